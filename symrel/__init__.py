@@ -1,0 +1,46 @@
+"""Exact reliability mathematics. The names in `__all__` are the whole public API; every submodule is private."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from symrel.errors import CrossCheckError, InputError, OutOfReachError, SymrelError
+
+if TYPE_CHECKING:
+    from symrel.api.derivation import Derivation
+    from symrel.api.models import MarkovChain, Model, load
+    from symrel.api.result import Check, CrossCheck, Result
+
+__all__ = [
+    "Check",
+    "CrossCheck",
+    "CrossCheckError",
+    "Derivation",
+    "InputError",
+    "MarkovChain",
+    "Model",
+    "OutOfReachError",
+    "Result",
+    "SymrelError",
+    "load",
+]
+
+# Imported on first use, so that `symrel --help` does not wait for sympy.
+_HOMES = {
+    "Check": "result",
+    "CrossCheck": "result",
+    "Derivation": "derivation",
+    "MarkovChain": "models",
+    "Model": "models",
+    "Result": "result",
+    "load": "models",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'symrel' has no attribute {name!r}")
+    return getattr(import_module(f"symrel.api.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,1 @@
+"""Formulas: reading, exact arithmetic, tidy forms, printing and evaluation. Private."""

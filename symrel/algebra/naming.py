@@ -1,0 +1,105 @@
+"""Formulas with named parts: "where Δ = …"."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, count
+from typing import Any
+
+import sympy
+
+from symrel.algebra import shapes
+from symrel.algebra.names import S, T, split_name
+from symrel.algebra.shapes import Label, label
+
+_SHORTEST_NAMED = 7
+_LEAST_SAVING = 12
+
+
+@dataclass
+class Naming:
+    """The names given so far in one formula or one document."""
+
+    taken: set[str]
+    meanings: dict[Label, sympy.Expr] = field(default_factory=dict)
+    # How a definition is shown where that differs: r₁ and r₂ as one line with ±, D'(r) not at all.
+    shown_as: dict[Label, tuple[Label, sympy.Expr] | None] = field(default_factory=dict)
+    roots: dict[Any, Any] = field(default_factory=dict)
+
+    @classmethod
+    def beside(cls, symbols: Iterable[sympy.Symbol]) -> "Naming":
+        """A naming that avoids the letters of the user's symbols."""
+        return cls({split_name(symbol.name).stem for symbol in symbols})
+
+    def stem(self, choices: Sequence[str]) -> str:
+        """The first unused letter; past the last, the same letters with accents, then repeated."""
+        accented = (letter + accent for accent in ("tilde", "hat", "bar") for letter in choices)
+        repeated = (choices[-1][0] * length for length in count(2))
+        chosen = next(stem for stem in chain(choices, accented, repeated) if stem not in self.taken)
+        self.taken.add(chosen)
+        return chosen
+
+    def define(self, stem: str, meaning: sympy.Expr, argument: str = "") -> Label:
+        """A name for `meaning`: the one it has, or else Δ, Δ₂, Δ₃ in turn."""
+        for name, known in self.meanings.items():
+            if known == meaning:
+                return name
+        while stem in self.taken:
+            stem = stem + "tilde" if not stem.endswith("tilde") else stem[0] * (len(stem) - 3)
+        names = (label(stem, number if number > 1 else "", "", argument) for number in count(1))
+        name = next(name for name in names if name not in self.meanings)
+        self.meanings[name] = meaning
+        return name
+
+    def abbreviate(self, exprs: Sequence[sympy.Expr]) -> list[sympy.Expr]:
+        """Give a name to each long sum of parameters that occurs several times."""
+        exprs = list(exprs)
+        while True:
+            counts = Counter(part for expr in exprs for part in _constant_sums(expr))
+            savings = {part: (n - 1) * shapes.size(part) for part, n in counts.items() if n > 1}
+            worth = [p for p, saved in savings.items() if saved >= _LEAST_SAVING and shapes.size(p) >= _SHORTEST_NAMED]
+            if not worth:
+                return exprs
+            longest = max(worth, key=shapes.size)
+            name = self.define("K", longest)
+            exprs = [shapes.replace(expr, {longest: name}) for expr in exprs]
+
+    def inline(self, expr: sympy.Expr) -> sympy.Expr:
+        """`expr` with every name written out."""
+        used = expr.atoms(Label) & self.meanings.keys()
+        return shapes.replace(expr, {name: self.inline(self.meanings[name]) for name in used}) if used else expr
+
+    def definitions(self, exprs: Iterable[sympy.Expr]) -> list[tuple[Label, sympy.Expr]]:
+        """The definitions that a reader of `exprs` needs, each before those that it uses."""
+        needed: dict[Label, None] = {}
+        queue = list(exprs)
+        for expr in queue:
+            used = expr.atoms(Label)
+            for name in self.meanings:
+                if name in used and name not in needed:
+                    needed[name] = None
+                    queue.append(self.meanings[name])
+        shown = (self.shown_as.get(name, (name, self.meanings[name])) for name in needed)
+        return list(dict.fromkeys(pair for pair in shown if pair))
+
+
+@dataclass(frozen=True)
+class Formula:
+    """The entries of a result as they are printed, and the names that they use."""
+
+    entries: tuple[sympy.Expr, ...]
+    naming: Naming
+
+    @property
+    def inlined(self) -> list[sympy.Expr]:
+        return [self.naming.inline(entry) for entry in self.entries]
+
+    @property
+    def definitions(self) -> list[tuple[Label, sympy.Expr]]:
+        return self.naming.definitions(self.entries)
+
+
+def _constant_sums(expr: sympy.Expr) -> Iterator[sympy.Expr]:
+    for part in sympy.preorder_traversal(expr):
+        if isinstance(part, shapes.Terms) and not part.has(S, T, Label, sympy.I):
+            yield part

@@ -1,0 +1,275 @@
+"""Expressions that keep the shape they were given.
+
+sympy reorders sums and distributes signs, which undoes a textbook form. These nodes do neither.
+They are what is printed and what is cross-checked; `plain` turns them into ordinary sympy.
+"""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+import sympy
+
+from symrel.algebra.names import S, T, reading_order
+
+
+class Shape(sympy.Expr):
+    is_commutative = True
+
+
+class Terms(Shape):
+    """A sum, in the order given."""
+
+
+class Factors(Shape):
+    """A product, in the order given."""
+
+
+class Ratio(Shape):
+    """A numerator over a denominator."""
+
+
+class Minus(Shape):
+    """The opposite of its argument."""
+
+
+class PlusMinus(Shape):
+    """A term with ± before it. It only ever shows two definitions at once, and has no value."""
+
+
+class OverRoots(Shape):
+    """`OverRoots(polynomial, r, body)`: the sum of `body` over the roots r of a square-free polynomial."""
+
+    @property
+    def free_symbols(self) -> set[sympy.Symbol]:
+        return (self.args[0].free_symbols | self.args[2].free_symbols) - {self.args[1]}
+
+
+class Root(Shape):
+    """`Root(polynomial, s, k)`: root k, from 0; real roots first, then by real and imaginary part."""
+
+    @property
+    def free_symbols(self) -> set[sympy.Symbol]:
+        return self.args[0].free_symbols - {self.args[1]}
+
+    def _eval_evalf(self, precision: int) -> sympy.Expr | None:
+        if self.free_symbols:
+            return None
+        roots = sympy.Poly(plain(self.args[0]), self.args[1]).nroots(n=precision // 3 + 5, maxsteps=1000)
+        return sorted(roots, key=lambda root: (not root.is_real, *root.as_real_imag()))[self.args[2]]
+
+
+class Integral(Shape):
+    """`Integral(body, x, start, end)`, as a derivation writes it. Its value is supplied, never computed."""
+
+
+class Applied(Shape):
+    """`Applied(name, time, unit)`, as in R(8760 h). The unit is the stem of a label."""
+
+
+class Listing(Shape):
+    """Expressions with commas between them."""
+
+
+class Grid(Shape):
+    """`Grid(columns, *entries)`: a matrix, row after row."""
+
+    @property
+    def rows(self) -> list[tuple[sympy.Expr, ...]]:
+        width = int(self.args[0])
+        return [self.args[start : start + width] for start in range(1, len(self.args), width)]
+
+
+def grid(rows: Sequence[Sequence[sympy.Expr]]) -> Grid:
+    return Grid(sympy.Integer(len(rows[0])), *(entry for row in rows for entry in row))
+
+
+class Figure(sympy.Symbol):
+    """A rounded number without its sign. Its name is its digits."""
+
+
+def figure(number: Decimal) -> sympy.Expr:
+    return neg(Figure(str(number.copy_abs()))) if number < 0 else Figure(str(number))
+
+
+class Label(sympy.Symbol):
+    """A name that symrel gives to something: r₁, Δ, P₂'(t), R*(s). It never equals a user's symbol."""
+
+    @property
+    def parts(self) -> list[str]:
+        """The stem, the subscript, the mark (primes, a star or an order) and the argument."""
+        return self.name.split("\x1f")
+
+    def but(self, **changes: str) -> "Label":
+        return label(**dict(zip(("stem", "subscript", "mark", "argument"), self.parts, strict=True)) | changes)
+
+
+def label(stem: str, subscript: object = "", mark: str = "", argument: str = "") -> Label:
+    return Label("\x1f".join((stem, str(subscript), mark, argument)))
+
+
+def split_sign(expr: sympy.Expr) -> tuple[bool, sympy.Expr]:
+    """Whether `expr` is written with a leading minus, and what follows it."""
+    if isinstance(expr, Minus):
+        return True, expr.args[0]
+    if expr.is_Rational and expr < 0:
+        return True, -expr
+    return False, expr
+
+
+def neg(expr: sympy.Expr) -> sympy.Expr:
+    if expr.is_Rational:
+        return -expr
+    return expr.args[0] if isinstance(expr, Minus) else Minus(expr)
+
+
+def terms_of(expr: sympy.Expr) -> tuple[sympy.Expr, ...]:
+    return expr.args if isinstance(expr, Terms) else (expr,)
+
+
+def add(*terms: sympy.Expr) -> sympy.Expr:
+    flat = [part for term in terms for part in terms_of(term) if part != 0]
+    return Terms(*flat) if len(flat) > 1 else flat[0] if flat else sympy.S.Zero
+
+
+def add_positive_first(*terms: sympy.Expr) -> sympy.Expr:
+    """b − a rather than −a + b."""
+    flat = list(terms_of(add(*terms)))
+    first = next((index for index, term in enumerate(flat) if not split_sign(term)[0]), 0)
+    return add(flat.pop(first), *flat)
+
+
+def mul(*factors: sympy.Expr) -> sympy.Expr:
+    number, others = sympy.S.One, []
+    for factor in factors:
+        negative, factor = split_sign(factor)
+        number = -number if negative else number
+        for part in factor.args if isinstance(factor, Factors) else (factor,):
+            if part.is_Rational:
+                number *= part
+            else:
+                others.append(part)
+    if number == 0 or not others:
+        return number
+    others = others if abs(number) == 1 else [abs(number), *others]
+    product = Factors(*others) if len(others) > 1 else others[0]
+    return neg(product) if number < 0 else product
+
+
+def over_and_under(expr: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
+    """The numerator, with the sign, and the denominator of `expr` as it is written."""
+    negative, expr = split_sign(expr)
+    if isinstance(expr, Ratio):
+        top, bottom = expr.args
+    elif expr.is_Rational and not is_decimal(expr):
+        top, bottom = expr.as_numer_denom()
+    else:
+        top, bottom = expr, sympy.S.One
+    return neg(top) if negative else top, bottom
+
+
+def div(top: sympy.Expr, bottom: sympy.Expr) -> sympy.Expr:
+    """One fraction, never a fraction of fractions."""
+    if top.is_Rational and bottom.is_Rational:
+        return top / bottom
+    (a, b), (c, d) = over_and_under(top), over_and_under(bottom)
+    (top_negative, top), (bottom_negative, bottom) = split_sign(mul(a, d)), split_sign(mul(b, c))
+    ratio = top if bottom == 1 or top == 0 else Ratio(top, bottom)
+    return neg(ratio) if top_negative != bottom_negative else ratio
+
+
+def times(coefficient: sympy.Expr, *factors: sympy.Expr) -> sympy.Expr:
+    """A product whose last factors join the numerator: 3λt/2."""
+    top, bottom = over_and_under(coefficient)
+    return div(mul(top, *factors), bottom)
+
+
+def raised(base: sympy.Expr, exponent: Any) -> sympy.Expr:
+    if exponent in (0, 1):
+        return base if exponent == 1 else sympy.S.One
+    if base.is_Rational and sympy.S(exponent).is_Integer:
+        return base**exponent
+    return sympy.Pow(base, exponent, evaluate=False)
+
+
+def call(head: Any, argument: sympy.Expr) -> sympy.Expr:
+    return head(argument, evaluate=argument == 0)
+
+
+def is_decimal(number: sympy.Rational) -> bool:
+    """Whether a textbook would write this as a decimal: 0.3 and 1.17, but 1/2 and 1/3."""
+    return number.q % 5 == 0 and 10**12 % number.q == 0 and len(str(abs(number * 10**12) % 10**24).strip("0")) <= 6
+
+
+def replace(expr: sympy.Expr, meanings: dict[sympy.Expr, sympy.Expr]) -> sympy.Expr:
+    """Like `xreplace`, but nothing is evaluated on the way."""
+    if expr in meanings or not expr.args:
+        return meanings.get(expr, expr)
+    parts = [replace(part, meanings) for part in expr.args]
+    if isinstance(expr, Minus):
+        return neg(parts[0])
+    return expr.func(*parts) if isinstance(expr, Shape) else expr.func(*parts, evaluate=False)
+
+
+def size(expr: sympy.Expr) -> float:
+    """About how many symbols a reader must take in."""
+    if expr.is_Rational:
+        return (1 + expr.p.bit_length() / 12) * 0.8 + (expr.q > 1) * (1 + expr.q.bit_length() / 12) * 0.8
+    if expr.is_Pow and expr.exp.is_Rational:
+        return size(expr.base) + 0.3
+    return sum(map(size, expr.args)) + (not isinstance(expr, Shape))
+
+
+def plain(expr: sympy.Expr) -> sympy.Expr:
+    """The ordinary sympy expression of the same value."""
+    if isinstance(expr, OverRoots):
+        polynomial, root, body = map(plain, expr.args)
+        dummy = sympy.Dummy("r")
+        summand = sympy.Lambda(dummy, body.xreplace({root: dummy}))
+        return sympy.RootSum(polynomial.xreplace({root: dummy}), summand, dummy)
+    if not expr.args:
+        return expr
+    parts = [plain(part) for part in expr.args]
+    if isinstance(expr, Ratio):
+        return sympy.Mul(parts[0], 1 / parts[1])
+    if isinstance(expr, Minus):
+        return -parts[0]
+    return {Terms: sympy.Add, Factors: sympy.Mul}.get(expr.func, expr.func)(*parts)
+
+
+def arrange(expr: sympy.Expr) -> sympy.Expr:
+    """An ordinary sympy expression, in the order in which a textbook would write it."""
+    if isinstance(expr, Shape) or not expr.args:
+        return expr
+    if expr.is_Add:
+        if all(term.could_extract_minus_sign() for term in expr.args):
+            return neg(arrange(-expr))
+        return add_positive_first(*map(arrange, sorted(expr.args, key=_term_order)))
+    if expr.is_Mul or (expr.is_Pow and expr.exp.could_extract_minus_sign()):
+        number, rest = expr.as_coeff_Mul()
+        top, bottom = [], []
+        for factor in sorted(sympy.Mul.make_args(rest), key=_factor_order):
+            if factor.is_Pow and factor.exp.could_extract_minus_sign():
+                bottom.append(raised(arrange(factor.base), arrange(-factor.exp)))
+            else:
+                top.append(arrange(factor))
+        if bottom:
+            return div(mul(sympy.Integer(number.p), *top), mul(sympy.Integer(number.q), *bottom))
+        return times(number, *top)
+    return expr.func(*map(arrange, expr.args), evaluate=False)
+
+
+def _symbols_in_order(expr: sympy.Expr) -> list[Any]:
+    return sorted(map(reading_order, expr.free_symbols))
+
+
+def _term_order(term: sympy.Expr) -> Any:
+    powers = term.as_powers_dict()
+    degrees = sorted((reading_order(x), -n) for x, n in powers.items() if x.is_Symbol and sympy.S(n).is_Rational)
+    return term.has(T), powers.get(T, 0) if term.is_polynomial(T) else 99, not term.has(S), not degrees, degrees
+
+
+def _factor_order(factor: sympy.Expr) -> Any:
+    base = factor.base if factor.is_Pow else factor
+    kind = 0 if factor.is_number else 3 if base == T else 1 if base.is_Symbol else 2 if not factor.has(T) else 4
+    return kind, _symbols_in_order(factor)

@@ -1,0 +1,142 @@
+"""Rational functions as a textbook prints them: of several forms, the one that reads shortest."""
+
+import math
+from collections.abc import Sequence
+from functools import reduce
+
+import sympy
+from flint import fmpq
+
+from symrel.algebra import shapes
+from symrel.algebra.fractions import Field, Frac, Polynomial, TooLargeError, product
+from symrel.algebra.names import S
+
+MOST_PRINTED_TERMS = 4000
+_MOST_COLLECTED_TERMS = 60
+# A nested form must save this much to be worth its brackets.
+_WORTH_NESTING = 0.75
+
+
+def tidy(value: Frac, variable: sympy.Symbol = S) -> sympy.Expr:
+    """The printed form of `value`, with `variable` in place of s."""
+    if value.terms > MOST_PRINTED_TERMS:
+        raise TooLargeError
+    if S in value.symbols:
+        return shapes.div(*(_factored_in_s(part, variable) for part in value.in_s()))
+    if value.top.is_constant() and value.bottom.is_constant():
+        return _number(value.top.leading_coefficient())
+    whole = _factored(value.field, value.top, value.bottom)
+    if len(value.bottom) == 1 and not value.bottom.is_one() and 1 < len(value.top) <= 6:
+        # 1/a + 1/b reads better than (a + b)/(ab).
+        terms = (value.field.ratio(value.field.context.term(c, n), value.bottom) for n, c in value.top.terms())
+        apart = shapes.add_positive_first(*reversed([tidy(term) for term in terms]))
+        if shapes.size(apart) <= shapes.size(whole) - 0.3:
+            return apart
+    return whole
+
+
+def by_powers(polynomial: Frac, variable: sympy.Expr = S) -> sympy.Expr:
+    """A polynomial in s by falling powers: s² + (3λ + μ)s + 2λ²."""
+    if polynomial.terms > MOST_PRINTED_TERMS:
+        raise TooLargeError
+    if polynomial.degree == 1 and polynomial.bottom.is_one() and polynomial.coefficients()[1] == 1:
+        return shapes.add(variable, expanded(polynomial.field, polynomial.coefficients()[0].top))
+    terms = [scaled(c, shapes.raised(variable, k)) for k, c in enumerate(polynomial.coefficients()) if c]
+    return shapes.add(*reversed(terms))
+
+
+def scaled(coefficient: Frac, *factors: sympy.Expr) -> sympy.Expr:
+    """A coefficient in front of some factors, with a minus sign outside: −(λ + μ)·x."""
+    return shapes.mul(tidy(coefficient), *factors)
+
+
+def common_factor(values: Sequence[Frac]) -> Frac:
+    """What can be taken out of all the values, leaving whole coefficients and the first one positive."""
+    field, present = values[0].field, [value for value in values if value]
+    top = reduce(lambda a, b: a.gcd(b), (value.top for value in present))
+    bottom = reduce(lambda a, b: product(a, b / a.gcd(b)), (value.bottom for value in present))
+    factor = field.ratio(top, bottom)
+    left = [value / factor for value in present]
+    content = reduce(fmpq.gcd, (c for value in left for c in value.top.coeffs()), fmpq(0))
+    return factor * field.of(-content if left[0].sign == -1 else content)
+
+
+def square_root(value: Frac) -> tuple[Frac, Frac]:
+    """(a, b) with a²·b = value, and no square left in b that is easily found."""
+    field, outside = value.field, value.field.one
+    for part, direction in ((value.top, 1), (value.bottom, -1)):
+        for factor, count in part.factor_squarefree()[1]:
+            outside *= field.whole(factor) ** (direction * int(count) // 2)
+    inside = value / outside**2
+    content = reduce(fmpq.gcd, inside.top.coeffs(), fmpq(0))
+    whole = int(content.p * content.q)
+    factors = sympy.factorint(whole, limit=1000, use_rho=False, use_pm1=False) if whole < 10**40 else {}
+    number = field.of(fmpq(int(math.prod(p ** (n // 2) for p, n in factors.items())), content.q))
+    return outside * number, inside / number**2
+
+
+def expanded(field: Field, polynomial: Polynomial) -> sympy.Expr:
+    return shapes.add_positive_first(*(shapes.times(_number(c), *_powers(field, n)) for n, c in polynomial.terms()))
+
+
+def _number(value: fmpq) -> sympy.Rational:
+    return sympy.Rational(int(value.p), int(value.q))
+
+
+def _powers(field: Field, powers: Sequence[int]) -> list[sympy.Expr]:
+    return [shapes.arrange(x ** int(n)) for x, n in zip(field.generators, powers, strict=True) if n]
+
+
+def _factored(field: Field, top: Polynomial, bottom: Polynomial) -> sympy.Expr:
+    (top_number, above), (bottom_number, below) = top.factor(), bottom.factor()
+    number = top_number / bottom_number
+    sides = [[[f, int(count)] for f, count in sorted(side, key=_factor_order)] for side in (above, below)]
+    # A difference is written 1 − c rather than c − 1, and takes up a minus sign where it can.
+    differences = [entry for side in sides for entry in side if field.whole(entry[0]).sign is None]
+    for entry in differences:
+        if entry[0][(0,) * len(field.generators)] < 0:
+            entry[0], number = -entry[0], number * (-1) ** entry[1]
+    for entry in differences:
+        if number < 0 and entry[1] % 2 and not entry[0][(0,) * len(field.generators)]:
+            entry[0], number = -entry[0], -number
+    top_form, bottom_form = (_product_of(field, side) for side in sides)
+    if bottom_form == 1:
+        return shapes.times(_number(number), top_form)
+    return shapes.div(shapes.mul(_number(fmpq(number.p)), top_form), shapes.mul(_number(fmpq(number.q)), bottom_form))
+
+
+def _factor_order(entry: tuple[Polynomial, int]) -> tuple[int, list[list[int]]]:
+    return len(entry[0]), [[-int(n) for n in powers] for powers in entry[0].monoms()]
+
+
+def _product_of(field: Field, factors: Sequence[Sequence[Polynomial]]) -> sympy.Expr:
+    forms = (
+        shapes.mul(*_powers(field, (f**count).monoms()[0])) if len(f) == 1 else shapes.raised(_sum(field, f), count)
+        for f, count in factors
+    )
+    return shapes.mul(*forms)
+
+
+def _sum(field: Field, polynomial: Polynomial) -> sympy.Expr:
+    """An irreducible polynomial, expanded or collected in one symbol."""
+    flat = expanded(field, polynomial)
+    if not 5 <= len(polynomial) <= _MOST_COLLECTED_TERMS or polynomial.total_degree() < 2:
+        return flat
+    best, best_size = flat, _WORTH_NESTING * shapes.size(flat)
+    used = [index for index, power in enumerate(polynomial.degrees()) if power > 0]
+    # Trying every symbol at every level grows too fast for long polynomials.
+    for index in used if len(polynomial) <= 12 and len(used) <= 6 else used[-1:]:
+        groups: dict[int, dict[tuple[int, ...], fmpq]] = {}
+        for powers, c in polynomial.terms():
+            groups.setdefault(powers[index], {})[powers] = c
+        parts = (field.context.from_dict(groups[power]) for power in sorted(groups, reverse=True))
+        nested = shapes.add_positive_first(*(_factored(field, part, field.one.top) for part in parts))
+        if shapes.size(nested) < best_size:
+            best, best_size = nested, shapes.size(nested)
+    return best
+
+
+def _factored_in_s(polynomial: Frac, variable: sympy.Symbol) -> sympy.Expr:
+    factors = sorted(polynomial.factors_in_s(), key=lambda entry: (entry[0].degree, _factor_order((entry[0].top, 1))))
+    forms = (shapes.raised(by_powers(factor, variable), count) for factor, count in factors)
+    return shapes.times(tidy(polynomial.coefficients()[-1]), *forms)

@@ -1,0 +1,231 @@
+"""Models, and the quantities that can be asked of them."""
+
+import os
+from collections.abc import Iterable, Mapping
+from copy import copy
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+import sympy
+
+from symrel.algebra.parser import Vocabulary
+from symrel.api.result import Result
+from symrel.errors import InputError
+from symrel.files.models import read_model
+from symrel.markov.model import ChainModel
+from symrel.markov.recipes import generator_entries
+from symrel.results.answers import Request, answer
+from symrel.results.problem import Question, Subject, caption
+
+if TYPE_CHECKING:
+    from symrel.api.derivation import Derivation
+
+
+class Model:
+    """A reliability model of any kind. It never changes; `with_values` gives a new one."""
+
+    _subject: Subject
+
+    @property
+    def title(self) -> str:
+        return self._subject.title
+
+    @property
+    def values(self) -> dict[sympy.Symbol, sympy.Expr]:
+        """The numerical application, as exact numbers."""
+        return dict(self._subject.parameters.resolved)
+
+    def with_values(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Self:
+        """The same model with more values, or other ones. Formulas stay symbolic."""
+        other = copy(self)
+        other._subject = replace(
+            self._subject, parameters=self._subject.parameters.updated({**(values or {}), **named})
+        )
+        return other
+
+    def solve(self, quantity: str, *, laplace: bool = False) -> Result:
+        """A quantity by its name on the command line."""
+        problem = self._subject.problem(quantity, Question(laplace))
+        if problem.shape == "sets":
+            raise InputError(f"{quantity} is a list of sets and has no formula. Call {quantity}() instead.")
+        return Result(self._subject, problem)
+
+    def derivation(self, *quantities: str, method: str = "laplace", at: Any = None, digits: int = 5) -> "Derivation":
+        """A document for the quantities, or for the usual ones. `at` is the time at which values are shown."""
+        from symrel.api.derivation import Derivation
+
+        return Derivation(self._subject, quantities, method, at, digits)
+
+    def _sets(self, name: str) -> list[tuple[str, ...]]:
+        sets = answer(self._subject.problem(name, Question()), self._subject.parameters, Request()).sets
+        assert sets is not None
+        return [tuple(members) for members in sets.members]
+
+    def reliability(self, *, laplace: bool = False) -> Result:
+        """R(t): no system failure in [0, t]."""
+        return self.solve("reliability", laplace=laplace)
+
+    def unreliability(self, *, laplace: bool = False) -> Result:
+        """F(t) = 1 − R(t)."""
+        return self.solve("unreliability", laplace=laplace)
+
+    def density(self, *, laplace: bool = False) -> Result:
+        """f(t) = −R'(t)."""
+        return self.solve("density", laplace=laplace)
+
+    def hazard(self) -> Result:
+        """h(t) = f(t)/R(t)."""
+        return self.solve("hazard")
+
+    def mttf(self) -> Result:
+        """The mean time to the first failure. It may be infinite."""
+        return self.solve("mttf")
+
+    def variance(self) -> Result:
+        """The variance of the time to the first failure."""
+        return self.solve("variance")
+
+    def probabilities(self, *, laplace: bool = False) -> Result:
+        """The probability of each state at time t."""
+        return self.solve("probabilities", laplace=laplace)
+
+    def steady_state(self) -> Result:
+        """The limit of each state's probability."""
+        return self.solve("steady-state")
+
+    def eigenvalues(self, *, absorbing: bool = False) -> Result:
+        """Those of the generator or, with the down states made absorbing, of its absorbing form."""
+        return self.solve("absorbing-eigenvalues" if absorbing else "eigenvalues")
+
+    def availability(self, *, laplace: bool = False) -> Result:
+        """A(t): the system works at time t."""
+        return self.solve("availability", laplace=laplace)
+
+    def unavailability(self, *, laplace: bool = False) -> Result:
+        """U(t) = 1 − A(t)."""
+        return self.solve("unavailability", laplace=laplace)
+
+    def steady_availability(self) -> Result:
+        """The limit of A(t)."""
+        return self.solve("steady-availability")
+
+    def steady_unavailability(self) -> Result:
+        """The limit of U(t)."""
+        return self.solve("steady-unavailability")
+
+    def mean_availability(self) -> Result:
+        """The mean of A over [0, t]."""
+        return self.solve("mean-availability")
+
+    def maintainability(self, *, laplace: bool = False) -> Result:
+        """M(t): a repair that starts at 0 is over by t."""
+        return self.solve("maintainability", laplace=laplace)
+
+    def mut(self) -> Result:
+        """The mean up time, in the long run."""
+        return self.solve("mut")
+
+    def mdt(self) -> Result:
+        """The mean down time, in the long run."""
+        return self.solve("mdt")
+
+    def mtbf(self) -> Result:
+        """The mean time between failures: MUT + MDT."""
+        return self.solve("mtbf")
+
+    def failure_frequency(self) -> Result:
+        """Failures for each unit of time, in the long run."""
+        return self.solve("failure-frequency")
+
+    @property
+    def generator(self) -> sympy.Matrix:
+        """The rate matrix, in the model's own convention."""
+        return self.solve("generator").expr
+
+    def classes(self) -> list[tuple[str, ...]]:
+        """The communicating classes, each before those it leads to."""
+        return self._sets("classes")
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}{' ' + repr(self.title) if self.title else ''}>"
+
+
+class MarkovChain(Model):
+    """A continuous-time Markov chain. The arguments are the keys of a model file.
+
+    The first argument is a list of transitions, each "a -> b : rate" or (a, b, rate), or a sympy Matrix.
+
+    >>> MarkovChain(["up -> down : lambda", "down -> up : mu"], down=["down"]).steady_availability().expr
+    mu/(lambda + mu)
+    """
+
+    _subject: ChainModel
+
+    def __init__(
+        self,
+        transitions: Iterable[Any] | sympy.MatrixBase | None = None,
+        *,
+        matrix: Any = None,
+        states: Iterable[Any] | None = None,
+        convention: Literal["rows", "columns"] | None = None,
+        initial: Any = None,
+        up: Iterable[Any] | None = None,
+        down: Iterable[Any] | None = None,
+        values: Mapping[Any, Any] | None = None,
+        title: str = "",
+        time_unit: str = "",
+    ) -> None:
+        if matrix is None and hasattr(transitions, "shape"):
+            transitions, matrix = None, transitions
+        if isinstance(transitions, Iterable) and not isinstance(transitions, str | Mapping):
+            transitions = list(transitions)
+        self._subject = ChainModel.build(
+            caption(title, "title"),
+            caption(time_unit, "time_unit"),
+            {} if values is None else values,
+            Vocabulary(_symbols_in([transitions, matrix, initial, values])),
+            transitions=transitions,
+            matrix=matrix,
+            states=states,
+            convention=convention,
+            initial=initial,
+            up=up,
+            down=down,
+        )
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        return self._subject.solver.chain.states
+
+    @property
+    def convention(self) -> Literal["rows", "columns"]:
+        """How `generator` is read: "rows" for P' = P A, "columns" for P' = Q P."""
+        return self._subject.solver.chain.convention
+
+    @property
+    def generator(self) -> sympy.Matrix:
+        """The rate matrix, in the model's own convention."""
+        size = len(self.states)
+        return sympy.Matrix(size, size, generator_entries(self._subject.solver.chain))
+
+
+def _symbols_in(given: Any) -> list[sympy.Symbol]:
+    """The caller's own Symbols, which must win over the same names in text."""
+    if isinstance(given, sympy.Basic | sympy.MatrixBase):
+        return sorted(given.atoms(sympy.Symbol), key=str)
+    parts = (
+        [*given, *given.values()] if isinstance(given, Mapping) else given if isinstance(given, list | tuple) else ()
+    )
+    return [symbol for part in parts for symbol in _symbols_in(part)]
+
+
+_CLASSES: dict[type[Subject], type[Model]] = {ChainModel: MarkovChain}
+
+
+def load(path: str | os.PathLike[str]) -> Model:
+    """Open a model file."""
+    subject = read_model(Path(path))
+    model = object.__new__(_CLASSES.get(type(subject), Model))
+    model._subject = subject
+    return model

@@ -1,0 +1,202 @@
+"""One quantity of one model."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Any
+
+import mpmath
+import numpy as np
+import sympy
+
+from symrel.algebra.digits import Number, valid_digits
+from symrel.algebra.floats import Floats
+from symrel.algebra.naming import Formula
+from symrel.algebra.shapes import plain
+from symrel.algebra.tex_maths import tex
+from symrel.errors import InputError, OutOfReachError
+from symrel.render.json_output import shaped
+from symrel.render.latex.snippets import formula_tex
+from symrel.render.terminal import formula_lines
+from symrel.render.words import Words
+from symrel.results.answers import Answer, Request, answer, checkable_formula
+from symrel.results.parameters import Parameters
+from symrel.results.problem import Problem, Subject
+
+if TYPE_CHECKING:
+    from symrel.api.derivation import Derivation
+
+
+@dataclass(frozen=True)
+class Check:
+    """One route that reached a decision."""
+
+    method: str
+    point: Mapping[sympy.Symbol, sympy.Expr]
+    relative_error: float
+    passed: bool
+
+
+@dataclass(frozen=True)
+class CrossCheck:
+    """The checks that were run, as a sequence. `notes` names the routes that could not decide."""
+
+    checks: tuple[Check, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def passed(self) -> bool:
+        """Whether some route decided, and all that did agree."""
+        return bool(self.checks) and all(check.passed for check in self.checks)
+
+    def __iter__(self) -> Iterator[Check]:
+        return iter(self.checks)
+
+    def __len__(self) -> int:
+        return len(self.checks)
+
+    def __getitem__(self, index: int) -> Check:
+        return self.checks[index]
+
+
+class Result:
+    """One quantity of one model. The methods of a model make one; nothing is solved until it is used.
+
+    Where a method takes values, give them as keywords, or as a mapping for names such as `lambda`.
+    They add to or override the model's own. `t` is the time, and `s` the variable of a transform.
+    """
+
+    def __init__(self, subject: Subject, problem: Problem) -> None:
+        self._subject, self._problem = subject, problem
+
+    @cached_property
+    def _formula(self) -> Formula | None:
+        return checkable_formula(self._problem, self._subject.parameters)
+
+    def _required_formula(self) -> Formula:
+        if self._formula is None:
+            name = self._problem.quantity.name
+            raise OutOfReachError(
+                f"{name}: the formula is too large to derive. Use value(), or put numbers in the rates."
+            )
+        return self._formula
+
+    @cached_property
+    def expr(self) -> Any:
+        """The formula as a sympy expression; a dictionary or a list of them where the quantity has several."""
+        return self._shaped([plain(entry) for entry in self._required_formula().inlined])
+
+    def _shaped(self, entries: list[Any]) -> Any:
+        found = shaped(self._problem, entries)
+        return sympy.Matrix(found) if self._problem.shape == "matrix" else found
+
+    def _split(self, values: Mapping[Any, Any] | None, named: Mapping[str, Any]) -> tuple[Parameters, Any]:
+        """The parameters with these values, and the value of the variable."""
+        given = {**(values or {}), **named}
+        times = {str(key): given.pop(key) for key in list(given) if str(key) in ("t", "s")}
+        parameters, variable = self._subject.parameters.updated(given), self._problem.variable
+        if variable is not None and times.keys() - {variable.name}:
+            raise InputError(f"this result is a function of {variable}. Give {variable}=… instead.")
+        return parameters, parameters.number(times[variable.name], variable.name) if variable and times else None
+
+    def _numbers(self, parameters: Parameters, at: Any) -> Sequence[Number]:
+        variable = self._problem.variable
+        lacking = [variable] if variable is not None and at is None else []
+        evaluation = (
+            None if lacking else self._problem.evaluate({**parameters.values, **({variable: at} if variable else {})})
+        )
+        if evaluation is None:
+            names = [symbol.name for symbol in lacking or parameters.missing]
+            raise InputError(f"there is no value for {', '.join(names)}. Give one, as in value({{{names[0]!r}: 1}}).")
+        return evaluation.numbers
+
+    def value(self, values: Mapping[Any, Any] | None = None, /, *, digits: int = 15, **named: Any) -> Any:
+        """The value as a sympy Float whose digits are all right, in the same shape as `expr`."""
+        valid_digits(digits)
+        return self._shaped([_as_sympy(number, digits) for number in self._numbers(*self._split(values, named))])
+
+    def function(self, *variables: str | sympy.Symbol) -> Callable[..., Any]:
+        """A function of `variables` that takes and returns numpy arrays.
+
+        By default they are t (or s), then the parameters that have no value, in alphabetical order.
+        """
+        own = [self._problem.variable.name] if self._problem.variable else []
+        names = list(map(str, variables)) or [*own, *sorted(x.name for x in self._subject.parameters.missing)]
+        if self._problem.shape in ("list", "matrix"):
+            raise InputError(f"{self._problem.quantity.name} has no vectorised form. Use value().")
+
+        @lru_cache(maxsize=32)
+        def curves(values: tuple[tuple[str, float], ...]) -> Callable[[Floats], Floats]:
+            parameters = self._subject.parameters.updated(dict(values))
+            numbers = self._numbers(parameters, sympy.S.One)
+            return self._problem.curves(parameters.values) if own else lambda _: np.array([[float(x)] for x in numbers])
+
+        def evaluate(*arrays: Any, **named: Any) -> Any:
+            given = dict(zip(names, arrays, strict=False)) | named
+            if len(given) != len(arrays) + len(named) or not given.keys() >= set(own):
+                raise InputError(f"this function takes {', '.join(names) or 'no arguments'}. Give each once.")
+            rows = _over_arrays(curves, given, own[0] if own else "", len(self._problem.keys) or 1)
+            return shaped(self._problem, [row if row.ndim else float(row) for row in rows])
+
+        return evaluate
+
+    def latex(self) -> str:
+        """The formula for maths mode, followed by the definitions of its named parts."""
+        return formula_tex(self._problem, self._required_formula())
+
+    def derivation(self, *, method: str = "laplace", at: Any = None, digits: int = 5) -> "Derivation":
+        """The steps that lead to this quantity. `at` is the time at which its value is shown."""
+        from symrel.api.derivation import Derivation
+
+        return Derivation(self._subject, [self._problem.quantity.name], method, at, digits)
+
+    def cross_check(self, values: Mapping[Any, Any] | None = None, /, *, digits: int = 15, **named: Any) -> CrossCheck:
+        """Hold the formula and the value to independent numerics. A disagreement raises `CrossCheckError`."""
+        parameters, at = self._split(values, named)
+        found = answer(self._problem, parameters, Request(at, valid_digits(digits), typical=True))
+        checks = (Check(c.method, dict(c.point), float(c.relative_error), c.passed) for c in found.verdicts.comparisons)
+        return CrossCheck(tuple(checks), tuple(map(Words(), found.notes)))
+
+    def _sympy_(self) -> Any:
+        return self.expr
+
+    def _repr_latex_(self) -> str | None:
+        if self._formula is None:
+            return None
+        left = f"{tex(self._problem.symbol)} = " if self._problem.shape == "scalar" else ""
+        return rf"$\displaystyle {left}{self.latex()}$"
+
+    def __repr__(self) -> str:
+        if self._formula is None:
+            return f"<{self._problem.quantity.name}: the formula is too large; value() gives its value>"
+        return "\n".join(formula_lines(Answer(self._problem), self._formula, Words()))
+
+
+def _as_sympy(number: Number, digits: int) -> sympy.Expr:
+    def part(decimal: Decimal) -> sympy.Expr:
+        if decimal.is_infinite() or not decimal:
+            return sympy.oo if decimal else sympy.S.Zero
+        # Float(text) would first build the exact rational, which is slow for an exponent of many digits.
+        context = mpmath.MPContext()
+        context.dps = digits
+        return sympy.Float(context.mpf(format(decimal, "e")), digits)
+
+    real, imaginary = number.rounded(digits)
+    return part(real) + part(imaginary) * sympy.I
+
+
+def _over_arrays(curves: Callable[..., Any], given: Mapping[str, Any], variable: str, count: int) -> list[np.ndarray]:
+    """Solve once for each distinct set of parameters, and evaluate over all the times that go with it."""
+    arrays = dict(zip(given, np.broadcast_arrays(*(np.asarray(x, float) for x in given.values())), strict=True))
+    shape = next(iter(arrays.values())).shape if arrays else ()
+    times = arrays.pop(variable, np.zeros(shape)).ravel()
+    if not (np.isfinite(times) & (times >= 0)).all():
+        raise InputError(f"{variable} must be finite, and zero or more. Remove the other entries.")
+    groups: dict[tuple[float, ...], Any] = {} if arrays else {(): slice(None)}
+    for index, key in enumerate(zip(*(array.ravel().tolist() for array in arrays.values()), strict=True)):
+        groups.setdefault(key, []).append(index)
+    found = np.empty((count, times.size))
+    for key, indices in groups.items():
+        found[:, indices] = curves(tuple(zip(arrays, key, strict=True)))(times[indices])
+    return [row.reshape(shape) for row in found]

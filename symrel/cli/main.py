@@ -1,0 +1,45 @@
+"""The `symrel` process: its start, its errors and its exit status."""
+
+import gc
+import io
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+
+from symrel.errors import CrossCheckError, InputError, OutOfReachError
+
+_STATUSES = {InputError: 2, OutOfReachError: 3, CrossCheckError: 4}
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command and return its exit status."""
+    from symrel.cli.commands import app
+
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: print(f"symrel: warning: {message}", file=sys.stderr)
+            app(args=list(arguments), prog_name="symrel")
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except (InputError, OutOfReachError, CrossCheckError) as error:
+        print(f"symrel: {error}", file=sys.stderr)
+        return next(status for kind, status in _STATUSES.items() if isinstance(error, kind))
+    return 0
+
+
+def main() -> None:
+    # Python's own handler would wait until a long call into FLINT returned.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    if hasattr(signal, "SIGPIPE"):
+        signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    # Importing sympy makes many objects and no garbage; collecting during it, or at exit, is a third of a short run.
+    gc.set_threshold(200_000)
+    status = run(sys.argv[1:])
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(status)

@@ -1,0 +1,46 @@
+"""Read a text file, however it was saved."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+
+from symrel.errors import InputError
+
+LARGEST_FILE = 5_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+def read_text(path: Path) -> str:
+    """The text, with plain line ends and plain spaces."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(LARGEST_FILE + 1)
+    except OSError as error:
+        raise InputError(f"it cannot be read ({error.strerror}). Check the name and the folder.") from None
+    if len(data) > LARGEST_FILE:
+        raise InputError(f"it is over {LARGEST_FILE // 10**6} MB. Check that this is the right file.")
+    text = unicodedata.normalize("NFC", _decode(data)).rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError("it is not a text file. Save it as plain text, in UTF-8.")
+    text = re.sub("[\ufeff\u200b\u2060\u00ad]", "", re.sub(r"\r+\n|\r", "\n", text))
+    return re.sub("[\u00a0\u2000-\u200a\u202f\u3000]", " ", text)
+
+
+def _decode(data: bytes) -> str:
+    encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
+    if not encodings and data[:200].count(0) > len(data[:200]) // 4:  # UTF-16 without its mark
+        encodings = ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
+    for encoding in encodings or ("utf-8", "cp1252"):
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    raise InputError("its encoding is not UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")

@@ -1,0 +1,175 @@
+"""The three numeric routes: how each holds a number, and how it takes a matrix exponential."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import Any, TypeAlias
+
+import mpmath
+import numpy as np
+import sympy
+from flint import acb, arb, arb_mat, ctx
+
+from symrel.algebra.balls import enclose
+from symrel.algebra.digits import Number
+from symrel.results.checks import UndecidedError
+
+Scalar: TypeAlias = Any  # an mpf, an arb or a float
+Rows: TypeAlias = Sequence[Mapping[int, Scalar]]  # a sparse matrix that is negative only on its diagonal
+
+MOST_STATES_IN_BALLS = 300
+MOST_STATES_IN_FLOATS = 1500
+TAYLOR_ORDER = 10
+LARGEST_STEP = 0.35
+
+_MOST_MPMATH_WORK = 250_000
+_MOST_BALL_WORK = 3e9
+_ROUNDING = 2.0**-53
+_SMALLEST_TRUSTED = 1e-280
+
+
+class Arithmetic(ABC):
+    @abstractmethod
+    def number(self, expr: sympy.Expr) -> Scalar: ...
+
+    @abstractmethod
+    def ball(self, value: Scalar) -> arb:
+        """A result, with the route's error as its radius."""
+
+    @abstractmethod
+    def propagate(self, start: Sequence[Scalar], rows: Rows, time: Scalar) -> list[Scalar]:
+        """start·exp(time·rows)."""
+
+    def guarding(self) -> AbstractContextManager[None]:
+        """The setting in which this arithmetic is done."""
+        return nullcontext()
+
+    def trusted(self, value: Scalar) -> Scalar:
+        """A sum of probabilities, if it is large enough to be resolved."""
+        return value
+
+
+class Mpmath(Arithmetic):
+    def __init__(self, digits: int) -> None:
+        self._digits = digits
+        self._context = mpmath.MPContext()
+        self._context.dps = digits + 25
+
+    def number(self, expr: sympy.Expr) -> Scalar:
+        if expr.is_Rational:
+            return self._context.mpf(expr.p) / expr.q
+        return self._context.mpf(tuple(map(int, acb(Number.of(expr).to(self._context.dps)).real.mid().man_exp())))
+
+    def ball(self, value: Scalar) -> arb:
+        if self._context.isinf(value):
+            return arb.pos_inf()
+        with ctx.workprec(self._context.prec + 64):
+            mantissa, exponent = abs(value).man_exp
+            middle = arb((int(mantissa) * (-1 if value < 0 else 1), int(exponent)))
+            return arb(middle, abs(middle) * arb(10) ** -self._digits)
+
+    def propagate(self, start: Sequence[Scalar], rows: Rows, time: Scalar) -> list[Scalar]:
+        mp, size = self._context, len(rows)
+        sizes = [mp.mag(abs(entry) * time) for row in rows for entry in row.values() if entry]
+        squarings = max([1, *sizes]) + math.isqrt(mp.prec)
+        # expm's error is absolute. The rarest path through one scaled step sets the bits needed to make it relative.
+        extra = (size - 1) * (squarings - min([0, *sizes]) + size.bit_length())
+        precision = mp.prec + extra
+        if size**3 * (squarings + math.isqrt(precision)) * (1 + precision / 2000) ** 2 > _MOST_MPMATH_WORK:
+            raise UndecidedError("reason.size")
+        with mp.workprec(precision):
+            matrix = mp.matrix([[row.get(j, 0) * time for j in range(size)] for row in rows])
+            return list(mp.matrix([list(start)]) * mp.expm(matrix))
+
+
+class Balls(Arithmetic):
+    """Proved enclosures, at python-flint's current precision."""
+
+    def number(self, expr: sympy.Expr) -> Scalar:
+        return acb(enclose(expr)).real
+
+    def ball(self, value: Scalar) -> arb:
+        return value
+
+    def propagate(self, start: Sequence[Scalar], rows: Rows, time: Scalar) -> list[Scalar]:
+        size = len(rows)
+        reach = max(abs(entry * time).upper() for row in rows for entry in row.values())
+        products = float((reach + 2).log_base(2)) + math.isqrt(ctx.prec)
+        if size > MOST_STATES_IN_BALLS or size**3 * products * (ctx.prec / 256) ** 1.3 > _MOST_BALL_WORK:
+            raise UndecidedError("reason.size")
+        matrix = arb_mat([[row.get(j, 0) * time for j in range(size)] for row in rows])
+        return list((arb_mat([list(start)]) * matrix.exp()).entries())
+
+
+class Floats(Arithmetic):
+    """Double precision. Nothing is subtracted, so that errors stay relative however small the value."""
+
+    def __init__(self, size: int) -> None:
+        self._error = 100 * size**2 * _ROUNDING
+
+    def number(self, expr: sympy.Expr) -> Scalar:
+        value = np.float64(float(Number.of(expr)))
+        if expr != 0 and not _SMALLEST_TRUSTED < value < 1 / _SMALLEST_TRUSTED:
+            raise UndecidedError("reason.range")
+        return value
+
+    def ball(self, value: Scalar) -> arb:
+        return arb.pos_inf() if np.isinf(value) else arb(float(value), abs(arb(float(value))) * self._error)
+
+    @contextmanager
+    def guarding(self) -> Iterator[None]:
+        try:
+            with np.errstate(all="raise"):
+                yield
+        except FloatingPointError:
+            raise UndecidedError("reason.range") from None
+
+    def trusted(self, value: Scalar) -> Scalar:
+        if 0 < value < _SMALLEST_TRUSTED:
+            raise UndecidedError("reason.range")
+        return value
+
+    def propagate(self, start: Sequence[Scalar], rows: Rows, time: Scalar) -> list[Scalar]:
+        if len(rows) > MOST_STATES_IN_FLOATS:
+            raise UndecidedError("reason.size")
+        matrix = np.array([[row.get(j, 0.0) for j in range(len(rows))] for row in rows]) * time
+        with np.errstate(under="ignore"):
+            exponential, error = taylor_exponential(matrix)
+            found = np.array(start) @ exponential
+        self._error += 2 * error  # a result may be the ratio of two sums
+        # A state that can be reached has a probability above 0, however far it has underflowed.
+        reached = [i for i, share in enumerate(start) if share]
+        for i in reached:
+            reached += [j for j, rate in rows[i].items() if rate and j not in reached]
+        found[reached] = np.maximum(found[reached], 1e-300)
+        return list(found)
+
+
+def taylor_exponential(matrix: np.ndarray) -> tuple[np.ndarray, float]:
+    """exp(matrix) by scaling and squaring, and a bound on the relative error of each entry.
+
+    The matrix is shifted until no entry is negative. With n rows, norm a after shifting, and m steps,
+    order N then leaves a relative error of at most m·((n − 1 + a)/m)^(N+1)/(N+1)!. Each step also
+    keeps a/m within `LARGEST_STEP`. Squaring doubles the rounding error, which is added to the bound.
+    """
+    size = len(matrix)
+    shift = max(0.0, -matrix.diagonal().min())
+    shifted = matrix + shift * np.eye(size)
+    reach = size - 1 + max(shift, shifted.sum(axis=1).max())
+    if reach * size * _ROUNDING > 1e-4:
+        raise UndecidedError("reason.rounding")
+
+    def bound(steps: int) -> float:
+        truncation = (reach / steps) ** (TAYLOR_ORDER + 1) / math.factorial(TAYLOR_ORDER + 1)
+        return steps * (truncation + (size + 2 * TAYLOR_ORDER) * _ROUNDING)
+
+    fewest = max(0, math.ceil(math.log2(max(reach, LARGEST_STEP) / LARGEST_STEP)))
+    squarings = min(range(fewest, fewest + 4), key=lambda count: bound(2**count))
+    step, power = shifted / 2**squarings, np.eye(size)
+    for order in range(TAYLOR_ORDER, 0, -1):
+        power = np.eye(size) + step @ power / order
+    power *= math.exp(-shift / 2**squarings)
+    for _ in range(squarings):
+        power = power @ power
+    return power, bound(2**squarings)

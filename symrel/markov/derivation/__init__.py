@@ -1,0 +1,1 @@
+"""The steps that lead from a chain to each of its results."""

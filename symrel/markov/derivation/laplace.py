@@ -1,0 +1,155 @@
+"""Solve by the Laplace transform: a linear system, partial fractions, and inversion term by term."""
+
+from collections.abc import Sequence
+
+import sympy
+
+from symrel.algebra import shapes
+from symrel.algebra.exponentials import ExponentialPolynomial
+from symrel.algebra.fractions import Frac, TooLargeError
+from symrel.algebra.names import S
+from symrel.algebra.roots import ManyRoots, Pair, Term, discriminant
+from symrel.algebra.shapes import Label, add, div, mul, neg, size
+from symrel.algebra.tidy import by_powers, tidy
+from symrel.markov.derivation.description import characteristic, determinant
+from symrel.markov.derivation.scene import MOST_LISTED_STATES, Part, Scene, Target, weighted
+from symrel.results.messages import equal, say
+from symrel.results.working import LONGEST_STEP
+
+_SHORTEST_NAMED_DETERMINANT = 6
+
+
+def solve(part: Part, targets: Sequence[Target]) -> list[ExponentialPolynomial]:
+    working, solutions = part.scene.working, [part.solution(target) for target in targets]
+    over_determinant = _transformed_system(part)
+    if len(targets) > 1:
+        poles = part.scene.exact.characteristic_factors(part.states)
+        introduce_roots(part.scene, poles, "laplace.poles")
+        working.say("laplace.invert-each")
+        return solutions
+    target, solution = targets[0], solutions[0]
+    image, form = part.written(target, argument="s"), over_determinant(solution.transform)
+    if size(form) > LONGEST_STEP:
+        raise TooLargeError
+    working.say("laplace.sum")
+    working.show(equal(image, *part.sum_of(target, "s"), form), tag=f"{part.kind}-transform")
+    part.scene.shown.add(f"{part.kind}-transform")
+    terms = [(roots, term) for mode in solution.modes for roots in [part.scene.roots(mode.factor)]
+             for power, weight in enumerate(mode.weights) for term in roots.terms(weight, power)]  # fmt: skip
+    if len(terms) == 1 and terms[0][0].kind == "one":
+        working.say("laplace.invert")
+        return solutions
+    introduce_roots(part.scene, [(mode.factor, len(mode.weights)) for mode in solution.modes], "laplace.poles")
+    fractions = shapes.add_positive_first(*(roots.summed(_fraction(term)) for roots, term in terms))
+    (fractions,) = working.naming.abbreviate([fractions])
+    if working.weight(fractions) <= LONGEST_STEP:
+        working.say("laplace.split")
+        working.show(equal(image, fractions))
+        working.say("laplace.invert-terms")
+    else:
+        working.say("laplace.split-and-invert")
+    return solutions
+
+
+def _fraction(term: Term) -> sympy.Expr:
+    if shapes.over_and_under(term.coefficient)[1] == 1:
+        top, bottom = shapes.over_and_under(term.image)
+        return div(mul(term.coefficient, top), bottom)
+    return mul(term.coefficient, term.image)
+
+
+class _OverDeterminant:
+    """Writes a transform over the named determinant, where that is its denominator."""
+
+    def __init__(self, name: Label | None = None, polynomial: Frac | None = None) -> None:
+        self._name, self._polynomial = name, polynomial
+
+    def __call__(self, transform: Frac) -> sympy.Expr:
+        if self._name is not None and transform and transform.in_s()[1] == self._polynomial:
+            return div(tidy(transform.in_s()[0]), self._name)
+        return tidy(transform)
+
+
+def _transformed_system(part: Part) -> _OverDeterminant:
+    scene, working, exact = part.scene, part.scene.working, part.scene.exact
+    key = f"{part.kind}-system"
+    if len(part.states) > MOST_LISTED_STATES or key in scene.shown:
+        if key not in scene.shown:
+            working.say(f"laplace.matrix.{scene.chain.convention}")
+        return _OverDeterminant()
+    scene.shown.add(key)
+    unknowns = [part.probability(i, argument="s") for i in part.states]
+    rows = exact.balance(part.states, exact.field.s)
+    working.say("laplace.transform")
+    working.system(
+        [
+            [equal(weighted([(row[k], unknowns[k]) for k in sorted(row)]), tidy(exact.total(part.start, [i])))]
+            for i, row in zip(part.states, rows, strict=True)
+        ]
+    )
+    writer = _name_determinant(part, rows) if len(part.states) > 1 else _OverDeterminant()
+    forms = [writer(exact.total(part.transforms, [i])) for i in part.states]
+    if len(forms) > 1 and sum(map(size, forms)) <= LONGEST_STEP:
+        working.say("laplace.solution")
+        working.show(*map(equal, unknowns, forms))
+    return writer
+
+
+def _name_determinant(part: Part, rows: Sequence[dict[int, Frac]]) -> _OverDeterminant:
+    scene, working = part.scene, part.scene.working
+    if all(len(members) == 1 for members in scene.chain.classes(part.states)):
+        return _OverDeterminant()
+    polynomial = determinant(part)
+    factors = polynomial.factors_in_s()
+    roots = scene.roots(polynomial) if [count for _, count in factors] == [1] else None
+    stem = roots.polynomial.parts[0] if isinstance(roots, ManyRoots) else working.naming.stem("DGHLVW")
+    name, form = characteristic(part, polynomial, stem)
+    if size(form) > LONGEST_STEP:
+        raise TooLargeError
+    crossed = []
+    if len(rows) == 2:
+        crossed = [add(mul(tidy(rows[0][0]), tidy(rows[1][1])), neg(tidy(rows[0][1] * rows[1][0])))]
+    working.say("laplace.determinant")
+    working.show(equal(name, *crossed, form))
+    if isinstance(roots, ManyRoots):
+        working.mark_defined(roots.polynomial)
+    return _OverDeterminant(name, polynomial) if size(form) >= _SHORTEST_NAMED_DETERMINANT else _OverDeterminant()
+
+
+def introduce_roots(scene: Scene, factors: Sequence[tuple[Frac, int]], key: str) -> None:
+    """Say what the roots of each factor are. `key` names them: poles, roots or eigenvalues."""
+    working = scene.working
+    simple = [(scene.roots(factor).values()[0], count) for factor, count in factors if factor.degree == 1]
+    if simple and len(simple) <= MOST_LISTED_STATES and all(size(root) < 20 for root, _ in simple):
+        listed = [say("roots.repeated", root=root, count=count) if count > 1 else root for root, count in simple]
+        working.say(key if len(simple) == len(factors) else f"{key}.some", roots=listed)
+    for factor, count in factors:
+        if factor.degree > 1:
+            _introduce_factor(scene, factor, count)
+
+
+def _introduce_factor(scene: Scene, factor: Frac, count: int) -> None:
+    working, roots = scene.working, scene.roots(factor)
+    if count > 1:
+        working.say("roots.repeated-factor", count=count)
+    if isinstance(roots, ManyRoots):
+        new = working.weight(roots.polynomial) > size(roots.polynomial)
+        working.say(
+            "roots.many.new" if new else "roots.many",
+            degree=factor.degree,
+            polynomial=roots.polynomial,
+            root=roots.root,
+        )
+        working.define(roots.polynomial)
+        return
+    written = by_powers(factor)
+    values = roots.values()
+    working.verify(equal(written, mul(*(shapes.Terms(S, neg(value)) for value in values))))
+    quadratic = written if size(written) < 24 else say("roots.quadratic")
+    sure = discriminant(factor).sign is not None
+    working.say(f"roots.{roots.kind}" + ("" if sure else ".unsure"), quadratic=quadratic)
+    assert isinstance(roots, Pair)
+    needed = working.naming.definitions([roots.both])
+    working.recite(equal(roots.pair_name or S, roots.both), *(equal(*pair) for pair in needed))
+    for name in (roots.pair_name, *(name for name, _ in needed)):
+        working.mark_defined(name)

@@ -1,0 +1,220 @@
+"""The quantities of a chain, as problems that the rest of symrel can answer."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+
+import numpy as np
+import sympy
+from flint import acb, arb, ctx
+
+from symrel.algebra import floats, shapes, textbook
+from symrel.algebra.balls import INFINITY, Enclosure, enclose, is_infinite
+from symrel.algebra.digits import Number
+from symrel.algebra.exponentials import ExponentialPolynomial
+from symrel.algebra.fractions import Frac, TooLargeError
+from symrel.algebra.names import S
+from symrel.algebra.naming import Formula, Naming
+from symrel.algebra.textbook import Exact
+from symrel.errors import InputError, OutOfReachError, located
+from symrel.markov.arithmetics import MOST_STATES_IN_BALLS
+from symrel.markov.chain import Chain
+from symrel.markov.numeric import NumericChain
+from symrel.markov.rare import approximate
+from symrel.markov.recipes import Recipe
+from symrel.markov.solver import Solver
+from symrel.results.checks import Reading, Route, UndecidedError
+from symrel.results.messages import Message, say
+from symrel.results.parameters import Parameters, Values
+from symrel.results.problem import Approximation, Evaluation, Problem, Question
+from symrel.results.quantities import Quantity
+
+_MOST_STATES_IN_A_MATRIX = 200
+_MOST_STATES_EACH_IN_TIME = 30
+_LONGEST_SPECIAL_FORMULA = 150
+
+
+class ChainProblem(Problem):
+    def __init__(self, solver: Solver, quantity: Quantity, question: Question, recipe: Recipe) -> None:
+        chain = solver.chain
+        matrix = recipe.shape == "matrix"
+        details = {"states": list(chain.states), "convention": chain.convention} if matrix else {}
+        keys = chain.states if matrix or recipe.shape == "keyed" else ()
+        super().__init__(quantity, question, recipe.shape, keys, details)
+        self.solver, self.recipe = solver, recipe
+        self.entries = cache(self._entries)
+        with located(quantity.name):
+            recipe.require(chain)
+            if self.variable == S and not recipe.transformable:
+                raise InputError("its Laplace transform has no closed form. Ask for it without --laplace.")
+        if matrix and len(chain.states) > _MOST_STATES_IN_A_MATRIX:
+            raise OutOfReachError(f"generator: over {_MOST_STATES_IN_A_MATRIX} states. Use .generator in Python.")
+
+    def _entries(self, solver: Solver) -> Sequence[Exact] | None:
+        """The exact entries, ready to print or evaluate, or None if they are too large."""
+        with located(f"{self.quantity.name}, at these values"):
+            self.recipe.require(solver.chain)
+        if self.shape == "keyed" and self.variable and len(solver.chain.states) > _MOST_STATES_EACH_IN_TIME:
+            return None
+        try:
+            entries = self.recipe.exact(solver.exact)
+            if self.variable == S:
+                return [entry.transform for entry in entries]  # type: ignore[union-attr]
+            return entries
+        except TooLargeError:
+            return None
+
+    def formula_of(self, solver: Solver, naming: Naming, hint: Values) -> Formula:
+        if (entries := self.entries(solver)) is None:
+            raise TooLargeError
+        return textbook.formula(entries, naming, hint)
+
+    def formula(self, parameters: Parameters) -> Formula:
+        return self.formula_of(self.solver, Naming.beside(parameters.known), form_hint(parameters))
+
+    def formula_applies(self, values: Values) -> bool:
+        general, special = self.solver.chain, self.solver.at(values).chain
+        if self.recipe.part == "life":
+            general, special = (chain.without_exits(set(chain.down)) for chain in (general, special))
+        if general.has_graph_of(special):
+            return True
+        # In time, results are continuous in the rates. Limits are not, if a zero rate cuts the graph.
+        return (self.variable is not None and self.recipe.part != "repair") or self._same_classes(general, special)
+
+    def _same_classes(self, general: Chain, special: Chain) -> bool:
+        if self.shape in ("list", "matrix"):
+            return True
+        if self.recipe.part == "life":
+            return not general.may_never_fail and not special.may_never_fail
+        closed = [[c for c in chain.classes(chain.everything) if chain.is_closed(c)] for chain in (general, special)]
+        cycling = general.failed is None or general.keeps_failing == special.keeps_failing
+        return len(closed[0]) == len(closed[1]) and cycling
+
+    def special_formula(self, values: Values) -> Formula | None:
+        solver = self.solver.at(values)
+        try:
+            formula = self.formula_of(solver, Naming.beside(solver.chain.symbols), {})
+        except TooLargeError:
+            return None
+        return formula if sum(map(shapes.size, formula.inlined)) <= _LONGEST_SPECIAL_FORMULA else None
+
+    def evaluate(self, point: Values) -> Evaluation | None:
+        solver = self.solver.at(point)
+        entries, notes = self.entries(solver), self._remarks(solver.chain)
+        if entries is not None:
+            if any(_symbols(entry) - {S} for entry in entries):
+                return None
+            numbers = [Number(partial(_enclose, entry, point), real=self.shape != "list") for entry in entries]
+            if solver.exact.field.is_rational or _are_finite(numbers):
+                return Evaluation(numbers, notes=notes)
+        return None if solver.chain.symbols else Evaluation(self._by_balls(point), "arb", notes)
+
+    def _by_balls(self, point: Values) -> list[Number]:
+        @cache
+        def readings(precision: int) -> Sequence[Reading]:
+            try:
+                return self._read(self.solver.in_balls(point))
+            except UndecidedError:
+                raise OutOfReachError(
+                    f"{self.quantity.name}: the chain is too large. Values in time reach {MOST_STATES_IN_BALLS} "
+                    "states, and fewer with many digits; mttf and long-run quantities reach further. "
+                    "Lump states that behave alike."
+                ) from None
+
+        def entry(index: int) -> Enclosure:
+            value = readings(ctx.prec)[index].value
+            return INFINITY if value == arb.pos_inf() else acb(value)
+
+        count = {"keyed": len(self.keys), "matrix": len(self.keys) ** 2}.get(self.shape, 1)
+        return [Number(partial(entry, index)) for index in range(count)]
+
+    def _remarks(self, chain: Chain) -> list[Message]:
+        name = self.quantity.name
+        if self.recipe.part == "life" and chain.initial.keys() & chain.down:
+            return [say("note.starts-down")]
+        if name in ("mttf", "variance") and chain.may_never_fail:
+            return [say("note.may-never-fail")]
+        if name in ("mut", "mdt", "mtbf") and len(chain.final_classes) > 1:
+            return [say("note.several-ends")]
+        return []
+
+    def routes(self, point: Values) -> list[Route]:
+        return self.solver.routes(point, self._read)
+
+    def _read(self, numeric: NumericChain) -> Sequence[Reading]:
+        found, ball = self.recipe.numeric(numeric), numeric.arithmetic.ball
+        return [
+            Reading(arb.pos_inf() if value is None else ball(value), ball(rest) if self.probability else None)
+            for value, rest in found
+        ]
+
+    def typical_time(self, values: Values, *, early: bool = False) -> sympy.Expr:
+        fast, slow = self.time_scales(values)
+        if early:
+            return sympy.Rational(13, 10) * round_time(fast)
+        return round_time(slow / 4 if self.recipe.part != "all" else 2 * fast)
+
+    def time_scales(self, values: Values) -> tuple[arb, arb]:
+        """The shortest stay in a state, and about how long the quantity takes to settle."""
+        solver = self.solver.at(values)
+        chain = solver.chain
+        with ctx.workprec(64):
+            numeric = solver.in_balls({})
+            exits = [numeric.leak(i, ()).mid() for i in chain.everything if chain.rates[i]] or [arb(1)]
+            fast, slow = (
+                1 / max(exits),
+                len(exits) / min(rate.mid() for row in numeric.rates for rate in (*row.values(), max(exits))),
+            )
+            if self.recipe.part != "all":
+                life = self.recipe.part == "life"
+                states = chain.working if life else chain.down
+                leaving = [i for members in chain.classes(states) if not chain.is_closed(members) for i in members]
+                try:
+                    times = numeric.occupancy(leaving, numeric.initial if life else numeric.repair_start)
+                except UndecidedError:
+                    times = {}
+                slow = numeric.total(times, leaving) if times else slow
+            return fast, slow if slow.is_finite() else fast
+
+    def approximation(self, parameters: Parameters) -> Approximation | None:
+        entries = self.entries(self.solver)
+        if self.variable or self.shape != "scalar" or not entries or not isinstance(entries[0], Frac):
+            return None
+        return approximate(self.solver.exact, entries[0], probability=self.probability)
+
+    def curves(self, values: Values) -> Callable[[floats.Floats], floats.Floats]:
+        entries = self.entries(self.solver.at(values))
+        if not entries or not all(isinstance(entry, ExponentialPolynomial) for entry in entries):
+            return super().curves(values)
+        functions = [floats.vectorised(entry) for entry in entries]  # type: ignore[arg-type]
+        return lambda times: np.array([function(times) for function in functions])
+
+
+def form_hint(parameters: Parameters) -> Values:
+    """Where to look when a formula has two equal forms: at the values, if they are complete."""
+    return {} if parameters.missing else parameters.values
+
+
+def round_time(time: arb) -> sympy.Expr:
+    """The nearest of 1, 2 or 5 times a power of ten that is not above `time`."""
+    logarithm = float(time.mid().log_base(10)) + 1e-9
+    power = math.floor(logarithm)
+    step = max(step for step in (1, 2, 5) if math.log10(step) <= logarithm - power)
+    return step * sympy.Integer(10) ** power
+
+
+def _symbols(entry: Exact) -> set[sympy.Symbol]:
+    return entry.free_symbols if isinstance(entry, sympy.Expr) else entry.symbols
+
+
+def _enclose(entry: Exact, point: Values) -> Enclosure:
+    return enclose(entry, point) if isinstance(entry, sympy.Expr) else entry.enclose(point)
+
+
+def _are_finite(numbers: Sequence[Number]) -> bool:
+    """False where irrational rates that are equal in disguise leave 0/0, or where their algebra is too large."""
+    with ctx.workprec(1024):
+        try:
+            return all(acb(x := number.enclosure()).is_finite() or is_infinite(x) for number in numbers)
+        except TooLargeError:
+            return False

@@ -1,0 +1,1 @@
+"""Words, figures and formats. No mathematics is decided here. Private."""

@@ -1,0 +1,21 @@
+"""The symbols that stand to the left of a result's entries."""
+
+import sympy
+
+from symrel.algebra.shapes import Label, grid
+from symrel.results.problem import Problem
+
+
+def entry_symbols(problem: Problem, count: int) -> list[Label]:
+    if problem.shape == "scalar":
+        return [problem.symbol]
+    return [problem.symbol.but(subscript=key) for key in problem.keys or map(str, range(1, count + 1))]
+
+
+def in_rows(problem: Problem, entries: list) -> list[list]:
+    width = len(problem.keys)
+    return [entries[start : start + width] for start in range(0, len(entries), width)]
+
+
+def as_grid(problem: Problem, entries: list[sympy.Expr]) -> sympy.Expr:
+    return grid(in_rows(problem, entries))

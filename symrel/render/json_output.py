@@ -1,0 +1,66 @@
+"""Answers as JSON. Programs rely on these keys, so they may be added to but never changed."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from flint import acb
+
+from symrel.algebra.digits import Number, number_text
+from symrel.algebra.naming import Formula
+from symrel.algebra.printing import python_text
+from symrel.algebra.tex_maths import tex
+from symrel.render.entries import in_rows
+from symrel.render.latex.snippets import self_contained
+from symrel.render.words import Words
+from symrel.results.answers import Answer
+from symrel.results.checks import Comparison
+from symrel.results.problem import Problem
+
+
+def json_document(answers: Sequence[Answer], digits: int) -> dict[str, Any]:
+    return {answer.problem.quantity.name: _entry(answer, digits) for answer in answers}
+
+
+def shaped(problem: Problem, entries: list[Any]) -> Any:
+    """One entry, a list, rows, or a dictionary by state, as the quantity has it."""
+    if problem.shape == "keyed":
+        return dict(zip(problem.keys, entries, strict=True))
+    return (
+        entries[0] if problem.shape == "scalar" else in_rows(problem, entries) if problem.shape == "matrix" else entries
+    )
+
+
+def _entry(answer: Answer, digits: int) -> dict[str, Any]:
+    problem, words = answer.problem, Words()
+    if answer.sets:
+        entry: dict[str, Any] = {"count": len(answer.sets.members), "sets": [list(x) for x in answer.sets.members]}
+    else:
+        values = answer.numbers and shaped(problem, [number_text(number, digits) for number in answer.numbers])
+        entry = {**_formula(problem, answer.formula), "value": values}
+    if answer.special:
+        entry["at_values"] = _formula(problem, answer.special)
+    if answer.approximation:
+        expr = answer.approximation.expr
+        entry["approximation"] = {"formula": python_text(expr), "latex": tex(expr), "when": words(answer.limit)}
+    entry |= {**problem.details, "checks": [_check(comparison) for comparison in answer.verdicts.comparisons]}
+    if answer.notes:
+        entry["note"] = " ".join(map(words, answer.notes))
+    return entry
+
+
+def _formula(problem: Problem, formula: Formula | None) -> dict[str, Any]:
+    if formula is None:
+        return {"formula": None, "latex": None}
+    return {
+        "formula": shaped(problem, [python_text(entry) for entry in formula.inlined]),
+        "latex": shaped(problem, [self_contained(entry, formula.naming) for entry in formula.entries]),
+    }
+
+
+def _check(comparison: Comparison) -> dict[str, Any]:
+    return {
+        "method": comparison.method,
+        "point": {symbol.name: python_text(value) for symbol, value in comparison.point.items()},
+        "relative_error": number_text(Number(lambda: acb(comparison.relative_error)), 2),
+        "passed": comparison.passed,
+    }

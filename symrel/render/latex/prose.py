@@ -1,0 +1,33 @@
+"""Messages as LaTeX."""
+
+import re
+
+from symrel.algebra.tex_maths import tex
+from symrel.algebra.tex_text import escape
+from symrel.render.widths import tex_width
+from symrel.render.words import Words
+from symrel.results.messages import say
+
+_SIGNS = {"≈": r"\approx", "≪": r"\ll", "≤": r"\le", "≥": r"\ge"}
+_WIDEST_INLINE = 300
+
+
+class TexWords(Words):
+    printer = tex
+
+    def template(self, words: str) -> str:
+        return words.replace(" %", r"\,\%")
+
+    def text(self, text: str) -> str:
+        # TeX does not hyphenate everything, and a long word must not leave the page.
+        words = (re.findall(r".{1,8}", word) if len(word) > 20 else [word] for word in text.split(" "))
+        return " ".join(r"\allowbreak{}".join(map(escape, parts)) for parts in words)
+
+    def inline(self, maths: str) -> str:
+        return rf"\fitwidth{{${maths}$}}" if tex_width(maths) > _WIDEST_INLINE else f"${maths}$"
+
+    def sign(self, sign: str) -> str:
+        return _SIGNS.get(sign, sign)
+
+    def reference(self, tag: str) -> str:
+        return self(say("reference", number=0)).replace(" 0", rf"~\eqref{{eq:{tag}}}")

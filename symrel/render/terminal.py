@@ -1,0 +1,67 @@
+"""Answers as lines for a terminal."""
+
+from collections.abc import Iterator, Sequence
+
+from symrel.algebra.naming import Formula
+from symrel.render.entries import entry_symbols, in_rows
+from symrel.render.words import Words
+from symrel.results.answers import Answer
+from symrel.results.messages import Measure, Relation, Series, equal, say
+from symrel.results.problem import Subject
+
+Line = tuple[str, str]  # the text, and its style: "bold", "dim" or ""
+
+
+def terminal_lines(subject: Subject, answers: Sequence[Answer], digits: int) -> list[Line]:
+    words = Words(subject.time_unit)
+    lines = [(words(subject.title), "bold")] if subject.title else []
+    if subject.parameters.resolved:
+        lines.append((words(subject.value_list(subject.parameters.resolved)), ""))
+    for answer in answers:
+        lines += [("", "")] * bool(lines)
+        lines.append((words(say(f"quantity.{answer.problem.quantity.name}")), "bold"))
+        lines += [(f"  {text}", "") for text in _body(answer, subject, words, digits)]
+        lines += [(f"  {words(note)}", "") for note in answer.notes if note.key != "note.numeric"]
+        if methods := list(dict.fromkeys(comparison.method for comparison in answer.verdicts.comparisons)):
+            lines.append((f"  {words(say('checked-by', methods=[say(f'method.{m}') for m in methods]))}", "dim"))
+    return lines
+
+
+def formula_lines(answer: Answer, formula: Formula, words: Words) -> Iterator[str]:
+    if answer.problem.shape == "matrix":
+        yield from _matrix(answer, [words(entry) for entry in formula.inlined], words)
+        return
+    symbols = entry_symbols(answer.problem, len(formula.entries))
+    yield from (words(Relation(pair)) for pair in zip(symbols, formula.entries, strict=True))
+    where = words(say("where"))
+    for index, definition in enumerate(formula.definitions):
+        yield f"  {' ' * len(where) if index else where} {words(equal(*definition))}"
+
+
+def _body(answer: Answer, subject: Subject, words: Words, digits: int) -> Iterator[str]:
+    if answer.sets:
+        for members, remark in zip(answer.sets.members, answer.sets.remarks, strict=True):
+            yield f"{{{words(Series(tuple(members)))}}}  {words(remark)}".rstrip()
+    if answer.formula:
+        yield from formula_lines(answer, answer.formula, words)
+    if answer.approximation:
+        leading = words(Relation((answer.problem.symbol, answer.approximation.expr), ("≈",)))
+        error = answer.approximation_error(subject.parameters.values)
+        off = f", off by {words(Measure(error, digits=2))} %" if error else ""
+        yield f"{leading}   ({words(say('approximation.when', limit=answer.limit))}{off})"
+    if answer.special:
+        yield words(say("special"))
+        yield from formula_lines(answer, answer.special, words)
+    measures = answer.measures(digits)
+    if measures and answer.problem.shape == "matrix":
+        yield from ["", *_matrix(answer, [words(Measure(m.number, 0, digits)) for m in measures], words)]
+    elif measures:
+        for symbol, measure in zip(entry_symbols(answer.problem, len(measures)), measures, strict=True):
+            yield words(equal(answer.evaluated(symbol, subject.time_unit), measure))
+
+
+def _matrix(answer: Answer, entries: list[str], words: Words) -> Iterator[str]:
+    names = [words(key) for key in answer.problem.keys]
+    rows = [["", *names], *([name, *row] for name, row in zip(names, in_rows(answer.problem, entries), strict=True))]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    yield from ("   ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True)) for row in rows)

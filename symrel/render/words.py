@@ -1,0 +1,98 @@
+"""Put messages into words, in plain text. Other formats override how each kind of gap is written."""
+
+import re
+import tomllib
+from decimal import Decimal
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import sympy
+
+from symrel.algebra.digits import Number, UnresolvedError
+from symrel.algebra.printing import Printer, unicode_text
+from symrel.algebra.shapes import add, figure, mul, neg
+from symrel.results.messages import Measure, Message, Reference, Relation, Series
+
+_MOST_NINES = 9
+
+
+@cache
+def catalogue(language: str) -> dict[str, str | list[str]]:
+    files = sorted((Path(__file__).parent / "languages" / language).glob("*.toml"))
+    return {key: text for file in files for key, text in tomllib.loads(file.read_text(encoding="utf-8")).items()}
+
+
+def rounded(measure: Measure) -> sympy.Expr:
+    """The number as it is shown. A probability near 1 keeps digits of its complement, and is never rounded to 1."""
+    number, digits = measure.number, measure.digits
+    if not isinstance(number, Number):
+        return figure(number) if isinstance(number, Decimal) else number
+    real, imaginary = number.rounded(digits)
+    if real.is_infinite():
+        return sympy.oo
+    if measure.probability and real > Decimal("0.99"):
+        try:
+            rest = number.complement().rounded(digits)[0]
+        except UnresolvedError:
+            return figure(real)
+        nines = -rest.adjusted() - 1
+        if rest and nines > _MOST_NINES and nines + 3 > digits:
+            return add(sympy.S.One, neg(figure(rest)))
+        real = number.rounded(max(digits, nines + 3))[0]
+    return add(figure(real), mul(figure(imaginary), sympy.I)) if imaginary else figure(real)
+
+
+class Words:
+    printer: Printer = unicode_text
+
+    def __init__(self, time_unit: str = "", language: str = "en") -> None:
+        self.time_unit = time_unit
+        self._catalogue = catalogue(language)
+
+    def __call__(self, item: Any) -> str:
+        if isinstance(item, Message):
+            return self._message(item)
+        if isinstance(item, str):
+            return self.text(item)
+        if isinstance(item, Series):
+            return ", ".join(map(self, item.items))
+        if isinstance(item, list):
+            *front, last = [self(part) for part in item] or [""]
+            return f"{', '.join(front)}{self._catalogue['and']}{last}" if front else last
+        if isinstance(item, Reference):
+            return self.reference(item.tag)
+        return str(item) if isinstance(item, int) else self.inline(self.maths(item))
+
+    def _message(self, message: Message) -> str:
+        template = self._catalogue[message.key]
+        if isinstance(template, list):
+            counts = [len(gap) for gap in message.gaps.values() if isinstance(gap, list)]
+            template = template[message.gaps.get("count", *counts[:1]) != 1]
+        parts = re.split(r"<(\w+)>", template)
+        return "".join(self(message.gaps[part]) if k % 2 else self.template(part) for k, part in enumerate(parts))
+
+    def maths(self, item: Relation | Measure | sympy.Expr) -> str:
+        if isinstance(item, Relation):
+            rest = (f" {self.sign(item.sign(k))} {self.maths(side)}" for k, side in enumerate(item.sides[1:]))
+            return self.maths(item.sides[0]) + "".join(rest)
+        if not isinstance(item, Measure):
+            return self.printer(item)
+        number = rounded(item)
+        unit = "" if number == sympy.oo else self.printer.unit(self.time_unit, item.time_power)
+        return (self.printer.within(number, 1) if unit and number.args[1:] else self.printer(number)) + unit
+
+    def template(self, words: str) -> str:
+        return words
+
+    def text(self, text: str) -> str:
+        return "".join(c for c in text if c.isprintable())
+
+    def inline(self, maths: str) -> str:
+        return self.text(maths)
+
+    def sign(self, sign: str) -> str:
+        return sign
+
+    def reference(self, tag: str) -> str:
+        return tag

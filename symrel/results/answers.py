@@ -1,0 +1,239 @@
+"""Answer a problem: its formula, its value, and the cross-checks of both."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+import sympy
+from flint import acb, ctx
+
+from symrel.algebra import guarded
+from symrel.algebra.balls import enclose, is_infinite
+from symrel.algebra.digits import Number, precisions
+from symrel.algebra.fractions import TooLargeError
+from symrel.algebra.names import S, T
+from symrel.algebra.naming import Formula
+from symrel.algebra.printing import python_text
+from symrel.algebra.shapes import Applied, Label, Listing, Terms, figure, label
+from symrel.errors import CrossCheckError, InputError, OutOfReachError
+from symrel.results.checks import Verdicts
+from symrel.results.messages import Measure, Message, Relation, say
+from symrel.results.parameters import Parameters, Values
+from symrel.results.problem import Approximation, Evaluation, Problem, Question, Sets, Subject, given_number
+
+
+@dataclass(frozen=True)
+class Request:
+    """How to answer."""
+
+    at: sympy.Expr | None = None  # the value of t, or of s for a transform
+    digits: int = 15
+    numeric: bool = False
+    typical: bool = False  # with no `at`, show the value at a typical time
+
+
+@dataclass
+class Answer:
+    problem: Problem
+    at: sympy.Expr | None = None
+    formula: Formula | None = None
+    special: Formula | None = None  # where the general formula does not hold at the values
+    approximation: Approximation | None = None
+    numbers: Sequence[Number] | None = None
+    sets: Sets | None = None
+    verdicts: Verdicts = field(default_factory=Verdicts)
+    notes: list[Message] = field(default_factory=list)
+
+    def measures(self, digits: int) -> list[Measure]:
+        problem = self.problem
+        return [Measure(number, problem.time_power, digits, problem.probability) for number in self.numbers or ()]
+
+    def evaluated(self, symbol: Label, time_unit: str) -> sympy.Expr:
+        """R(t) as R(8760 h)."""
+        if self.at is None:
+            return symbol
+        at = given_number(self.at)
+        written = figure(at) if isinstance(at, Decimal) else figure(at.rounded(6)[0]) if isinstance(at, Number) else at
+        return Applied(symbol.but(argument=""), written, label(time_unit if self.problem.variable == T else ""))
+
+    @property
+    def limit(self) -> Relation:
+        """λ ≪ μ"""
+        assert self.approximation is not None
+        return Relation((Listing(*self.approximation.small), Listing(*self.approximation.large)), ("≪",))
+
+    def approximation_error(self, values: Values) -> Number | None:
+        """In percent, on the smaller of a probability and its complement."""
+        if not self.approximation or not self.numbers:
+            return None
+        pair = [Number.of(self.approximation.expr, values), self.numbers[0]]
+        try:
+            if isinstance(self.approximation.expr, Terms) and self.problem.probability:
+                pair = [number.complement() for number in pair]
+            error = Number(lambda: acb(abs(100 * pair[0].enclosure() / pair[1].enclosure() - 100)), lost=300)
+            error.to(30)
+            return None if is_infinite(pair[1].enclosure()) else error
+        except (KeyError, ZeroDivisionError, OutOfReachError):
+            return None
+
+
+class NothingToShowError(InputError):
+    """A value was asked for, and something that it depends on has none."""
+
+
+def answers(subject: Subject, names: Sequence[str], question: Question, request: Request) -> list[Answer]:
+    """The named quantities, or else those of the usual ones that can be had."""
+    if names:
+        problems = {p.quantity.name: p for p in [subject.problem(name, question) for name in names]}
+        return [answer(problem, subject.parameters, request) for problem in problems.values()]
+    found, failures = [], []
+    for name in subject.usual_quantities:
+        problem = subject.problem(name, question)
+        try:
+            found.append(answer(problem, subject.parameters, request))
+        except (OutOfReachError, NothingToShowError) as failure:
+            failures.append(failure)
+            found.append(Answer(problem, notes=[say("note.left-out", reason=str(failure))]))
+    if len(failures) == len(found):
+        raise failures[0]
+    return found
+
+
+def answer(problem: Problem, parameters: Parameters, request: Request) -> Answer:
+    """Raises `CrossCheckError` rather than return anything that a route disagrees with."""
+    if problem.shape == "sets":
+        sets = problem.sets(parameters.values)
+        return _confirmed(Answer(problem, sets=sets, verdicts=sets.verdicts))
+    result = Answer(problem, request.at if problem.variable else None)
+    if result.at is None and problem.variable == T and request.typical and not parameters.missing:
+        result.at = problem.typical_time(parameters.values)
+    if not request.numeric:
+        result.formula = checkable_formula(problem, parameters)
+        result.notes += [say("note.too-large")] * (result.formula is None)
+    evaluation = None
+    if problem.variable is None or result.at is not None:
+        evaluation = problem.evaluate(_with(parameters.values, problem, result.at))
+    if evaluation is None and result.formula is None:
+        cure = what_is_missing(problem, parameters, result.at)
+        if request.numeric:
+            raise NothingToShowError(f"{problem.quantity.name}: there is no value to compute. {cure}")
+        raise OutOfReachError(f"{problem.quantity.name}: the formula is too large to derive. For a value: {cure}")
+    if evaluation is not None:
+        result.numbers = evaluation.numbers
+        result.notes += evaluation.notes
+    if request.numeric:
+        result.notes.append(say("note.numeric"))
+    _cross_check(result, evaluation, parameters, request.digits)
+    result.approximation = problem.approximation(parameters) if result.formula else None
+    if result.approximation:
+        _confirm_limit(result, parameters.drawn)
+    return _confirmed(result)
+
+
+def checkable_formula(problem: Problem, parameters: Parameters) -> Formula | None:
+    try:
+        formula = problem.formula(parameters)
+    except TooLargeError:
+        return None
+    # Rates that are equal in disguise, such as √(ab) and √a·√b, can leave 0/0 everywhere.
+    return formula if _is_defined(formula, _generic_point(problem, parameters)) else None
+
+
+def what_is_missing(problem: Problem, parameters: Parameters, at: sympy.Expr | None) -> str:
+    needs = [f"values for {', '.join(map(str, parameters.missing))} ([values] or --set)"] if parameters.missing else []
+    if problem.variable is not None and at is None:
+        needs.append("a time (--at)" if problem.variable == T else "a value of s (--set s=…)")
+    return f"Give {' and '.join(needs)}."
+
+
+def _with(values: Values, problem: Problem, at: sympy.Expr | None) -> Values:
+    return {**values, problem.variable: at} if problem.variable else values
+
+
+def _at_some_time(problem: Problem, values: Values, *, early: bool) -> Values:
+    if problem.variable is None:
+        return values
+    time = problem.typical_time(values, early=early)
+    return _with(values, problem, 1 / time if problem.variable == S else time)
+
+
+def _generic_point(problem: Problem, parameters: Parameters) -> Values:
+    return _at_some_time(problem, parameters.drawn, early=True)
+
+
+def _cross_check(result: Answer, evaluation: Evaluation | None, parameters: Parameters, digits: int) -> None:
+    problem = result.problem
+
+    def run(claims: list[Sequence[Number]], point: Values, wanted: int, without: str | None = None) -> None:
+        routes = [route for route in problem.routes(point) if route.method != without]
+        result.verdicts.run([problem.compared(numbers, point) for numbers in claims], routes, point, digits, wanted)
+
+    def printed(formula: Formula, point: Values) -> list[Number]:
+        return [Number.of(entry, point, real=False) for entry in formula.inlined]
+
+    if evaluation is not None or parameters.values:
+        values = parameters.completed
+        point = _at_some_time(problem, values, early=False) if result.at is None else _with(values, problem, result.at)
+        claims = [evaluation.numbers] if evaluation is not None else []
+        if result.formula and problem.formula_applies(values) and _holds_at(result.formula, problem, point):
+            claims += [printed(result.formula, point)] if _is_defined(result.formula, point) else []
+        elif result.formula:
+            result.special = problem.special_formula(parameters.values)
+            result.notes.append(say("note.special" if evaluation or result.special else "note.special-unsolved"))
+            claims += [printed(result.special, point)] if result.special and _is_defined(result.special, point) else []
+        if claims:
+            run(claims, point, 2, evaluation.route if evaluation else None)
+    if result.formula:
+        # Given values can hide a fault: λ = 1 hides an exponent, a long time hides a whole term.
+        point = _generic_point(problem, parameters)
+        if not any(comparison.point == point for comparison in result.verdicts.comparisons):
+            run([printed(result.formula, point)], point, 1 if result.verdicts.comparisons else 2)
+
+
+def _holds_at(formula: Formula, problem: Problem, point: Values) -> bool:
+    """A formula that divides by t is not at fault at t = 0."""
+    moved = _at_some_time(problem, point, early=True) if point.get(problem.variable) == 0 else point
+    return _is_defined(formula, moved)
+
+
+def _is_defined(formula: Formula, point: Values) -> bool:
+    entries = formula.inlined
+    for precision in precisions(30, lost=600):
+        with ctx.workprec(precision):
+            try:
+                values = [enclose(entry, point) for entry in entries]
+            except ZeroDivisionError:
+                return False
+            if all(acb(value).is_finite() or is_infinite(value) for value in values):
+                return True
+    return False
+
+
+def _confirm_limit(result: Answer, drawn: Values) -> None:
+    """Hold an approximation to the formula, far into its limit."""
+    assert result.approximation is not None and result.formula is not None
+    orders, exact = result.approximation.orders, result.formula.inlined[0]
+    point = {x: guarded.bounded(value * sympy.Rational(1, 10**40) ** orders.get(x, 0)) for x, value in drawn.items()}
+    pair = [Number.of(expr, point) for expr in (result.approximation.expr, exact)]
+    if result.problem.probability and float(pair[1]) > 0.5:
+        pair = [number.complement() for number in pair]
+    if not abs(acb(pair[0].to(20)) / acb(pair[1].to(20)) - 1) < 1e-10:
+        raise CrossCheckError(f"{result.problem.quantity.name}: the approximation is not the leading term. {_REPORT}")
+
+
+_REPORT = "Nothing was written. This is a fault in symrel: please report it with the model."
+
+
+def _confirmed(result: Answer) -> Answer:
+    for comparison in result.verdicts.comparisons:
+        if not comparison.passed:
+            point = ", ".join(f"{x} = {python_text(value)}" for x, value in comparison.point.items())
+            raise CrossCheckError(
+                f"{result.problem.quantity.name}: the {comparison.method} route disagrees"
+                f"{' at ' + point if point else ''}. It found {comparison.found.str(15, radius=False)}, "
+                f"a relative difference of {comparison.relative_error.str(2, radius=False)}. {_REPORT}"
+            )
+    result.notes += [
+        note for index, note in enumerate(result.verdicts.notes) if note not in result.verdicts.notes[:index]
+    ]
+    return result

@@ -1,0 +1,112 @@
+"""Compare claimed numbers with what independent routes find."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from flint import acb, arb, ctx
+
+from symrel.algebra.balls import is_infinite
+from symrel.algebra.digits import Number, UnresolvedError, bits, precisions
+from symrel.results.messages import Message, say
+from symrel.results.parameters import Values
+
+LEAST_CHECKED_DIGITS = 30
+# A route that cannot vouch for this many digits has not decided anything.
+_COARSEST = arb("1e-3")
+_MOST_CANCELLED_DIGITS = 1500
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a route found, with its error as the radius. A probability comes with 1 − itself, found directly."""
+
+    value: arb
+    complement: arb | None = None
+
+
+class UndecidedError(Exception):
+    """A route cannot resolve the value. `reason` is the key of a message."""
+
+    def __init__(self, reason: str) -> None:
+        self.reason = reason
+
+
+@dataclass(frozen=True)
+class Route:
+    method: str
+    precise: bool
+    read: Callable[[int], Sequence[Reading]]  # takes the digits wanted
+
+
+@dataclass(frozen=True)
+class Comparison:
+    method: str
+    point: Values
+    found: arb  # for a result with several entries, the one that agreed least
+    relative_error: arb
+    passed: bool
+
+
+@dataclass
+class Verdicts:
+    comparisons: list[Comparison] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
+
+    @property
+    def passed(self) -> bool:
+        return all(comparison.passed for comparison in self.comparisons)
+
+    def run(
+        self, claims: Sequence[Sequence[Number]], routes: Sequence[Route], point: Values, digits: int, wanted: int = 2
+    ) -> None:
+        """Hold every list of claims to a precise route and to floats, or to further precise routes if floats fail."""
+        digits = max(digits + 5, LEAST_CHECKED_DIGITS)
+        decided: list[Route] = []
+        precise = [route for route in routes if route.precise]
+        while precise and not decided:
+            decided += self._try(claims, precise.pop(0), point, digits)
+        if not decided:
+            self.notes.append(say("check.none-precise"))
+        for route in (*(route for route in routes if not route.precise), *precise):
+            if len(decided) < wanted:
+                decided += self._try(claims, route, point, digits)
+
+    def _try(self, claims: Sequence[Sequence[Number]], route: Route, point: Values, digits: int) -> list[Route]:
+        try:
+            readings = route.read(digits)
+            outcomes = [
+                _compare(number, reading, digits, route.precise)
+                for numbers in claims
+                for number, reading in zip(numbers, readings, strict=True)
+            ]
+        except UndecidedError as undecided:
+            if not route.precise:
+                self.notes.append(say("check.undecided", reason=say(undecided.reason)))
+            return []
+        failed, error, found = max(outcomes, key=lambda outcome: outcome[:2])
+        self.comparisons.append(Comparison(route.method, point, found, error, not failed))
+        return [route]
+
+
+def _compare(claim: Number, reading: Reading, digits: int, precise: bool) -> tuple[bool, arb, arb]:
+    """Whether the two disagree, their relative difference, and the value found."""
+    found, smaller = reading.value, reading.value
+    if reading.complement is not None and found > 0.5:
+        # Too near 1 for subtraction to reach, a precise route still tests the digits that are shown.
+        if not (precise and 0 < reading.complement < arb(10) ** -(_MOST_CANCELLED_DIGITS // 2)):
+            claim, smaller = claim.complement(), reading.complement
+    if found == arb.pos_inf() or is_infinite(claim.enclosure()):
+        agree = found == arb.pos_inf() and is_infinite(claim.enclosure())
+        return not agree, arb(0) if agree else arb.pos_inf(), found
+    if not smaller.is_finite() or not smaller.rad() <= abs(smaller.mid()) * _COARSEST:
+        raise UndecidedError("reason.range" if not smaller.is_finite() else "reason.rounding")
+    for precision in precisions(digits):
+        with ctx.workprec(precision):
+            claimed, scale = acb(claim.enclosure()), abs(smaller.mid()) or arb(2) ** -bits(digits)
+            if claimed.is_finite() and claimed.rad() < scale * arb(10) ** -(digits + 2):
+                gap = abs(claimed - smaller.mid())
+                error = arb(0) if smaller.is_zero() and gap.contains(0) else abs(claimed.mid() - smaller.mid()) / scale
+                return bool(gap > smaller.rad()), error.mid(), found
+            if claimed.is_finite() and not claimed.overlaps(acb(smaller)):
+                return True, (abs(claimed.mid() - smaller.mid()) / scale).mid(), found
+    raise UnresolvedError("The formula cannot be evaluated at these values: too many digits cancel. Use --numeric.")

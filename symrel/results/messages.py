@@ -1,0 +1,62 @@
+"""Sentences as data: a key into a language's catalogue, and the things to put in its gaps."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
+
+import sympy
+
+from symrel.algebra.digits import Number
+
+
+@dataclass(frozen=True)
+class Message:
+    """A gap holds text (which stays text), a whole number, a sympy expression, a class of this module, or a list."""
+
+    key: str
+    gaps: Mapping[str, Any] = field(default_factory=dict)
+
+
+def say(key: str, **gaps: Any) -> Message:
+    return Message(key, gaps)
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A number with a unit: the model's unit of time to `time_power`."""
+
+    number: Number | Decimal | sympy.Expr
+    time_power: int = 0
+    digits: int = 5
+    probability: bool = False
+
+
+@dataclass(frozen=True)
+class Relation:
+    """sides[0] signs[0] sides[1] …, with "=" where the signs run out."""
+
+    sides: tuple[sympy.Expr | Measure, ...]
+    signs: tuple[str, ...] = ()
+
+    def sign(self, index: int) -> str:
+        return self.signs[index] if index < len(self.signs) else "="
+
+
+def equal(*sides: sympy.Expr | Measure) -> Relation:
+    """A chain of equalities, in which a side that repeats the one before is left out."""
+    return Relation(tuple(side for index, side in enumerate(sides) if index == 0 or side != sides[index - 1]))
+
+
+@dataclass(frozen=True)
+class Reference:
+    """The number of the equation that was displayed with this tag."""
+
+    tag: str
+
+
+@dataclass(frozen=True)
+class Series:
+    """Items with commas between them, and no "and"."""
+
+    items: tuple[Any, ...]

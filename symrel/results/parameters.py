@@ -1,0 +1,232 @@
+"""A model's symbols: the values they were given, the conditions they must meet, and points to test at."""
+
+import graphlib
+import random
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Literal, TypeAlias
+
+import sympy
+
+from symrel.algebra import guarded
+from symrel.algebra.digits import sign
+from symrel.algebra.names import S, T, reading_order
+from symrel.algebra.parser import Vocabulary
+from symrel.algebra.printing import python_text
+from symrel.errors import InputError, OutOfReachError, located, quoted, suggestion
+
+Values: TypeAlias = Mapping[sympy.Symbol, sympy.Expr]
+
+_DRAWS = 600
+
+
+@dataclass(frozen=True)
+class Condition:
+    """An expression that must be a rate or a probability, and where the user wrote it."""
+
+    place: str
+    expr: sympy.Expr
+    kind: Literal["rate", "probability"]
+
+    @property
+    def margins(self) -> tuple[sympy.Expr, ...]:
+        """What must not be negative."""
+        return (self.expr, 1 - self.expr) if self.kind == "probability" else (self.expr,)
+
+    def enforce(self, values: Values) -> None:
+        used = sorted(self.expr.free_symbols & values.keys(), key=reading_order)
+        given = ", ".join(f"{symbol} = {_short(values[symbol])}" for symbol in used)
+        with located(f"{self.place}, with {given}" if used else self.place):
+            for margin in (guarded.substitute(margin, values) for margin in self.margins):
+                if (found := _sign_for_positive_symbols(margin)) is None:
+                    raise InputError(f"the {self.kind} is not a real number. Check its roots and logarithms.")
+                if found < 0:
+                    value = _short(guarded.substitute(self.expr, values))
+                    if self.kind == "rate":
+                        raise InputError(f"the rate {value} is negative. A rate must be zero or more.")
+                    raise InputError(f"the probability {value} is not between 0 and 1. Write 95 % as 0.95.")
+
+
+@dataclass(frozen=True)
+class Parameters:
+    conditions: tuple[Condition, ...]
+    given: Values  # as written: one may refer to another
+
+    @classmethod
+    def of(cls, conditions: Iterable[Condition], given: Values) -> "Parameters":
+        distinct: dict[tuple[sympy.Expr, str], Condition] = {}
+        for condition in conditions:
+            distinct.setdefault((condition.expr, condition.kind), condition)
+        parameters = cls(tuple(distinct.values()), given)
+        parameters._validate()
+        return parameters
+
+    @cached_property
+    def symbols(self) -> list[sympy.Symbol]:
+        """The symbols of the model itself."""
+        return sorted({x for condition in self.conditions for x in condition.expr.free_symbols}, key=reading_order)
+
+    @cached_property
+    def known(self) -> list[sympy.Symbol]:
+        """Those, and the symbols that only their values mention."""
+        found = list(self.symbols)
+        for symbol in found:
+            found += sorted(self.given.get(symbol, symbol).free_symbols.difference(found), key=reading_order)
+        return found
+
+    @cached_property
+    def resolved(self) -> Values:
+        """Every given value, with the others put into it."""
+        uses = {symbol: value.free_symbols & self.given.keys() for symbol, value in self.given.items()}
+        try:
+            order = list(graphlib.TopologicalSorter(uses).static_order())
+        except graphlib.CycleError as cycle:
+            path = " → ".join(map(str, reversed(cycle.args[1])))
+            raise InputError(f"values: they refer to each other in a circle ({path}). Give one a number.") from None
+        resolved: dict[sympy.Symbol, sympy.Expr] = {}
+        for symbol in order:
+            with located(f"the value of {symbol}"):
+                resolved[symbol] = guarded.substitute(self.given[symbol], resolved)
+        return resolved
+
+    @cached_property
+    def values(self) -> Values:
+        """The values of the model's own symbols. One may still hold a symbol that has no value."""
+        return {symbol: self.resolved[symbol] for symbol in self.symbols if symbol in self.resolved}
+
+    @cached_property
+    def missing(self) -> list[sympy.Symbol]:
+        return [symbol for symbol in self.known if symbol not in self.given]
+
+    def vocabulary(self) -> Vocabulary:
+        return Vocabulary([*self.given, *self.known])
+
+    def updated(self, values: Mapping[Any, Any]) -> "Parameters":
+        """With more values, or other ones."""
+        if not values:
+            return self
+        new = read_values(values, self.vocabulary())
+        parameters = replace(self, given={**self.given, **new})
+        parameters._validate(new.keys() - self.given.keys())
+        return parameters
+
+    def number(self, given: object, place: str) -> sympy.Expr:
+        """A time or the like: zero or more, and perhaps written in the parameters."""
+        with located(place):
+            number = guarded.substitute(self.vocabulary().read(given), self.resolved)
+            if number.free_symbols:
+                name = min(number.free_symbols, key=reading_order)
+                raise InputError(f"{name} has no value. Give a plain number, without a unit.")
+            if sign(number) in (None, -1):
+                raise InputError(f"{_short(number)} is negative or not real. Give a number that is zero or more.")
+        return number
+
+    @cached_property
+    def drawn(self) -> Values:
+        """A seeded point, unrelated to the values, at which every condition holds strictly."""
+        point = self._draw(self.symbols, {})
+        return point if point is not None else self._near_values()
+
+    @cached_property
+    def completed(self) -> Values:
+        """The values, with drawn ones for the symbols that have none."""
+        if not self.missing:
+            return self.values
+        point = self._draw(self.missing, self.values)
+        if point is None:
+            raise OutOfReachError(_NO_POINT)
+        return point
+
+    def _validate(self, names: Iterable[sympy.Symbol] | None = None) -> None:
+        for symbol in self.given if names is None else names:
+            if symbol not in self.known:
+                cure = suggestion(symbol.name, (known.name for known in self.known))
+                raise InputError(f"values: the model has no parameter {quoted(symbol)}. {cure}")
+        for symbol, value in self.resolved.items():
+            with located(f"the value of {symbol}"):
+                if _sign_for_positive_symbols(value) is None:
+                    raise InputError("it is not a real number. Check its roots and logarithms.")
+        for condition in self.conditions:
+            condition.enforce({})
+            condition.enforce(self.values)
+
+    def _draw(self, symbols: list[sympy.Symbol], fixed: Values) -> Values | None:
+        generator = random.Random(len(symbols))
+        live = [m for m in self._margins if guarded.substitute(m, fixed).free_symbols]
+        for attempt in range(_DRAWS):
+            reach = min(attempt // 60, 6)  # later draws range over more decades
+            mantissas = generator.sample(range(101, 900 + 10 * len(symbols)), len(symbols))
+            point = {
+                symbol: sympy.Rational(mantissa, 1000) * sympy.Integer(10) ** generator.randint(-reach, reach)
+                for symbol, mantissa in zip(symbols, mantissas, strict=True)
+            }
+            if (found := self._admissible(live, fixed, point)) is not None:
+                return found
+        return None
+
+    def _near_values(self) -> Values:
+        """Where the conditions leave little room, the given values show where it is."""
+        generator = random.Random(0)
+        for _ in range(0 if self.missing else _DRAWS):
+            point = {x: v * sympy.Rational(generator.randint(9901, 10099), 10000) for x, v in self.values.items()}
+            if (found := self._admissible([m for m in self._margins if m.free_symbols], {}, point)) is not None:
+                return found
+        raise OutOfReachError(_NO_POINT)
+
+    @property
+    def _margins(self) -> list[sympy.Expr]:
+        return [margin for condition in self.conditions for margin in condition.margins]
+
+    def _admissible(self, margins: list[sympy.Expr], fixed: Values, point: Values) -> Values | None:
+        try:
+            whole = {x: guarded.substitute(fixed.get(x, x), point) for x in (*self.symbols, *point)}
+            return whole if all(sign(guarded.substitute(margin, whole)) == 1 for margin in margins) else None
+        except InputError:
+            return None
+
+
+_NO_POINT = (
+    "No values were found that make every rate positive, so a formula cannot be checked. "
+    "Check the signs of the rates, or give every parameter a value."
+)
+
+
+def read_values(values: Mapping[Any, Any], vocabulary: Vocabulary) -> Values:
+    """Names first, so that the spelling of a key is known when the formulas are read."""
+    if not isinstance(values, Mapping):
+        raise InputError("values: they must be a table of names and numbers, such as lambda = 1e-3.")
+    with located("values"):
+        symbols = [vocabulary.name(key) for key in values]
+    read: dict[sympy.Symbol, sympy.Expr] = {}
+    for symbol, (key, value) in zip(symbols, values.items(), strict=True):
+        with located(f"the value of {key}"):
+            if symbol in (S, T) or not symbol.is_Symbol:
+                raise InputError("t, s, e and pi are not parameters. Give a time with --at, and rename the others.")
+            if symbol in read:
+                raise InputError(f"{symbol} has a value already, under another spelling. Keep one.")
+            read[symbol] = constant(vocabulary.read(value), "value")
+    return read
+
+
+def constant(expr: sympy.Expr, what: str) -> sympy.Expr:
+    if expr.has(T):
+        raise InputError(f"a {what} must be constant, and t is time. Remove t, or rename that parameter.")
+    if expr.has(S):
+        raise InputError(f"s is the Laplace variable and cannot be in a {what}. Rename that parameter.")
+    return expr
+
+
+def _sign_for_positive_symbols(expr: sympy.Expr) -> int | None:
+    """The sign of a number. For a formula, −1 only if a minus sign stands on each of its terms."""
+    if not expr.free_symbols:
+        return None if expr.has(sympy.I) else sign(expr)
+    if expr.has(sympy.I):
+        return None
+    if expr.is_Symbol or (expr.is_Mul and all(x.is_Symbol or (x.is_Rational and x > 0) for x in expr.args)):
+        return 1
+    return -1 if expr.xreplace({x: sympy.Dummy(positive=True) for x in expr.free_symbols}).is_negative else 0
+
+
+def _short(expr: sympy.Expr) -> str:
+    return quoted(python_text(expr))[1:-1]

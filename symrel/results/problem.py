@@ -1,0 +1,196 @@
+"""What a kind of model must provide. The commands and the Python API work on these two classes alone."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Context, Decimal
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+import sympy
+
+from symrel.algebra.digits import Number
+from symrel.algebra.floats import Floats, exactly
+from symrel.algebra.names import S, T, reading_order
+from symrel.algebra.naming import Formula
+from symrel.algebra.shapes import Label, arrange, size
+from symrel.errors import InputError, quoted, suggestion
+from symrel.results.checks import Route, Verdicts
+from symrel.results.messages import Measure, Message, Series, equal
+from symrel.results.parameters import Parameters, Values
+from symrel.results.quantities import Quantity
+
+if TYPE_CHECKING:
+    from symrel.results.working import Working
+
+
+@dataclass(frozen=True)
+class Question:
+    """What changes the quantity itself, beyond its name."""
+
+    laplace: bool = False
+
+
+@dataclass(frozen=True)
+class Approximation:
+    """The leading term of a result when each of `small` is much less than each of `large`."""
+
+    expr: sympy.Expr
+    small: tuple[sympy.Expr, ...]
+    large: tuple[sympy.Expr, ...]
+    orders: Mapping[sympy.Symbol, int]  # the power of ε that each symbol is multiplied by in the limit
+
+
+@dataclass(frozen=True)
+class Sets:
+    """An answer that is a family of sets of names."""
+
+    members: Sequence[Sequence[str]]
+    remarks: Sequence[Message]
+    verdicts: Verdicts
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    numbers: Sequence[Number]
+    route: str | None = None  # the route that gave them, if any: it cannot also be their check
+    notes: Sequence[Message] = ()
+
+
+@dataclass
+class Problem(ABC):
+    """One quantity of one model. A `point` holds values for the parameters, and for the variable if there is one."""
+
+    quantity: Quantity
+    question: Question
+    shape: Literal["scalar", "keyed", "list", "matrix", "sets"] = "scalar"
+    keys: Sequence[str] = ()
+    details: Mapping[str, Any] = field(default_factory=dict)  # further entries for JSON
+
+    @property
+    def variable(self) -> sympy.Symbol | None:
+        return None if not self.quantity.timed else S if self.question.laplace else T
+
+    @property
+    def symbol(self) -> Label:
+        return self.quantity.symbol.but(mark="*", argument="s") if self.variable == S else self.quantity.symbol
+
+    @property
+    def time_power(self) -> int:
+        return self.quantity.time_power + (self.variable == S)
+
+    @property
+    def probability(self) -> bool:
+        return self.quantity.probability and self.variable != S
+
+    @abstractmethod
+    def formula(self, parameters: Parameters) -> Formula:
+        """The general formula. Raises `OutOfReachError`."""
+
+    @abstractmethod
+    def evaluate(self, point: Values) -> Evaluation | None:
+        """The entries at `point`, or None if they depend on a symbol that has no number there."""
+
+    @abstractmethod
+    def routes(self, point: Values) -> list[Route]:
+        """The independent ways to the same numbers, the preferred one first."""
+
+    def compared(self, numbers: Sequence[Number], point: Values) -> Sequence[Number]:
+        """What the routes read, in terms of the entries."""
+        return numbers
+
+    def formula_applies(self, values: Values) -> bool:
+        """False where the values change the structure that the formula was derived for."""
+        return True
+
+    def special_formula(self, values: Values) -> Formula | None:
+        """The formula found by solving again with the values."""
+        return None
+
+    def typical_time(self, values: Values, *, early: bool = False) -> sympy.Expr:
+        """A time at which the quantity is worth showing or, if `early`, at which all its terms still matter."""
+        return sympy.S.One
+
+    def approximation(self, parameters: Parameters) -> Approximation | None:
+        return None
+
+    def sets(self, values: Values) -> Sets:
+        raise NotImplementedError
+
+    def curves(self, values: Values) -> Callable[[Floats], Floats]:
+        """The entries over an array of the variable, one row for each entry."""
+
+        def at(x: float) -> list[float]:
+            evaluation = self.evaluate({**values, self.variable: exactly(x)})
+            assert evaluation is not None
+            return [float(number) for number in evaluation.numbers]
+
+        return lambda xs: np.array([at(x) for x in xs]).T
+
+
+@dataclass(frozen=True)
+class Subject(ABC):
+    """A model of any kind, with its values."""
+
+    title: str
+    time_unit: str
+    parameters: Parameters
+
+    @property
+    @abstractmethod
+    def quantities(self) -> Sequence[str]:
+        """The names that can be asked for."""
+
+    @property
+    @abstractmethod
+    def usual_quantities(self) -> Sequence[str]:
+        """The names to take when none is given."""
+
+    @abstractmethod
+    def _problem(self, name: str, question: Question) -> Problem: ...
+
+    @abstractmethod
+    def derive(self, working: "Working", problems: Sequence[Problem], method: str) -> None:
+        """Add the description of the model, then the steps that lead to each problem's result."""
+
+    @property
+    def texts(self) -> list[str]:
+        """The user's own words that a document will print."""
+        return [self.title, self.time_unit, *(symbol.name for symbol in self.parameters.known)]
+
+    def time_power(self, symbol: sympy.Symbol) -> int:
+        """The unit of a parameter, where the model shows it: −1 for a rate, 1 for a time."""
+        return 0
+
+    def value_list(self, values: Values, digits: int = 6) -> Series:
+        """λ = 0.001 /h, μ = 0.125 /h"""
+        powers = {T: 1, S: -1}
+        return Series(
+            tuple(
+                equal(x, Measure(given_number(values[x]), powers.get(x) or self.time_power(x), digits))
+                for x in sorted(values, key=lambda x: (x in powers, reading_order(x)))
+            )
+        )
+
+    def problem(self, name: str, question: Question) -> Problem:
+        spelt = str(name).lower().replace("_", "-")
+        if spelt not in self.quantities:
+            raise InputError(f"{quoted(name)} is not a quantity of this model. {suggestion(spelt, self.quantities)}")
+        return self._problem(spelt, question)
+
+
+def caption(text: object, key: str) -> str:
+    """A title or a unit, on one line."""
+    longest = 300 if key == "title" else 30
+    if not isinstance(text, str) or len(text) > longest:
+        raise InputError(f"{key}: it must be text of at most {longest} characters. Put it in quotes, or shorten it.")
+    return " ".join(text.split())
+
+
+def given_number(value: sympy.Expr) -> Decimal | Number | sympy.Expr:
+    """A value as it was given: a decimal if it is one, a formula if that is short, and else rounded."""
+    if value.is_Rational and 10**400 % value.q == 0:
+        decimal = Context(prec=3000).divide(value.p, value.q)
+        if len(decimal.normalize(Context(prec=3000)).as_tuple().digits) <= 25:
+            return decimal if decimal < 10**6 else decimal.normalize()
+    return arrange(value) if value.free_symbols or size(value) < 12 else Number.of(value)

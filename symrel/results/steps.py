@@ -1,0 +1,82 @@
+"""A derivation as data. No step holds LaTeX or the words of any language."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import sympy
+
+from symrel.algebra.shapes import Label
+from symrel.results.messages import Message, Relation
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: Message
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    sentences: Sequence[Message]
+
+
+@dataclass(frozen=True)
+class Display:
+    """Relations set apart from the text, side by side if they fit."""
+
+    relations: Sequence[Relation]
+    tag: str = ""  # a tagged display is numbered
+    boxed: bool = False
+    ending: str = ""  # its punctuation
+
+
+@dataclass(frozen=True)
+class System:
+    """Equations one under another. A row may have a second one, such as its initial condition."""
+
+    rows: Sequence[Sequence[Relation]]
+
+
+@dataclass(frozen=True)
+class Table:
+    """A cell holds whatever a gap of a message can. A column is "l", "r", or "p" for text that may wrap."""
+
+    header: Sequence[Any]
+    rows: Sequence[Sequence[Any]]
+    columns: str
+
+
+@dataclass(frozen=True)
+class Node:
+    name: str
+    shaded: bool
+    start: bool
+    cell: tuple[int, int] | None = None  # its place, where the names of the states form a grid
+
+
+@dataclass(frozen=True)
+class StateDiagram:
+    nodes: Sequence[Node]
+    edges: Sequence[tuple[int, int, sympy.Expr]]
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Lines against time. The numbers on each axis are in units of 10 to its power."""
+
+    symbol: Label
+    time_power: int
+    times: Sequence[float]
+    lines: Sequence[tuple[Label, Sequence[float]]]
+    powers: tuple[int, int]
+    caption: Message
+
+
+Step: TypeAlias = Heading | Paragraph | Display | System | Table | StateDiagram | Curve
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str | Message
+    time_unit: str
+    steps: Sequence[Step]
