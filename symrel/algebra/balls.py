@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import sympy
 from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly
 
-from symrel.algebra.shapes import Factors, Integral, Minus, OverRoots, Ratio, Root, Terms
+from symrel.algebra.shapes import Factors, Integral, Minus, Notation, OverRoots, Ratio, Root, Terms
 
 Enclosure: TypeAlias = Any  # an exact `fmpq`, or an `acb` ball that holds the true value
 Point: TypeAlias = Mapping[sympy.Symbol, Any]  # sympy numbers or enclosures
@@ -73,6 +73,8 @@ class _Evaluation:
         if isinstance(expr, sympy.Symbol | Integral):
             value = self._point[expr]
             return self.of(value) if isinstance(value, sympy.Basic) else acb(value) if isinstance(value, arb) else value
+        if isinstance(expr, Notation):
+            return expr.enclosed(self._point)
         if isinstance(expr, OverRoots):
             polynomial, root, body = expr.args
             outer: Any = self._point

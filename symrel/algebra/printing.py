@@ -48,6 +48,8 @@ def superscript(text: object) -> str:
 
 def binding(expr: sympy.Expr) -> int:
     """How tightly `expr` holds together when it is written on one line."""
+    if isinstance(expr, shapes.Notation):
+        return expr.binding
     if isinstance(expr, Terms | Minus | PlusMinus) or (expr.is_Rational and expr < 0):
         return SUM
     if isinstance(expr, Factors | Ratio | OverRoots) or (expr.is_Rational and not expr.is_Integer):
@@ -58,6 +60,7 @@ def binding(expr: sympy.Expr) -> int:
 class Printer:
     """Python syntax, with sympy's names for functions. Other notations override the parts that differ."""
 
+    notation = "python"
     minus = "-"
     constants: ClassVar[dict[sympy.Expr, str]] = {sympy.pi: "pi", sympy.E: "exp(1)", sympy.I: "I", sympy.oo: "oo"}
 
@@ -77,6 +80,8 @@ class Printer:
             return self.over_roots(*expr.args)
         if isinstance(expr, Root):
             return self.root(*expr.args)
+        if isinstance(expr, shapes.Notation):
+            return expr.written(self)
         if isinstance(expr, Listing):
             return ", ".join(map(self, expr.args))
         if isinstance(expr, Applied):
@@ -152,6 +157,7 @@ class Printer:
 
 
 class _UnicodePrinter(Printer):
+    notation = "unicode"
     minus = "−"
     constants: ClassVar[dict[sympy.Expr, str]] = {sympy.pi: "π", sympy.E: "e", sympy.I: "i", sympy.oo: "∞"}
 
@@ -178,7 +184,7 @@ class _UnicodePrinter(Printer):
         return GREEK.get(parts.stem, parts.stem) + accent + self._subscript(GREEK.get(parts.subscript, parts.subscript))
 
     def _subscript(self, text: str) -> str:
-        if re.fullmatch(r"[0-9,]*", text):
+        if re.fullmatch(r"[0-9,]*|∞", text):
             return text.translate(_LOWERED)
         return f"_{text}" if text.isalnum() else f"[{text}]"
 

@@ -8,6 +8,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import sympy
+from flint import acb
 
 from symrel.algebra import shapes
 from symrel.algebra.balls import Point
@@ -80,7 +81,7 @@ def _is_negative(value: Frac, point: Point) -> bool:
         number = value.enclose(point)
     except (KeyError, ZeroDivisionError):
         return False
-    return bool(getattr(number, "real", number) < 0)
+    return bool(acb(number).real < 0)
 
 
 def _pole(base: sympy.Expr, power: int) -> sympy.Expr:

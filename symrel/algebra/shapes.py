@@ -17,6 +17,23 @@ class Shape(sympy.Expr):
     is_commutative = True
 
 
+class Notation(Shape):
+    """A node that one kind of model defines for itself, such as a binomial sum or an incomplete gamma function."""
+
+    binding = 3  # how tightly it holds together in print: 0 as a sum, 1 as a product, 3 as a single symbol
+
+    def written(self, printer: Any) -> str:
+        """Its text. `printer.notation` is "python", "unicode" or "tex", and `printer(part)` writes a part."""
+        raise NotImplementedError
+
+    def enclosed(self, point: Any) -> Any:
+        """Its value, as `balls.enclose` gives it."""
+        raise NotImplementedError
+
+    def as_plain(self) -> sympy.Expr:
+        raise NotImplementedError
+
+
 class Terms(Shape):
     """A sum, in the order given."""
 
@@ -222,6 +239,8 @@ def size(expr: sympy.Expr) -> float:
 
 def plain(expr: sympy.Expr) -> sympy.Expr:
     """The ordinary sympy expression of the same value."""
+    if isinstance(expr, Notation):
+        return expr.as_plain()
     if isinstance(expr, OverRoots):
         polynomial, root, body = map(plain, expr.args)
         dummy = sympy.Dummy("r")

@@ -56,6 +56,7 @@ def joint(before: str, after: str) -> str:
 
 
 class TexPrinter(Printer):
+    notation = "tex"
     constants: ClassVar[dict[sympy.Expr, str]] = {sympy.pi: r"\pi", sympy.E: "e", sympy.I: "i", sympy.oo: r"\infty"}
 
     def __init__(self, *, flat: bool = False) -> None:

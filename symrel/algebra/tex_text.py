@@ -4,6 +4,7 @@ import unicodedata
 
 from symrel.algebra.names import GREEK_NAMES
 
+_COMMANDS = r"- \to \gets \leftrightarrow \Rightarrow \le \ge \ne \approx \ll \gg \infty \in \cap \cup \surd '"
 _SPECIAL = {
     **{c: "\\" + c for c in "#$%&_{}"},
     "\\": r"\textbackslash{}",
@@ -26,7 +27,7 @@ _SPECIAL = {
         c: rf"\ensuremath{{{command}}}"
         for c, command in zip(
             "−→←↔⇒≤≥≠≈≪≫∞∈∩∪√′",
-            r"- \to \gets \leftrightarrow \Rightarrow \le \ge \ne \approx \ll \gg \infty \in \cap \cup \surd '".split(),
+            _COMMANDS.split(),
             strict=True,
         )
     },
@@ -61,7 +62,7 @@ def _character(c: str) -> str:
         return " " if c.isspace() else ""
     if c <= "ÿ" or c in _NATIVE:
         return c
-    base, *marks = unicodedata.normalize("NFD", c)
+    base, *marks = list(unicodedata.normalize("NFD", c))
     if marks and base in _SPECIAL:
         return _SPECIAL[base]
     if marks and base.isascii() and all(mark in _ACCENTS for mark in marks):

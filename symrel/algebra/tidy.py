@@ -90,7 +90,9 @@ def _powers(field: Field, powers: Sequence[int]) -> list[sympy.Expr]:
 def _factored(field: Field, top: Polynomial, bottom: Polynomial) -> sympy.Expr:
     (top_number, above), (bottom_number, below) = top.factor(), bottom.factor()
     number = top_number / bottom_number
-    sides = [[[f, int(count)] for f, count in sorted(side, key=_factor_order)] for side in (above, below)]
+    sides: list[Polynomial] = [
+        [[f, int(count)] for f, count in sorted(side, key=_factor_order)] for side in (above, below)
+    ]
     # A difference is written 1 − c rather than c − 1, and takes up a minus sign where it can.
     differences = [entry for side in sides for entry in side if field.whole(entry[0]).sign is None]
     for entry in differences:

@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from symrel.algebra.digits import valid_digits
@@ -19,14 +20,16 @@ _MOST_DIGITS = 50
 
 
 class Derivation:
-    """The steps from a model to its results, already cross-checked. `Model.derivation` and `Result.derivation` make one."""
+    """The steps from a model to its results, already cross-checked. A `derivation` method makes one."""
 
-    def __init__(self, subject: Subject, quantities: Sequence[str], method: str, at: object, digits: int) -> None:
+    def __init__(
+        self, subject: Subject, quantities: Sequence[str], question: Question, method: str, at: object, digits: int
+    ) -> None:
         require_method(method)
         if valid_digits(digits) > _MOST_DIGITS:
             raise InputError(f"digits: a page has room for {_MOST_DIGITS}. Ask for fewer, or use solve.")
         time = None if at is None else subject.parameters.number(at, "the time")
-        found = answers(subject, quantities, Question(), Request(time, digits, typical=True))
+        found = answers(subject, quantities, replace(question, laplace=False), Request(time, digits, typical=True))
         self._document = document(subject, found, method, digits)
         if lost := unprintable("".join(subject.texts)):
             advice = "They are written as code points; use Latin or Greek letters in titles and names."

@@ -44,35 +44,48 @@ class Model:
         )
         return other
 
-    def solve(self, quantity: str, *, laplace: bool = False) -> Result:
-        """A quantity by its name on the command line."""
-        problem = self._subject.problem(quantity, Question(laplace))
+    def _question(self, laplace: bool, given: Any, window: int | None) -> Question:
+        return Question(laplace, None if given is None else self._subject.parameters.number(given, "given"), window)
+
+    def solve(self, quantity: str, *, laplace: bool = False, given: Any = None, window: int | None = None) -> Result:
+        """A quantity by its name on the command line, with the options of the same names."""
+        question = self._question(laplace, given, window)
+        question.require_use([self._subject.spelt(quantity)])
+        problem = self._subject.problem(quantity, question)
         if problem.shape == "sets":
             raise InputError(f"{quantity} is a list of sets and has no formula. Call {quantity}() instead.")
         return Result(self._subject, problem)
 
-    def derivation(self, *quantities: str, method: str = "laplace", at: Any = None, digits: int = 5) -> "Derivation":
+    def derivation(
+        self,
+        *quantities: str,
+        method: str = "laplace",
+        at: Any = None,
+        given: Any = None,
+        window: int | None = None,
+        digits: int = 5,
+    ) -> "Derivation":
         """A document for the quantities, or for the usual ones. `at` is the time at which values are shown."""
         from symrel.api.derivation import Derivation
 
-        return Derivation(self._subject, quantities, method, at, digits)
+        return Derivation(self._subject, quantities, self._question(False, given, window), method, at, digits)
 
     def _sets(self, name: str) -> list[tuple[str, ...]]:
         sets = answer(self._subject.problem(name, Question()), self._subject.parameters, Request()).sets
-        assert sets is not None
+        assert sets is not None and sets.members is not None
         return [tuple(members) for members in sets.members]
 
-    def reliability(self, *, laplace: bool = False) -> Result:
+    def reliability(self, *, laplace: bool = False, given: Any = None) -> Result:
         """R(t): no system failure in [0, t]."""
-        return self.solve("reliability", laplace=laplace)
+        return self.solve("reliability", laplace=laplace, given=given)
 
-    def unreliability(self, *, laplace: bool = False) -> Result:
+    def unreliability(self, *, laplace: bool = False, given: Any = None) -> Result:
         """F(t) = 1 − R(t)."""
-        return self.solve("unreliability", laplace=laplace)
+        return self.solve("unreliability", laplace=laplace, given=given)
 
-    def density(self, *, laplace: bool = False) -> Result:
+    def density(self, *, laplace: bool = False, given: Any = None) -> Result:
         """f(t) = −R'(t)."""
-        return self.solve("density", laplace=laplace)
+        return self.solve("density", laplace=laplace, given=given)
 
     def hazard(self) -> Result:
         """h(t) = f(t)/R(t)."""
@@ -85,6 +98,18 @@ class Model:
     def variance(self) -> Result:
         """The variance of the time to the first failure."""
         return self.solve("variance")
+
+    def mrl(self) -> Result:
+        """The mean residual life at age t."""
+        return self.solve("mrl")
+
+    def median(self) -> Result:
+        """The time at which R(t) = 1/2."""
+        return self.solve("median")
+
+    def mode(self) -> Result:
+        """The time at which the density is highest."""
+        return self.solve("mode")
 
     def probabilities(self, *, laplace: bool = False) -> Result:
         """The probability of each state at time t."""
@@ -146,6 +171,14 @@ class Model:
     def classes(self) -> list[tuple[str, ...]]:
         """The communicating classes, each before those it leads to."""
         return self._sets("classes")
+
+    def cuts(self) -> list[tuple[str, ...]]:
+        """The minimal cuts, smallest first."""
+        return self._sets("cuts")
+
+    def paths(self) -> list[tuple[str, ...]]:
+        """The minimal paths, smallest first."""
+        return self._sets("paths")
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}{' ' + repr(self.title) if self.title else ''}>"
@@ -220,12 +253,9 @@ def _symbols_in(given: Any) -> list[sympy.Symbol]:
     return [symbol for part in parts for symbol in _symbols_in(part)]
 
 
-_CLASSES: dict[type[Subject], type[Model]] = {ChainModel: MarkovChain}
-
-
-def load(path: str | os.PathLike[str]) -> Model:
-    """Open a model file."""
-    subject = read_model(Path(path))
-    model = object.__new__(_CLASSES.get(type(subject), Model))
+def load(path: str | os.PathLike[str], *, top: str | None = None) -> Model:
+    """Open a model file. `top` chooses the top event of a fault tree that has several."""
+    subject = read_model(Path(path), top)
+    model = object.__new__(MarkovChain if type(subject) is ChainModel else Model)
     model._subject = subject
     return model

@@ -149,7 +149,7 @@ class Result:
         """The steps that lead to this quantity. `at` is the time at which its value is shown."""
         from symrel.api.derivation import Derivation
 
-        return Derivation(self._subject, [self._problem.quantity.name], method, at, digits)
+        return Derivation(self._subject, [self._problem.quantity.name], self._problem.question, method, at, digits)
 
     def cross_check(self, values: Mapping[Any, Any] | None = None, /, *, digits: int = 15, **named: Any) -> CrossCheck:
         """Hold the formula and the value to independent numerics. A disagreement raises `CrossCheckError`."""

@@ -15,7 +15,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-ModelFile = Annotated[Path, typer.Argument(metavar="MODEL", help="A model file in TOML.", show_default=False)]
+ModelFile = Annotated[
+    Path, typer.Argument(metavar="MODEL", help="A model in TOML, or a fault tree in Open-PSA XML.", show_default=False)
+]
 Quantities = Annotated[
     list[str] | None,
     typer.Argument(
@@ -30,6 +32,13 @@ Settings = Annotated[
 ]
 Time = Annotated[str | None, typer.Option("--at", metavar="TIME", help="The time at which values are computed.")]
 Digits = Annotated[int | None, typer.Option("--digits", metavar="N", help="Significant digits, all of them right.")]
+Given = Annotated[
+    str | None,
+    typer.Option("--given", metavar="AGE", help="Condition on survival to this age, and count time from it."),
+]
+Window = Annotated[int | None, typer.Option("--window", metavar="B", help="The length of the windows of a bound.")]
+Count = Annotated[bool, typer.Option("--count", help="Count cuts and paths without listing them.")]
+Top = Annotated[str | None, typer.Option("--top", metavar="GATE", help="The top event of an Open-PSA fault tree.")]
 
 
 def _print_version(wanted: bool) -> None:
@@ -57,24 +66,20 @@ def solve(
     at: Time = None,
     laplace: Annotated[bool, typer.Option("--laplace", help="Give Laplace transforms of functions of time.")] = False,
     numeric: Annotated[bool, typer.Option("--numeric", help="Skip the formula.")] = False,
+    given: Given = None,
+    window: Window = None,
+    count: Count = False,
+    top: Top = None,
     digits: Digits = None,
     json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
     latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX for maths mode.")] = False,
 ) -> None:
     """Print formulas and values, each one cross-checked."""
     from symrel.cli import solving
+    from symrel.cli.options import Job
 
-    solving.solve(
-        model,
-        quantities or [],
-        settings or [],
-        at,
-        laplace=laplace,
-        numeric=numeric,
-        digits=digits,
-        json=json,
-        latex=latex,
-    )
+    job = Job.read(model, settings or [], at, given=given, window=window, count=count, top=top, laplace=laplace)
+    solving.solve(job, quantities or [], numeric=numeric, digits=digits, json=json, latex=latex)
 
 
 @app.command()
@@ -84,6 +89,10 @@ def derive(
     settings: Settings = None,
     at: Time = None,
     method: Annotated[str, typer.Option("--method", metavar="laplace|ode|spectral", help="How to solve.")] = "laplace",
+    given: Given = None,
+    window: Window = None,
+    count: Count = False,
+    top: Top = None,
     digits: Digits = None,
     output: Annotated[
         Path | None,
@@ -92,5 +101,7 @@ def derive(
 ) -> None:
     """Write a document that derives each result, step by step."""
     from symrel.cli import deriving
+    from symrel.cli.options import Job
 
-    deriving.derive(model, quantities or [], settings or [], at, method=method, digits=digits, output=output)
+    job = Job.read(model, settings or [], at, given=given, window=window, count=count, top=top)
+    deriving.derive(job, quantities or [], method=method, digits=digits, output=output)

@@ -2,38 +2,20 @@
 
 import sys
 from collections.abc import Sequence
-from pathlib import Path
 
 from symrel.algebra.digits import valid_digits
-from symrel.cli.options import open_model, read_settings
+from symrel.cli.options import Job
 from symrel.errors import InputError
 from symrel.results.answers import Answer, Request, answers
-from symrel.results.problem import Question, Subject
+from symrel.results.problem import Subject
 
 
-def solve(
-    model: Path,
-    quantities: Sequence[str],
-    settings: Sequence[str],
-    at: str | None,
-    *,
-    laplace: bool,
-    numeric: bool,
-    digits: int | None,
-    json: bool,
-    latex: bool,
-) -> None:
+def solve(job: Job, quantities: Sequence[str], *, numeric: bool, digits: int | None, json: bool, latex: bool) -> None:
     if json and latex:
         raise InputError("--json and --latex: they exclude each other. The JSON holds the LaTeX too.")
-    if laplace and at is not None:
-        raise InputError("--at: a transform is a function of s, not of time. Use --set s=… instead.")
     digits = valid_digits((15 if json else 6) if digits is None else digits)
-    values = read_settings(settings)
-    at = values.pop("s", None) if laplace else at
-    subject = open_model(model, values)
-    point = None if at is None else subject.parameters.number(at, "--set s" if laplace else "--at")
-    found = answers(subject, quantities, Question(laplace), Request(point, digits, numeric))
-    (_print_json if json else _print_latex if latex else _print_text)(subject, found, digits)
+    found = answers(job.subject, quantities, job.question, Request(job.at, digits, numeric))
+    (_print_json if json else _print_latex if latex else _print_text)(job.subject, found, digits)
 
 
 def _print_json(_: Subject, found: Sequence[Answer], digits: int) -> None:

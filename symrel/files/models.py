@@ -1,44 +1,38 @@
 """Open a model file."""
 
-from collections.abc import Callable, Mapping
+from importlib import import_module
 from pathlib import Path
-from typing import Any
 
-from symrel.algebra.parser import Vocabulary
 from symrel.errors import InputError, located
 from symrel.files.toml import known_keys, read_toml
-from symrel.markov.model import ChainModel
 from symrel.results.problem import Subject, caption
 
-_COMMON_KEYS = ("title", "time_unit", "values")
-_MARKOV_KEYS = ("transitions", "matrix", "states", "convention", "initial", "up", "down")
+# The table that marks each kind of model, and the module whose `read` takes such a file.
+# They are imported on demand, so that a run pays only for its own kind.
+_READERS = {
+    "markov": "markov",
+    "system": "system",
+    "lifetime": "lifetime",
+    "consecutive": "consecutive",
+    "grid": "consecutive",
+}
+_KEYS = ("title", "time_unit", "values", "components", *_READERS)
+_MISPLACED = dict.fromkeys(("transitions", "matrix", "initial", "up", "down"), "Put it under [markov].")
 
 
-def _markov(title: str, time_unit: str, document: Mapping[str, Any]) -> Subject:
-    table = _table(document, "markov", _MARKOV_KEYS)
-    return ChainModel.build(title, time_unit, document.get("values", {}), Vocabulary(), **table)
-
-
-# The table that marks each kind of model, and the reader of such a file.
-_KINDS: dict[str, Callable[[str, str, Mapping[str, Any]], Subject]] = {"markov": _markov}
-
-
-def read_model(path: Path) -> Subject:
+def read_model(path: Path, top: str | None = None) -> Subject:
     with located(str(path)):
+        if path.suffix.lower() == ".xml":
+            return import_module("symrel.files.openpsa.reader").read(path, top)
+        if top is not None:
+            raise InputError("a top event can be chosen only in an Open-PSA file. Remove --top.")
         document = read_toml(path)
-        known_keys(document, (*_COMMON_KEYS, *_KINDS), dict.fromkeys(_MARKOV_KEYS, "Put it under [markov]."))
-        kinds = [kind for kind in _KINDS if kind in document]
+        known_keys(document, _KEYS, _MISPLACED)
+        kinds = [kind for kind in _READERS if kind in document]
         if len(kinds) != 1:
-            tables = " or ".join(f"[{kind}]" for kind in _KINDS)
-            raise InputError(f"it holds {len(kinds) or 'no'} models. Give exactly one table: {tables}.")
+            tables = ", ".join(f"[{kind}]" for kind in _READERS)
+            raise InputError(f"it holds {len(kinds) or 'no'} models. Give exactly one of {tables}.")
+        if "components" in document and kinds != ["system"]:
+            raise InputError(f"[components] goes with [system], not with [{kinds[0]}]. Remove it.")
         title, time_unit = (caption(document.get(key, ""), key) for key in ("title", "time_unit"))
-        return _KINDS[kinds[0]](title, time_unit, document)
-
-
-def _table(document: Mapping[str, Any], name: str, keys: tuple[str, ...]) -> Mapping[str, Any]:
-    with located(f"[{name}]"):
-        table = document[name]
-        if not isinstance(table, dict):
-            raise InputError(f"it must be one table. Start it with a line [{name}].")
-        known_keys(table, keys, dict.fromkeys(("title", "time_unit"), "Move it to the top of the file."))
-    return table
+        return import_module(f"symrel.files.{_READERS[kinds[0]]}").read(title, time_unit, document)

@@ -7,7 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from symrel.errors import InputError, quoted, suggestion
+from symrel.errors import InputError, located, quoted, suggestion
 from symrel.files.decoding import read_text
 
 _STRING_OR_COMMENT = r'"""[\s\S]*?"""|' + r"'''[\s\S]*?'''|" + r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#[^\n]*"""
@@ -38,6 +38,16 @@ def known_keys(table: Mapping[str, Any], known: Collection[str], elsewhere: Mapp
     for key in table:
         if key not in known:
             raise InputError(f"unknown key {quoted(key)}. {(elsewhere or {}).get(key) or suggestion(key, known)}")
+
+
+def table(document: Mapping[str, Any], name: str, keys: Collection[str]) -> Mapping[str, Any]:
+    """The table [name], which may hold only `keys`."""
+    with located(f"[{name}]"):
+        found = document[name]
+        if not isinstance(found, dict):
+            raise InputError(f"it must be one table. Start it with a line [{name}].")
+        known_keys(found, keys, dict.fromkeys(("title", "time_unit"), "Move it to the top of the file."))
+    return found
 
 
 def _quote_key(match: re.Match[str]) -> str:

@@ -95,8 +95,8 @@ class NumericChain:
         rows, inside = self._rows(reached), set(reached)
         for row, i in zip(rows, reached, strict=True):
             row[len(reached)] = self.leak(i, inside)
-        *found, gone = self._propagate([*(start.get(i, self.zero) for i in reached), gone], rows)
-        return dict(zip(reached, found, strict=True)), gone
+        *shares, gone = self._propagate([*(start.get(i, self.zero) for i in reached), gone], rows)
+        return dict(zip(reached, shares, strict=True)), gone
 
     def mean_shares(self, groups: Sequence[Collection[int]]) -> list[Scalar]:
         """The share of [0, t] spent in each group of states, from one more column for each."""

@@ -115,7 +115,7 @@ class Classes(Problem):
         ]
         self.details = {"closed": closed}
         names = [[chain.states[i] for i in members] for members in classes]
-        return Sets(names, [say(f"class.{kind}") for kind in kinds], _by_closure(chain, classes, closed))
+        return Sets(names, len(names), _by_closure(chain, classes, closed), [say(f"class.{kind}") for kind in kinds])
 
     def formula(self, parameters: Parameters) -> Formula:
         return Formula((), Naming(set()))

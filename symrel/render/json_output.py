@@ -33,7 +33,8 @@ def shaped(problem: Problem, entries: list[Any]) -> Any:
 def _entry(answer: Answer, digits: int) -> dict[str, Any]:
     problem, words = answer.problem, Words()
     if answer.sets:
-        entry: dict[str, Any] = {"count": len(answer.sets.members), "sets": [list(x) for x in answer.sets.members]}
+        entry: dict[str, Any] = {"count": answer.sets.count}
+        entry |= {} if answer.sets.members is None else {"sets": [list(members) for members in answer.sets.members]}
     else:
         values = answer.numbers and shaped(problem, [number_text(number, digits) for number in answer.numbers])
         entry = {**_formula(problem, answer.formula), "value": values}

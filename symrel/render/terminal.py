@@ -1,6 +1,7 @@
 """Answers as lines for a terminal."""
 
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 
 from symrel.algebra.naming import Formula
 from symrel.render.entries import entry_symbols, in_rows
@@ -40,7 +41,8 @@ def formula_lines(answer: Answer, formula: Formula, words: Words) -> Iterator[st
 
 def _body(answer: Answer, subject: Subject, words: Words, digits: int) -> Iterator[str]:
     if answer.sets:
-        for members, remark in zip(answer.sets.members, answer.sets.remarks, strict=True):
+        yield from [words(say("sets.count", count=answer.sets.count))] * (not answer.sets.remarks)
+        for members, remark in zip_longest(answer.sets.members or (), answer.sets.remarks, fillvalue=""):
             yield f"{{{words(Series(tuple(members)))}}}  {words(remark)}".rstrip()
     if answer.formula:
         yield from formula_lines(answer, answer.formula, words)

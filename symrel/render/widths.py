@@ -15,7 +15,13 @@ _FIXED = {
     **dict.fromkeys((r"\sin", r"\cos", r"\tan", r"\exp", r"\sum", r"\int"), 19.0),
     **dict.fromkeys((r"\sinh", r"\cosh", r"\tanh", r"\qquad"), 24.0),
     **dict.fromkeys((r"\sqrt", r"\ln", r"\infty", r"\quad", "M", "W", "m"), 11.6),
-    **{r"\,": 1.9, "'": 3.2, ".": 3.1, ",": 4.9, "t": 4.1, "i": 3.9, r"\cdots": 15.0},
+    r"\,": 1.9,
+    "'": 3.2,
+    ".": 3.1,
+    ",": 4.9,
+    "t": 4.1,
+    "i": 3.9,
+    r"\cdots": 15.0,
 }
 
 

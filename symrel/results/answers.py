@@ -20,6 +20,7 @@ from symrel.results.checks import Verdicts
 from symrel.results.messages import Measure, Message, Relation, say
 from symrel.results.parameters import Parameters, Values
 from symrel.results.problem import Approximation, Evaluation, Problem, Question, Sets, Subject, given_number
+from symrel.results.quantities import OF_A_LIFETIME
 
 
 @dataclass(frozen=True)
@@ -83,11 +84,14 @@ class NothingToShowError(InputError):
 
 def answers(subject: Subject, names: Sequence[str], question: Question, request: Request) -> list[Answer]:
     """The named quantities, or else those of the usual ones that can be had."""
-    if names:
+    usual = [name for name in subject.usual_quantities if question.given is None or name in OF_A_LIFETIME]
+    question.require_use([*map(subject.spelt, names)] or usual)
+    if names or not usual:
+        names = names or ["reliability"]
         problems = {p.quantity.name: p for p in [subject.problem(name, question) for name in names]}
         return [answer(problem, subject.parameters, request) for problem in problems.values()]
     found, failures = [], []
-    for name in subject.usual_quantities:
+    for name in usual:
         problem = subject.problem(name, question)
         try:
             found.append(answer(problem, subject.parameters, request))
@@ -103,7 +107,7 @@ def answer(problem: Problem, parameters: Parameters, request: Request) -> Answer
     """Raises `CrossCheckError` rather than return anything that a route disagrees with."""
     if problem.shape == "sets":
         sets = problem.sets(parameters.values)
-        return _confirmed(Answer(problem, sets=sets, verdicts=sets.verdicts))
+        return _confirmed(Answer(problem, sets=sets, verdicts=sets.verdicts, notes=list(sets.notes)))
     result = Answer(problem, request.at if problem.variable else None)
     if result.at is None and problem.variable == T and request.typical and not parameters.missing:
         result.at = problem.typical_time(parameters.values)

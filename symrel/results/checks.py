@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 from flint import acb, arb, ctx
 
 from symrel.algebra.balls import is_infinite
-from symrel.algebra.digits import Number, UnresolvedError, bits, precisions
+from symrel.algebra.digits import Number, UnresolvedError, precisions
 from symrel.results.messages import Message, say
 from symrel.results.parameters import Values
 
 LEAST_CHECKED_DIGITS = 30
 # A route that cannot vouch for this many digits has not decided anything.
 _COARSEST = arb("1e-3")
-_MOST_CANCELLED_DIGITS = 1500
+_SMALLEST_COMPLEMENT = arb("1e-1000")
 
 
 @dataclass(frozen=True)
@@ -90,23 +90,22 @@ class Verdicts:
 
 def _compare(claim: Number, reading: Reading, digits: int, precise: bool) -> tuple[bool, arb, arb]:
     """Whether the two disagree, their relative difference, and the value found."""
-    found, smaller = reading.value, reading.value
-    if reading.complement is not None and found > 0.5:
-        # Too near 1 for subtraction to reach, a precise route still tests the digits that are shown.
-        if not (precise and 0 < reading.complement < arb(10) ** -(_MOST_CANCELLED_DIGITS // 2)):
-            claim, smaller = claim.complement(), reading.complement
-    if found == arb.pos_inf() or is_infinite(claim.enclosure()):
-        agree = found == arb.pos_inf() and is_infinite(claim.enclosure())
-        return not agree, arb(0) if agree else arb.pos_inf(), found
+    found, smaller, rest = reading.value, reading.value, reading.complement
+    with ctx.workprec(next(precisions(digits))):
+        infinite = is_infinite(claim.enclosure()), found == arb.pos_inf()
+    if any(infinite):
+        return not all(infinite), arb(0) if all(infinite) else arb.pos_inf(), found
+    # Too near 1 for subtraction to reach, a precise route still tests the digits that are shown.
+    if rest is not None and found > 0.5 and not (precise and 0 < rest < _SMALLEST_COMPLEMENT):
+        claim, smaller = claim.complement(), rest
     if not smaller.is_finite() or not smaller.rad() <= abs(smaller.mid()) * _COARSEST:
-        raise UndecidedError("reason.range" if not smaller.is_finite() else "reason.rounding")
+        raise UndecidedError("reason.rounding" if smaller.is_finite() else "reason.range")
     for precision in precisions(digits):
         with ctx.workprec(precision):
-            claimed, scale = acb(claim.enclosure()), abs(smaller.mid()) or arb(2) ** -bits(digits)
-            if claimed.is_finite() and claimed.rad() < scale * arb(10) ** -(digits + 2):
-                gap = abs(claimed - smaller.mid())
-                error = arb(0) if smaller.is_zero() and gap.contains(0) else abs(claimed.mid() - smaller.mid()) / scale
-                return bool(gap > smaller.rad()), error.mid(), found
-            if claimed.is_finite() and not claimed.overlaps(acb(smaller)):
-                return True, (abs(claimed.mid() - smaller.mid()) / scale).mid(), found
+            claimed = acb(claim.enclosure())
+            scale = arb(10) ** -digits if smaller.is_zero() else abs(smaller.mid())
+            agrees = claimed.overlaps(acb(smaller))
+            if claimed.is_finite() and (not agrees or claimed.rad() < scale * arb(10) ** -(digits + 2)):
+                gap = arb(0) if agrees and smaller.is_zero() else abs(claimed.mid() - smaller.mid())
+                return not agrees, (gap / scale).mid(), found
     raise UnresolvedError("The formula cannot be evaluated at these values: too many digits cancel. Use --numeric.")

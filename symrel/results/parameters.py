@@ -23,29 +23,38 @@ _DRAWS = 600
 
 @dataclass(frozen=True)
 class Condition:
-    """An expression that must be a rate or a probability, and where the user wrote it."""
+    """What an expression must be, and where the user wrote it.
+
+    A count is a positive whole number that shapes the model, so it must have a value, and is never drawn.
+    """
 
     place: str
     expr: sympy.Expr
-    kind: Literal["rate", "probability"]
+    kind: Literal["rate", "probability", "positive", "count", "real"]
 
     @property
     def margins(self) -> tuple[sympy.Expr, ...]:
         """What must not be negative."""
+        if self.kind in ("count", "real"):
+            return ()
         return (self.expr, 1 - self.expr) if self.kind == "probability" else (self.expr,)
 
     def enforce(self, values: Values) -> None:
         used = sorted(self.expr.free_symbols & values.keys(), key=reading_order)
         given = ", ".join(f"{symbol} = {_short(values[symbol])}" for symbol in used)
         with located(f"{self.place}, with {given}" if used else self.place):
+            value = guarded.substitute(self.expr, values)
+            if self.kind == "count" and not value.free_symbols and not (value.is_Integer and value > 0):
+                raise InputError(f"{_short(value)} is not a positive whole number. Give one.")
+            if self.kind == "positive" and (value == 0 or _sign_for_positive_symbols(value) in (None, -1)):
+                raise InputError(f"{_short(value)} is not positive. Give a number above zero.")
             for margin in (guarded.substitute(margin, values) for margin in self.margins):
                 if (found := _sign_for_positive_symbols(margin)) is None:
                     raise InputError(f"the {self.kind} is not a real number. Check its roots and logarithms.")
                 if found < 0:
-                    value = _short(guarded.substitute(self.expr, values))
                     if self.kind == "rate":
-                        raise InputError(f"the rate {value} is negative. A rate must be zero or more.")
-                    raise InputError(f"the probability {value} is not between 0 and 1. Write 95 % as 0.95.")
+                        raise InputError(f"the rate {_short(value)} is negative. A rate must be zero or more.")
+                    raise InputError(f"the probability {_short(value)} is not between 0 and 1. Write 95 % as 0.95.")
 
 
 @dataclass(frozen=True)
@@ -65,7 +74,9 @@ class Parameters:
     @cached_property
     def symbols(self) -> list[sympy.Symbol]:
         """The symbols of the model itself."""
-        return sorted({x for condition in self.conditions for x in condition.expr.free_symbols}, key=reading_order)
+        return sorted(
+            {x for condition in self.conditions for x in condition.expr.free_symbols} - {T}, key=reading_order
+        )
 
     @cached_property
     def known(self) -> list[sympy.Symbol]:
@@ -125,7 +136,7 @@ class Parameters:
     @cached_property
     def drawn(self) -> Values:
         """A seeded point, unrelated to the values, at which every condition holds strictly."""
-        point = self._draw(self.symbols, {})
+        point = self._draw([x for x in self.symbols if x not in self._counts], self._counts)
         return point if point is not None else self._near_values()
 
     @cached_property
@@ -170,9 +181,25 @@ class Parameters:
         generator = random.Random(0)
         for _ in range(0 if self.missing else _DRAWS):
             point = {x: v * sympy.Rational(generator.randint(9901, 10099), 10000) for x, v in self.values.items()}
-            if (found := self._admissible([m for m in self._margins if m.free_symbols], {}, point)) is not None:
+            if (
+                found := self._admissible([m for m in self._margins if m.free_symbols], {}, {**point, **self._counts})
+            ) is not None:
                 return found
         raise OutOfReachError(_NO_POINT)
+
+    @property
+    def _counts(self) -> Values:
+        symbols = {x for condition in self.conditions if condition.kind == "count" for x in condition.expr.free_symbols}
+        return {x: value for x, value in self.values.items() if x in symbols}
+
+    def count(self, expr: sympy.Expr, place: str) -> int:
+        """The value of an expression that has a condition of the kind "count"."""
+        value = guarded.substitute(expr, self.values)
+        if value.free_symbols:
+            raise InputError(
+                f"{place}: {_short(value)} has no value. Give it a whole number in [values] or with --set."
+            )
+        return int(value)
 
     @property
     def _margins(self) -> list[sympy.Expr]:

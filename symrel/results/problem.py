@@ -18,7 +18,7 @@ from symrel.errors import InputError, quoted, suggestion
 from symrel.results.checks import Route, Verdicts
 from symrel.results.messages import Measure, Message, Series, equal
 from symrel.results.parameters import Parameters, Values
-from symrel.results.quantities import Quantity
+from symrel.results.quantities import OF_A_LIFETIME, Quantity
 
 if TYPE_CHECKING:
     from symrel.results.working import Working
@@ -29,6 +29,28 @@ class Question:
     """What changes the quantity itself, beyond its name."""
 
     laplace: bool = False
+    given: sympy.Expr | None = None  # the age that the system has survived to; time counts from there
+    window: int | None = None  # the length of the windows of a bound
+    count: bool = False  # count sets without listing them
+
+    def about(self, name: str) -> "Question":
+        """Without the parts that mean nothing for that quantity."""
+        return Question(
+            self.laplace,
+            self.given if name in OF_A_LIFETIME else None,
+            self.window if name in ("lower-bound", "upper-bound") else None,
+            self.count and name in ("cuts", "paths"),
+        )
+
+    def require_use(self, names: Sequence[str]) -> None:
+        """Refuse an option that would be ignored, or that only some of the results would obey."""
+        parts = [self.about(name) for name in names]
+        if self.given is not None and any(part.given is None for part in parts):
+            raise InputError(f"--given: it applies to {', '.join(OF_A_LIFETIME)}. Ask for those alone.")
+        if self.window is not None and all(part.window is None for part in parts):
+            raise InputError("--window: it applies to lower-bound and upper-bound. Ask for one of them.")
+        if self.count and not any(part.count for part in parts):
+            raise InputError("--count: it applies to cuts and paths. Ask for one of them.")
 
 
 @dataclass(frozen=True)
@@ -45,9 +67,11 @@ class Approximation:
 class Sets:
     """An answer that is a family of sets of names."""
 
-    members: Sequence[Sequence[str]]
-    remarks: Sequence[Message]
+    members: Sequence[Sequence[str]] | None  # None if they were only counted
+    count: int
     verdicts: Verdicts
+    remarks: Sequence[Message] = ()  # one for each set, or none
+    notes: Sequence[Message] = ()
 
 
 @dataclass(frozen=True)
@@ -173,10 +197,14 @@ class Subject(ABC):
         )
 
     def problem(self, name: str, question: Question) -> Problem:
+        spelt = self.spelt(name)
+        return self._problem(spelt, question.about(spelt))
+
+    def spelt(self, name: str) -> str:
         spelt = str(name).lower().replace("_", "-")
         if spelt not in self.quantities:
             raise InputError(f"{quoted(name)} is not a quantity of this model. {suggestion(spelt, self.quantities)}")
-        return self._problem(spelt, question)
+        return spelt
 
 
 def caption(text: object, key: str) -> str:

@@ -1,6 +1,6 @@
 """The quantities that can be asked for: their names, symbols and units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from symrel.algebra.shapes import Label, label
 
@@ -16,6 +16,13 @@ class Quantity:
     def timed(self) -> bool:
         return self.symbol.parts[3] == "t"
 
+    def of(self, argument: str) -> "Quantity":
+        """The same quantity as a function of time ("t"), or as a constant (""), where the model decides that."""
+        return replace(self, symbol=self.symbol.but(argument=argument))
+
+
+# The quantities that follow from R(t), and so can be conditioned on survival to an age.
+OF_A_LIFETIME = ("reliability", "unreliability", "density", "hazard", "mttf", "variance", "mrl", "median", "mode")
 
 QUANTITIES = {
     quantity.name: quantity
@@ -42,5 +49,21 @@ QUANTITIES = {
         Quantity("hazard", label("h", argument="t"), -1),
         Quantity("mttf", label("MTTF"), 1),
         Quantity("variance", label("Var", argument="T"), 2),
+        Quantity("mrl", label("MRL", argument="t"), 1),
+        Quantity("median", label("t", "med"), 1),
+        Quantity("mode", label("t", "mode"), 1),
+        Quantity("structure", label("phi")),
+        Quantity("cuts", label("C")),
+        Quantity("paths", label("P")),
+        Quantity("polynomial", label("h", argument="p"), probability=True),
+        Quantity("signature", label("s")),
+        Quantity("birnbaum", label("B")),
+        Quantity("criticality", label("CR")),
+        Quantity("fussell-vesely", label("FV")),
+        Quantity("raw", label("RAW")),
+        Quantity("rrw", label("RRW")),
+        Quantity("lower-bound", label("R", "low"), probability=True),
+        Quantity("upper-bound", label("R", "high"), probability=True),
+        Quantity("pkn", label("P", "k,n", argument="p")),
     )
 }

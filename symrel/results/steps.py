@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import sympy
 
@@ -72,7 +72,44 @@ class Curve:
     caption: Message
 
 
-Step: TypeAlias = Heading | Paragraph | Display | System | Table | StateDiagram | Curve
+@dataclass(frozen=True)
+class Stroke:
+    """A line through points, in centimetres with y upwards. A closed one may be filled with a shade from 0 to 1."""
+
+    points: Sequence[tuple[float, float]]
+    closed: bool = False
+    shade: float | None = None
+    arrow: bool = False
+    dashed: bool = False
+    thick: bool = False
+
+
+@dataclass(frozen=True)
+class Disc:
+    centre: tuple[float, float]
+    radius: float
+    shade: float = 0.0
+
+
+@dataclass(frozen=True)
+class Lettering:
+    """Whatever a gap of a message can hold. A letter is about 0.19 cm wide, or 0.15 cm if small."""
+
+    at: tuple[float, float]
+    content: Any
+    anchor: Literal["center", "north", "south", "east", "west"] = "center"
+    small: bool = False
+
+
+@dataclass(frozen=True)
+class Picture:
+    """Any other figure, drawn in order. It is shrunk if it is larger than the page."""
+
+    marks: Sequence[Stroke | Disc | Lettering]
+    caption: Message | None = None
+
+
+Step: TypeAlias = Heading | Paragraph | Display | System | Table | StateDiagram | Curve | Picture
 
 
 @dataclass(frozen=True)

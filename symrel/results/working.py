@@ -29,6 +29,7 @@ LONGEST_STEP = 260
 LONGEST_RESULT = 900
 _LONGEST_FRACTION = 34
 _MOST_LISTED_VALUES = 40
+_TOLERANCE = arb("1e-30")
 
 
 class _Truths(dict[Any, Any]):
@@ -143,9 +144,9 @@ class Working:
             otherwise()
 
     def verify(self, relation: Relation) -> None:
-        for index, pair in enumerate(pairwise(relation.sides)):
-            if relation.sign(index) == "=" and all(isinstance(side, sympy.Expr) for side in pair):
-                self.require(self._are_equal(*pair), unicode_text(pair[0]) if pair[0].is_Symbol else "an equation")
+        for index, (left, right) in enumerate(pairwise(relation.sides)):
+            if relation.sign(index) == "=" and not isinstance(left, Measure) and not isinstance(right, Measure):
+                self.require(self._are_equal(left, right), unicode_text(left) if left.is_Symbol else "an equation")
                 self.verified += 1
 
     def require(self, holds: bool, what: str) -> None:
@@ -165,7 +166,7 @@ class Working:
                     gap, scale = acb(a) - acb(b), acb(a).abs_lower()
                     if not gap.contains(0):
                         return False
-                    settled = settled and gap.rad() < (scale or arb(10) ** -30) * arb(10) ** -30
+                    settled = settled and gap.rad() < (scale if scale > 0 else _TOLERANCE) * _TOLERANCE
                 if settled:
                     return True
         return False
@@ -181,7 +182,7 @@ class Working:
         return [acb(x) if isinstance(x, arb) else x for x in (value if isinstance(value, list) else [value])]
 
     def conclude(self, problem: Problem, symbols: Sequence[Label], entries: Sequence[Any], *steps: sympy.Expr) -> None:
-        """Box a result: symbol = steps… = entry. A result that was asked for gets a number, and a place in the summary."""
+        """Box a result: symbol = steps… = entry. It gets a number, and a place in the summary."""
         name = problem.quantity.name
         if self.weight(*entries) > LONGEST_RESULT:
             raise TooLargeError

@@ -111,7 +111,7 @@ def oriented_entries(part: Part, matrix: arb_mat | None = None) -> list:
 
 def classes(scene: Scene) -> None:
     sets = scene.working.answers["classes"].sets
-    assert sets is not None
+    assert sets is not None and sets.members is not None
     scene.working.say("classes")
     rows = [
         [Series(tuple(members)) if len(members) <= _MOST_TABLE_ROWS else say("classes.size", count=len(members)), kind]

@@ -41,7 +41,7 @@ class Scene:
         self.matrix = label("𝐀" if self.chain.convention == "rows" else "𝐐")
         self.shown: set[str] = set()
         numeric = solver.in_balls(self.parameters.drawn)
-        fastest = max(numeric.leak(i, ()).mid() for i in self.chain.everything) or arb(1)
+        fastest = max((numeric.leak(i, ()).mid() for i, row in enumerate(self.chain.rates) if row), default=arb(1))
         self._time = sympy.Rational(17, 10) * round_time(1 / fastest)
         working.test_at({**self.parameters.drawn, T: self._time, S: 1 / self._time})
 

@@ -7,7 +7,18 @@ import sympy
 from symrel.algebra.tex_maths import is_tall
 from symrel.render.latex import displays, pictures
 from symrel.render.latex.prose import TexWords
-from symrel.results.steps import Curve, Display, Document, Heading, Paragraph, StateDiagram, Step, System, Table
+from symrel.results.steps import (
+    Curve,
+    Display,
+    Document,
+    Heading,
+    Paragraph,
+    Picture,
+    StateDiagram,
+    Step,
+    System,
+    Table,
+)
 
 _PREAMBLE = r"""\documentclass[11pt]{article}
 \usepackage[T1]{fontenc}
@@ -51,6 +62,8 @@ def _step(step: Step, words: TexWords) -> str:
             return _table(step, words)
         case StateDiagram():
             return pictures.state_diagram(step)
+        case Picture():
+            return pictures.picture(step, words)
         case Curve():
             return pictures.curve(step, words)
 

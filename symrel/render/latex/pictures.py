@@ -1,13 +1,15 @@
-"""State diagrams and curves in TikZ."""
+"""Diagrams and curves in TikZ."""
 
 from collections.abc import Sequence
+
+import numpy as np
 
 from symrel.algebra.tex_maths import flat_tex, tex
 from symrel.algebra.tex_text import escape
 from symrel.render.axes import ticks
-from symrel.render.diagram import lay_out
+from symrel.render.diagram import PAGE, lay_out
 from symrel.render.latex.prose import TexWords
-from symrel.results.steps import Curve, StateDiagram
+from symrel.results.steps import Curve, Disc, Lettering, Picture, StateDiagram, Stroke
 
 _WIDTH, _HEIGHT = 10.0, 4.2
 _STROKES = ("solid", "dashed", "dotted", "dash dot", "solid,black!45", "dashed,black!45")
@@ -42,6 +44,38 @@ def state_diagram(diagram: StateDiagram) -> str:
     return _picture(f">={{Stealth[scale={max(scale, 0.6):.1f}]}},inner sep=0pt{shrunk}", lines)
 
 
+def picture(step: Picture, words: TexWords) -> str:
+    points = [
+        point
+        for mark in step.marks
+        for point in (mark.points if isinstance(mark, Stroke) else [mark.centre if isinstance(mark, Disc) else mark.at])
+    ]
+    extent = np.ptp(np.array(points), axis=0) + 1
+    scale = float(min(1, *(PAGE / extent)))
+
+    def at(point: Sequence[float]) -> str:
+        return _at((point[0] * scale, point[1] * scale))
+
+    lines = []
+    for mark in step.marks:
+        if isinstance(mark, Lettering):
+            font = r",font=\footnotesize" * mark.small
+            lines.append(
+                rf"\node[anchor={mark.anchor},scale={scale:.2f}{font}] at {at(mark.at)} {{{words(mark.content)}}};"
+            )
+            continue
+        style = [] if mark.shade is None else [f"fill=black!{round(100 * mark.shade)}"]
+        if isinstance(mark, Disc):
+            path = f"{at(mark.centre)} circle ({mark.radius * scale:.3f})"
+        else:
+            style += [
+                name for name, wanted in (("->", mark.arrow), ("dashed", mark.dashed), ("thick", mark.thick)) if wanted
+            ]
+            path = " -- ".join([*map(at, mark.points), *["cycle"] * mark.closed])
+        lines.append(rf"\draw[{','.join(style)}] {path};")
+    return _picture(">=Stealth,inner sep=2pt", lines, words(step.caption) if step.caption else "")
+
+
 def curve(step: Curve, words: TexWords) -> str:
     values = [y for _, line in step.lines for y in line]
     across, up = ticks(0, step.times[-1]), ticks(min(values), max(values))
@@ -59,10 +93,11 @@ def curve(step: Curve, words: TexWords) -> str:
         rf"\draw[black!15] {at(float(x), top)} -- {at(float(x), bottom)} node[below,black] {{${x:f}$}};" for x in across
     ]
     lines += [rf"\draw[black!15] {at(end, float(y))} -- {at(0, float(y))} node[left,black] {{${y:f}$}};" for y in up]
+    ordinate = title(tex(step.symbol), step.time_power, step.powers[1])
     lines += [
         rf"\draw (0,0) rectangle {_at((_WIDTH, _HEIGHT))};",
         rf"\node[below] at {_at((_WIDTH / 2, -0.45))} {{{title('t', 1, step.powers[0])}}};",
-        rf"\node[above right] at {_at((-0.6, _HEIGHT + 0.15))} {{{title(tex(step.symbol), step.time_power, step.powers[1])}}};",
+        rf"\node[above right] at {_at((-0.6, _HEIGHT + 0.15))} {{{ordinate}}};",
     ]
     for k, (name, line) in enumerate(step.lines):
         points = [at(x, y) for x, y in zip(step.times, line, strict=True)]

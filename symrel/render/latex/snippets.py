@@ -39,7 +39,9 @@ def answer_lines(answer: Answer, time_unit: str, digits: int) -> Iterator[str]:
     """Each formula and each value on a line of its own, with the quantity's name and the notes as comments."""
     problem, words = answer.problem, TexWords(time_unit)
     yield from (f"% {Words()(message)}" for message in (say(f"quantity.{problem.quantity.name}"), *answer.notes))
-    if answer.sets:
+    if answer.sets and answer.sets.members is None:
+        yield str(answer.sets.count)
+    elif answer.sets and answer.sets.members:
         yield ", ".join(rf"\{{\text{{{words(Series(tuple(members)))}}}\}}" for members in answer.sets.members)
     for formula in filter(None, (answer.formula, answer.special)):
         yield (f"{tex(problem.symbol)} = " if problem.shape == "scalar" else "") + formula_tex(problem, formula)

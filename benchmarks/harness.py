@@ -1,0 +1,61 @@
+"""What the benchmarks share. Each one measures symrel and a peer on the same work, in one run."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+DERIVATIONS = Path(__file__).resolve().parent.parent / "derivations"
+SYMREL = [sys.executable, "-m", "symrel"]
+
+_Found = TypeVar("_Found")
+
+
+@dataclass(frozen=True)
+class Row:
+    work: str
+    ours: str
+    peer: str
+    ratio: str
+    target: str
+    met: bool
+
+
+def timed(work: Callable[[], _Found], repeats: int = 1) -> tuple[float, _Found]:
+    """The shortest time in seconds, and the result. sympy's cache is emptied before each run."""
+    from sympy.core.cache import clear_cache
+
+    times = []
+    for _ in range(repeats):
+        clear_cache()
+        start = time.perf_counter()
+        found = work()
+        times.append(time.perf_counter() - start)
+    return min(times), found
+
+
+def process(command: Sequence[object]) -> tuple[float, float]:
+    """The seconds and the peak megabytes of a whole process."""
+    start = time.perf_counter()
+    child = subprocess.Popen([str(word) for word in command], stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(child.pid, 0)
+    child.returncode = os.waitstatus_to_exitcode(status)
+    if child.returncode:
+        raise RuntimeError(f"{command} exited with status {child.returncode}")
+    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds:.3g} s" if seconds >= 1 else f"{seconds * 1000:.3g} ms"
+
+
+def report(rows: Sequence[Row]) -> None:
+    """Print a Markdown table, and exit with status 1 if a target is missed."""
+    print("| Work | symrel | Peer | Ratio | Target | Met |\n|---|---|---|---|---|---|")
+    for row in rows:
+        print(f"| {row.work} | {row.ours} | {row.peer} | {row.ratio} | {row.target} | {'yes' if row.met else 'NO'} |")
+    sys.exit(not all(row.met for row in rows))

@@ -1,0 +1,15 @@
+"""The [markov] table."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from symrel.algebra.parser import Vocabulary
+from symrel.files.toml import table
+from symrel.markov.model import ChainModel
+
+_KEYS = ("transitions", "matrix", "states", "convention", "initial", "up", "down")
+
+
+def read(title: str, time_unit: str, document: Mapping[str, Any]) -> ChainModel:
+    keys = table(document, "markov", _KEYS)
+    return ChainModel.build(title, time_unit, document.get("values", {}), Vocabulary(), **keys)
