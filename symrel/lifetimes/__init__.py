@@ -1,0 +1,1 @@
+"""Lifetime laws, and the quantities that follow from any R(t)."""
