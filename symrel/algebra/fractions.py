@@ -206,7 +206,7 @@ class Frac:
         if not self:
             return 0
         used = zip(self.field.generators, (self.top * self.bottom).degrees(), strict=True)
-        if any(power and not (x.is_Symbol or x.is_positive) for x, power in used):
+        if any(power and not (x.is_Symbol or x.is_positive or x.is_Pow or x.func is sympy.exp) for x, power in used):
             return None
         top, bottom = ({c > 0 for c in part.coeffs()} for part in (self.top, self.bottom))
         return None if len(top) > 1 or len(bottom) > 1 else 1 if top == bottom else -1

@@ -12,8 +12,8 @@ from symrel.algebra import shapes
 from symrel.algebra.names import S, T, split_name
 from symrel.algebra.shapes import Label, label
 
-_SHORTEST_NAMED = 7
-_LEAST_SAVING = 12
+_SHORTEST_NAMED = 6
+_LEAST_SAVING = 10
 
 
 @dataclass
@@ -53,7 +53,8 @@ class Naming:
 
     def abbreviate(self, exprs: Sequence[sympy.Expr]) -> list[sympy.Expr]:
         """Give a name to each long sum of parameters that occurs several times."""
-        exprs = list(exprs)
+        known = {meaning: name for name, meaning in self.meanings.items() if name.parts[0].startswith("K")}
+        exprs = [shapes.replace(expr, known) if known else expr for expr in exprs]
         while True:
             counts = Counter(part for expr in exprs for part in _constant_sums(expr))
             savings = {part: (n - 1) * shapes.size(part) for part, n in counts.items() if n > 1}

@@ -125,7 +125,7 @@ class Pair(Roots):
         if inside.sign is None and not self.spread.symbols:  # b² − 4c may say more than its expansion
             parts = [raised(tidy(self.centre / self.spread), 2), tidy(-factor.coefficients()[0] / self.spread**2)]
             unexpanded = shapes.add_positive_first(*(part if sign > 0 else neg(part) for part in parts))
-            radicand = min(radicand, unexpanded, key=shapes.size)
+            radicand = unexpanded if shapes.size(unexpanded) < 1.3 * shapes.size(radicand) else radicand
         if shapes.size(radicand) > _LONGEST_INLINE and inside.symbols:
             radicand = naming.define("Delta", radicand)
         self.radical = raised(radicand, sympy.S.Half) if inside != 1 else sympy.S.One

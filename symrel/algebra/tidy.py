@@ -9,7 +9,7 @@ from flint import fmpq
 
 from symrel.algebra import shapes
 from symrel.algebra.fractions import Field, Frac, Polynomial, TooLargeError, product
-from symrel.algebra.names import S
+from symrel.algebra.names import S, reading_order
 
 MOST_PRINTED_TERMS = 4000
 _MOST_COLLECTED_TERMS = 60
@@ -29,7 +29,9 @@ def tidy(value: Frac, variable: sympy.Symbol = S) -> sympy.Expr:
     if len(value.bottom) == 1 and not value.bottom.is_one() and 1 < len(value.top) <= 6:
         # 1/a + 1/b reads better than (a + b)/(ab).
         terms = (value.field.ratio(value.field.context.term(c, n), value.bottom) for n, c in value.top.terms())
-        apart = shapes.add_positive_first(*reversed([tidy(term) for term in terms]))
+        apart = shapes.add_positive_first(
+            *sorted(map(tidy, terms), key=lambda x: sorted(map(reading_order, x.free_symbols)))
+        )
         if shapes.size(apart) <= shapes.size(whole) - 0.3:
             return apart
     return whole
@@ -39,8 +41,10 @@ def by_powers(polynomial: Frac, variable: sympy.Expr = S) -> sympy.Expr:
     """A polynomial in s by falling powers: s² + (3λ + μ)s + 2λ²."""
     if polynomial.terms > MOST_PRINTED_TERMS:
         raise TooLargeError
-    if polynomial.degree == 1 and polynomial.bottom.is_one() and polynomial.coefficients()[1] == 1:
-        return shapes.add(variable, expanded(polynomial.field, polynomial.coefficients()[0].top))
+    if polynomial.degree == 1 and polynomial.bottom.is_one() and not polynomial.coefficients()[1].symbols:
+        constant, slope = polynomial.coefficients()
+        rest = expanded(polynomial.field, constant.top) if constant.top.total_degree() < 2 else tidy(constant)
+        return shapes.add(scaled(slope, variable), rest)
     terms = [scaled(c, shapes.raised(variable, k)) for k, c in enumerate(polynomial.coefficients()) if c]
     return shapes.add(*reversed(terms))
 
@@ -94,7 +98,7 @@ def _factored(field: Field, top: Polynomial, bottom: Polynomial) -> sympy.Expr:
         [[f, int(count)] for f, count in sorted(side, key=_factor_order)] for side in (above, below)
     ]
     # A difference is written 1 − c rather than c − 1, and takes up a minus sign where it can.
-    differences = [entry for side in sides for entry in side if field.whole(entry[0]).sign is None]
+    differences = [entry for side in sides for entry in side if any(c < 0 for c in entry[0].coeffs())]
     for entry in differences:
         if entry[0][(0,) * len(field.generators)] < 0:
             entry[0], number = -entry[0], number * (-1) ** entry[1]
@@ -140,5 +144,12 @@ def _sum(field: Field, polynomial: Polynomial) -> sympy.Expr:
 
 def _factored_in_s(polynomial: Frac, variable: sympy.Symbol) -> sympy.Expr:
     factors = sorted(polynomial.factors_in_s(), key=lambda entry: (entry[0].degree, _factor_order((entry[0].top, 1))))
-    forms = (shapes.raised(by_powers(factor, variable), count) for factor, count in factors)
-    return shapes.times(tidy(polynomial.coefficients()[-1]), *forms)
+    lead, forms = polynomial.coefficients()[-1], []
+    for factor, count in factors:
+        # Monic, unless 2s + λ + μ is shorter than s + λ/2 + μ/2.
+        scale = common_factor(factor.coefficients()[::-1])
+        monic, whole = by_powers(factor, variable), by_powers(factor / scale, variable)
+        if factor.symbols != {S} and shapes.size(whole) < shapes.size(monic) - 0.5:
+            monic, lead = whole, lead * scale**count
+        forms.append(shapes.raised(monic, count))
+    return shapes.times(tidy(lead), *forms)

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from copy import copy
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
 
@@ -87,29 +88,29 @@ class Model:
         """f(t) = −R'(t)."""
         return self.solve("density", laplace=laplace, given=given)
 
-    def hazard(self) -> Result:
+    def hazard(self, *, given: Any = None) -> Result:
         """h(t) = f(t)/R(t)."""
-        return self.solve("hazard")
+        return self.solve("hazard", given=given)
 
-    def mttf(self) -> Result:
+    def mttf(self, *, given: Any = None) -> Result:
         """The mean time to the first failure. It may be infinite."""
-        return self.solve("mttf")
+        return self.solve("mttf", given=given)
 
-    def variance(self) -> Result:
+    def variance(self, *, given: Any = None) -> Result:
         """The variance of the time to the first failure."""
-        return self.solve("variance")
+        return self.solve("variance", given=given)
 
-    def mrl(self) -> Result:
+    def mrl(self, *, given: Any = None) -> Result:
         """The mean residual life at age t."""
-        return self.solve("mrl")
+        return self.solve("mrl", given=given)
 
-    def median(self) -> Result:
+    def median(self, *, given: Any = None) -> Result:
         """The time at which R(t) = 1/2."""
-        return self.solve("median")
+        return self.solve("median", given=given)
 
-    def mode(self) -> Result:
+    def mode(self, *, given: Any = None) -> Result:
         """The time at which the density is highest."""
-        return self.solve("mode")
+        return self.solve("mode", given=given)
 
     def probabilities(self, *, laplace: bool = False) -> Result:
         """The probability of each state at time t."""
@@ -217,7 +218,7 @@ class MarkovChain(Model):
             caption(title, "title"),
             caption(time_unit, "time_unit"),
             {} if values is None else values,
-            Vocabulary(_symbols_in([transitions, matrix, initial, values])),
+            Vocabulary(symbols_in([transitions, matrix, initial, values])),
             transitions=transitions,
             matrix=matrix,
             states=states,
@@ -243,19 +244,23 @@ class MarkovChain(Model):
         return sympy.Matrix(size, size, generator_entries(self._subject.solver.chain))
 
 
-def _symbols_in(given: Any) -> list[sympy.Symbol]:
+def symbols_in(given: Any) -> list[sympy.Symbol]:
     """The caller's own Symbols, which must win over the same names in text."""
     if isinstance(given, sympy.Basic | sympy.MatrixBase):
         return sorted(given.atoms(sympy.Symbol), key=str)
     parts = (
         [*given, *given.values()] if isinstance(given, Mapping) else given if isinstance(given, list | tuple) else ()
     )
-    return [symbol for part in parts for symbol in _symbols_in(part)]
+    return [symbol for part in parts for symbol in symbols_in(part)]
+
+
+# By name, so that loading one kind of model does not import the others.
+_CLASSES = {"ChainModel": "MarkovChain"}
 
 
 def load(path: str | os.PathLike[str], *, top: str | None = None) -> Model:
     """Open a model file. `top` chooses the top event of a fault tree that has several."""
     subject = read_model(Path(path), top)
-    model = object.__new__(MarkovChain if type(subject) is ChainModel else Model)
+    model = object.__new__(getattr(import_module("symrel"), _CLASSES.get(type(subject).__name__, "Model")))
     model._subject = subject
     return model

@@ -20,7 +20,7 @@ from symrel.render.json_output import shaped
 from symrel.render.latex.snippets import formula_tex
 from symrel.render.terminal import formula_lines
 from symrel.render.words import Words
-from symrel.results.answers import Answer, Request, answer, checkable_formula
+from symrel.results.answers import Answer, Request, answer, checked_formula
 from symrel.results.parameters import Parameters
 from symrel.results.problem import Problem, Subject
 
@@ -72,19 +72,24 @@ class Result:
 
     @cached_property
     def _formula(self) -> Formula | None:
-        return checkable_formula(self._problem, self._subject.parameters)
+        return checked_formula(self._problem, self._subject.parameters)
 
     def _required_formula(self) -> Formula:
         if self._formula is None:
-            name = self._problem.quantity.name
-            raise OutOfReachError(
-                f"{name}: the formula is too large to derive. Use value(), or put numbers in the rates."
-            )
+            raise OutOfReachError(self._why_no_formula())
         return self._formula
+
+    def _why_no_formula(self) -> str:
+        instead = self._problem.instead_of_formula(self._subject.parameters)
+        reason = Words()(instead) if instead else "the formula is too large to derive."
+        return f"{self._problem.quantity.name}: {reason} Use value()."
 
     @cached_property
     def expr(self) -> Any:
-        """The formula as a sympy expression; a dictionary or a list of them where the quantity has several."""
+        """The formula as a sympy expression, already checked at a test point.
+
+        It is a dictionary or a list of them where the quantity has several.
+        """
         return self._shaped([plain(entry) for entry in self._required_formula().inlined])
 
     def _shaped(self, entries: list[Any]) -> Any:
@@ -169,7 +174,7 @@ class Result:
 
     def __repr__(self) -> str:
         if self._formula is None:
-            return f"<{self._problem.quantity.name}: the formula is too large; value() gives its value>"
+            return f"<{self._why_no_formula()}>"
         return "\n".join(formula_lines(Answer(self._problem), self._formula, Words()))
 
 

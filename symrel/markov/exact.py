@@ -117,7 +117,22 @@ class ExactChain:
     def weights(self, members: Sequence[int]) -> Vector:
         """The stationary distribution of a closed class, scaled so that its first state has 1."""
         first, *rest = members
+        if (balanced := self._detailed_balance(first)) is not None:
+            return balanced
         return {first: self.field.one, **self.occupancy(rest, self.rates[first])}
+
+    def _detailed_balance(self, first: int) -> Vector | None:
+        """The weights of a reversible class, which are products of rates; None if it is not reversible."""
+        weights, queue = {first: self.field.one}, [first]
+        for i in queue:
+            for j, rate in self.rates[i].items():
+                if i not in self.rates[j]:
+                    return None
+                weight = weights[i] * rate / self.rates[j][i]
+                queue += [] if j in weights else [j]
+                if weights.setdefault(j, weight) != weight:
+                    return None
+        return weights
 
     @cached_property
     def final_shares(self) -> list[Frac]:

@@ -1,6 +1,5 @@
 """The quantities of a chain, as problems that the rest of symrel can answer."""
 
-import math
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 
@@ -24,6 +23,7 @@ from symrel.markov.rare import approximate
 from symrel.markov.recipes import Recipe
 from symrel.markov.solver import Solver
 from symrel.results.checks import Reading, Route, UndecidedError
+from symrel.results.curves import round_time
 from symrel.results.messages import Message, say
 from symrel.results.parameters import Parameters, Values
 from symrel.results.problem import Approximation, Evaluation, Problem, Question
@@ -152,7 +152,9 @@ class ChainProblem(Problem):
         fast, slow = self.time_scales(values)
         if early:
             return sympy.Rational(13, 10) * round_time(fast)
-        return round_time(slow / 4 if self.recipe.part != "all" else 2 * fast)
+        chain = self.solver.at(values).chain
+        repairs = [acb(enclose(rate)).real.mid() for i in chain.failed or () for rate in chain.rates[i].values()]
+        return round_time(slow / 4 if self.recipe.part != "all" else 1 / min(repairs) if repairs else 2 * fast)
 
     def time_scales(self, values: Values) -> tuple[arb, arb]:
         """The shortest stay in a state, and about how long the quantity takes to settle."""
@@ -193,14 +195,6 @@ class ChainProblem(Problem):
 def form_hint(parameters: Parameters) -> Values:
     """Where to look when a formula has two equal forms: at the values, if they are complete."""
     return {} if parameters.missing else parameters.values
-
-
-def round_time(time: arb) -> sympy.Expr:
-    """The nearest of 1, 2 or 5 times a power of ten that is not above `time`."""
-    logarithm = float(time.mid().log_base(10)) + 1e-9
-    power = math.floor(logarithm)
-    step = max(step for step in (1, 2, 5) if math.log10(step) <= logarithm - power)
-    return step * sympy.Integer(10) ** power
 
 
 def _symbols(entry: Exact) -> set[sympy.Symbol]:

@@ -17,10 +17,11 @@ from symrel.markov.arithmetics import MOST_STATES_IN_FLOATS
 from symrel.markov.chain import Chain
 from symrel.markov.exact import MOST_STATES_IN_TIME, ExactChain
 from symrel.markov.numeric import NumericChain
-from symrel.markov.problems import ChainProblem, round_time
+from symrel.markov.problems import ChainProblem
 from symrel.markov.recipes import Recipe
 from symrel.markov.solver import Solver
 from symrel.results.checks import Comparison, Reading, Route, Verdicts
+from symrel.results.curves import round_time
 from symrel.results.messages import say
 from symrel.results.parameters import Parameters, Values
 from symrel.results.problem import Evaluation, Problem, Question, Sets

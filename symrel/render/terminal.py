@@ -48,9 +48,7 @@ def _body(answer: Answer, subject: Subject, words: Words, digits: int) -> Iterat
         yield from formula_lines(answer, answer.formula, words)
     if answer.approximation:
         leading = words(Relation((answer.problem.symbol, answer.approximation.expr), ("≈",)))
-        error = answer.approximation_error(subject.parameters.values)
-        off = f", off by {words(Measure(error, digits=2))} %" if error else ""
-        yield f"{leading}   ({words(say('approximation.when', limit=answer.limit))}{off})"
+        yield f"{leading}   ({words(say('approximation.when', limit=answer.limit))})"
     if answer.special:
         yield words(say("special"))
         yield from formula_lines(answer, answer.special, words)
@@ -60,6 +58,8 @@ def _body(answer: Answer, subject: Subject, words: Words, digits: int) -> Iterat
     elif measures:
         for symbol, measure in zip(entry_symbols(answer.problem, len(measures)), measures, strict=True):
             yield words(equal(answer.evaluated(symbol, subject.time_unit), measure))
+    if remark := answer.approximation_error(subject.parameters.values):
+        yield words(remark)
 
 
 def _matrix(answer: Answer, entries: list[str], words: Words) -> Iterator[str]:

@@ -14,13 +14,15 @@ from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.names import S, T
 from symrel.algebra.naming import Formula
 from symrel.algebra.printing import python_text
-from symrel.algebra.shapes import Applied, Label, Listing, Terms, figure, label
+from symrel.algebra.shapes import Applied, Label, Listing, Minus, Terms, figure, label
 from symrel.errors import CrossCheckError, InputError, OutOfReachError
 from symrel.results.checks import Verdicts
 from symrel.results.messages import Measure, Message, Relation, say
 from symrel.results.parameters import Parameters, Values
 from symrel.results.problem import Approximation, Evaluation, Problem, Question, Sets, Subject, given_number
 from symrel.results.quantities import OF_A_LIFETIME
+
+_WORST_APPROXIMATION = 50  # percent
 
 
 @dataclass(frozen=True)
@@ -63,19 +65,21 @@ class Answer:
         assert self.approximation is not None
         return Relation((Listing(*self.approximation.small), Listing(*self.approximation.large)), ("≪",))
 
-    def approximation_error(self, values: Values) -> Number | None:
-        """In percent, on the smaller of a probability and its complement."""
+    def approximation_error(self, values: Values) -> Message | None:
+        """How good the approximation is at the values. For 1 − x, that is judged on x."""
         if not self.approximation or not self.numbers:
             return None
         pair = [Number.of(self.approximation.expr, values), self.numbers[0]]
+        near_one = isinstance(self.approximation.expr, Terms) and self.problem.probability
+        if near_one:
+            pair = [number.complement() for number in pair]
+        percent = Number(lambda: acb(abs(100 * pair[0].enclosure() / pair[1].enclosure() - 100)), lost=300)
         try:
-            if isinstance(self.approximation.expr, Terms) and self.problem.probability:
-                pair = [number.complement() for number in pair]
-            error = Number(lambda: acb(abs(100 * pair[0].enclosure() / pair[1].enclosure() - 100)), lost=300)
-            error.to(30)
-            return None if is_infinite(pair[1].enclosure()) else error
+            far = acb(percent.to(30)).real > _WORST_APPROXIMATION
         except (KeyError, ZeroDivisionError, OutOfReachError):
             return None
+        key = "approximation.far" if far else "approximation.error" + ".complement" * near_one
+        return say(key, error=Measure(percent, digits=2), rest=Terms(sympy.S.One, Minus(self.problem.symbol)))
 
 
 class NothingToShowError(InputError):
@@ -111,20 +115,24 @@ def answer(problem: Problem, parameters: Parameters, request: Request) -> Answer
     result = Answer(problem, request.at if problem.variable else None)
     if result.at is None and problem.variable == T and request.typical and not parameters.missing:
         result.at = problem.typical_time(parameters.values)
+    instead = None
     if not request.numeric:
         result.formula = checkable_formula(problem, parameters)
-        result.notes += [say("note.too-large")] * (result.formula is None)
+        if result.formula is None:
+            instead = problem.instead_of_formula(parameters)
+            result.notes.append(instead or say("note.too-large"))
+    result.notes += problem.remarks(parameters)
     evaluation = None
     if problem.variable is None or result.at is not None:
         evaluation = problem.evaluate(_with(parameters.values, problem, result.at))
-    if evaluation is None and result.formula is None:
+    if evaluation is None and result.formula is None and instead is None:
         cure = what_is_missing(problem, parameters, result.at)
         if request.numeric:
             raise NothingToShowError(f"{problem.quantity.name}: there is no value to compute. {cure}")
         raise OutOfReachError(f"{problem.quantity.name}: the formula is too large to derive. For a value: {cure}")
     if evaluation is not None:
         result.numbers = evaluation.numbers
-        result.notes += evaluation.notes
+        result.notes += [note for note in evaluation.notes if note not in result.notes]
     if request.numeric:
         result.notes.append(say("note.numeric"))
     _cross_check(result, evaluation, parameters, request.digits)
@@ -132,6 +140,16 @@ def answer(problem: Problem, parameters: Parameters, request: Request) -> Answer
     if result.approximation:
         _confirm_limit(result, parameters.drawn)
     return _confirmed(result)
+
+
+def checked_formula(problem: Problem, parameters: Parameters) -> Formula | None:
+    """The general formula alone, held to a precise route at the test point."""
+    formula = checkable_formula(problem, parameters)
+    if formula is not None:
+        result = Answer(problem, formula=formula)
+        _check_at(result, [_printed(formula, point := _generic_point(problem, parameters))], point, 15, 1)
+        _confirmed(result)
+    return formula
 
 
 def checkable_formula(problem: Problem, parameters: Parameters) -> Formula | None:
@@ -162,36 +180,40 @@ def _at_some_time(problem: Problem, values: Values, *, early: bool) -> Values:
 
 
 def _generic_point(problem: Problem, parameters: Parameters) -> Values:
-    return _at_some_time(problem, parameters.drawn, early=True)
+    return _at_some_time(problem, problem.test_values(parameters), early=True)
+
+
+def _printed(formula: Formula, point: Values) -> list[Number]:
+    return [Number.of(entry, point, real=False) for entry in formula.inlined]
+
+
+def _check_at(
+    result: Answer, claims: list[Sequence[Number]], point: Values, digits: int, wanted: int, without: str | None = None
+) -> None:
+    problem = result.problem
+    routes = [route for route in problem.routes(point) if route.method != without]
+    result.verdicts.run([problem.compared(numbers, point) for numbers in claims], routes, point, digits, wanted)
 
 
 def _cross_check(result: Answer, evaluation: Evaluation | None, parameters: Parameters, digits: int) -> None:
     problem = result.problem
-
-    def run(claims: list[Sequence[Number]], point: Values, wanted: int, without: str | None = None) -> None:
-        routes = [route for route in problem.routes(point) if route.method != without]
-        result.verdicts.run([problem.compared(numbers, point) for numbers in claims], routes, point, digits, wanted)
-
-    def printed(formula: Formula, point: Values) -> list[Number]:
-        return [Number.of(entry, point, real=False) for entry in formula.inlined]
-
     if evaluation is not None or parameters.values:
         values = parameters.completed
         point = _at_some_time(problem, values, early=False) if result.at is None else _with(values, problem, result.at)
         claims = [evaluation.numbers] if evaluation is not None else []
         if result.formula and problem.formula_applies(values) and _holds_at(result.formula, problem, point):
-            claims += [printed(result.formula, point)] if _is_defined(result.formula, point) else []
+            claims += [_printed(result.formula, point)] if _is_defined(result.formula, point) else []
         elif result.formula:
             result.special = problem.special_formula(parameters.values)
             result.notes.append(say("note.special" if evaluation or result.special else "note.special-unsolved"))
-            claims += [printed(result.special, point)] if result.special and _is_defined(result.special, point) else []
+            claims += [_printed(result.special, point)] if result.special and _is_defined(result.special, point) else []
         if claims:
-            run(claims, point, 2, evaluation.route if evaluation else None)
+            _check_at(result, claims, point, digits, 2, evaluation.route if evaluation else None)
     if result.formula:
         # Given values can hide a fault: λ = 1 hides an exponent, a long time hides a whole term.
         point = _generic_point(problem, parameters)
         if not any(comparison.point == point for comparison in result.verdicts.comparisons):
-            run([printed(result.formula, point)], point, 1 if result.verdicts.comparisons else 2)
+            _check_at(result, [_printed(result.formula, point)], point, digits, 1 if result.verdicts.comparisons else 2)
 
 
 def _holds_at(formula: Formula, problem: Problem, point: Values) -> bool:

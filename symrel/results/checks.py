@@ -45,6 +45,7 @@ class Comparison:
     found: arb  # for a result with several entries, the one that agreed least
     relative_error: arb
     passed: bool
+    complement: arb | None = None  # 1 − found, where that is what was compared
 
 
 @dataclass
@@ -83,18 +84,19 @@ class Verdicts:
             if not route.precise:
                 self.notes.append(say("check.undecided", reason=say(undecided.reason)))
             return []
-        failed, error, found = max(outcomes, key=lambda outcome: outcome[:2])
-        self.comparisons.append(Comparison(route.method, point, found, error, not failed))
+        failed, error, worst = max(outcomes, key=lambda outcome: outcome[:2])
+        rest = worst.complement if worst.value > 0.5 else None
+        self.comparisons.append(Comparison(route.method, point, worst.value, error, not failed, rest))
         return [route]
 
 
-def _compare(claim: Number, reading: Reading, digits: int, precise: bool) -> tuple[bool, arb, arb]:
-    """Whether the two disagree, their relative difference, and the value found."""
+def _compare(claim: Number, reading: Reading, digits: int, precise: bool) -> tuple[bool, arb, Reading]:
+    """Whether the two disagree, their relative difference, and the reading."""
     found, smaller, rest = reading.value, reading.value, reading.complement
     with ctx.workprec(next(precisions(digits))):
         infinite = is_infinite(claim.enclosure()), found == arb.pos_inf()
     if any(infinite):
-        return not all(infinite), arb(0) if all(infinite) else arb.pos_inf(), found
+        return not all(infinite), arb(0) if all(infinite) else arb.pos_inf(), reading
     # Too near 1 for subtraction to reach, a precise route still tests the digits that are shown.
     if rest is not None and found > 0.5 and not (precise and 0 < rest < _SMALLEST_COMPLEMENT):
         claim, smaller = claim.complement(), rest
@@ -107,5 +109,5 @@ def _compare(claim: Number, reading: Reading, digits: int, precise: bool) -> tup
             agrees = claimed.overlaps(acb(smaller))
             if claimed.is_finite() and (not agrees or claimed.rad() < scale * arb(10) ** -(digits + 2)):
                 gap = arb(0) if agrees and smaller.is_zero() else abs(claimed.mid() - smaller.mid())
-                return not agrees, (gap / scale).mid(), found
+                return not agrees, (gap / scale).mid(), reading
     raise UnresolvedError("The formula cannot be evaluated at these values: too many digits cancel. Use --numeric.")

@@ -44,6 +44,14 @@ def curve(
     return Curve(symbols[0], time_power, times, lines, (across, up), caption)
 
 
+def round_time(time: arb) -> sympy.Expr:
+    """The nearest of 1, 2 or 5 times a power of ten that is not above `time`."""
+    logarithm = float(time.mid().log_base(10)) + 1e-9
+    power = math.floor(logarithm)
+    step = max(step for step in (1, 2, 5) if math.log10(step) <= logarithm - power)
+    return step * sympy.Integer(10) ** power
+
+
 def _power(largest: arb) -> int:
     """The power of ten to take out of an axis, so that its numbers stay short."""
     power = math.floor(float(largest.log_base(10)) + 1e-9) if largest > 0 else 0

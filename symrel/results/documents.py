@@ -5,13 +5,16 @@ from decimal import Decimal
 from string import ascii_lowercase
 from typing import Any
 
+import sympy
 from flint import acb, arb
 
 from symrel.algebra.digits import Number
 from symrel.algebra.names import S, T
 from symrel.algebra.naming import Naming
+from symrel.algebra.shapes import add, figure, neg
 from symrel.errors import InputError, quoted, suggestion
 from symrel.results.answers import Answer
+from symrel.results.checks import Comparison
 from symrel.results.messages import Measure, Series, equal, say
 from symrel.results.parameters import Values
 from symrel.results.problem import Subject
@@ -65,7 +68,7 @@ def _checks(working: Working) -> list[Step]:
             variable = subject.value_list({x: value for x, value in comparison.point.items() if x in (S, T)}).items
             place = [f"({ascii_lowercase[points.index(values)]})"] if values else []
             error = _decimal(comparison.relative_error, 1)
-            found = Measure(_decimal(comparison.found, _right_digits(comparison.found)))
+            found = _found(comparison)
             quantity = "" if index else say(f"quantity.{name}")
             rows.append(
                 [quantity, say(f"method.{comparison.method}"), Series((*place, *variable)), found, Measure(error)]
@@ -77,7 +80,7 @@ def _checks(working: Working) -> list[Step]:
         ]
     header = [say(f"column.{key}") for key in ("quantity", "method", "point", "found", "difference")]
     methods = dict.fromkeys(c.method for answer in working.answers.values() for c in answer.verdicts.comparisons)
-    opening = [say("checks.opening"), *(say(f"checks.{method}") for method in methods)]
+    opening = [say("checks.opening"), *working.about_checks, *(say(f"checks.{method}") for method in methods)]
     closing = [
         say(
             "checks.point.given" if values == subject.parameters.values else "checks.point.drawn",
@@ -88,6 +91,15 @@ def _checks(working: Working) -> list[Step]:
     ]
     closing += [*notes, *([say("checks.steps", count=working.verified)] if working.verified else [])]
     return [Heading(say("heading.checks")), Paragraph(opening), Table(header, rows, "llllr"), Paragraph(closing)]
+
+
+def _found(comparison: Comparison) -> Measure:
+    found, rest = comparison.found, comparison.complement
+    if found == arb.pos_inf():
+        return Measure(sympy.oo)
+    if rest is not None and 0 < rest < 1e-6:
+        return Measure(add(sympy.S.One, neg(figure(_decimal(rest, min(8, _right_digits(rest)))))))
+    return Measure(_decimal(found, _right_digits(found)))
 
 
 def _right_digits(ball: arb) -> int:

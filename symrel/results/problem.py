@@ -90,6 +90,7 @@ class Problem(ABC):
     shape: Literal["scalar", "keyed", "list", "matrix", "sets"] = "scalar"
     keys: Sequence[str] = ()
     details: Mapping[str, Any] = field(default_factory=dict)  # further entries for JSON
+    notes: Sequence[Message] = ()
 
     @property
     def variable(self) -> sympy.Symbol | None:
@@ -118,6 +119,18 @@ class Problem(ABC):
     @abstractmethod
     def routes(self, point: Values) -> list[Route]:
         """The independent ways to the same numbers, the preferred one first."""
+
+    def test_values(self, parameters: Parameters) -> Values:
+        """A seeded point, unrelated to the values, at which the general formula holds."""
+        return parameters.drawn
+
+    def remarks(self, parameters: Parameters) -> Sequence[Message]:
+        """Notes that go with every answer, with or without a value."""
+        return self.notes
+
+    def instead_of_formula(self, parameters: Parameters) -> Message | None:
+        """Where there is no closed form: the integral or the equation that defines the result."""
+        return None
 
     def compared(self, numbers: Sequence[Number], point: Values) -> Sequence[Number]:
         """What the routes read, in terms of the entries."""

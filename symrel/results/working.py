@@ -27,7 +27,7 @@ from symrel.results.steps import Display, Heading, Paragraph, Step, System, Tabl
 # Sizes, as `shapes.size` counts them. A line holds about 40.
 LONGEST_STEP = 260
 LONGEST_RESULT = 900
-_LONGEST_FRACTION = 34
+_LONGEST_FRACTION = 25
 _MOST_LISTED_VALUES = 40
 _TOLERANCE = arb("1e-30")
 
@@ -48,6 +48,7 @@ class Working:
     naming: Naming
     steps: list[Step] = field(default_factory=list)
     results: dict[str, sympy.Expr | Reference] = field(default_factory=dict)  # what the summary shows
+    about_checks: list[Message] = field(default_factory=list)  # how this kind of model is cross-checked
     verified: int = 0
     _truths: _Truths = field(default_factory=_Truths)
     _hidden: set[Label] = field(default_factory=set)
@@ -119,7 +120,7 @@ class Working:
 
     def reveal(self, names: Sequence[Label]) -> None:
         self._defined -= self._hidden
-        meanings = [self.naming.meanings[name] for name in names]
+        meanings = self.naming.abbreviate([self.naming.meanings[name] for name in names])
         if self.weight(*meanings) > LONGEST_STEP:
             raise TooLargeError
         self.show(*map(equal, names, meanings))
@@ -145,7 +146,11 @@ class Working:
 
     def verify(self, relation: Relation) -> None:
         for index, (left, right) in enumerate(pairwise(relation.sides)):
-            if relation.sign(index) == "=" and not isinstance(left, Measure) and not isinstance(right, Measure):
+            if relation.sign(index) != "=" or isinstance(left, Measure) or isinstance(right, Measure):
+                continue
+            if left not in self.naming.meanings or self.naming.inline(left) != self.naming.inline(
+                right
+            ):  # or a definition
                 self.require(self._are_equal(left, right), unicode_text(left) if left.is_Symbol else "an equation")
                 self.verified += 1
 
@@ -194,7 +199,7 @@ class Working:
 
     def _with_named_sides(self, entry: sympy.Expr) -> sympy.Expr:
         """A fraction cannot be broken across lines, but its named numerator and denominator can."""
-        if not isinstance(entry, shapes.Ratio):
+        if not isinstance(entry, shapes.Ratio) or entry.has(shapes.OverRoots):
             return entry
         argument = "t" if entry.has(sympy.Symbol("t")) else ""
         sides = zip(("N", "K"), entry.args, strict=True)
@@ -224,8 +229,8 @@ class Working:
         measures = answer.measures(self.digits)
         if len(measures) == 1:
             self.say("value", value=equal(answer.evaluated(symbols[0], self.subject.time_unit), measures[0]))
-            if (error := answer.approximation_error(self.subject.parameters.values)) is not None:
-                self.say("approximation.error", error=Measure(error, digits=2))
+            if (remark := answer.approximation_error(self.subject.parameters.values)) is not None:
+                self.say(remark)
             return
         when = [] if answer.at is None else [equal(sympy.Symbol("t"), Measure(given_number(answer.at), 1))]
         self.say("values.at" if when else "values", time=when)

@@ -26,7 +26,12 @@ _WIDEST_MATRIX = 40
 
 def describe(scene: Scene) -> None:
     working, chain = scene.working, scene.chain
-    working.heading("heading.model")
+    if not working.steps:  # a model that builds its chain has introduced it already
+        working.heading("heading.model")
+    kinds = {
+        "roots" if a.problem.shape == "list" else "time" if a.problem.variable else "" for a in working.answers.values()
+    }
+    working.about_checks += [say(f"checks.chain.{kind}") for kind in sorted(kinds) if kind]
     if scene.renamed:
         working.say("model.numbered")
         rows = [[number, name] for number, name in zip(scene.names, chain.states, strict=True)]

@@ -51,6 +51,9 @@ def state_equations(part: Part) -> None:
 def _solve(part: Part, targets: Sequence[Target], method: str) -> list[ExponentialPolynomial]:
     """By the method asked for. If its steps are too long to print, the result alone."""
     working, shown = part.scene.working, set(part.scene.shown)
+    if len(part.states) == 1 and method != "laplace":
+        working.say("single-state")
+        return [part.solution(target) for target in targets]
 
     def without_steps() -> None:
         part.scene.shown = shown

@@ -8,7 +8,7 @@ from symrel.algebra import shapes
 from symrel.algebra.exponentials import ExponentialPolynomial
 from symrel.algebra.fractions import Frac, TooLargeError
 from symrel.algebra.names import S
-from symrel.algebra.roots import ManyRoots, Pair, Term, discriminant
+from symrel.algebra.roots import ManyRoots, Pair, Roots, Term, discriminant
 from symrel.algebra.shapes import Label, add, div, mul, neg, size
 from symrel.algebra.tidy import by_powers, tidy
 from symrel.markov.derivation.description import characteristic, determinant
@@ -29,13 +29,13 @@ def solve(part: Part, targets: Sequence[Target]) -> list[ExponentialPolynomial]:
         return solutions
     target, solution = targets[0], solutions[0]
     image, form = part.written(target, argument="s"), over_determinant(solution.transform)
-    if size(form) > LONGEST_STEP:
-        raise TooLargeError
-    working.say("laplace.sum")
-    working.show(equal(image, *part.sum_of(target, "s"), form), tag=f"{part.kind}-transform")
-    part.scene.shown.add(f"{part.kind}-transform")
     terms = [(roots, term) for mode in solution.modes for roots in [part.scene.roots(mode.factor)]
              for power, weight in enumerate(mode.weights) for term in roots.terms(weight, power)]  # fmt: skip
+    if size(form) > LONGEST_STEP:
+        working.say("laplace.long")
+    else:
+        working.say("laplace.sum")
+        _show_transform(part, [image, *part.sum_of(target, "s")], form, terms)
     if len(terms) == 1 and terms[0][0].kind == "one":
         working.say("laplace.invert")
         return solutions
@@ -49,6 +49,19 @@ def solve(part: Part, targets: Sequence[Target]) -> list[ExponentialPolynomial]:
     else:
         working.say("laplace.split-and-invert")
     return solutions
+
+
+def _show_transform(part: Part, sides: list[sympy.Expr], form: sympy.Expr, terms: list[tuple[Roots, Term]]) -> None:
+    """Where the residues will be N(r)/D'(r), the numerator gets its name here."""
+    working, tag = part.scene.working, f"{part.kind}-transform"
+    (top, bottom), (roots, term) = shapes.over_and_under(form), terms[0]
+    name = shapes.over_and_under(term.coefficient)[0]
+    if isinstance(roots, ManyRoots) and working.naming.meanings.get(name) == shapes.replace(top, {S: roots.root}):
+        working.naming.meanings[name.but(argument="s")] = top
+        working.mark_defined(name)
+        form = div(name.but(argument="s"), bottom)
+    working.show(equal(*sides, form), tag=tag)
+    part.scene.shown.add(tag)
 
 
 def _fraction(term: Term) -> sympy.Expr:

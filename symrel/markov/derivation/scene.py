@@ -20,9 +20,10 @@ from symrel.algebra.textbook import Exact
 from symrel.algebra.tidy import tidy
 from symrel.markov.exact import ExactChain
 from symrel.markov.numeric import NumericChain
-from symrel.markov.problems import ChainProblem, form_hint, round_time
+from symrel.markov.problems import ChainProblem, form_hint
 from symrel.markov.recipes import RECIPES
 from symrel.markov.solver import Solver
+from symrel.results.curves import round_time
 from symrel.results.parameters import Values
 from symrel.results.problem import Question
 from symrel.results.quantities import QUANTITIES

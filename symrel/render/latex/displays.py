@@ -15,6 +15,7 @@ from symrel.results.steps import Display, System
 _ROOM = 425.0
 _WIDEST_LEFT_SIDE = 110.0
 _MOST_BOXED_LINES = 8
+_MOST_ROWS_TOGETHER = 10
 
 
 def display(step: Display, words: TexWords) -> str:
@@ -33,7 +34,7 @@ def display(step: Display, words: TexWords) -> str:
         return _aligned(rows, number)
     rows = _rows(relations, words, room, step.ending)
     if step.boxed and len(rows) <= _MOST_BOXED_LINES:
-        return "\n".join([opening, r"\boxed{\begin{aligned}", " \\\\\n".join(rows), r"\end{aligned}}", closing])
+        return "\n".join([opening, r"\boxed{\begin{aligned}", _stacked(rows), r"\end{aligned}}", closing])
     return _aligned(rows, number)
 
 
@@ -107,7 +108,14 @@ def _continued(lines: list[str], relation: Relation, words: TexWords, room: floa
     return lines
 
 
+def _stacked(rows: list[str], end_of_row: str = "") -> str:
+    """A few rows stay on one page, and rows with fractions get more room."""
+    together = "*" if len(rows) <= _MOST_ROWS_TOGETHER else ""
+    gap = "[3pt]" if any(r"\frac" in row for row in rows) else ""
+    return f" {end_of_row}\\\\{together}{gap}\n".join(rows)
+
+
 def _aligned(rows: list[str], number: str) -> str:
     if not number:
-        return "\n".join([r"\begin{align*}", " \\\\\n".join(rows), r"\end{align*}"])
-    return "\n".join([r"\begin{align}", " \\notag\\\\\n".join(rows) + number, r"\end{align}"])
+        return "\n".join([r"\begin{align*}", _stacked(rows), r"\end{align*}"])
+    return "\n".join([r"\begin{align}", _stacked(rows, r"\notag") + number, r"\end{align}"])
