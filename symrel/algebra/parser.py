@@ -2,7 +2,8 @@
 
 import numbers
 import re
-from collections.abc import Iterable, Iterator
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 from functools import cache
@@ -15,7 +16,7 @@ import sympy
 from symrel.algebra import guarded
 from symrel.algebra.balls import FUNCTIONS
 from symrel.algebra.names import Name, S, T, split_name
-from symrel.algebra.tokens import DEEPEST_NESTING, MisreadError, refuse_eaten_backslash, tokenize
+from symrel.algebra.tokens import DEEPEST_NESTING, MisreadError, Token, refuse_eaten_backslash, tokenize
 from symrel.errors import InputError, quoted
 
 _GRAMMAR = """
@@ -25,14 +26,15 @@ term: SIGN? run (joint SIGN? run)*
 run: factor+
 ?factor: atom | power
 power: atom POWER SIGN? factor
-?atom: argument | call
+?atom: argument | call | applied
 ?argument: number | name | group | fraction
 number: NUMBER PERCENT?
 name: NAME
 group: OPEN sum CLOSE
 fraction: FRACTION argument argument
 call: FUNCTION argument | ROOT argument
-%declare NUMBER PERCENT NAME SIGN TIMES OVER POWER OPEN CLOSE FRACTION FUNCTION ROOT
+applied: HEAD OPEN sum (COMMA sum)* CLOSE
+%declare NUMBER PERCENT NAME SIGN TIMES OVER POWER OPEN CLOSE FRACTION FUNCTION ROOT HEAD COMMA
 """
 _FIXED = {Name("t"): T, Name("s"): S, Name("e"): sympy.E, Name("pi"): sympy.pi}
 _HEADS = {"ln": sympy.log, "Gamma": sympy.gamma}
@@ -99,7 +101,7 @@ def parse(text: str, vocabulary: Vocabulary) -> sympy.Expr:
     """
     refuse_eaten_backslash(text)
     try:
-        return _Builder(vocabulary).build(_tree(text, vocabulary), 0)
+        return _Evaluating(vocabulary).read(tokenize(text, vocabulary.knows), len(text))
     except MisreadError as error:
         raise error.shown_in(text) from None
 
@@ -109,18 +111,20 @@ def _lark() -> lark.Lark:
     return lark.Lark(_GRAMMAR, start="sum", parser="lalr", lexer="basic")
 
 
-def _tree(text: str, vocabulary: Vocabulary) -> lark.Tree:
+def _tree(tokens: Iterable[Token], end: int) -> lark.Tree:
     parser = _lark().parse_interactive()
-    for token in tokenize(text, vocabulary.knows):
+    for token in tokens:
+        leaf = lark.Token(token.kind, token.text, token.position)
+        leaf.value = token.meaning
         try:
-            parser.feed_token(lark.Token(token.kind, token.text, token.position))
+            parser.feed_token(leaf)
         except lark.UnexpectedToken:
             cause = f"{quoted(token.text)} cannot stand here. Put a number, a name or a bracket before it."
             raise MisreadError(token.position, cause) from None
     try:
         return parser.feed_eof()
     except lark.UnexpectedToken:
-        raise MisreadError(len(text), "the formula ends too soon. Add a number or a name.") from None
+        raise MisreadError(end, "the formula ends too soon. Add a number or a name.") from None
 
 
 def _start(node: Any) -> int:
@@ -139,35 +143,64 @@ def _blaming(node: Any) -> Iterator[None]:
         raise MisreadError(_start(node), str(error)) from None
 
 
-class _Builder:
-    """One method for each rule of the grammar."""
+class Builder(ABC):
+    """One private method for each rule of the grammar. A subclass says what the parts are made into."""
 
-    def __init__(self, vocabulary: Vocabulary) -> None:
-        self._vocabulary = vocabulary
+    def read(self, tokens: Iterable[Token], end: int) -> sympy.Expr:
+        """Raises `MisreadError`. `end` is the place to blame if the tokens end too soon."""
+        return self._build(_tree(tokens, end), 0)
 
-    def build(self, node: lark.Tree, depth: int) -> sympy.Expr:
+    @abstractmethod
+    def total(self, terms: Sequence[tuple[bool, sympy.Expr]]) -> sympy.Expr:
+        """Each term comes with whether it is subtracted."""
+
+    @abstractmethod
+    def product(self, factors: Sequence[tuple[bool, sympy.Expr]], negative: bool = False) -> sympy.Expr:
+        """Each factor comes with whether it divides."""
+
+    @abstractmethod
+    def power(self, base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr: ...
+
+    @abstractmethod
+    def function(self, head: Any, argument: sympy.Expr) -> sympy.Expr: ...
+
+    @abstractmethod
+    def number(self, digits: str, percent: bool) -> sympy.Expr: ...
+
+    @abstractmethod
+    def name(self, spelling: str, meaning: Any) -> sympy.Expr: ...
+
+    def applied(self, meaning: Any, arguments: Sequence[sympy.Expr]) -> sympy.Expr:
+        """What a recogniser's own HEAD token makes of its arguments."""
+        return meaning(*arguments)
+
+    def stays_above(self, factor: sympy.Expr, *, after_bracket: bool) -> bool:
+        """Whether nobody would take this c of a/b c for a part of the denominator."""
+        return after_bracket and factor.func is sympy.exp
+
+    def _build(self, node: lark.Tree, depth: int) -> sympy.Expr:
         if depth > 5 * DEEPEST_NESTING:
             raise MisreadError(_start(node), "the formula nests too deep. Flatten it.")
         with _blaming(node):
-            parts = [self.build(part, depth + 1) if isinstance(part, lark.Tree) else part for part in node.children]
+            parts = [self._build(part, depth + 1) if isinstance(part, lark.Tree) else part for part in node.children]
             return getattr(self, f"_{node.data}")(node, *parts)
 
     def _sum(self, _: lark.Tree, first: sympy.Expr, *rest: Any) -> sympy.Expr:
-        terms = (-term if sign == "-" else term for sign, term in zip(rest[::2], rest[1::2], strict=True))
-        return guarded.bounded(sympy.Add(first, *terms))
+        return self.total([(False, first), *zip((sign == "-" for sign in rest[::2]), rest[1::2], strict=True)])
 
     def _term(self, node: Any, *parts: Any) -> sympy.Expr:
-        factors, dividing = [], False
+        factors, dividing, negative = [], False, False
         for child, part in zip(node.children, parts, strict=True):
             if isinstance(child, lark.Token):
                 dividing = dividing or child.type == "OVER"
-                factors += [sympy.S.NegativeOne] if part == "-" else []
+                negative ^= part == "-"
                 continue
-            if dividing and len(part) > 1 and not (child.children[0].data == "group" and part[1].func is sympy.exp):
+            bracketed = child.children[0].data == "group"
+            if dividing and len(part) > 1 and not self.stays_above(part[1], after_bracket=bracketed):
                 raise MisreadError(_start(child.children[1]), "a/b c is ambiguous. Write a/(b*c) or a*c/b.")
-            factors += [guarded.power(part[0], sympy.S.NegativeOne) if dividing else part[0], *part[1:]]
+            factors += [(dividing, part[0]), *((False, factor) for factor in part[1:])]
             dividing = False
-        return self._product(factors)
+        return self.product(factors, negative)
 
     def _run(self, node: lark.Tree, *factors: sympy.Expr) -> tuple[sympy.Expr, ...]:
         children: list[Any] = node.children
@@ -181,17 +214,9 @@ class _Builder:
                 raise MisreadError(_start(after), cause)
         return factors
 
-    @staticmethod
-    def _product(factors: Iterable[sympy.Expr]) -> sympy.Expr:
-        number, others = sympy.S.One, []
-        for factor in factors:
-            coefficient, rest = factor.as_coeff_Mul()
-            number = guarded.bounded(number * coefficient)
-            others.append(rest)
-        return guarded.bounded(sympy.Mul(number, *others))
-
     def _power(self, _: lark.Tree, base: sympy.Expr, *rest: Any) -> sympy.Expr:
-        return guarded.power(base, -rest[-1] if rest[1] == "-" else rest[-1])
+        negative = isinstance(rest[1], lark.Token) and rest[1] == "-"
+        return self.power(base, self.product([(False, rest[-1])], negative) if negative else rest[-1])
 
     def _number(self, _: lark.Tree, text: str, percent: str = "") -> sympy.Expr:
         digits = re.sub(r"\s|\\,", "", text).replace("{,}", ",")
@@ -200,20 +225,54 @@ class _Builder:
             raise InputError(f"{digits} is ambiguous. Write {whole} or {decimal}.")
         if len(re.findall("[.,]", digits)) > 1:
             raise InputError(f"{quoted(digits)} has several separators. Keep only the decimal one.")
-        return guarded.exact(digits.replace(",", ".")) / (100 if percent else 1)
+        return self.number(digits.replace(",", "."), bool(percent))
 
     def _name(self, _: lark.Tree, spelling: lark.Token) -> sympy.Expr:
-        return self._vocabulary.symbol(str(spelling))
+        return self.name(str(spelling), spelling.value)
 
     def _group(self, _: lark.Tree, *parts: Any) -> sympy.Expr:
         return parts[1]
 
     def _fraction(self, _: lark.Tree, __: str, top: sympy.Expr, bottom: sympy.Expr) -> sympy.Expr:
-        return self._product([top, guarded.power(bottom, sympy.S.NegativeOne)])
+        return self.product([(False, top), (True, bottom)])
 
     def _call(self, _: lark.Tree, head: lark.Token, argument: sympy.Expr) -> sympy.Expr:
         if head.type == "ROOT":
-            return guarded.power(argument, guarded.bounded(sympy.Rational(1, int(head))))
+            return self.power(argument, guarded.bounded(sympy.Rational(1, int(head))))
         if head == "log10":
-            return guarded.function(sympy.log, argument) / sympy.log(10)
-        return guarded.function(_HEADS.get(head) or getattr(sympy, head), argument)
+            above, below = (self.function(sympy.log, x) for x in (argument, sympy.Integer(10)))
+            return self.product([(False, above), (True, below)])
+        return self.function(_HEADS.get(head) or getattr(sympy, head), argument)
+
+    def _applied(self, _: lark.Tree, head: lark.Token, *parts: Any) -> sympy.Expr:
+        return self.applied(head.value, parts[1::2])
+
+
+class _Evaluating(Builder):
+    """Makes ordinary sympy, and a symbol of every new name."""
+
+    def __init__(self, vocabulary: Vocabulary) -> None:
+        self._vocabulary = vocabulary
+
+    def total(self, terms: Sequence[tuple[bool, sympy.Expr]]) -> sympy.Expr:
+        return guarded.bounded(sympy.Add(*(-term if subtracted else term for subtracted, term in terms)))
+
+    def product(self, factors: Sequence[tuple[bool, sympy.Expr]], negative: bool = False) -> sympy.Expr:
+        number, others = sympy.Integer(-1 if negative else 1), []
+        for divides, factor in factors:
+            coefficient, rest = (guarded.power(factor, sympy.S.NegativeOne) if divides else factor).as_coeff_Mul()
+            number = guarded.bounded(number * coefficient)
+            others.append(rest)
+        return guarded.bounded(sympy.Mul(number, *others))
+
+    def power(self, base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
+        return guarded.power(base, exponent)
+
+    def function(self, head: Any, argument: sympy.Expr) -> sympy.Expr:
+        return guarded.function(head, argument)
+
+    def number(self, digits: str, percent: bool) -> sympy.Expr:
+        return guarded.exact(digits) / (100 if percent else 1)
+
+    def name(self, spelling: str, meaning: Any) -> sympy.Expr:
+        return self._vocabulary.symbol(spelling)

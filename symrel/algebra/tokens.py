@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any, TypeAlias
 
 from symrel.algebra.names import GREEK, GREEK_NAMES
 from symrel.errors import InputError, quoted
@@ -19,8 +20,8 @@ _SAME_MEANING = str.maketrans("−–‐‑×·⋅∙∗÷⁄µϵϕϑ∆’′",
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _GAP = r"(?:[ \u00a0\u202f\u2009]|\\,)"
-_LETTER = r"[^\W\d_⁰¹²³⁴-⁹₀-₉¼-¾]"
-_SUBSCRIPT = rf"(?:[0-9₀-₉]+|_\{{(?:\\[a-z]+\{{[\w, ]+\}}|\\?[\w, ]+)\}}|_\\[A-Za-z]+|_(?:{_LETTER}|[0-9])+)"
+LETTER = r"[^\W\d_⁰¹²³⁴-⁹₀-₉¼-¾]"
+_SUBSCRIPT = rf"(?:[0-9₀-₉]+|_\{{(?:\\[a-z]+\{{[\w, ]+\}}|\\?[\w, ]+)\}}|_\\[A-Za-z]+|_(?:{LETTER}|[0-9])+)"
 _TOKEN = re.compile(
     rf"""
       (?P<SPACE>\s+|~|\\[,;:! ]|\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle)(?![A-Za-z]))
@@ -32,11 +33,11 @@ _TOKEN = re.compile(
     | (?P<SUPERSCRIPT>[⁻⁺]?[⁰¹²³⁴-⁹]+)
     | (?P<FRACTION>\\[dt]?frac(?![A-Za-z])) | (?P<ROOT>√|\\?sqrt(?![A-Za-z_]))
     | (?P<WORD>
-        (?: \\(?P<accent>bar|overline|hat|tilde)\s*(?:\{{\s*(?P<inner>\\?{_LETTER}+{_SUBSCRIPT}?)\s*\}}
-                                                    |(?P<bare>\\[A-Za-z]+|{_LETTER}))
-          | \\(?:mathrm|mathit|text|textrm|textit|operatorname)\s*\{{\s*(?P<upright>{_LETTER}\w*)\s*\}}
+        (?: \\(?P<accent>bar|overline|hat|tilde)\s*(?:\{{\s*(?P<inner>\\?{LETTER}+{_SUBSCRIPT}?)\s*\}}
+                                                    |(?P<bare>\\[A-Za-z]+|{LETTER}))
+          | \\(?:mathrm|mathit|text|textrm|textit|operatorname)\s*\{{\s*(?P<upright>{LETTER}\w*)\s*\}}
           | \\(?P<command>[A-Za-z]+)
-          | (?P<letters>{_LETTER}+(?:[0-9]+[A-Z]+(?=[0-9]|\b))?) )
+          | (?P<letters>{LETTER}+(?:[0-9]+[A-Z]+(?=[0-9]|\b))?) )
         (?P<prime>')?(?P<subscript>{_SUBSCRIPT}*)(?P<late_prime>')? )
     """,
     re.VERBOSE,
@@ -50,6 +51,11 @@ class Token:
     kind: str
     text: str
     position: int
+    meaning: Any = None  # what a `Recogniser` found it to stand for
+
+
+# Is asked first at each position. It returns tokens and where they end, or None to leave that place to the usual rules.
+Recogniser: TypeAlias = Callable[[str, int], tuple[list[Token], int] | None]
 
 
 class MisreadError(InputError):
@@ -72,18 +78,27 @@ def refuse_eaten_backslash(text: str) -> None:
         raise MisreadError(eaten.start(), cause).shown_in(text)
 
 
-def tokenize(text: str, is_known: Callable[[str], bool]) -> list[Token]:
+def tokenize(text: str, is_known: Callable[[str], bool], recogniser: Recogniser | None = None) -> list[Token]:
     """The tokens of `text`. A run of letters that `is_known` is never split."""
     if len(text) > LONGEST_FORMULA:
         raise MisreadError(LONGEST_FORMULA, f"the formula has over {LONGEST_FORMULA} characters. Shorten it.")
-    tokens = list(_scan(text.translate(_SAME_MEANING), is_known))
+    tokens = list(_scan(plain_signs(text), is_known, recogniser))
     _match_brackets(tokens)
     return tokens
 
 
-def _scan(text: str, is_known: Callable[[str], bool]) -> Iterator[Token]:
+def plain_signs(text: str) -> str:
+    """The text with one sign for each meaning. Every character keeps its place."""
+    return text.translate(_SAME_MEANING)
+
+
+def _scan(text: str, is_known: Callable[[str], bool], recogniser: Recogniser | None) -> Iterator[Token]:
     position = 0
     while position < len(text):
+        if recogniser and (recognised := recogniser(text, position)):
+            yield from recognised[0]
+            position = recognised[1]
+            continue
         match = _TOKEN.match(text, position)
         if match is None:
             cure = "Use numbers, names, + - * / ^ and brackets."
