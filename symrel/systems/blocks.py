@@ -1,0 +1,114 @@
+"""How components are put together. Every spelling of a system becomes these blocks, in the logic of success."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
+
+import sympy
+
+Kind: TypeAlias = Literal["series", "parallel", "standby", "kofn", "atleast"]
+
+
+@dataclass(frozen=True)
+class Group:
+    """A "kofn" group works while k parts work. An "atleast" group fails once k parts have failed.
+
+    Among the parts, a name stands for all the copies of its component.
+    """
+
+    kind: Kind
+    parts: tuple["Block", ...]
+    k: sympy.Expr | None = None
+
+
+@dataclass(frozen=True)
+class Link:
+    start: str
+    end: str
+    directed: bool
+    block: "Block"
+
+
+@dataclass(frozen=True)
+class Network:
+    """It works while working links lead from the source to the target. Nodes never fail."""
+
+    links: tuple[Link, ...]
+    source: str
+    target: str
+
+    def reached(self, is_open: Callable[["Block"], bool]) -> set[str]:
+        following: dict[str, list[str]] = {}
+        for link in self.links:
+            if is_open(link.block):
+                following.setdefault(link.start, []).append(link.end)
+                following.setdefault(link.end, []).extend([] if link.directed else [link.start])
+        found, queue = {self.source}, [self.source]
+        for node in queue:
+            new = set(following.get(node, ())) - found
+            found |= new
+            queue += new
+        return found
+
+
+Block: TypeAlias = str | Group | Network
+
+
+def parts_of(block: Block) -> tuple[Block, ...]:
+    if isinstance(block, Network):
+        return tuple(link.block for link in block.links)
+    return () if isinstance(block, str) else block.parts
+
+
+def walk(block: Block) -> Iterator[Block]:
+    """The block and all that it holds, in reading order."""
+    yield block
+    for part in parts_of(block):
+        yield from walk(part)
+
+
+def mentions(block: Block) -> list[str]:
+    """The names in reading order, each as often as it is written."""
+    return [part for part in walk(block) if isinstance(part, str)]
+
+
+def groups(block: Block) -> list[Group]:
+    return [part for part in walk(block) if isinstance(part, Group)]
+
+
+def rewritten(block: Block, change: Callable[[Block], Block]) -> Block:
+    """The block with `change` applied to everything in it, from the inside out."""
+    if isinstance(block, Group):
+        block = replace(block, parts=tuple(rewritten(part, change) for part in block.parts))
+    elif isinstance(block, Network):
+        block = replace(block, links=tuple(replace(link, block=rewritten(link.block, change)) for link in block.links))
+    return change(block)
+
+
+def written(block: Block) -> str:
+    """A name or a group, as a structure is typed."""
+    if not isinstance(block, Group):
+        return str(block)
+    return f"{block.kind}({', '.join([str(block.k)] * (block.k is not None) + [*map(written, block.parts)])})"
+
+
+def width(group: Group, counts: Mapping[str, int]) -> int:
+    """The number of parts, with each copy counted."""
+    return sum(counts[part] if isinstance(part, str) else 1 for part in group.parts)
+
+
+def needed(group: Group, counts: Mapping[str, int]) -> int:
+    """How many parts must work. The group's k must be a number."""
+    if group.k is None:
+        return width(group, counts) if group.kind == "series" else 1
+    return int(group.k) if group.kind == "kofn" else width(group, counts) - int(group.k) + 1
+
+
+def works(block: Block, counts: Mapping[str, int], down: Mapping[str, int]) -> bool:
+    """`down` holds the number of failed copies of each component."""
+    if isinstance(block, str):
+        return not down[block]
+    if isinstance(block, Network):
+        return block.target in block.reached(lambda part: works(part, counts, down))
+    working = (counts[p] - down[p] if isinstance(p, str) else works(p, counts, down) for p in block.parts)
+    return sum(working) >= needed(block, counts)
