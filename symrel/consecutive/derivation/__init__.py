@@ -1,0 +1,1 @@
+"""The steps that lead to the results of lines, rings and grids."""

@@ -1,0 +1,134 @@
+"""What the sections of one derivation share: its letters, its test point, and true values to verify steps against."""
+
+from collections.abc import Callable, Sequence
+from functools import cache, cached_property
+from typing import Any
+
+import sympy
+from flint import acb, arb, ctx
+
+from symrel.algebra.balls import enclose
+from symrel.algebra.digits import Number
+from symrel.algebra.fractions import TooLargeError
+from symrel.algebra.shapes import Label, arrange, label
+from symrel.consecutive import coverings, routes, values
+from symrel.consecutive.chances import Chances
+from symrel.consecutive.coverings import Covering
+from symrel.consecutive.forms import Writer
+from symrel.consecutive.layouts import Layout, Line
+from symrel.consecutive.model import RunModel
+from symrel.consecutive.notation import Middle
+from symrel.consecutive.problems import RunProblem
+from symrel.errors import OutOfReachError
+from symrel.results.checks import UndecidedError, Verdicts
+from symrel.results.messages import Measure, Relation, equal
+from symrel.results.parameters import Values
+from symrel.results.problem import Question
+from symrel.results.working import Working
+
+_TEST_P = sympy.Rational(713, 1000)
+_MOST_TERMS_ON_A_PAGE = 40
+
+
+class Scene:
+    """Identical components are written with a letter p, whatever their reliability is, and tested at a p of its own."""
+
+    def __init__(self, working: Working, model: RunModel) -> None:
+        self.working, self.model, self.design = working, model, model.design
+        self.layout = self.design.layout(model.parameters.values)
+        self.kind = "G" if self.design.good else "F"
+        self.reliabilities: Sequence[sympy.Expr] = self.design.reliabilities
+        self.point: Values = {}
+        if self.design.alike:
+            (p,) = self.reliabilities
+            symbol = p if p.is_Symbol else 1 - p if (1 - p).is_Symbol else self.letter("p")
+            self.reliabilities, self.point = [p if p.has(symbol) else symbol], {symbol: _TEST_P}
+        self.writer = Writer.of(self.reliabilities, working.naming, good=self.design.good)
+        self.writer = self.writer.for_page(_MOST_TERMS_ON_A_PAGE)
+        if not self.design.alike:
+            self.point = self.problem("reliability").test_point_in_time(model.parameters)
+        working.test_at(self.point)
+
+    def letter(self, *choices: str) -> Label:
+        """The first that the user's symbols leave free. It stays free for the definitions that formulas add."""
+        free = [stem for stem in choices if stem not in self.working.naming.taken]
+        return label(free[0] if free else choices[0] + "tilde")
+
+    @cached_property
+    def letters(self) -> Chances:
+        """p and q, or q and p for a G system."""
+        chances = zip(self.writer.letters, self.writer.components[0], strict=True)
+        return Chances(*(x if x.is_Symbol else self.writer.named(stem, "", arrange(x)) for stem, x in chances))
+
+    def problem(self, name: str, window: int | None = None) -> RunProblem:
+        return self.model.run_problem(name, Question(window=window))
+
+    def test_components(self) -> list[Chances]:
+        if not self.design.alike:
+            return values.real_balls(self.problem("reliability").components(self.point))
+        return values.real_balls([Chances(*(enclose(x, self.point) for x in self.writer.components[0]))])
+
+    def truth(self, covering: Covering) -> Chances:
+        """Of the F system at the test point: by a route of the cross-checks, wherever one reaches."""
+        for method in routes.PRECISE.values():
+            try:
+                return routes.in_balls(method, covering, self.test_components())
+            except UndecidedError:
+                continue
+        return values.in_any_numbers(covering, self.test_components())
+
+    def true_value(self, name: str, layout: Layout, window: int | None = None) -> Callable[[], arb]:
+        problem = self.problem(name, window)
+
+        @cache
+        def at_precision(_: int) -> arb:
+            found = self.truth(problem.covering(layout))[problem.of_failure]
+            return found / self.test_components()[0].fails ** layout.cut_size if name == "pkn" else found
+
+        return lambda: at_precision(ctx.prec)
+
+    def line_truth(self, k: int, n: int, *, circular: bool = False) -> Chances:
+        return self.truth(coverings.whole(Line(k, n, circular)))
+
+    def symbol(self, problem: RunProblem) -> Label:
+        return self.working.let(problem.symbol, self.true_value(problem.name, self.layout, problem.question.window))
+
+    def conclude(self, problem: RunProblem, *steps: sympy.Expr) -> None:
+        """The boxed formula, if there is one, and the value."""
+        working, symbol = self.working, self.symbol(problem)
+
+        def without_formula() -> None:
+            if steps:
+                working.recite(Relation((symbol, *steps)))
+            working.say("runs.no-polynomial")
+
+        with working.attempt(without_formula):
+            try:
+                values.require_reach(problem.covering(self.layout), alike=self.design.alike)
+            except OutOfReachError:
+                raise TooLargeError from None
+            entry = problem.written(self.writer, self.layout)
+            working.conclude(problem, [symbol], [entry], *steps)
+            if working.naming.inline(entry).has(Middle):
+                working.say("runs.ends")
+        working.apply_values(problem, [symbol])
+
+    def checked(self, problem: RunProblem, layout: Layout, point: Values) -> Measure:
+        """An entry of a table, once a route agrees with it."""
+        number, verdicts = problem.number(layout, point), Verdicts()
+        verdicts.run([[number]], problem.routes_for(layout, point), point, self.working.digits, wanted=1)
+        self.working.require(verdicts.passed, "a table")
+        self.working.verified += bool(verdicts.comparisons)
+        return Measure(number, 0, self.working.digits, problem.probability)
+
+    def measure(self, compute: Callable[[], Any], *, probability: bool = False) -> Measure:
+        return Measure(Number(lambda: acb(compute())), 0, self.working.digits, probability)
+
+    def sizes(self, **counts: int) -> list[Relation]:
+        return [equal(label(name), sympy.Integer(count)) for name, count in counts.items()]
+
+
+def round_numbers(above: int, below: int, mantissas: Sequence[int]) -> list[int]:
+    """Such as 10, 20, 50, 100, …, strictly between the two. Past 1000, only the powers of ten."""
+    numbers = (m * 10**power for power in range(len(str(below))) for m in (mantissas if power < 3 else [1]))
+    return [number for number in numbers if above < number < below]

@@ -1,0 +1,72 @@
+"""Lines, rings and grids as models: the quantities that they offer."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Self
+
+from symrel.algebra.parser import Vocabulary
+from symrel.consecutive.design import Design, grid_design, line_design
+from symrel.consecutive.problems import BOUNDS, RunProblem
+from symrel.errors import InputError
+from symrel.results.parameters import Parameters, read_values
+from symrel.results.problem import Problem, Question, Subject
+from symrel.results.quantities import OF_A_LIFETIME
+
+if TYPE_CHECKING:
+    from symrel.results.working import Working
+
+
+@dataclass(frozen=True)
+class RunModel(Subject):
+    design: Design
+
+    @classmethod
+    def build(cls, title: str, time_unit: str, values: Any, vocabulary: Vocabulary, **table: Any) -> Self:
+        """`table` holds the keys of [consecutive] or of [grid]."""
+        given = read_values(values, vocabulary)
+        design = (grid_design if cls is GridModel else line_design)(vocabulary, **table)
+        parameters = Parameters.of([*design.sizes, *design.p], given)
+        if design.is_sized(parameters.values):
+            design.layout(parameters.values)
+        return cls(title, time_unit, parameters, design)
+
+    @property
+    def quantities(self) -> Sequence[str]:
+        design = self.design
+        lifetime = OF_A_LIFETIME if design.timed else ("reliability", "unreliability")
+        return [*lifetime, *["pkn"] * (design.alike and not design.good), *BOUNDS]
+
+    @property
+    def usual_quantities(self) -> Sequence[str]:
+        if self.design.timed:
+            return ["reliability", "mttf"]
+        if self.design.is_grid:
+            return ["reliability", *BOUNDS]
+        return [name for name in ("pkn", "unreliability", "reliability") if name in self.quantities]
+
+    def spelt(self, name: str) -> str:
+        plain = str(name).lower()
+        if plain in OF_A_LIFETIME and plain not in self.quantities:
+            raise InputError(f'{plain}: p does not depend on time. Write it in t, as in p = "exp(-lambda*t)".')
+        if plain == "pkn" and plain not in self.quantities:
+            raise InputError("pkn: it is defined for an F system with one p for all. Ask for unreliability.")
+        return super().spelt(name)
+
+    def _problem(self, name: str, question: Question) -> Problem:
+        return self.run_problem(name, question)
+
+    def run_problem(self, name: str, question: Question) -> RunProblem:
+        return RunProblem(self.design, name, question, self.parameters.values, None)
+
+    def derive(self, working: "Working", problems: Sequence[Problem], method: str) -> None:
+        from symrel.consecutive.derivation.sections import derive  # solving should not pay for importing this
+
+        derive(working, self, problems)
+
+
+class LineModel(RunModel):
+    """A line or a ring."""
+
+
+class GridModel(RunModel):
+    """A grid."""

@@ -1,0 +1,18 @@
+"""The [consecutive] and [grid] tables."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from symrel.algebra.parser import Vocabulary
+from symrel.consecutive.model import GridModel, LineModel, RunModel
+from symrel.files.toml import table
+
+
+def read(title: str, time_unit: str, document: Mapping[str, Any]) -> RunModel:
+    values = document.get("values", {})
+    if "grid" in document:
+        return GridModel.build(
+            title, time_unit, values, Vocabulary(), **table(document, "grid", ("size", "block", "p"))
+        )
+    keys = table(document, "consecutive", ("k", "n", "p", "circular", "type"))
+    return LineModel.build(title, time_unit, values, Vocabulary(), **keys)
