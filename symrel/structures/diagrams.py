@@ -100,7 +100,7 @@ class Diagram:
 
 
 def room_for(nodes: int) -> int:
-    return min(max(1 << 20, 500 * nodes), BUDGETS[-1])
+    return min(max(1 << 20, 200 * nodes), BUDGETS[-2] + 4 * nodes)
 
 
 def read_out(root: BDDFunction) -> Nodes:

@@ -75,7 +75,7 @@ def float_ball(value: float, structure: Structure) -> arb:
     """A sum of products of probabilities, with a bound on its rounding error."""
     if 0 < value < _SMALLEST_FLOAT:
         raise UndecidedError("reason.range")
-    steps = 16 * len(structure.names) + 4 * len(structure.modules) + 1000
+    steps = 16 * len(structure.names) + 4 * structure.size + 1000
     return arb(value, value * steps * sys.float_info.epsilon + _SMALLEST_FLOAT * sys.float_info.epsilon)
 
 

@@ -1,0 +1,197 @@
+"""How much each component matters: Birnbaum, criticality, Fussell–Vesely, RAW and RRW."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+import sympy
+from flint import arb, ctx, fmpq
+
+from symrel.algebra import shapes
+from symrel.algebra.balls import INFINITY
+from symrel.algebra.digits import bits, precisions
+from symrel.algebra.floats import Floats
+from symrel.algebra.fractions import TooLargeError
+from symrel.algebra.naming import Formula, Naming
+from symrel.errors import InputError, OutOfReachError
+from symrel.results.checks import Reading, Route, UndecidedError
+from symrel.results.parameters import Parameters, Values
+from symrel.results.problem import Evaluation
+from symrel.structures.base import StructureProblem
+from symrel.structures.conditioning import conditioners
+from symrel.structures.formulas import FAILED, WORKING, Writer, powers_of, probability_formula, product_of_powers
+from symrel.structures.inputs import Inputs, ball, numbers_of
+from symrel.structures.logic import all_of, any_of
+from symrel.structures.routes import as_floats, float_ball
+from symrel.structures.structure import Pairs, Structure
+from symrel.structures.table import TruthTable
+
+MEASURES = ("birnbaum", "criticality", "fussell-vesely", "raw", "rrw")
+
+_MOST_WRITTEN = 100
+_MOST_WRITTEN_CUTS = 200
+_LARGEST_TOTAL = 30_000
+_SHORTEST_NAMED = 7
+_WIDEST_TABLE = 12
+
+# Each component's numerator and denominator in turn.
+_Fractions: TypeAlias = Callable[[Pairs], Sequence[Any]]
+
+
+class _NeverFailsError(InputError):
+    def __init__(self) -> None:
+        super().__init__(
+            "importance: the system cannot fail here, so every ratio to its failure probability is 0/0. "
+            "Give a later time, or other values."
+        )
+
+
+@dataclass(kw_only=True)
+class Importance(StructureProblem):
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.shape, self.keys = "keyed", self.structure.names
+
+    def formula(self, parameters: Parameters) -> Formula:
+        naming = Naming.beside(parameters.known)
+        return Formula(tuple(self.entries(naming)), naming)
+
+    def entries(self, naming: Naming) -> list[sympy.Expr]:
+        if len(self.keys) > _MOST_WRITTEN:
+            raise TooLargeError
+        writer, entries, size = Writer(self.chances), [], 0.0
+        failure = writer.chance(self.structure.reduction).q
+        for name in self.keys:
+            top, bottom = self._sides(name, writer, failure)
+            size += shapes.size(top) + shapes.size(bottom)
+            if size > _LARGEST_TOTAL:
+                raise TooLargeError
+            top, bottom = (
+                naming.define("Q", x, self.symbol.parts[3]) if x == failure and _is_worth_a_name(x) else x
+                for x in _cancelled(top, bottom)
+            )
+            entries.append(sympy.oo if bottom == 0 else shapes.div(top, bottom))
+        return entries
+
+    def _sides(self, name: str, writer: Writer, failure: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
+        measure, whole = self.quantity.name, self.structure.reduction
+        if measure == "birnbaum":
+            return writer.slope(whole, name), sympy.S.One
+        if failure == 0:
+            raise _NeverFailsError
+        if measure == "criticality":
+            return product_of_powers(powers_of(self.chances[name].q, writer.slope(whole, name))), failure
+        if measure == "fussell-vesely":
+            if self.structure.cuts.count > _MOST_WRITTEN_CUTS:
+                raise TooLargeError
+            through = any_of(all_of(cut) for cut in self.structure.cuts.members() if name in cut)
+            return probability_formula(Structure(through, self.keys).reduction, self.chances, True), failure
+        given = probability_formula(whole, {**self.chances, name: FAILED if measure == "raw" else WORKING}, True)
+        return (given, failure) if measure == "raw" else (failure, given)
+
+    def _fractions(self, structure: Structure) -> _Fractions:
+        """From the slopes: Q is linear in each qᵢ."""
+        measure = self.quantity.name
+
+        def fractions(pairs: Pairs) -> list[Any]:
+            failure, found = structure.chances(pairs)[1], []
+            for name, x in (structure.covers if measure == "fussell-vesely" else structure.slopes)(pairs).items():
+                p, q = pairs[name]
+                sides = {"birnbaum": (x, 1), "raw": (failure + p * x, failure), "rrw": (failure, failure - q * x)}
+                found += sides.get(measure, (q * x, failure))
+            return found
+
+        return fractions
+
+    def evaluate(self, point: Values) -> Evaluation | None:
+        if (inputs := self.known_inputs(point)) is None:
+            return None
+        fractions = inputs.settled(self._fractions(self.structure))
+        numbers = numbers_of(lambda: _quotients(fractions(inputs.enclosures())), len(self.keys))
+        numbers[0].to(1)  # 0/0 is refused here, not when it is printed
+        return Evaluation(numbers)
+
+    def curves(self, values: Values) -> Callable[[Floats], Floats]:
+        """A ratio has no value at a time at which the system cannot yet fail."""
+        curves = super().curves(values)
+
+        def at(times: Floats) -> Floats:
+            try:
+                return curves(times)
+            except _NeverFailsError:
+                return np.full((len(self.keys), 1), math.nan)
+
+        return lambda times: np.hstack([at(times[k : k + 1]) for k in range(len(times))])
+
+    def routes(self, point: Values) -> list[Route]:
+        inputs, structure = self.inputs(point), self.structure
+        if self.quantity.name == "fussell-vesely":
+
+            def by_table(pairs: Pairs) -> list[Any]:
+                *covered, failure = TruthTable(structure).covered(pairs)
+                return [x for top in covered for x in (top, failure)]
+
+            table = [_precise("truth-table", by_table, inputs)] * (len(self.keys) <= _WIDEST_TABLE)
+            return [*table, _precise("second-diagram", self._fractions(structure.unsplit), inputs)]
+        routes = [_precise(name, self._defined(way), inputs) for name, way in conditioners(structure).items()]
+        name, way = next(iter(conditioners(structure, lambda x: float_ball(x, structure)).items()))
+
+        def in_floats(_: int) -> list[Reading]:
+            with ctx.workprec(100):
+                return [Reading(ball(x)) for x in _quotients(self._defined(way)(as_floats(inputs.to(20))))]
+
+        return [*routes, Route(f"{name}-float", False, in_floats)]
+
+    def _defined(self, conditioned: Callable[[Pairs], tuple[Any, list[tuple[Any, Any]]]]) -> _Fractions:
+        """From the failure probability with each component working, and with it failed."""
+
+        def fractions(pairs: Pairs) -> list[Any]:
+            failure, others = conditioned(pairs)
+            found: list[Any] = []
+            for working, failed in others:
+                found += {
+                    "birnbaum": (failed - working, 1),
+                    "criticality": (failure - working, failure),
+                    "raw": (failed, failure),
+                    "rrw": (failure, working),
+                }[self.quantity.name]
+            return found
+
+        return fractions
+
+
+def _quotients(sides: Sequence[Any]) -> list[Any]:
+    found = []
+    for top, bottom in zip(sides[::2], sides[1::2], strict=True):
+        if top == 0 and bottom == 0:
+            raise _NeverFailsError
+        found.append(INFINITY if bottom == 0 else 0 if top == 0 else top * fmpq(1) / bottom)
+    return found
+
+
+def _precise(method: str, fractions: _Fractions, inputs: Inputs) -> Route:
+    settled = inputs.settled(fractions)
+
+    def read(digits: int) -> list[Reading]:
+        for precision in precisions(digits):
+            with ctx.workprec(precision):
+                try:
+                    found = [ball(x) for x in _quotients(settled(inputs.balls()))]
+                except OutOfReachError:
+                    break
+            if all(x == arb.pos_inf() or (x.is_finite() and x.rel_accuracy_bits() > bits(digits)) for x in found):
+                return [Reading(x) for x in found]
+        raise UndecidedError("reason.size")
+
+    return Route(method, True, read)
+
+
+def _cancelled(top: sympy.Expr, bottom: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
+    above, below = powers_of(top), powers_of(bottom)
+    return (product_of_powers(above - below), product_of_powers(below - above)) if above & below else (top, bottom)
+
+
+def _is_worth_a_name(expr: sympy.Expr) -> bool:
+    return shapes.size(expr) >= _SHORTEST_NAMED and not expr.is_Rational

@@ -1,0 +1,91 @@
+"""The quantities of a structure, as problems that every command can answer."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import sympy
+
+from symrel.algebra.naming import Formula
+from symrel.errors import InputError
+from symrel.results.checks import Route
+from symrel.results.parameters import Parameters, Values
+from symrel.results.problem import Evaluation, Problem, Question
+from symrel.results.quantities import QUANTITIES
+from symrel.structures.base import StructureProblem
+from symrel.structures.bounds import CoveringBound
+from symrel.structures.forms import Polynomial, Signature, StructureFunction
+from symrel.structures.formulas import Chance, probability_formula
+from symrel.structures.importance import MEASURES, Importance
+from symrel.structures.inputs import numbers_of
+from symrel.structures.routes import probability_routes
+from symrel.structures.sets import MinimalSets
+from symrel.structures.structure import Structure
+
+STRUCTURE_QUANTITIES = ("structure", "cuts", "paths", "polynomial", "signature", *MEASURES, "lower-bound")
+
+_OF_THE_LOGIC_ALONE: dict[str, type[StructureProblem]] = {
+    "structure": StructureFunction,
+    "cuts": MinimalSets,
+    "paths": MinimalSets,
+    "polynomial": Polynomial,
+    "signature": Signature,
+}
+_ONLY_IF_COHERENT = ("signature", "fussell-vesely", "lower-bound")
+
+
+def structure_problem(
+    name: str,
+    question: Question,
+    structure: Structure,
+    chances: Mapping[str, Chance] | Callable[[], Mapping[str, Chance]],
+    typical_time: Callable[[Values], sympy.Expr] | None = None,
+) -> Problem:
+    """One of `STRUCTURE_QUANTITIES`, or the probability of working or failure under the name of any other quantity.
+
+    `chances` may be a function, which is called only if the quantity depends on the components' probabilities.
+    """
+    _require_meaning(name, question, structure)
+    if name in _OF_THE_LOGIC_ALONE:
+        return _OF_THE_LOGIC_ALONE[name](QUANTITIES[name], question, structure=structure)
+    kind = Importance if name in MEASURES else CoveringBound if name == "lower-bound" else Probability
+    known = chances() if callable(chances) else chances
+    return kind(QUANTITIES[name], question, structure=structure, chances=known, shown_time=typical_time)
+
+
+def _require_meaning(name: str, question: Question, structure: Structure) -> None:
+    if question.laplace:
+        raise InputError(f"--laplace: {name} has no transform for this model. Remove it.")
+    if question.given is not None:
+        raise InputError(f"--given: {name} cannot be conditioned on an age for this model. Remove it.")
+    if question.window is not None:
+        raise InputError("--window: it applies to consecutive systems and grids. Remove it.")
+    if name in _ONLY_IF_COHERENT and not structure.coherent:
+        raise InputError(
+            f"{name}: it is defined for coherent systems, and here a failure can mend the system, or its state is "
+            "fixed. Remove the not and xor gates, or ask for the probability or for birnbaum."
+        )
+
+
+@dataclass(kw_only=True)
+class Probability(StructureProblem):
+    """That the system works, or that it has failed."""
+
+    @property
+    def failure(self) -> bool:
+        return self.quantity.name.endswith(("unreliability", "unavailability"))
+
+    def formula(self, parameters: Parameters) -> Formula:
+        return self.written([probability_formula(self.structure.reduction, self.chances, self.failure)], parameters)
+
+    def evaluate(self, point: Values) -> Evaluation | None:
+        if (inputs := self.known_inputs(point)) is None:
+            return None
+
+        def found() -> list[object]:
+            pair = self.structure.chances(inputs.enclosures())
+            return [1 if pair[not self.failure] == 0 else pair[self.failure]]
+
+        return Evaluation(numbers_of(found, 1))
+
+    def routes(self, point: Values) -> list[Route]:
+        return probability_routes(self.structure, self.inputs(point).to, self.failure)
