@@ -28,7 +28,7 @@ class Load:
 
 @dataclass(frozen=True)
 class Component:
-    """It has one of `p`, `life` and `failure`. Mean times are held as rates; `support` ends the wait before a repair."""
+    """It has one of `p`, `life` and `failure`. Mean times are held as rates: `support` is 1/mtts."""
 
     name: str
     count: sympy.Expr = sympy.S.One

@@ -1,0 +1,47 @@
+"""A system of components."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from symrel.algebra.parser import Vocabulary
+from symrel.api.models import Model, symbols_in
+from symrel.results.problem import caption
+from symrel.systems.model import SystemModel
+
+
+class System(Model):
+    """A system of components. The arguments are the keys of a model file.
+
+    Give one of `structure`, `fails`, `paths`, `cuts` and `network`.
+
+    >>> System("kofn(2, M)", components={"M": {"count": 3, "failure": "lambda"}}).mttf().expr
+    5/(6*lambda)
+    """
+
+    _subject: SystemModel
+
+    def __init__(
+        self,
+        structure: str | None = None,
+        *,
+        fails: str | None = None,
+        paths: Iterable[Iterable[Any]] | None = None,
+        cuts: Iterable[Iterable[Any]] | None = None,
+        network: Iterable[str] | None = None,
+        source: Any = None,
+        target: Any = None,
+        crews: Any = None,
+        components: Mapping[Any, Mapping[str, Any]] | None = None,
+        values: Mapping[Any, Any] | None = None,
+        title: str = "",
+        time_unit: str = "",
+    ) -> None:
+        spellings = {"structure": structure, "fails": fails, "paths": paths, "cuts": cuts, "network": network}
+        self._subject = SystemModel.build(
+            caption(title, "title"),
+            caption(time_unit, "time_unit"),
+            {} if values is None else values,
+            Vocabulary(symbols_in([components, crews, values])),
+            {**spellings, "source": source, "target": target, "crews": crews},
+            {} if components is None else components,
+        )

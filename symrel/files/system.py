@@ -1,0 +1,14 @@
+"""The [system] and [components] tables."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from symrel.algebra.parser import Vocabulary
+from symrel.files.toml import table
+from symrel.systems.model import SystemModel
+from symrel.systems.reading import SYSTEM_KEYS
+
+
+def read(title: str, time_unit: str, document: Mapping[str, Any]) -> SystemModel:
+    system, components = table(document, "system", SYSTEM_KEYS), document.get("components", {})
+    return SystemModel.build(title, time_unit, document.get("values", {}), Vocabulary(), system, components)

@@ -1,0 +1,122 @@
+"""What the quantities of one sized design share: its structure function, its laws and its chains."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, TypeVar
+
+import sympy
+from flint import acb
+
+from symrel.algebra.balls import Enclosure
+from symrel.algebra.naming import Naming
+from symrel.errors import OutOfReachError
+from symrel.lifetimes.assembly import Assembly
+from symrel.markov.building import MOST_STATES
+from symrel.results.parameters import Values
+from symrel.structures.formulas import Chance, probability_formula
+from symrel.structures.routes import independent_chances
+from symrel.structures.structure import Pairs, Structure
+from symrel.systems.chains import Lumped, build
+from symrel.systems.design import Component, Design
+from symrel.systems.gates import failure_of
+from symrel.systems.lumping import lumps
+from symrel.systems.states import Rules, too_many_states
+from symrel.systems.units import Unit, law_of, unit_of
+
+Item = TypeVar("Item")
+
+# Up to this size one chain serves every quantity. Beyond it, the life of the system gets the shorter one.
+_MOST_STATES_SHARED = 20
+_MOST_EXACT_UNITS = 200
+
+
+class Analysis:
+    def __init__(self, design: Design) -> None:
+        self.design = design
+        self._whole: Lumped | None = None
+        self._larger_than = 0
+
+    @cached_property
+    def structure(self) -> Structure:
+        design = self.design
+        return Structure(failure_of(design.layout, design), [x for copies in design.copies.values() for x in copies])
+
+    @cached_property
+    def kinds(self) -> list[Component]:
+        """One component for each behaviour."""
+        first: dict[Component, Component] = {}
+        for component in self.design.components:
+            first.setdefault(component.behaviour, component)
+        return list(first.values())
+
+    @cached_property
+    def units(self) -> list[Unit]:
+        """A single unit of each kind."""
+        return [unit_of(replace(kind.behaviour, name=kind.name)) for kind in self.kinds]
+
+    @cached_property
+    def kind_of(self) -> Mapping[str, int]:
+        """The place in `kinds` of each unit."""
+        place = {kind.behaviour: k for k, kind in enumerate(self.kinds)}
+        places = {component.name: place[component.behaviour] for component in self.design.components}
+        return {copy: places[name] for name, copies in self.design.copies.items() for copy in copies}
+
+    def per_unit(self, items: Sequence[Item]) -> dict[str, Item]:
+        """Hand each unit the item of its kind."""
+        return {name: items[kind] for name, kind in self.kind_of.items()}
+
+    def pairs(self, point: Values, *, steady: bool) -> Callable[[], Pairs] | None:
+        """Gives each unit's two chances at the current precision. None while a parameter has no number."""
+        numbers = [unit.numbers(point, steady=steady) for unit in self.units]
+        if any(pair is None for pair in numbers):
+            return None
+        exact = len(self.kind_of) <= _MOST_EXACT_UNITS
+
+        def enclosed(pair: Any) -> tuple[Enclosure, Enclosure]:
+            up, down = (number.enclosure() if exact else acb(number.enclosure()) for number in pair)
+            return up, down
+
+        return lambda: self.per_unit([enclosed(pair) for pair in numbers])
+
+    @cached_property
+    def survival(self) -> Assembly:
+        """R(t) of independent units that have lives and no repair."""
+        laws = [law_of(kind) for kind in self.kinds]
+        chances = self.per_unit([Chance(law.reliability, law.unreliability) for law in laws])
+
+        def combine(pairs: Sequence[Any]) -> Any:
+            return self.structure.chances(self.per_unit(pairs))
+
+        def recombine(pairs: Sequence[Any]) -> Any:
+            return independent_chances(self.structure, self.per_unit(pairs))
+
+        def written(_: Naming, failure: bool = False) -> sympy.Expr:
+            return probability_formula(self.structure.reduction, chances, failure)
+
+        return Assembly(
+            laws, combine, recombine, written, lambda naming: written(naming, True), 4 * self.structure.size
+        )
+
+    @cached_property
+    def rules(self) -> Rules:
+        return Rules(self.design, lumps(self.design))
+
+    def whole_within(self, most: int) -> Lumped | None:
+        """The whole chain, if it has at most so many states."""
+        if self._whole is None and self._larger_than < most:
+            try:
+                self._whole = build(self.rules, most=most)
+            except OutOfReachError:
+                self._larger_than = most
+        return self._whole if self._whole and len(self._whole.states) <= most else None
+
+    @property
+    def whole(self) -> Lumped:
+        if (chain := self.whole_within(MOST_STATES)) is None:
+            raise too_many_states()
+        return chain
+
+    @cached_property
+    def until_failure(self) -> Lumped:
+        return self.whole_within(_MOST_STATES_SHARED) or build(self.rules, stopped=True)

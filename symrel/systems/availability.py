@@ -1,0 +1,221 @@
+"""The availability of independent units, and its long-run means, from the structure function."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, cached_property, partial
+from typing import Any
+
+import sympy
+from flint import arb, ctx
+
+from symrel.algebra import shapes
+from symrel.algebra.balls import Enclosure
+from symrel.algebra.digits import Number, bits, precisions
+from symrel.algebra.fractions import Field, Frac, TooLargeError
+from symrel.algebra.naming import Formula, Naming
+from symrel.algebra.tidy import tidy
+from symrel.markov.problems import ChainProblem, form_hint
+from symrel.markov.recipes import RECIPES
+from symrel.results.checks import Reading, Route, UndecidedError
+from symrel.results.parameters import Parameters, Values
+from symrel.results.problem import Approximation, Evaluation, Problem, Question
+from symrel.results.quantities import Quantity
+from symrel.structures.formulas import probability_formula
+from symrel.structures.routes import independent_chances, probability_routes
+from symrel.systems.analysis import Analysis
+from symrel.systems.units import MarkovUnit
+
+OF_THE_CYCLE = ("failure-frequency", "mut", "mdt", "mtbf")
+
+_MOST_STATES_CHECKED = 40
+_MOST_STATES_APPROXIMATED = 16
+_MOST_EXPANDED_TERMS = 300
+
+
+class FromUnits(Problem):
+    """A quantity that follows from the chances of each unit on its own."""
+
+    def __init__(self, analysis: Analysis, quantity: Quantity, question: Question) -> None:
+        super().__init__(quantity, question)
+        self.analysis, self.steady = analysis, not quantity.timed
+
+    def form(self, naming: Naming, hint: Values) -> sympy.Expr:
+        return self._share("unavailability" in self.quantity.name, naming, hint)
+
+    def _share(self, down: bool, naming: Naming, hint: Values) -> sympy.Expr:
+        """The factored formula or, in the long run, a single fraction if that is shorter."""
+        analysis = self.analysis
+        chances = analysis.per_unit([unit.chance(naming, hint, steady=self.steady) for unit in analysis.units])
+        factored = probability_formula(analysis.structure.reduction, chances, down)
+        if not self.steady:
+            return factored
+        return _shortest(lambda: tidy(self._exact(analysis.structure.chances(self._fractions)[down])), lambda: factored)
+
+    @cached_property
+    def _fractions(self) -> Mapping[str, tuple[Frac, Frac]]:
+        analysis = self.analysis
+        terms = 1
+        for kind in range(len(analysis.units)):
+            terms *= 1 + list(analysis.kind_of.values()).count(kind)
+            if terms > _MOST_EXPANDED_TERMS:
+                raise TooLargeError
+        namings = [Naming(set()) for _ in analysis.units]
+        ups = [
+            shapes.plain(naming.inline(unit.chance(naming, {}, steady=True).p))
+            for unit, naming in zip(analysis.units, namings, strict=True)
+        ]
+        field = Field([*ups, *(kind.failure for kind in analysis.kinds if kind.failure is not None)])
+        return analysis.per_unit([(up, 1 - up) for up in map(field.of, ups)])
+
+    def _exact(self, value: Any) -> Frac:
+        return value if isinstance(value, Frac) else next(iter(self._fractions.values()))[0].field.of(value)
+
+    def formula(self, parameters: Parameters) -> Formula:
+        naming = Naming.beside(parameters.known)
+        return Formula((self.form(naming, form_hint(parameters)),), naming)
+
+    def formula_applies(self, values: Values) -> bool:
+        return all(unit.formula_applies(values, steady=self.steady) for unit in self.analysis.units)
+
+    def evaluate(self, point: Values) -> Evaluation | None:
+        if (pairs := self.analysis.pairs(point, steady=self.steady)) is None:
+            return None
+        down = "unavailability" in self.quantity.name
+        both = cache(lambda precision: self.analysis.structure.chances(pairs()))
+        return Evaluation([Number(lambda: both(ctx.prec)[down], rest=lambda: both(ctx.prec)[not down])])
+
+    def on_chain(self, most: int) -> ChainProblem | None:
+        """The same question put to the chain of the whole system, if it has one of at most so many states."""
+        markovian = all(kind.life is None for kind in self.analysis.kinds)
+        lumped = self.analysis.whole_within(most) if markovian else None
+        return lumped and ChainProblem(lumped.solver, self.quantity, self.question, RECIPES[self.quantity.name])
+
+    def measured(self, point: Values, digits: int) -> Mapping[str, tuple[arb, arb]]:
+        return self.analysis.per_unit([x.measured(point, digits, steady=self.steady) for x in self.analysis.units])
+
+    def routes(self, point: Values) -> list[Route]:
+        chain = self.on_chain(_MOST_STATES_CHECKED)
+        return [*(chain.routes(point) if chain else ()), *self._routes_without_chain(point)]
+
+    def _routes_without_chain(self, point: Values) -> list[Route]:
+        down = "unavailability" in self.quantity.name
+        return probability_routes(self.analysis.structure, partial(self.measured, point), down)
+
+    def typical_time(self, values: Values, *, early: bool = False) -> sympy.Expr:
+        repaired = [u for u in self.analysis.units if isinstance(u, MarkovUnit) and u.component.repair is not None]
+        times = [unit.problem("availability").typical_time(values, early=early) for unit in repaired]
+        return min(times) if early else max(times)
+
+    def approximation(self, parameters: Parameters) -> Approximation | None:
+        chain = self.on_chain(_MOST_STATES_APPROXIMATED) if self.steady else None
+        return chain and chain.approximation(parameters)
+
+
+class Cycle(FromUnits):
+    """The failure frequency and the mean times, where every unit is repaired.
+
+    The system fails when a unit fails while it is critical, so w = Σ Bᵢ·λᵢ·aᵢ, with B the Birnbaum importance.
+    """
+
+    @cached_property
+    def _slopes(self) -> Mapping[str, Any]:
+        return self.analysis.structure.slopes(self._fractions)
+
+    def criticality(self, unit: str) -> Frac:
+        """The long-run probability that the system works if the unit does, and is down if it is."""
+        return self._exact(self._slopes[unit])
+
+    @cached_property
+    def frequency(self) -> Frac:
+        design, field = self.analysis.design, self._exact(1).field
+        return field.sum(
+            self.criticality(copies[0]) * self._fractions[copies[0]][0] * field.of(c.failure) * len(copies)
+            for c, copies in zip(design.components, design.copies.values(), strict=True)
+        )
+
+    def form(self, naming: Naming, hint: Values) -> sympy.Expr:
+        name = self.quantity.name
+        if name == "failure-frequency" or not self.frequency:
+            return tidy(self.frequency) if name == "failure-frequency" else sympy.oo
+        if name == "mtbf":
+            return tidy(self.frequency**-1)
+        share = self._exact(self.analysis.structure.chances(self._fractions)[name == "mdt"])
+        return _shortest(
+            lambda: tidy(share / self.frequency),
+            lambda: shapes.mul(tidy(self.frequency**-1), self._share(name == "mdt", naming, hint)),
+        )
+
+    def _from(self, up: Any, down: Any, frequency: Any) -> Any:
+        name = self.quantity.name
+        return frequency if name == "failure-frequency" else {"mut": up, "mdt": down, "mtbf": 1}[name] / frequency
+
+    def _on_whole_chain(self) -> ChainProblem:
+        return ChainProblem(self.analysis.whole.solver, self.quantity, self.question, RECIPES[self.quantity.name])
+
+    def _keeps_cycling(self, point: Values) -> bool:
+        """A rate of zero may put an end to failures or repairs, which only the chain tells apart."""
+        return all(unit.solver.at(point).chain.keeps_failing for unit in self._units)
+
+    @property
+    def _units(self) -> list[MarkovUnit]:
+        return [unit for unit in self.analysis.units if isinstance(unit, MarkovUnit)]
+
+    def formula_applies(self, values: Values) -> bool:
+        return self._keeps_cycling(values)
+
+    def evaluate(self, point: Values) -> Evaluation | None:
+        if (pairs := self.analysis.pairs(point, steady=self.steady)) is None:
+            return None
+        if not self._keeps_cycling(point):
+            return self._on_whole_chain().evaluate(point)
+        analysis = self.analysis
+        rates = analysis.per_unit([Number.of(kind.failure, point) for kind in analysis.kinds])
+
+        def compute() -> Enclosure:
+            chances = pairs()
+            slopes = analysis.structure.slopes(chances)
+            frequency = sum(slopes[name] * chances[name][0] * rates[name].enclosure() for name in chances)
+            return self._from(*analysis.structure.chances(chances), frequency)
+
+        return Evaluation([Number(compute)])
+
+    def routes(self, point: Values) -> list[Route]:
+        return super().routes(point) if self._keeps_cycling(point) else self._on_whole_chain().routes(point)
+
+    def _routes_without_chain(self, point: Values) -> list[Route]:
+        analysis = self.analysis
+
+        @cache
+        def by_forcing(precision: int) -> arb:
+            """Each component is forced down and then up, and the repairs are counted."""
+            digits = int(precision * 0.28)
+            chances = self.measured(point, digits)
+            flows = analysis.per_unit([x.reading("failure-frequency", point, digits).value for x in self._units])
+            frequency = arb(0)
+            for copies in analysis.design.copies.values():
+                down, up = (
+                    independent_chances(analysis.structure, {**chances, copies[0]: (arb(p), arb(1 - p))})[1]
+                    for p in (0, 1)
+                )
+                frequency += len(copies) * flows[copies[0]] * (down - up)
+            return self._from(*independent_chances(analysis.structure, chances), frequency)
+
+        def read(digits: int) -> Sequence[Reading]:
+            for precision in precisions(digits, lost=1200):
+                with ctx.workprec(precision):
+                    if (found := by_forcing(precision)).rel_accuracy_bits() >= bits(digits):
+                        return [Reading(found)]
+            raise UndecidedError("reason.rounding")
+
+        return [Route("forcing", True, read)]
+
+
+def _shortest(*candidates: Callable[[], sympy.Expr]) -> sympy.Expr:
+    forms = []
+    for candidate in candidates:
+        try:
+            forms.append(candidate())
+        except TooLargeError:
+            continue
+    if not forms:
+        raise TooLargeError
+    return min(forms, key=shapes.size)

@@ -1,0 +1,154 @@
+"""Reduce a structure step by step: series, parallel and voting blocks, and conditioning where none is left."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import count
+from typing import Any
+
+import sympy
+from flint import acb
+
+from symrel.algebra.digits import Number
+from symrel.algebra.fractions import TooLargeError
+from symrel.algebra.shapes import Label, add, mul, neg, size
+from symrel.results.messages import Measure, Message, equal, say
+from symrel.results.working import LONGEST_STEP, Working
+from symrel.structures.formulas import Chance, probability_formula
+from symrel.structures.logic import ALWAYS, NEVER, Logic, all_of, any_of, at_least, bottom_up
+from symrel.structures.reduction import Part, Pivot, parts_of
+from symrel.structures.structure import Structure
+from symrel.structures.votes import Vote
+from symrel.systems.blocks import Block, Group
+from symrel.systems.derivation.block_diagram import block_diagram
+from symrel.systems.design import Design
+
+Pairs = Callable[[], Mapping[str, tuple[Any, Any]]]
+
+_MOST_STEPS = 16
+_MOST_PIVOTS = 4
+_MOST_NAMED = 6
+_ROMAN = ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")
+
+
+def _pivots(part: Part) -> int:
+    return sum(isinstance(piece, Pivot) for piece in bottom_up(part, parts_of))
+
+
+def _logic(part: Part) -> Logic:
+    if isinstance(part, Vote):
+        return at_least(part.least, map(_logic, part.parts))
+    if isinstance(part, Pivot):
+        return any_of([_logic(part.working), all_of([_logic(part.on), _logic(part.failed)])])
+    return part if isinstance(part, str) else ALWAYS if part else NEVER
+
+
+def _block(part: Part) -> Block:
+    if isinstance(part, str):
+        return part
+    return Group("atleast", tuple(map(_block, part.parts)), sympy.Integer(part.least))
+
+
+class Reducer:
+    """`symbols` names the probability that each unit works. `tested` gives its true chances where steps are verified,
+    and `given` its chances at the values, if each step is to show its number.
+    """
+
+    def __init__(
+        self, working: Working, design: Design, symbols: Mapping[str, sympy.Expr], tested: Pairs, given: Pairs | None
+    ) -> None:
+        self.working, self.design, self.tested, self.given = working, design, tested, given
+        self.chances = {name: Chance.working(p) for name, p in symbols.items()}
+        self._numerals: Iterator[str] = (
+            numeral for n in count(1) if (numeral := "X" * (n // 10) + _ROMAN[n % 10]) not in design.named
+        )
+        self._blocks: dict[Part, tuple[str, Label]] = {}
+
+    def reduce(self, top: Part, symbol: Label) -> sympy.Expr:
+        """Write the steps up to the last, whose right-hand side is returned. Blocks take after `symbol`."""
+        self._symbol = symbol
+        steps = sum(isinstance(piece, Vote | Pivot) for piece in bottom_up(top, parts_of))
+        if _pivots(top) > _MOST_PIVOTS or steps > _MOST_STEPS * (1 + _pivots(top)):
+            raise TooLargeError
+        return self._last_step(top, None) if isinstance(top, Vote | Pivot) else probability_formula(top, self.chances)
+
+    def _last_step(self, part: Part, numeral: Callable[[], str] | None) -> sympy.Expr:
+        """`numeral` names the block, once its own parts have their names."""
+        formula = self._condition(part) if isinstance(part, Pivot) else self._join(part, numeral)
+        if size(formula) > LONGEST_STEP:
+            raise TooLargeError
+        return formula
+
+    def _probability(self, part: Part, *, at_once: bool = False) -> sympy.Expr:
+        """The symbol of a part, after the steps that define it."""
+        if not isinstance(part, Vote | Pivot):
+            return probability_formula(part, self.chances)
+        if part not in self._blocks:
+            formula = (
+                probability_formula(part, self.chances) if at_once else self._last_step(part, lambda: self._name(part))
+            )
+            self._name(part)
+            value = (
+                [] if self.given is None else [Measure(self._number(part, self.given), 0, self.working.digits, True)]
+            )
+            self.working.show(equal(self._blocks[part][1], formula, *value))
+        return self._blocks[part][1]
+
+    def _name(self, part: Part) -> str:
+        if part not in self._blocks:
+            numeral = next(self._numerals)
+            truth = self._number(part, self.tested).enclosure
+            self._blocks[part] = numeral, self.working.let(self._symbol.but(subscript=numeral), truth)
+        return self._blocks[part][0]
+
+    def _number(self, part: Part, pairs: Pairs) -> Number:
+        structure = Structure(_logic(part))
+        return Number(lambda: acb(x) if isinstance(x := structure.chances(pairs())[0], int) else x)
+
+    def _called(self, parts: Sequence[Part]) -> list[Any]:
+        """The parts in words, with all the copies of a component as one item."""
+        left = {part for part in parts if isinstance(part, str)}
+        whole = {c: copies for c, copies in self.design.copies.items() if len(copies) > 2 and left.issuperset(copies)}
+        first = {copies[0]: say("system.copies", count=len(copies), name=c) for c, copies in whole.items()}
+        left.difference_update(copy for copies in whole.values() for copy in copies)
+        called = [
+            first.get(part, part) if isinstance(part, str) else say("system.block", name=self._blocks[part][0])
+            for part in parts
+            if not isinstance(part, str) or part in left or part in first
+        ]
+        return called if len(called) <= _MOST_NAMED else [*called[:2], say("system.others", count=len(called) - 2)]
+
+    def _join(self, vote: Vote, numeral: Callable[[], str] | None) -> sympy.Expr:
+        symbols = [self._probability(part) for part in vote.parts]
+        kind = "series" if vote.series else "parallel" if vote.parallel else "vote"
+        gaps = {"parts": self._called(vote.parts), "k": len(symbols) - vote.least + 1}
+        self.working.say(f"system.{kind}" + ".block" * bool(numeral), name=numeral() if numeral else "", **gaps)
+        shared = {p: Chance.working(p) for p in symbols}
+        chances = {str(k): shared[p] for k, p in enumerate(symbols)}
+        return probability_formula(Vote(vote.least, tuple(chances)), chances)
+
+    def _condition(self, pivot: Pivot) -> sympy.Expr:
+        on = self._probability(pivot.on)
+        (name,) = self._called([pivot.on])
+        self.working.say("system.pivot", name=name)
+        cases = [
+            self._case(part, say(f"system.pivot.{key}", name=name))
+            for key, part in (("works", pivot.working), ("failed", pivot.failed))
+        ]
+        self.working.say("system.pivot.total", name=name)
+        return add(mul(on, cases[0]), mul(add(sympy.S.One, neg(on)), cases[1]))
+
+    def _case(self, part: Part, case: Message) -> sympy.Expr:
+        working = self.working
+        if isinstance(part, bool):
+            working.say("system.case.down" if part else "system.case.up", case=case)
+        elif isinstance(part, str) or part in self._blocks:
+            working.say("system.case.known", case=case, name=self._called([part])[0])
+        elif _pivots(part):
+            working.say("system.case.further", case=case)
+        else:
+            picture = block_diagram(_block(part), {})
+            working.say("system.case.drawn" if picture else "system.case.plain", case=case)
+            if picture:
+                working.steps.append(picture)
+                working.say("system.case.works")
+            return self._probability(part, at_once=True)
+        return self._probability(part)

@@ -1,0 +1,149 @@
+"""A system of components as a model: the quantities that it offers, and the solver that each one goes to."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import sympy
+
+from symrel.algebra.naming import Naming
+from symrel.algebra.parser import Vocabulary
+from symrel.errors import InputError, located
+from symrel.lifetimes.laws import Scaled
+from symrel.lifetimes.problems import LifetimeProblem
+from symrel.markov.model import ChainModel
+from symrel.markov.problems import form_hint
+from symrel.results.messages import Message, Series, say
+from symrel.results.parameters import Parameters, read_values
+from symrel.results.problem import Problem, Question, Subject
+from symrel.results.quantities import OF_A_LIFETIME, QUANTITIES
+from symrel.structures.formulas import Chance
+from symrel.structures.problems import structure_problem
+from symrel.systems.analysis import Analysis
+from symrel.systems.availability import Cycle, FromUnits
+from symrel.systems.blocks import Network
+from symrel.systems.chains import Lumped
+from symrel.systems.design import Design
+from symrel.systems.reading import read_design
+from symrel.systems.routing import OF_THE_STATES, Refusal, method_for
+from symrel.systems.units import law_of
+
+if TYPE_CHECKING:
+    from symrel.results.working import Working
+
+
+@dataclass(frozen=True)
+class SystemModel(Subject):
+    design: Design
+    # Copies of the model with other values share their work through this.
+    _analyses: dict[Design, Analysis] = field(default_factory=dict, compare=False, repr=False)
+
+    @classmethod
+    def build(
+        cls, title: str, time_unit: str, values: Any, vocabulary: Vocabulary, system: Mapping[str, Any], components: Any
+    ) -> "SystemModel":
+        """`system` holds the keys of [system]."""
+        given = read_values(values, vocabulary)
+        design, conditions = read_design(vocabulary, system, components)
+        parameters = Parameters.of(conditions, given)
+        if not any(condition.kind == "count" and condition.expr.free_symbols for condition in conditions):
+            design.sized(parameters)  # what no value can mend is refused at once
+        return cls(title, time_unit, parameters, design)
+
+    @cached_property
+    def analysis(self) -> Analysis:
+        sized = self.design.sized(self.parameters)
+        return self._analyses.setdefault(sized, Analysis(sized))
+
+    @property
+    def sized(self) -> Design:
+        """The design with numbers for its counts, thresholds and crews."""
+        return self.analysis.design
+
+    @cached_property
+    def quantities(self) -> Sequence[str]:
+        return [name for name in QUANTITIES if not isinstance(method_for(self.sized, name), Refusal | None)]
+
+    @property
+    def usual_quantities(self) -> Sequence[str]:
+        if self.sized.repaired:
+            usual = ["reliability", "mttf", "availability", "steady-availability"]
+        else:
+            usual = ["reliability", "mttf"] if self.sized.timed else ["reliability", "cuts", "paths"]
+        return [name for name in usual if name in self.quantities] or ["cuts", "paths"]
+
+    def spelt(self, name: str) -> str:
+        known = str(name).lower().replace("_", "-")
+        if known in QUANTITIES and isinstance(refusal := method_for(self.sized, known), Refusal):
+            raise InputError(f"{known}: {refusal.reason}")
+        return super().spelt(name)
+
+    @property
+    def texts(self) -> list[str]:
+        links = self.design.layout.links if isinstance(self.design.layout, Network) else ()
+        return [*super().texts, *self.design.named, *(node for link in links for node in (link.start, link.end))]
+
+    def time_power(self, symbol: sympy.Symbol) -> int:
+        return self._time_powers.get(symbol, 0)
+
+    @cached_property
+    def _time_powers(self) -> Mapping[sympy.Symbol, int]:
+        """Only a symbol that is by itself a rate or a mean time shows its unit."""
+        powers = {}
+        for c in self.design.components:
+            scaled = c.life.rate if isinstance(c.life, Scaled) else None
+            for rate in (c.failure, c.repair, c.support, c.dormant, scaled, *(load.rate for load in c.loads)):
+                base, exponent = (rate or sympy.S.One).as_coeff_Mul()[1].as_base_exp()
+                if base.is_Symbol and exponent in (1, -1):
+                    powers[base] = -int(exponent)
+        return powers
+
+    def _problem(self, name: str, question: Question) -> Problem:
+        analysis, method = self.analysis, method_for(self.sized, name, question)
+        if isinstance(method, Refusal):
+            raise InputError(f"{name}: {method.reason}")
+        if method == "lifetime":
+            return LifetimeProblem(analysis.survival, name, question, self.parameters)
+        if method == "structure":
+            repaired = FromUnits(analysis, QUANTITIES["availability"], Question()) if self.sized.repaired else None
+            return structure_problem(
+                name, question, analysis.structure, self.chances, repaired and repaired.typical_time
+            )
+        if method in ("units", "cycle"):
+            return (Cycle if method == "cycle" else FromUnits)(analysis, QUANTITIES[name], question)
+        with located(name):
+            lumped = self.lumped_for(name)
+        problem = self.as_chain(lumped).problem(name, question)
+        problem.notes = [*problem.notes, *self._chain_notes(lumped, name)]
+        return problem
+
+    def chances(self) -> Mapping[str, Chance]:
+        """That each unit works and that it is down, at time t if that matters. The units must be independent."""
+        naming, hint = Naming.beside(self.parameters.known), form_hint(self.parameters)
+        found = []
+        for unit in self.analysis.units:
+            if unit.component.repair is None and unit.component.p is None:
+                found.append(Chance((law := law_of(unit.component)).reliability, law.unreliability))
+            else:
+                chance = unit.chance(naming, hint, steady=False)
+                found.append(Chance(naming.inline(chance.p), naming.inline(chance.q)))
+        return self.analysis.per_unit(found)
+
+    def lumped_for(self, name: str) -> Lumped:
+        return self.analysis.until_failure if name in OF_A_LIFETIME else self.analysis.whole
+
+    def as_chain(self, lumped: Lumped) -> ChainModel:
+        return ChainModel(self.title, self.time_unit, self.parameters, lumped.solver)
+
+    def _chain_notes(self, lumped: Lumped, name: str) -> list[Message]:
+        notes = []
+        if name in OF_THE_STATES:
+            lumps = Series(tuple("+".join(lump) for lump in lumped.rules.lumps))
+            notes += [say("note.system.states", names=lumps), *[say("note.system.letters")] * lumped.lettered]
+        return notes + [say("note.system.priority")] * lumped.rules.order_matters
+
+    def derive(self, working: "Working", problems: Sequence[Problem], method: str) -> None:
+        from symrel.systems.derivation.sections import derive  # solving should not pay for importing this
+
+        derive(working, self, problems, method)

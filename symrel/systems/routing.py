@@ -1,0 +1,93 @@
+"""Which method answers each quantity of a system, or why none does."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from symrel.results.problem import Question
+from symrel.results.quantities import OF_A_LIFETIME
+from symrel.systems.availability import OF_THE_CYCLE
+from symrel.systems.design import Design
+from symrel.systems.units import IN_THE_LONG_RUN, IN_TIME
+
+Method: TypeAlias = Literal["structure", "lifetime", "units", "cycle", "chain"]
+
+OF_THE_LOGIC = ("structure", "cuts", "paths", "polynomial", "signature")
+OF_IMPORTANCE = ("birnbaum", "criticality", "fussell-vesely", "raw", "rrw")
+OF_THE_STATES = ("generator", "classes", "probabilities", "steady-state")
+_OF_REPAIR = (*OF_THE_CYCLE, "maintainability")
+_OF_THE_CHAIN = (*OF_THE_STATES, "eigenvalues", "absorbing-eigenvalues", "mean-availability")
+_OF_THE_MISSION = ("reliability", "unreliability")
+_DEPENDENCES = {
+    "standby": "a unit in standby starts only when another fails",
+    "load": "a failure changes the rate of another unit",
+    "crews": "the units wait for the same repair crews",
+}
+
+
+@dataclass(frozen=True)
+class Refusal:
+    reason: str
+
+
+def method_for(design: Design, name: str, question: Question | None = None) -> Method | Refusal | None:
+    """None for a quantity that no system has. The design must be sized."""
+    plain = question is None or (not question.laplace and question.given is None)
+    if name in OF_THE_LOGIC:
+        return "structure"
+    if name in (*OF_IMPORTANCE, "lower-bound"):
+        return _for_measures(design, name)
+    if name not in (*OF_A_LIFETIME, *IN_TIME, *IN_THE_LONG_RUN, *_OF_REPAIR, *_OF_THE_CHAIN):
+        return None
+    if not design.timed:
+        if name in (*_OF_THE_MISSION, *IN_TIME) and plain:
+            return "structure"
+        return Refusal(
+            "the components have fixed probabilities, so nothing here depends on time. "
+            'Give them rates or lives, as in A = { failure = "lambda" }.'
+        )
+    if name in _OF_REPAIR and not design.repaired:
+        return Refusal("no component is repaired. Ask for mttf, or give repair or mttr.")
+    if design.dependence is None and (method := _for_independent_units(design, name, plain)):
+        return method
+    if aged := next((component for component in design.components if component.life), None):
+        assert aged.life is not None
+        return Refusal(
+            f"the {aged.life.family} life of {aged.name} depends on age, and {_why_a_chain(design, name)}, "
+            f"which needs a Markov chain. Give {aged.name} a constant failure rate{_other_cure(design)}."
+        )
+    return "chain"
+
+
+def _for_measures(design: Design, name: str) -> Method | Refusal:
+    if design.dependence:
+        return Refusal(
+            f"it is defined for independent components, and here {_DEPENDENCES[design.dependence]}. "
+            "Ask for cuts or signature, or remove that dependence."
+        )
+    if name == "lower-bound" and design.repaired:
+        return Refusal("the product over the cuts bounds the reliability only without repair. Ask for reliability.")
+    return "structure"
+
+
+def _for_independent_units(design: Design, name: str, plain: bool) -> Method | None:
+    if design.repaired:
+        if sum(design.counts.values()) == 1:
+            return None  # its chain is all there is to show
+        if name in OF_THE_CYCLE:
+            return "cycle" if all(component.repair is not None for component in design.components) else None
+        return "units" if name in IN_THE_LONG_RUN or (name in IN_TIME and plain) else None
+    if name in OF_A_LIFETIME and all(component.p is None for component in design.components):
+        return "lifetime"
+    return "structure" if name in (*_OF_THE_MISSION, *IN_TIME) and plain else None
+
+
+def _why_a_chain(design: Design, name: str) -> str:
+    if design.dependence:
+        return _DEPENDENCES[design.dependence]
+    if design.repaired:
+        return "other components are repaired"
+    return "another component has a fixed probability" if name in OF_A_LIFETIME else "this is about states"
+
+
+def _other_cure(design: Design) -> str:
+    return "" if design.dependence else f", or ask for {'availability' if design.repaired else 'reliability'}"
