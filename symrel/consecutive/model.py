@@ -1,7 +1,7 @@
 """Lines, rings and grids as models: the quantities that they offer."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
 
 from symrel.algebra.parser import Vocabulary
@@ -14,6 +14,11 @@ from symrel.results.quantities import OF_A_LIFETIME
 
 if TYPE_CHECKING:
     from symrel.results.working import Working
+
+OF_THE_STRUCTURE = (
+    *("structure", "cuts", "paths", "polynomial", "signature"),
+    *("birnbaum", "criticality", "fussell-vesely", "raw", "rrw"),
+)
 
 
 @dataclass(frozen=True)
@@ -34,7 +39,7 @@ class RunModel(Subject):
     def quantities(self) -> Sequence[str]:
         design = self.design
         lifetime = OF_A_LIFETIME if design.timed else ("reliability", "unreliability")
-        return [*lifetime, *["pkn"] * (design.alike and not design.good), *BOUNDS]
+        return [*lifetime, *["pkn"] * (design.alike and not design.good), *BOUNDS, *OF_THE_STRUCTURE]
 
     @property
     def usual_quantities(self) -> Sequence[str]:
@@ -53,6 +58,12 @@ class RunModel(Subject):
         return super().spelt(name)
 
     def _problem(self, name: str, question: Question) -> Problem:
+        # The minimal cuts of a G system are not its runs.
+        of_any_cuts = self.design.good and name == "lower-bound" and question.window in (None, 1)
+        if name in OF_THE_STRUCTURE or of_any_cuts:
+            from symrel.consecutive.logic import problem_of_structure
+
+            return problem_of_structure(self.design, self.parameters.values, name, replace(question, window=None))
         return self.run_problem(name, question)
 
     def run_problem(self, name: str, question: Question) -> RunProblem:

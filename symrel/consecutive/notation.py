@@ -24,18 +24,17 @@ def monomial(coefficient: Any, base: sympy.Expr, power: int) -> sympy.Expr:
 
 def as_expression(polynomial: fmpz_poly, base: sympy.Expr) -> sympy.Expr:
     """An ordinary sympy expression."""
-    terms = ((sympy.Integer(int(c)), power) for power, c in enumerate(polynomial.coeffs()) if c)
+    terms = [(int(c), power) for power, c in enumerate(polynomial.coeffs()) if c]
     if not base.is_Symbol:
         return sympy.Add(*(c * base**power for c, power in terms))
-    # These products are in sympy's own form already, and evaluating them would take most of the time.
-    return sympy.Add(
-        *(
-            sympy.Mul(c, sympy.Pow(base, power, evaluate=False), evaluate=False)
-            if power > 1 and c != 1
-            else c * base**power
-            for c, power in terms
-        )
-    )
+
+    def term(c: int, power: int) -> sympy.Expr:
+        raised = sympy.Pow(base, power, evaluate=False) if power > 1 else base**power
+        return sympy.Integer(c) if not power else raised if c == 1 else sympy.Mul(c, raised, evaluate=False)
+
+    # This is the form and the order that sympy would arrive at, in five times as long as the polynomial takes.
+    terms.sort(key=lambda pair: (pair[1] > 0, pair[0] != 1, pair))
+    return sympy.Add(*(term(*pair) for pair in terms), evaluate=False)
 
 
 class Coefficients(sympy.AtomicExpr):
@@ -118,8 +117,7 @@ class Summation(Notation):
         top = printer(last)
         if isinstance(last, shapes.Ratio):
             top = r"\lfloor {}/{} \rfloor".format(*(printer.within(part, PRODUCT) for part in last.args))
-        inside = rf"\left[{printer(body)}\right]" if isinstance(body, shapes.Terms) else printer(body)
-        return rf"\sum_{{{printer(index)} = {printer(first)}}}^{{{top}}} {inside}"
+        return rf"\sum_{{{printer(index)} = {printer(first)}}}^{{{top}}} {printer.within(body, PRODUCT)}"
 
     def enclosed(self, point: Any) -> Enclosure:
         body, index, first, last = self.args
@@ -131,6 +129,20 @@ class Summation(Notation):
         if isinstance(index, Label):
             body, index = body.xreplace({index: (dummy := sympy.Dummy(index.parts[0]))}), dummy
         return sympy.Sum(body, (index, first, sympy.floor(last)))
+
+
+class Bracketed(Notation):
+    """A tall sum, in brackets of its own height."""
+
+    def written(self, printer: Any) -> str:
+        inside = printer(self.args[0])
+        return rf"\left[{inside}\right]" if printer.notation == "tex" else f"({inside})"
+
+    def enclosed(self, point: Point) -> Enclosure:
+        return enclose(self.args[0], point)
+
+    def as_plain(self) -> sympy.Expr:
+        return plain(self.args[0])
 
 
 class Binomial(Notation):

@@ -32,10 +32,7 @@ BOUNDS = ("lower-bound", "upper-bound")
 
 
 class RunProblem(Problem):
-    """Everything is worked out for an F system. A G system is one with the two states of everything exchanged.
-
-    The sizes are read from each point, since a caller may give a result other values of them.
-    """
+    """Everything is worked out for an F system. A G system is one with the two states of everything exchanged."""
 
     def __init__(self, design: Design, name: str, question: Question, known: Values, ageing: "Ageing | None") -> None:
         if question.laplace and ageing:
@@ -45,7 +42,7 @@ class RunProblem(Problem):
         super().__init__(_quantity(design, name, known), question)
         self.design, self.name, self.ageing = design, name, ageing
         if design.is_sized(known):
-            self.covering(design.layout(known))
+            self.covering(design.layout(known))  # a bad window is refused at once
 
     def covering(self, layout: Layout) -> Covering:
         if self.name not in BOUNDS:
@@ -94,10 +91,8 @@ class RunProblem(Problem):
     def number(self, layout: Layout, point: Values) -> Number:
         covering = self.covering(layout)
         components = partial(self.components, point) if covering else list
-        works = values.Probability.of_working(covering, components)
-        if self.name == "pkn":
-            return values.reduced(layout, works.complement(), components)
-        return works.complement() if self.of_failure else works
+        found = values.probability(covering, components, failure=self.of_failure)
+        return values.reduced(layout, found, components) if self.name == "pkn" else found
 
     def routes(self, point: Values) -> list[Route]:
         return self.routes_for(self.design.layout(point), point)

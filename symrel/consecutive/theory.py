@@ -8,7 +8,7 @@ from flint import arb, arb_poly, ctx
 
 from symrel.algebra.shapes import Ratio, add, mul, neg, raised
 from symrel.consecutive.chances import Chances
-from symrel.consecutive.notation import Binomial, Summation
+from symrel.consecutive.notation import Binomial, Bracketed, Summation
 
 ZERO, ONE = sympy.S.Zero, sympy.S.One
 
@@ -50,7 +50,7 @@ class Theory:
         """P_{k,n}"""
         j = self.index
         top = minus(n, mul(add(j, ONE), self.k))
-        pair = add(Binomial(top, j), mul(self.p, Binomial(top, add(j, ONE))))
+        pair = Bracketed(add(Binomial(top, j), mul(self.p, Binomial(top, add(j, ONE)))))
         return Summation(mul(self._step, pair), j, ZERO, Ratio(minus(n, self.k), add(self.k, ONE)))
 
     @property

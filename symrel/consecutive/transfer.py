@@ -1,6 +1,6 @@
 """The transfer matrix of a grid, as a product of sparse factors: one for each component of a column.
 
-A window is a group of h neighbours in a column. A state holds, for each window, the number of columns in a row in
+A window is a group of h neighbours in a column. A state holds, for each window, the number of successive columns in
 which it has failed whole; the grid fails when one of these reaches k. The numbers are the digits of one integer,
 each raised by 1, so that the digit 0 can mark a window that has met a working component in the current column.
 """
@@ -103,7 +103,7 @@ class Transfer:
         return [*([*row, rest] for row, rest in zip(shares.T, lost, strict=True)), [*[zero] * self.states, one]]
 
     def counters(self) -> list[list[int]]:
-        """For each state, the number of columns in a row in which each window has failed."""
+        """For each state, the number of successive columns in which each window has failed."""
         base, windows = self.plate.k + 2, range(self.plate.m - self.plate.h + 1)
         return [[int(code) // base**i % base - 1 for i in windows] for code in self.factors[-1].reached]
 

@@ -1,7 +1,7 @@
 """The value of a system, or of a product of pieces: exact while that is short, and otherwise in balls."""
 
 from collections.abc import Callable, Sequence
-from functools import cache, reduce
+from functools import cache, partial, reduce
 
 from flint import acb, arb, ctx, fmpq
 
@@ -99,25 +99,16 @@ def _stays_short(covering: Covering, components: Sequence[Chances]) -> bool:
     )
 
 
-class Probability(Number):
-    """That the pieces all work. It knows its complement to every digit, however near 1 it is."""
+def probability(covering: Covering, components: Components, *, failure: bool = False) -> Number:
+    """That the pieces all work, or that one fails. It knows its complement to every digit, however near 1 it is."""
+    at_precision = cache(lambda _: enclosed(covering, components()))
 
-    def __init__(self, both: Callable[[], Chances]) -> None:
-        self._both = both
-        super().__init__(self._from_the_smaller)
-
-    @classmethod
-    def of_working(cls, covering: Covering, components: Components) -> "Probability":
-        at_precision = cache(lambda _: enclosed(covering, components()))
-        return cls(lambda: at_precision(ctx.prec))
-
-    def _from_the_smaller(self) -> Enclosure:
+    def side(index: int) -> Enclosure:
         # The cross-checks compare the smaller of the two, so the larger must follow from it.
-        works, fails = self._both()
-        return 1 - fails if acb(fails).real < 0.5 else works
+        both = at_precision(ctx.prec)
+        return 1 - both[1 - index] if acb(both[1 - index]).real < 0.5 else both[index]
 
-    def complement(self) -> "Probability":
-        return Probability(lambda: self._both().swapped)
+    return Number(partial(side, failure), rest=partial(side, not failure))
 
 
 def reduced(layout: Layout, failure: Number, components: Components) -> Number:

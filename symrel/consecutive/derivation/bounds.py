@@ -82,7 +82,8 @@ def _tabulate(scene: Scene, problem: RunProblem, point: Values) -> None:
     layout, asked = scene.layout, problem.question.window or 1
     if isinstance(layout, Line):
         windows = round_numbers(layout.k, layout.n, (1, 5))[:_MOST_WINDOWS]
-        shorter = [n for n in round_numbers(max(layout.k, 10), layout.n, (1, 5)) if scene.design.alike]
+        windows = list(range(layout.k + 1, layout.n)) if layout.n - layout.k <= _MOST_WINDOWS else windows
+        shorter = [n for n in round_numbers(max(layout.k, 20), layout.n, (1, 5)) if scene.design.alike]
         layouts: list[Layout] = [*(Line(layout.k, n, layout.circular) for n in shorter[1 - _MOST_COLUMNS :]), layout]
     else:
         windows, layouts = list(range(layout.k, min(layout.n, 2 * layout.k + 1))[:_MOST_WINDOWS]), [layout]

@@ -22,6 +22,7 @@ _LONGEST_TESTED_RUN = 5
 _LONGEST_TABULATED_RUN = 60
 _MOST_TERMS_IN_A_ROW = 8
 _MOST_UNEVEN_ROWS = 25
+_MOST_ROWS_IN_FULL = 8
 _FAR = 400
 _SERIES_TERMS = 30
 
@@ -116,7 +117,10 @@ class General:
             working.let(name, lambda index=index: dominant(self.k, self.scene.test_components()[0])[index])  # type: ignore[misc]
         working.say("runs.root", r=r)
         working.show(equal(*theory.root_equation(r)))
-        working.say("runs.asymptote", m=self.m)
+        complement = equal(
+            self.term(self.open, self.m, ring=ring), minus(ONE, self.term(self.ended, self.m, ring=ring))
+        )
+        working.say("runs.asymptote", m=self.m, term=complement)
         asymptote = mul(*[c] * (not ring), raised(r, self.m))
         self._confirm_asymptote()
         nearly = Relation((self.term(self.open, self.m, ring=ring), asymptote), ("≈",))
@@ -148,14 +152,14 @@ class General:
             working.say("runs.root.limit", c=self.c, limit=Ratio(mul(sympy.Integer(2), K), add(K, ONE)))
         names = [*["pkn"] * (scene.kind == "F"), *(["unreliability", "reliability"][:: 1 if scene.kind == "F" else -1])]
         stems = [*["P"] * (scene.kind == "F"), self.ended, self.open]
-        first = [n for n in range(line.k, line.k + 3) if n < line.n]
+        first = range(line.k, line.n if line.n <= line.k + _MOST_ROWS_IN_FULL else line.k + 3)
         rows = [
             [
                 sympy.Integer(n),
                 *(scene.checked(scene.problem(name), Line(line.k, n, line.circular), point) for name in names),
                 scene.measure(partial(estimate, n), probability=True),
             ]
-            for n in [*first, *round_numbers(max(line.k + 2, 9), line.n, (1, 2, 5)), line.n]
+            for n in [*first, *round_numbers(max([9, *first]), line.n, (1, 2, 5)), line.n]
         ]
         header = [Term(label(stem, "", r"\circ" * line.circular), sympy.Integer(line.k), self.m) for stem in stems]
         working.say("runs.table")
@@ -184,7 +188,7 @@ def uneven(scene: Scene, point: Values | None) -> None:
 def _suffix(scene: Scene, start: int, point: Values) -> Measure:
     problem, line = scene.problem("reliability"), scene.layout
     covering = (coverings.Pieces(Line(line.k, line.n - start), 1, start),)
-    number = values.Probability.of_working(covering, partial(problem.components, point))
+    number = values.probability(covering, partial(problem.components, point))
     with ctx.workprec(256):
         found = routes.in_balls(routes.matrix_power, covering, values.real_balls(problem.components(point)))
         scene.working.require(acb(number.enclosure()).real.overlaps(found.works), "a table")

@@ -20,7 +20,7 @@ def derive(working: Working, model: RunModel, problems: Sequence[Problem]) -> No
     description.describe(scene)
     if asked.keys() & {"pkn", *OF_A_LIFETIME}:
         _exact(scene, asked)
-    for name in (name for name in BOUNDS if isinstance(problem := asked.get(name), RunProblem)):
+    for name in (name for name in BOUNDS if isinstance(asked.get(name), RunProblem)):
         working.heading(f"quantity.{name}")
         bounds.bound(scene, asked[name])
 
