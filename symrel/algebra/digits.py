@@ -41,8 +41,16 @@ def precisions(digits: int, lost: int = MOST_LOST_DIGITS) -> Iterator[int]:
 class Number:
     """A number given by a function that encloses it at python-flint's current precision."""
 
-    def __init__(self, compute: Callable[[], Enclosure], *, real: bool = True, lost: int = MOST_LOST_DIGITS) -> None:
-        self._compute = compute
+    def __init__(
+        self,
+        compute: Callable[[], Enclosure],
+        *,
+        real: bool = True,
+        lost: int = MOST_LOST_DIGITS,
+        rest: Callable[[], Enclosure] | None = None,
+    ) -> None:
+        """`rest` gives 1 − the number directly, where subtracting would be costly."""
+        self._compute, self._rest = compute, rest
         self._real = real
         self._lost = lost
         self._enclosures: dict[int, Enclosure] = {}
@@ -74,6 +82,8 @@ class Number:
         )
 
     def complement(self) -> "Number":
+        if self._rest:
+            return Number(self._rest, lost=self._lost, rest=self._compute)
         return Number(lambda: 1 - self.enclosure(), lost=min(self._lost, 1200))
 
     def rounded(self, digits: int) -> tuple[Decimal, Decimal]:

@@ -4,6 +4,7 @@ Whatever is not polynomial in a rate, such as `sqrt(x)`, stands in as one more g
 Every limit here counts terms, so that all machines give up at the same place.
 """
 
+import math
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
@@ -19,6 +20,7 @@ Polynomial: TypeAlias = Any  # an `fmpq_mpoly`, whose generator 0 is s
 MOST_TERMS = 30_000
 _LARGEST_PRODUCT = 4_000_000
 _HIGHEST_DEGREE = 2000
+_HIGHEST_FACTORED_DEGREE = 24
 
 
 class TooLargeError(OutOfReachError):
@@ -48,6 +50,28 @@ def coefficients(polynomial: Polynomial) -> list[Polynomial]:
     for (power, *rest), coefficient in polynomial.terms():
         terms[power][(0, *rest)] = coefficient
     return [polynomial.context().from_dict(part) for part in terms]
+
+
+def factored(polynomial: Polynomial) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
+    """The content and the irreducible factors.
+
+    Rates scale together, so most polynomials here are homogeneous. FLINT is far quicker with one
+    variable set to 1, which loses nothing. What is left can still take minutes, hence the limit.
+    """
+    monomial = polynomial.term_content() if polynomial else polynomial.context().constant(1)
+    rest, context = polynomial / monomial, polynomial.context()
+    used = [index for index, power in enumerate(rest.degrees()) if power > 0]
+    homogeneous = len(used) > 1 and len(set(map(sum, rest.monoms()))) == 1
+    if len(used) - homogeneous > 2 and max(rest.degrees()) > _HIGHEST_FACTORED_DEGREE:
+        raise TooLargeError
+    if not homogeneous:
+        return polynomial.factor()
+    last, found = used[-1], monomial.factor()[1]
+    for factor, count in rest.subs({last: 1}).factor()[1]:
+        total = factor.total_degree()
+        whole = context.from_dict({(*n[:last], total - sum(n), *n[last + 1 :]): c for n, c in factor.terms()})
+        found.append((whole if whole.leading_coefficient() > 0 else -whole, count))
+    return polynomial.leading_coefficient() / math.prod(f.leading_coefficient() ** n for f, n in found), found
 
 
 def _as_power(expr: sympy.Expr) -> tuple[sympy.Expr, int]:
@@ -168,6 +192,8 @@ class Frac:
         top, bottom = product(self.top / left, other.top / right), product(self.bottom / right, other.bottom / left)
         return Frac(self.field, top, bottom)
 
+    __radd__, __rmul__ = __add__, __mul__
+
     def __truediv__(self, other: "Frac | int") -> "Frac":
         return self * self._same_kind(other) ** -1
 
@@ -240,7 +266,7 @@ class Frac:
         """The monic irreducible factors of a polynomial in s, with their multiplicities."""
         if len(self.top) > MOST_TERMS // 10:
             raise TooLargeError
-        return [(self.field.whole(f).monic(), int(count)) for f, count in self.top.factor()[1] if degree(f) > 0]
+        return [(self.field.whole(f).monic(), int(count)) for f, count in factored(self.top)[1] if degree(f) > 0]
 
     def modulo(self, divisor: "Frac") -> "Frac":
         """The remainder of a polynomial in s by another."""

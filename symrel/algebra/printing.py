@@ -206,7 +206,7 @@ class _UnicodePrinter(Printer):
         return f"Σ[{self(polynomial)} = 0] {self.within(body, PRODUCT)}"
 
     def root(self, polynomial: sympy.Expr, root: sympy.Expr, index: sympy.Expr) -> str:
-        return f"root {index + 1} of {self(polynomial)}"
+        return f"root{self._subscript(str(index + 1))}[{self(polynomial)}]"
 
 
 python_text = Printer()

@@ -131,11 +131,12 @@ class Pair(Roots):
         self.radical = raised(radicand, sympy.S.Half) if inside != 1 else sympy.S.One
 
     def _root(self, sign: sympy.Expr | None, unit: sympy.Expr = sympy.S.One) -> sympy.Expr:
-        halved = self.centre.symbols and shapes.over_and_under(tidy(self.centre))[1] == 2 and unit == 1
-        scale = 2 if halved else 1
+        field = self.centre.field
+        whole = common_factor([self.centre, self.spread, field.one])
+        scale = whole**-1 if self.centre.symbols and unit == 1 else field.one
         offset = mul(self._with_radical(self.spread * scale), unit)
         offset = shapes.PlusMinus(shapes.split_sign(offset)[1]) if sign is None else mul(sign, offset)
-        return div(add(neg(tidy(self.centre * scale)), offset), sympy.Integer(scale))
+        return div(add(neg(tidy(self.centre * scale)), offset), tidy(scale))
 
     def _with_radical(self, coefficient: Frac) -> sympy.Expr:
         top, bottom = shapes.over_and_under(tidy(coefficient))
@@ -168,7 +169,7 @@ class RealPair(Pair):
             (-slope, constant - slope * self.centre * 2, self.names[::-1]),
         ):
             common = common_factor([a, b])
-            common = common if common.symbols or not (a and b) else weight.field.one
+            common = common if common.symbols or not (a and b) else weight.field.of(common.sign or 1)
             forms.append((common, [add(scaled(a / common, name), tidy(b / common)) for name in names]))
         return min(forms, key=lambda form: shapes.size(tidy(form[0])) + 2 * shapes.size(form[1][0]))
 
@@ -187,10 +188,13 @@ class RealPair(Pair):
     def joined(self, weight: Frac, power: int) -> sympy.Expr:
         common, (first, second) = self._numerators(weight)
         parts = [mul(first, _growing(0, self.names[0])), neg(mul(second, _growing(0, self.names[1])))]
-        if first.has(self.names[1]) and common.sign == -1:
+        if first.has(self.names[1]):  # r₁e^(r₂t) − r₂e^(r₁t), as textbooks have it
             common, parts = -common, [neg(part) for part in reversed(parts)]
         top, gap = shapes.add_positive_first(*parts), add(self.names[0], neg(self.names[1]))
-        return mul(times(tidy(common), raised(T, power)), div(top, gap))
+        above, below = shapes.over_and_under(times(tidy(common), raised(T, power)))
+        if above in (1, -1):
+            return mul(above, div(top, mul(below, gap)))
+        return mul(div(above, below), div(top, gap))
 
 
 class ComplexPair(Pair):
@@ -238,11 +242,13 @@ class ComplexPair(Pair):
                 tidy(outside),
                 raised(T, power),
                 decay(self.centre),
-                add(*(mul(*wave) for wave in self._waves(cosine / outside, sine / outside))),
+                shapes.sign_outside(
+                    shapes.add_positive_first(*(mul(*wave) for wave in self._waves(cosine / outside, sine / outside)))
+                ),
             )
             for outside in (cosine or common, common, weight.field.one)
         ]
-        return min(forms, key=shapes.size)
+        return min(forms, key=lambda form: shapes.size(form) + len(form.atoms(shapes.Ratio)))
 
 
 class ManyRoots(Roots):

@@ -10,7 +10,7 @@ from typing import Any
 
 import sympy
 
-from symrel.algebra.names import S, T, reading_order
+from symrel.algebra.names import GREEK, S, T, reading_order, split_name
 
 
 class Shape(sympy.Expr):
@@ -156,6 +156,12 @@ def add_positive_first(*terms: sympy.Expr) -> sympy.Expr:
     return add(flat.pop(first), *flat)
 
 
+def sign_outside(expr: sympy.Expr) -> sympy.Expr:
+    """−(a + b) rather than −a − b."""
+    terms = terms_of(expr)
+    return neg(add(*map(neg, terms))) if len(terms) > 1 and all(split_sign(term)[0] for term in terms) else expr
+
+
 def mul(*factors: sympy.Expr) -> sympy.Expr:
     number, others = sympy.S.One, []
     for factor in factors:
@@ -232,6 +238,9 @@ def size(expr: sympy.Expr) -> float:
     """About how many symbols a reader must take in."""
     if expr.is_Rational:
         return (1 + expr.p.bit_length() / 12) * 0.8 + (expr.q > 1) * (1 + expr.q.bit_length() / 12) * 0.8
+    if type(expr) is sympy.Symbol:
+        name = split_name(expr.name)
+        return 1 + max(0, (1 if name.stem in GREEK else len(name.stem)) + len(name.subscript) - 3) / 3
     if expr.is_Pow and expr.exp.is_Rational:
         return size(expr.base) + 0.3
     return sum(map(size, expr.args)) + (not isinstance(expr, Shape))

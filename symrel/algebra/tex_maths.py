@@ -154,7 +154,7 @@ class TexPrinter(Printer):
         return rf"\sum_{{{flat_tex(polynomial)} = 0}}"
 
     def root(self, polynomial: sympy.Expr, root: sympy.Expr, index: sympy.Expr) -> str:
-        return rf"\operatorname{{root}}_{{{index + 1}}} {self.within(polynomial, ATOM)}"
+        return rf"\operatorname{{root}}_{{{index + 1}}}[{self(polynomial)}]"
 
 
 tex = TexPrinter()

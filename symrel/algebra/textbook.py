@@ -21,6 +21,7 @@ Exact: TypeAlias = Frac | ExponentialPolynomial | Quotient | Eigenvalue | sympy.
 _Decays: TypeAlias = Mapping[Frac, Sequence[Frac]]
 
 _MOST_TERMS_IN_TIME = MOST_PRINTED_TERMS // 2
+_MOST_DIGITS_IN_TIME = 12_000
 _MOST_EXPONENTIALS_FACTORED = 64
 
 
@@ -35,10 +36,14 @@ def _terms(entry: Exact) -> int:
     if isinstance(entry, Quotient):
         return _terms(entry.top) + _terms(entry.bottom)
     if isinstance(entry, ExponentialPolynomial):
-        if entry.transform.terms > _MOST_TERMS_IN_TIME:
+        if entry.transform.terms > _MOST_TERMS_IN_TIME or _digits(entry.transform) > _MOST_DIGITS_IN_TIME:
             raise TooLargeError
         return 2 * sum(weight.terms for mode in entry.modes for weight in (mode.factor, *mode.weights))
     return entry.terms if isinstance(entry, Frac) else entry.factor.terms if isinstance(entry, Eigenvalue) else 0
+
+
+def _digits(value: Frac) -> float:
+    return 0.3 * sum(c.p.bit_length() + c.q.bit_length() for part in (value.top, value.bottom) for c in part.coeffs())
 
 
 def _form(entry: Exact, naming: Naming, point: Point) -> sympy.Expr:
@@ -98,7 +103,7 @@ def _flat(decays: _Decays) -> sympy.Expr:
 def _in_powers_of_t(weights: Sequence[Frac]) -> sympy.Expr:
     def form(outside: Frac) -> sympy.Expr:
         terms = (shapes.times(tidy(weight / outside), raised(T, k)) for k, weight in enumerate(weights) if weight)
-        return mul(tidy(outside), add(*terms))
+        return mul(tidy(outside), shapes.sign_outside(add(*terms)))
 
     present = [weight for weight in weights if weight]
     one = weights[0].field.one

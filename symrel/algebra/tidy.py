@@ -8,7 +8,7 @@ import sympy
 from flint import fmpq
 
 from symrel.algebra import shapes
-from symrel.algebra.fractions import Field, Frac, Polynomial, TooLargeError, product
+from symrel.algebra.fractions import Field, Frac, Polynomial, TooLargeError, factored, product
 from symrel.algebra.names import S, reading_order
 
 MOST_PRINTED_TERMS = 4000
@@ -92,7 +92,7 @@ def _powers(field: Field, powers: Sequence[int]) -> list[sympy.Expr]:
 
 
 def _factored(field: Field, top: Polynomial, bottom: Polynomial) -> sympy.Expr:
-    (top_number, above), (bottom_number, below) = top.factor(), bottom.factor()
+    (top_number, above), (bottom_number, below) = factored(top), factored(bottom)
     number = top_number / bottom_number
     sides: list[Polynomial] = [
         [[f, int(count)] for f, count in sorted(side, key=_factor_order)] for side in (above, below)
@@ -149,7 +149,8 @@ def _factored_in_s(polynomial: Frac, variable: sympy.Symbol) -> sympy.Expr:
         # Monic, unless 2s + λ + μ is shorter than s + λ/2 + μ/2.
         scale = common_factor(factor.coefficients()[::-1])
         monic, whole = by_powers(factor, variable), by_powers(factor / scale, variable)
-        if factor.symbols != {S} and shapes.size(whole) < shapes.size(monic) - 0.5:
+        nested = any(ratio.args[0].free_symbols for ratio in monic.atoms(shapes.Ratio))
+        if factor.symbols != {S} and shapes.size(whole) < shapes.size(monic) * (1.3 if nested else 0.9):
             monic, lead = whole, lead * scale**count
         forms.append(shapes.raised(monic, count))
     return shapes.times(tidy(lead), *forms)

@@ -1,6 +1,7 @@
 """Models, and the quantities that can be asked of them."""
 
 import os
+import warnings
 from collections.abc import Iterable, Mapping
 from copy import copy
 from dataclasses import replace
@@ -16,6 +17,7 @@ from symrel.errors import InputError
 from symrel.files.models import read_model
 from symrel.markov.model import ChainModel
 from symrel.markov.recipes import generator_entries
+from symrel.render.words import Words
 from symrel.results.answers import Request, answer
 from symrel.results.problem import Question, Subject, caption
 
@@ -261,6 +263,8 @@ _CLASSES = {"ChainModel": "MarkovChain"}
 def load(path: str | os.PathLike[str], *, top: str | None = None) -> Model:
     """Open a model file. `top` chooses the top event of a fault tree that has several."""
     subject = read_model(Path(path), top)
+    for message in subject.warnings:
+        warnings.warn(Words()(message), stacklevel=2)
     model = object.__new__(getattr(import_module("symrel"), _CLASSES.get(type(subject).__name__, "Model")))
     model._subject = subject
     return model

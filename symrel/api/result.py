@@ -1,7 +1,7 @@
 """One quantity of one model."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
@@ -21,7 +21,6 @@ from symrel.render.latex.snippets import formula_tex
 from symrel.render.terminal import formula_lines
 from symrel.render.words import Words
 from symrel.results.answers import Answer, Request, answer, checked_formula
-from symrel.results.parameters import Parameters
 from symrel.results.problem import Problem, Subject
 
 if TYPE_CHECKING:
@@ -96,30 +95,37 @@ class Result:
         found = shaped(self._problem, entries)
         return sympy.Matrix(found) if self._problem.shape == "matrix" else found
 
-    def _split(self, values: Mapping[Any, Any] | None, named: Mapping[str, Any]) -> tuple[Parameters, Any]:
-        """The parameters with these values, and the value of the variable."""
+    def _at(self, values: Mapping[Any, Any] | None, named: Mapping[str, Any]) -> tuple["Result", Any]:
+        """The same quantity with these values, and the value of its variable."""
         given = {**(values or {}), **named}
         times = {str(key): given.pop(key) for key in list(given) if str(key) in ("t", "s")}
-        parameters, variable = self._subject.parameters.updated(given), self._problem.variable
+        result = self
+        if given:  # a value may be a count, which changes the problem itself
+            subject = replace(self._subject, parameters=self._subject.parameters.updated(given))
+            result = Result(subject, subject.problem(self._problem.quantity.name, self._problem.question))
+        variable = result._problem.variable
         if variable is not None and times.keys() - {variable.name}:
             raise InputError(f"this result is a function of {variable}. Give {variable}=… instead.")
-        return parameters, parameters.number(times[variable.name], variable.name) if variable and times else None
+        return result, result._subject.parameters.number(
+            times[variable.name], variable.name, positive=variable.name == "s"
+        ) if variable and times else None
 
-    def _numbers(self, parameters: Parameters, at: Any) -> Sequence[Number]:
-        variable = self._problem.variable
+    def _numbers(self, at: Any) -> Sequence[Number]:
+        variable, parameters = self._problem.variable, self._subject.parameters
         lacking = [variable] if variable is not None and at is None else []
-        evaluation = (
-            None if lacking else self._problem.evaluate({**parameters.values, **({variable: at} if variable else {})})
-        )
-        if evaluation is None:
+        point = {**parameters.values, **({variable: at} if variable else {})}
+        if lacking or (evaluation := self._problem.evaluate(point)) is None:
             names = [symbol.name for symbol in lacking or parameters.missing]
+            if not names:
+                raise InputError(f"{self._problem.quantity.name} is a formula and has no single value. Use expr.")
             raise InputError(f"there is no value for {', '.join(names)}. Give one, as in value({{{names[0]!r}: 1}}).")
         return evaluation.numbers
 
     def value(self, values: Mapping[Any, Any] | None = None, /, *, digits: int = 15, **named: Any) -> Any:
         """The value as a sympy Float whose digits are all right, in the same shape as `expr`."""
         valid_digits(digits)
-        return self._shaped([_as_sympy(number, digits) for number in self._numbers(*self._split(values, named))])
+        result, at = self._at(values, named)
+        return result._shaped([_as_sympy(number, digits) for number in result._numbers(at)])
 
     def function(self, *variables: str | sympy.Symbol) -> Callable[..., Any]:
         """A function of `variables` that takes and returns numpy arrays.
@@ -133,9 +139,11 @@ class Result:
 
         @lru_cache(maxsize=32)
         def curves(values: tuple[tuple[str, float], ...]) -> Callable[[Floats], Floats]:
-            parameters = self._subject.parameters.updated(dict(values))
-            numbers = self._numbers(parameters, sympy.S.One)
-            return self._problem.curves(parameters.values) if own else lambda _: np.array([[float(x)] for x in numbers])
+            result, _ = self._at(dict(values), {})
+            numbers = result._numbers(sympy.S.One)
+            if own:
+                return result._problem.curves(result._subject.parameters.values)
+            return lambda _: np.array([[float(number)] for number in numbers])
 
         def evaluate(*arrays: Any, **named: Any) -> Any:
             given = dict(zip(names, arrays, strict=False)) | named
@@ -158,8 +166,8 @@ class Result:
 
     def cross_check(self, values: Mapping[Any, Any] | None = None, /, *, digits: int = 15, **named: Any) -> CrossCheck:
         """Hold the formula and the value to independent numerics. A disagreement raises `CrossCheckError`."""
-        parameters, at = self._split(values, named)
-        found = answer(self._problem, parameters, Request(at, valid_digits(digits), typical=True))
+        result, at = self._at(values, named)
+        found = answer(result._problem, result._subject.parameters, Request(at, valid_digits(digits), typical=True))
         checks = (Check(c.method, dict(c.point), float(c.relative_error), c.passed) for c in found.verdicts.comparisons)
         return CrossCheck(tuple(checks), tuple(map(Words(), found.notes)))
 

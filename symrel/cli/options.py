@@ -38,7 +38,7 @@ class Job:
         with located("--set"):
             parameters = subject.parameters.updated(values)
         age = None if given is None else parameters.number(given, "--given")
-        point = None if at is None else parameters.number(at, "--set s" if laplace else "--at")
+        point = None if at is None else parameters.number(at, "--set s" if laplace else "--at", positive=laplace)
         return cls(replace(subject, parameters=parameters), Question(laplace, age, window, count), point)
 
 

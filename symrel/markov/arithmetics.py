@@ -1,5 +1,6 @@
 """The three numeric routes: how each holds a number, and how it takes a matrix exponential."""
 
+import itertools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
@@ -24,7 +25,8 @@ TAYLOR_ORDER = 10
 LARGEST_STEP = 0.35
 
 _MOST_MPMATH_WORK = 250_000
-_MOST_BALL_WORK = 3e9
+_MOST_BALL_WORK = 1e9
+_MOST_SPARSE_WORK = 6e6
 _ROUNDING = 2.0**-53
 _SMALLEST_TRUSTED = 1e-280
 
@@ -51,10 +53,11 @@ class Arithmetic(ABC):
 
 
 class Mpmath(Arithmetic):
-    def __init__(self, digits: int) -> None:
+    def __init__(self, digits: int, reach: float) -> None:
+        """`reach` is log10 of the largest rate times t: the exponential magnifies the rounding of rates that much."""
         self._digits = digits
         self._context = mpmath.MPContext()
-        self._context.dps = digits + 25
+        self._context.dps = digits + 25 + max(0, math.ceil(reach))
 
     def number(self, expr: sympy.Expr) -> Scalar:
         if expr.is_Rational:
@@ -95,11 +98,48 @@ class Balls(Arithmetic):
     def propagate(self, start: Sequence[Scalar], rows: Rows, time: Scalar) -> list[Scalar]:
         size = len(rows)
         reach = max(abs(entry * time).upper() for row in rows for entry in row.values())
+        sparse_work = sum(map(len, rows)) * (float(reach) + 12 * math.sqrt(float(reach)) + size + ctx.prec / 2)
+        if sparse_work < min(_MOST_SPARSE_WORK, size**3):
+            return _uniformised(start, rows, time)
         products = float((reach + 2).log_base(2)) + math.isqrt(ctx.prec)
         if size > MOST_STATES_IN_BALLS or size**3 * products * (ctx.prec / 256) ** 1.3 > _MOST_BALL_WORK:
             raise UndecidedError("reason.size")
         matrix = arb_mat([[row.get(j, 0) * time for j in range(size)] for row in rows])
         return list((arb_mat([list(start)]) * matrix.exp()).entries())
+
+
+def _reached(start: Sequence[Scalar], rows: Rows) -> list[int]:
+    found = [i for i, share in enumerate(start) if share != 0]
+    seen = set(found)
+    for i in found:
+        new = [j for j, rate in rows[i].items() if rate != 0 and j not in seen]
+        seen.update(new)
+        found += new
+    return found
+
+
+def _uniformised(start: Sequence[arb], rows: Rows, time: arb) -> list[arb]:
+    """The Taylor series of the shifted matrix, on a vector. No term is negative, so tiny entries cost little."""
+    shift = max((-row[i] * time).upper() for i, row in enumerate(rows) if i in row)
+    shifted = [{**{j: x * time for j, x in row.items()}, i: row.get(i, 0) * time + shift} for i, row in enumerate(rows)]
+    norm = max(sum(map(abs, row.values())).upper() for row in shifted)
+    reached, term, total = _reached(start, rows), list(start), list(start)
+    for order in itertools.count(1):
+        following = [arb(0)] * len(rows)
+        for i in reached:
+            share = term[i] / order
+            for j, entry in shifted[i].items():
+                following[j] += share * entry
+        term, total = following, [x + y for x, y in zip(total, following, strict=True)]
+        if order % 16 == 0 and order > norm:
+            tail = (sum(map(abs, term)) * norm / (order + 1 - norm)).upper()
+            if all(tail < total[i] * arb(2) ** (20 - ctx.prec) for i in reached):
+                break
+        if order * len(rows) > _MOST_SPARSE_WORK:
+            raise UndecidedError("reason.size")
+    for i in reached:
+        total[i] += arb(0, tail)
+    return [x * (-shift).exp() for x in total]
 
 
 class Floats(Arithmetic):
@@ -139,9 +179,7 @@ class Floats(Arithmetic):
             found = np.array(start) @ exponential
         self._error += 2 * error  # a result may be the ratio of two sums
         # A state that can be reached has a probability above 0, however far it has underflowed.
-        reached = [i for i, share in enumerate(start) if share]
-        for i in reached:
-            reached += [j for j, rate in rows[i].items() if rate and j not in reached]
+        reached = _reached(start, rows)
         found[reached] = np.maximum(found[reached], 1e-300)
         return list(found)
 

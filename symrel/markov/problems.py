@@ -116,17 +116,20 @@ class ChainProblem(Problem):
                 return self._read(self.solver.in_balls(point))
             except UndecidedError:
                 raise OutOfReachError(
-                    f"{self.quantity.name}: the chain is too large. Values in time reach {MOST_STATES_IN_BALLS} "
-                    "states, and fewer with many digits; mttf and long-run quantities reach further. "
-                    "Lump states that behave alike."
+                    f"{self.quantity.name}: the chain is too large. Beyond about {MOST_STATES_IN_BALLS} "
+                    "states, values in time need a short time and few transitions. Ask for a shorter time or "
+                    "fewer digits, or lump states that behave alike."
                 ) from None
 
         def entry(index: int) -> Enclosure:
             value = readings(ctx.prec)[index].value
             return INFINITY if value == arb.pos_inf() else acb(value)
 
+        def rest(index: int) -> Enclosure:
+            return acb(readings(ctx.prec)[index].complement)
+
         count = {"keyed": len(self.keys), "matrix": len(self.keys) ** 2}.get(self.shape, 1)
-        return [Number(partial(entry, index)) for index in range(count)]
+        return [Number(partial(entry, k), rest=partial(rest, k) if self.probability else None) for k in range(count)]
 
     def _remarks(self, chain: Chain) -> list[Message]:
         name = self.quantity.name

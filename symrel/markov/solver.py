@@ -3,8 +3,9 @@
 from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache
 
-from flint import arb, ctx
+from flint import acb, arb, ctx
 
+from symrel.algebra.balls import enclose
 from symrel.algebra.digits import bits, precisions
 from symrel.algebra.names import S, T
 from symrel.markov.arithmetics import Balls, Floats, Mpmath
@@ -67,5 +68,8 @@ class Solver:
 
     def _new_numeric(self, method: str, precision: int, variable: tuple) -> NumericChain:
         size = len(self.chain.states)
-        arithmetic = Mpmath(precision) if method == "mpmath" else Balls() if method == "arb" else Floats(size)
+        with ctx.workprec(64):
+            scales = [abs(acb(enclose(rate * dict(variable).get(T, 0)))).upper() for rate in self.chain.exprs]
+            reach = float((max(scales) * size + 1).log_base(10))
+        arithmetic = Mpmath(precision, reach) if method == "mpmath" else Balls() if method == "arb" else Floats(size)
         return NumericChain(self.chain, arithmetic, dict(variable))

@@ -22,7 +22,7 @@ from symrel.markov.recipes import Recipe
 from symrel.markov.solver import Solver
 from symrel.results.checks import Comparison, Reading, Route, Verdicts
 from symrel.results.curves import round_time
-from symrel.results.messages import say
+from symrel.results.messages import Message, say
 from symrel.results.parameters import Parameters, Values
 from symrel.results.problem import Evaluation, Problem, Question, Sets
 from symrel.results.quantities import Quantity
@@ -46,6 +46,11 @@ class Eigenvalues(ChainProblem):
 
     def formula(self, parameters: Parameters) -> Formula:
         return self.ordered(super().formula(parameters), parameters)
+
+    def remarks(self, parameters: Parameters) -> Sequence[Message]:
+        entries = self.entries(self.solver) or ()
+        named = any(isinstance(entry, Eigenvalue) and entry.factor.degree > 2 for entry in entries)
+        return [*self.notes, *[say("note.named-roots")] * named]
 
     def ordered(self, formula: Formula, parameters: Parameters) -> Formula:
         """In the order of the values, so that the two lists can be read side by side."""

@@ -22,7 +22,11 @@ def terminal_lines(subject: Subject, answers: Sequence[Answer], digits: int) -> 
         lines += [("", "")] * bool(lines)
         lines.append((words(say(f"quantity.{answer.problem.quantity.name}")), "bold"))
         lines += [(f"  {text}", "") for text in _body(answer, subject, words, digits)]
-        lines += [(f"  {words(note)}", "") for note in answer.notes if note.key != "note.numeric"]
+        lines += [
+            (f"  {words(note)}", "")
+            for note in answer.notes
+            if note.key not in ("note.numeric", "note.special" * bool(answer.special))
+        ]
         if methods := list(dict.fromkeys(comparison.method for comparison in answer.verdicts.comparisons)):
             lines.append((f"  {words(say('checked-by', methods=[say(f'method.{m}') for m in methods]))}", "dim"))
     return lines

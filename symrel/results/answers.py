@@ -132,14 +132,17 @@ def answer(problem: Problem, parameters: Parameters, request: Request) -> Answer
         raise OutOfReachError(f"{problem.quantity.name}: the formula is too large to derive. For a value: {cure}")
     if evaluation is not None:
         result.numbers = evaluation.numbers
+        for number in evaluation.numbers:
+            number.to(request.digits)  # what is out of reach must be known before anything is printed
         result.notes += [note for note in evaluation.notes if note not in result.notes]
     if request.numeric:
         result.notes.append(say("note.numeric"))
     _cross_check(result, evaluation, parameters, request.digits)
+    _confirmed(result)
     result.approximation = problem.approximation(parameters) if result.formula else None
     if result.approximation:
         _confirm_limit(result, parameters.drawn)
-    return _confirmed(result)
+    return result
 
 
 def checked_formula(problem: Problem, parameters: Parameters) -> Formula | None:
@@ -173,10 +176,8 @@ def _with(values: Values, problem: Problem, at: sympy.Expr | None) -> Values:
 
 
 def _at_some_time(problem: Problem, values: Values, *, early: bool) -> Values:
-    if problem.variable is None:
-        return values
-    time = problem.typical_time(values, early=early)
-    return _with(values, problem, 1 / time if problem.variable == S else time)
+    time = problem.typical_time(values, early=early) if problem.variable else sympy.S.One
+    return problem.test_point(_with(values, problem, 1 / time if problem.variable == S else time))
 
 
 def _generic_point(problem: Problem, parameters: Parameters) -> Values:
@@ -200,6 +201,7 @@ def _cross_check(result: Answer, evaluation: Evaluation | None, parameters: Para
     if evaluation is not None or parameters.values:
         values = parameters.completed
         point = _at_some_time(problem, values, early=False) if result.at is None else _with(values, problem, result.at)
+        point = problem.test_point(point)
         claims = [evaluation.numbers] if evaluation is not None else []
         if result.formula and problem.formula_applies(values) and _holds_at(result.formula, problem, point):
             claims += [_printed(result.formula, point)] if _is_defined(result.formula, point) else []

@@ -122,7 +122,7 @@ class Parameters:
         parameters._validate(new.keys() - self.given.keys())
         return parameters
 
-    def number(self, given: object, place: str) -> sympy.Expr:
+    def number(self, given: object, place: str, *, positive: bool = False) -> sympy.Expr:
         """A time or the like: zero or more, and perhaps written in the parameters."""
         with located(place):
             number = guarded.substitute(self.vocabulary().read(given), self.resolved)
@@ -131,6 +131,8 @@ class Parameters:
                 raise InputError(f"{name} has no value. Give a plain number, without a unit.")
             if sign(number) in (None, -1):
                 raise InputError(f"{_short(number)} is negative or not real. Give a number that is zero or more.")
+            if positive and number == 0:
+                raise InputError("a transform is taken at s above zero. For R*(0), ask for mttf.")
         return number
 
     @cached_property

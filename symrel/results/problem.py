@@ -124,6 +124,10 @@ class Problem(ABC):
         """A seeded point, unrelated to the values, at which the general formula holds."""
         return parameters.drawn
 
+    def test_point(self, point: Values) -> Values:
+        """`point`, with test values for any symbols of the formula that are not parameters."""
+        return point
+
     def remarks(self, parameters: Parameters) -> Sequence[Message]:
         """Notes that go with every answer, with or without a value."""
         return self.notes
@@ -189,6 +193,11 @@ class Subject(ABC):
     @abstractmethod
     def derive(self, working: "Working", problems: Sequence[Problem], method: str) -> None:
         """Add the description of the model, then the steps that lead to each problem's result."""
+
+    @property
+    def warnings(self) -> Sequence[Message]:
+        """What the file held and the model leaves out."""
+        return ()
 
     @property
     def texts(self) -> list[str]:

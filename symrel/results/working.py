@@ -58,6 +58,16 @@ class Working:
         """Where equations are verified."""
         self._truths.update(point)
 
+    @contextmanager
+    def testing_at(self, point: Values) -> Iterator[None]:
+        """Another point for a while. The earlier one, and the earlier truths, come back afterwards."""
+        before = self._truths
+        self._truths = _Truths({**before, **point})
+        try:
+            yield
+        finally:
+            self._truths = before
+
     def let(self, name: Any, truth: Callable[[], Any]) -> Any:
         """Say what a name truly stands for, by a route other than the formulas. A matrix has a list of entries."""
         self._truths[name] = truth
@@ -216,7 +226,10 @@ class Working:
             self.say("approximation", limit=answer.limit)
             self.steps.append(Display([Relation((symbols[0], answer.approximation.expr), ("≈",))], ending="."))
         for note in answer.notes:
-            if not note.key.startswith("check.") and note.key != "note.too-large":
+            if not note.key.startswith("check.") and note.key not in (
+                "note.too-large",
+                "note.special" * bool(answer.special),
+            ):
                 self.say(note)
         if answer.special:
             self.say("special")

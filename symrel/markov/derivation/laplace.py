@@ -28,6 +28,9 @@ def solve(part: Part, targets: Sequence[Target]) -> list[ExponentialPolynomial]:
         working.say("laplace.invert-each")
         return solutions
     target, solution = targets[0], solutions[0]
+    if not solution.transform:
+        working.say("laplace.sum")
+        return solutions
     image, form = part.written(target, argument="s"), over_determinant(solution.transform)
     terms = [(roots, term) for mode in solution.modes for roots in [part.scene.roots(mode.factor)]
              for power, weight in enumerate(mode.weights) for term in roots.terms(weight, power)]  # fmt: skip

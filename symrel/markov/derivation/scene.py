@@ -30,14 +30,19 @@ from symrel.results.quantities import QUANTITIES
 from symrel.results.working import Working
 
 MOST_LISTED_STATES = 12
-_SHORT_NAME = re.compile(r"[A-Za-zÀ-ÖØ-öø-ÿ0-9(), ]{1,9}")
+_SHORT_NAME = re.compile(r"[A-Za-zÀ-ÖØ-öø-ÿ0-9(), ]{1,10}")
+
+
+def short_names(names: Sequence[str]) -> bool:
+    """Whether these states can be printed under their own names. If not, they are numbered."""
+    return all(map(_SHORT_NAME.fullmatch, names))
 
 
 class Scene:
     def __init__(self, working: Working, solver: Solver) -> None:
         self.working, self.solver, self.chain = working, solver, solver.chain
         self.parameters = working.subject.parameters
-        self.renamed = not all(map(_SHORT_NAME.fullmatch, self.chain.states))
+        self.renamed = not short_names(self.chain.states)
         self.names = [str(i + 1) for i in self.chain.everything] if self.renamed else list(self.chain.states)
         self.matrix = label("𝐀" if self.chain.convention == "rows" else "𝐐")
         self.shown: set[str] = set()

@@ -6,7 +6,7 @@ import sympy
 
 from symrel.algebra.tex_maths import is_tall
 from symrel.render.latex import displays, pictures
-from symrel.render.latex.prose import TexWords
+from symrel.render.latex.prose import MAY_END_SHORT, TexWords
 from symrel.results.steps import (
     Curve,
     Display,
@@ -75,7 +75,10 @@ def _is_tall(cell: Any) -> bool:
 def _row(cells: Any, words: TexWords) -> str:
     # The empty rule keeps fractions in neighbouring rows apart.
     tall = r"$\displaystyle {}\vphantom{{\Bigg|}}$"
-    return " & ".join(tall.format(words.maths(x)) if _is_tall(x) else words(x) for x in cells) + r" \\"
+    return (
+        " & ".join(tall.format(words.maths(x)) if _is_tall(x) else words(x).removeprefix(MAY_END_SHORT) for x in cells)
+        + r" \\"
+    )
 
 
 def _table(table: Table, words: TexWords) -> str:

@@ -9,7 +9,9 @@ from symrel.render.words import Words
 from symrel.results.messages import say
 
 _SIGNS = {"≈": r"\approx", "≪": r"\ll", "≤": r"\le", "≥": r"\ge"}
-_WIDEST_INLINE = 300
+_WIDEST_INLINE = 130
+# Lets the line before a wide formula end early, rather than run into the margin.
+MAY_END_SHORT = r"\hfil\penalty900\hfilneg{}"
 
 
 class TexWords(Words):
@@ -24,7 +26,9 @@ class TexWords(Words):
         return " ".join(r"\allowbreak{}".join(map(escape, parts)) for parts in words)
 
     def inline(self, maths: str) -> str:
-        return rf"\fitwidth{{${maths}$}}" if tex_width(maths) > _WIDEST_INLINE else f"${maths}$"
+        width = tex_width(maths)
+        written = rf"\fitwidth{{${maths}$}}" if width > 3 * _WIDEST_INLINE else f"${maths}$"
+        return MAY_END_SHORT + written if width > _WIDEST_INLINE else written
 
     def sign(self, sign: str) -> str:
         return _SIGNS.get(sign, sign)
