@@ -22,6 +22,7 @@ from symrel.results.quantities import Quantity
 from symrel.structures.formulas import probability_formula
 from symrel.structures.routes import independent_chances, probability_routes
 from symrel.systems.analysis import Analysis
+from symrel.systems.chains import Lumped
 from symrel.systems.units import MarkovUnit
 
 OF_THE_CYCLE = ("failure-frequency", "mut", "mdt", "mtbf")
@@ -87,7 +88,10 @@ class FromUnits(Problem):
         """The same question put to the chain of the whole system, if it has one of at most so many states."""
         markovian = all(kind.life is None for kind in self.analysis.kinds)
         lumped = self.analysis.whole_within(most) if markovian else None
-        return lumped and ChainProblem(lumped.solver, self.quantity, self.question, RECIPES[self.quantity.name])
+        return self._put_to(lumped) if lumped else None
+
+    def _put_to(self, lumped: Lumped) -> ChainProblem:
+        return ChainProblem(lumped.solver, self.quantity, self.question, RECIPES[self.quantity.name])
 
     def measured(self, point: Values, digits: int) -> Mapping[str, tuple[arb, arb]]:
         return self.analysis.per_unit([x.measured(point, digits, steady=self.steady) for x in self.analysis.units])
@@ -107,7 +111,7 @@ class FromUnits(Problem):
 
     def approximation(self, parameters: Parameters) -> Approximation | None:
         chain = self.on_chain(_MOST_STATES_APPROXIMATED) if self.steady else None
-        return chain and chain.approximation(parameters)
+        return chain.approximation(parameters) if chain else None
 
 
 class Cycle(FromUnits):
@@ -148,9 +152,6 @@ class Cycle(FromUnits):
         name = self.quantity.name
         return frequency if name == "failure-frequency" else {"mut": up, "mdt": down, "mtbf": 1}[name] / frequency
 
-    def _on_whole_chain(self) -> ChainProblem:
-        return ChainProblem(self.analysis.whole.solver, self.quantity, self.question, RECIPES[self.quantity.name])
-
     def _keeps_cycling(self, point: Values) -> bool:
         """A rate of zero may put an end to failures or repairs, which only the chain tells apart."""
         return all(unit.solver.at(point).chain.keeps_failing for unit in self._units)
@@ -166,7 +167,7 @@ class Cycle(FromUnits):
         if (pairs := self.analysis.pairs(point, steady=self.steady)) is None:
             return None
         if not self._keeps_cycling(point):
-            return self._on_whole_chain().evaluate(point)
+            return self._put_to(self.analysis.whole).evaluate(point)
         analysis = self.analysis
         rates = analysis.per_unit([Number.of(kind.failure, point) for kind in analysis.kinds])
 
@@ -179,7 +180,7 @@ class Cycle(FromUnits):
         return Evaluation([Number(compute)])
 
     def routes(self, point: Values) -> list[Route]:
-        return super().routes(point) if self._keeps_cycling(point) else self._on_whole_chain().routes(point)
+        return super().routes(point) if self._keeps_cycling(point) else self._put_to(self.analysis.whole).routes(point)
 
     def _routes_without_chain(self, point: Values) -> list[Route]:
         analysis = self.analysis

@@ -27,7 +27,6 @@ from symrel.systems.chains import Lumped
 from symrel.systems.design import Design
 from symrel.systems.reading import read_design
 from symrel.systems.routing import OF_THE_STATES, Refusal, method_for
-from symrel.systems.units import law_of
 
 if TYPE_CHECKING:
     from symrel.results.working import Working
@@ -106,10 +105,12 @@ class SystemModel(Subject):
         if method == "lifetime":
             return LifetimeProblem(analysis.survival, name, question, self.parameters)
         if method == "structure":
-            repaired = FromUnits(analysis, QUANTITIES["availability"], Question()) if self.sized.repaired else None
-            return structure_problem(
-                name, question, analysis.structure, self.chances, repaired and repaired.typical_time
+            shown = (
+                FromUnits(analysis, QUANTITIES["availability"], Question()).typical_time
+                if self.sized.repaired
+                else None
             )
+            return structure_problem(name, question, analysis.structure, self.chances, shown)
         if method in ("units", "cycle"):
             return (Cycle if method == "cycle" else FromUnits)(analysis, QUANTITIES[name], question)
         with located(name):
@@ -121,14 +122,8 @@ class SystemModel(Subject):
     def chances(self) -> Mapping[str, Chance]:
         """That each unit works and that it is down, at time t if that matters. The units must be independent."""
         naming, hint = Naming.beside(self.parameters.known), form_hint(self.parameters)
-        found = []
-        for unit in self.analysis.units:
-            if unit.component.repair is None and unit.component.p is None:
-                found.append(Chance((law := law_of(unit.component)).reliability, law.unreliability))
-            else:
-                chance = unit.chance(naming, hint, steady=False)
-                found.append(Chance(naming.inline(chance.p), naming.inline(chance.q)))
-        return self.analysis.per_unit(found)
+        chances = (unit.chance(naming, hint, steady=False) for unit in self.analysis.units)
+        return self.analysis.per_unit([Chance(naming.inline(x.p), naming.inline(x.q)) for x in chances])
 
     def lumped_for(self, name: str) -> Lumped:
         return self.analysis.until_failure if name in OF_A_LIFETIME else self.analysis.whole

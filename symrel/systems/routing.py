@@ -52,7 +52,7 @@ def method_for(design: Design, name: str, question: Question | None = None) -> M
     if aged := next((component for component in design.components if component.life), None):
         assert aged.life is not None
         return Refusal(
-            f"the {aged.life.family} life of {aged.name} depends on age, and {_why_a_chain(design, name)}, "
+            f"the {aged.life.family} life of {aged.name} depends on age, and {_why_a_chain(design)}, "
             f"which needs a Markov chain. Give {aged.name} a constant failure rate{_other_cure(design)}."
         )
     return "chain"
@@ -76,17 +76,13 @@ def _for_independent_units(design: Design, name: str, plain: bool) -> Method | N
         if name in OF_THE_CYCLE:
             return "cycle" if all(component.repair is not None for component in design.components) else None
         return "units" if name in IN_THE_LONG_RUN or (name in IN_TIME and plain) else None
-    if name in OF_A_LIFETIME and all(component.p is None for component in design.components):
-        return "lifetime"
-    return "structure" if name in (*_OF_THE_MISSION, *IN_TIME) and plain else None
+    return "lifetime" if name in OF_A_LIFETIME else "structure" if name in IN_TIME and plain else None
 
 
-def _why_a_chain(design: Design, name: str) -> str:
+def _why_a_chain(design: Design) -> str:
     if design.dependence:
         return _DEPENDENCES[design.dependence]
-    if design.repaired:
-        return "other components are repaired"
-    return "another component has a fixed probability" if name in OF_A_LIFETIME else "this is about states"
+    return "other components are repaired" if design.repaired else "this is a quantity of states"
 
 
 def _other_cure(design: Design) -> str:

@@ -89,9 +89,9 @@ class Rules:
                     yield State(_changed(state.down, k, 1), state.delayed, queue), rate
                 else:
                     yield State(_changed(state.down, k, 1), _changed(state.delayed, k, 1), state.queue), rate
-            if state.delayed[k]:
+            if kind.support is not None and state.delayed[k]:
                 yield State(state.down, _changed(state.delayed, k, -1), queue), state.delayed[k] * kind.support
-            if count := self.in_repair(state, k):
+            if kind.repair is not None and (count := self.in_repair(state, k)):
                 yield State(_changed(state.down, k, -1), state.delayed, state.queue[1:]), count * kind.repair
 
     def _running(self, down: Mapping[str, int]) -> dict[str, int]:

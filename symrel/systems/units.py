@@ -3,22 +3,18 @@
 from collections.abc import Sequence
 from functools import cache
 
-import sympy
 from flint import acb, arb
 
-from symrel.algebra import guarded
 from symrel.algebra.digits import Number
-from symrel.algebra.names import T
 from symrel.algebra.naming import Naming
-from symrel.algebra.shapes import arrange
-from symrel.lifetimes.laws import Law, exponential
+from symrel.lifetimes.laws import Fixed, Law, exponential
 from symrel.markov.problems import ChainProblem
 from symrel.markov.recipes import RECIPES
 from symrel.results.checks import Reading
 from symrel.results.parameters import Values
 from symrel.results.problem import Question
 from symrel.results.quantities import QUANTITIES
-from symrel.structures.formulas import Chance
+from symrel.structures.formulas import FAILED, Chance
 from symrel.systems.chains import build
 from symrel.systems.design import Component, Design
 from symrel.systems.states import Rules
@@ -29,30 +25,27 @@ IN_THE_LONG_RUN = ("steady-availability", "steady-unavailability")
 
 def law_of(component: Component) -> Law:
     """The law of the time to the first failure."""
+    if component.p is not None:
+        return Fixed(component.p, 1 - component.p)
     return component.life or exponential(component.failure, component.name)
 
 
 class Unit:
-    """A unit that is never repaired, whose chances are plain formulas."""
+    """A unit that is never repaired, whose chances are those of its law."""
 
     def __init__(self, component: Component) -> None:
-        self.component = component
+        self.component, self.law = component, law_of(component)
 
     def chance(self, naming: Naming, hint: Values, *, steady: bool) -> Chance:
-        if self.component.p is not None:
-            return Chance(arrange(self.component.p), arrange(1 - self.component.p))
-        law = law_of(self.component)
-        return Chance(sympy.S.Zero, sympy.S.One) if steady else Chance(law.reliability, law.unreliability)
+        return FAILED if steady and self.component.p is None else Chance(self.law.reliability, self.law.unreliability)
 
     def numbers(self, point: Values, *, steady: bool) -> Sequence[Number] | None:
         """That it works and that it is down; None while a parameter has no number."""
-        chance = self.chance(Naming(set()), {}, steady=steady)
-        if any(guarded.substitute(x, point).free_symbols for x in chance.p.free_symbols - {T}):
+        if steady and self.component.p is None:
+            return [Number.of(FAILED.p), Number.of(FAILED.q)]
+        if any(point.get(x, x).free_symbols for x in self.law.symbols):
             return None
-        if steady or self.component.life is None:
-            return [Number.of(chance.p, point), Number.of(chance.q, point)]
-        life = self.component.life
-        return [Number(lambda: life.enclose(point)[0]), Number(lambda: life.enclose(point)[1])]
+        return [Number(lambda: self.law.enclose(point)[0]), Number(lambda: self.law.enclose(point)[1])]
 
     def measured(self, point: Values, digits: int, *, steady: bool) -> tuple[arb, arb]:
         """The same two chances for a cross-check."""
@@ -76,6 +69,8 @@ class MarkovUnit(Unit):
         return [self.problem(name) for name in (IN_THE_LONG_RUN if steady else IN_TIME)]
 
     def chance(self, naming: Naming, hint: Values, *, steady: bool) -> Chance:
+        if not steady and self.component.repair is None:
+            return super().chance(naming, hint, steady=steady)
         return Chance(*(problem.formula_of(self.solver, naming, hint).entries[0] for problem in self._pair(steady)))
 
     def numbers(self, point: Values, *, steady: bool) -> Sequence[Number] | None:

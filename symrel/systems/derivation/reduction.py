@@ -42,8 +42,8 @@ def _logic(part: Part) -> Logic:
 
 
 def _block(part: Part) -> Block:
-    if isinstance(part, str):
-        return part
+    if not isinstance(part, Vote):
+        return str(part)
     return Group("atleast", tuple(map(_block, part.parts)), sympy.Integer(part.least))
 
 
@@ -70,7 +70,7 @@ class Reducer:
             raise TooLargeError
         return self._last_step(top, None) if isinstance(top, Vote | Pivot) else probability_formula(top, self.chances)
 
-    def _last_step(self, part: Part, numeral: Callable[[], str] | None) -> sympy.Expr:
+    def _last_step(self, part: Vote | Pivot, numeral: Callable[[], str] | None) -> sympy.Expr:
         """`numeral` names the block, once its own parts have their names."""
         formula = self._condition(part) if isinstance(part, Pivot) else self._join(part, numeral)
         if size(formula) > LONGEST_STEP:

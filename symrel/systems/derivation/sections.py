@@ -66,7 +66,7 @@ def _keep_together(model: SystemModel, ways: dict) -> None:
     if ways.get("mean-availability") == "chain":
         independent = method_for(model.sized, "availability") == "units"
         ways["mean-availability"] = "units" if independent else "chain"
-    for family in (OF_A_LIFETIME, ("availability", "unavailability", "mean-availability"), tuple(_OF_THE_MOMENT)[3:]):
+    for family in (("availability", "unavailability", "mean-availability"), tuple(_OF_THE_MOMENT)[3:]):
         if any(ways.get(name) == "chain" for name in family):
             ways.update({name: "chain" for name in family if name in ways})
 
