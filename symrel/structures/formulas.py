@@ -158,7 +158,9 @@ class Writer:
             return BinomialSum(*map(sympy.Integer, (least, groups.total())), chance.of(failure), chance.of(not failure))
         return self._sieve(least, groups, failure, lambda size: math.comb(size - 1, least - 1))
 
-    def _sieve(self, least: int, groups: Counter[Chance], side: bool, weight: Callable[[int], int]) -> sympy.Expr | None:
+    def _sieve(
+        self, least: int, groups: Counter[Chance], side: bool, weight: Callable[[int], int]
+    ) -> sympy.Expr | None:
         """Inclusion and exclusion over the sets of `least` parts or more."""
         choices: list[tuple[int, ...]] = [()]
         left = groups.total()
@@ -200,7 +202,9 @@ class Writer:
             ways = sympy.Integer(math.comb(groups.total(), failures))
             return product(ways, *[chance.p] * survivors, *[chance.q] * failures)
         by_survivors = self._sieve(survivors, groups, False, lambda size: math.comb(size, survivors))
-        return self._shortest([by_survivors, self._sieve(failures, groups, True, lambda size: math.comb(size, failures))])
+        return self._shortest(
+            [by_survivors, self._sieve(failures, groups, True, lambda size: math.comb(size, failures))]
+        )
 
 
 def _uncertain(failures: int, chances: Sequence[Chance]) -> tuple[int, Counter[Chance]]:

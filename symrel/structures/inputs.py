@@ -96,6 +96,12 @@ class Inputs:
         return settle
 
 
+def random_residues(names: Sequence[str]) -> Pairs:
+    """A point at which two structures that are not the same all but surely differ."""
+    generator = random.Random(0)
+    return {name: (1 - (q := nmod(generator.getrandbits(60), _PRIME)), q) for name in names}
+
+
 def numbers_of(compute: Callable[[], Sequence[Any]], count: int) -> list[Number]:
     """Entries that are found together, once at each precision."""
     found: dict[int, Sequence[Any]] = {}

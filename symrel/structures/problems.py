@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import sympy
 
+from symrel.algebra.digits import Number
 from symrel.algebra.naming import Formula
 from symrel.errors import InputError
 from symrel.results.checks import Route
@@ -20,6 +21,7 @@ from symrel.structures.inputs import numbers_of
 from symrel.structures.routes import probability_routes
 from symrel.structures.sets import MinimalSets
 from symrel.structures.structure import Structure
+from symrel.structures.votes import Pair
 
 STRUCTURE_QUANTITIES = ("structure", "cuts", "paths", "polynomial", "signature", *MEASURES, "lower-bound")
 
@@ -81,11 +83,12 @@ class Probability(StructureProblem):
         if (inputs := self.known_inputs(point)) is None:
             return None
 
-        def found() -> list[object]:
-            pair = self.structure.chances(inputs.enclosures())
-            return [1 if pair[not self.failure] == 0 else pair[self.failure]]
+        def both() -> Pair:
+            works, fails = self.structure.chances(inputs.enclosures())
+            return (0, 1) if works == 0 else (1, 0) if fails == 0 else (works, fails)
 
-        return Evaluation(numbers_of(found, 1))
+        sides = numbers_of(both, 2)
+        return Evaluation([Number(sides[self.failure].enclosure, rest=sides[not self.failure].enclosure)])
 
     def routes(self, point: Values) -> list[Route]:
         return probability_routes(self.structure, self.inputs(point).to, self.failure)

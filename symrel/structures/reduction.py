@@ -152,7 +152,9 @@ class _Search:
         if self._pivots > _MOST_PIVOTS:
             raise TooLargeError
         (other_cuts, shorter_cuts), (other_paths, shorter_paths) = _without(cuts, on), _without(paths, on)
-        return Pivot(parts[on], self.part(other_cuts, shorter_paths, parts), self.part(shorter_cuts, other_paths, parts))
+        return Pivot(
+            parts[on], self.part(other_cuts, shorter_paths, parts), self.part(shorter_cuts, other_paths, parts)
+        )
 
 
 def _without(sets: _Sets, member: int) -> tuple[_Sets, _Sets]:

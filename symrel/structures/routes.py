@@ -66,7 +66,7 @@ def independent_chances(structure: Structure, pairs: Pairs) -> Pair:
 
 
 def as_floats(pairs: Pairs) -> Pairs:
-    if any(0 < abs(x) < _SMALLEST_FLOAT for pair in pairs.values() for x in pair):
+    if any(x < _SMALLEST_FLOAT and x != 0 for pair in pairs.values() for x in pair):
         raise UndecidedError("reason.range")
     return {name: (float(p), float(q)) for name, (p, q) in pairs.items()}
 

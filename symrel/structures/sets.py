@@ -34,8 +34,8 @@ class MinimalSets(StructureProblem):
     def sets(self, values: Values) -> Sets:
         family = self.family()
         members = None if self.question.count else family.members()
-        notes = [] if self.structure.coherent else [say(f"structure.convention.{self.quantity.name}")]
-        return Sets(members, family.count, self._verdicts(members), notes=notes)
+        convention = [] if self.structure.coherent else [say(f"structure.convention.{self.quantity.name}")]
+        return Sets(members, family.count, self._verdicts(members), notes=[*convention, *self.notes])
 
     def _verdicts(self, members: Sequence[tuple[str, ...]] | None) -> Verdicts:
         family, verdicts = self.family(), Verdicts()

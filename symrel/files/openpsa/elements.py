@@ -1,0 +1,125 @@
+"""XML as a tree of elements that know their line. No entity is expanded, and nothing outside the file is loaded."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from xml.parsers import expat
+
+from symrel.errors import InputError, quoted
+
+_LARGEST_FILE = 30_000_000
+_DEEPEST = 100
+_ENTITY = re.compile(rb"""<[^<>!?]*?&(?!#|(?:amp|lt|gt|quot|apos);)""")
+_NO_ENTITIES = "entities are not expanded. Write their text in place, and remove the DOCTYPE."
+
+
+@dataclass(eq=False)
+class Element:
+    tag: str
+    attributes: dict[str, str]
+    line: int
+    children: list["Element"] = field(default_factory=list)
+    text: str = ""
+
+    def fault(self, problem: str) -> InputError:
+        return InputError(f"line {self.line}: {problem}")
+
+    @property
+    def shown(self) -> str:
+        return f"<{quoted(self.tag)[1:-1]}>"
+
+    def required(self, attribute: str) -> str:
+        if not (value := self.attributes.get(attribute, "").strip()):
+            raise self.fault(f'{self.shown} has no {attribute}. Add {attribute}="…".')
+        return value
+
+    def whole_number(self, attribute: str) -> int:
+        if not re.fullmatch(r"\+?[0-9]{1,9}", value := self.required(attribute)):
+            raise self.fault(f"{attribute}={quoted(value)} is not a whole number. Give one.")
+        return int(value)
+
+    def truth(self) -> bool:
+        if (value := self.required("value").lower()) not in ("true", "false", "1", "0"):
+            raise self.fault(f'{quoted(value)} is not a truth value. Write "true" or "false".')
+        return value in ("true", "1")
+
+    @property
+    def label(self) -> str:
+        return " ".join(word for child in self.children if child.tag == "label" for word in child.text.split())
+
+    @property
+    def content(self) -> list["Element"]:
+        """The children, but for those that only describe it."""
+        return [child for child in self.children if child.tag not in ("label", "attributes")]
+
+    def operands(self, *counts: int) -> list["Element"]:
+        """The content, which must have one of these lengths, or with none given must not be empty."""
+        content = self.content
+        if (counts and len(content) not in counts) or not (counts or content):
+            wanted = " or ".join(map(str, counts)) or "1 or more"
+            raise self.fault(f"{self.shown} holds {len(content)} elements. Give it {wanted}.")
+        return content
+
+    def descendants(self) -> Iterator["Element"]:
+        for child in self.content:
+            yield child
+            yield from child.descendants()
+
+
+def read_elements(path: Path) -> Element:
+    try:
+        with path.open("rb") as file:
+            data = file.read(_LARGEST_FILE + 1)
+    except OSError as error:
+        raise InputError(f"it cannot be read ({error.strerror}). Check the name and the folder.") from None
+    if len(data) > _LARGEST_FILE:
+        raise InputError(f"it is over {_LARGEST_FILE // 10**6} MB. Check that this is the right file.")
+    try:
+        return _parsed(data)
+    except expat.ExpatError as error:
+        reason = expat.errors.messages[error.code]
+        if reason == expat.errors.XML_ERROR_UNDEFINED_ENTITY:
+            raise InputError(f"line {error.lineno}: {_NO_ENTITIES}") from None
+        if reason in (expat.errors.XML_ERROR_NO_ELEMENTS, expat.errors.XML_ERROR_UNCLOSED_TOKEN):
+            raise InputError(f"line {error.lineno}: the file is empty or cut short. Export it again, whole.") from None
+        place = f"line {error.lineno}, column {error.offset + 1}"
+        raise InputError(f"{place}: this is not sound XML ({reason}). Mend it, or export the file again.") from None
+    except InputError:
+        raise
+    except (LookupError, ValueError):
+        raise InputError("its encoding cannot be read. Save it as UTF-8.") from None
+
+
+def _parsed(data: bytes) -> Element:
+    parser, stack = expat.ParserCreate(), [Element("", {}, 0)]
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        stack[-1].children.append(element := Element(tag, attributes, parser.CurrentLineNumber))
+        stack.append(element)
+        if len(stack) > _DEEPEST:
+            raise element.fault(f"elements are nested over {_DEEPEST} deep. Give the inner gates names of their own.")
+
+    def text(characters: str) -> None:
+        if stack[-1].tag == "label":
+            stack[-1].text += characters
+        elif not characters.isspace():
+            raise stack[-1].fault(
+                f"{stack[-1].shown} holds the bare text {quoted(characters.strip())}. "
+                'Write a number as <float value="…"/>, and a description in <label>.'
+            )
+
+    def refuse(*_: object) -> None:
+        raise InputError(f"line {parser.CurrentLineNumber}: {_NO_ENTITIES}")
+
+    def doctype(name: str, outside: str | None, public: str | None, inside: int) -> None:
+        # Given a DTD that it has not read, expat drops an unknown entity from an attribute without a word.
+        if (outside or inside) and _ENTITY.search(data.replace(b"\0", b"")):
+            refuse()
+
+    parser.buffer_text = True
+    parser.StartElementHandler, parser.EndElementHandler = start, lambda _: stack.pop()
+    parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = text, doctype
+    parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse
+    parser.Parse(data, True)
+    return stack[0].children[0]

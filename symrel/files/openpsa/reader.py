@@ -1,0 +1,107 @@
+"""Read an Open-PSA file."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+
+from symrel.algebra.names import T, reading_order
+from symrel.files.openpsa.common_causes import Group
+from symrel.files.openpsa.definitions import Definition, Definitions
+from symrel.files.openpsa.elements import read_elements
+from symrel.files.openpsa.expressions import Expressions
+from symrel.files.openpsa.gates import top_logic
+from symrel.results.messages import Message, Series, say
+from symrel.results.parameters import Condition, Parameters
+from symrel.structures.fault_tree import FaultTree
+from symrel.structures.formulas import Chance
+from symrel.structures.structure import Structure
+
+_PLAIN_UNITS = {"", "hours", "hours-1", "bool", "int", "float", "demands"}
+_MOST_NAMED = 8
+
+
+def read(path: Path, top: str | None = None) -> FaultTree:
+    root = read_elements(path)
+    if root.tag not in ("opsa-mef", "open-psa"):
+        raise root.fault(f"it starts with {root.shown}, so it is not an Open-PSA model. One starts with <opsa-mef>.")
+    definitions = Definitions()
+    definitions.collect(root)
+    groups = _groups(definitions)
+    logic = top_logic(definitions, {member: x for group in groups for member, x in group.logic().items()}, top)
+    structure, expressions = Structure(logic), Expressions(definitions)
+    chances = _chances(structure.names, definitions, groups, expressions)
+    other_units = sorted(expressions.units - _PLAIN_UNITS)
+    labels = {x.name: x.element.label for x in definitions.all if x.kind != "parameter" and x.element.label}
+    return FaultTree(
+        title=(root.label or root.attributes.get("name") or logic.name)[:300],
+        time_unit="" if other_units else "h",
+        parameters=_parameters(chances, expressions),
+        structure=structure,
+        chances=chances,
+        labels=labels,
+        groups=[(x.definition.name, x.model) for x in groups if not chances.keys().isdisjoint(x.events)],
+        time_powers=expressions.time_powers,
+        repair_rates=expressions.repair_rates,
+        cautions=tuple(_cautions(definitions, other_units)),
+        conventions=tuple(_conventions(expressions)),
+    )
+
+
+def _groups(definitions: Definitions) -> list[Group]:
+    members: dict[Definition, list[Definition]] = defaultdict(list)
+    for definition in definitions.all:
+        if definition.group:
+            members[definition.group].append(definition)
+    return [Group(*pair) for pair in members.items()]
+
+
+def _chances(
+    names: Sequence[str], definitions: Definitions, groups: Sequence[Group], expressions: Expressions
+) -> dict[str, Chance]:
+    """Only for the events below the top, so that the rest of the file brings in no parameter."""
+    wanted, chances = set(names), {}
+    for group in groups:
+        if not wanted.isdisjoint(group.events):
+            chances |= group.chances(expressions)
+    alike: dict[object, Chance] = {}
+    for event in definitions.of_kind("basic-event"):
+        if event.name in wanted and not event.group:
+            if event.name in chances:
+                raise event.element.fault("this name is that of a common-cause event. Rename it.")
+            given = event.element.operands(0, 1)
+            q = expressions.read(given[0], event) if given else expressions.unknown(event.name)
+            if q not in alike:
+                expressions.require("probability", q, f"line {event.element.line}")
+                alike[q] = Chance.failing(q)
+            chances[event.name] = alike[q]
+    return {name: chances[name] for name in names}
+
+
+def _parameters(chances: Mapping[str, Chance], expressions: Expressions) -> Parameters:
+    symbols = {x for chance in set(chances.values()) for x in chance.q.free_symbols} - {T}
+    present = (Condition(f"the parameter {x}", x, "real") for x in sorted(symbols, key=reading_order))
+    conditions = (*expressions.conditions, *present)
+    # A deviate's spread, for one, is read and then plays no part.
+    used = set(Parameters(conditions, expressions.values).known)
+    return Parameters.of(conditions, {x: value for x, value in expressions.values.items() if x in used})
+
+
+def _cautions(definitions: Definitions, other_units: list[str]) -> Iterator[Message]:
+    names = defaultdict(list)
+    for element in definitions.left_out:
+        names[element.tag].append(element.attributes.get("name", "?"))
+    for tag, found in names.items():
+        listed = Series((*found[:_MOST_NAMED], *["…"] * (len(found) > _MOST_NAMED)))
+        yield say("tree.left-out", kind=tag.removeprefix("define-").replace("-", " "), tag=tag, names=listed)
+    if other_units:
+        yield say("tree.units", units=other_units)
+
+
+def _conventions(expressions: Expressions) -> Iterator[Message]:
+    if any(tag.endswith("-deviate") or tag == "histogram" for tag in expressions.seen):
+        yield say("tree.deviates")
+    if "periodic-test" in expressions.seen:
+        yield say("tree.tests")
+    if renamed := expressions.renamed:
+        pairs = [say("tree.renamed.one", name=name, symbol=x.name) for name, x in renamed.items()]
+        yield say("tree.renamed", pairs=pairs[:_MOST_NAMED] + ["…"] * (len(pairs) > _MOST_NAMED))

@@ -1,0 +1,117 @@
+"""What the sections about one structure share: names for the components' probabilities, and their true values."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import sympy
+from flint import acb
+
+from symrel.algebra import shapes
+from symrel.algebra.names import T, split_name
+from symrel.algebra.shapes import Label, label
+from symrel.results.messages import Series, equal, say
+from symrel.results.parameters import Values
+from symrel.results.working import LONGEST_STEP, Working
+from symrel.structures.base import StructureProblem
+from symrel.structures.formulas import Chance
+from symrel.structures.routes import independent_chances
+from symrel.structures.structure import Pairs, Structure
+
+_MOST_DEFINED = 12
+
+
+@dataclass
+class Scene:
+    working: Working
+    problem: StructureProblem
+
+    @property
+    def structure(self) -> Structure:
+        return self.problem.structure
+
+    @cached_property
+    def point(self) -> Values:
+        problem, values = self.problem, self.problem.test_values(self.working.subject.parameters)
+        timed = {T: problem.typical_time(values, early=True)} if problem.variable else {}
+        return problem.test_point({**values, **timed})
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether each component has a symbol of its own, so that a formula shows which it speaks of."""
+        chances = self.problem.chances.values()
+        return len(set(chances)) == len(chances) and all(x.p.is_Symbol or x.q.is_Symbol for x in chances)
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        return all(chance.q.is_Rational for chance in self.problem.chances.values())
+
+    @cached_property
+    def named(self) -> Mapping[str, Chance]:
+        """The components' probabilities as the steps write them."""
+        if self.is_plain:
+            return self.problem.chances
+        taken = {split_name(x.name) for x in self.working.subject.parameters.known}
+        clash = any(split_name(f"q_{name}") in taken for name in self.problem.chances)
+        return {name: Chance.failing(label("qtilde" if clash else "q", name)) for name in self.problem.chances}
+
+    @contextmanager
+    def verifying(self) -> Iterator[None]:
+        inputs = self.problem.inputs(self.point)
+        with self.working.testing_at(self.point):
+            for name, chance in () if self.is_plain else self.named.items():
+                self.working.let(chance.q, lambda name=name: acb(inputs.balls()[name][1]))  # type: ignore[misc]
+            yield
+
+    def chances_by_gates(self, structure: Structure, fixed: Pairs | None = None) -> tuple[Any, Any]:
+        """At the point, with some components given other probabilities."""
+        return independent_chances(structure, {**self.problem.inputs(self.point).balls(), **(fixed or {})})
+
+    def introduce_names(self) -> None:
+        """Say once what the names stand for."""
+        if self.is_plain or self.is_introduced:
+            return
+        pairs = [equal(self.named[name].q, chance.q) for name, chance in self.problem.chances.items()]
+        if len(pairs) <= _MOST_DEFINED and sum(shapes.size(pair.sides[-1]) for pair in pairs) <= LONGEST_STEP:
+            self.working.say("structure.names")
+            self.working.recite(*pairs)
+        self.mark_introduced()
+
+    @property
+    def is_introduced(self) -> bool:
+        return self.working.results.get(_INTRODUCED) == self._fingerprint
+
+    def mark_introduced(self) -> None:
+        self.working.results[_INTRODUCED] = self._fingerprint
+
+    @property
+    def _fingerprint(self) -> sympy.Expr:
+        return shapes.Listing(*(chance.q for chance in self.problem.chances.values()))
+
+    def conclude(self, named: sympy.Expr) -> None:
+        """Box the result, given in the names of the steps, with the model's own formula if that is worth reading."""
+        working, problem = self.working, self.problem
+        answer = working.answers.get(problem.quantity.name)
+        own = answer.formula.inlined[0] if answer and answer.formula and not self.is_numeric else named
+        if own == named or shapes.size(own) > LONGEST_STEP:
+            working.conclude(problem, [problem.symbol], [named])
+            return
+        working.show(equal(problem.symbol, named), ending=",")
+        working.say("structure.that-is")
+        working.conclude(problem, [problem.symbol], [own])
+
+    def finish(self, symbols: Sequence[Label]) -> None:
+        self.working.apply_values(self.problem, symbols)
+
+    def too_long(self) -> None:
+        answer = self.working.answers.get(self.problem.quantity.name)
+        self.working.say("too-long" if answer and answer.formula else "structure.too-large")
+
+
+_INTRODUCED = "failure probabilities of the components"
+
+
+def braces(members: Sequence[str]) -> Any:
+    return say("structure.set", members=Series(tuple(members)))
