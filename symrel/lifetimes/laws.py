@@ -20,8 +20,9 @@ from symrel.algebra.names import GREEK_NAMES, T
 from symrel.algebra.parser import Vocabulary
 from symrel.algebra.shapes import Ratio, add, arrange, call, div, mul, neg, raised
 from symrel.errors import InputError, located, quoted, suggestion
+from symrel.lifetimes.arithmetics import Arithmetic, Function, logarithm, real
 from symrel.lifetimes.special import LowerGamma, Normal, UpperGamma
-from symrel.results.parameters import Condition, constant
+from symrel.results.parameters import Condition, Values, constant
 
 ONE, TWO = sympy.S.One, sympy.Integer(2)
 
@@ -54,6 +55,30 @@ class Law(ABC):
     def in_mpmath(self, mp: Any, number: Any, time: Any) -> tuple[Any, Any]:
         """R and F from the law's definition, not from its formulas. `number` turns an expression into an mpf."""
 
+    @abstractmethod
+    def scales(self, values: Values) -> list[float]:
+        """ln t for the times around which failures come."""
+
+    @property
+    def symbols(self) -> set[sympy.Symbol]:
+        return self.reliability.free_symbols - {T}
+
+    def validate(self, values: Values) -> None:  # noqa: B027
+        """Raise `InputError` unless these values, which meet the conditions, give a survival function."""
+
+    def limit(self, values: Values) -> arb:
+        """R(∞)."""
+        return arb(0)
+
+    def diverges(self, values: Values, power: int) -> bool:
+        """Whether the integral of t^power·R(t) is infinite."""
+        return bool(self.limit(values) > 0)
+
+    def functions(self, arithmetic: Arithmetic) -> tuple[Function, Function, Function]:
+        """R, F and f."""
+        compiled = arithmetic.compiled
+        return compiled(self.reliability), compiled(self.unreliability), compiled(self.density)
+
     def enclose(self, point: Point) -> tuple[Enclosure, Enclosure]:
         """R and F at the values and the time in `point`. F keeps its digits however small it is."""
         if enclose(T, point) == 0:
@@ -81,6 +106,13 @@ class Scaled(Law):
         if self.rate.is_Rational and self.rate.p == 1:
             return div(T, 1 / self.rate)
         return arrange(sympy.Mul(self.rate, T)) if not self.rate.is_Add else mul(arrange(self.rate), T)
+
+    def scales(self, values: Values) -> list[float]:
+        rate = real(self.rate, values)
+        return [-logarithm(rate)] if rate > 0 else []
+
+    def limit(self, values: Values) -> arb:
+        return arb(int(real(self.rate, values).is_zero()))
 
     def per_time(self, factor: sympy.Expr) -> sympy.Expr:
         """factor·λ or factor/η"""
@@ -150,6 +182,14 @@ class Gamma(Scaled):
         front = div(self.per_time(ONE), self.normaliser)
         return mul(front, raised(x, arrange(self.shape - 1)), call(sympy.exp, neg(x)))
 
+    def scales(self, values: Values) -> list[float]:
+        return [logarithm(real(self.shape / self.rate, values))]
+
+    def functions(self, arithmetic: Arithmetic) -> tuple[Function, Function, Function]:
+        alive, _, density = super().functions(arithmetic)
+        failed = Ratio(LowerGamma(self.shape, self.scaled_time), self.normaliser)  # 1 − Erlang's sum would cancel
+        return alive, arithmetic.compiled(failed), density
+
     def enclose(self, point: Point) -> tuple[Enclosure, Enclosure]:
         if enclose(T, point) == 0:
             return fmpq(1), fmpq(0)
@@ -193,6 +233,9 @@ class Lognormal(Law):
         bell = call(sympy.exp, neg(div(raised(gap, 2), arrange(2 * self.sigma**2))))
         return mul(div(ONE, mul(arrange(self.sigma), T, raised(mul(TWO, sympy.pi), sympy.S.Half))), bell)
 
+    def scales(self, values: Values) -> list[float]:
+        return [float(real(self.mu, values))]
+
     def enclose(self, point: Point) -> tuple[Enclosure, Enclosure]:
         if enclose(T, point) == 0:
             return fmpq(1), fmpq(0)
@@ -202,6 +245,39 @@ class Lognormal(Law):
     def in_mpmath(self, mp: Any, number: Any, time: Any) -> tuple[Any, Any]:
         z = (mp.log(time) - number(self.mu)) / number(self.sigma)
         return mp.ncdf(-z), mp.ncdf(z)
+
+
+@dataclass(frozen=True)
+class Fixed(Law):
+    """A component that works with a fixed probability, from the start and for ever."""
+
+    works: sympy.Expr
+    fails: sympy.Expr
+    family = "fixed"
+
+    @property
+    def reliability(self) -> sympy.Expr:
+        return arrange(self.works)
+
+    @property
+    def unreliability(self) -> sympy.Expr:
+        return arrange(self.fails)
+
+    @property
+    def density(self) -> sympy.Expr:
+        return sympy.S.Zero
+
+    def scales(self, values: Values) -> list[float]:
+        return []
+
+    def limit(self, values: Values) -> arb:
+        return real(self.works, values)
+
+    def enclose(self, point: Point) -> tuple[Enclosure, Enclosure]:
+        return enclose(self.works, point), enclose(self.fails, point)
+
+    def in_mpmath(self, mp: Any, number: Any, time: Any) -> tuple[Any, Any]:
+        return number(self.works), number(self.fails)
 
 
 def _over(top: sympy.Expr, bottom: sympy.Expr) -> sympy.Expr:

@@ -46,9 +46,13 @@ class LowerGamma(Notation):
 class Normal(Notation):
     """Φ(z), the distribution function of the standard normal law."""
 
+    binding = PRODUCT  # in Python syntax it is erfc(…)/2
+
     def written(self, printer: Any) -> str:
         if printer.notation == "python":
-            return f"(erfc({printer.within(shapes.neg(self.args[0]), PRODUCT)}/sqrt(2))/2)"
+            top, bottom = shapes.over_and_under(self.args[0])
+            opposite = shapes.add_positive_first(*map(shapes.neg, shapes.terms_of(top)))
+            return f"erfc({printer(shapes.div(opposite, shapes.mul(bottom, sympy.sqrt(2))))})/2"
         return {"unicode": "Φ", "tex": r"\Phi"}[printer.notation] + printer.bracketed(self.args[0])
 
     def enclosed(self, point: Point) -> Enclosure:

@@ -15,12 +15,15 @@ from symrel.markov.rare import order_as_rate
 from symrel.markov.recipes import RECIPES
 from symrel.markov.solver import Solver
 from symrel.markov.spectrum import Classes, Eigenvalues
+from symrel.results.messages import say
 from symrel.results.parameters import Parameters, read_values
 from symrel.results.problem import Problem, Question, Subject
 from symrel.results.quantities import QUANTITIES
 
 if TYPE_CHECKING:
     from symrel.results.working import Working
+
+_THROUGH_LIFETIME = ("mrl", "median", "mode")
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,7 @@ class ChainModel(Subject):
 
     @property
     def quantities(self) -> Sequence[str]:
-        return [*RECIPES, "eigenvalues", "absorbing-eigenvalues", "classes"]
+        return [*RECIPES, "eigenvalues", "absorbing-eigenvalues", "classes", *_THROUGH_LIFETIME]
 
     @property
     def usual_quantities(self) -> Sequence[str]:
@@ -63,6 +66,8 @@ class ChainModel(Subject):
 
     def _problem(self, name: str, question: Question) -> Problem:
         solver, quantity = self.solver, QUANTITIES[name]
+        if name in _THROUGH_LIFETIME or question.given is not None:
+            return self._lifetime_problem(name, question)
         if name == "classes":
             return Classes(solver, quantity, question)
         if name == "absorbing-eigenvalues":
@@ -71,6 +76,17 @@ class ChainModel(Subject):
         if name.endswith("eigenvalues"):
             return Eigenvalues(solver, quantity, question)
         return ChainProblem(solver, quantity, question, RECIPES[name])
+
+    def _lifetime_problem(self, name: str, question: Question) -> Problem:
+        # The usual quantities should not pay for importing these.
+        from symrel.lifetimes.problems import LifetimeProblem
+        from symrel.markov.lifetime import ChainSurvival
+
+        with located(name):
+            survival = ChainSurvival(self.solver)
+        problem = LifetimeProblem(survival, name, question, self.parameters)
+        problem.notes = [] if survival.starts_working else [say("note.starts-down")]
+        return problem
 
     def derive(self, working: "Working", problems: Sequence[Problem], method: str) -> None:
         from symrel.markov.derivation.sections import derive  # solving should not pay for importing this

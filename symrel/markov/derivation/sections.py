@@ -1,12 +1,14 @@
 """The plan of a chain's derivation: which sections it has, and in what order."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from symrel.markov.derivation import description, in_time, means
 from symrel.markov.derivation.scene import Scene
 from symrel.markov.solver import Solver
 from symrel.markov.spectrum import Eigenvalues
 from symrel.results.problem import Problem
+from symrel.results.steps import Display
 from symrel.results.working import Working
 
 # Each quantity, with those that its steps start from. Quantities of one part of the chain stand together.
@@ -20,6 +22,9 @@ _PLAN: dict[str, tuple[str, ...]] = {
     "hazard": ("reliability",),
     "mttf": (),
     "variance": ("mttf",),
+    "mrl": ("reliability",),
+    "median": ("reliability",),
+    "mode": ("reliability",),
     "probabilities": (),
     "availability": (),
     "unavailability": ("availability",),
@@ -40,11 +45,16 @@ def derive(working: Working, solver: Solver, problems: Sequence[Problem], method
     scene = Scene(working, solver)
     description.describe(scene)
     asked = {problem.quantity.name: problem for problem in problems}
+    if any(problem.question.given is not None for problem in problems):
+        _after_survival(scene, [asked[name] for name in _PLAN if name in asked], method)
+        return
     needed = {*asked, *(step for name in asked for step in _PLAN.get(name, ()))}
     for name in (name for name in _PLAN if name in needed):
         working.heading(f"quantity.{name}")
         if isinstance(problem := asked.get(name), Eigenvalues):
             description.eigenvalues(scene, problem)
+        elif name in ("mrl", "median", "mode"):
+            _of_lifetime(working, asked[name], heading=False)
         elif name == "classes":
             description.classes(scene)
         elif name in _SOLVED:
@@ -53,3 +63,25 @@ def derive(working: Working, solver: Solver, problems: Sequence[Problem], method
             in_time.following(scene, name)
         else:
             means.mean(scene, name)
+
+
+def _of_lifetime(working: Working, problem: Problem, *, heading: bool) -> None:
+    from symrel.lifetimes.derivation import derive_quantity  # the usual quantities should not pay for importing this
+
+    derive_quantity(working, problem, heading=heading)
+
+
+def _after_survival(scene: Scene, problems: Sequence[Problem], method: str) -> None:
+    """R(t) of a new system comes first, as a step that nobody asked for, then the survivors' quantities."""
+    working = scene.working
+    working.heading("heading.new-system")
+    answers, working.answers = working.answers, {}
+    in_time.solved(scene, "reliability", method)
+    working.answers = answers
+    working.results.pop("reliability", None)
+    working.steps = [
+        replace(step, tag="new-reliability") if isinstance(step, Display) and step.tag == "reliability" else step
+        for step in working.steps
+    ]
+    for problem in problems:
+        _of_lifetime(working, problem, heading=True)

@@ -1,0 +1,41 @@
+"""One lifetime law."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from symrel.algebra.parser import Vocabulary
+from symrel.api.models import Model, symbols_in
+from symrel.lifetimes.model import LifetimeModel
+from symrel.results.problem import caption
+
+
+class Lifetime(Model):
+    """A law of the time to failure. The arguments are the keys of a model file; give exactly one of the first four.
+
+    >>> Lifetime("weibull(shape=alpha, rate=lambda)").mttf().expr
+    gamma(1 + 1/alpha)/lambda
+    >>> Lifetime(hazard="k*t").reliability().expr
+    exp(-k*t**2/2)
+    """
+
+    def __init__(
+        self,
+        life: str | None = None,
+        *,
+        hazard: Any = None,
+        reliability: Any = None,
+        density: Any = None,
+        values: Mapping[Any, Any] | None = None,
+        title: str = "",
+        time_unit: str = "",
+    ) -> None:
+        self._subject = LifetimeModel.build(
+            caption(title, "title"),
+            caption(time_unit, "time_unit"),
+            {} if values is None else values,
+            Vocabulary(symbols_in([hazard, reliability, density, values])),
+            life=life,
+            hazard=hazard,
+            reliability=reliability,
+            density=density,
+        )

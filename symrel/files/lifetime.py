@@ -1,0 +1,13 @@
+"""The [lifetime] table."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from symrel.algebra.parser import Vocabulary
+from symrel.files.toml import table
+from symrel.lifetimes.model import KEYS, LifetimeModel
+
+
+def read(title: str, time_unit: str, document: Mapping[str, Any]) -> LifetimeModel:
+    keys = table(document, "lifetime", KEYS)
+    return LifetimeModel.build(title, time_unit, document.get("values", {}), Vocabulary(), **keys)

@@ -1,0 +1,71 @@
+"""One law as a model."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import sympy
+
+from symrel.algebra.parser import Vocabulary
+from symrel.errors import InputError, located
+from symrel.lifetimes.assembly import OneLaw
+from symrel.lifetimes.laws import Law, Lognormal, Scaled, read_law
+from symrel.lifetimes.problems import LifetimeProblem, require_lifetime
+from symrel.lifetimes.stated import stated
+from symrel.results.parameters import Parameters, read_values
+from symrel.results.problem import Problem, Question, Subject
+from symrel.results.quantities import OF_A_LIFETIME
+
+if TYPE_CHECKING:
+    from symrel.results.working import Working
+
+KEYS = ("life", "hazard", "reliability", "density")
+
+
+@dataclass(frozen=True)
+class LifetimeModel(Subject):
+    survival: OneLaw
+
+    def __post_init__(self) -> None:
+        require_lifetime(self.survival, self.parameters)
+
+    @classmethod
+    def build(cls, title: str, time_unit: str, values: Any, vocabulary: Vocabulary, **table: Any) -> "LifetimeModel":
+        """`table` holds the keys of [lifetime]."""
+        given = read_values(values, vocabulary)
+        present = [key for key in KEYS if table.get(key) is not None]
+        if len(present) != 1:
+            cause = f"{' and '.join(present)} each say the whole law" if present else "the law is missing"
+            raise InputError(f"lifetime: {cause}. Give exactly one of {', '.join(KEYS)}.")
+        law = _law(present[0], table[present[0]], vocabulary)
+        return cls(title, time_unit, Parameters.of(law.conditions, given), OneLaw(law))
+
+    @property
+    def quantities(self) -> Sequence[str]:
+        return OF_A_LIFETIME
+
+    @property
+    def usual_quantities(self) -> Sequence[str]:
+        return ["reliability", "density", "hazard", "mttf", "variance", "median"]
+
+    def time_power(self, symbol: sympy.Symbol) -> int:
+        law = self.survival.law
+        if isinstance(law, Lognormal):
+            return int(law.mu == sympy.log(symbol))
+        return {symbol: -1, 1 / symbol: 1}.get(law.rate, 0) if isinstance(law, Scaled) else 0
+
+    def _problem(self, name: str, question: Question) -> Problem:
+        return LifetimeProblem(self.survival, name, question, self.parameters)
+
+    def derive(self, working: "Working", problems: Sequence[Problem], method: str) -> None:
+        from symrel.lifetimes.derivation import derive_law  # solving should not pay for importing this
+
+        derive_law(working, self.survival, problems)
+
+
+def _law(key: Any, given: object, vocabulary: Vocabulary) -> Law:
+    if key == "life":
+        return read_law(given, vocabulary, key)
+    with located(key):
+        expr = vocabulary.read(given)
+    return stated(key, expr, key)

@@ -1,0 +1,346 @@
+"""The nine quantities of a lifetime, as problems that the rest of symrel can answer."""
+
+import random
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, partial
+
+import numpy as np
+import sympy
+from flint import acb, arb, ctx
+
+from symrel.algebra import floats, shapes
+from symrel.algebra.balls import Enclosure, is_infinite
+from symrel.algebra.digits import Number, bits, precisions
+from symrel.algebra.fractions import TooLargeError
+from symrel.algebra.names import S, T, reading_order
+from symrel.algebra.naming import Formula, Naming
+from symrel.algebra.printing import unicode_text
+from symrel.algebra.shapes import Label
+from symrel.errors import InputError, OutOfReachError
+from symrel.lifetimes import searching
+from symrel.lifetimes.area import Area
+from symrel.lifetimes.arithmetics import real
+from symrel.lifetimes.calculus import Closed
+from symrel.lifetimes.conditional import IN_TIME, closed_form
+from symrel.lifetimes.forms import Forms
+from symrel.lifetimes.life import INFINITE, Life
+from symrel.lifetimes.survival import Survival, Witness
+from symrel.lifetimes.writing import put
+from symrel.results.checks import Reading, Route, UndecidedError
+from symrel.results.curves import round_time
+from symrel.results.messages import Measure, Message, Relation, equal, say
+from symrel.results.parameters import Parameters, Values
+from symrel.results.problem import Evaluation, Problem, Question, given_number
+from symrel.results.quantities import QUANTITIES
+
+_SEARCHED = ("median", "mode")
+_TRANSFORMABLE = ("reliability", "unreliability", "density")
+_DRAWS = 60
+_PRECISION = 256
+_MOST_LOST_IN_A_SEARCH = 1200
+_LONGEST_EQUATION = 80
+_FLOAT_ERROR = 1e-13
+
+
+class LifetimeProblem(Problem):
+    def __init__(self, survival: Survival, name: str, question: Question, parameters: Parameters) -> None:
+        super().__init__(QUANTITIES[name], question)
+        self.survival, self.name, self.parameters, self.age = survival, name, parameters, question.given
+        self._searches: dict[object, arb] = {}
+        if self.variable == S and (name not in _TRANSFORMABLE or self.age is not None):
+            raise InputError(f"{name}: its Laplace transform is not offered. Ask for it without --laplace or --given.")
+
+    @property
+    def symbol(self) -> Label:
+        """R₅₀₀(t) for a system that has survived to 500."""
+        symbol = super().symbol
+        if self.age is None or symbol.parts[1]:
+            return symbol
+        age = unicode_text(self.age)
+        return symbol.but(subscript=age if len(age) <= 7 and age.replace(".", "").isdigit() else "age")
+
+    def forms(self, naming: Naming) -> Forms:
+        return self.survival.forms(naming, {} if self.parameters.missing else self.parameters.values)
+
+    def closed_in(self, forms: Forms) -> Closed | None:
+        """None where there is no formula but an equation. Raises `TooLargeError`."""
+        if self.variable == S:
+            image = forms.transform(self.name)
+            return None if image is None else Closed(image)
+        return closed_form(forms, self.name, None if self.age == 0 and self.survival.starts_working else self.age)
+
+    @cached_property
+    def _general(self) -> tuple[Closed | None, Forms | None]:
+        try:
+            forms = self.forms(Naming.beside(self.parameters.known))
+        except TooLargeError:
+            return None, None
+        try:
+            return self.closed_in(forms), forms
+        except TooLargeError:
+            return None, forms
+
+    @cached_property
+    def _point(self) -> tuple[Values, bool]:
+        """Where to test, and whether the formula holds there."""
+        valid = None
+        for point in candidates(self.survival, self.parameters, near_first=bool(self.age)):
+            valid = valid or point
+            if self._general[0] is None or self._holds(self._general[0], point):
+                return point, True
+        if valid is None:
+            raise OutOfReachError("No values were found that make this a lifetime. Give every parameter a value.")
+        return valid, False
+
+    @property
+    def closed(self) -> Closed | None:
+        """The general formula, if there is one that holds somewhere."""
+        return self._general[0] if self._general[0] and self._point[1] else None
+
+    def test_values(self, parameters: Parameters) -> Values:
+        return self._point[0]
+
+    def formula(self, parameters: Parameters) -> Formula:
+        if self.closed is None or self._general[1] is None:
+            raise TooLargeError
+        return Formula((self.closed.expr,), self._general[1].naming)
+
+    def _inlined(self, expr: sympy.Expr) -> sympy.Expr:
+        return self._general[1].naming.inline(expr) if self._general[1] else expr
+
+    def _within_assumptions(self, values: Values) -> bool:
+        if self.name in IN_TIME and self.variable != S:
+            return self.survival.holds_at(values)
+        with ctx.workprec(_PRECISION):
+            positive = all(real(x, values) > 0 for x in self.survival.symbols - self.survival.signed)
+        return positive and self.survival.holds_at(values)
+
+    def _holds(self, closed: Closed, values: Values) -> bool:
+        with ctx.workprec(4 * _PRECISION):
+            if not all(real(self._inlined(margin), values) > 0 for margin in closed.margins):
+                return False
+        if closed.expr.has(Area):
+            with ctx.workprec(_PRECISION):
+                return self.name != "variance" or not self.survival.life(values).diverges(1)
+        return self._within_assumptions(values)
+
+    def _is_valid(self, values: Values) -> bool:
+        try:
+            self.survival.validate(values)
+        except InputError:
+            return False
+        return True
+
+    def formula_applies(self, values: Values) -> bool:
+        return self.closed is not None and self._is_valid(values) and self._holds(self.closed, values)
+
+    def special_formula(self, values: Values) -> Formula | None:
+        closed = self.closed
+        if closed is None or closed.otherwise is None or not self._is_complete(values):
+            return None
+        if not self._within_assumptions(values) or self._holds(closed, values):
+            return None
+        return Formula((closed.otherwise,), Naming(set()))
+
+    def remarks(self, parameters: Parameters) -> Sequence[Message]:
+        notes = [*super().remarks(parameters)]
+        if self.age is not None:
+            notes.append(say("note.given", age=Measure(given_number(self.age), 1, 6)))
+        return [*notes, *self._condition()]
+
+    def _condition(self) -> list[Message]:
+        closed = self.__dict__.get("_general") and self.closed  # not worth deriving under --numeric
+        if not closed or not closed.margins:
+            return []
+        conditions = [_inequality(self._inlined(margin)) for margin in closed.margins]
+        if closed.otherwise is None:
+            return [say("note.holds-when", conditions=conditions)]
+        return [say("note.holds-when.otherwise", conditions=conditions, otherwise=equal(self.symbol, closed.otherwise))]
+
+    def instead_of_formula(self, parameters: Parameters) -> Message | None:
+        forms = self._general[1]
+        if forms is None or (self.name in IN_TIME and self.variable != S):
+            return None
+        try:
+            curve = self._inlined(forms.density if self.name == "mode" else forms.reliability)
+        except TooLargeError:
+            return None
+        key = f"no-closed-form.{'transform' if self.variable == S else self.name}"
+        written = shapes.label("f" if self.name == "mode" else "R", argument="t")
+        if self.name == "median":
+            half = sympy.S.Half if self.age is None else shapes.div(put(curve, shapes.arrange(self.age)), sympy.Integer(2))
+            later = curve if self.age is None else put(curve, shapes.add(T, shapes.arrange(self.age)))
+            if shapes.size(curve) <= _LONGEST_EQUATION:
+                return say(key, equation=equal(later, half))
+            return say("no-closed-form.median.long")
+        return say(key, curve=equal(written, curve) if shapes.size(curve) <= _LONGEST_EQUATION else written)
+
+    def _is_complete(self, point: Values) -> bool:
+        return all(x in point and not point[x].free_symbols for x in self.survival.symbols)
+
+    def evaluate(self, point: Values) -> Evaluation | None:
+        if not self._is_complete(point):
+            return None
+        self.survival.validate(point)
+        with ctx.workprec(_PRECISION):
+            life = self.survival.life(point)
+            if (self.age is not None or self.name in ("hazard", "mrl")) and life.alive(arb(0)).is_zero():
+                raise InputError(f"{self.name}: the system starts down, so nothing survives. Start it in an up state.")
+        number, route = self._by_formula(point), None
+        if number is None:
+            self.survival.require_reach(self.name, point)
+            lost = _MOST_LOST_IN_A_SEARCH if self.name in _SEARCHED else 8000
+            rest = partial(self._complement, point) if self.probability else None
+            number = Number(partial(self.enclosure, point), lost=lost, rest=rest)
+            route = life.route
+        notes = []
+        if self.name in ("mttf", "variance", "mrl", "median"):
+            with ctx.workprec(_PRECISION):
+                if is_infinite(number.enclosure()):
+                    notes.append(say("note.never-fails" if life.limit > 0 else "note.diverges"))
+        return Evaluation([number], route, notes)
+
+    def _by_formula(self, point: Values) -> Number | None:
+        """Where a closed form spares an integral or a search."""
+        closed = None if self.name in IN_TIME and self.variable != S else self._general[0]
+        if closed is None or closed.expr.has(Area) or not self._holds(closed, point):
+            return None
+        number = Number.of(self._inlined(closed.expr), point)
+        with ctx.workprec(_PRECISION):
+            try:
+                return number if acb(number.enclosure()).is_finite() else None
+            except ZeroDivisionError:
+                return None
+
+    def enclosure(self, point: Values) -> Enclosure:
+        """The value in balls, from the model and not from any formula of this quantity."""
+        value = self._search(point) if self.name in _SEARCHED else self._read(self.survival.life(point), point).value
+        return acb(value)
+
+    def _complement(self, point: Values) -> Enclosure:
+        return acb(self._read(self.survival.life(point), point).complement)
+
+    def _age(self) -> arb | None:
+        return None if self.age is None else real(self.age, {})
+
+    def _read(self, life: Life, point: Values) -> Reading:
+        at = real(self.variable, point) if self.variable else arb(0)
+        return life.transform(self.name, None, at) if self.variable == S else life.reading(self.name, self._age(), at)
+
+    def _search(self, point: Values) -> arb:
+        key = (ctx.prec, frozenset((x, point[x]) for x in self.survival.symbols))
+        if key not in self._searches:
+            with ctx.workprec(ctx.prec * (2 if self.name == "mode" else 1)):
+                life, age = self.survival.life(point), self._age()
+                found = searching.median(life, age) if self.name == "median" else searching.mode(life, arb(0) if age is None else age)
+            self._searches[key] = found
+        return self._searches[key]
+
+    def routes(self, point: Values) -> list[Route]:
+        witnesses = self.survival.witnesses(point, self.name in _SEARCHED)
+        return [Route(witness.method, witness.precise, partial(self._testimony, witness, point)) for witness in witnesses]
+
+    def _testimony(self, witness: Witness, point: Values, digits: int) -> list[Reading]:
+        """More digits are asked of a route for as long as subtraction eats them."""
+        for factor in (1, 3, 10) if witness.precise else (1,):
+            wanted = (digits + 5) * factor * (2 if self.name == "mode" else 1)
+            with ctx.workprec(next(precisions(wanted + 20))):
+                life = witness.life(wanted)
+                try:
+                    if self.name in _SEARCHED:
+                        reading = Reading(self._confirmed(life, point, digits, bits(wanted) if witness.precise else 48))
+                    else:
+                        reading = self._read(life, point)
+                except ZeroDivisionError:
+                    raise UndecidedError("reason.range") from None
+            balls = [ball for ball in (reading.value, reading.complement) if ball is not None and ball != INFINITE]
+            if not witness.precise or all(ball.rel_accuracy_bits() >= bits(min(digits, 30)) for ball in balls):
+                return [reading]
+        raise UndecidedError("reason.rounding")
+
+    def _confirmed(self, life: Life, point: Values, digits: int, precision: int) -> arb:
+        evaluation = self.evaluate(point)
+        assert evaluation is not None
+        claim, age = acb(evaluation.numbers[0].to(digits + 10)).real, self._age()
+        start = arb(0) if age is None else age
+        scale = arb(self.survival.life(point).halfway(start)).exp().mid()
+        if self.name == "median":
+            return searching.confirmed_median(life, age, claim, scale * 1024)
+        return searching.confirmed_mode(life, start, claim, scale, precision)
+
+    def time_scales(self, values: Values) -> tuple[arb, arb]:
+        """A time at which all the terms of R still matter, and one by which half of the failures have come."""
+        if not self._is_valid(values):
+            return arb(1), arb(1)
+        with ctx.workprec(_PRECISION):
+            life = self.survival.life(values)
+            halfway = life.halfway(self._age() or arb(0))
+            return arb(min(halfway, *life.scales)).exp(), arb(halfway).exp()
+
+    def typical_time(self, values: Values, *, early: bool = False) -> sympy.Expr:
+        fast, slow = self.time_scales(values)
+        return sympy.Rational(13, 10) * round_time(fast) if early else round_time(slow)
+
+    def curves(self, values: Values) -> Callable[[floats.Floats], floats.Floats]:
+        slowly = super().curves(values)
+        if self.name not in IN_TIME or self.variable == S or self.age is not None:
+            return slowly
+
+        def quickly(times: floats.Floats) -> floats.Floats:
+            if (found := self.survival.in_floats(self.name, values, times)) is None:
+                return slowly(times)
+            row = found[0].copy()
+            doubtful = ~(found[1] <= _FLOAT_ERROR * np.abs(row))
+            if doubtful.any():
+                row[doubtful] = slowly(times[doubtful])[0]
+            return row[np.newaxis]
+
+        return quickly
+
+
+def candidates(survival: Survival, parameters: Parameters, *, near_first: bool = False) -> Iterator[Values]:
+    """Seeded points at which the model is a lifetime: the usual one, then others over more decades.
+
+    With an age, points near the values come first, since at others next to nothing would survive to it.
+    """
+    generator, symbols = random.Random(1), sorted(survival.symbols, key=reading_order)
+
+    def moved(point: Values, low: int, high: int, decades: int = 0) -> Values:
+        factors = (sympy.Rational(generator.randint(low, high), 100) * sympy.Integer(10) ** generator.randint(-decades, decades) for _ in symbols)
+        return {**point, **{x: point[x] * factor for x, factor in zip(symbols, factors, strict=True)}}
+
+    def points() -> Iterator[Values]:
+        near = [] if parameters.missing else [moved(parameters.values, 83, 119) for _ in range(4)]
+        yield from near if near_first else ()
+        yield parameters.drawn
+        yield from (moved(parameters.drawn, 100, 900, k // 15) for k in range(_DRAWS))
+        yield from (*near, parameters.completed)
+
+    for point in points():
+        try:
+            for condition in parameters.conditions:
+                condition.enforce(point)
+            survival.validate(point)
+        except (InputError, OutOfReachError):
+            continue
+        yield point
+
+
+def _inequality(margin: sympy.Expr) -> Relation:
+    """α > 1 for the margin α − 1."""
+    terms = shapes.terms_of(shapes.arrange(sympy.expand_mul(margin, deep=False)))
+    sides = [[body for negative, body in map(shapes.split_sign, terms) if negative == side] for side in (False, True)]
+    return Relation((shapes.add(*sides[0]), shapes.add(*sides[1])), (">",))
+
+
+def require_lifetime(survival: Survival, parameters: Parameters) -> None:
+    """Refuse a formula that is no survival function at the values or, where some are missing, at any that are tried."""
+    if all(x in parameters.values and not parameters.values[x].free_symbols for x in survival.symbols):
+        survival.validate(parameters.values)
+    elif next(candidates(survival, parameters), None) is None:
+        point = parameters.completed
+        try:
+            survival.validate(point)
+        except InputError as error:
+            tried = ", ".join(f"{x} = {unicode_text(point[x])}" for x in sorted(survival.symbols, key=reading_order))
+            raise InputError(f"{error} (That is at {tried}; no other values that were tried fit either.)") from None

@@ -1,0 +1,260 @@
+"""A law that the user states as a formula in t: its hazard, its reliability or its density."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from typing import Any, Literal
+
+import sympy
+from flint import acb, arb, ctx, fmpq
+
+from symrel.algebra.balls import Enclosure, Point, enclose
+from symrel.algebra.names import S, T, reading_order
+from symrel.algebra.shapes import Minus, call, mul, neg
+from symrel.errors import CrossCheckError, InputError, located
+from symrel.lifetimes import validity
+from symrel.lifetimes.area import Area, area, integrate_from, landmarks
+from symrel.lifetimes.arithmetics import Arithmetic, Balls, Function, Mpmath, real
+from symrel.lifetimes.calculus import ONE, ZERO, accumulated, beyond, monomial
+from symrel.lifetimes.laws import Law, Weibull
+from symrel.lifetimes.quadrature import Primitive, diverges, far_values, integrate
+from symrel.lifetimes.routes import MOST_INTEGRATED_DIGITS, Definition, quadrature
+from symrel.lifetimes.writing import minus, neat, nodes, shortest
+from symrel.results.checks import UndecidedError
+from symrel.results.parameters import Condition, Values
+
+Kind = Literal["hazard", "reliability", "density"]
+
+_LARGEST_FORMULA = 400
+
+
+@dataclass(frozen=True)
+class Stated(Law):
+    kind: Kind
+    expr: sympy.Expr
+    place: str = field(compare=False)
+    family = "stated"
+
+    @cached_property
+    def written(self) -> sympy.Expr:
+        return neat(self.expr)
+
+    @property
+    def symbols(self) -> set[sympy.Symbol]:
+        return self.expr.free_symbols - {T}
+
+    @cached_property
+    def cumulative_hazard(self) -> sympy.Expr:
+        """Of a stated hazard."""
+        found = accumulated(self.expr)
+        return area(self.written, ZERO, T) if found is None else neat(found)
+
+    @cached_property
+    def reliability(self) -> sympy.Expr:
+        if self.kind != "density":
+            return self.written if self.kind == "reliability" else call(sympy.exp, neg(self.cumulative_hazard))
+        tail, head = beyond(self.expr, 0, T), accumulated(self.expr)
+        forms = [neat(tail.expr) if tail and not tail.margins else None, None if head is None else neat(1 - head)]
+        return shortest(forms) if any(form is not None for form in forms) else area(self.written, T)
+
+    @cached_property
+    def unreliability(self) -> sympy.Expr:
+        return area(self.written, ZERO, T) if isinstance(self.reliability, Area) else minus(ONE, self.reliability)
+
+    @cached_property
+    def hazard(self) -> sympy.Expr | None:
+        """Where it is shorter to say than f/R."""
+        if self.kind == "reliability":
+            return neat(-self.expr.args[0].diff(T) if isinstance(self.expr, sympy.exp) else -self.expr.diff(T) / self.expr)
+        return self.written if self.kind == "hazard" else None
+
+    @cached_property
+    def density(self) -> sympy.Expr:
+        if self.kind == "density":
+            return self.written
+        product = mul(self.hazard, self.reliability)
+        return product if self.kind == "hazard" else shortest([neat(-self.expr.diff(T)), product])
+
+    def _key(self, values: Point) -> frozenset[tuple[sympy.Symbol, sympy.Expr]]:
+        return frozenset((x, values[x]) for x in self.symbols)
+
+    def scales(self, values: Values) -> list[float]:
+        return _scales(self, self._key(values))
+
+    def validate(self, values: Values) -> None:
+        if (fault := _fault(self, self._key(values))) is not None:
+            raise InputError(fault)
+
+    @property
+    def has_closed_form(self) -> bool:
+        return not self.reliability.has(Area)
+
+    def is_closed(self, values: Values) -> bool:
+        """Whether R has a closed form that holds at these values. It was derived for positive ones."""
+        if self.kind == "reliability":
+            return True
+        if not self.has_closed_form:
+            return False
+        return all(real(x, values) > 0 for x in self.symbols) and real(self.reliability, {**values, T: ONE}).is_finite()
+
+    def limit(self, values: Values) -> arb:
+        if self.kind == "density":
+            return arb(0)
+        if self.kind == "hazard":
+            if diverges(_at(self.expr, values)) or far_values(_at(self.expr, values), 1) is None:
+                return arb(0)
+            return (-integrate(Balls(values).compiled(self.expr), self.scales(values))).exp()
+        found = far_values(_at(self.expr, values), 1)
+        if found is None or not found[1] > found[0] * 0.999:
+            return arb(0)
+        return found[1] + 4 * abs(found[0] - found[1]) * arb(0, 1)
+
+    def diverges(self, values: Values, power: int) -> bool:
+        if self.kind == "density":
+            return diverges(_at(T ** (power + 1) * self.expr, values))
+        if self.is_closed(values):
+            return diverges(_at(mul(T**power, self.reliability), values))
+        # R falls like a power of t, whose exponent is the limit of t·h(t).
+        found = far_values(_at(T * self.expr, values), 1)
+        return found is not None and not found[1] > power + 1
+
+    def functions(self, arithmetic: Arithmetic) -> tuple[Function, Function, Function]:
+        if self.is_closed(arithmetic.values):
+            return super().functions(arithmetic)
+        if not isinstance(arithmetic, Balls):
+            raise UndecidedError("reason.nested")
+        stated, centres = arithmetic.compiled(self.expr), self.scales(arithmetic.values)
+        primitive = Primitive(stated, centres)
+
+        def below(time: arb) -> arb:
+            found = arb(0) if time.is_zero() else primitive(time)
+            return found if _is_sharp(found) else integrate(stated, centres, time)
+
+        if self.kind == "hazard":
+
+            def alive(time: arb) -> arb:
+                exposure = arb(0) if time.is_zero() else primitive(time)
+                return (-exposure).exp() if exposure.rad() < 1 else (-max(exposure.lower(), arb(0))).exp().union(0)
+
+            return alive, lambda time: -(-below(time)).expm1(), lambda time: stated(time) * alive(time)
+
+        def above(time: arb) -> arb:
+            found = arb(1) if time.is_zero() else 1 - primitive(time)
+            return found if _is_sharp(found) else integrate_from(stated, time, centres)
+
+        return above, below, stated
+
+    def enclose(self, point: Point) -> tuple[Enclosure, Enclosure]:
+        if enclose(T, point) == 0:
+            return fmpq(1), fmpq(0)
+        alive, failed, _ = self.functions(Balls(point))
+        return acb(alive(real(T, point))), acb(failed(real(T, point)))
+
+    def in_mpmath(self, mp: Any, number: Any, time: Any) -> tuple[Any, Any]:
+        values = {x: sympy.Rational(*map(int, _as_ratio(number(x)))) for x in self.symbols}
+        return self._pair(Mpmath(values, mp))(time)
+
+    def _pair(self, arithmetic: Mpmath) -> Function:
+        """From the formula as it was given, by quadrature."""
+        mp, stated, centres = arithmetic.mp, arithmetic.compiled(self.expr), self.scales(arithmetic.values)
+
+        def pair(time: Any) -> tuple[Any, Any]:
+            if not time or self.kind == "reliability":
+                return (alive := stated(time) if time else mp.one), 1 - alive
+            below = quadrature(mp, stated, centres, time)
+            if self.kind == "hazard":
+                return arithmetic.function("exp")(-below), -mp.expm1(-below)
+            if below < 0.9:
+                return 1 - below, below
+            ahead = [float(mp.log(x)) for x in (mp.exp(y) - time for y in centres) if x > 0]
+            above = quadrature(mp, lambda x: stated(time + x), [*ahead, float(mp.log(time))])
+            return above, 1 - above
+
+        return pair
+
+    def _alive(self, arithmetic: Mpmath) -> Function:
+        """R for a stated hazard, at the many times of an integral."""
+        mp, pair, stated = arithmetic.mp, self._pair(arithmetic), arithmetic.compiled(self.expr)
+        if self.is_closed(arithmetic.values):
+            closed = arithmetic.compiled(self.reliability)
+            time = mp.exp(max(self.scales(arithmetic.values))) * 1.3
+            if abs(closed(time) - pair(time)[0]) > closed(time) * mp.mpf(10) ** (20 - mp.dps) * (1 - mp.log(closed(time) or 1)):
+                raise CrossCheckError("The integral of the hazard fails its check. This is a fault in symrel: please report it.")
+            return closed
+        known = {mp.exp(y): quadrature(mp, stated, [y], mp.exp(y)) for y in self.scales(arithmetic.values)[:1]}
+        known |= {mp.exp(y): -mp.log(pair(mp.exp(y))[0]) for y in self.scales(arithmetic.values)[1:]}
+
+        def alive(time: Any) -> Any:
+            nearest = min(known, key=lambda other: abs(float(mp.mag(other) - mp.mag(time))) + abs(float(other / time) - 1))
+            piece, error = mp.quad(stated, (nearest, time), method="gauss-legendre", error=True, maxdegree=4)
+            if error > mp.mpf(10) ** (5 - mp.dps) * (1 + abs(piece)):
+                piece = quadrature(mp, stated, self.scales(arithmetic.values), time) - known[nearest]
+            known[time] = known[nearest] + piece
+            return arithmetic.function("exp")(-known[time])
+
+        return alive
+
+    def definition(self) -> Definition:
+        """For the mpmath route, which starts from the formula as it was given."""
+        if self.kind == "reliability":
+            return Definition(self._pair)
+
+        def density(arithmetic: Mpmath) -> Function:
+            stated, pair = arithmetic.compiled(self.expr), self._pair(arithmetic)
+            if self.kind == "density":
+                return stated
+            return lambda time: stated(time) * (pair(time)[0] if arithmetic.mp.mag(time) > -(2**20) else 1)
+
+        alive = self._alive if self.kind == "hazard" else None
+        return Definition(self._pair, density, alive, self.kind == "density", MOST_INTEGRATED_DIGITS)
+
+
+def _as_ratio(number: Any) -> tuple[int, int]:
+    mantissa, exponent = abs(number).man_exp
+    return (-1 if number < 0 else 1) * mantissa * 2 ** max(exponent, 0), 2 ** max(-exponent, 0)
+
+
+def _is_sharp(value: arb) -> bool:
+    return bool(value.rel_accuracy_bits() > ctx.prec - 112)
+
+
+def _at(expr: sympy.Expr, values: Values) -> Callable[[arb], arb]:
+    return lambda time: real(expr, {**values, T: time})
+
+
+@lru_cache(maxsize=64)
+def _scales(law: Stated, values: frozenset[tuple[sympy.Symbol, sympy.Expr]]) -> list[float]:
+    found = landmarks(law.expr, T, dict(values))
+    if law.kind != "hazard":
+        return found
+    # Failures come where t·h(t) reaches 1. Later landmarks that no system lives to see are left out.
+    exposure = _at(T * law.expr, dict(values))
+    with ctx.workprec(128):
+        reached = next((y / 2 for y in range(-320, 320) if exposure(arb(y / 2).exp()) > 1), None)
+        if reached is None:
+            return found
+        return sorted({reached, *(y for y in found if y != 0 and exposure(arb(y - 1).exp()) < 1e6)})
+
+
+@lru_cache(maxsize=256)
+def _fault(law: Stated, values: frozenset[tuple[sympy.Symbol, sympy.Expr]]) -> str | None:
+    given = dict(values)
+    reason = validity.fault(law.kind, law.expr, given, lambda: law.scales(given))
+    return reason and f"{law.place}: {reason}"
+
+
+def stated(kind: Kind, expr: sympy.Expr, place: str) -> Law:
+    """The law of a formula. Call its `validate` with the values: that is what refuses one that is no law."""
+    with located(place):
+        if expr.has(S):
+            raise InputError("s is the Laplace variable and cannot be in the formula. Rename that parameter.")
+        if nodes(expr) > _LARGEST_FORMULA:
+            raise InputError(f"the formula has over {_LARGEST_FORMULA} parts. Shorten it.")
+        if not expr.has(T) and kind != "hazard":
+            raise InputError(f"the {kind} does not depend on time. Write it as a formula in t, such as exp(-lambda*t).")
+    exposure = monomial(-expr.args[0]) if kind == "reliability" and isinstance(expr, sympy.exp) else None
+    rate = expr if not expr.has(T) else exposure[0] if exposure and exposure[1] == 1 else None
+    if rate is not None and not isinstance(neat(rate), Minus) and not rate.is_negative:
+        return Weibull(ONE, rate, conditions=(Condition(place, rate, "rate"),))
+    symbols = sorted(expr.free_symbols - {T}, key=reading_order)
+    return Stated(kind, expr, place, conditions=tuple(Condition(place, x, "real") for x in symbols))

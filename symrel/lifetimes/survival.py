@@ -1,0 +1,81 @@
+"""What a model must provide for the nine quantities of a lifetime to work on it.
+
+Most models need not subclass this: `assembly.Assembly` does it for any structure of independent laws.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import sympy
+from flint import ctx
+
+from symrel.algebra.floats import Floats
+from symrel.algebra.naming import Naming
+from symrel.lifetimes.forms import Forms
+from symrel.lifetimes.life import BallLife, Life
+from symrel.results.parameters import Values
+
+_REMEMBERED = 32
+
+
+@dataclass(frozen=True)
+class Witness:
+    """An independent route. `life` takes the digits wanted."""
+
+    method: str
+    precise: bool
+    life: Callable[[int], Life]
+
+
+class Survival(ABC):
+    def __init__(self) -> None:
+        self._lives: dict[object, BallLife] = {}
+
+    @property
+    @abstractmethod
+    def symbols(self) -> set[sympy.Symbol]: ...
+
+    @property
+    def signed(self) -> set[sympy.Symbol]:
+        """The symbols for which the closed forms hold at any sign. The others are taken as positive."""
+        return set()
+
+    @property
+    @abstractmethod
+    def starts_working(self) -> bool:
+        """Whether R(0) is 1 for all values."""
+
+    @abstractmethod
+    def forms(self, naming: Naming, hint: Values) -> Forms:
+        """`hint` only chooses between equal forms. Raises `TooLargeError`."""
+
+    @abstractmethod
+    def _life(self, values: Values) -> BallLife: ...
+
+    @abstractmethod
+    def witnesses(self, values: Values, searching: bool) -> Sequence[Witness]:
+        """The routes, the preferred one first. A search asks each for a dozen values."""
+
+    def validate(self, values: Values) -> None:  # noqa: B027
+        """Raise `InputError` unless the values give a lifetime."""
+
+    def holds_at(self, values: Values) -> bool:
+        """Whether the formulas for R, F, f and h hold at these values, where they are defined."""
+        return True
+
+    def require_reach(self, name: str, values: Values) -> None:  # noqa: B027
+        """Raise `OutOfReachError` if a value of this quantity would take too much work."""
+
+    def in_floats(self, name: str, values: Values, times: Floats) -> tuple[Floats, Floats] | None:
+        """R, F, f or h at many times, with error bounds, if there is a quick way."""
+        return None
+
+    def life(self, values: Values) -> BallLife:
+        """At the current precision."""
+        key = (ctx.prec, frozenset((x, values[x]) for x in self.symbols))
+        if key not in self._lives:
+            if len(self._lives) >= _REMEMBERED:
+                self._lives.clear()
+            self._lives[key] = self._life(dict(key[1]))
+        return self._lives[key]
