@@ -119,9 +119,10 @@ def _built(top: Logic, order: Sequence[str], budget: int) -> BDDFunction | None:
     functions: dict[Logic, BDDFunction] = {name: manager.var(k) for k, name in enumerate(order)}
     try:
         for gate in gates_of(top):
-            for functions[gate] in _stages(gate, functions, manager):
+            for stage in _stages(gate, functions, manager):
                 if manager.num_inner_nodes() > budget:
                     return None
+                functions[gate] = stage
     except DDMemoryError:
         return None
     return functions[top]

@@ -18,6 +18,7 @@ _Point = tuple[float, float]
 _WIDTH, _HEIGHT, _WIDEST = 18.5, 18.5, 25.0
 _LETTER, _LINE, _GAP = 0.165, 0.34, 0.25
 _SYMBOL, _HALF, _STEM, _RADIUS, _ROW = 0.62, 0.34, 0.24, 0.2, 0.52
+_FLAG = 0.9
 _LETTERS_IN_A_LINE, _LONGEST_NAME = 14, 42
 _MOST_ABREAST, _MOST_IN_A_COLUMN = 4, 8
 _MOST_GATES, _MOST_PICTURES = 120, 6
@@ -111,6 +112,9 @@ class _Sheet:
             ]
             marks = _symbol(node) + (_flag(numbers[node]) if node in numbers else [])
             head = _boxed(node.name, box, marks, _SYMBOL, node is self._root)
+            if node in numbers and head.stem < _FLAG + _HALF:
+                margin = _FLAG + _HALF - head.stem
+                head = _Block(head.width + margin, head.height, head.stem + margin, head.moved(margin, 0))
             return _joined(head, below + (_columns(events) if stacked else []))
 
         return block(self._root, True)
@@ -121,7 +125,12 @@ def _lines(name: str) -> list[str]:
     if len(name) <= _LETTERS_IN_A_LINE + 2:
         return [name] if name else []
     lines = [""]
-    for piece in re.findall(r"[A-Z]?[^A-Z_.\s-]+[_.\s-]*|[A-Z]+[_.\s-]*|[_.\s-]+", _short(name)):
+    words = re.findall(r"[^_.\s-]*[_.\s-]*", _short(name))
+    for piece in (
+        x
+        for word in words
+        for x in (re.split("(?<=[a-z])(?=[A-Z])", word) if len(word) > _LETTERS_IN_A_LINE else [word])
+    ):
         for part in textwrap.wrap(piece, _LETTERS_IN_A_LINE, drop_whitespace=False):
             lines += [""] * (len(lines[-1] + part) > _LETTERS_IN_A_LINE)
             lines[-1] += part
@@ -159,7 +168,7 @@ def _joined(head: _Block, below: Sequence[_Block]) -> _Block:
     marks += [Stroke([(stems[0], bus), (stems[-1], bus)])] * (len(below) > 1)
     for start, stem, block in zip(starts, stems, below, strict=True):
         marks += [Stroke([(stem, bus), (stem, bus - _STEM)]), *block.moved(start, bus - _STEM)]
-    left, right = min(0, middle - head.stem), max(starts[-1] + below[-1].width, middle + head.stem)
+    left, right = min(0, middle - head.stem), max(starts[-1] + below[-1].width, middle - head.stem + head.width)
     height = head.height + 2 * _STEM + max(block.height for block in below)
     return _Block(right - left, height, middle - left, [_moved(mark, -left, 0) for mark in marks])
 
@@ -214,7 +223,7 @@ def _triangle(number: int) -> list[_Mark]:
 
 def _flag(number: int) -> list[_Mark]:
     """The triangle beside the gate that transfers lead to."""
-    return [Stroke([(0, 0.06), (-0.85, 0.06), (-0.85, 0)]), *(_moved(mark, -0.85, 0) for mark in _triangle(number))]
+    return [Stroke([(0, 0.06), (-_FLAG, 0.06), (-_FLAG, 0)]), *(_moved(mark, -_FLAG, 0) for mark in _triangle(number))]
 
 
 def _house(true: bool) -> list[_Mark]:

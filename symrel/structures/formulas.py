@@ -11,6 +11,7 @@ import sympy
 
 from symrel.algebra import shapes
 from symrel.algebra.fractions import TooLargeError
+from symrel.algebra.printing import python_text
 from symrel.algebra.shapes import add, mul, neg
 from symrel.structures.binomial import BinomialSum
 from symrel.structures.reduction import Part, Pivot, components_of
@@ -49,7 +50,6 @@ WORKING, FAILED = Chance(_ONE, _ZERO), Chance(_ZERO, _ONE)
 def probability_formula(part: Part, chances: Mapping[str, Chance], failure: bool = False) -> sympy.Expr:
     """The probability that the part works, or that it has failed. Raises `TooLargeError`.
 
-    >>> from symrel.algebra.printing import python_text
     >>> chances = dict.fromkeys("ABCD", Chance.working(sympy.Symbol("p")))
     >>> python_text(probability_formula(Vote(1, ("A", Vote(3, ("B", "C", "D")))), chances))
     'p*(1 - (1 - p)**3)'
@@ -92,13 +92,21 @@ def product(*factors: sympy.Expr) -> sympy.Expr:
 
 def product_of_powers(powers: Mapping[sympy.Expr, int]) -> sympy.Expr:
     """Exponentials are merged into one, and sums in brackets come last."""
-    decays = [x for x in powers if isinstance(x, sympy.exp) and not x.has(shapes.Notation)]
-    if sum(powers[x] for x in decays) > 1:
-        exponent = sympy.Add(*(powers[x] * shapes.plain(x.args[0]) for x in decays))
-        merged = shapes.call(sympy.exp, shapes.arrange(sympy.factor_terms(exponent)))
-        powers = {**{x: n for x, n in powers.items() if not isinstance(x, sympy.exp) or x not in decays}, merged: 1}
+    decays = {x: n for x, n in powers.items() if isinstance(x, sympy.exp)}
+    if sum(decays.values()) > 1:
+        powers = {**{x: n for x, n in powers.items() if x not in decays}, _merged(decays): 1}
     ordered = sorted(powers, key=lambda x: isinstance(x, shapes.Terms))
     return mul(*(shapes.raised(x, powers[x]) for x in ordered))
+
+
+def _merged(decays: Mapping[sympy.Expr, int]) -> sympy.Expr:
+    notations = sorted({x for decay in decays for x in decay.atoms(shapes.Notation)}, key=python_text)
+    masks = {x: sympy.Symbol(f"ω{k}\0") for k, x in enumerate(notations)}  # sympy must not look inside them
+    exponent = sympy.Add(*(n * shapes.plain(shapes.replace(x.args[0], masks)) for x, n in decays.items()))
+    gathered = sympy.factor_terms(exponent, clear=False) if exponent.is_Add else exponent
+    if not gathered.as_coeff_Mul()[0].is_Integer:  # a common factor of 1/10⁸ helps no reader
+        gathered = exponent
+    return shapes.call(sympy.exp, shapes.replace(shapes.arrange(gathered), {mask: x for x, mask in masks.items()}))
 
 
 class Writer:

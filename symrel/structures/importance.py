@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import sympy
@@ -22,7 +22,7 @@ from symrel.results.problem import Evaluation
 from symrel.structures.base import StructureProblem
 from symrel.structures.conditioning import conditioners
 from symrel.structures.formulas import FAILED, WORKING, Writer, powers_of, probability_formula, product_of_powers
-from symrel.structures.inputs import Inputs, ball, numbers_of
+from symrel.structures.inputs import Entries, Inputs, ball, numbers_of
 from symrel.structures.logic import all_of, any_of
 from symrel.structures.routes import as_floats, float_ball
 from symrel.structures.structure import Pairs, Structure
@@ -35,9 +35,6 @@ _MOST_WRITTEN_CUTS = 200
 _LARGEST_TOTAL = 30_000
 _SHORTEST_NAMED = 7
 _WIDEST_TABLE = 12
-
-# Each component's numerator and denominator in turn.
-_Fractions: TypeAlias = Callable[[Pairs], Sequence[Any]]
 
 
 class _NeverFailsError(InputError):
@@ -91,8 +88,8 @@ class Importance(StructureProblem):
         given = probability_formula(whole, {**self.chances, name: FAILED if measure == "raw" else WORKING}, True)
         return (given, failure) if measure == "raw" else (failure, given)
 
-    def _fractions(self, structure: Structure) -> _Fractions:
-        """From the slopes: Q is linear in each qᵢ."""
+    def _fractions(self, structure: Structure) -> Entries:
+        """Each component's numerator and denominator in turn, from the slopes: Q is linear in each qᵢ."""
         measure = self.quantity.name
 
         def fractions(pairs: Pairs) -> list[Any]:
@@ -135,16 +132,21 @@ class Importance(StructureProblem):
 
             table = [_precise("truth-table", by_table, inputs)] * (len(self.keys) <= _WIDEST_TABLE)
             return [*table, _precise("second-diagram", self._fractions(structure.unsplit), inputs)]
-        routes = [_precise(name, self._defined(way), inputs) for name, way in conditioners(structure).items()]
+        ways = {name: self._defined(way) for name, way in conditioners(structure).items()}
+        routes = [_precise(name, way, inputs) for name, way in ways.items()]
         name, way = next(iter(conditioners(structure, lambda x: float_ball(x, structure)).items()))
 
         def in_floats(_: int) -> list[Reading]:
+            fractions = inputs.settled(self._defined(way), next(iter(ways.values())))
             with ctx.workprec(100):
-                return [Reading(ball(x)) for x in _quotients(self._defined(way)(as_floats(inputs.to(20))))]
+                found = [ball(x) for x in _quotients(fractions(as_floats(inputs.to(20))))]
+            if any(x.is_nan() for x in found):
+                raise UndecidedError("reason.rounding")
+            return [Reading(x) for x in found]
 
         return [*routes, Route(f"{name}-float", False, in_floats)]
 
-    def _defined(self, conditioned: Callable[[Pairs], tuple[Any, list[tuple[Any, Any]]]]) -> _Fractions:
+    def _defined(self, conditioned: Callable[[Pairs], tuple[Any, list[tuple[Any, Any]]]]) -> Entries:
         """From the failure probability with each component working, and with it failed."""
 
         def fractions(pairs: Pairs) -> list[Any]:
@@ -171,7 +173,7 @@ def _quotients(sides: Sequence[Any]) -> list[Any]:
     return found
 
 
-def _precise(method: str, fractions: _Fractions, inputs: Inputs) -> Route:
+def _precise(method: str, fractions: Entries, inputs: Inputs) -> Route:
     settled = inputs.settled(fractions)
 
     def read(digits: int) -> list[Reading]:

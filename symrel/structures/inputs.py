@@ -4,7 +4,7 @@ import math
 import random
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy
 from flint import acb, arb, ctx, fmpq, nmod
@@ -16,6 +16,8 @@ from symrel.errors import InputError, quoted
 from symrel.results.parameters import Values
 from symrel.structures.formulas import Chance
 from symrel.structures.structure import Pairs, Structure
+
+Entries: TypeAlias = Callable[[Pairs], Sequence[Any]]
 
 _MOST_EXACT_WORK = 400_000  # steps × bits
 _PRIME = 2**61 - 1
@@ -80,15 +82,18 @@ class Inputs:
 
         return self._each(residue)
 
-    def settled(self, compute: Callable[[Pairs], Sequence[Any]]) -> Callable[[Pairs], list[Any]]:
-        """`compute`, with an exact 0 where its terms cancel altogether, which no precision would show."""
+    def settled(self, compute: Entries, exactly: Entries | None = None) -> Entries:
+        """`compute`, with an exact 0 where its terms cancel altogether, which no precision would show.
+
+        `exactly` does the same work on residues, if `compute` cannot.
+        """
         known: list[Any] = []
 
         def settle(pairs: Pairs) -> list[Any]:
             values = list(compute(pairs))
             doubtful = [k for k, x in enumerate(values) if isinstance(x, arb) and x.contains(0) and not x.is_zero()]
             if doubtful and not known:
-                known.extend(compute(self.residues))
+                known.extend((exactly or compute)(self.residues))
             for k in doubtful:
                 values[k] = 0 if known[k] == 0 else values[k]
             return values

@@ -136,7 +136,7 @@ class Structure:
 
     @cached_property
     def unsplit(self) -> "Structure":
-        """For cross-checks: the gates as they were written, in a single diagram with an order of its own."""
+        """For cross-checks: the gates as they were written, in a single diagram."""
         other = Structure(self.top, self.names)
         other.root = Knot(self.top, {name: name for name in events_of(self.top)}, BUDGETS[:-1])
         return other

@@ -7,13 +7,14 @@ from pathlib import Path
 from symrel.algebra.names import T, reading_order
 from symrel.files.openpsa.common_causes import Group
 from symrel.files.openpsa.definitions import Definition, Definitions
-from symrel.files.openpsa.elements import read_elements
+from symrel.files.openpsa.elements import Element, read_elements
 from symrel.files.openpsa.expressions import Expressions
 from symrel.files.openpsa.gates import top_logic
 from symrel.results.messages import Message, Series, say
 from symrel.results.parameters import Condition, Parameters
 from symrel.structures.fault_tree import FaultTree
 from symrel.structures.formulas import Chance
+from symrel.structures.logic import events_of
 from symrel.structures.structure import Structure
 
 _PLAIN_UNITS = {"", "hours", "hours-1", "bool", "int", "float", "demands"}
@@ -28,15 +29,15 @@ def read(path: Path, top: str | None = None) -> FaultTree:
     definitions.collect(root)
     groups = _groups(definitions)
     logic = top_logic(definitions, {member: x for group in groups for member, x in group.logic().items()}, top)
-    structure, expressions = Structure(logic), Expressions(definitions)
-    chances = _chances(structure.names, definitions, groups, expressions)
+    expressions = Expressions(definitions)
+    chances = _chances(set(events_of(logic)), definitions, groups, expressions)
     other_units = sorted(expressions.units - _PLAIN_UNITS)
     labels = {x.name: x.element.label for x in definitions.all if x.kind != "parameter" and x.element.label}
     return FaultTree(
-        title=(root.label or root.attributes.get("name") or logic.name)[:300],
+        title=_title(root, definitions, logic.name, top is not None),
         time_unit="" if other_units else "h",
         parameters=_parameters(chances, expressions),
-        structure=structure,
+        structure=Structure(logic, chances),
         chances=chances,
         labels=labels,
         groups=[(x.definition.name, x.model) for x in groups if not chances.keys().isdisjoint(x.events)],
@@ -45,6 +46,12 @@ def read(path: Path, top: str | None = None) -> FaultTree:
         cautions=tuple(_cautions(definitions, other_units)),
         conventions=tuple(_conventions(expressions)),
     )
+
+
+def _title(root: Element, definitions: Definitions, gate: str, chosen: bool) -> str:
+    scope = next(x.scope for x in definitions.of_kind("gate") if x.name == gate)
+    model = root.label or root.attributes.get("name") or (scope[0] if scope else gate)
+    return " ".join((f"{model}: {gate}" if chosen and model != gate else model).split())[:300]
 
 
 def _groups(definitions: Definitions) -> list[Group]:
@@ -56,25 +63,25 @@ def _groups(definitions: Definitions) -> list[Group]:
 
 
 def _chances(
-    names: Sequence[str], definitions: Definitions, groups: Sequence[Group], expressions: Expressions
+    wanted: set[str], definitions: Definitions, groups: Sequence[Group], expressions: Expressions
 ) -> dict[str, Chance]:
     """Only for the events below the top, so that the rest of the file brings in no parameter."""
-    wanted, chances = set(names), {}
-    for group in groups:
-        if not wanted.isdisjoint(group.events):
-            chances |= group.chances(expressions)
+    chances: dict[str, Chance] = {}
     alike: dict[object, Chance] = {}
     for event in definitions.of_kind("basic-event"):
         if event.name in wanted and not event.group:
-            if event.name in chances:
-                raise event.element.fault("this name is that of a common-cause event. Rename it.")
             given = event.element.operands(0, 1)
             q = expressions.read(given[0], event) if given else expressions.unknown(event.name)
             if q not in alike:
                 expressions.require("probability", q, f"line {event.element.line}")
                 alike[q] = Chance.failing(q)
             chances[event.name] = alike[q]
-    return {name: chances[name] for name in names}
+    for group in groups:
+        if not chances.keys().isdisjoint(group.events):
+            raise group.definition.element.fault("an event of this group has the name of another. Rename one.")
+        if not wanted.isdisjoint(group.events):
+            chances |= {name: chance for name, chance in group.chances(expressions).items() if name in wanted}
+    return chances
 
 
 def _parameters(chances: Mapping[str, Chance], expressions: Expressions) -> Parameters:

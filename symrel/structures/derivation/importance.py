@@ -11,7 +11,7 @@ from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.naming import Naming
 from symrel.algebra.shapes import Label
 from symrel.results.checks import UndecidedError
-from symrel.results.messages import equal, say
+from symrel.results.messages import say
 from symrel.results.steps import Table
 from symrel.results.working import LONGEST_STEP
 from symrel.structures.derivation.scene import Scene
@@ -39,14 +39,8 @@ def importance(scene: Scene, problem: Importance) -> None:
     else:
         measures, shown = answer.measures(working.digits), ranking[:_MOST_RANKED]
         working.say("structure.ranked" + ".some" * (len(shown) < len(ranking)), count=len(shown))
-        rows = [
-            [
-                problem.keys[k],
-                equal(answer.evaluated(symbols[k].but(subscript=""), working.subject.time_unit), measures[k]),
-            ]
-            for k in shown
-        ]
-        working.steps.append(Table([say("structure.column.component"), say("column.value")], rows, "ll"))
+        header = [say("structure.column.component"), answer.evaluated(problem.symbol, working.subject.time_unit)]
+        working.steps.append(Table(header, [[problem.keys[k], measures[k]] for k in shown], "ll"))
     leaders = [problem.keys[k] for k in ranking if rounded[k] == rounded[ranking[0]]]
     if len(leaders) < len(symbols) and len(leaders) <= _MOST_LEADERS:
         working.say("structure.leaders", names=leaders)

@@ -52,8 +52,8 @@ def derive_quantity(working: Working, problem: Problem) -> None:
 def _sets(scene: Scene, problem: MinimalSets) -> None:
     working, family, name = scene.working, problem.family(), problem.quantity.name
     working.say(f"structure.{name}" if scene.structure.coherent else f"structure.convention.{name}")
-    working.say(f"structure.{name}.count", count=family.count)
-    working.results[name] = sympy.Integer(family.count)
+    working.say(f"structure.{name}.count", count=sympy.Integer(family.count))
+    working.results[name] = say("sets.count", count=sympy.Integer(family.count))
     if not family.count:
         return
     header = [say("structure.column.size"), say("structure.column.number")]
@@ -122,6 +122,7 @@ def _signature(scene: Scene, problem: Signature) -> None:
     working, survivals = scene.working, scene.structure.survivals
     working.say("structure.signature", count=len(problem.entries))
     working.about_checks.append(say("structure.signature.check"))
+    working.results["signature"] = say("see-below")
     weighted = [k for k, entry in enumerate(problem.entries, 1) if entry]
     shown = range(weighted[0], weighted[-1] + 1) if len(problem.entries) > 10 else range(1, len(survivals))
     if len(shown) > _MOST_ROWS or survivals[len(survivals) // 2][1].bit_length() > 100:

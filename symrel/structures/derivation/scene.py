@@ -46,7 +46,7 @@ class Scene:
 
     @cached_property
     def is_numeric(self) -> bool:
-        return all(chance.q.is_Rational for chance in self.problem.chances.values())
+        return bool(self.problem.chances) and not self.problem.symbols
 
     @cached_property
     def named(self) -> Mapping[str, Chance]:
@@ -107,7 +107,7 @@ class Scene:
 
     def too_long(self) -> None:
         answer = self.working.answers.get(self.problem.quantity.name)
-        self.working.say("too-long" if answer and answer.formula else "structure.too-large")
+        self.working.say("too-long" if answer and answer.formula and not self.is_numeric else "structure.too-large")
 
 
 _INTRODUCED = "failure probabilities of the components"
