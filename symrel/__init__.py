@@ -6,33 +6,48 @@ from typing import TYPE_CHECKING, Any
 from symrel.errors import CrossCheckError, InputError, OutOfReachError, SymrelError
 
 if TYPE_CHECKING:
+    from symrel.api.consecutive import Consecutive, Grid, pkn, pkn_sequence
     from symrel.api.derivation import Derivation
+    from symrel.api.lifetime import Lifetime
     from symrel.api.models import MarkovChain, Model, load
     from symrel.api.result import Check, CrossCheck, Result
+    from symrel.api.system import System
 
 __all__ = [
     "Check",
+    "Consecutive",
     "CrossCheck",
     "CrossCheckError",
     "Derivation",
+    "Grid",
     "InputError",
+    "Lifetime",
     "MarkovChain",
     "Model",
     "OutOfReachError",
     "Result",
     "SymrelError",
+    "System",
     "load",
+    "pkn",
+    "pkn_sequence",
 ]
 
 # Imported on first use, so that `symrel --help` does not wait for sympy.
 _HOMES = {
     "Check": "result",
+    "Consecutive": "consecutive",
     "CrossCheck": "result",
     "Derivation": "derivation",
+    "Grid": "consecutive",
+    "Lifetime": "lifetime",
     "MarkovChain": "models",
     "Model": "models",
     "Result": "result",
+    "System": "system",
     "load": "models",
+    "pkn": "consecutive",
+    "pkn_sequence": "consecutive",
 }
 
 

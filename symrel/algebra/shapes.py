@@ -240,7 +240,7 @@ def size(expr: sympy.Expr) -> float:
         return (1 + expr.p.bit_length() / 12) * 0.8 + (expr.q > 1) * (1 + expr.q.bit_length() / 12) * 0.8
     if type(expr) is sympy.Symbol:
         name = split_name(expr.name)
-        return 1 + max(0, (1 if name.stem in GREEK else len(name.stem)) + len(name.subscript) - 3) / 3
+        return 1 + 0.45 * (name.stem not in GREEK) * (len(name.stem) - 1) + max(0, len(name.subscript) - 2) / 3
     if expr.is_Pow and expr.exp.is_Rational:
         return size(expr.base) + 0.3
     return sum(map(size, expr.args)) + (not isinstance(expr, Shape))

@@ -185,7 +185,9 @@ def _quotient(entry: Quotient, naming: Naming, point: Point) -> sympy.Expr:
             _split_common({rate - slowest: weights for rate, weights in _decays(part).items()})
             for part in (top, bottom)
         )
-        return div(shapes.times(tidy(a / b), above), below)
+        ratio = tidy(a / b)
+        front, back = ratio.as_numer_denom() if ratio.is_Rational else shapes.over_and_under(ratio)
+        return div(mul(front, above), mul(back, below))
     forms = [_in_time(part, naming, point) for part in (top, bottom)]
     (a, gap), (b, other_gap) = (_without_denominator(form) for form in forms)
     return div(a, b) if gap == other_gap else shapes.Ratio(*forms)

@@ -257,7 +257,13 @@ def symbols_in(given: Any) -> list[sympy.Symbol]:
 
 
 # By name, so that loading one kind of model does not import the others.
-_CLASSES = {"ChainModel": "MarkovChain"}
+_CLASSES = {
+    "ChainModel": "MarkovChain",
+    "GridModel": "Grid",
+    "LifetimeModel": "Lifetime",
+    "LineModel": "Consecutive",
+    "SystemModel": "System",
+}
 
 
 def load(path: str | os.PathLike[str], *, top: str | None = None) -> Model:

@@ -16,6 +16,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+# Windows-1252 would decode almost anything. Whole words outside ASCII, or letters in UTF-8, show that it is not that.
+_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\xc3\xce\xcf][\x80-\x9f\xa1-\xba\xbc-\xbf]")
 
 
 def read_text(path: Path) -> str:
@@ -38,7 +40,8 @@ def _decode(data: bytes) -> str:
     encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
     if not encodings and data[:200].count(0) > len(data[:200]) // 4:  # UTF-16 without its mark
         encodings = ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
-    for encoding in encodings or ("utf-8", "cp1252"):
+    western = [] if _NOT_WESTERN.search(data) else ["cp1252"]
+    for encoding in encodings or ("utf-8", *western):
         try:
             return data.decode(encoding)
         except UnicodeDecodeError:

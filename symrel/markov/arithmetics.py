@@ -101,7 +101,10 @@ class Balls(Arithmetic):
         sparse_work = sum(map(len, rows)) * (float(reach) + 12 * math.sqrt(float(reach)) + size + ctx.prec / 2)
         if sparse_work < min(_MOST_SPARSE_WORK, size**3):
             return _uniformised(start, rows, time)
-        products = float((reach + 2).log_base(2)) + math.isqrt(ctx.prec)
+        squarings = float((reach + 2).log_base(2))
+        if squarings > ctx.prec - 64:  # each one costs a bit, so nothing would be left
+            return [arb.nan()] * size
+        products = squarings + math.isqrt(ctx.prec)
         if size > MOST_STATES_IN_BALLS or size**3 * products * (ctx.prec / 256) ** 1.3 > _MOST_BALL_WORK:
             raise UndecidedError("reason.size")
         matrix = arb_mat([[row.get(j, 0) * time for j in range(size)] for row in rows])

@@ -43,6 +43,7 @@ class Layout:
     boxes: list[tuple[np.ndarray, np.ndarray]] = field(default_factory=list)  # each label's centre and half size
     collisions: int = 0
     crossings: int = 0
+    blemishes: int = 0  # detours, and labels off their best place
     scale: float = 1.0
 
     def depth(self, points: np.ndarray, margin: float) -> np.ndarray:
@@ -51,7 +52,11 @@ class Layout:
 
     @property
     def cost(self) -> float:
-        return 100 * self.collisions + 2 * self.crossings + 25 * (1 - self.scale) + 100 * (self.scale < _SMALLEST_SCALE)
+        return 2 * self.crossings + self.blemishes / 3 + 25 * (1 - self.scale)
+
+    @property
+    def is_clear(self) -> bool:
+        return not self.collisions and self.scale >= _SMALLEST_SCALE
 
 
 def lay_out(diagram: StateDiagram) -> Layout:
@@ -62,13 +67,14 @@ def lay_out(diagram: StateDiagram) -> Layout:
     candidates = list(placements(diagram))
     if len(widths) <= _MOST_LABELLED_EDGES and max(widths, default=0) <= _WIDEST_LABEL:
         gap = np.array([2 * radii[0] + max(1.8, max(widths, default=0) + 0.5), 2.3])
-        layouts = []
-        for stretch, places in product((1, 1.25, 1.6), candidates):
-            layouts.append(_layout(diagram, places, radii, gap * stretch, widths))
-            if layouts[-1].cost == 0:
-                break
-        if (best := min(layouts, key=lambda layout: layout.cost)).cost < 100:
-            return best
+        clear = []
+        for stretch, (rank, places) in product((1, 1.25, 1.6), enumerate(candidates)):
+            layout = _layout(diagram, places, radii, gap * stretch, widths)
+            if layout.is_clear and layout.cost == 0:
+                return layout
+            clear += [(layout.cost + stretch + min(rank, 3) / 4, layout)] * layout.is_clear
+        if clear:
+            return min(clear, key=lambda entry: entry[0])[1]
     gap = 2 * radii + (0.7 if len(diagram.nodes) > 20 else 1.6)
     layouts = [
         _layout(diagram, places, radii, gap, None) for places in candidates[: 3 if len(diagram.nodes) > 30 else None]
@@ -119,6 +125,7 @@ def _route(layout: Layout, i: int, j: int, least_bend: float) -> Arrow:
         control = (a + b) / 2 + 2 * bend * _normal(b - a)
         arrows.append(Arrow(_rim(layout, i, control), control, _rim(layout, j, control)))
         if np.delete(layout.depth(arrows[-1].at(_ALONG), 0.2), [i, j], axis=1).min(initial=1) >= 1:
+            layout.blemishes += len(arrows) > 1
             return arrows[-1]
     layout.collisions += 1
     return arrows[0]
@@ -163,11 +170,13 @@ def _label(layout: Layout, traces: np.ndarray, k: int, half: np.ndarray, rate: s
         gaps = np.hypot(*np.maximum(np.abs(traces - centre) - half, 0).T).min(axis=0)
         nearest = np.clip(layout.centres, centre - half, centre + half)
         hits = int((np.delete(gaps, k) < min(gaps[k], 0.2) + 0.06).sum()) + int((layout.depth(nearest, 0.03) < 1).sum())
-        hits += sum(bool((np.abs(centre - other) < half + reach + 0.05).all()) for other, reach in layout.boxes)
+        hits += int(gaps[k] < 0.02)  # a wide label inside a bend can touch its own arrow
+        hits += sum(bool((np.abs(centre - other) < half + reach + (0.2, 0.05)).all()) for other, reach in layout.boxes)
         options.append((hits, centre))
         if not hits:
             break
     hits, centre = min(options, key=lambda option: option[0])
     layout.collisions += hits
+    layout.blemishes += len(options) > 1
     layout.labels.append((centre, rate))
     layout.boxes.append((centre, half))

@@ -86,7 +86,7 @@ class Words:
         return words
 
     def text(self, text: str) -> str:
-        return "".join(c for c in text if c.isprintable())
+        return "".join(c for c in text if c.isprintable() or c in "\u200c\u200d")
 
     def inline(self, maths: str) -> str:
         return self.text(maths)

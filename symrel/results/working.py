@@ -27,7 +27,7 @@ from symrel.results.steps import Display, Heading, Paragraph, Step, System, Tabl
 # Sizes, as `shapes.size` counts them. A line holds about 40.
 LONGEST_STEP = 260
 LONGEST_RESULT = 900
-_LONGEST_FRACTION = 25
+_LONGEST_FRACTION = 24
 _MOST_LISTED_VALUES = 40
 _TOLERANCE = arb("1e-30")
 

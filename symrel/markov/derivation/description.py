@@ -58,7 +58,7 @@ def _table(scene: Scene, header: list, rows: list, columns: str) -> None:
 def _start_and_failure(scene: Scene) -> None:
     working, chain = scene.working, scene.chain
     if len(chain.initial) == 1:
-        working.say("model.start", state=scene.names[next(iter(chain.initial))])
+        working.say("model.start", state=scene.listed(list(chain.initial)))
     elif len(chain.initial) <= MOST_LISTED_STATES and sum(map(size, chain.initial.values())) < 60:
         shares = [equal(scene.of_state("P", i, argument="0"), shapes.arrange(p)) for i, p in chain.initial.items()]
         working.say("model.mixed-start", shares=shares)

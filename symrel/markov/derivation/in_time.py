@@ -30,7 +30,7 @@ def state_equations(part: Part) -> None:
         working.say(f"absorbing.{part.kind}" + ("" if few else ".many"), states=scene.listed(left))
     if part.kind == "repair":
         working.say(
-            "repair.start" if len(part.states) == 1 else "repair.mixed-start", state=scene.names[part.states[0]]
+            "repair.start" if len(part.states) == 1 else "repair.mixed-start", state=scene.listed(part.states[:1])
         )
     if len(part.states) > MOST_LISTED_STATES:
         working.say(f"equations.matrix.{part.kind}", count=len(part.states))

@@ -24,6 +24,7 @@ from symrel.markov.problems import ChainProblem, form_hint
 from symrel.markov.recipes import RECIPES
 from symrel.markov.solver import Solver
 from symrel.results.curves import round_time
+from symrel.results.messages import Message, say
 from symrel.results.parameters import Values
 from symrel.results.problem import Question
 from symrel.results.quantities import QUANTITIES
@@ -91,8 +92,10 @@ class Scene:
     def of_state(self, stem: str, i: int, mark: str = "", argument: str = "") -> Label:
         return label(stem, re.sub(r"^\((\d+(?:,\d+)+)\)$", r"\1", self.names[i].replace(", ", ",")), mark, argument)
 
-    def listed(self, states: Sequence[int]) -> list[str]:
-        return [self.names[i] for i in states]
+    def listed(self, states: Sequence[int]) -> list[Message | str]:
+        """Names for a sentence, where a word needs quotes: state “up”."""
+        names = (self.names[i] for i in states)
+        return [say("quoted", name=name) if re.search("[a-zà-ÿ]{2}|[A-Za-z] ", name) else name for name in names]
 
     def forms(self, entries: Sequence[Exact]) -> Sequence[sympy.Expr]:
         return textbook.formula(entries, self.working.naming, self.hint).entries
