@@ -7,7 +7,7 @@ import typer
 
 app = typer.Typer(
     help="Exact reliability mathematics: formulas, cross-checks and LaTeX derivations.",
-    epilog="Exit status: 0 done, 2 bad input, 3 out of reach, 4 a cross-check disagreed.",
+    epilog="Exit status: 0 done, 1 not right, 2 bad input, 3 out of reach or undecided, 4 a cross-check disagreed.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -105,3 +105,36 @@ def derive(
 
     job = Job.read(model, settings or [], at, given=given, window=window, count=count, top=top)
     deriving.derive(job, quantities or [], method=method, digits=digits, output=output)
+
+
+# An answer may start with a minus sign, so what looks like an unknown option is passed on. There is no -h for the
+# same reason: it would be found inside "-theta".
+@app.command(context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]})
+def check(
+    model: ModelFile,
+    arguments: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[QUANTITY ANSWER]",
+            help='Such as mttf "(3λ+μ)/(2λ²)". The answer is plain text, Unicode or LaTeX.',
+            show_default=False,
+        ),
+    ] = None,
+    sheet: Annotated[
+        Path | None, typer.Option("--sheet", metavar="FILE", help="A worksheet, in plain text or LaTeX.")
+    ] = None,
+    settings: Settings = None,
+    at: Time = None,
+    laplace: Annotated[bool, typer.Option("--laplace", help="The answer is a Laplace transform.")] = False,
+    given: Given = None,
+    window: Window = None,
+    count: Count = False,
+    top: Top = None,
+    json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+) -> None:
+    """Judge an answer or a worksheet, and say where it went wrong."""
+    from symrel.cli import checking
+    from symrel.cli.options import Job
+
+    job = Job.read(model, settings or [], at, given=given, window=window, count=count, top=top, laplace=laplace)
+    raise typer.Exit(checking.check(job, arguments or [], sheet=sheet, json=json))

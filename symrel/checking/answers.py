@@ -1,0 +1,284 @@
+"""Judge an answer to one problem, of any shape."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import sympy
+from flint import acb
+
+from symrel.algebra import shapes
+from symrel.algebra.shapes import Factors, Label
+from symrel.algebra.tokens import LONGEST_FORMULA, MisreadError, refuse_eaten_backslash
+from symrel.checking import names
+from symrel.checking.diagnosis import diagnosed
+from symrel.checking.entries import Entry
+from symrel.checking.expansion import Expansion, Meaning
+from symrel.checking.judgement import Judgement, gravest
+from symrel.checking.nodes import Mention, WithUnit
+from symrel.checking.points import Ground, value_at
+from symrel.checking.reading.answers import EQUALS, Definitions, listed, require_no_stray_variable, rows, split_where
+from symrel.checking.reading.definitions import TWO_SIGNS, signed
+from symrel.checking.reading.formulas import read_formula
+from symrel.checking.reading.scope import name_of
+from symrel.checking.reading.spans import Span
+from symrel.checking.reading.units import Unit, split_unit
+from symrel.checking.reading.words import NAME, STAR
+from symrel.checking.sanity import dimension
+from symrel.checking.sets import judge_sets
+from symrel.checking.truth import Truth
+from symrel.errors import InputError, OutOfReachError, quoted, suggestion
+from symrel.render.entries import entry_symbols
+from symrel.results.messages import Message, Relation, Series, say
+from symrel.results.problem import Problem, Subject
+
+_LEFT = re.compile(rf"(?P<name>{NAME})(?:{STAR})?\s*(?:[(\[](?P<argument>[^=]*)[)\]])?")
+
+
+def judge_answer(subject: Subject, problem: Problem, text: str, at: sympy.Expr | None = None) -> Judgement:
+    """Raises `InputError` for an answer that cannot be read."""
+    refuse_eaten_backslash(text)
+    try:
+        if len(text) > 5 * LONGEST_FORMULA:
+            raise MisreadError(5 * LONGEST_FORMULA, "the answer is too long. Shorten it.")
+        if not (span := Span.of(text)):
+            raise MisreadError(0, "the answer is empty. Give a formula or a number.")
+        if problem.shape == "sets":
+            return judge_sets(subject, problem, span)
+        return _Answer(Truth(subject, problem, at), span).judged()
+    except MisreadError as error:
+        raise error.shown_in(text) from None
+
+
+class _Answer:
+    def __init__(self, truth: Truth, span: Span) -> None:
+        self._truth, self._problem = truth, truth.problem
+        self._scope = names.scope_of(truth)
+        self._main, clauses = split_where(span)
+        reserved = self._scope.copy()
+        self._implied = dict(names.complements(truth.subject.parameters, truth.extra))
+        for name in self._implied:
+            self._scope.offer(names.spelling_of(name), name)
+        self._definitions = Definitions.read(clauses, self._scope, reserved)
+        self._expand = Expansion(self._meaning, truth.ground)
+        self._read: list[Any] = []
+        self._used: dict[Label, None] = {}
+        self._remarks: list[Message] = []
+        self._wrong_unit: Message | None = None
+
+    def _meaning(self, mention: Mention) -> Meaning:
+        if (defined := self._definitions.meaning(mention.name)) is not None:
+            return replace(defined, body=self._expand(defined.body))
+        if mention.name not in self._implied:
+            raise InputError("a name is used as another kind of function than it was defined as. Check its argument.")
+        self._used[mention.name] = None
+        return Meaning(self._implied[mention.name])
+
+    def judged(self) -> Judgement:
+        try:
+            judgement = getattr(self, f"_{self._problem.shape}")()
+        except OutOfReachError as error:
+            judgement = Judgement("undecided", [say("check.out-of-reach", reason=str(error))])
+        if self._wrong_unit is not None:
+            judgement = Judgement("wrong", [self._wrong_unit])
+        pairs = [
+            *((h.mention, body) for h, body in self._definitions.bodies.items()),
+            *((x, self._implied[x]) for x in self._used),
+        ]
+        where = [say("check.where", definitions=Series(tuple(map(Relation, pairs))))] if pairs else []
+        return replace(judgement.adding(*self._remarks[:1]), read=[*self._read, *where])
+
+    def _scalar(self) -> Judgement:
+        left, *sides = self._sides(self._main.without("&"))
+        if left is not None:
+            self._heed(left)
+        chain = self._entries(sides, 0, self._problem.symbol)
+        return gravest(diagnosed([entry]) for entry in chain)
+
+    def _keyed(self) -> Judgement:
+        keys, symbols = self._problem.keys, entry_symbols(self._problem, len(self._problem.keys))
+        items = [self._sides(item, keyed=True) for item in listed(self._without_name(self._main), len(keys))]
+        if any(left is None for left, *_ in items):
+            if len(items) != len(keys) or any(left is not None for left, *_ in items):
+                example = f"{self._problem.symbol.parts[0]}_{keys[0]} = …"
+                raise self._main.fault(
+                    f"it is unclear which entry is which. Give all {len(keys)} in order, or name each, as in {example}."
+                )
+            indices = list(range(len(keys)))
+        else:
+            indices = [self._index(left) for left, *_ in items]
+        chains = [self._entries(sides, k, symbols[k]) for k, (_, *sides) in zip(indices, items, strict=True)]
+        judgement = self._together(chains, symbols)
+        missing = len(keys) - len(set(indices))
+        return judgement.adding(say("check.partial", count=missing) if missing else None)
+
+    def _list(self) -> Judgement:
+        count = len(self._truth.entries)
+        items = [part for item in listed(self._without_name(self._main), count) for part in _repeated(item)]
+        symbols = entry_symbols(self._problem, max(len(items), count))
+        chains = [self._entries(self._sides(item)[1:], min(k, count - 1), symbols[k]) for k, item in enumerate(items)]
+        if len(items) != count:
+            return Judgement("wrong", [say("check.count", given=len(items), count=count)])
+        if self._problem.quantity.name.endswith("eigenvalues"):
+            chains = _paired(self._among_formulas(chains))
+        return self._together(chains, symbols)
+
+    def _matrix(self) -> Judgement:
+        keys = self._problem.keys
+        table = rows(self._without_name(self._main), len(keys))
+        if [len(row) for row in table] != [len(keys)] * len(keys):
+            self._read += [Series(tuple(self._formula(cell)[0] for cell in row)) for row in table]
+            return Judgement("wrong", [say("check.size", count=len(keys), states=list(keys))])
+        chains = [self._entries([cell], k, None) for k, cell in enumerate(cell for row in table for cell in row)]
+        typed = [chain[0].typed for chain in chains]
+        self._read += [Series(tuple(typed[k : k + len(keys)])) for k in range(0, len(typed), len(keys))]
+        return self._together(chains, [say("check.cell", row=row, column=column) for row in keys for column in keys])
+
+    def _together(self, chains: list[list[Entry]], places: Sequence[Any]) -> Judgement:
+        chains = self._among_formulas(chains)
+        layers = [[chain[min(k, len(chain) - 1)] for chain in chains] for k in range(max(map(len, chains)))]
+        return gravest(diagnosed(layer, places) for layer in layers)
+
+    @staticmethod
+    def _among_formulas(chains: list[list[Entry]]) -> list[list[Entry]]:
+        if not any(chain[0].expr.free_symbols for chain in chains):
+            return chains
+        return [
+            chain if chain[0].among_formulas else [replace(chain[0], among_formulas=True), *chain[1:]]
+            for chain in chains
+        ]
+
+    def _without_name(self, span: Span) -> Span:
+        """The list of `π = (…)` or `A = [[…]]`."""
+        left, *rest = span.split(EQUALS)
+        whole = len(rest) == 1 and _LEFT.fullmatch(left.text) and not name_of(left.text.split("(")[0]).subscript
+        several = whole and (self._problem.shape == "matrix" or len(listed(rest[0], 0)) > 1 or rest[0].inside())
+        return rest[0] if several and left.text not in self._problem.keys else span
+
+    def _sides(self, span: Span, *, keyed: bool = False) -> list[Any]:
+        """The left-hand side or None, then the formulas."""
+        first, *rest = span.split(EQUALS + "|:" * keyed)
+        match = _LEFT.fullmatch(first.text)
+        is_formula = match is None or (not match["argument"] and self._scope.find(match["name"]) is not None)
+        if rest and (keyed or not first or not is_formula) and not (match and self._is_a_product(first)):
+            return [first or None, *rest]
+        return [None, first, *rest]
+
+    def _is_a_product(self, span: Span) -> bool:
+        """λ(λ + μ) and λt look like names. λ(t) is one."""
+        try:
+            expr = read_formula(span, self._scope)
+        except MisreadError:
+            return False
+        return (
+            isinstance(expr, Factors | sympy.Function)
+            and not span.text.endswith("(t)")
+            and self._problem.shape != "keyed"
+        )
+
+    def _heed(self, left: Span) -> None:
+        """A left-hand side may name the wrong quantity, or give the time."""
+        match, truth = _LEFT.fullmatch(left.text), self._truth
+        assert match is not None
+        asked = self._problem.quantity.name
+        if (other := names.other_quantity(match["name"], asked)) is not None:
+            raise left.fault(f"this names the {other}, and the {asked} was asked for. Check one of the two.")
+        argument = left.cut(*match.span("argument")) if match["argument"] else None
+        if argument is None or self._problem.variable is None or argument.text in ("t", "s", "p", "T"):
+            return
+        typed, unit = self._formula(argument)
+        time = (
+            truth.subject.parameters.number(shapes.plain(self._expanded(typed, span=argument)), "the time")
+            if typed is not sympy.oo
+            else None
+        )
+        time = None if time is None else time * ((unit and unit.scale) or 1)
+        if time is None or truth.at not in (None, time):
+            raise argument.fault(
+                "this is not the time that was asked for. Make it agree with --at, or ask for the limit."
+            )
+        truth.at = time
+
+    def _index(self, left: Span) -> int:
+        keys, text = self._problem.keys, left.text.strip("\"'")
+        if text in keys:
+            return keys.index(text)
+        match = _LEFT.fullmatch(text)
+        name = name_of(match["name"]) if match else None
+        argument = (match["argument"] or "").strip() if match else ""
+        # A key that is made of letters runs together with the stem, as in Pup.
+        wanted = [name.subscript or argument, name.stem[1:]] if name else []
+        for index, key in enumerate(keys):
+            if name_of(f"x_{{{key}}}").subscript in wanted:
+                if name and name.subscript and argument not in ("", "t", "s"):
+                    self._heed(left)
+                return index
+        raise left.fault(f"{quoted(text)} names no entry. {suggestion(wanted[0] if wanted else text, keys)}")
+
+    def _formula(self, span: Span) -> tuple[sympy.Expr, Unit | None]:
+        span, unit = split_unit(span.without(r"^[\"']|(?<=[\w)])\"$"), self._scope, self._truth.subject.time_unit)
+        return read_formula(span, self._scope), unit
+
+    def _expanded(self, typed: sympy.Expr, ground: Ground | None = None, *, span: Span, scale: Any = 1) -> sympy.Expr:
+        expand = self._expand if ground is None else Expansion(self._meaning, ground)
+        try:
+            expr = expand(typed if scale == 1 or typed is sympy.oo else Factors(scale, typed))
+        except InputError as error:
+            raise span.fault(str(error)) from None
+        require_no_stray_variable(expr, span)
+        return expr
+
+    def _entries(self, sides: Sequence[Span], index: int, symbol: Label | None) -> list[Entry]:
+        entries, shown = [], []
+        for side in sides:
+            typed, unit = self._formula(side)
+            self._note(unit)
+            scale = (unit and unit.scale) or sympy.S.One
+
+            expand = partial(self._expanded, span=side, scale=scale)
+            entries.append(Entry(self._truth, index, typed, expand(typed), expand, scale=scale))
+            shown.append(typed if unit is None else WithUnit(typed, shapes.label(unit.name), sympy.Integer(unit.power)))
+        self._read += [] if symbol is None else [Relation((symbol, *shown))]
+        return entries
+
+    def _note(self, unit: Unit | None) -> None:
+        if unit is not None and unit.power != self._problem.time_power:
+            self._wrong_unit = say("check.unit", theirs=dimension(unit.power), true=dimension(self._problem.time_power))
+        elif unit is not None and unit.scale is None:
+            self._remarks.append(say("check.unit.unknown", unit=unit.name))
+
+
+def _repeated(item: Span) -> list[Span]:
+    """An entry with ± as its two entries, and "−λ (twice)" or "−λ (×3)" as several."""
+    times = re.search(r"\s\((?:(twice|double)|[*x]\s?([2-9])|multiplicity ([2-9]))\)$", item.text)
+    if times:
+        return _repeated(item.cut(0, times.start())) * int(times[2] or times[3] or 2)
+    if not re.search(TWO_SIGNS, item.text):
+        return [item]
+    return [signed(item, upper) for upper in (True, False)]
+
+
+def _paired(chains: list[list[Entry]]) -> list[list[Entry]]:
+    """Give each eigenvalue the true one that it is, and the others the nearest that are left."""
+    left, paired = list(range(len(chains))), {}
+    points = chains[0][0].ground.points.first(1)
+
+    def distance(entry: Entry, index: int) -> float:
+        value = (
+            value_at(shapes.Terms(entry.expr, shapes.Minus(entry.truth.source.entry(index))), points[0])
+            if points
+            else None
+        )
+        return float("inf") if value is None else float(abs(acb(value)))
+
+    for only_right in (True, False):
+        for k, chain in enumerate(chains):
+            if k not in paired:
+                nearest = min(left, key=lambda index, entry=chain[0]: distance(entry, index))
+                moved = [replace(entry, index=nearest) for entry in chain]
+                if not only_right or moved[0].judgement.kind == "right":
+                    paired[k] = moved
+                    left.remove(nearest)
+    return [paired[k] for k in range(len(chains))]

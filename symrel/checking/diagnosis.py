@@ -1,0 +1,56 @@
+"""From the verdicts on the entries of an answer to one verdict, with the likeliest cause."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from symrel.checking.entries import Entry
+from symrel.checking.judgement import Judgement, gravest
+from symrel.checking.mistakes.catalogue import mistakes
+from symrel.checking.sizes import at_other_sizes
+from symrel.errors import OutOfReachError
+from symrel.results.messages import Message, say
+
+
+def diagnosed(entries: Sequence[Entry], places: Sequence[Any] = ()) -> Judgement:
+    """`places` names each true entry, where there are several."""
+    faulty = [entry for entry in entries if entry.judgement.kind == "wrong"]
+    if not faulty:
+        judgement = gravest(at_other_sizes(entry) or entry.judgement for entry in entries)
+        several = judgement.kind == "right" and len(entries) > 1 and any(entry.number for entry in entries)
+        formulas = [entry.judgement for entry in entries if entry.number is None]
+        if several and formulas:
+            return gravest(formulas)
+        return Judgement("right", [say("check.all-digits", count=len(entries))]) if several else judgement
+    first = faulty[0]
+    opening = [say("check.entry", place=places[first.index], count=len(faulty), total=len(entries))] if places else []
+    try:
+        judgement = _explained(entries, faulty)
+    except OutOfReachError:
+        judgement = first.judgement
+    return replace(judgement, reasons=[*opening, *judgement.reasons])
+
+
+def _explained(entries: Sequence[Entry], faulty: Sequence[Entry]) -> Judgement:
+    first = faulty[0]
+    leading = [entry.as_approximation(usual=True) for entry in faulty[:1]]
+    if leading[0] and all(entry.as_approximation(usual=True) for entry in faulty[1:]):
+        return leading[0]
+    if (sentence := typical_mistake(entries, first)) is not None:
+        return first.judgement.adding(sentence)
+    other = first.as_approximation(usual=False) if len(entries) == 1 else None
+    return other or first.judgement.adding(*first.hints())
+
+
+def typical_mistake(entries: Sequence[Entry], faulty: Entry) -> Message | None:
+    truth = faulty.truth
+    unordered = truth.problem.quantity.name.endswith("eigenvalues")
+    if faulty.number is not None and faulty.is_close:
+        return None
+    for mistake in mistakes(truth.subject, truth.problem):
+        if all(
+            any(entry.fits(mistake.entry(k)) for k in (range(len(entries)) if unordered else [entry.index]))
+            for entry in (faulty, *entries)
+        ):
+            return mistake.sentence
+    return None

@@ -1,0 +1,212 @@
+"""Judge one entry of an answer, a formula or a number, and say what went wrong."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+import sympy
+
+from symrel.algebra import shapes
+from symrel.algebra.digits import Number
+from symrel.algebra.names import T
+from symrel.algebra.shapes import Minus, Terms
+from symrel.checking import limits, sanity, slips
+from symrel.checking.evidence import about_digits, counter_example, how_decided
+from symrel.checking.identity import compare, compare_on_states, resembles
+from symrel.checking.judgement import Judgement
+from symrel.checking.nodes import Numeral, nodes
+from symrel.checking.points import Ground, value_at
+from symrel.checking.rounding import FEWEST_DIGITS, Digits, Typed, half_unit, judge_digits
+from symrel.checking.truth import Truth
+from symrel.errors import OutOfReachError
+from symrel.results.answers import what_is_missing
+from symrel.results.messages import Measure, Message, say
+from symrel.results.parameters import Values
+
+_MOST_RULES = 2
+
+
+@dataclass
+class Entry:
+    """One formula or number of an answer, beside the true entry `index`."""
+
+    truth: Truth
+    index: int
+    typed: sympy.Expr  # as it was typed
+    expr: sympy.Expr  # with its names written out, in the model's unit
+    expand: Callable[..., sympy.Expr]  # from the one to the other; a second argument gives other counts
+    among_formulas: bool = False  # a number beside formulas is held to all parameters, as they are
+    scale: sympy.Expr = sympy.S.One  # the unit that it was typed in, over the model's
+
+    @cached_property
+    def number(self) -> Typed | None:
+        number = Typed.of(self.typed)
+        return None if number is None or (self.among_formulas and self.general.free_symbols) else number
+
+    @cached_property
+    def general(self) -> sympy.Expr:
+        return self.truth.ground.settle(self.truth.entries[self.index])
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        """Whether it claims only the value at the given values."""
+        return not self.expr.free_symbols and not (self.among_formulas and self.general.free_symbols)
+
+    @cached_property
+    def ground(self) -> Ground:
+        truth, variable = self.truth, self.truth.problem.variable
+        ground = truth.ground.at_values() if self.is_numeric else truth.ground.for_symbols(self.expr.free_symbols)
+        at_one_time = variable is not None and truth.at is not None and variable not in self.expr.free_symbols
+        return ground.holding({variable: truth.at}) if at_one_time else ground
+
+    @cached_property
+    def true(self) -> sympy.Expr:
+        return (self.truth.entries_at_values if self.is_numeric else self.truth.entries)[self.index]
+
+    @cached_property
+    def true_number(self) -> Number | None:
+        numbers = self.truth.numbers(self.number.digits if self.number else 0)
+        if numbers is not None:
+            return numbers[self.index]
+        true = self.ground.settle(self.true)
+        return None if true.free_symbols else Number.of(true)
+
+    @property
+    def is_close(self) -> bool:
+        """Whether it is a number whose only fault is that it has too few digits."""
+        return self.true_number is not None and self._digits(self.true_number).kind != "wrong"
+
+    def fits(self, other: sympy.Expr) -> bool:
+        """Whether the answer is this other result. It names mistakes, and gives no verdict."""
+        points = self.ground.points.first(1 if self.is_numeric else 2)
+        if self.number is None or not points:
+            return resembles(self.expr, other, points)
+        if value_at(other, points[0]) is None:
+            return False
+        try:
+            return self._digits(Number(Number.of(other, points[0]).enclosure, lost=300)).accepted
+        except OutOfReachError:
+            return False
+
+    @cached_property
+    def judgement(self) -> Judgement:
+        """Without a diagnosis."""
+        if self.is_numeric and self.true_number is None and self.expr is not sympy.oo:
+            return self._without_values()
+        if self.number is not None and self.true_number is not None:
+            return self._by_digits(self.number, self.true_number)
+        return self._by_identity()
+
+    def _digits(self, true: Number, typed: Typed | None = None) -> Digits:
+        typed = typed or self.number
+        assert typed is not None
+        return judge_digits(typed, self._in_their_unit(true), probability=self.truth.problem.probability)
+
+    def _in_their_unit(self, true: Number) -> Number:
+        return true if self.scale == 1 else Number(lambda: true.enclosure() * self.scale.q / self.scale.p)
+
+    def _by_digits(self, typed: Typed, true: Number) -> Judgement:
+        digits, problem = self._digits(true), self.truth.problem
+        power = problem.time_power if self.scale == 1 else 0
+        shown = Measure(self._in_their_unit(true), power, probability=problem.probability)
+        return Judgement("right" if digits.accepted else "wrong", [about_digits(digits, typed, shown)])
+
+    def _without_values(self) -> Judgement:
+        """A number can be judged only as a formula, and that is fair only to one that was not rounded."""
+        truth = self.truth
+        if self.expr in (0, 1) or not any(isinstance(node, Numeral) or node.is_Integer for node in nodes(self.typed)):
+            return self._by_identity()
+        cure = what_is_missing(truth.problem, truth.subject.parameters, truth.at)
+        return Judgement("undecided", [say("check.no-value", cure=cure)])
+
+    def _by_identity(self) -> Judgement:
+        truth, ground = self.truth, self.ground
+        outcome = compare(self.expr, self.true, ground, [self._given_point])
+        if outcome.kind == "different" and truth.problem.quantity.name == "structure":
+            outcome = compare_on_states(self.expr, self.true, ground)
+        if outcome.kind == "different" and not self.is_numeric and not truth.holds_at_values:
+            special = compare(self.expr, truth.entries_at_values[self.index], ground.at_values())
+            if special.same and self._is_the_special_case():
+                return Judgement("right", [say("check.special"), how_decided(special)])
+        if outcome.same:
+            counts = {x: value for x, value in truth.ground.fixed.items() if x in self.expr.free_symbols}
+            sizes = say("check.sizes", values=truth.subject.value_list(counts)) if counts else None
+            return Judgement(
+                "right", [say("check.equal") if self.is_numeric else say("check.identical"), how_decided(outcome)]
+            ).adding(sizes)
+        if outcome.point is None:
+            return Judgement("wrong" if outcome.kind == "undefined" else "undecided", [how_decided(outcome)])
+        return Judgement("wrong", counter_example(truth.subject, "check.differs", self.expr, self.true, outcome.point))
+
+    def _is_the_special_case(self) -> bool:
+        """Whether it is the formula of the model solved again with its values, in the symbols that are left."""
+        return not self.expr.free_symbols & self.truth.subject.parameters.values.keys()
+
+    @property
+    def _given_point(self) -> Values | None:
+        point = self.truth.given_point
+        return point if point is not None and self.truth.holds_at_values else None
+
+    def as_approximation(self, *, usual: bool) -> Judgement | None:
+        truth, probability = self.truth, self.truth.problem.probability
+        if self.is_numeric:
+            return None
+        if usual:
+            limit = limits.usual_limit(truth.subject, self.expr, self.true, self.ground, probability)
+        else:
+            limit = limits.other_limit(truth, self.expr, self.true, self.ground)
+        if limit is None:
+            return None
+        error = limits.about_error(truth.subject, self.expr, self.true, self._given_point, probability)
+        return Judgement("approximation", [say("check.approximation", limit=limit), error])
+
+    def hints(self) -> Sequence[Message]:
+        """What can be said of a wrong entry that matches no typical mistake."""
+        if self.number is not None:
+            return self._number_hints(self.number)
+        points = self.ground.points.first(2)
+        found = [say("check.only-at-values")] if self._matches_at_values() else []
+        if (ratio := slips.simple_ratio(self.expr, self.true, points)) is not None:
+            return [*found, slips.factor_message(ratio)]
+        symbols = [x for x in self.ground.free if x not in self.truth.extra or len(self.truth.extra) < 10]
+        for slip in slips.slips(self.typed, symbols if len(symbols) <= 10 else ()):
+            if (mended := self._expanded(slip.mended)) is not None and resembles(mended, self.true, points):
+                return [*found, slip.message]
+        terms = [(term, self.expand(term)) for term in shapes.terms_of(self.typed)]
+        odd = slips.odd_term(Terms(self.expr, Minus(self.true)), terms, points) if terms[1:] else None
+        rules = () if self.is_numeric else sanity.broken_rules(self.truth, self.expr, self.true, self.ground)
+        return [*found, *filter(None, [odd]), *islice(rules, _MOST_RULES)]
+
+    def _expanded(self, typed: sympy.Expr) -> sympy.Expr | None:
+        try:
+            return self.expand(typed)
+        except (ValueError, OutOfReachError):
+            return None
+
+    def _matches_at_values(self) -> bool:
+        point = self._given_point
+        if point is None or self.is_numeric or not self.truth.subject.parameters.values:
+            return False
+        points = [point, {**point, T: point[T] * sympy.Rational(7, 10)}] if T not in self.ground.fixed else [point]
+        return resembles(self.expr, self.true, points) and not resembles(
+            self.expr, self.true, self.ground.points.first(2)
+        )
+
+    def _number_hints(self, typed: Typed) -> Sequence[Message]:
+        true, problem = self.true_number, self.truth.problem
+        if true is None or self._digits(true).kind != "wrong" or typed.digits < FEWEST_DIGITS:
+            return []
+        for slip in slips.slips(self.typed):
+            if (mended := Typed.of(slip.mended)) is not None and self._digits(true, mended).accepted:
+                return [slip.message]
+        points = self.ground.points.first(1)
+        if not typed.complement and typed.real:
+            tolerance = float(half_unit(typed.real) / abs(typed.real))
+            ratio = slips.simple_ratio(self.expr, self.truth.source.entry(self.index), points, tolerance)
+            if ratio is not None and (typed.digits > FEWEST_DIGITS or 1 in (abs(ratio.p), ratio.q)):
+                return [slips.factor_message(ratio)]
+        leading = problem.approximation(self.truth.subject.parameters)
+        if leading is not None and self.fits(leading.expr):
+            return [say("check.value-of-approximation", formula=leading.expr)]
+        return [say("rule.range")] if problem.probability and sanity.is_improbable(value_at(self.expr, {})) else []

@@ -1,0 +1,164 @@
+"""Put meanings in place of names, carry out sums and calculus, and refuse what would be too large to evaluate."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import sympy
+from flint import acb, fmpq
+
+from symrel.algebra import guarded, shapes
+from symrel.algebra.shapes import Factors, Listing, Minus, OverRoots, Ratio, Root, Terms
+from symrel.checking import calculus
+from symrel.checking.nodes import (
+    Area,
+    Binomial,
+    Derivative,
+    Factorial,
+    FiniteSum,
+    Limit,
+    Mention,
+    Numeral,
+    first_part,
+    rebuilt,
+)
+from symrel.checking.points import Ground, value_at
+from symrel.errors import InputError
+
+_MOST_PARTS = 100_000
+_MOST_BITS = 3_000_000
+_DEEPEST = 120
+_LARGEST_EXPONENT = 100_000
+_MOST_SUMMANDS = 1001
+_HIGHEST_DEGREE = 150
+_MOST_PARTS_DIFFERENTIATED = 20_000
+
+
+@dataclass(frozen=True)
+class Meaning:
+    body: sympy.Expr
+    variable: sympy.Symbol | None = None
+
+
+class Expansion:
+    """`meaning` is asked once for each mention. Raises `InputError`, and `BeyondCalculusError`."""
+
+    def __init__(self, meaning: Callable[[Mention], Meaning], ground: Ground) -> None:
+        self._meaning, self._ground = meaning, ground
+        self._known: dict[sympy.Expr, sympy.Expr] = {}
+        self._sizes: dict[sympy.Expr, tuple[float, float, int]] = {}
+        self._summands = 0
+
+    def __call__(self, expr: sympy.Expr) -> sympy.Expr:
+        if expr not in self._known:
+            self._known[expr] = self._expand(expr)
+            self._size(self._known[expr])
+        return self._known[expr]
+
+    def _expand(self, expr: sympy.Expr) -> sympy.Expr:
+        if not expr.args or isinstance(expr, Numeral):
+            return expr
+        if isinstance(expr, Mention):
+            return self._mention(expr)
+        if isinstance(expr, FiniteSum):
+            return self._sum(*expr.args)
+        if isinstance(expr, Listing):
+            raise InputError("a list cannot stand inside a formula. Remove the commas.")
+        parts = [self(part) for part in expr.args]
+        if isinstance(expr, Derivative):
+            return self._derivative(*parts)
+        if isinstance(expr, Area):
+            return calculus.integral(parts[0], parts[1], parts[2], parts[3], self._ground)
+        if isinstance(expr, Limit):
+            return calculus.limit(parts[0], parts[1], parts[2], self._ground)
+        if isinstance(expr, Binomial | Factorial):
+            numbers = [self._whole(part, 20 * _MOST_SUMMANDS) for part in parts]
+            return sympy.Integer(math.comb(*numbers) if numbers[1:] else math.factorial(*numbers))
+        if isinstance(expr, OverRoots | Root) and not 0 < _degree(*parts[:2]) <= _HIGHEST_DEGREE:
+            raise InputError(f"roots need a polynomial in {parts[1]}, of degree 1 to {_HIGHEST_DEGREE}. Check it.")
+        if sympy.oo in parts:
+            raise InputError("∞ can only stand alone, or as a bound or an argument. Write the limit itself.")
+        return rebuilt(expr, parts)
+
+    def _mention(self, mention: Mention) -> sympy.Expr:
+        meaning = self._meaning(mention)
+        body, variable = meaning.body, meaning.variable
+        if variable is None:
+            return body
+        for _ in range(mention.order):
+            body = self._derivative(body, variable)
+        if mention.argument is None or mention.argument == variable:
+            return body
+        argument = self(mention.argument)
+        if argument is sympy.oo:
+            return calculus.limit(body, variable, argument, self._ground)
+        return shapes.replace(body, {variable: argument})
+
+    def _derivative(self, body: sympy.Expr, variable: sympy.Expr) -> sympy.Expr:
+        if self._size(body)[0] > _MOST_PARTS_DIFFERENTIATED:
+            raise calculus.BeyondCalculusError
+        return calculus.derivative(body, variable)
+
+    def _sum(self, body: sympy.Expr, index: sympy.Expr, *ends: sympy.Expr) -> sympy.Expr:
+        first, last = (self._whole(self(end), _LARGEST_EXPONENT) for end in ends)
+        self._summands += max(0, last - first + 1)
+        if self._summands > 5 * _MOST_SUMMANDS or last - first >= _MOST_SUMMANDS:
+            raise InputError(f"the sum has over {_MOST_SUMMANDS} terms. Check its bounds.")
+        terms = (self(shapes.replace(body, {index: sympy.Integer(k)})) for k in range(first, last + 1))
+        return Terms(sympy.S.Zero, *terms)
+
+    def _whole(self, expr: sympy.Expr, largest: int) -> int:
+        value = value_at(expr, self._ground.fixed)
+        if not isinstance(value, fmpq) or value.q != 1 or not 0 <= value <= largest:
+            raise InputError(f"a bound, a factorial or a binomial needs whole numbers from 0 to {largest}. Check it.")
+        return int(value.p)
+
+    def _size(self, expr: sympy.Expr) -> tuple[float, float, int]:
+        """The parts of a formula, about the bits of its exact value, and its depth."""
+        if expr not in self._sizes:
+            sizes = [self._size(part) for part in expr.args[first_part(expr) :]] or [(0, _own_bits(expr), 0)]
+            parts, weights, depths = zip(*sizes, strict=True)
+            weight = max(weights) + sum(weights) / 20 if isinstance(expr, Terms) else sum(weights)
+            if expr.is_Pow:
+                weight = weights[0] * max(1, self._exponent(expr.exp))
+            if sum(parts) > _MOST_PARTS or max(depths) > _DEEPEST:
+                raise InputError("with its names written out, the formula is too long or too deep. Shorten it.")
+            if weight > _MOST_BITS:
+                raise InputError("the numbers in the formula grow too large. Check its exponents.")
+            self._sizes[expr] = 1 + sum(parts), weight, 1 + max(depths)
+        return self._sizes[expr]
+
+    def _exponent(self, exponent: sympy.Expr) -> float:
+        if exponent.is_Rational:
+            size = float(min(abs(exponent), 2 * _LARGEST_EXPONENT))
+        else:
+            value = value_at(exponent, defaultdict(lambda: sympy.Rational(7, 5), self._ground.fixed), 64)
+            size = (
+                1.0
+                if value is None and exponent.free_symbols
+                else math.inf
+                if value is None
+                else float(abs(acb(value)))
+            )
+        if not size <= _LARGEST_EXPONENT:
+            raise InputError(f"an exponent is over {_LARGEST_EXPONENT}, or has no value. Check it.")
+        return size
+
+
+def _own_bits(expr: sympy.Expr) -> float:
+    number = expr.as_plain() if isinstance(expr, Numeral) else expr
+    return max(abs(number.p), number.q).bit_length() if number.is_Rational else 14
+
+
+def _degree(expr: sympy.Expr, x: sympy.Expr) -> float:
+    """A bound on the degree as it is written, or infinity if this is no polynomial."""
+    if expr == x or not expr.has(x):
+        return expr == x
+    degrees = [_degree(part, x) for part in expr.args]
+    if isinstance(expr, Terms | Minus | sympy.Add):
+        return max(degrees)
+    if isinstance(expr, Factors | sympy.Mul) or (isinstance(expr, Ratio) and not degrees[1]):
+        return sum(degrees)
+    whole = expr.is_Pow and expr.exp.is_Integer and 0 < expr.exp <= guarded.LARGEST_EXPONENT
+    return degrees[0] * int(expr.exp) if whole else math.inf

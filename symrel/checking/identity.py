@@ -1,0 +1,182 @@
+"""Whether two formulas are the same function. A proof is exact algebra; a disproof is two balls that do not meet."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Literal
+
+import sympy
+from flint import acb, arb, ctx, fmpq
+
+from symrel.algebra.balls import Enclosure, is_infinite
+from symrel.algebra.digits import bits
+from symrel.algebra.fractions import TooLargeError
+from symrel.algebra.shapes import Factors, Minus, OverRoots, Ratio, Root, Terms
+from symrel.checking.computed import Computed, is_computed
+from symrel.checking.nodes import first_part
+from symrel.checking.normal import Algebra
+from symrel.checking.points import Ground, value_at
+from symrel.results.parameters import Values
+
+LEAST_DIGITS = 40
+_MOST_DIGITS = 5000
+_MOST_DIGITS_COMPUTED = 200
+_FEWEST_POINTS = 4
+
+
+@dataclass(frozen=True)
+class Outcome:
+    kind: Literal["proved", "evaluated", "different", "undefined", "undecided"]
+    point: Values | None = None  # where they differ
+    points: int = 0  # how many agreed
+
+    @property
+    def same(self) -> bool:
+        return self.kind in ("proved", "evaluated")
+
+
+def compare(a: sympy.Expr, b: sympy.Expr, ground: Ground, preferred: Sequence[Values | None] = ()) -> Outcome:
+    """A counter-example is taken from `preferred` if one will do."""
+    near = [point for point in (*preferred, ground.simple_point(), *ground.points.first(2)) if point is not None]
+    costly = is_computed(a) or is_computed(b)
+    values = []
+    for point in near:
+        values.append(pair := (value_at(a, point), value_at(b, point)))
+        if apart(*pair):
+            return Outcome("different", point)
+    if all(x is None and y is not None for x, y in values):
+        return Outcome("undefined" if _is_never_defined(a, ground) else "undecided")
+    proved, doubted = (False, False) if costly else _by_algebra(ground.settle(a), ground.settle(b), ground)
+    if proved and any(x is not None and y is not None for x, y in values):
+        return Outcome("proved")
+    agreed = 0
+    constant = not (ground.settle(a).free_symbols or ground.settle(b).free_symbols)
+    for point in (
+        ground.points.first(1 if constant else 6) if constant or costly else [*near, *ground.points.first()[2:]]
+    ):
+        found = _agree(a, b, point, _MOST_DIGITS_COMPUTED if costly else _MOST_DIGITS)
+        if found is False:
+            return Outcome("different", point)
+        agreed += found is True
+    enough = agreed >= (1 if constant else _FEWEST_POINTS)
+    return Outcome("evaluated", points=agreed) if enough and not doubted else Outcome("undecided")
+
+
+def compare_on_states(a: sympy.Expr, b: sympy.Expr, ground: Ground) -> Outcome:
+    """Each symbol is 0 or 1, so that x² is x."""
+    try:
+        algebra = Algebra([a, b], ground.positive)
+        difference = algebra.rational(Terms(a, Minus(b)))
+    except (TooLargeError, ZeroDivisionError):
+        difference = None
+    if difference is None or not difference.bottom.is_constant():
+        return Outcome("undecided")
+    terms: dict[frozenset[sympy.Symbol], fmpq] = defaultdict(fmpq)
+    for powers, coefficient in difference.top.terms():
+        terms[frozenset(x for x, k in zip(algebra.field.generators, powers, strict=True) if k)] += coefficient
+    # With only the symbols of a shortest term at 1, that term is the whole difference.
+    if (working := min((symbols for symbols, c in terms.items() if c), key=len, default=None)) is None:
+        return Outcome("proved")
+    return Outcome("different", {x: sympy.Integer(x in working) for x in algebra.field.generators})
+
+
+def apart(x: Enclosure | None, y: Enclosure | None) -> bool:
+    """Whether two values certainly differ."""
+    if x is None or y is None:
+        return False
+    if is_infinite(x) or is_infinite(y):
+        return is_infinite(x) != is_infinite(y)
+    if isinstance(x, fmpq) and isinstance(y, fmpq):
+        return bool(x != y)
+    with ctx.workprec(bits(2 * _MOST_DIGITS)):
+        return not acb(x).overlaps(acb(y))
+
+
+def resembles(a: sympy.Expr, b: sympy.Expr, points: Sequence[Values]) -> bool:
+    """A quick test, good enough to name a mistake and never used for a verdict."""
+    for point in points:
+        x = value_at(a, point)
+        y = None if x is None else value_at(b, point)
+        if x is None or y is None or apart(x, y):
+            return False
+        if not is_infinite(x) and not abs(acb(x) - acb(y)) <= abs(acb(y)) * 1e-9 + arb("1e-40"):
+            return False
+    return bool(points)
+
+
+def _is_never_defined(expr: sympy.Expr, ground: Ground) -> bool:
+    try:
+        Algebra([settled := ground.settle(expr)], ground.positive).of(settled)
+    except (ZeroDivisionError, TooLargeError) as failure:
+        return isinstance(failure, ZeroDivisionError)
+    return False
+
+
+def _by_algebra(a: sympy.Expr, b: sympy.Expr, ground: Ground) -> tuple[bool, bool]:
+    """Whether they are proved equal, and whether agreement at some points would not be enough."""
+    if a == b:
+        return True, False
+    if a.has(sympy.oo) or b.has(sympy.oo):
+        return False, False
+    algebra = Algebra([a, b], ground.positive)
+    try:
+        left = algebra.of(Terms(a, Minus(b)))[0]
+    except (TooLargeError, ZeroDivisionError):
+        return False, algebra.has_kink
+    decisive = not any(
+        part.opaque or any(x.sign != 1 and x != -1 for x in part.radicands)
+        for monomial in left
+        for part in (monomial, *(inner for inner, _ in monomial.exponent))
+    )
+    return not left, decisive or algebra.has_kink
+
+
+def _agree(a: sympy.Expr, b: sympy.Expr, point: Values, most_digits: int) -> bool | None:
+    """None if the point decides nothing. The precision grows with the smallest thing that either formula holds."""
+    needed = LEAST_DIGITS + 2 * max(_decades(a, point), _decades(b, point))
+    if needed > most_digits:
+        return None
+    for digits in (needed + 30, 2 * needed + 60)[: 1 if most_digits < _MOST_DIGITS else 2]:
+        precision = 256 * math.ceil(bits(digits) / 256)
+        x, y = value_at(a, point, precision), value_at(b, point, precision)
+        if x is None or y is None:
+            continue
+        if apart(x, y) or is_infinite(x):
+            return not apart(x, y)
+        with ctx.workprec(precision):
+            if abs(acb(x - y)) < arb(10) ** -math.ceil(needed) * (1 if acb(y).contains(0) else abs(acb(y))):
+                return True
+    return None
+
+
+def _decades(expr: sympy.Expr, point: Values) -> float:
+    """About how many powers of ten the parts of a formula span, from 1."""
+
+    def size(node: sympy.Expr) -> float:
+        value = value_at(node, point, 128)
+        if value is None or is_infinite(value) or acb(value).contains(0):
+            return 0
+        return abs(float(abs(acb(value)).log_base(10)))
+
+    @cache
+    def span(node: sympy.Expr) -> float:
+        if isinstance(node, OverRoots | Root) or isinstance(node, Computed):
+            return max([size(node), *(span(x) for x in node.atoms(sympy.Rational))])
+        spans = [span(part) for part in node.args[first_part(node) :]]
+        if isinstance(node, Factors | Ratio | sympy.Mul):
+            return sum(spans)
+        if isinstance(node, Terms | Minus | sympy.Add):
+            return max(spans)
+        if node.is_Pow and node.exp.is_Rational:
+            return spans[0] * max(1, abs(float(node.exp)))
+        # These come exponentially close to 1 without any part being small.
+        if node.func in (sympy.tanh, sympy.erf, sympy.erfc) or (
+            node.args[first_part(node) :] and not node.is_Function and not node.is_Pow
+        ):
+            reach = max(float(abs(acb(value_at(part, point, 128) or 0)).min(arb(1e6))) for part in node.args)
+            return max(spans) + reach**2 / 4
+        return size(node) + max(spans, default=0)
+
+    return span(expr)

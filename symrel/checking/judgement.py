@@ -1,0 +1,31 @@
+"""A verdict, and the sentences that go with it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal, TypeAlias
+
+from symrel.results.messages import Message
+
+Kind: TypeAlias = Literal["right", "follows", "approximation", "undecided", "unread", "wrong"]
+
+_BY_GRAVITY: tuple[Kind, ...] = ("right", "follows", "approximation", "undecided", "unread", "wrong")
+
+
+@dataclass(frozen=True)
+class Judgement:
+    kind: Kind
+    reasons: Sequence[Message]
+    read: Sequence[Any] = ()  # how the text was read, as things that `Words` can write
+
+    def adding(self, *reasons: Message | None) -> "Judgement":
+        return replace(self, reasons=[*self.reasons, *filter(None, reasons)])
+
+
+def gravest(judgements: Iterable[Judgement]) -> Judgement:
+    """The first of the worst. If all are right, their reasons are kept, each once."""
+    listed = list(judgements)
+    worst = max(listed, key=lambda judgement: _BY_GRAVITY.index(judgement.kind))
+    if worst.kind != "right":
+        return worst
+    reasons = {reason.key: reason for judgement in listed for reason in judgement.reasons}
+    return Judgement("right", list(reasons.values()))

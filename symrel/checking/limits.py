@@ -1,0 +1,203 @@
+"""Whether a formula is the leading behaviour of the true one in some limit.
+
+It must be the first term, or the first terms, of the expansion. A formula that merely shares the first term, as
+(2λ + μ)/(2λ²) does with (3λ + μ)/(2λ²), is wrong.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import sympy
+from flint import acb, ctx
+
+from symrel.algebra import shapes
+from symrel.algebra.balls import is_infinite
+from symrel.algebra.digits import Number
+from symrel.algebra.fractions import TooLargeError
+from symrel.algebra.names import S, T, split_name
+from symrel.algebra.shapes import Factors, Listing, Minus, Ratio, Terms
+from symrel.checking.computed import is_computed
+from symrel.checking.identity import resembles
+from symrel.checking.nodes import Bound
+from symrel.checking.normal import PLAIN, Algebra
+from symrel.checking.points import Ground, value_at
+from symrel.checking.truth import Truth
+from symrel.errors import InputError, OutOfReachError
+from symrel.results.messages import Measure, Message, Relation, say
+from symrel.results.parameters import Values
+from symrel.results.problem import Question, Subject
+
+_EPSILON = Bound("epsilon")
+_TINY = sympy.Rational(1, 10**60)
+_PRECISION = 4096
+_FURTHEST_OFF = 25  # percent, for a limit that nobody would take for granted
+_MOST_SYMBOLS_ALONE = 8
+
+
+@dataclass(frozen=True)
+class Regime:
+    """A limit: each symbol of `moved` becomes a formula in ε, and ε tends to 0."""
+
+    name: Message | Relation
+    moved: Mapping[sympy.Symbol, sympy.Expr]
+
+
+def _scaled(orders: Mapping[sympy.Symbol, int]) -> dict[sympy.Symbol, sympy.Expr]:
+    return {x: x * _EPSILON**order for x, order in orders.items()}
+
+
+def rare_failures(subject: Subject) -> tuple[Relation, Mapping[sympy.Symbol, int]] | None:
+    """λ ≪ μ in this model's symbols, and the power of ε for each of the small ones."""
+    symbols = subject.parameters.symbols
+    stems = {x: split_name(x.name).stem.lower() for x in symbols}
+    orders = {x: 1 if stem == "lambda" else -1 for x, stem in stems.items() if stem in ("lambda", "mttf", "mut")}
+    large = [x if stem == "mu" else 1 / x for x, stem in stems.items() if stem in ("mu", "mttr", "mdt")]
+    for name in ("mttf", "steady-unavailability"):
+        if not (orders and large) and name in subject.quantities:
+            try:
+                found = subject.problem(name, Question()).approximation(subject.parameters)
+            except (InputError, OutOfReachError):
+                continue
+            orders, large = (dict(found.orders), list(found.large)) if found else (orders, large)
+    sides = ([x**order for x, order in orders.items()], large)
+    relation = Relation(tuple(Listing(*map(shapes.arrange, side)) for side in sides), ("≪",))
+    return (relation, orders) if orders and large else None
+
+
+def usual_regimes(subject: Subject, ground: Ground, symbols: set[sympy.Symbol]) -> Iterator[Regime]:
+    if T in symbols:
+        yield Regime(say("regime.early"), _scaled({T: 1}))
+    if rare := rare_failures(subject):
+        yield Regime(rare[0], _scaled(rare[1]))
+        for power in (1, 2, 3, 4) if T in symbols else ():  # on the scale of the time to failure
+            yield Regime(rare[0], _scaled({**rare[1], T: -power}))
+    if shares := [x for x in ground.free if x in ground.shares and x in symbols]:
+        rests = [Terms(sympy.S.One, Minus(x)) for x in shares]
+        yield Regime(_much_less(rests), {x: 1 - _EPSILON * (1 - x) for x in shares})
+        yield Regime(_much_less(shares), _scaled(dict.fromkeys(shares, 1)))
+
+
+def _much_less(small: Sequence[sympy.Expr]) -> Relation:
+    return Relation((Listing(*small), sympy.S.One), ("≪",))
+
+
+def usual_limit(
+    subject: Subject, theirs: sympy.Expr, true: sympy.Expr, ground: Ground, probability: bool
+) -> Message | Relation | None:
+    """The name of one of the limits that textbooks take, if `theirs` is the leading behaviour in it."""
+    points = ground.points.first(2)
+    theirs, true = ground.settle(theirs), ground.settle(true)
+    if not theirs.free_symbols or is_computed(true) or not points:
+        return None
+    for regime in usual_regimes(subject, ground, true.free_symbols):
+        if all(_leads(theirs, true, regime, point, ground, probability) for point in points):
+            return regime.name
+    if T in true.free_symbols and all(_outlasts(theirs, true, point, probability) for point in points):
+        return say("regime.late")
+    return None
+
+
+def other_limit(truth: Truth, theirs: sympy.Expr, true: sympy.Expr, ground: Ground) -> Message | Relation | None:
+    """One parameter small or large, or the exponential law of the same mean, if that is close at the values."""
+    point, probability = truth.given_point, truth.problem.probability
+    error = None if point is None else relative_error(theirs, true, point, probability)
+    if is_computed(true) or not theirs.free_symbols or (error is not None and float(error[0]) > _FURTHEST_OFF):
+        return None
+    points, symbols = ground.points.first(2), [x for x in ground.free if x in true.free_symbols]
+    if _has_the_same_mean(truth, theirs, points) and (rare := rare_failures(truth.subject)):
+        return rare[0]
+    for x in symbols if error is not None and len(symbols) <= _MOST_SYMBOLS_ALONE else ():
+        for order, key in ((1, "regime.small"), (-1, "regime.large"))[: 1 if x in ground.shares else 2]:
+            regime = Regime(say(key, symbol=x), _scaled({x: order}))
+            if all(_leads(theirs, true, regime, point, ground, probability) for point in points):
+                return regime.name
+    return None
+
+
+def _has_the_same_mean(truth: Truth, theirs: sympy.Expr, points: Sequence[Values]) -> bool:
+    """R(t) ≈ exp(−t/MTTF)"""
+    name, subject = truth.problem.quantity.name, truth.subject
+    if name not in ("reliability", "unreliability") or truth.problem.variable != T or "mttf" not in subject.quantities:
+        return False
+    mean = Truth(subject, subject.problem("mttf", truth.problem.question)).source.entry(0)
+    survival = sympy.exp(Minus(Ratio(T, mean)), evaluate=False)
+    return resembles(theirs, survival if name == "reliability" else _rest(survival), points)
+
+
+def relative_error(
+    theirs: sympy.Expr, true: sympy.Expr, point: Values, probability: bool
+) -> tuple[Number, bool] | None:
+    """In percent, and whether it is that of 1 − the value, as it is for a probability near 1."""
+    value = value_at(true, point)
+    if value is None or is_infinite(value) or acb(value).contains(0):
+        return None
+    near_one = probability and acb(value).real > 0.9
+    ratio = Number.of(Ratio(Terms(theirs, Minus(true)), _rest(true) if near_one else true), point)
+    percent = Number(lambda: acb(100 * abs(acb(ratio.enclosure()))), lost=300)
+    try:
+        percent.to(30)
+    except (OutOfReachError, ZeroDivisionError):
+        return None
+    return percent, near_one
+
+
+def about_error(
+    subject: Subject, theirs: sympy.Expr, true: sympy.Expr, point: Values | None, probability: bool
+) -> Message:
+    error = None if point is None else relative_error(theirs, true, point, probability)
+    if point is None or error is None:
+        return say("check.error.unknown")
+    time = {x: point[x] for x in (T, S) if x in true.free_symbols}
+    where = say("check.values.at", time=subject.value_list(time)) if time else say("check.values")
+    return say("check.error" + ".complement" * error[1], where=where, error=Measure(error[0], digits=2))
+
+
+def _rest(expr: sympy.Expr) -> sympy.Expr:
+    return Terms(sympy.S.One, Minus(expr))
+
+
+def _leads(
+    theirs: sympy.Expr, true: sympy.Expr, regime: Regime, point: Values, ground: Ground, probability: bool
+) -> bool:
+    a, b = (shapes.replace(expr, dict(regime.moved)) for expr in (theirs, true))
+    sides = (a, _rest(a)) if probability else (a,)
+    last = next(
+        (side for side in sides if _is_geometric(side, point, _EPSILON, (1, sympy.S.Half, sympy.Rational(1, 4)))), None
+    )
+    last = _last_term(a, ground) if last is None else last
+    return last is not None and _is_negligible(Terms(a, Minus(b)), last, {**point, _EPSILON: _TINY})
+
+
+def _outlasts(theirs: sympy.Expr, true: sympy.Expr, point: Values, probability: bool) -> bool:
+    """Whether `theirs` is the constant, or the one exponential, that is left after a long time."""
+    sides = (theirs, _rest(theirs)) if probability else (theirs,)
+    late = {**point, T: sympy.Integer(10**12)}
+    difference = Terms(theirs, Minus(true))
+    return any(_is_geometric(side, point, T, (1, 2, 3)) and _is_negligible(difference, side, late) for side in sides)
+
+
+def _is_geometric(expr: sympy.Expr, point: Values, x: sympy.Symbol, steps: tuple[object, ...]) -> bool:
+    first, middle, last = (shapes.replace(expr, {x: sympy.S(step)}) for step in steps)
+    excess = Terms(Factors(first, last), Minus(Factors(middle, middle)))
+    value, scale = value_at(excess, point, 1024), value_at(middle, point, 1024)
+    return value is not None and scale is not None and not acb(scale).contains(0) and acb(value).contains(0)
+
+
+def _last_term(expr: sympy.Expr, ground: Ground) -> sympy.Expr | None:
+    """The highest power of ε, with its coefficient, in a sum of powers of ε."""
+    try:
+        algebra = Algebra([expr, _EPSILON], ground.positive)
+        value, field = algebra.rational(expr), algebra.field
+        index = field.generators.index(_EPSILON)
+        if not value or len({powers[index] for powers in value.bottom.monoms()}) > 1:
+            return None
+        highest = {powers: c for powers, c in value.top.terms() if powers[index] == value.top.degrees()[index]}
+        return algebra.expression([(PLAIN, field.ratio(field.context.from_dict(highest), value.bottom))])
+    except (TooLargeError, ZeroDivisionError):
+        return None
+
+
+def _is_negligible(difference: sympy.Expr, scale: sympy.Expr, point: Values) -> bool:
+    ratio = value_at(Ratio(difference, scale), point, _PRECISION)
+    with ctx.workprec(64):
+        return ratio is not None and bool(abs(acb(ratio)) < 1e-4)

@@ -1,0 +1,109 @@
+"""Mistakes in how the components of a system are put together."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import count
+from typing import Any
+
+import sympy
+
+from symrel.checking.mistakes.asked import Asked, Variants
+from symrel.systems.blocks import Block, Group, Kind, groups, mentions, rewritten
+from symrel.systems.design import Component, Design
+from symrel.systems.model import SystemModel
+
+_MOST_UNITS = 30
+_MOST_DEPENDENT_UNITS = 6
+_MOST_GROUPS_ALONE = 6
+
+
+def _redesigned(asked: Asked, change: Callable[[Design], Design], **gaps: Any) -> Variants:
+    model = asked.subject
+    if isinstance(model, SystemModel) and (design := change(model.sized)) != model.sized:
+        needs_chain = design.repaired or design.dependence
+        if sum(design.counts.values()) <= (_MOST_DEPENDENT_UNITS if needs_chain else _MOST_UNITS):
+            yield asked.on(replace(model, design=design)), gaps
+
+
+def _regrouped(asked: Asked, kinds: dict[Kind, Kind]) -> Variants:
+    """All the groups of those kinds at once, then each alone."""
+    if not isinstance(asked.subject, SystemModel):
+        return
+    found = [group for group in groups(asked.subject.sized.layout) if group.kind in kinds]
+    for chosen in [None, *(found if 1 < len(found) <= _MOST_GROUPS_ALONE else ())]:
+
+        def change(block: Block, chosen: Group | None = chosen) -> Block:
+            meant = isinstance(block, Group) and block.kind in kinds and chosen in (None, block)
+            return replace(block, kind=kinds[block.kind]) if meant and isinstance(block, Group) else block
+
+        yield from _redesigned(asked, lambda design: replace(design, layout=rewritten(design.layout, change)))
+
+
+def _each_component(asked: Asked, change: Callable[[Component], Component]) -> Variants:
+    return _redesigned(asked, lambda design: replace(design, components=tuple(map(change, design.components))))
+
+
+def series_for_parallel(asked: Asked) -> Variants:
+    return _regrouped(asked, {"series": "parallel", "parallel": "series"})
+
+
+def working_for_failed(asked: Asked) -> Variants:
+    return _regrouped(asked, {"kofn": "atleast", "atleast": "kofn"})
+
+
+def standby_for_active(asked: Asked) -> Variants:
+    timed = isinstance(asked.subject, SystemModel) and all(
+        c.failure is not None for c in asked.subject.sized.components
+    )
+    return _regrouped(asked, {"parallel": "standby"} if timed else {})
+
+
+def active_for_standby(asked: Asked) -> Variants:
+    return _regrouped(asked, {"standby": "parallel"})
+
+
+def dormancy_ignored(asked: Asked) -> Variants:
+    return _each_component(asked, lambda component: replace(component, dormant=sympy.S.Zero))
+
+
+def load_ignored(asked: Asked) -> Variants:
+    return _each_component(asked, lambda component: replace(component, loads=()))
+
+
+def repair_ignored(asked: Asked) -> Variants:
+    return _each_component(asked, lambda component: replace(component, repair=None, support=None))
+
+
+def wait_ignored(asked: Asked) -> Variants:
+    return _each_component(asked, lambda component: replace(component, support=None))
+
+
+def one_crew(asked: Asked) -> Variants:
+    return _redesigned(asked, lambda design: replace(design, crews=sympy.S.One) if design.repaired else design)
+
+
+def several_crews(asked: Asked) -> Variants:
+    return _redesigned(asked, lambda design: replace(design, crews=None))
+
+
+def shared_as_independent(asked: Asked) -> Variants:
+    """Each further mention of a component becomes a twin of it."""
+    if not isinstance(asked.subject, SystemModel):
+        return
+    shared = [name for name, times in Counter(mentions(asked.subject.sized.layout)).items() if times > 1]
+
+    def separated(design: Design) -> Design:
+        twins, seen, numbers = [], set(), count()
+
+        def twin(block: Block) -> Block:
+            if not isinstance(block, str) or block not in seen:
+                seen.update([block] if isinstance(block, str) else [])
+                return block
+            twins.append(replace(design.named[block], name=f"{block} twin {next(numbers)}."))
+            return twins[-1].name
+
+        layout = rewritten(design.layout, twin)
+        return replace(design, layout=layout, components=(*design.components, *twins))
+
+    yield from _redesigned(asked, separated, names=shared)

@@ -1,0 +1,87 @@
+"""What the quantities of a model are called in answers and worksheets."""
+
+from collections.abc import Iterator
+
+import sympy
+
+from symrel.algebra.names import S, split_name
+from symrel.algebra.shapes import Label, Minus, Terms, label
+from symrel.checking.reading.scope import Scope, name_of
+from symrel.checking.truth import Truth
+from symrel.results.parameters import Parameters
+
+# The first spelling is the one that is suggested.
+SPELLINGS = {
+    "reliability": "R R_s R_S R_sys R_system",
+    "unreliability": "F Q Q_s Q_S Q_sys F_s F_sys Rbar",
+    "density": "f",
+    "hazard": "h",
+    "mrl": "MRL mrl",
+    "availability": "A A_s A_S A_sys",
+    "unavailability": "U",
+    "mean-availability": "Abar",
+    "maintainability": "M",
+    "steady-availability": "A_∞ A_ss",
+    "steady-unavailability": "U_∞ U_ss",
+    "failure-frequency": "w_∞",
+    "mttf": "MTTF mttf MTTFF MTFF MTTF_s MTTF_sys",
+    "mut": "MUT",
+    "mdt": "MDT mdt MTTR",
+    "mtbf": "MTBF mtbf",
+    "variance": "Var",
+    "median": "t_med median",
+    "mode": "t_mode mode",
+    "lower-bound": "R_low",
+    "upper-bound": "R_high",
+    "pkn": "P_kn",
+}
+# An answer may call its quantity by any name of its own family, or by one that no family has.
+_FAMILIES = (
+    ("reliability", "lower-bound", "upper-bound", "polynomial"),
+    ("availability", "steady-availability", "mean-availability"),
+    ("unavailability", "steady-unavailability"),
+    ("mttf", "mtbf", "mut"),
+)
+_SHARED = {
+    "Q": ("unavailability", "steady-unavailability", "generator"),
+    "Abar": ("unavailability", "steady-unavailability"),
+    "A": ("generator",),
+    "M": ("generator",),
+    "h": ("polynomial",),
+}
+
+
+def other_quantity(spelling: str, asked: str) -> str | None:
+    """The quantity that a left-hand side names, if that is plainly not the one that was asked for."""
+    name = name_of(spelling)
+    if asked in _SHARED.get(name.stem + name.accent, ()):
+        return None
+    named = next(
+        (quantity for quantity, spellings in SPELLINGS.items() if name in map(name_of, spellings.split())), asked
+    )
+    return None if named == asked or any({named, asked} <= set(family) for family in _FAMILIES) else named
+
+
+def complements(parameters: Parameters, extra: tuple[sympy.Symbol, ...] = ()) -> Iterator[tuple[Label, sympy.Expr]]:
+    """q = 1 − p and p = 1 − q, which everyone writes without defining them."""
+    shares = {x for c in parameters.conditions if c.kind == "probability" for x in c.expr.free_symbols}
+    for x in (x for x in (*parameters.symbols, *extra) if x in shares or x in extra):
+        name = split_name(x.name)
+        if name.stem in ("p", "q") and not name.accent:
+            yield label("q" if name.stem == "p" else "p", name.subscript), Terms(sympy.S.One, Minus(x))
+
+
+def spelling_of(name: Label) -> str:
+    stem, subscript, *_ = name.parts
+    return f"{stem}_{{{subscript}}}" if subscript else stem
+
+
+def scope_of(truth: Truth) -> Scope:
+    """The symbols that an answer to this problem may hold."""
+    scope = Scope.of([*truth.extra, *truth.subject.parameters.known])
+    if truth.problem.variable == S:
+        scope.offer("s", S)
+    if truth.problem.quantity.name.endswith("eigenvalues"):
+        for spelling in "ijI":
+            scope.offer(spelling, sympy.I, suggested=spelling == "i")
+    return scope

@@ -1,0 +1,185 @@
+"""The parts of a typed formula that a model's own formulas never hold."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+
+import sympy
+
+from symrel.algebra.balls import Enclosure, Point, rational
+from symrel.algebra.fractions import TooLargeError
+from symrel.algebra.printing import ATOM, PRODUCT
+from symrel.algebra.shapes import Factors, Label, Minus, Notation, Ratio, Shape
+
+_MOST_TERMS_WRITTEN_OUT = 200
+
+
+class Bound(sympy.Symbol):
+    """The variable of a sum, an integral or a definition. It never equals a parameter."""
+
+
+class Numeral(Notation):
+    """`Numeral(mantissa, exponent)`: a decimal that remembers how many digits were typed. It has no sign."""
+
+    @classmethod
+    def of(cls, number: Decimal) -> "Numeral":
+        _, digits, exponent = number.as_tuple()
+        return cls(sympy.Integer(int(Decimal((0, digits, 0)))), sympy.Integer(int(exponent)))
+
+    @property
+    def decimal(self) -> Decimal:
+        return Decimal(f"{self.args[0]}e{self.args[1]}")
+
+    def written(self, printer: Any) -> str:
+        return printer.figure(self.decimal)
+
+    def enclosed(self, point: Point) -> Enclosure:
+        return rational(self.as_plain())
+
+    def as_plain(self) -> sympy.Expr:
+        return self.args[0] * sympy.Integer(10) ** self.args[1]
+
+
+class Mention(Notation):
+    """`Mention(name, order[, argument])`: a name that stands for a formula, such as MTTF, Δ, P₁'(t) or R*(s).
+
+    `name` is a label whose mark is a star for a transform, and `order` counts derivatives.
+    """
+
+    @property
+    def name(self) -> Label:
+        return self.args[0]
+
+    @property
+    def order(self) -> int:
+        return int(self.args[1])
+
+    @property
+    def argument(self) -> sympy.Expr | None:
+        return self.args[2] if self.args[2:] else None
+
+    @property
+    def free_symbols(self) -> set[sympy.Symbol]:
+        return set() if self.argument is None else self.argument.free_symbols
+
+    def written(self, printer: Any) -> str:
+        name = printer(self.name.but(mark=self.name.parts[2] + "'" * self.order, argument=""))
+        return name if self.argument is None else f"{name}({printer(self.argument)})"
+
+
+class WithUnit(Notation):
+    """`WithUnit(formula, unit, power)`, only to be shown."""
+
+    def written(self, printer: Any) -> str:
+        return printer.within(self.args[0], PRODUCT) + printer.unit(self.args[1].parts[0], int(self.args[2]))
+
+
+class Operation(Notation):
+    """A step of calculus that has yet to be carried out. Its arguments are the body, the variable, and more."""
+
+    binding = PRODUCT
+
+
+class Derivative(Operation):
+    """`Derivative(body, x)`"""
+
+    def written(self, printer: Any) -> str:
+        return f"d/d{printer(self.args[1])}{printer.bracketed(self.args[0])}"
+
+
+class Ranging(Operation):
+    """`(body, x, start, end)`"""
+
+    @property
+    def free_symbols(self) -> set[sympy.Symbol]:
+        body, variable, start, end = self.args
+        return (body.free_symbols - {variable}) | start.free_symbols | end.free_symbols
+
+
+class FiniteSum(Ranging):
+    def written(self, printer: Any) -> str:
+        body, index, first, last = self.args
+        return f"Σ[{printer(index)} = {printer(first)}…{printer(last)}] {printer.within(body, PRODUCT)}"
+
+
+class Area(Ranging):
+    """An integral."""
+
+    def written(self, printer: Any) -> str:
+        body, variable, start, end = self.args
+        return f"∫[{printer(start)}, {printer(end)}] {printer.within(body, PRODUCT)} d{printer(variable)}"
+
+
+class Binomial(Notation):
+    """`Binomial(n, k)`, of numbers that are whole once the counts and indices are put in."""
+
+    def written(self, printer: Any) -> str:
+        return f"C({printer(self.args[0])}, {printer(self.args[1])})"
+
+
+class Factorial(Notation):
+    def written(self, printer: Any) -> str:
+        return printer.within(self.args[0], ATOM) + "!"
+
+
+class Limit(Operation):
+    """`Limit(body, x, end)`"""
+
+    @property
+    def free_symbols(self) -> set[sympy.Symbol]:
+        return (self.args[0].free_symbols - {self.args[1]}) | self.args[2].free_symbols
+
+    def written(self, printer: Any) -> str:
+        return f"lim[{printer(self.args[1])} → {printer(self.args[2])}] {printer.within(self.args[0], PRODUCT)}"
+
+
+def nodes(expr: sympy.Expr) -> Iterator[sympy.Expr]:
+    """Each distinct part once, in reading order. The digits of a numeral and the order of a mention are not parts."""
+    seen, stack = set(), [expr]
+    while stack:
+        if (node := stack.pop()) not in seen:
+            seen.add(node)
+            yield node
+            stack += reversed(node.args[first_part(node) :])
+
+
+def first_part(node: sympy.Expr) -> int:
+    return 2 if isinstance(node, Numeral | Mention) else 0
+
+
+def rebuilt(node: sympy.Expr, parts: list[sympy.Expr]) -> sympy.Expr:
+    """The same kind of node with other parts, and nothing evaluated."""
+    return node.func(*parts) if isinstance(node, Shape) else node.func(*parts, evaluate=False)
+
+
+def written_out(expr: sympy.Expr) -> sympy.Expr | None:
+    """A sum that a kind of model holds in a notation of its own, term by term. None for any other node."""
+    if not isinstance(expr, Notation) or expr.binding > PRODUCT:
+        return None
+
+    def terms(body: sympy.Expr, limits: sympy.Tuple) -> sympy.Expr:
+        index, first, last = limits
+        if last - first > _MOST_TERMS_WRITTEN_OUT:
+            raise TooLargeError
+        return sympy.Add(*(body.xreplace({index: sympy.Integer(k)}) for k in range(first, last + 1)))
+
+    return expr.as_plain().replace(sympy.Sum, terms)
+
+
+def as_decimal(expr: sympy.Expr) -> Decimal | None:
+    """The digits of what is one number as people write it: −1.50, 64000, 6.4×10⁴ or 10⁻³."""
+    if isinstance(expr, Minus):
+        inner = as_decimal(expr.args[0])
+        return None if inner is None else inner.copy_negate()
+    if isinstance(expr, Numeral):
+        return expr.decimal
+    if expr.is_Integer:
+        return Decimal(int(expr))
+    front, last = expr.args if isinstance(expr, Factors) and len(expr.args) == 2 else (sympy.S.One, expr)
+    if not (last.is_Pow and last.base == 10) or isinstance(front, Ratio) or front.is_Pow:
+        return None
+    mantissa, exponent = as_decimal(front), as_decimal(last.exp)
+    if mantissa is None or exponent is None or exponent != int(exponent):
+        return None
+    sign, digits, shift = mantissa.as_tuple()
+    return Decimal((sign, digits, int(shift) + int(exponent)))

@@ -1,0 +1,1 @@
+"""Read what people type: names, formulas, lists and the scaffolding around them."""

@@ -1,0 +1,245 @@
+"""Read one formula of an answer or a worksheet: the model files' grammar, and the notations of results and calculus."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import sympy
+
+from symrel.algebra.names import S, T
+from symrel.algebra.shapes import Listing, OverRoots, Root
+from symrel.algebra.tokens import FUNCTIONS, MisreadError, Token, tokenize
+from symrel.checking.nodes import Area, Bound, Derivative, FiniteSum, Limit, Mention, nodes
+from symrel.checking.reading.heads import HEADS
+from symrel.checking.reading.held import Holding
+from symrel.checking.reading.scope import Scope, name_of
+from symrel.checking.reading.spans import Span
+from symrel.checking.reading.words import BRACED, NAME, is_function, read_word
+from symrel.errors import InputError, quoted
+
+Found = tuple[list[Token], int] | None
+
+_D = r"(?:\\(?:mathrm|text|operatorname)\{d\}|\\partial|∂|d)(?:\s|\\,)*"
+_ORDER = r"\^\{?[2-8]\}?|[²³⁴]|"
+_SCRIPT = rf"{BRACED}|\+?\\[A-Za-z]+|\+?[\w∞]"
+_LETTER = r"\\[A-Za-z]+|[^\W\d_]+"
+_BINDERS = re.compile(
+    rf"Lambda\((\w+),|(?:Root|CRootOf)\((?=[^,]*,\s*(\w+)\s*,)|, \((\w+), \w+, \w+\)\)"
+    rf"|(?:Σ\[|\\sum_\{{|root[^\[]{{1,12}}\[)[^=()]+\(([^()]+)\)|(?:Σ\[|\\sum(?:\\limits)?_\{{)\s*({_LETTER})\s*="
+)
+
+
+def read_formula(span: Span, scope: Scope) -> sympy.Expr:
+    """Raises `MisreadError`, with a position in the span's line."""
+    local = scope.copy()
+    for match in _BINDERS.finditer(span.text):
+        spelling = next(filter(None, match.groups()))
+        if not isinstance(local.find(spelling), Bound):
+            local.bind(spelling, bound(spelling))
+    return _Reader(local, span).read()
+
+
+def bound(spelling: str) -> Bound:
+    name = name_of(spelling)
+    return Bound(name.stem + name.accent + "_" * bool(name.subscript) + name.subscript)
+
+
+class _Reader:
+    def __init__(self, scope: Scope, span: Span) -> None:
+        self._scope, self._span = scope, span
+        self._closers: dict[int, int] = {}  # the "/dt" or "dt" that ends an operation: where it starts and ends
+
+    def read(self) -> sympy.Expr:
+        text = " " * self._span.start + self._span.text
+        tokens = tokenize(text, lambda _: True, self._recognise)
+        return Holding().read(_bracketed(tokens), self._span.end)
+
+    def _part(self, match: re.Match[str], group: str) -> sympy.Expr:
+        return _Reader(self._scope, Span(self._span.line, *match.span(group))).read()
+
+    def _recognise(self, text: str, position: int) -> Found:
+        if position in self._closers:
+            return [Token("CLOSE", ")", position)], self._closers.pop(position)
+        for pattern, rule in _RULES:
+            if (match := pattern.match(text, position)) and (found := rule(self, match)):
+                return found
+        return read_word(self._scope, text, position)
+
+    def _sign(self, match: re.Match[str]) -> Found:
+        return [Token("COMMA", ",", match.start()) if match[0] == "," else _value(match, sympy.oo)], match.end()
+
+    def _function(self, match: re.Match[str]) -> Found:
+        return [Token("FUNCTION", match[1], match.start())], match.end()
+
+    def _head(self, match: re.Match[str]) -> Found:
+        head = HEADS.get(name_of(match[0]))
+        # A parameter of that name wins, unless two arguments leave no doubt.
+        rest = match.string[match.end("gap") :]
+        several = re.match(r"(?:[^(),]|\((?:[^()]|\([^()]*\))*\))*,(?![0-9])", rest)
+        if head is None or (self._scope.find(match[0]) is not None and not several):
+            return None
+        return [Token("HEAD", match[0], match.start(), head)], match.end()
+
+    def _factorial(self, match: re.Match[str]) -> Found:
+        return [_value(match, HEADS[name_of("factorial")](self._part(match, "n")))], match.end()
+
+    def _binomial(self, match: re.Match[str]) -> Found:
+        return [_value(match, HEADS[name_of("binomial")](self._part(match, "n"), self._part(match, "k")))], match.end()
+
+    def _over_roots(self, match: re.Match[str]) -> Found:
+        polynomial = self._part(match, "polynomial")
+        return _prefix(match, partial(OverRoots, polynomial, _variable_of(polynomial, match)))
+
+    def _root(self, match: re.Match[str]) -> Found:
+        polynomial, index = (
+            self._part(match, "polynomial"),
+            sympy.Integer(unicodedata.normalize("NFKC", match["index"])),
+        )
+        return [_value(match, Root(polynomial, _variable_of(polynomial, match), index - 1))], match.end()
+
+    def _sum(self, match: re.Match[str]) -> Found:
+        index, first, last = (self._part(match, group) for group in ("index", "first", "last"))
+        return _prefix(match, lambda body: FiniteSum(body, index, first, last))
+
+    def _limits(self, match: re.Match[str]) -> Found:
+        """The (j, 0, n) of a Sum."""
+        if not match.string[: match.start()].rstrip().endswith(","):
+            return None
+        return [Token("HEAD", "(", match.start(), Listing), Token("OPEN", "(", match.start())], match.end()
+
+    def _limit(self, match: re.Match[str]) -> Found:
+        variable, end = T if match["variable"] == "t" else S, self._part(match, "end")
+        return _prefix(match, lambda body: Limit(body, variable, end))
+
+    def _derivative_of_rest(self, match: re.Match[str]) -> Found:
+        return _prefix(match, _differentiating(match))
+
+    def _derivative(self, match: re.Match[str]) -> Found:
+        if self._scope.find("d") is not None and not match["closer"].startswith("}"):
+            return None
+        return self._until(match, match.span("closer"), _differentiating(match))
+
+    def _dot(self, match: re.Match[str]) -> Found:
+        name = self._scope.find(re.sub(r"^\\d?dot\s*\{?([^{}]*)\}?", r"\1", match[0]))
+        if not is_function(name):
+            return None
+        end = match.end() + len(match["time"] or "")
+        return [_value(match, Mention(name, sympy.Integer(len(match["dots"])), T))], end
+
+    def _integral(self, match: re.Match[str]) -> Found:
+        closer = re.compile(rf"(?<![A-Za-z\\]){_D}(?P<x>\\[A-Za-z]+|[^\W\d_])(?!\w)").search(match.string, match.end())
+        if closer is None:
+            raise MisreadError(match.start(), "this integral has no dt. Add it after the integrand.")
+        start, end = self._part(match, "start"), self._part(match, "end")
+        self._scope.offer(closer["x"], bound(closer["x"]), suggested=False)
+        variable = self._scope.find(closer["x"])
+        if not isinstance(variable, Bound) and variable != T:
+            raise MisreadError(closer.start(), f"{quoted(closer['x'])} has a meaning already. Integrate over u.")
+        return self._until(match, closer.span(), lambda body: Area(body, variable, start, end))
+
+    def _until(self, match: re.Match[str], closer: tuple[int, int], make: Callable[[sympy.Expr], Any]) -> Found:
+        self._closers[closer[0]] = closer[1]
+        return [Token("HEAD", match[0], match.start(), _of_one(make)), Token("OPEN", "(", match.start())], match.end()
+
+
+def _value(match: re.Match[str], meaning: sympy.Expr) -> Token:
+    return Token("NAME", match[0], match.start(), meaning)
+
+
+def _prefix(match: re.Match[str], make: Callable[[sympy.Expr], Any]) -> Found:
+    return [Token("PREFIX", match[0], match.start(), _of_one(make))], match.end()
+
+
+def _of_one(make: Callable[[sympy.Expr], Any]) -> Callable[..., sympy.Expr]:
+    def apply(*arguments: sympy.Expr) -> sympy.Expr:
+        if len(arguments) != 1 or isinstance(arguments[0], Listing):
+            raise InputError("this takes one formula. Remove the comma.")
+        return make(arguments[0])
+
+    return apply
+
+
+def _differentiating(match: re.Match[str]) -> Callable[[sympy.Expr], sympy.Expr]:
+    order = int(unicodedata.normalize("NFKC", match["order"]).strip("^{}") or "1")
+
+    def differentiate(body: sympy.Expr) -> sympy.Expr:
+        if (
+            isinstance(body, Mention)
+            and body.name.parts[3] == "t"
+            and not body.name.parts[2]
+            and body.argument in (None, T)
+        ):
+            return Mention(body.name, sympy.Integer(body.order + order), T)
+        for _ in range(order):
+            body = Derivative(body, T)
+        return body
+
+    return differentiate
+
+
+def _variable_of(polynomial: sympy.Expr, match: re.Match[str]) -> sympy.Expr:
+    variables = [node for node in nodes(polynomial) if isinstance(node, Bound)]
+    if len(variables) != 1:
+        raise MisreadError(match.start(), 'name the polynomial, as in D(r), and define it after "where".')
+    return variables[0]
+
+
+def _bracketed(tokens: list[Token]) -> Iterator[Token]:
+    """Put brackets around what Σ, lim or d/dt applies to: the rest of its term."""
+    waiting, previous = [0], "OPEN"  # how many such brackets are open at each depth
+    for token in tokens:
+        ends_term = token.kind == "SIGN" and previous in ("NUMBER", "PERCENT", "NAME", "CLOSE")
+        if ends_term or token.kind in ("CLOSE", "COMMA"):
+            yield from [Token("CLOSE", ")", token.position)] * waiting[-1]
+            waiting[-1] = 0
+        if token.kind == "PREFIX":
+            yield from (Token("HEAD", token.text, token.position, token.meaning), Token("OPEN", "(", token.position))
+            waiting[-1] += 1
+        else:
+            yield token
+        waiting = [*waiting, 0] if token.kind == "OPEN" else waiting[:-1] if token.kind == "CLOSE" else waiting
+        previous = token.kind
+    yield from (Token("CLOSE", ")", token.position) for token in tokens[-1:] * waiting[0])
+
+
+_CALL = rf"(?P<polynomial>{NAME}\([^()]+\))"
+_ROOT = r"(?:\\operatorname\{root\}|root)_?\{?(?P<index>[0-9₀-₉]{1,3})\}?\["
+_BELOW = rf"{_D}t(?P=order)"
+_RULES = [
+    (re.compile(pattern), rule)
+    for pattern, rule in (
+        (r",|∞|\\infty(?![A-Za-z])", _Reader._sign),
+        (rf"\\({'|'.join(FUNCTIONS)})(?![A-Za-z_])", _Reader._function),
+        (rf"(?:Σ\[|\\sum_\{{){_CALL}\s*=\s*0\s*[\]}}]", _Reader._over_roots),
+        (rf"{_ROOT}{_CALL}\]", _Reader._root),
+        (rf"\((?=(?:{NAME}),[^,]+,)", _Reader._limits),
+        (
+            rf"\\sum(?:\\limits)?_\{{\s*(?P<index>{_LETTER})\s*=(?P<first>[^{{}}]+)\}}\^(?P<last>{_SCRIPT})",
+            _Reader._sum,
+        ),
+        (rf"Σ\[(?P<index>{_LETTER})\s*=(?P<first>[^\]…]+?)(?:…|\.\.+| to )(?P<last>[^\]]+)\]", _Reader._sum),
+        (r"(?P<n>[0-9]+|[a-z]|\([^()]{1,40}\))!", _Reader._factorial),
+        (rf"\\[dt]?binom\s*(?P<n>{BRACED})\s*(?P<k>{BRACED})", _Reader._binomial),
+        (
+            r"\\?lim(?:\\limits)?\s*_?[{(\[]\s*(?P<variable>[ts])\s*(?:\\to|\\rightarrow|->|→)"
+            r"(?P<end>[^{}()\[\]^]+)(?:\^\{?\+\}?)?[})\]]",
+            _Reader._limit,
+        ),
+        (rf"\\[dt]?frac\s*\{{\s*{_D}(?P<order>{_ORDER})\s*\}}\s*\{{\s*{_BELOW}\s*\}}", _Reader._derivative_of_rest),
+        (rf"{_D}(?P<order>{_ORDER})/\s*{_BELOW}(?![A-Za-z])", _Reader._derivative_of_rest),
+        (
+            rf"\\[dt]?frac\s*\{{\s*{_D}(?P<order>{_ORDER})(?=(?:[^{{}}]|{BRACED})+(?P<closer>\}}\s*\{{\s*{_BELOW}\s*\}}))",
+            _Reader._derivative,
+        ),
+        (
+            rf"{_D}(?P<order>{_ORDER})(?=\s*{NAME}(?:\(t\))?\s*(?P<closer>/\s*{_BELOW}(?![A-Za-z])))",
+            _Reader._derivative,
+        ),
+        (rf"\\(?P<dots>dd?)ot\s*(?:\{{[^{{}}]*\}}|[A-Za-z])(?:_(?:{_SCRIPT}))?(?=(?P<time>\s*\(t\))?)", _Reader._dot),
+        (rf"(?:\\int|∫|int)(?:\\limits)?_(?P<start>{_SCRIPT})\^(?P<end>inf|oo|{_SCRIPT})", _Reader._integral),
+        (r"∫\[(?P<start>[^\],]+),(?P<end>[^\]]+)\]", _Reader._integral),
+        (rf"{NAME}(?=(?P<gap>\s*\{{?\s*\())", _Reader._head),
+    )
+]

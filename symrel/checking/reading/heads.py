@@ -1,0 +1,62 @@
+"""The functions that results are written with, beyond those of model files."""
+
+from collections.abc import Callable
+
+import sympy
+
+from symrel.algebra.names import Name, split_name
+from symrel.algebra.shapes import Listing, OverRoots, Root
+from symrel.checking.nodes import Binomial, Bound, Factorial, FiniteSum
+from symrel.errors import InputError
+from symrel.lifetimes.special import LowerGamma, Normal, UpperGamma
+
+Head = Callable[..., sympy.Expr]
+
+
+def _by_count(example: str, *heads: Head | None) -> Head:
+    """The first head for one argument, the second for two, and so on."""
+
+    def apply(*arguments: sympy.Expr) -> sympy.Expr:
+        head = heads[len(arguments) - 1] if len(arguments) <= len(heads) else None
+        if head is None or (found := head(*arguments)) is None:
+            raise InputError(f"the arguments do not fit. Write it as {example}, with a space after each comma.")
+        return found
+
+    return apply
+
+
+def _gamma(argument: sympy.Expr) -> sympy.Expr:
+    return sympy.gamma(argument, evaluate=False)
+
+
+def _root_sum(polynomial: sympy.Expr, function: sympy.Expr, root: sympy.Expr) -> sympy.Expr | None:
+    fits = isinstance(function, Listing) and function.args[0] == root and isinstance(root, Bound)
+    return OverRoots(polynomial, root, function.args[1]) if fits else None
+
+
+def _root(polynomial: sympy.Expr, root: sympy.Expr, index: sympy.Expr) -> sympy.Expr | None:
+    return Root(polynomial, root, index) if isinstance(root, Bound) and index.is_Integer else None
+
+
+def _sum(body: sympy.Expr, limits: sympy.Expr) -> sympy.Expr | None:
+    fits = isinstance(limits, Listing) and len(limits.args) == 3 and isinstance(limits.args[0], Bound)
+    return FiniteSum(body, *limits.args) if fits else None
+
+
+HEADS: dict[Name, Head] = {
+    split_name(spelling): head
+    for spellings, head in (
+        ("Gamma", _by_count("Gamma(x) or Gamma(a, x)", _gamma, UpperGamma)),
+        ("gamma", _by_count("gamma(x) or gamma(a, x)", _gamma, LowerGamma)),
+        ("uppergamma", _by_count("uppergamma(a, x)", None, UpperGamma)),
+        ("lowergamma", _by_count("lowergamma(a, x)", None, LowerGamma)),
+        ("Phi", _by_count("Phi(x)", Normal)),
+        ("factorial", _by_count("factorial(n)", Factorial)),
+        ("binomial binom C", _by_count("binomial(n, k)", None, Binomial)),
+        ("Lambda", _by_count("Lambda(r, …)", None, Listing)),
+        ("Sum", _by_count("Sum(…, (j, 0, n))", None, _sum)),
+        ("RootSum", _by_count("RootSum(polynomial, Lambda(r, …), r)", None, None, _root_sum)),
+        ("Root CRootOf", _by_count("Root(polynomial, r, 0)", None, None, _root)),
+    )
+    for spelling in spellings.split()
+}

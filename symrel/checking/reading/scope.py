@@ -1,0 +1,86 @@
+"""The names that an answer may use, and the spellings of each."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+import sympy
+
+from symrel.algebra.names import GREEK_NAMES, Name, T, split_name
+from symrel.algebra.shapes import Label, label
+
+_FONT = re.compile(r"\\(?:math(?:rm|it|bf|cal|sf|bb)|text(?:rm|it|normal|bf)?|operatorname|boldsymbol)\s*(?=\{)")
+_ACCENT = re.compile(
+    r"\\(?:wide)?(bar|overline|hat|tilde)\s*(?:\{\s*(\\?[^\W\d_]+)([^{}]*(?:\{[^{}]*\})?)\}|(\\?\w+?)(?![a-z]))"
+)
+_COMBINING = {0x304: "bar", 0x305: "bar", 0x302: "hat", 0x303: "tilde"}
+
+
+@lru_cache(maxsize=4096)
+def name_of(spelling: str) -> Name:
+    r"""
+    >>> name_of(r"\bar{\lambda}_{\mathrm{A}}") == name_of("λ̄_A") == name_of("lambdabar_A")
+    True
+    """
+    text = unicodedata.normalize("NFC", unicodedata.normalize("NFD", spelling).translate(_COMBINING))
+    text = _ACCENT.sub(lambda m: (m[2] or m[4]) + m[1].replace("overline", "bar") + (m[3] or ""), _FONT.sub("", text))
+    text = re.sub(r"\\infty|(?<=_)(?:inf|oo)$|(?<=_\{)(?:inf|oo)(?=\})", "∞", text)
+    text = re.sub(r"(?<!_)(?=∞|\[)", "_", text, count=1) if "_" not in text else text
+    return split_name(re.sub(r"\\var|\\,|[\s,()\[\]]", "", text))
+
+
+def label_of(name: Name, *, function: bool = False) -> Label:
+    return label(name.stem + name.accent, name.subscript, argument="t" if function else "")
+
+
+def _run_together(name: Name) -> str:
+    return name.stem + name.accent + name.subscript.replace("_", "")
+
+
+@dataclass
+class Scope:
+    """A name stands for itself (a symbol or a constant), or is a label that is given its meaning later.
+
+    A label that has an argument is a function, and may take primes, a star and an argument of its own.
+    """
+
+    meanings: dict[Name, sympy.Expr] = field(default_factory=dict)
+    spellings: list[str] = field(default_factory=list)  # to suggest
+    _joined: dict[str, Name] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, symbols: Iterable[sympy.Symbol]) -> "Scope":
+        scope = cls()
+        for symbol in (*symbols, T):
+            scope.offer(symbol.name, symbol)
+        for spelling, constant in (("e", sympy.E), ("pi", sympy.pi), ("oo", sympy.oo), ("inf", sympy.oo)):
+            scope.offer(spelling, constant, suggested=False)
+        return scope
+
+    def copy(self) -> "Scope":
+        return Scope(dict(self.meanings), list(self.spellings), dict(self._joined))
+
+    def offer(self, spelling: str, meaning: sympy.Expr, *, suggested: bool = True) -> None:
+        """Add a name, unless it has a meaning already."""
+        if name_of(spelling) not in self.meanings:
+            self.bind(spelling, meaning)
+            self.spellings += [spelling] * suggested
+
+    def bind(self, spelling: str, meaning: sympy.Expr) -> None:
+        name = name_of(spelling)
+        self.meanings[name] = meaning
+        self._joined.setdefault(_run_together(name), name)
+
+    def find(self, spelling: str, *, primed: bool = False) -> sympy.Expr | None:
+        """`pA` is found for `p_A` too."""
+        name = name_of(spelling)
+        if primed:
+            return self.meanings.get(Name(name.stem, name.accent + "prime", name.subscript))
+        if name not in self.meanings:
+            joined = "".join(GREEK_NAMES.get(letter, letter) for letter in _run_together(name))
+            # A Greek letter stands alone: λt is a product, even beside a parameter named lambda_t.
+            alone = spelling[0] in GREEK_NAMES or spelling[0] == "\\"
+            name = self._joined.get(joined, name) if not alone or not joined[-1:].islower() else name
+        return self.meanings.get(name)

@@ -1,0 +1,85 @@
+"""Cut a line into its pieces. A piece keeps its place in the line, so that a caret can point at it."""
+
+import re
+from dataclasses import dataclass
+
+from symrel.algebra.tokens import MisreadError, plain_signs
+
+_GAP = r"\s|~|\\[,;:! ]|\\q?quad(?![A-Za-z])"
+_FRONT = re.compile(rf"(?:{_GAP})*")
+_BACK = re.compile(r"(?:\s|~|[,;:! ]\\|dauqq?\\)*")  # the same, for the text reversed
+_SCAFFOLDING = re.compile(
+    r"\$|(?<!\\)\\[()\[\]]|\\(?:left|right)\.|\\(?:left|right|[bB]igg?[lr]?|displaystyle|nonumber|notag|boxed)(?![A-Za-z])"
+    r"|\\(?:label|tag)\*?\{[^{}]*\}"
+    r"|\\(?:begin|end)\{(?:align|alignat|aligned|equation|gather|gathered|eqnarray|multline|split|displaymath|math)\*?\}"
+)
+
+
+@dataclass(frozen=True)
+class Span:
+    line: str
+    start: int
+    end: int
+
+    @classmethod
+    def of(cls, text: str) -> "Span":
+        """The whole text, with blanks for the LaTeX that only lays it out."""
+        return cls(blanked(plain_signs(text), _SCAFFOLDING), 0, len(text)).trimmed()
+
+    @property
+    def text(self) -> str:
+        return self.line[self.start : self.end]
+
+    def __bool__(self) -> bool:
+        return self.start < self.end
+
+    def cut(self, start: int, end: int | None = None) -> "Span":
+        """A part, by places in this span's own text."""
+        return Span(self.line, self.start + start, self.end if end is None else self.start + end).trimmed()
+
+    def without(self, pattern: str) -> "Span":
+        line = self.line[: self.start] + blanked(self.text, re.compile(pattern)) + self.line[self.end :]
+        return Span(line, self.start, self.end).trimmed()
+
+    def trimmed(self) -> "Span":
+        start = self.start + _length(_FRONT, self.text)
+        return Span(self.line, start, self.end - _length(_BACK, self.line[start : self.end][::-1]))
+
+    def unpunctuated(self) -> "Span":
+        """Without the stop or comma that ends a sentence."""
+        return self.cut(0, len(self.text) - 1) if self.text.endswith((".", ",", ";")) else self
+
+    def _depths(self) -> list[int]:
+        depth, depths = 0, []
+        for character in self.text:
+            depths.append(depth)
+            depth += (character in "([{") - (character in ")]}")
+        return [*depths, depth]
+
+    def separators(self, pattern: str) -> list[re.Match[str]]:
+        """The matches that stand outside all brackets."""
+        depths = self._depths()
+        return [match for match in re.finditer(pattern, self.text) if depths[match.start()] <= 0]
+
+    def split(self, pattern: str) -> list["Span"]:
+        edges = [0, *(edge for match in self.separators(pattern) for edge in match.span()), len(self.text)]
+        return [self.cut(start, end) for start, end in zip(edges[::2], edges[1::2], strict=True)]
+
+    def inside(self) -> "Span | None":
+        """What one pair of brackets around the whole holds."""
+        match = re.fullmatch(r"(?s)(?:\\?\{|[(\[])(.*?)(?:\\?\}|[)\]])", self.text)
+        if match is None or min(self._depths()[match.start(1) : match.end(1) + 1]) < 1:
+            return None
+        return self.cut(*match.span(1))
+
+    def fault(self, cause: str) -> MisreadError:
+        return MisreadError(self.start, cause)
+
+
+def blanked(text: str, pattern: re.Pattern[str]) -> str:
+    return pattern.sub(lambda match: re.sub(r"[^\n]", " ", match[0]), text)
+
+
+def _length(pattern: re.Pattern[str], text: str) -> int:
+    match = pattern.match(text)
+    return match.end() if match else 0

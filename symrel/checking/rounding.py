@@ -1,0 +1,107 @@
+"""Judge a number by the digits that were given."""
+
+from dataclasses import dataclass
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_UP, Context, Decimal
+from typing import Literal
+
+import sympy
+
+from symrel.algebra.digits import Number
+from symrel.algebra.shapes import Factors, Minus, Terms
+from symrel.checking.nodes import as_decimal
+
+FEWEST_DIGITS = 3
+
+
+@dataclass(frozen=True)
+class Typed:
+    """A number as it was typed: x, 1 − x, or x + y·i."""
+
+    real: Decimal
+    imaginary: Decimal = Decimal(0)
+    complement: bool = False
+
+    @classmethod
+    def of(cls, expr: sympy.Expr) -> "Typed | None":
+        if (real := as_decimal(expr)) is not None:
+            return cls(real)
+        first, second = expr.args if isinstance(expr, Terms) and len(expr.args) == 2 else (sympy.S.Zero, expr)
+        if first == 1 and isinstance(second, Minus) and (rest := as_decimal(second.args[0])) is not None:
+            return cls(rest, complement=True)
+        real, imaginary = as_decimal(first), _imaginary(second)
+        return None if real is None or imaginary is None else cls(real, imaginary)
+
+    @property
+    def digits(self) -> int:
+        return max(map(significant, (self.real, self.imaginary)))
+
+
+@dataclass(frozen=True)
+class Digits:
+    kind: Literal["exact", "rounded", "few", "near-one", "wrong"]
+    given: int
+    right: int
+
+    @property
+    def accepted(self) -> bool:
+        return self.kind in ("exact", "rounded")
+
+
+def _imaginary(expr: sympy.Expr) -> Decimal | None:
+    if isinstance(expr, Minus):
+        inner = _imaginary(expr.args[0])
+        return None if inner is None else inner.copy_negate()
+    factors = list(expr.args) if isinstance(expr, Factors) else [expr]
+    if sympy.I not in factors:
+        return None
+    factors.remove(sympy.I)
+    return as_decimal(Factors(*factors) if factors[1:] else factors[0] if factors else sympy.S.One)
+
+
+def significant(number: Decimal) -> int:
+    """The zeros that end a whole number count only as far as they are needed to make three digits."""
+    _, digits, exponent = number.as_tuple()
+    kept = len("".join(map(str, digits)).rstrip("0"))
+    return len(digits) if exponent else max(kept, min(len(digits), FEWEST_DIGITS))
+
+
+def half_unit(number: Decimal) -> Decimal:
+    """The most by which rounding to these digits can have moved a value."""
+    return Decimal((0, (5,), number.adjusted() - significant(number)))
+
+
+def judge_digits(typed: Typed, true: Number, *, probability: bool) -> Digits:
+    """Raises `UnresolvedError`."""
+    true = true.complement() if typed.complement else true
+    real, imaginary = true.rounded(typed.digits + 30)
+    parts = [_judge_part(typed.real, real)]
+    parts += [_judge_part(typed.imaginary, imaginary)] * bool(typed.imaginary or imaginary)
+    found = max(parts, key=lambda part: ("exact", "rounded", "few", "wrong").index(part.kind))
+    if found.kind in ("rounded", "few") and probability and Decimal("0.9") < real <= 1:
+        rest = true.complement().rounded(typed.digits + 30)[0]
+        wide = _context(2 * typed.digits + 60)
+        if wide.subtract(wide.subtract(1, typed.real), rest).copy_abs() > Decimal((0, (5,), rest.adjusted() - 1)):
+            return Digits("near-one", found.given, found.right)
+    return found
+
+
+def _context(digits: int) -> Context:
+    return Context(prec=digits, rounding=ROUND_HALF_UP, Emax=MAX_EMAX, Emin=MIN_EMIN)
+
+
+def _judge_part(typed: Decimal, true: Decimal) -> Digits:
+    given = significant(typed)
+    if typed == true:
+        # An irrational value can agree with a short one to thirty more digits, and is then merely rounded.
+        return Digits(
+            "exact" if len(true.as_tuple().digits) < given + 30 else "rounded" if given >= FEWEST_DIGITS else "few",
+            given,
+            given,
+        )
+    if not typed or not true or true.is_infinite():
+        return Digits("wrong", given, 0)
+    half = Decimal((0, (5,), min(typed.adjusted(), true.adjusted()) - given))
+    if _context(given + 40).subtract(typed, true).copy_abs() <= half:
+        return Digits("rounded" if given >= FEWEST_DIGITS else "few", given, given)
+    agreeing = (k for k in range(min(given - 1, 100), 0, -1) if _context(k).plus(typed) == _context(k).plus(true))
+    return Digits("wrong", given, next(agreeing, 0))

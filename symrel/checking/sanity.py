@@ -1,0 +1,77 @@
+"""The checks that a reader can make without solving anything: the start, the end, the range and the dimensions."""
+
+from collections.abc import Iterator
+
+import sympy
+from flint import acb
+
+from symrel.algebra import shapes
+from symrel.algebra.balls import Enclosure, is_infinite
+from symrel.algebra.digits import Number
+from symrel.algebra.names import S, T
+from symrel.algebra.shapes import Factors
+from symrel.checking import calculus
+from symrel.checking.computed import is_computed
+from symrel.checking.identity import apart, resembles
+from symrel.checking.normal import Algebra
+from symrel.checking.points import Ground, value_at
+from symrel.checking.truth import Truth
+from symrel.errors import OutOfReachError
+from symrel.results.messages import Measure, Message, say
+from symrel.results.parameters import Values
+
+_LONGEST_SHOWN = 30
+
+
+def broken_rules(truth: Truth, theirs: sympy.Expr, true: sympy.Expr, ground: Ground) -> Iterator[Message]:
+    if not (points := ground.points.first(2)):
+        return
+    if not is_computed(true):
+        yield from _dimensions(truth, theirs, true, points)
+    if T in true.free_symbols and not is_computed(true):
+        for key, end in (("rule.start", sympy.S.Zero), ("rule.end", sympy.oo)):
+            values = [_at(expr, end, ground) for expr in (theirs, true)]
+            if None not in values and any(apart(*(value_at(x, point) for x in values)) for point in points):
+                short = all(shapes.size(x) <= _LONGEST_SHOWN for x in values)
+                yield say(key + ".values" * short, theirs=values[0], true=values[1])
+    for point in ground.points.first(8) if truth.problem.probability else ():
+        if is_improbable(value_at(theirs, point)):
+            used = {x: value for x, value in point.items() if x in theirs.free_symbols}
+            yield say("rule.range.at", point=truth.subject.value_list(used), theirs=Measure(Number.of(theirs, point)))
+            break
+
+
+def is_improbable(value: Enclosure | None) -> bool:
+    return value is not None and not is_infinite(value) and bool(acb(value).real < 0 or acb(value).real > 1)
+
+
+def _at(expr: sympy.Expr, time: sympy.Expr, ground: Ground) -> sympy.Expr:
+    """The value at 0 or at ∞, tidied. None if it cannot be found."""
+    try:
+        value = calculus.limit(expr, T, time, ground)
+        algebra = Algebra([value], ground.positive)
+        top, bottom = algebra.of(value)
+        return algebra.expression(top.items()) if bottom == algebra.one else value
+    except (OutOfReachError, ZeroDivisionError):
+        return None
+
+
+def _dimensions(truth: Truth, theirs: sympy.Expr, true: sympy.Expr, points: list[Values]) -> Iterator[Message]:
+    """Halve the unit of time. A formula of the right dimension changes as the true one does."""
+    powers = {x: truth.subject.time_power(x) for x in truth.subject.parameters.symbols} | {T: 1, S: -1}
+    rescaled = {x: x * sympy.Integer(2) ** power for x, power in powers.items() if power}
+
+    def has_power(expr: sympy.Expr, power: int) -> bool:
+        return resembles(shapes.replace(expr, rescaled), Factors(sympy.Integer(2) ** power, expr), points)
+
+    wanted = truth.problem.time_power
+    if true is sympy.oo or not has_power(true, wanted) or has_power(theirs, wanted):
+        return
+    found = next((power for power in range(-4, 5) if has_power(theirs, power)), None)
+    yield say("rule.mixed") if found is None else say("rule.dimension", theirs=dimension(found), true=dimension(wanted))
+
+
+def dimension(power: int) -> Message:
+    return say(
+        {0: "dimension.none", 1: "dimension.time", -1: "dimension.rate"}.get(power, "dimension.power"), power=power
+    )

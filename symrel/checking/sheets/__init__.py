@@ -1,0 +1,1 @@
+"""Judge a page of working, line by line."""

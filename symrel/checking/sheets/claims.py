@@ -1,0 +1,215 @@
+"""Whether one claim, left = right, holds: for all parameters, at the values, or within its rounding."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from functools import cached_property
+
+import sympy
+from flint import acb, ctx
+
+from symrel.algebra import shapes
+from symrel.algebra.balls import is_infinite
+from symrel.algebra.digits import Number
+from symrel.algebra.names import S, T
+from symrel.algebra.shapes import Minus, Terms
+from symrel.checking.evidence import about_digits, counter_example, how_decided
+from symrel.checking.identity import compare, resembles
+from symrel.checking.judgement import Judgement
+from symrel.checking.nodes import Numeral, as_decimal, nodes
+from symrel.checking.points import Ground, value_at
+from symrel.checking.rounding import FEWEST_DIGITS, Typed, half_unit, judge_digits, significant
+from symrel.checking.sheets.worlds import World, mentions
+from symrel.results.messages import Measure, say
+from symrel.results.parameters import Values
+
+_POINTS_IN_TIME = 14
+
+
+@dataclass
+class Figures:
+    """What a sheet has shown about the numbers in it so far."""
+
+    exact: set[sympy.Expr] = field(default_factory=set)
+    rounded: set[sympy.Expr] = field(default_factory=set)
+
+
+@dataclass(frozen=True)
+class Claim:
+    """The two sides are as they were typed."""
+
+    left: sympy.Expr
+    right: sympy.Expr
+    approximate: bool = False  # it was written with ≈
+    opening: bool = False  # the left side is where the line starts from, so its numbers are given, not rounded
+    probability: bool = False
+
+    @property
+    def residual(self) -> sympy.Expr:
+        return Terms(self.left, Minus(self.right))
+
+
+def figures_in(expr: sympy.Expr) -> list[sympy.Expr]:
+    return [node for node in nodes(expr) if isinstance(node, Numeral) or (node.is_Integer and node >= 100)]
+
+
+@dataclass
+class Trial:
+    """One claim in one world. Raises `InputError` and `OutOfReachError`."""
+
+    claim: Claim
+    world: World
+    figures: Figures
+    time: sympy.Expr | None = None  # the time that the sheet has set
+
+    @cached_property
+    def _typed(self) -> list[list[sympy.Expr]]:
+        """For each side, its parts and those of the definitions that it uses."""
+        found = []
+        for side in (self.claim.left, self.claim.right):
+            parts, seen = list(nodes(side)), set()
+            for name in (x.name for part in parts for x in mentions(part)[:1] if x == part):
+                if name in self.world.defined and name not in seen:
+                    seen.add(name)
+                    parts += nodes(self.world.defined[name].body)
+            found.append(parts)
+        return found
+
+    @cached_property
+    def at_values(self) -> bool:
+        """Whether numbers stand in place of parameters."""
+        model = self.world.model
+        known, values = set(model.subject.parameters.known), model.subject.parameters.resolved
+        parameters = [known.intersection(parts) for parts in self._typed]
+        unknowns = [
+            any(x.name.but(mark="") in model.entries for x in mentions(*parts[:1], *parts)) for parts in self._typed
+        ]
+        numbers = {part for parts in self._typed for part in parts if isinstance(part, Numeral) or part.is_Integer}
+        if not any(parameters):
+            return True
+        if any(not parameters[k] and not unknowns[k] and not unknowns[1 - k] for k in (0, 1)):
+            return True
+        absent = {values[x] for x in values.keys() - parameters[0] - parameters[1]}
+        return bool(absent) and any(isinstance(x, Numeral) or (x > 2 and x in absent) for x in numbers)
+
+    @cached_property
+    def sides(self) -> tuple[sympy.Expr, sympy.Expr]:
+        left, right = (
+            self.world.expand(side, at_values=self.at_values) for side in (self.claim.left, self.claim.right)
+        )
+        return left, right
+
+    @cached_property
+    def ground(self) -> Ground:
+        model, symbols = self.world.model, [side.free_symbols for side in self.sides]
+        ground = model.ground.for_symbols(symbols[0] | symbols[1])
+        if self.at_values and model.subject.parameters.values:
+            ground = ground.at_values(model.times if (symbols[0] | symbols[1]) & {T, S} else ())
+        one_time = self.time is not None and not all(T in side for side in symbols) and self.at_values
+        return ground.holding({T: self.time}) if one_time else ground
+
+    @cached_property
+    def points(self) -> list[Values]:
+        varies = any(self.ground.settle(side).free_symbols for side in self.sides)
+        return self.ground.points.first(_POINTS_IN_TIME if varies else 1)
+
+    def loose(self, *, any_digits: bool = False) -> list[sympy.Expr]:
+        """The numbers that may have been rounded: those that were seen to be, and new ones of three digits or more."""
+        claim, figures = self.claim, self.figures
+        given = claim.opening and not mentions(claim.left)
+        new = [
+            x for side in (claim.right, *[claim.left] * (not given)) for x in figures_in(side) if x not in figures.exact
+        ]
+        enough = 1 if any_digits or claim.approximate else FEWEST_DIGITS
+        typed = [x for x in new if (isinstance(x, Numeral) or x == claim.right) and significant(_decimal(x)) >= enough]
+        carried = [x for side in self.sides for x in figures_in(side) if x in figures.rounded]
+        return list(dict.fromkeys([*typed, *carried]))
+
+    @cached_property
+    def judgement(self) -> Judgement:
+        """The plain verdict. It is "right" with the key "sheet.rounded" first if rounding was needed."""
+        left, right = self.sides
+        outcome = compare(left, right, self.ground)
+        fixed = bool(self.ground.fixed.keys() & (left.free_symbols | right.free_symbols)) and self.at_values
+        if outcome.same:
+            return Judgement(
+                "right",
+                [
+                    say("sheet.holds.values" if fixed else "sheet.holds"),
+                    *[how_decided(outcome)] * (outcome.kind != "proved"),
+                ],
+            )
+        if (by_digits := self._by_digits()) is not None:
+            return by_digits
+        if outcome.point is None:
+            return Judgement("wrong" if outcome.kind == "undefined" else "undecided", [how_decided(outcome)])
+        lacking = sorted(set(self.ground.free) & (left.free_symbols | right.free_symbols), key=str)
+        if self.at_values and lacking and (figures_in(self.claim.left) or figures_in(self.claim.right)):
+            return Judgement("undecided", [say("sheet.no-values", names=lacking)])
+        point = self.beyond_rounding() if self.at_values and self.loose() else outcome.point
+        if point is None:
+            return Judgement("right", [say("sheet.rounded")])
+        example = counter_example(
+            self.world.model.subject, "sheet.differs", left, right, point, hidden=self.ground.fixed.keys() - {T}
+        )
+        coarse = self.at_values and self.loose(any_digits=True) and self.beyond_rounding(any_digits=True) is None
+        return Judgement("wrong", example).adding(say("sheet.coarse") if coarse else None)
+
+    def _by_digits(self) -> Judgement | None:
+        """For something = a number, where nothing before it was rounded."""
+        typed, true = Typed.of(self.claim.right), self.ground.settle(self.sides[0])
+        if typed is None or true.free_symbols or Typed.of(self.claim.left) or value_at(true, {}) is None:
+            return None
+        number = Number.of(true)
+        digits = judge_digits(typed, number, probability=self.claim.probability)
+        if digits.accepted or (self.claim.approximate and digits.kind == "few"):
+            return Judgement("right", [say("sheet.rounded")])
+        if digits.kind == "wrong" and set(self.loose()) - set(figures_in(self.claim.right)):
+            return None
+        return Judgement("wrong", [about_digits(digits, typed, Measure(number, probability=self.claim.probability))])
+
+    def beyond_rounding(self, *, any_digits: bool = False) -> Values | None:
+        """A point at which the sides differ by more than moving each rounded number by half a unit can explain."""
+        residual = Terms(self.sides[0], Minus(self.sides[1]))
+        moved = [
+            [
+                shapes.replace(residual, {x: Terms(x, sign * sympy.Rational(str(half_unit(_decimal(x)))))})
+                for sign in (1, -1)
+            ]
+            for x in self.loose(any_digits=any_digits)
+        ]
+        decided = False
+        for point in self.points:
+            values = [value_at(x, point) for x in (residual, *(x for pair in moved for x in pair))]
+            if any(x is None or is_infinite(x) for x in values):
+                continue
+            with ctx.workprec(256):
+                gap, *others = map(acb, values)
+                shifts = [abs(x - gap) for x in others]
+                if abs(gap) > sum((a.max(b) for a, b in zip(shifts[::2], shifts[1::2], strict=True)), 0):
+                    return point
+                decided |= bool(gap.rad() < 1e-30)
+        return None if decided else self.points[0]
+
+    def would_hold(self, claim: Claim) -> bool:
+        """A quick test of a mended claim."""
+        other = replace(self, claim=claim)
+        vars(other).update(at_values=self.at_values, ground=self.ground, points=self.points[:5])
+        if resembles(*other.sides, self.points[:2]):
+            return True
+        return self.at_values and bool(other.loose()) and other.beyond_rounding() is None
+
+    def note_figures(self, judgement: Judgement) -> None:
+        """Remember which numbers of a claim that holds are exact, and which are rounded."""
+        typed: Sequence[sympy.Expr] = [*figures_in(self.claim.left), *figures_in(self.claim.right)]
+        if judgement.reasons[0].key != "sheet.rounded":
+            self.figures.exact.update(set(typed) - self.figures.rounded)
+        else:
+            alone = figures_in(self.claim.right) if Typed.of(self.claim.right) else []
+            self.figures.rounded.update([*self.loose(), *alone])
+
+
+def _decimal(figure: sympy.Expr) -> Decimal:
+    number = as_decimal(figure)
+    assert number is not None
+    return number

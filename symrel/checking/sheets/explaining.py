@@ -1,0 +1,100 @@
+"""Say which term of a wrong claim differs, and what mistake would explain it."""
+
+from dataclasses import dataclass, replace
+
+import sympy
+
+from symrel.algebra import shapes
+from symrel.algebra.names import S, T
+from symrel.algebra.shapes import Minus, Terms
+from symrel.checking import limits, slips
+from symrel.checking.diagnosis import typical_mistake
+from symrel.checking.entries import Entry
+from symrel.checking.judgement import Judgement
+from symrel.checking.sheets.claims import Claim, Trial
+from symrel.checking.sheets.worlds import as_name, mention, mentions, variable_of
+from symrel.errors import InputError, OutOfReachError
+from symrel.results.messages import Message, say
+
+_MOST_SYMBOLS = 10
+
+
+@dataclass(frozen=True)
+class Explanation:
+    message: Message
+    mended: Claim | None = None
+
+
+def _as_entry(trial: Trial) -> Entry | None:
+    """A claim such as MTTF = … is an answer like any other."""
+    name, model = as_name(trial.claim.left), trial.world.model
+    if name is None or name.but(mark="") not in model.entries or name in trial.world.defined:
+        return None
+    truth, index = model.truth(name)
+    return Entry(truth, index, trial.claim.right, trial.sides[1], trial.world.expand)
+
+
+def as_approximation(trial: Trial) -> Judgement | None:
+    if (entry := _as_entry(trial)) is not None:
+        return entry.as_approximation(usual=True) or (
+            entry.as_approximation(usual=False) if trial.claim.approximate else None
+        )
+    subject, (true, theirs) = trial.world.model.subject, trial.sides
+    limit = None if trial.at_values else limits.usual_limit(subject, theirs, true, trial.ground, True)
+    if limit is None:
+        return None
+    point = None if subject.parameters.missing or {T, S} & true.free_symbols else subject.parameters.resolved
+    return Judgement(
+        "approximation",
+        [say("check.approximation", limit=limit), limits.about_error(subject, theirs, true, point, False)],
+    )
+
+
+def explanation(trial: Trial) -> Explanation | None:
+    entry = _as_entry(trial)
+    if entry is not None and not mentions(trial.claim.right) and (sentence := typical_mistake([entry], entry)):
+        return Explanation(sentence)
+    return _slip(trial) or _odd_term(trial)
+
+
+def _slip(trial: Trial) -> Explanation | None:
+    claim, model = trial.claim, trial.world.model
+    symbols = model.subject.parameters.known
+    states = [name for name, (quantity, _) in model.entries.items() if quantity == "probabilities"]
+    functions = [mention(name, T) for name in states] if any(x.name in states for x in mentions(claim.residual)) else []
+    for names in (symbols, functions):
+        for side in ("right", "left"):
+            for slip in slips.slips(
+                getattr(claim, side), names if len(names) <= _MOST_SYMBOLS else (), only_names=names is functions
+            ):
+                mended = replace(claim, **{side: slip.mended})
+                try:
+                    if mended.left != mended.right and trial.would_hold(mended):
+                        return Explanation(slip.message, mended)
+                except (InputError, OutOfReachError):
+                    continue
+    return None
+
+
+def _odd_term(trial: Trial) -> Explanation | None:
+    claim, points = trial.claim, trial.points[:3]
+
+    def expanded(expr: sympy.Expr) -> sympy.Expr:
+        return trial.world.expand(expr, at_values=trial.at_values)
+
+    if (ratio := slips.simple_ratio(trial.sides[1], trial.sides[0], points)) is not None:
+        return Explanation(slips.factor_message(ratio))
+    terms = [(term, expanded(term)) for term in shapes.terms_of(claim.left) if as_name(claim.left) is None]
+    terms += [(term, Minus(expanded(term))) for term in shapes.terms_of(claim.right) if term != 0]
+    excess = Terms(trial.sides[0], Minus(trial.sides[1]))
+    if (message := slips.odd_term(excess, terms, points) if terms[1:] else None) is not None:
+        return Explanation(message)
+    used = [x.name for x in mentions(claim.residual) if variable_of(x.name) and x.name.parts[0] == "P"]
+    entries = trial.world.model.entries
+    for name in (
+        x for x in entries if used and len(points) > 1 and entries[x][0] == "probabilities" and len(entries) < 60
+    ):
+        absent = mention(name.but(mark=used[0].parts[2]), variable_of(used[0]))
+        if slips.is_multiple_in_time(excess, expanded(absent), points):
+            return Explanation(say("slip.term.other" if absent.name in used else "slip.missing", term=absent))
+    return None

@@ -1,0 +1,69 @@
+"""What a sheet has got wrong so far, and so what its writer believes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import sympy
+
+from symrel.algebra.shapes import Label
+from symrel.checking.nodes import Mention, nodes
+from symrel.checking.sheets.claims import Claim
+from symrel.checking.sheets.equations import solved
+from symrel.checking.sheets.worlds import World, as_name, mentions
+from symrel.errors import InputError, OutOfReachError
+
+_MOST_BELIEFS = 12
+_MOST_EQUATIONS = 20
+_MOST_WRONG_EQUATIONS = 4
+
+
+@dataclass(frozen=True)
+class Belief:
+    name: Label
+    value: sympy.Expr  # as it was typed
+    line: int
+    slip: bool  # False for an approximation that was marked as one
+
+
+@dataclass
+class History:
+    tainted: dict[sympy.Expr, int] = field(default_factory=dict)  # a wrong number, or a name made from one: its line
+    _beliefs: list[Belief] = field(default_factory=list)
+    _right: list[Claim] = field(default_factory=list)
+    _wrong: list[tuple[Claim, int]] = field(default_factory=list)
+
+    def add(self, claim: Claim, wrong_on: int | None) -> None:
+        if not mentions(claim.residual):
+            return
+        if wrong_on is None:
+            self._right.append(claim)
+        elif as_name(claim.left) is None or mentions(claim.right):
+            self._wrong.append((claim, wrong_on))
+
+    def believe(self, name: Label, value: sympy.Expr, line: int, *, slip: bool) -> None:
+        self._beliefs.append(Belief(name, value, line, slip))
+
+    def source_of(self, expr: sympy.Expr) -> int | None:
+        """The line of the slip that a number in `expr` comes from."""
+        parts = (node.name if isinstance(node, Mention) else node for node in nodes(expr))
+        return min((self.tainted[part] for part in parts if part in self.tainted), default=None)
+
+    def worlds(self, true: World) -> Iterator[tuple[World, int, bool]]:
+        """What the writer may believe, with the line that it comes from, and whether that line is a slip."""
+        rules = [
+            (name, claim.right) for claim in self._right if (name := as_name(claim.left)) and mentions(claim.right)
+        ]
+        beliefs, worlds, world = self._beliefs[-_MOST_BELIEFS:], [], true
+        for index, belief in enumerate(beliefs):
+            try:
+                world = world.believing({belief.name: world.expand(belief.value)}, rules)
+            except (InputError, OutOfReachError):
+                continue
+            worlds.append((world, belief.line, any(earlier.slip for earlier in beliefs[: index + 1])))
+        yield from worlds
+        wrong = self._wrong[:_MOST_WRONG_EQUATIONS]
+        right = [claim.residual for claim in self._right[:_MOST_EQUATIONS]]
+        # With a slip, the equations contradict each other, and the writer may have used any of them.
+        for order in (right, right[::-1]) if wrong else ():
+            if values := solved([*(claim.residual for claim, _ in wrong), *order], true):
+                yield true.believing(values, rules), wrong[0][1], True

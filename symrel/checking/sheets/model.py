@@ -1,0 +1,125 @@
+"""What the names of a worksheet mean in the model."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import sympy
+
+from symrel.algebra.names import S, T
+from symrel.algebra.shapes import Label, label
+from symrel.checking import names
+from symrel.checking.chains import as_chain, with_chain
+from symrel.checking.expansion import Meaning
+from symrel.checking.nodes import Mention
+from symrel.checking.points import Ground
+from symrel.checking.reading.scope import Scope, label_of, name_of
+from symrel.checking.truth import Truth
+from symrel.errors import InputError, OutOfReachError
+from symrel.markov.model import ChainModel
+from symrel.results.problem import Question, Subject
+from symrel.results.quantities import QUANTITIES
+
+_MOST_STATES = 200
+_IN_THE_LONG_RUN = {
+    "availability": "steady-availability",
+    "unavailability": "steady-unavailability",
+    "probabilities": "steady-state",
+}
+_TIMES = 7
+
+
+def label_for(quantity: str) -> Label:
+    return label_of(name_of(names.SPELLINGS[quantity].split()[0]), function=QUANTITIES[quantity].timed)
+
+
+def state_label(state: str, *, steady: bool = False) -> Label:
+    return label("pi", state) if steady else label("P", state, argument="t")
+
+
+# ∫R(t) dt. It is the MTTF, but a slip in the one leaves the other alone.
+AREA = label("∫R")
+
+
+@dataclass
+class Model:
+    subject: Subject
+    absorbing: bool = False  # which chain the Pᵢ belong to
+
+    def __post_init__(self) -> None:
+        self._truths: dict[tuple[str, bool], Truth] = {}
+
+    @cached_property
+    def chain(self) -> ChainModel | None:
+        model = as_chain(self.subject, _MOST_STATES)
+        if model is None or not self.absorbing:
+            return model
+        return with_chain(model, model.solver.chain.without_exits(set(model.solver.chain.down)))
+
+    @property
+    def has_two_forms(self) -> bool:
+        chain = self.chain and self.chain.solver.chain
+        return bool(chain and chain.failed and any(chain.rates[i] for i in chain.failed))
+
+    @cached_property
+    def entries(self) -> dict[Label, tuple[str, int]]:
+        """The quantity and the index that each name stands for."""
+        found = {label_for(name): (name, 0) for name in names.SPELLINGS if name in self.subject.quantities}
+        for index, state in enumerate(self.chain.solver.chain.states if self.chain else ()):
+            found[state_label(state)] = "probabilities", index
+            found[state_label(state, steady=True)] = "steady-state", index
+        return found | ({AREA: ("mttf", 0)} if "mttf" in self.subject.quantities else {})
+
+    def scope(self) -> Scope:
+        scope = Scope.of([*self.subject.parameters.known, S])
+        for name, (quantity, _) in self.entries.items():
+            stem, state = name.parts[:2]
+            spellings = names.SPELLINGS.get(quantity, "").split() or [
+                f"{stem}_{{{state}}}",
+                f"{stem.lower()}_{{{state}}}",
+            ]
+            for index, spelling in enumerate(spellings if name != AREA else ()):
+                scope.offer(spelling, name, suggested=not index)
+        return scope
+
+    def steady(self, name: Label) -> Label | None:
+        """The name of the limit of a function."""
+        quantity, index = self.entries.get(name, ("", 0))
+        return next((x for x, entry in self.entries.items() if entry == (_IN_THE_LONG_RUN.get(quantity), index)), None)
+
+    def truth(self, name: Label) -> tuple[Truth, int]:
+        """`name` may have a star."""
+        quantity, index = self.entries[name.but(mark="")]
+        key = quantity, name.parts[2] == "*"
+        subject = self.chain if quantity in ("probabilities", "steady-state") else self.subject
+        assert subject is not None
+        if key not in self._truths:
+            self._truths[key] = Truth(subject, subject.problem(quantity, Question(laplace=key[1])))
+        return self._truths[key], index
+
+    def meaning(self, mention: Mention, *, at_values: bool) -> Meaning:
+        truth, index = self.truth(mention.name)
+        body = (truth.entries_at_values if at_values else truth.entries)[index]
+        variable = truth.problem.variable
+        if variable is None and mention.argument not in (None, T):  # R(p), where nothing depends on time
+            if len(shares := truth.ground.shares) != 1:
+                raise InputError("this quantity does not depend on time, so it takes no argument. Remove it.")
+            variable = next(iter(shares))
+        return Meaning(body, variable or (T if mention.name.parts[3] else None))
+
+    @cached_property
+    def ground(self) -> Ground:
+        return Ground.general(self.subject.parameters)
+
+    @cached_property
+    def times(self) -> tuple[sympy.Expr, ...]:
+        """From well before the fastest change to well after the slowest, at the values."""
+        values, found = self.subject.parameters.completed, []
+        for name in ("reliability", "probabilities") if self.chain else ("reliability",):
+            try:
+                problem = (self.chain if name == "probabilities" else self.subject).problem(name, Question())
+                found += [problem.typical_time(values, early=early) for early in (True, False)]
+            except (InputError, OutOfReachError):
+                continue
+        first, last = min(found, default=sympy.S.One) / 20, max(found, default=sympy.S.One) * 8
+        steps = (first * (last / first) ** (k / (_TIMES - 1)) for k in range(_TIMES))
+        return tuple(sympy.Rational(str(sympy.Float(step, 15).n(1))) for step in steps)

@@ -1,0 +1,68 @@
+"""Judge a whole worksheet."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import sympy
+
+from symrel.checking.judgement import Judgement, Kind, gravest
+from symrel.checking.sheets.model import Model
+from symrel.checking.sheets.sheet import Sheet
+from symrel.checking.sheets.statements import Statement, statements
+from symrel.errors import InputError
+from symrel.results.messages import Message, say
+from symrel.results.problem import Subject
+
+MOST_STATEMENTS = 500
+LONGEST_SHEET = 200_000
+
+_FAULTS = ("wrong", "approximation")
+
+
+@dataclass(frozen=True)
+class Report:
+    lines: Sequence[tuple[Statement, Judgement]]
+    form: str | None  # "full" or "absorbing", if the sheet names state probabilities
+
+    @property
+    def first_wrong(self) -> int | None:
+        return next((statement.line for statement, judgement in self.lines if judgement.kind in _FAULTS), None)
+
+    @property
+    def kind(self) -> Kind:
+        return "wrong" if self.first_wrong else gravest(judgement for _, judgement in self.lines).kind
+
+    @property
+    def summary(self) -> list[Message]:
+        def lines(kind: Kind) -> list[int]:
+            return [statement.line for statement, judgement in self.lines if judgement.kind == kind]
+
+        found = [say("sheet.first-wrong", line=self.first_wrong)] if self.first_wrong else []
+        found += [
+            say(f"sheet.summary.{kind}", lines=lines(kind))
+            for kind in ("follows", "undecided", "unread")
+            if lines(kind)
+        ]
+        return [*(found or [say("sheet.all-right")]), *([say(f"sheet.form.{self.form}")] if self.form else [])]
+
+
+def judge_sheet(subject: Subject, text: str, *, tex: bool, time: sympy.Expr | None = None) -> Report:
+    if len(text) > LONGEST_SHEET or len(found := statements(text, tex=tex)) > MOST_STATEMENTS:
+        raise InputError(f"it has over {MOST_STATEMENTS} statements or {LONGEST_SHEET} characters. Split it.")
+    if not found:
+        raise InputError("it holds no statement. Write one equation on each line, such as MTTF = 1/lambda.")
+    full = _judged(model := Model(subject), found, time)
+    if full.form is None or full.first_wrong is None or not model.has_two_forms:
+        return full
+    return min(full, _judged(Model(subject, absorbing=True), found, time), key=_misfit)
+
+
+def _judged(model: Model, found: Sequence[Statement], time: sympy.Expr | None) -> Report:
+    sheet = Sheet(model, time)
+    lines = [(statement, sheet.judge(statement)) for statement in found]
+    return Report(lines, None if not sheet.used_states else "absorbing" if model.absorbing else "full")
+
+
+def _misfit(report: Report) -> tuple[int, int, int]:
+    kinds = [judgement.kind for _, judgement in report.lines]
+    return sum(kind in _FAULTS for kind in kinds), kinds.count("follows"), -(report.first_wrong or 0)

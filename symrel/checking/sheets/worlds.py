@@ -1,0 +1,150 @@
+"""The meanings of a worksheet's names: the true ones, or those that a writer holds after a slip."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import sympy
+
+from symrel.algebra import shapes, textbook
+from symrel.algebra.exponentials import ExponentialPolynomial
+from symrel.algebra.names import S, T
+from symrel.algebra.naming import Naming
+from symrel.algebra.shapes import Label, Minus, Ratio, Terms
+from symrel.checking.calculus import BeyondCalculusError, limit, transform
+from symrel.checking.expansion import Expansion, Meaning
+from symrel.checking.nodes import Area, Derivative, Limit, Mention, nodes
+from symrel.checking.normal import Algebra
+from symrel.checking.points import Ground
+from symrel.checking.sheets.model import AREA, Model, label_for, state_label
+from symrel.errors import InputError, OutOfReachError
+
+ZERO = sympy.S.Zero
+
+
+def mention(name: Label, argument: sympy.Expr | None = None) -> Mention:
+    return Mention(name, ZERO, *([] if argument is None else [argument]))
+
+
+def mentions(*exprs: sympy.Expr) -> list[Mention]:
+    return [node for expr in exprs for node in nodes(expr) if isinstance(node, Mention)]
+
+
+def variable_of(name: Label) -> sympy.Symbol | None:
+    return None if not name.parts[3] else S if name.parts[2] == "*" else T
+
+
+def as_name(side: sympy.Expr) -> Label | None:
+    """The name, if the side is a name and nothing more."""
+    alone = isinstance(side, Mention) and not side.order and side.argument in (None, variable_of(side.name))
+    return side.name if alone else None
+
+
+@dataclass
+class World:
+    model: Model
+    defined: Mapping[Label, Meaning]  # as they were typed
+    held: dict[Label, Meaning] = field(default_factory=dict)  # written out; these win over the model
+
+    def expand(self, expr: sympy.Expr, *, at_values: bool = False) -> sympy.Expr:
+        def meaning(found: Mention) -> Meaning:
+            name, plain = found.name, found.name.but(mark="")
+            if name in self.held:
+                return self.held[name]
+            if name in self.defined:
+                return Meaning(expand(self._prepared(self.defined[name].body)), self.defined[name].variable)
+            if plain in self.model.entries and plain not in self.defined:
+                return self.model.meaning(found, at_values=at_values)
+            if plain not in self.defined:
+                raise InputError("only the transform of this function was defined. Write it with (s).")
+            return Meaning(transform(expand(mention(plain)), self.model.ground), S)
+
+        expand = Expansion(meaning, self.model.ground)
+        return expand(self._prepared(expr))
+
+    def _prepared(self, expr: sympy.Expr) -> sympy.Expr:
+        """The model knows A(∞) and the integral of R(t), however its functions of time are written."""
+        changes: dict[sympy.Expr, sympy.Expr] = {}
+        for node in nodes(expr):
+            late = isinstance(node, Limit) and node.args[1:] == (T, sympy.oo) and as_name(node.args[0])
+            if isinstance(node, Mention) and node.argument is sympy.oo and not node.order:
+                late = node.name
+            if late and (steady := self.model.steady(late)) is not None:
+                changes[node] = mention(steady)
+            whole = isinstance(node, Area) and node.args[2:] == (0, sympy.oo) and AREA in self.model.entries
+            if whole and node.args[0] in (mention(label_for("reliability"), x) for x in (node.args[1], None)):
+                changes[node] = mention(AREA)
+        return shapes.replace(expr, changes) if changes else expr
+
+    def believing(self, values: Mapping[Label, sympy.Expr], rules: Sequence[tuple[Label, sympy.Expr]]) -> "World":
+        """With these meanings, which are written out, and all that follows from them by the usual and the given rules."""
+        world = World(self.model, self.defined, {**self.held})
+        settled = set(values)
+        world.held |= {name: Meaning(value, self._variable(name)) for name, value in values.items()}
+        queue, rules = list(values), [*rules, *_usual_rules(self.model)]
+        for changed in queue:
+            uses = ((name, rule) for name, rule in rules if any(x.name == changed for x in mentions(rule)))
+            for name, rule in [*uses, *([(_other_domain(changed), None)] if variable_of(changed) else [])]:
+                if name not in settled and name.but(mark="") in self.model.entries:
+                    try:
+                        value = world._across(changed) if rule is None else world.expand(rule)
+                    except (InputError, OutOfReachError, ZeroDivisionError):
+                        continue
+                    world.held[name] = Meaning(value, variable_of(name))
+                    settled.add(name)
+                    queue.append(name)
+        return world
+
+    def _variable(self, name: Label) -> sympy.Symbol | None:
+        return self.defined[name].variable if name in self.defined else variable_of(name)
+
+    def _across(self, name: Label) -> sympy.Expr:
+        """The transform of a function, or the function of a transform."""
+        body, ground = self.held[name].body, self.model.ground
+        return transform(body, ground) if variable_of(name) == T else _inverse(body, ground)
+
+
+def _other_domain(name: Label) -> Label:
+    return name.but(mark="" if name.parts[2] else "*")
+
+
+def _inverse(expr: sympy.Expr, ground: Ground) -> sympy.Expr:
+    value = Algebra([expr], ground.positive).rational(expr)
+    if value is None or limit(expr, S, sympy.oo, ground) != 0 or value.in_s()[1].degree > _HIGHEST_DEGREE:
+        raise BeyondCalculusError
+    naming = Naming.beside(ground.parameters.known)
+    return textbook.formula([ExponentialPolynomial(value)], naming, {}).inlined[0] if value else ZERO
+
+
+_HIGHEST_DEGREE = 6
+
+
+def _usual_rules(model: Model) -> Iterator[tuple[Label, sympy.Expr]]:
+    """How one quantity is found from others."""
+
+    def of(quantity: str) -> Mention:
+        return mention(label_for(quantity))
+
+    for pair in (
+        ("reliability", "unreliability"),
+        ("availability", "unavailability"),
+        ("steady-availability", "steady-unavailability"),
+    ):
+        yield from ((label_for(a), Terms(sympy.S.One, Minus(of(b)))) for a, b in (pair, pair[::-1]))
+    yield label_for("density"), Minus(Derivative(of("reliability"), T))
+    yield label_for("hazard"), Ratio(of("density"), of("reliability"))
+    yield AREA, mention(label_for("reliability").but(mark="*"), ZERO)
+    yield label_for("mttf"), mention(AREA)
+    yield label_for("mtbf"), Terms(of("mut"), of("mdt"))
+    for name in model.entries:
+        if (steady := model.steady(name)) is not None:
+            yield steady, Limit(Terms(mention(name), ZERO), T, sympy.oo)
+    chain = model.chain and model.chain.solver.chain
+    if chain and chain.failed:
+        up = [chain.states[i] for i in chain.up]
+        for quantity in ["availability"] * (not model.absorbing) + ["reliability"] * (not model.has_two_forms):
+            for mark in ("*", ""):
+                yield (
+                    label_for(quantity).but(mark=mark),
+                    Terms(*(mention(state_label(x).but(mark=mark)) for x in up), ZERO),
+                )
+        yield label_for("steady-availability"), Terms(*(mention(state_label(x, steady=True)) for x in up), ZERO)

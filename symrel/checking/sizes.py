@@ -1,0 +1,32 @@
+"""A formula in the model's counts, such as n and k, must hold at other sizes than the given ones."""
+
+from dataclasses import replace
+
+from symrel.checking.entries import Entry
+from symrel.checking.evidence import counter_example
+from symrel.checking.identity import compare
+from symrel.checking.judgement import Judgement
+from symrel.checking.truth import Truth
+from symrel.errors import InputError, OutOfReachError
+from symrel.results.messages import say
+
+
+def at_other_sizes(entry: Entry) -> Judgement | None:
+    """A counter-example at a neighbouring size, if there is one."""
+    truth = entry.truth
+    if entry.judgement.kind != "right" or truth.problem.shape != "scalar":
+        return None
+    for count, value in truth.ground.fixed.items():
+        for step in (1, 2, -1) if entry.typed.has(count) or entry.expr.has(count) else ():
+            try:
+                subject = replace(truth.subject, parameters=truth.subject.parameters.updated({count: value + step}))
+                other = Truth(subject, subject.problem(truth.problem.quantity.name, truth.problem.question), truth.at)
+                theirs = entry.expand(entry.typed, other.ground)
+                ground = replace(entry, truth=other, expr=theirs).ground
+                outcome = compare(theirs, other.entries[0], ground)
+            except (InputError, OutOfReachError):
+                continue
+            if outcome.point is not None:
+                example = counter_example(subject, "check.differs", theirs, other.entries[0], outcome.point)
+                return Judgement("wrong", [*example, say("check.only-at-sizes")])
+    return None

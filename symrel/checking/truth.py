@@ -1,0 +1,98 @@
+"""The true result that an answer is held to. Nothing is solved until it is needed, and all of it is cross-checked."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import sympy
+
+from symrel.algebra.digits import Number
+from symrel.algebra.names import S, T
+from symrel.algebra.naming import Formula
+from symrel.checking.computed import Source
+from symrel.checking.points import Ground, value_at
+from symrel.errors import OutOfReachError
+from symrel.results.answers import NothingToShowError, Request, answer, checked_formula
+from symrel.results.parameters import Values
+from symrel.results.problem import Problem, Subject
+
+_LEAST_CHECKED_DIGITS = 15
+
+
+@dataclass
+class Truth:
+    subject: Subject
+    problem: Problem
+    at: sympy.Expr | None = None  # the value of t, or of s for a transform
+
+    @cached_property
+    def formula(self) -> Formula | None:
+        return checked_formula(self.problem, self.subject.parameters)
+
+    @property
+    def extra(self) -> tuple[sympy.Symbol, ...]:
+        return self.source.extra
+
+    @cached_property
+    def ground(self) -> Ground:
+        return Ground.general(self.subject.parameters, self.extra)
+
+    @cached_property
+    def source(self) -> Source:
+        return Source(self.problem, self.subject.parameters)
+
+    @cached_property
+    def entries(self) -> list[sympy.Expr]:
+        """For all parameters: the formulas or, where they are too large, stand-ins that compute the values."""
+        if self.formula is not None:
+            return self.formula.inlined
+        values = self.problem.test_values(self.subject.parameters)
+        parameters = replace(self.subject.parameters, given=values)
+        time = self._time(values, early=True)
+        numbers = answer(self.problem, parameters, Request(time, numeric=True)).numbers or ()
+        return [self.source.entry(index) for index in range(len(numbers))]
+
+    @cached_property
+    def holds_at_values(self) -> bool:
+        """False where the values make the general formula 0/0, or change the structure that it was derived for."""
+        parameters = self.subject.parameters
+        if self.formula is None or not parameters.values:
+            return True
+        point = self.ground.at_values().points.first(1)
+        defined = bool(point) and all(value_at(entry, point[0], 1024) is not None for entry in self.entries)
+        return defined and self.problem.formula_applies(parameters.completed)
+
+    @cached_property
+    def entries_at_values(self) -> list[sympy.Expr]:
+        if self.holds_at_values:
+            return self.entries
+        special = answer(self.problem, self.subject.parameters, Request()).special
+        return special.inlined if special else [self.source.entry(index) for index in range(len(self.entries))]
+
+    def numbers(self, digits: int) -> Sequence[Number] | None:
+        """The entries at the values, or None while one of them depends on something that has no value."""
+        request = Request(self.at, max(digits, _LEAST_CHECKED_DIGITS), numeric=True)
+        try:
+            return answer(self.problem, self.subject.parameters, request).numbers
+        except NothingToShowError:
+            return None
+
+    @cached_property
+    def given_point(self) -> Values | None:
+        """The values with the time that was asked for, or else with a typical one. None if a value is missing."""
+        parameters = self.subject.parameters
+        if parameters.missing:
+            return None
+        point = dict(parameters.resolved)
+        if self.problem.variable is not None:
+            try:
+                point[self.problem.variable] = self._time(parameters.values) if self.at is None else self.at
+            except OutOfReachError:
+                return None
+        return {T: sympy.S.One, S: sympy.S.One, **point, **self.problem.test_point(point)}
+
+    def _time(self, values: Values, *, early: bool = False) -> sympy.Expr | None:
+        if self.problem.variable is None:
+            return None
+        time = self.problem.typical_time(values, early=early)
+        return 1 / time if self.problem.variable == S else time
