@@ -17,7 +17,8 @@ from symrel.algebra.digits import Number
 from symrel.results.checks import UndecidedError
 
 Scalar: TypeAlias = Any  # an mpf, an arb or a float
-Rows: TypeAlias = Sequence[Mapping[int, Scalar]]  # a sparse matrix that is negative only on its diagonal
+Vector: TypeAlias = Mapping[int, Scalar]
+Rows: TypeAlias = Sequence[Vector]  # a sparse matrix that is negative only on its diagonal
 
 MOST_STATES_IN_BALLS = 300
 MOST_STATES_IN_FLOATS = 1500
@@ -42,6 +43,12 @@ class Arithmetic(ABC):
     @abstractmethod
     def propagate(self, start: Sequence[Scalar], rows: Rows, time: Scalar) -> list[Scalar]:
         """start·exp(time·rows)."""
+
+    def eliminate_densely(
+        self, rates: Mapping[int, Vector], leaks: Vector, inflow: Vector
+    ) -> tuple[Vector, list[Scalar]]:
+        """`NumericChain.eliminate` for a graph that fills in. Only numpy is quick enough for that."""
+        raise UndecidedError("reason.size")
 
     def guarding(self) -> AbstractContextManager[None]:
         """The setting in which this arithmetic is done."""
@@ -185,6 +192,25 @@ class Floats(Arithmetic):
         reached = _reached(start, rows)
         found[reached] = np.maximum(found[reached], 1e-300)
         return list(found)
+
+    def eliminate_densely(
+        self, rates: Mapping[int, Vector], leaks: Vector, inflow: Vector
+    ) -> tuple[Vector, list[Scalar]]:
+        if len(rates) > MOST_STATES_IN_FLOATS:
+            raise UndecidedError("reason.size")
+        # Row 0 holds the inflow, and column 0 the leaks.
+        table = np.array(
+            [[0, *(inflow[j] for j in rates)], *([leaks[i], *(rates[i].get(j, 0) for j in rates)] for i in rates)],
+            float,
+        )
+        pivots, found = [], np.ones(len(table))
+        for k in range(len(rates), 0, -1):
+            pivots.append(table[k, :k].sum())
+            table[:k, k] /= pivots[-1]
+            table[:k, :k] += np.outer(table[:k, k], table[k, :k])
+        for k in range(1, len(table)):
+            found[k] = found[:k] @ table[:k, k]
+        return dict(zip(rates, found[1:], strict=True)), pivots
 
 
 def taylor_exponential(matrix: np.ndarray) -> tuple[np.ndarray, float]:

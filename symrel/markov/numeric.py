@@ -3,17 +3,13 @@
 import heapq
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import TypeAlias
 
 import sympy
 
 from symrel.algebra.names import S, T
-from symrel.markov.arithmetics import Arithmetic, Scalar
+from symrel.markov.arithmetics import Arithmetic, Scalar, Vector
 from symrel.markov.chain import Chain
-from symrel.results.checks import UndecidedError
 from symrel.results.parameters import Values
-
-Vector: TypeAlias = Mapping[int, Scalar]
 
 _MOST_UPDATES = 3_000_000
 
@@ -54,15 +50,11 @@ class NumericChain:
         for i, row in out.items():
             for j in row:
                 sources[j].add(i)
-        queue = sorted((len(out[k]) * len(sources[k]), k) for k in inside)
-        removed, updates = [], 0
-        while queue:
-            cost, k = heapq.heappop(queue)
-            if (now := len(out[k]) * len(sources[k])) > cost:
-                heapq.heappush(queue, (now, k))
-                continue
-            if (updates := updates + now) > _MOST_UPDATES:
-                raise UndecidedError("reason.size")
+        order = _elimination_order(out, sources)
+        if order is None:
+            return self.arithmetic.eliminate_densely(out, leaks, arriving)
+        removed = []
+        for k in order:
             pivot = sum(out[k].values(), leaks[k])
             feeding = {i: out[i].pop(k) / pivot for i in sorted(sources[k])}
             for j, rate in out[k].items():
@@ -151,3 +143,23 @@ class NumericChain:
         if len(down) == 1:
             return {down[0]: self.one}
         return {i: flow / self.frequency for i, flow in self.into(self.limit, self.chain.up, down).items()}
+
+
+def _elimination_order(out: Mapping[int, Collection[int]], sources: Mapping[int, Collection[int]]) -> list[int] | None:
+    """The state with the fewest paths through it first. None if the graph would fill in too much."""
+    after, before = ({i: set(states) for i, states in links.items()} for links in (out, sources))
+    queue = sorted((len(after[k]) * len(before[k]), k) for k in after)
+    order, updates = [], 0
+    while queue:
+        cost, k = heapq.heappop(queue)
+        if (now := len(after[k]) * len(before[k])) > cost:
+            heapq.heappush(queue, (now, k))
+            continue
+        if (updates := updates + now) > _MOST_UPDATES:
+            return None
+        for links, others in ((after, before), (before, after)):
+            for i in others[k]:
+                links[i] |= links[k]
+                links[i] -= {i, k}
+        order.append(k)
+    return order

@@ -12,7 +12,7 @@ from symrel.algebra.balls import INFINITY, Enclosure, enclose, is_infinite
 from symrel.algebra.digits import Number
 from symrel.algebra.exponentials import ExponentialPolynomial
 from symrel.algebra.fractions import Frac, TooLargeError
-from symrel.algebra.names import S
+from symrel.algebra.names import S, T
 from symrel.algebra.naming import Formula, Naming
 from symrel.algebra.textbook import Exact
 from symrel.errors import InputError, OutOfReachError, located
@@ -32,6 +32,7 @@ from symrel.results.quantities import Quantity
 _MOST_STATES_IN_A_MATRIX = 200
 _MOST_STATES_EACH_IN_TIME = 30
 _LONGEST_SPECIAL_FORMULA = 150
+_IN_TIME = f"Beyond about {MOST_STATES_IN_BALLS} states, values in time need a shorter time, or fewer transitions."
 
 
 class ChainProblem(Problem):
@@ -115,10 +116,9 @@ class ChainProblem(Problem):
             try:
                 return self._read(self.solver.in_balls(point))
             except UndecidedError:
+                cure = _IN_TIME if self.variable == T else "Its equations are too densely linked."
                 raise OutOfReachError(
-                    f"{self.quantity.name}: the chain is too large. Beyond about {MOST_STATES_IN_BALLS} "
-                    "states, values in time need a short time and few transitions. Ask for a shorter time or "
-                    "fewer digits, or lump states that behave alike."
+                    f"{self.quantity.name}: the chain is too large. {cure} Lump states that behave alike."
                 ) from None
 
         def entry(index: int) -> Enclosure:

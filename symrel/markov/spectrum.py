@@ -11,7 +11,7 @@ from flint import acb, arb, ctx
 from symrel.algebra.balls import Enclosure, enclose
 from symrel.algebra.digits import Number
 from symrel.algebra.exponentials import Eigenvalue
-from symrel.algebra.naming import Formula, Naming
+from symrel.algebra.naming import Formula
 from symrel.errors import OutOfReachError
 from symrel.markov.arithmetics import MOST_STATES_IN_FLOATS
 from symrel.markov.chain import Chain
@@ -24,7 +24,7 @@ from symrel.results.checks import Comparison, Reading, Route, Verdicts
 from symrel.results.curves import round_time
 from symrel.results.messages import Message, say
 from symrel.results.parameters import Parameters, Values
-from symrel.results.problem import Evaluation, Problem, Question, Sets
+from symrel.results.problem import Evaluation, Question, Sets, WithoutFormula
 from symrel.results.quantities import Quantity
 
 
@@ -106,7 +106,7 @@ def _order(number: Number) -> tuple[arb, arb]:
         return (-value.real * 1).mid(), (-value.imag * 1).mid()
 
 
-class Classes(Problem):
+class Classes(WithoutFormula):
     def __init__(self, solver: Solver, quantity: Quantity, question: Question) -> None:
         super().__init__(quantity, question, "sets")
         self._solver = solver
@@ -122,15 +122,6 @@ class Classes(Problem):
         self.details = {"closed": closed}
         names = [[chain.states[i] for i in members] for members in classes]
         return Sets(names, len(names), _by_closure(chain, classes, closed), [say(f"class.{kind}") for kind in kinds])
-
-    def formula(self, parameters: Parameters) -> Formula:
-        return Formula((), Naming(set()))
-
-    def evaluate(self, point: Values) -> None:
-        return None
-
-    def routes(self, point: Values) -> list[Route]:
-        return []
 
 
 def _by_closure(chain: Chain, classes: list[list[int]], closed: list[bool]) -> Verdicts:

@@ -19,8 +19,8 @@ from symrel.errors import CrossCheckError, InputError, OutOfReachError
 from symrel.results.checks import Verdicts
 from symrel.results.messages import Measure, Message, Relation, say
 from symrel.results.parameters import Parameters, Values
-from symrel.results.problem import Approximation, Evaluation, Problem, Question, Sets, Subject, given_number
-from symrel.results.quantities import OF_A_LIFETIME
+from symrel.results.problem import Approximation, Evaluation, LeftOut, Problem, Question, Sets, Subject, given_number
+from symrel.results.quantities import OF_A_LIFETIME, QUANTITIES
 
 _WORST_APPROXIMATION = 50  # percent
 
@@ -96,12 +96,12 @@ def answers(subject: Subject, names: Sequence[str], question: Question, request:
         return [answer(problem, subject.parameters, request) for problem in problems.values()]
     found, failures = [], []
     for name in usual:
-        problem = subject.problem(name, question)
         try:
-            found.append(answer(problem, subject.parameters, request))
+            found.append(answer(subject.problem(name, question), subject.parameters, request))
         except (OutOfReachError, NothingToShowError) as failure:
             failures.append(failure)
-            found.append(Answer(problem, notes=[say("note.left-out", reason=str(failure))]))
+            left_out = LeftOut(QUANTITIES[name], question)
+            found.append(Answer(left_out, notes=[say("note.left-out", reason=str(failure))]))
     if len(failures) == len(found):
         raise failures[0]
     return found

@@ -17,7 +17,7 @@ from symrel.results.answers import Answer
 from symrel.results.checks import Comparison
 from symrel.results.messages import Measure, Series, equal, say
 from symrel.results.parameters import Values
-from symrel.results.problem import Subject
+from symrel.results.problem import LeftOut, Subject
 from symrel.results.steps import Document, Heading, Paragraph, Step, Table
 from symrel.results.working import Working
 
@@ -32,10 +32,12 @@ def require_method(method: str) -> None:
 
 def document(subject: Subject, answers: Sequence[Answer], method: str, digits: int) -> Document:
     require_method(method)
+    left_out = [note for answer in answers if isinstance(answer.problem, LeftOut) for note in answer.notes]
+    answers = [answer for answer in answers if not isinstance(answer.problem, LeftOut)]
     named = {answer.problem.quantity.name: answer for answer in answers}
     working = Working(subject, named, digits, Naming.beside(subject.parameters.known))
     subject.derive(working, [answer.problem for answer in answers], method)
-    steps = [*_summary(working), *working.steps, *_checks(working)]
+    steps = [*_summary(working), *[Paragraph(left_out)] * bool(left_out), *working.steps, *_checks(working)]
     return Document(subject.title or say("untitled"), subject.time_unit, steps)
 
 
@@ -97,6 +99,8 @@ def _found(comparison: Comparison) -> Measure:
     found, rest = comparison.found, comparison.complement
     if found == arb.pos_inf():
         return Measure(sympy.oo)
+    if found.is_exact() and found.is_integer() and found < 10**15:
+        return Measure(Decimal(int(found.unique_fmpz())))
     if rest is not None and 0 < rest < 1e-6:
         return Measure(add(sympy.S.One, neg(figure(_decimal(rest, min(8, _right_digits(rest)))))))
     return Measure(_decimal(found, _right_digits(found)))

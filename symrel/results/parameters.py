@@ -167,11 +167,14 @@ class Parameters:
     def _draw(self, symbols: list[sympy.Symbol], fixed: Values) -> Values | None:
         generator = random.Random(len(symbols))
         live = [m for m in self._margins if guarded.substitute(m, fixed).free_symbols]
+        shares = {condition.expr for condition in self.conditions if condition.kind == "probability"}
         for attempt in range(_DRAWS):
             reach = min(attempt // 60, 6)  # later draws range over more decades
-            mantissas = generator.sample(range(101, 900 + 10 * len(symbols)), len(symbols))
+            unit = 10 ** max(3, len(str(len(symbols))) + 1)
+            mantissas = generator.sample(range(unit // 10 + 1, unit * 9 // 10), len(symbols))
             point = {
-                symbol: sympy.Rational(mantissa, 1000) * sympy.Integer(10) ** generator.randint(-reach, reach)
+                symbol: sympy.Rational(mantissa, unit)
+                * sympy.Integer(10) ** generator.randint(-reach, reach * (symbol not in shares))
                 for symbol, mantissa in zip(symbols, mantissas, strict=True)
             }
             if (found := self._admissible(live, fixed, point)) is not None:

@@ -12,7 +12,7 @@ import sympy
 from symrel.algebra.digits import Number
 from symrel.algebra.floats import Floats, exactly
 from symrel.algebra.names import S, T, reading_order
-from symrel.algebra.naming import Formula
+from symrel.algebra.naming import Formula, Naming
 from symrel.algebra.shapes import Label, arrange, size
 from symrel.errors import InputError, quoted, suggestion
 from symrel.results.checks import Route, Verdicts
@@ -167,6 +167,23 @@ class Problem(ABC):
             return [float(number) for number in evaluation.numbers]
 
         return lambda xs: np.array([at(x) for x in xs]).T
+
+
+class WithoutFormula(Problem):
+    """A quantity that is not a number, such as a family of sets."""
+
+    def formula(self, parameters: Parameters) -> Formula:
+        return Formula((), Naming(set()))
+
+    def evaluate(self, point: Values) -> None:
+        return None
+
+    def routes(self, point: Values) -> list[Route]:
+        return []
+
+
+class LeftOut(WithoutFormula):
+    """Stands for one of the usual quantities that could not be had."""
 
 
 @dataclass(frozen=True)

@@ -116,3 +116,11 @@ def test_a_probability_near_one_is_never_shown_as_one(model_file):
     assert (
         "= 1 − 9.99583e-23" in cli("solve", model_file(PUMPS), "reliability", "--set", "lambda=1e-9", "--at", 0.01).out
     )
+
+
+def test_a_densely_linked_chain_is_still_checked():
+    """Every state fails at the same rate, so the links between them do not matter."""
+    links = [(i, j, 1 + (i * j) % 3) for i in range(220) for j in range(220) if i != j]
+    model = MarkovChain([*links, *((i, "down", 4) for i in range(220))], down=["down"])
+    assert model.mttf().value() == pytest.approx(0.25)
+    assert [check.method for check in model.mttf().cross_check()] == ["float"]
