@@ -141,7 +141,7 @@ class Assembly(Survival):
 
         def in_floats(_: int) -> Life:
             with np.errstate(all="ignore"):
-                return FloatLife(*self._float_functions(values, recombine))
+                return FloatLife(*self._float_functions(values, recombine), self.life(values))
 
         return [
             Witness("mpmath", True, lambda digits: MpmathLife(self._definition(recombine), values, digits, self.life(values))),

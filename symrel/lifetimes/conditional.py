@@ -11,7 +11,7 @@ from symrel.lifetimes.calculus import ONE, ZERO, Closed, provided
 from symrel.lifetimes.families import StatedForms
 from symrel.lifetimes.forms import Forms
 from symrel.lifetimes.laws import TWO
-from symrel.lifetimes.writing import loose, minus, over, put
+from symrel.lifetimes.writing import doubled, loose, minus, neat, over, put
 
 IN_TIME = ("reliability", "unreliability", "density", "hazard")
 
@@ -81,7 +81,7 @@ def _variance(half_square: Closed | None, mean: Closed | None) -> Closed | None:
         return half_square if half_square and half_square.expr == sympy.oo else None
     if mean.expr == sympy.oo:
         return mean
-    difference = add(shapes.times(half_square.expr, TWO), neg(raised(mean.expr, 2)))
+    difference = add(doubled(half_square.expr), neg(raised(mean.expr, 2)))
     return Closed(difference, half_square.margins or mean.margins, sympy.oo)
 
 
@@ -94,5 +94,6 @@ def _as_integral(forms: Forms, start: sympy.Expr, power: int) -> Closed | None:
     body, variable, *limits = area(body, start).args
     order = power + by_density
     weight = raised(add(variable, neg(start)), order)
-    integral = div(Area(mul(weight, body), variable, *limits), sympy.Integer(order if by_density else 1))
+    body = neat(weight * loose(body)) if by_density and start == 0 else mul(weight, body)
+    integral = div(Area(body, variable, *limits), sympy.Integer(order if by_density else 1))
     return Closed(integral if start == 0 else over(integral, forms.reliability))

@@ -88,7 +88,9 @@ def _root(value: sympy.Expr, power: sympy.Expr) -> sympy.Expr:
     if value.is_Rational and value.p == 1 and not (value ** (1 / power)).is_Rational:
         # sympy would write 2^(−1/3) as 2^(2/3)/2.
         return shapes.Factors(shapes.raised(1 / value, shapes.arrange(-1 / power)))
-    return as_positive(value ** (1 / power))
+    whole = [x for x in sympy.Mul.make_args(value) if x.is_Pow and not power.is_number and (x.exp / power).is_Integer]
+    outside = sympy.Mul(*(x.base ** (x.exp / power) for x in whole))
+    return outside * as_positive((value / sympy.Mul(*whole)) ** (1 / power))
 
 
 def _logarithm(value: sympy.Expr) -> sympy.Expr:
@@ -110,6 +112,8 @@ def _simpler_margin(margin: sympy.Expr) -> sympy.Expr:
         base, exponent = factor.as_base_exp()
         if sign := sure_sign(factor):
             found *= sign
+        elif (factor + 1).is_Pow and (factor + 1).base.is_Rational and (factor + 1).base > 1:
+            found *= _simpler_margin((factor + 1).exp)
         elif isinstance(factor, sympy.log):
             found *= _simpler_margin(factor.args[0] - 1)
         elif exponent.is_Integer:  # any other power is positive where it exists, which an earlier margin sees to

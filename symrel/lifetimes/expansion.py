@@ -131,6 +131,8 @@ class AssemblyForms(Forms):
 
     @cached_property
     def reliability(self) -> sympy.Expr:
+        if len(self._laws) == 1 and self._polynomial is not None and len(self._polynomial.top) <= 2:
+            return self._in_time_flat()  # 3e^(−2λt) − 2e^(−3λt), as every book has it
         return self._shortest(
             lambda: self._written and self._written(self.naming),
             lambda: self.sum_of_terms,

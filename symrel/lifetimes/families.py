@@ -7,12 +7,12 @@ import sympy
 from symrel.algebra.names import S, T
 from symrel.algebra.naming import Naming
 from symrel.algebra.shapes import add, arrange, call, div, mul, neg, raised, times
-from symrel.lifetimes.calculus import ONE, ZERO, Closed, beyond, provided
+from symrel.lifetimes.calculus import ONE, ZERO, Closed, beyond, provided, series
 from symrel.lifetimes.forms import Forms
 from symrel.lifetimes.laws import TWO, Gamma, Law, Lognormal, Scaled, Weibull
 from symrel.lifetimes.special import Normal, UpperGamma
 from symrel.lifetimes.stated import Stated
-from symrel.lifetimes.writing import loose, minus, neat, over, shortest
+from symrel.lifetimes.writing import loose, minus, neat, over, shortest, sure_sign
 
 HALF = sympy.S.Half
 
@@ -42,6 +42,16 @@ class StatedForms(LawForms):
     def hazard(self) -> sympy.Expr:
         own = super().hazard if self.law.hazard is None else self.law.hazard
         return own if self.law.kind == "hazard" or not self.exponential else shortest([self.exponential.hazard, own])
+
+    def mode(self) -> Closed | None:
+        """In a mixture, p and 1 − p are both taken as positive."""
+        sums = self.law.expr.atoms(sympy.Add)
+        odds = {x: x / (1 + x) for x in sorted(self.law.symbols, key=str) if 1 - x in sums}
+        terms = series(self.law.expr.xreplace(odds).diff(T)) if odds and self.law.kind != "hazard" else None
+        if terms and all(p == 0 and dict(decays).keys() == {1} for p, decays in terms):
+            if {sure_sign(sympy.together(c)) for c in terms.values()} == {-1}:
+                return Closed(ZERO, tuple(1 - x for x in odds))
+        return super().mode()
 
     def beyond(self, power: int, start: sympy.Expr) -> Closed | None:
         found = super().beyond(power, start)
@@ -214,4 +224,5 @@ _FORMS = {Weibull: WeibullForms, Gamma: GammaForms, Lognormal: LognormalForms, S
 
 
 def forms_of(law: Law, naming: Naming) -> Forms:
+    law = (isinstance(law, Stated) and law.as_weibull) or law
     return _FORMS.get(type(law), LawForms)(law, naming)

@@ -21,11 +21,10 @@ from symrel.lifetimes import searching
 from symrel.lifetimes.area import Area
 from symrel.lifetimes.arithmetics import real
 from symrel.lifetimes.calculus import Closed
-from symrel.lifetimes.conditional import IN_TIME, closed_form
+from symrel.lifetimes.conditional import IN_TIME, closed_form, ratio_of_survivors
 from symrel.lifetimes.forms import Forms
 from symrel.lifetimes.life import INFINITE, Life
 from symrel.lifetimes.survival import Survival, Witness
-from symrel.lifetimes.writing import put
 from symrel.results.checks import Reading, Route, UndecidedError
 from symrel.results.curves import round_time
 from symrel.results.messages import Measure, Message, Relation, equal, say
@@ -38,7 +37,7 @@ _TRANSFORMABLE = ("reliability", "unreliability", "density")
 _DRAWS = 60
 _PRECISION = 256
 _MOST_LOST_IN_A_SEARCH = 1200
-_LONGEST_EQUATION = 80
+_LONGEST_EQUATION = 50
 _FLOAT_ERROR = 1e-13
 
 
@@ -162,18 +161,18 @@ class LifetimeProblem(Problem):
         if forms is None or (self.name in IN_TIME and self.variable != S):
             return None
         try:
-            curve = self._inlined(forms.density if self.name == "mode" else forms.reliability)
+            curve = forms.density if self.name == "mode" else forms.reliability
         except TooLargeError:
             return None
+        symbol = shapes.label("f" if self.name == "mode" else "R", argument="t")
+        short = shapes.size(curve) <= _LONGEST_EQUATION and not curve.has(Label)
         key = f"no-closed-form.{'transform' if self.variable == S else self.name}"
-        written = shapes.label("f" if self.name == "mode" else "R", argument="t")
-        if self.name == "median":
-            half = sympy.S.Half if self.age is None else shapes.div(put(curve, shapes.arrange(self.age)), sympy.Integer(2))
-            later = curve if self.age is None else put(curve, shapes.add(T, shapes.arrange(self.age)))
-            if shapes.size(curve) <= _LONGEST_EQUATION:
-                return say(key, equation=equal(later, half))
-            return say("no-closed-form.median.long")
-        return say(key, curve=equal(written, curve) if shapes.size(curve) <= _LONGEST_EQUATION else written)
+        if self.name != "median":
+            return say(key, curve=equal(symbol, curve) if short else symbol)
+        if self.age is None:
+            return say(key, equation=equal(curve if short else symbol, sympy.S.Half))
+        share = ratio_of_survivors(curve, shapes.arrange(self.age))
+        return say(key, equation=equal(share, sympy.S.Half)) if short else say("no-closed-form.median.long")
 
     def _is_complete(self, point: Values) -> bool:
         return all(x in point and not point[x].free_symbols for x in self.survival.symbols)
@@ -314,6 +313,7 @@ def candidates(survival: Survival, parameters: Parameters, *, near_first: bool =
         yield from near if near_first else ()
         yield parameters.drawn
         yield from (moved(parameters.drawn, 100, 900, k // 15) for k in range(_DRAWS))
+        yield from ({**parameters.drawn, **{x: parameters.drawn[x] / 10**k for x in symbols}} for k in range(1, 13))
         yield from (*near, parameters.completed)
 
     for point in points():

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import mpmath
 import numpy as np
 from flint import arb
+from mpmath.calculus.quadrature import GaussLegendre
 
 from symrel.lifetimes.arithmetics import Function, Mpmath
 from symrel.lifetimes.floats import Rounded, rounded
@@ -39,7 +40,8 @@ def quadrature(mp: Any, function: Function, centres: Sequence[float], end: Any =
     tolerance, used = mp.mpf(10) ** (10 - mp.dps), 0
 
     def height(y: Any) -> Any:
-        return function(mp.exp(y)) * mp.exp(y)
+        time = mp.exp(y)
+        return function(time) * time
 
     unit = max(abs(height(y)) for y in stops) or mp.one  # mpmath's own tolerance is absolute
 
@@ -66,6 +68,60 @@ def quadrature(mp: Any, function: Function, centres: Sequence[float], end: Any =
     return total
 
 
+class Cumulative:
+    """The integral from 0 to many times: Gauss–Legendre cells over ln t, each tested once against a finer rule."""
+
+    _CELL, _CELLS_IN_A_BLOCK, _DEEPEST, _MOST_CELLS = 0.5, 32, 16, 3000
+
+    def __init__(self, mp: Any, function: Function, centres: Sequence[float]) -> None:
+        self._mp, self._function, self._centres = mp, function, centres
+        self._cells: dict[int, list[tuple[Any, Any]]] = {}
+
+    def _height(self, y: Any) -> Any:
+        time = self._mp.exp(y)
+        return self._function(time) * time
+
+    def _rule(self, low: Any, high: Any, finer: int = 0) -> Any:
+        middle, half = (low + high) / 2, (high - low) / 2
+        nodes = _legendre(self._mp, 4 + (self._mp.dps > 56) + finer)
+        return half * self._mp.fdot((weight, self._height(middle + half * x)) for x, weight in nodes)
+
+    def _cell(self, index: int) -> list[tuple[Any, Any]]:
+        """The start of each piece, with the integral up to there; then the end of the cell likewise."""
+        if index not in self._cells:
+            if len(self._cells) > self._MOST_CELLS:
+                raise UndecidedError("reason.size")
+            mp, low = self._mp, self._mp.mpf(index) * self._CELL
+            first = index % self._CELLS_IN_A_BLOCK == 0
+            total = quadrature(mp, self._function, self._centres, mp.exp(low)) if first else self._cell(index - 1)[-1][1]
+            stops = [low, *(mp.mpf(y) for y in self._centres if low < y < low + self._CELL), low + self._CELL]
+            found, waiting = [], [(a, b, 0) for a, b in pairwise(stops)][::-1]
+            while waiting:
+                a, b, depth = waiting.pop()
+                area = self._rule(a, b)
+                # Only the tanh-sinh rule looks closely at the ends, where a narrow peak may stand.
+                finer = mp.quad(self._height, (a, b)) if a in self._centres or b in self._centres else self._rule(a, b, 1)
+                if abs(area - finer) <= max(total, finer, 1e-100) * mp.mpf(10) ** (11 - mp.dps) or total > 1e18:
+                    found.append((a, total))
+                    total += finer
+                elif depth == self._DEEPEST:
+                    raise UndecidedError("reason.size")
+                else:
+                    waiting += [((a + b) / 2, b, depth + 1), (a, (a + b) / 2, depth + 1)]
+            self._cells[index] = [*found, (low + self._CELL, total)]
+        return self._cells[index]
+
+    def __call__(self, time: Any) -> Any:
+        y = self._mp.log(time)
+        start, total = max(piece for piece in self._cell(int(self._mp.floor(y / self._CELL))) if piece[0] <= y)
+        return total + self._rule(start, y)
+
+
+@cache
+def _legendre(mp: Any, degree: int) -> list[tuple[Any, Any]]:
+    return GaussLegendre(mp).get_nodes(-1, 1, degree, mp.prec)
+
+
 @dataclass(frozen=True)
 class Definition:
     """A lifetime in mpmath. Each function is made anew for each precision."""
@@ -74,7 +130,7 @@ class Definition:
     density: Maker | None = None  # by default, a difference quotient of R or F
     alive: Maker | None = None  # R for integrals over time, where `pair` is itself an integral
     by_density: bool = False  # whether integrals over time are to be taken of the density
-    most_digits: int = _MOST_WORKING_DIGITS
+    by_quadrature: bool = False  # whether `pair` is an integral, in which nothing cancels
     integrable: bool = True  # whether it is quick enough for thousands of times
 
 
@@ -83,7 +139,7 @@ class MpmathLife(Life):
 
     def __init__(self, definition: Definition, values: Values, digits: int, guide: BallLife) -> None:
         self._definition, self._values, self._guide = definition, values, guide
-        self._digits = min(digits, definition.most_digits)
+        self._digits = min(digits, MOST_INTEGRATED_DIGITS) if definition.by_quadrature else digits
         self._made = cache(lambda maker, dps: maker(self._arithmetic(dps)))
         self._areas: dict[tuple[str, int, str], arb] = {}
 
@@ -100,7 +156,9 @@ class MpmathLife(Life):
             except ZeroDivisionError:
                 raise UndecidedError("reason.range") from None
             tolerance = arithmetic.mp.mpf(10) ** -self._digits
-            last = attempt == 6 or dps > self._definition.most_digits + 15
+            last = attempt == 6 or dps > _MOST_WORKING_DIGITS
+            if self._definition.by_quadrature:
+                return [arithmetic.ball(x, abs(x) * tolerance * (1 - arithmetic.mp.log(min(x or 1, 1)))) for x in found], dps
             if before and all((x or last) and abs(x - y) <= abs(x) * tolerance for x, y in zip(found, before, strict=True)):
                 return [arithmetic.ball(x, abs(x) * tolerance) for x in found], dps
             if last:
@@ -152,12 +210,18 @@ class MpmathLife(Life):
             return x**power * arithmetic.function("exp")(-rate * x) * alive
 
         centres = [*self._guide.centres(age), *([-float(s.log())] if rate else [])]
-        if not rate and self._guide.diverges(power):
-            near, far = (integrand(x) * x for x in (mp.exp(max(centres) + k) for k in (60, 120)))
-            if far >= near * 0.4 > 0:
-                return INFINITE
+        if not rate and _is_endless(self, self._guide, age, power):
+            return INFINITE
         value = quadrature(mp, integrand, centres)
         return arithmetic.ball(value, value * mp.mpf(10) ** -digits)
+
+
+def _is_endless(life: Life, guide: BallLife, age: arb, power: int) -> bool:
+    """Whether a route agrees that an integral diverges: far out, t^(power + 1)·R(t) falls no faster than 1/ln t."""
+    if not guide.diverges(power):
+        return False
+    near, far = (x ** (power + 1) * life.pair(age + x)[0] for x in (arb(max(guide.centres(age)) + k).exp() for k in (60, 120)))
+    return bool(far >= near * 0.4 and near > 0)
 
 
 class FloatLife(Life):
@@ -165,8 +229,8 @@ class FloatLife(Life):
 
     _STEP = 1 / 64
 
-    def __init__(self, pair: Function, density: Function) -> None:
-        self._pair, self._density = pair, density
+    def __init__(self, pair: Function, density: Function, guide: BallLife) -> None:
+        self._pair, self._density, self._guide = pair, density, guide
 
     def pair(self, time: arb) -> tuple[arb, arb]:
         with np.errstate(all="ignore"):
@@ -185,6 +249,8 @@ class FloatLife(Life):
             decay = Rounded(np.e) ** (x * Rounded(-float(s or 0))) if s is not None else 1
             return x ** (power + 1) * decay * self._pair(x + Rounded(float(age)))[0]
 
+        if (s is None or s.is_zero()) and _is_endless(self, self._guide, age, power):
+            return INFINITE
         with np.errstate(all="ignore"):
             coarse = np.arange(-300.0, 300.0)
             found = heights(coarse)

@@ -12,6 +12,8 @@ from symrel.algebra.names import T
 from symrel.algebra.shapes import Label, label
 from symrel.lifetimes.area import dummy_for
 from symrel.lifetimes.arithmetics import real
+from symrel.lifetimes.assembly import OneLaw
+from symrel.lifetimes.stated import Stated
 from symrel.lifetimes.forms import Forms
 from symrel.lifetimes.life import BallLife
 from symrel.lifetimes.problems import LifetimeProblem
@@ -31,6 +33,12 @@ class Scene:
     @cached_property
     def forms(self) -> Forms:
         return self.problem.forms(self.working.naming)
+
+    @property
+    def stated(self) -> Stated | None:
+        """The user's formula, if the model is one."""
+        survival = self.problem.survival
+        return survival.law if isinstance(survival, OneLaw) and isinstance(survival.law, Stated) else None
 
     @property
     def life(self) -> BallLife:

@@ -1,16 +1,17 @@
 """A law that the user states as a formula in t: its hazard, its reliability or its density."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any, Literal
 
+import mpmath
 import sympy
 from flint import acb, arb, ctx, fmpq
 
 from symrel.algebra.balls import Enclosure, Point, enclose
 from symrel.algebra.names import S, T, reading_order
-from symrel.algebra.shapes import Minus, call, mul, neg
+from symrel.algebra.shapes import Minus, add_positive_first, call, mul, neg
 from symrel.errors import CrossCheckError, InputError, located
 from symrel.lifetimes import validity
 from symrel.lifetimes.area import Area, area, integrate_from, landmarks
@@ -18,8 +19,8 @@ from symrel.lifetimes.arithmetics import Arithmetic, Balls, Function, Mpmath, re
 from symrel.lifetimes.calculus import ONE, ZERO, accumulated, beyond, monomial
 from symrel.lifetimes.laws import Law, Weibull
 from symrel.lifetimes.quadrature import Primitive, diverges, far_values, integrate
-from symrel.lifetimes.routes import MOST_INTEGRATED_DIGITS, Definition, quadrature
-from symrel.lifetimes.writing import minus, neat, nodes, shortest
+from symrel.lifetimes.routes import Cumulative, Definition, quadrature
+from symrel.lifetimes.writing import as_positive, loose, minus, neat, nodes, shortest, sure_sign
 from symrel.results.checks import UndecidedError
 from symrel.results.parameters import Condition, Values
 
@@ -37,7 +38,8 @@ class Stated(Law):
 
     @cached_property
     def written(self) -> sympy.Expr:
-        return neat(self.expr)
+        terms = sympy.Add.make_args(self.expr)
+        return _by_rising_powers(terms) if all(map(monomial, terms)) else neat(self.expr)
 
     @property
     def symbols(self) -> set[sympy.Symbol]:
@@ -47,12 +49,15 @@ class Stated(Law):
     def cumulative_hazard(self) -> sympy.Expr:
         """Of a stated hazard."""
         found = accumulated(self.expr)
-        return area(self.written, ZERO, T) if found is None else neat(found)
+        if found is None:
+            return area(self.written, ZERO, T)
+        terms = sympy.Add.make_args(found)
+        return _by_rising_powers(terms) if all(map(monomial, terms)) else neat(found)
 
     @cached_property
     def reliability(self) -> sympy.Expr:
         if self.kind != "density":
-            return self.written if self.kind == "reliability" else call(sympy.exp, neg(self.cumulative_hazard))
+            return self.written if self.kind == "reliability" else _survival(self.cumulative_hazard)
         tail, head = beyond(self.expr, 0, T), accumulated(self.expr)
         forms = [neat(tail.expr) if tail and not tail.margins else None, None if head is None else neat(1 - head)]
         return shortest(forms) if any(form is not None for form in forms) else area(self.written, T)
@@ -74,6 +79,17 @@ class Stated(Law):
             return self.written
         product = mul(self.hazard, self.reliability)
         return product if self.kind == "hazard" else shortest([neat(-self.expr.diff(T)), product])
+
+    @cached_property
+    def as_weibull(self) -> Weibull | None:
+        """The same law by name, if it is Weibull's with a plain rate or scale. Rayleigh's has neater forms of its own."""
+        single = monomial(-loose(self.reliability.args[0])) if isinstance(self.reliability, sympy.exp) else None
+        if single is None or single[1] in (0, 2) or sure_sign(single[1]) != 1 or sure_sign(single[0]) != 1:
+            return None
+        if single[1].is_Rational and max(single[1].p, single[1].q) > 1000:
+            return None
+        rate = as_positive(single[0] ** (1 / single[1]))
+        return None if any(not part.exp.is_Integer for part in rate.atoms(sympy.Pow)) else Weibull(single[1], rate)
 
     def _key(self, values: Point) -> frozenset[tuple[sympy.Symbol, sympy.Expr]]:
         return frozenset((x, values[x]) for x in self.symbols)
@@ -151,20 +167,21 @@ class Stated(Law):
         return acb(alive(real(T, point))), acb(failed(real(T, point)))
 
     def in_mpmath(self, mp: Any, number: Any, time: Any) -> tuple[Any, Any]:
-        values = {x: sympy.Rational(*map(int, _as_ratio(number(x)))) for x in self.symbols}
-        return self._pair(Mpmath(values, mp))(time)
+        key = frozenset((x, sympy.Rational(*map(int, mpmath.libmp.to_rational(number(x)._mpf_)))) for x in self.symbols)
+        return _in_mpmath(self, key, mp, mp.prec)(time)
 
-    def _pair(self, arithmetic: Mpmath) -> Function:
-        """From the formula as it was given, by quadrature."""
+    def pair(self, arithmetic: Mpmath) -> Function:
+        """R and F from the formula as it was given, with no antiderivative."""
         mp, stated, centres = arithmetic.mp, arithmetic.compiled(self.expr), self.scales(arithmetic.values)
+        cumulative = Cumulative(mp, stated, centres)
 
         def pair(time: Any) -> tuple[Any, Any]:
             if not time or self.kind == "reliability":
                 return (alive := stated(time) if time else mp.one), 1 - alive
-            below = quadrature(mp, stated, centres, time)
+            below = cumulative(time)
             if self.kind == "hazard":
-                return arithmetic.function("exp")(-below), -mp.expm1(-below)
-            if below < 0.9:
+                return arithmetic.function("exp")(-below), -arithmetic.function("expm1")(-below)
+            if below < 0.99:
                 return 1 - below, below
             ahead = [float(mp.log(x)) for x in (mp.exp(y) - time for y in centres) if x > 0]
             above = quadrature(mp, lambda x: stated(time + x), [*ahead, float(mp.log(time))])
@@ -173,45 +190,52 @@ class Stated(Law):
         return pair
 
     def _alive(self, arithmetic: Mpmath) -> Function:
-        """R for a stated hazard, at the many times of an integral."""
-        mp, pair, stated = arithmetic.mp, self._pair(arithmetic), arithmetic.compiled(self.expr)
-        if self.is_closed(arithmetic.values):
-            closed = arithmetic.compiled(self.reliability)
-            time = mp.exp(max(self.scales(arithmetic.values))) * 1.3
-            if abs(closed(time) - pair(time)[0]) > closed(time) * mp.mpf(10) ** (20 - mp.dps) * (1 - mp.log(closed(time) or 1)):
-                raise CrossCheckError("The integral of the hazard fails its check. This is a fault in symrel: please report it.")
-            return closed
-        known = {mp.exp(y): quadrature(mp, stated, [y], mp.exp(y)) for y in self.scales(arithmetic.values)[:1]}
-        known |= {mp.exp(y): -mp.log(pair(mp.exp(y))[0]) for y in self.scales(arithmetic.values)[1:]}
-
-        def alive(time: Any) -> Any:
-            nearest = min(known, key=lambda other: abs(float(mp.mag(other) - mp.mag(time))) + abs(float(other / time) - 1))
-            piece, error = mp.quad(stated, (nearest, time), method="gauss-legendre", error=True, maxdegree=4)
-            if error > mp.mpf(10) ** (5 - mp.dps) * (1 + abs(piece)):
-                piece = quadrature(mp, stated, self.scales(arithmetic.values), time) - known[nearest]
-            known[time] = known[nearest] + piece
-            return arithmetic.function("exp")(-known[time])
-
-        return alive
+        """R for a stated hazard, at the many times of an integral: in closed form, once that has been checked."""
+        mp, pair = arithmetic.mp, self.pair(arithmetic)
+        if not self.is_closed(arithmetic.values):
+            return lambda time: pair(time)[0]
+        time, exposure = mp.exp(max(self.scales(arithmetic.values))) * 1.3, arithmetic.compiled(self.cumulative_hazard)
+        if abs(exposure(time) + mp.log(pair(time)[0])) > (1 + exposure(time)) * 1e-25:
+            raise CrossCheckError("The integral of the hazard is wrong. This is a fault in symrel: please report it.")
+        return arithmetic.compiled(self.reliability)
 
     def definition(self) -> Definition:
-        """For the mpmath route, which starts from the formula as it was given."""
+        """For the mpmath route."""
         if self.kind == "reliability":
-            return Definition(self._pair)
+            return Definition(self.pair)
 
         def density(arithmetic: Mpmath) -> Function:
-            stated, pair = arithmetic.compiled(self.expr), self._pair(arithmetic)
+            stated, pair = arithmetic.compiled(self.expr), self.pair(arithmetic)
             if self.kind == "density":
                 return stated
             return lambda time: stated(time) * (pair(time)[0] if arithmetic.mp.mag(time) > -(2**20) else 1)
 
         alive = self._alive if self.kind == "hazard" else None
-        return Definition(self._pair, density, alive, self.kind == "density", MOST_INTEGRATED_DIGITS)
+        return Definition(self.pair, density, alive, by_density=self.kind == "density", by_quadrature=True)
 
 
-def _as_ratio(number: Any) -> tuple[int, int]:
-    mantissa, exponent = abs(number).man_exp
-    return (-1 if number < 0 else 1) * mantissa * 2 ** max(exponent, 0), 2 ** max(-exponent, 0)
+@lru_cache(maxsize=16)
+def _in_mpmath(law: Stated, values: frozenset[tuple[sympy.Symbol, sympy.Expr]], mp: Any, _precision: int) -> Function:
+    return law.pair(Mpmath(dict(values), mp))
+
+
+def _by_rising_powers(terms: Sequence[sympy.Expr]) -> sympy.Expr:
+    def power(term: sympy.Expr) -> tuple[bool, Any]:
+        exponent = (monomial(term) or (ONE, ONE))[1]
+        return (False, exponent) if exponent.is_Rational else (True, str(exponent))
+
+    return add_positive_first(*map(neat, sorted(terms, key=power)))
+
+
+def _survival(exposure: sympy.Expr) -> sympy.Expr:
+    """exp(−exposure), in which a logarithm becomes a power."""
+    terms = sympy.Add.make_args(sympy.expand_mul(loose(exposure))) if exposure.has(sympy.log) else ()
+    split = [term.as_independent(T, as_Add=False) for term in terms]
+    powers = [(rest.args[0], -c) for c, rest in split if isinstance(rest, sympy.log)]
+    if not powers:
+        return call(sympy.exp, neg(exposure))
+    others = sympy.Add(*(c * rest for c, rest in split if not isinstance(rest, sympy.log)))
+    return neat(sympy.Mul(*(base**power for base, power in powers)) * sympy.exp(-others))
 
 
 def _is_sharp(value: arb) -> bool:
@@ -228,8 +252,8 @@ def _scales(law: Stated, values: frozenset[tuple[sympy.Symbol, sympy.Expr]]) -> 
     if law.kind != "hazard":
         return found
     # Failures come where t·h(t) reaches 1. Later landmarks that no system lives to see are left out.
-    exposure = _at(T * law.expr, dict(values))
     with ctx.workprec(128):
+        exposure = Balls(dict(values)).compiled(T * law.expr)
         reached = next((y / 2 for y in range(-320, 320) if exposure(arb(y / 2).exp()) > 1), None)
         if reached is None:
             return found

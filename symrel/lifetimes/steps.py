@@ -11,10 +11,10 @@ from symrel.algebra.shapes import add, arrange, call, div, label, mul, neg, rais
 from symrel.lifetimes.area import Area
 from symrel.lifetimes.arithmetics import real
 from symrel.lifetimes.calculus import ONE, ZERO, beyond
-from symrel.lifetimes.families import GammaForms, LognormalForms, StatedForms, WeibullForms
+from symrel.lifetimes.families import GammaForms, LognormalForms, WeibullForms
 from symrel.lifetimes.laws import TWO
 from symrel.lifetimes.scene import Scene
-from symrel.lifetimes.writing import loose, neat, put
+from symrel.lifetimes.writing import doubled, loose, neat, put
 from symrel.results.messages import equal
 
 Sides = list[sympy.Expr]
@@ -23,18 +23,18 @@ _MOST_TERMS_INTEGRATED = 8
 
 
 def _reliability(scene: Scene) -> Sides:
-    forms, working, u = scene.forms, scene.working, scene.dummy
-    if not isinstance(forms, StatedForms) or forms.law.kind == "reliability":
+    law, working, u = scene.stated, scene.working, scene.dummy
+    if law is None or law.kind == "reliability":
         working.say("life.reliability")
         return []
-    if forms.law.kind == "density":
+    if law.kind == "density":
         working.say("life.from-density")
         integral = shapes.Integral(label("f", argument=u.name), u, T, sympy.oo)
-        return [working.let(integral, lambda: Area(shapes.replace(forms.law.written, {T: u}), u, T, sympy.oo).enclosed(scene.point))]
+        return [working.let(integral, lambda: Area(shapes.replace(law.written, {T: u}), u, T, sympy.oo).enclosed(scene.point))]
     exposure = working.let(label("H", argument="t"), lambda: -scene.life.alive(real(T, scene.point)).log())
     working.say("life.cumulative-hazard")
-    integral = Area(shapes.replace(forms.law.written, {T: u}), u, ZERO, T)
-    working.show(equal(exposure, integral, *([forms.law.cumulative_hazard] if forms.law.has_closed_form else [])))
+    integral = Area(shapes.replace(law.written, {T: u}), u, ZERO, T)
+    working.show(equal(exposure, integral, *([law.cumulative_hazard] if law.has_closed_form else [])))
     working.say("life.from-hazard")
     return [call(sympy.exp, neg(exposure))]
 
@@ -49,7 +49,7 @@ def _falling(scene: Scene) -> sympy.Expr:
 
 
 def _is_stated(scene: Scene) -> bool:
-    if isinstance(scene.forms, StatedForms) and scene.forms.law.kind == scene.problem.name:
+    if scene.stated and scene.stated.kind == scene.problem.name:
         scene.working.say("life.stated")
         return True
     return False
@@ -113,20 +113,10 @@ def _variance(scene: Scene) -> Sides:
     working, moment = scene.working, scene.forms.moment(1)
     square = working.let(label("m", 2), lambda: 2 * scene.life.area(arb(0), 1))
     working.say("life.second-moment")
-    sides = [*_moment(scene, 1), *scene.fitting(_doubled(moment.expr))] if moment else []
+    sides = [*_moment(scene, 1), *scene.fitting(doubled(moment.expr))] if moment else []
     working.show(equal(square, mul(TWO, scene.area(1)), *sides))
     working.say("variance.result")
     return [add(square, neg(raised(scene.of("mttf"), 2)))]
-
-
-def _doubled(expr: sympy.Expr) -> sympy.Expr:
-    return neat(2 * loose(expr)) if not expr.has(sympy.gamma, sympy.exp) else _halves_cancelled(expr)
-
-
-def _halves_cancelled(expr: sympy.Expr) -> sympy.Expr:
-    top, bottom = shapes.over_and_under(expr)
-    half = mul(sympy.S.Half, bottom)
-    return times(expr, TWO) if half.atoms(sympy.Rational) & {sympy.S.Half} else div(top, half)
 
 
 def _mrl(scene: Scene) -> Sides:

@@ -26,11 +26,16 @@ def fault(kind: str, expr: sympy.Expr, values: Values, scales: Callable[[], Sequ
         if (reason := _undefined(expr, values)) is not None:
             return reason
         balls = Balls(values)
-        function, places = balls.compiled(expr), sorted({*_PLACES, *scales()})
+        function = balls.compiled(expr)
+
+        def negative_at(function: Function) -> arb | None:
+            found = _negative_at(function, _PLACES)
+            return _negative_at(function, sorted({*_PLACES[::8], *scales()})) if found is None else found
+
         if kind == "reliability":
-            return _fault_of_reliability(expr, values, function, balls.compiled(-expr.diff(T)), places)
-        if (time := _negative_at(function, places)) is not None:
-            return f"it is negative at t = {_short(time)}, and a {kind} cannot be. Check its signs. {_UNBOUNDED_LIFE}"
+            return _fault_of_reliability(expr, values, function, balls.compiled(-expr.diff(T)), negative_at)
+        if (time := negative_at(function)) is not None:
+            return f"it is negative {_near(time)}, and a {kind} cannot be. Check its signs. {_UNBOUNDED_LIFE}"
         if diverges(lambda time: real(expr, {**values, T: time}), -1):
             return f"its integral from 0 is infinite, so that R(t) would not start at 1. Check the powers of t in the {kind}."
         if kind == "hazard":
@@ -44,7 +49,7 @@ def fault(kind: str, expr: sympy.Expr, values: Values, scales: Callable[[], Sequ
     return None
 
 
-def _fault_of_reliability(expr: sympy.Expr, values: Values, alive: Function, density: Function, places: Sequence[float]) -> str | None:
+def _fault_of_reliability(expr: sympy.Expr, values: Values, alive: Function, density: Function, negative_at: Callable[[Function], arb | None]) -> str | None:
     first = real(expr, {**values, T: sympy.S.Zero})
     if not first.is_finite():
         found = far_values(lambda time: real(expr, {**values, T: time}), -1)
@@ -54,10 +59,10 @@ def _fault_of_reliability(expr: sympy.Expr, values: Values, alive: Function, den
         start = "R(0) is 0" if abs(first) < 1e-100 else start
         cure = "If this is F(t), give 1 minus it." if abs(first) < 1e-100 else "Check its constants."
         return f"{start}, and a reliability starts at 1. {cure}"
-    if (time := _negative_at(density, places)) is not None:
-        return f"it rises at t = {_short(time)}, and a reliability never does. Check its signs."
-    if (time := _negative_at(alive, places)) is not None:
-        return f"it is negative at t = {_short(time)}, and a reliability cannot be. {_UNBOUNDED_LIFE}"
+    if (time := negative_at(density)) is not None:
+        return f"it rises {_near(time)}, and a reliability never does. Check its signs."
+    if (time := negative_at(alive)) is not None:
+        return f"it is negative {_near(time)}, and a reliability cannot be. {_UNBOUNDED_LIFE}"
     return None
 
 
@@ -71,7 +76,7 @@ def _undefined(expr: sympy.Expr, values: Values) -> str | None:
         time = _negative_at(lambda time: sign * function(time), _PLACES, touching=not must_be_positive)  # noqa: B023
         if time is not None:
             trouble = "is not a real number" if must_be_positive else "divides by zero"
-            return f"it {trouble} near t = {_short(time)}, because of {unicode_text(inner)}. {_UNBOUNDED_LIFE}"
+            return f"it {trouble} {_near(time)}, because of {unicode_text(inner)}. {_UNBOUNDED_LIFE}"
     return None
 
 
@@ -107,10 +112,14 @@ def _negative_at(function: Function, places: Sequence[float], *, touching: bool 
 
 
 def _crossing(function: Function, low: float, high: float) -> arb:
-    for _ in range(12):
+    for _ in range(20):
         middle = (low + high) / 2
         low, high = (low, middle) if function(arb(middle).exp()) < 0 else (middle, high)
-    return arb(high).exp() * 1.01
+    return arb(high).exp() 
+
+
+def _near(time: arb) -> str:
+    return "just after t = 0" if time < 1e-100 else f"near t = {_short(time)}"
 
 
 def _short(number: arb, digits: int = 3) -> str:

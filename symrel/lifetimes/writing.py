@@ -47,7 +47,7 @@ def sure_sign(expr: sympy.Expr) -> int | None:
 
 def shortest(forms: Iterable[sympy.Expr | None]) -> sympy.Expr:
     """The first form, unless another is shorter."""
-    return min((form for form in forms if form is not None), key=size)
+    return min((form for form in forms if form is not None), key=lambda form: size(form) + 2 * isinstance(form, Minus))
 
 
 def neat(expr: sympy.Expr) -> sympy.Expr:
@@ -56,20 +56,20 @@ def neat(expr: sympy.Expr) -> sympy.Expr:
         return expr
     forms = [_gathered(expr)]
     if nodes(expr) <= LARGEST_REWRITTEN:
-        forms += [_gathered(sympy.factor_terms(expr)), _as_one_fraction(expr)]
+        forms += [_gathered(sympy.factor_terms(expr)), *_as_one_fraction(expr)]
     return shortest(forms)
 
 
-def _as_one_fraction(expr: sympy.Expr) -> sympy.Expr | None:
+def _as_one_fraction(expr: sympy.Expr) -> list[sympy.Expr]:
     sums = {part.base for part in expr.atoms(sympy.Pow) if part.base.is_Add and part.exp.is_negative}
     if len(sums) > _MOST_FRACTIONS_JOINED:
-        return None
+        return []
     try:
         if not expr.atoms(sympy.Function, Shape) and all(part.exp.is_Integer for part in expr.atoms(sympy.Pow)):
-            return tidy(Field([expr]).of(expr))
-        return _gathered(cancelled(expr))
+            return [tidy(Field([expr]).of(expr)), _gathered(cancelled(expr))]
+        return [_gathered(cancelled(expr))]
     except (TooLargeError, ZeroDivisionError):
-        return None
+        return []
 
 
 def _gathered(expr: sympy.Expr) -> sympy.Expr:
@@ -99,6 +99,8 @@ def _joined(expr: sympy.Expr) -> sympy.Expr:
 
 
 def _held_power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
+    if sympy.numer(base) == 1 and exponent == sympy.S.Half:
+        return sympy.Pow(arrange(1 / base), -exponent)
     return sympy.Pow(arrange(base), exponent)
 
 
@@ -163,7 +165,15 @@ def _grows(difference: sympy.Expr) -> bool:
 
 def cancelled(expr: sympy.Expr) -> sympy.Expr:
     """In lowest terms, and factored. Raises `TooLargeError`."""
-    return sympy.powsimp(sympy.Mul(*(factor**count for factor, count in factors(expr))), combine="exp")
+    found = factors(expr)
+    if sympy.Mul(*(x**count for x, count in found if x.is_Rational)) < 0:
+        # A difference takes up the minus sign.
+        odd = [k for k, (x, count) in enumerate(found) if x.is_Add and count % 2 and not sure_sign(x)]
+        found = [*((-x if k in odd[:1] else x, count) for k, (x, count) in enumerate(found)), (-sympy.S.One, len(odd[:1]))]
+    powers = [x**count for x, count in found]
+    number = sympy.Mul(*(x for x in powers if x.is_Rational))
+    rest = sympy.powsimp(sympy.Mul(*(x for x in powers if not x.is_Rational)), combine="exp")
+    return number * rest
 
 
 def put(expr: sympy.Expr, time: sympy.Expr) -> sympy.Expr:
@@ -195,3 +205,11 @@ def over(top: sympy.Expr, bottom: sympy.Expr) -> sympy.Expr:
     if isinstance(bottom, sympy.exp):
         return shapes.times(top, shapes.call(sympy.exp, shapes.neg(bottom.args[0])))
     return shapes.div(top, bottom)
+
+
+def doubled(expr: sympy.Expr) -> sympy.Expr:
+    """2·expr, cancelled against a 2 below."""
+    top, bottom = shapes.over_and_under(expr)
+    halved = shapes.mul(sympy.S.Half, bottom)
+    number = halved.args[0] if isinstance(halved, Factors) else halved
+    return shapes.times(expr, sympy.Integer(2)) if number.is_Rational and number.q > 1 else shapes.div(top, halved)
