@@ -64,6 +64,10 @@ class Printer:
     minus = "-"
     constants: ClassVar[dict[sympy.Expr, str]] = {sympy.pi: "pi", sympy.E: "exp(1)", sympy.I: "I", sympy.oo: "oo"}
 
+    def __init__(self, point: str = ".") -> None:
+        """`point` is the decimal sign."""
+        self.point = point
+
     def __call__(self, expr: sympy.Expr) -> str:
         if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Rational and expr.exp < 0):
             expr = shapes.arrange(expr)
@@ -130,7 +134,7 @@ class Printer:
         return f" {name}{superscript(power) * (power != 1)}" if name and power else ""
 
     def figure(self, number: Decimal) -> str:
-        return decimal_text(number)
+        return decimal_text(number).replace(".", self.point)
 
     def symbol(self, name: str) -> str:
         return name
@@ -156,7 +160,7 @@ class Printer:
         return f"{head}({self(polynomial)}, {self(root)}, {index})"
 
 
-class _UnicodePrinter(Printer):
+class UnicodePrinter(Printer):
     notation = "unicode"
     minus = "−"
     constants: ClassVar[dict[sympy.Expr, str]] = {sympy.pi: "π", sympy.E: "e", sympy.I: "i", sympy.oo: "∞"}
@@ -176,7 +180,11 @@ class _UnicodePrinter(Printer):
         return text
 
     def number(self, number: sympy.Rational) -> str:
-        return format(as_decimal(number), "f") if shapes.is_decimal(number) else super().number(number)
+        return (
+            format(as_decimal(number), "f").replace(".", self.point)
+            if shapes.is_decimal(number)
+            else super().number(number)
+        )
 
     def symbol(self, name: str) -> str:
         parts = split_name(name)
@@ -210,4 +218,4 @@ class _UnicodePrinter(Printer):
 
 
 python_text = Printer()
-unicode_text = _UnicodePrinter()
+unicode_text = UnicodePrinter()

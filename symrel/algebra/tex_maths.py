@@ -59,17 +59,19 @@ class TexPrinter(Printer):
     notation = "tex"
     constants: ClassVar[dict[sympy.Expr, str]] = {sympy.pi: r"\pi", sympy.E: "e", sympy.I: "i", sympy.oo: r"\infty"}
 
-    def __init__(self, *, flat: bool = False) -> None:
+    def __init__(self, point: str = ".", *, flat: bool = False) -> None:
         """`flat` writes a/b, as in an exponent or on an arrow."""
+        super().__init__("{,}" if point == "," else point)
         self._flat = flat
+        self.flat: TexPrinter = self if flat else TexPrinter(point, flat=True)
 
     def __call__(self, expr: sympy.Expr) -> str:
         if isinstance(expr, Grid):
-            rows = (" & ".join(map(flat_tex, row)) for row in expr.rows)
+            rows = (" & ".join(map(self.flat, row)) for row in expr.rows)
             return "\\begin{pmatrix}\n" + " \\\\\n".join(rows) + "\n\\end{pmatrix}"
         if isinstance(expr, Integral):
             body, variable, start, end = expr.args
-            limits = self._script("_", flat_tex(start)) + self._script("^", flat_tex(end))
+            limits = self._script("_", self.flat(start)) + self._script("^", self.flat(end))
             return rf"\int{limits} {self.within(body, PRODUCT)}\,\mathrm{{d}}{self(variable)}"
         return super().__call__(expr)
 
@@ -95,7 +97,7 @@ class TexPrinter(Printer):
 
     def number(self, number: sympy.Rational) -> str:
         if shapes.is_decimal(number):
-            return decimal_tex(as_decimal(number))
+            return self.figure(as_decimal(number))
         return whole(number.p) if number.q == 1 else self.ratio(*number.as_numer_denom())
 
     def unit(self, name: str, power: int) -> str:
@@ -103,7 +105,7 @@ class TexPrinter(Printer):
         return r"\," + written + f"^{{{power}}}" * (power != 1) if name and power else ""
 
     def figure(self, number: Decimal) -> str:
-        return decimal_tex(number)
+        return decimal_tex(number).replace(".", self.point)
 
     def symbol(self, name: str) -> str:
         parts = split_name(name)
@@ -137,11 +139,11 @@ class TexPrinter(Printer):
     def power(self, base: sympy.Expr, exponent: sympy.Expr) -> str:
         written = self(base)
         bare = binding(base) == ATOM and not base.is_Pow and not (base.is_Symbol and re.search("['^]", written))
-        return (written if bare else self.bracketed(base)) + self._script("^", flat_tex(exponent))
+        return (written if bare else self.bracketed(base)) + self._script("^", self.flat(exponent))
 
     def function(self, name: str, *arguments: sympy.Expr) -> str:
         if name == "exp":
-            return f"e^{{{flat_tex(arguments[0])}}}"
+            return f"e^{{{self.flat(arguments[0])}}}"
         head = {"log": r"\ln", "gamma": r"\Gamma"}.get(name)
         head = head or (f"\\{name}" if re.fullmatch("(sin|cos|tan)h?", name) else rf"\operatorname{{{name}}}")
         return head + (self.bracketed(*arguments) if len(arguments) == 1 else f"({', '.join(map(self, arguments))})")
@@ -151,11 +153,11 @@ class TexPrinter(Printer):
         return rf"{self.sum_sign(polynomial)} {inside}"
 
     def sum_sign(self, polynomial: sympy.Expr) -> str:
-        return rf"\sum_{{{flat_tex(polynomial)} = 0}}"
+        return rf"\sum_{{{self.flat(polynomial)} = 0}}"
 
     def root(self, polynomial: sympy.Expr, root: sympy.Expr, index: sympy.Expr) -> str:
         return rf"\operatorname{{root}}_{{{index + 1}}}[{self(polynomial)}]"
 
 
 tex = TexPrinter()
-flat_tex = TexPrinter(flat=True)
+flat_tex = tex.flat

@@ -10,11 +10,19 @@ from typing import Any
 import sympy
 
 from symrel.algebra.digits import Number, UnresolvedError
-from symrel.algebra.printing import Printer, unicode_text
+from symrel.algebra.printing import Printer, UnicodePrinter
 from symrel.algebra.shapes import add, figure, mul, neg
+from symrel.errors import InputError, quoted, suggestion
 from symrel.results.messages import Measure, Message, Reference, Relation, Series
 
+LANGUAGES = ("en", "fr")
 _MOST_NINES = 9
+
+
+def require_language(language: str) -> str:
+    if language not in LANGUAGES:
+        raise InputError(f"lang: {quoted(language)} is not known. {suggestion(str(language), LANGUAGES)}")
+    return language
 
 
 @cache
@@ -44,11 +52,16 @@ def rounded(measure: Measure) -> sympy.Expr:
 
 
 class Words:
-    printer: Printer = unicode_text
-
     def __init__(self, time_unit: str = "", language: str = "en") -> None:
-        self.time_unit = time_unit
+        self.time_unit, self.language = time_unit, require_language(language)
         self._catalogue = catalogue(language)
+        self.point = str(self._catalogue["decimal-sign"])
+        self.printer: Printer = UnicodePrinter(self.point)
+        self.flat = self.printer  # writes a/b on one line
+
+    def decimal(self, number: Decimal) -> str:
+        """A number without an exponent or groups of digits, such as a tick's."""
+        return format(number, "f").replace(".", self.printer.point)
 
     def __call__(self, item: Any) -> str:
         if isinstance(item, Message):
@@ -56,13 +69,20 @@ class Words:
         if isinstance(item, str):
             return self.text(item)
         if isinstance(item, Series):
-            return ", ".join(map(self, item.items))
+            return self._listed([self(part) for part in item.items])
         if isinstance(item, list):
             *front, last = [self(part) for part in item] or [""]
-            return f"{', '.join(front)}{self._catalogue['and']}{last}" if front else last
+            return f"{self._listed(front)}{self._catalogue['and']}{last}" if front else last
         if isinstance(item, Reference):
             return self.reference(item.tag)
         return str(item) if isinstance(item, int) else self.inline(self.maths(item))
+
+    def _listed(self, parts: list[str]) -> str:
+        """Numbers with decimal commas are set apart by semicolons."""
+        ambiguous = self.point == "," and any(
+            re.search(rf"\d{re.escape(self.printer.point)}\d", part) for part in parts
+        )
+        return (self.template("\u00a0; ") if ambiguous else ", ").join(parts)
 
     def _message(self, message: Message) -> str:
         template = self._catalogue[message.key]

@@ -2,7 +2,7 @@
 
 import re
 
-from symrel.algebra.tex_maths import tex
+from symrel.algebra.tex_maths import TexPrinter
 from symrel.algebra.tex_text import escape
 from symrel.render.widths import tex_width
 from symrel.render.words import Words
@@ -15,10 +15,13 @@ MAY_END_SHORT = r"\hfil\penalty900\hfilneg{}"
 
 
 class TexWords(Words):
-    printer = tex
+    def __init__(self, time_unit: str = "", language: str = "en") -> None:
+        super().__init__(time_unit, language)
+        self.printer: TexPrinter = TexPrinter(self.point)
+        self.flat: TexPrinter = self.printer.flat
 
     def template(self, words: str) -> str:
-        return words.replace(" %", r"\,\%")
+        return re.sub("[ \u00a0]%", r"\\,\\%", words).replace("\u00a0", "~")
 
     def text(self, text: str) -> str:
         # TeX does not hyphenate everything, and a long word must not leave the page.
