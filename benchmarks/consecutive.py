@@ -7,7 +7,7 @@ import sympy
 from flint import fmpz_poly
 from harness import Row, duration, process, report, timed
 
-from symrel.api.consecutive import Consecutive, pkn
+from symrel import Consecutive, pkn
 
 P = sympy.Symbol("p")
 
@@ -53,7 +53,7 @@ def against_flint():
 
 
 def memory():
-    _, megabytes = process([sys.executable, "-c", "from symrel.api.consecutive import pkn; pkn(20, 10_000)"])
+    _, megabytes = process([sys.executable, "-c", "from symrel import pkn; pkn(20, 10_000)"])
     return Row(
         "P_{20,10000}, peak memory of the process", f"{megabytes:.0f} MB", "", "", "under 1 GB", megabytes < 1000
     )

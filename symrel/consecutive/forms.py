@@ -17,12 +17,13 @@ from symrel.consecutive import lines
 from symrel.consecutive.chances import Chances
 from symrel.consecutive.coverings import Covering, members
 from symrel.consecutive.layouts import Layout, Line
-from symrel.consecutive.notation import Middle, by_powers, monomial
+from symrel.consecutive.notation import by_powers, monomial
 from symrel.consecutive.polynomials import COMPLEMENT, reduced_failure
 
 ONE = sympy.S.One
 
 _MOST_WRITTEN_TERMS = 200
+_MOST_MONOMIALS = 3000
 _MOST_FRACTION_BITS = 140
 _MOST_UNEVEN_COMPONENTS = 60
 _LARGEST_EXPANDED_POWER = 2000
@@ -37,7 +38,8 @@ class Writer:
     components: Sequence[Chances]
     naming: Naming
     letters: str = "pq"  # what to call a component's two chances where they need a name
-    most_terms: int = _MOST_WRITTEN_TERMS
+    most_terms: int = _MOST_WRITTEN_TERMS  # a longer polynomial in one p is shown by its ends
+    most_monomials: int = _MOST_MONOMIALS  # one in several has no ends to show
 
     @classmethod
     def of(cls, reliabilities: Sequence[sympy.Expr], naming: Naming, *, good: bool) -> "Writer":
@@ -46,7 +48,7 @@ class Writer:
         return cls([x.swapped for x in components], naming, "qp") if good else cls(components, naming)
 
     def for_page(self, most_terms: int) -> "Writer":
-        return replace(self, most_terms=most_terms)
+        return replace(self, most_terms=most_terms, most_monomials=2 * most_terms)
 
     def works(self, covering: Covering) -> sympy.Expr:
         if sum(pieces.count for pieces in covering) > _MOST_UNEVEN_COMPONENTS and len(self.components) > 1:
@@ -57,7 +59,7 @@ class Writer:
             alone = len(pieces) == count == 1
             factor = self._piece(layout, own, alone=alone)
             if not alone and len(self.components) == 1 and layout.cut_count > 1 and factor.args:
-                factor = self.named("R", layout.n, factor)
+                factor = self.named("R" if self.letters == "pq" else "Q", layout.n, factor)
             factors.append(factor if count == 1 or factor in (0, 1) else _power(factor, count))
         return mul(*factors)
 
@@ -104,11 +106,11 @@ class Writer:
         if layout.cut_count == 1:
             short = q.is_Rational and rational(q).height_bits() * layout.cut_size <= _MOST_FRACTION_BITS
             return q**layout.cut_size if short else _power(arrange(q), layout.cut_size)
+        if layout.cut_size == 1:
+            return _complement(self._piece(layout, [0], alone=True))
         polynomial, in_q = self._reduced(layout)
         if in_q:
             return self.polynomial(polynomial.left_shift(layout.cut_size), in_q=True)
-        if layout.cut_size == 1:
-            return _complement(self._piece(layout, [0], alone=True))
         if q.is_Rational:
             return self.polynomial(polynomial * COMPLEMENT**layout.cut_size)
         return mul(_power(arrange(q), layout.cut_size), self.polynomial(polynomial))
@@ -144,7 +146,7 @@ class Writer:
         found = expanded(in_q)
         if symbols and layout.n <= 12 and layout.cut_count > 1 and expanded(False).works.terms <= found.works.terms:
             in_q, found = False, expanded(False)
-        if found.works.terms > self.most_terms:
+        if found.works.terms > self.most_monomials:
             raise TooLargeError
         names = [self._name_of(i, in_q) for i in symbols]
         return Chances(*(_by_degree(side.top, names) for side in found))
@@ -187,6 +189,4 @@ def _complement(expr: sympy.Expr) -> sympy.Expr:
     if expr.is_Rational:
         return 1 - expr
     first, *rest = shapes.terms_of(expr)
-    if any(isinstance(term, Middle) for term in rest):
-        return add(ONE, neg(expr))
     return add(*map(neg, rest)) if first == 1 else add(ONE, *map(neg, shapes.terms_of(expr)))

@@ -4,9 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
 
+import sympy
+
 from symrel.algebra.parser import Vocabulary
+from symrel.consecutive import ageing, coverings
 from symrel.consecutive.design import Design, grid_design, line_design
 from symrel.consecutive.problems import BOUNDS, RunProblem
+from symrel.consecutive.values import require_reach
 from symrel.errors import InputError
 from symrel.results.parameters import Parameters, read_values
 from symrel.results.problem import Problem, Question, Subject
@@ -25,15 +29,21 @@ OF_THE_STRUCTURE = (
 class RunModel(Subject):
     design: Design
 
+    def __post_init__(self) -> None:
+        if self.design.is_sized(self.parameters.values):
+            self.design.layout(self.parameters.values)  # a list of p must fit n
+        if self.design.timed:
+            ageing.require_laws(self.design, self.parameters)
+
     @classmethod
     def build(cls, title: str, time_unit: str, values: Any, vocabulary: Vocabulary, **table: Any) -> Self:
         """`table` holds the keys of [consecutive] or of [grid]."""
         given = read_values(values, vocabulary)
         design = (grid_design if cls is GridModel else line_design)(vocabulary, **table)
-        parameters = Parameters.of([*design.sizes, *design.p], given)
-        if design.is_sized(parameters.values):
-            design.layout(parameters.values)
-        return cls(title, time_unit, parameters, design)
+        of_p = (
+            [condition for law in ageing.laws_of(design) for condition in law.conditions] if design.timed else design.p
+        )
+        return cls(title, time_unit, Parameters.of([*design.sizes, *of_p], given), design)
 
     @property
     def quantities(self) -> Sequence[str]:
@@ -48,6 +58,10 @@ class RunModel(Subject):
         if self.design.is_grid:
             return ["reliability", *BOUNDS]
         return [name for name in ("pkn", "unreliability", "reliability") if name in self.quantities]
+
+    def time_power(self, symbol: sympy.Symbol) -> int:
+        rates = [law.constant_rate for law in ageing.laws_of(self.design)] if self.design.timed else []
+        return -1 if symbol in rates else int(1 / symbol in rates)
 
     def spelt(self, name: str) -> str:
         plain = str(name).lower()
@@ -64,10 +78,14 @@ class RunModel(Subject):
             from symrel.consecutive.logic import problem_of_structure
 
             return problem_of_structure(self.design, self.parameters.values, name, replace(question, window=None))
+        if self.design.timed and name in OF_A_LIFETIME:
+            covering = coverings.whole(self.design.layout(self.parameters.values))
+            require_reach(name, covering, alike=self.design.alike)
+            return ageing.lifetime(self.design, covering, name, question, self.parameters)
         return self.run_problem(name, question)
 
     def run_problem(self, name: str, question: Question) -> RunProblem:
-        return RunProblem(self.design, name, question, self.parameters.values, None)
+        return RunProblem(self.design, name, question, self.parameters)
 
     def derive(self, working: "Working", problems: Sequence[Problem], method: str) -> None:
         from symrel.consecutive.derivation.sections import derive  # solving should not pay for importing this

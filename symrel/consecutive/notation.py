@@ -2,6 +2,7 @@
 
 import math
 from collections import ChainMap
+from functools import cmp_to_key
 from typing import Any
 
 import sympy
@@ -32,9 +33,10 @@ def as_expression(polynomial: fmpz_poly, base: sympy.Expr) -> sympy.Expr:
         raised = sympy.Pow(base, power, evaluate=False) if power > 1 else base**power
         return sympy.Integer(c) if not power else raised if c == 1 else sympy.Mul(c, raised, evaluate=False)
 
-    # This is the form and the order that sympy would arrive at, in five times as long as the polynomial takes.
-    terms.sort(key=lambda pair: (pair[1] > 0, pair[0] != 1, pair))
-    return sympy.Add(*(term(*pair) for pair in terms), evaluate=False)
+    # sympy would take five times as long as the polynomial did to reach this same form and order.
+    # Sorting by the coefficients first leaves its slow comparison little to do.
+    ordered = sorted((term(*pair) for pair in sorted(terms)), key=cmp_to_key(sympy.Basic.compare))
+    return sympy.Add(*ordered, evaluate=False)
 
 
 class Coefficients(sympy.AtomicExpr):
@@ -55,25 +57,21 @@ class Coefficients(sympy.AtomicExpr):
 def by_powers(polynomial: fmpz_poly, base: sympy.Expr, most_terms: float = math.inf) -> sympy.Expr:
     """By rising powers. Past `most_terms`, a reader is shown only the ends."""
     terms = [(c, power) for power, c in enumerate(polynomial.coeffs()) if c]
-    if len(terms) > most_terms:
-        # The middle follows a plus sign, so it must not begin with a minus.
-        start = next((i for i in range(3, len(terms) - 3) if terms[i][0] > 0), None)
-        if start is not None:
-            low, high = terms[start][1], terms[-2][1]
-            middle = Middle(Coefficients(polynomial.truncate(high).right_shift(low).left_shift(low)), base)
-            first, last = ([monomial(c, base, power) for c, power in end] for end in (terms[:start], terms[-2:]))
-            return shapes.add(*first, middle, *last)
-    return shapes.add(*(monomial(c, base, power) for c, power in terms))
+    if len(terms) <= most_terms:
+        return shapes.add(*(monomial(c, base, power) for c, power in terms))
+    low, high = terms[3][1], terms[-2][1]
+    middle = Middle(Coefficients(polynomial.truncate(high).right_shift(low).left_shift(low)), base)
+    first, last = ([monomial(c, base, power) for c, power in end] for end in (terms[:3], terms[-2:]))
+    return shapes.add(*first, middle, *last)
 
 
 class Middle(Notation):
-    """`Middle(coefficients, base)`: the inner terms of a long sum. A program gets them all, and a reader three dots.
-
-    It must stay a term of that sum, with a plus sign.
-    """
+    """`Middle(coefficients, base)`: the inner terms of a long sum. A program gets them all, and a reader three dots."""
 
     def written(self, printer: Any) -> str:
-        return printer(by_powers(self.args[0].polynomial, self.args[1]) if printer.notation == "python" else DOTS)
+        if printer.notation != "python":
+            return printer(DOTS)
+        return printer.bracketed(by_powers(self.args[0].polynomial, self.args[1]))
 
     def enclosed(self, point: Point) -> Enclosure:
         polynomial, base = self.args[0].polynomial, enclose(self.args[1], point)

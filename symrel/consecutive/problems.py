@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
-from typing import TYPE_CHECKING
+from functools import cached_property, partial
 
 import sympy
 from flint import acb, arb, ctx
@@ -13,20 +12,17 @@ from symrel.algebra.digits import Number, bits
 from symrel.algebra.names import T
 from symrel.algebra.naming import Formula, Naming
 from symrel.algebra.shapes import label
-from symrel.consecutive import coverings, routes, values
+from symrel.consecutive import ageing, coverings, routes, values
 from symrel.consecutive.chances import Chances
 from symrel.consecutive.coverings import Covering
 from symrel.consecutive.design import Design
 from symrel.consecutive.forms import Writer
 from symrel.consecutive.layouts import Layout, Line
-from symrel.errors import InputError, OutOfReachError
+from symrel.errors import InputError
 from symrel.results.checks import Reading, Route
 from symrel.results.parameters import Parameters, Values
 from symrel.results.problem import Evaluation, Problem, Question
 from symrel.results.quantities import QUANTITIES, Quantity
-
-if TYPE_CHECKING:
-    from symrel.consecutive.ageing import Ageing
 
 BOUNDS = ("lower-bound", "upper-bound")
 
@@ -34,15 +30,16 @@ BOUNDS = ("lower-bound", "upper-bound")
 class RunProblem(Problem):
     """Everything is worked out for an F system. A G system is one with the two states of everything exchanged."""
 
-    def __init__(self, design: Design, name: str, question: Question, known: Values, ageing: "Ageing | None") -> None:
-        if question.laplace and ageing:
-            raise InputError(f"{name}: its Laplace transform is not offered. Ask for it without --laplace.")
+    def __init__(self, design: Design, name: str, question: Question, parameters: Parameters) -> None:
+        if question.laplace:
+            cause = "has no transform" if design.timed else "does not depend on time"
+            raise InputError(f"--laplace: {name} {cause} in this model. Remove it.")
         if question.given is not None:
             raise InputError("--given: p does not depend on time. Write it in t, as in exp(-lambda*t).")
-        super().__init__(_quantity(design, name, known), question)
-        self.design, self.name, self.ageing = design, name, ageing
-        if design.is_sized(known):
-            self.covering(design.layout(known))  # a bad window is refused at once
+        super().__init__(_quantity(design, name, parameters.values), question)
+        self.design, self.name, self.parameters = design, name, parameters
+        if design.is_sized(parameters.values):
+            self.covering(design.layout(parameters.values))  # a bad window is refused at once
 
     def covering(self, layout: Layout) -> Covering:
         if self.name not in BOUNDS:
@@ -57,8 +54,8 @@ class RunProblem(Problem):
 
     def components(self, point: Values) -> list[Chances]:
         """Those of the F system, at the current precision."""
-        if self.ageing:
-            found = self.ageing.components(point)
+        if self.design.timed:
+            found = ageing.components(self.design, point)
         else:
             found = [Chances(p, 1 - p) for p in (enclose(expr, point) for expr in self.design.reliabilities)]
         return [component.swapped for component in found] if self.design.good else found
@@ -69,22 +66,19 @@ class RunProblem(Problem):
 
     def formula(self, parameters: Parameters) -> Formula:
         layout, naming = self.design.layout(parameters.values), Naming.beside(parameters.known)
-        self._within_reach(layout)
+        self.within_reach(layout)
         writer = Writer.of(self.design.reliabilities, naming, good=self.design.good)
         return Formula((self.written(writer, layout),), naming)
 
-    def _within_reach(self, layout: Layout) -> Covering:
+    def within_reach(self, layout: Layout) -> Covering:
         covering = self.covering(layout)
-        try:
-            values.require_reach(covering, alike=self.design.alike)
-        except OutOfReachError as error:
-            raise OutOfReachError(f"{self.name}: {error}") from None
+        values.require_reach(self.name, covering, alike=self.design.alike)
         return covering
 
     def evaluate(self, point: Values) -> Evaluation | None:
         layout = self.design.layout(point)
         symbols = {x for expr in self.design.reliabilities for x in expr.free_symbols}
-        if self._within_reach(layout) and any(point.get(x, x).free_symbols for x in symbols):
+        if self.within_reach(layout) and any(point.get(x, x).free_symbols for x in symbols):
             return None
         return Evaluation([self.number(layout, point)])
 
@@ -123,16 +117,16 @@ class RunProblem(Problem):
         in_floats = partial(read, lambda components, _: routes.in_floats(covering, components()))
         return [*precise, Route("float", False, in_floats)]
 
+    @cached_property
+    def _lifetime(self) -> Problem:
+        covering = self.within_reach(self.design.layout(self.parameters.values))
+        return ageing.lifetime(self.design, covering, "reliability", Question(), self.parameters)
+
     def typical_time(self, values: Values, *, early: bool = False) -> sympy.Expr:
-        assert self.ageing is not None
-        return self.ageing.typical_time(values, early=early)
+        return self._lifetime.typical_time(values, early=early)
 
     def test_values(self, parameters: Parameters) -> Values:
-        return self.ageing.test_values(parameters) if self.ageing else parameters.drawn
-
-    def test_point_in_time(self, parameters: Parameters) -> Values:
-        values = self.test_values(parameters)
-        return {**values, T: self.typical_time(values, early=True)} if self.ageing else values
+        return self._lifetime.test_values(parameters) if self.design.timed else parameters.drawn
 
 
 def _quantity(design: Design, name: str, known: Values) -> Quantity:
@@ -142,7 +136,7 @@ def _quantity(design: Design, name: str, known: Values) -> Quantity:
     if name != "pkn":
         return quantity.of(T.name * design.timed)
     layout = design.layout(known) if design.is_sized(known) else None
-    indices = f"{layout.k},{layout.n}" if isinstance(layout, Line) else ""
+    indices = "ring" if design.circular else f"{layout.k},{layout.n}" if isinstance(layout, Line) else ""
     p = design.reliabilities[0]
     argument = T.name if design.timed else p.name if p.is_Symbol and p.name.isalpha() else "p"
     return replace(quantity, symbol=label("P", indices, argument=argument))

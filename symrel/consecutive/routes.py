@@ -12,10 +12,10 @@ from symrel.algebra.digits import bits, precisions
 from symrel.consecutive import chains
 from symrel.consecutive.chances import Chances, filled
 from symrel.consecutive.coverings import Covering, members
-from symrel.consecutive.layouts import Layout, Line
+from symrel.consecutive.layouts import Layout, Line, Plate
 from symrel.consecutive.lines import LONGEST_RUN
 from symrel.consecutive.polynomials import binomial_terms
-from symrel.consecutive.transfer import cheaper_transfer
+from symrel.consecutive.values import transfer_of
 from symrel.results.checks import UndecidedError
 
 # A method takes a layout and its components, or one for all. It gives the work to do, or None if that is too much.
@@ -71,23 +71,44 @@ def enumeration(layout: Layout, components: Sequence[Chances]) -> Callable[[], C
 
 def matrix_power(layout: Layout, components: Sequence[Chances]) -> Callable[[], Chances] | None:
     sample = components[0].works
-    if isinstance(layout, Line):
-        if layout.k > LONGEST_RUN:
-            return None
-        stepping, squaring = chains.run_moves(layout.k).works(layout.n, sample)
-        work = min(stepping, squaring) if len(components) == 1 else stepping * (layout.k if layout.circular else 1)
-        work += layout.circular * layout.k**2
-        return partial(chains.by_runs, layout, components) if work <= _MOST_WORK else None
-    if (transfer := cheaper_transfer(layout)) is None:
-        return None
-    plate = transfer.plate
-    moves = chains.column_moves(plate.m, plate.h, plate.k, transfer.states)
-    if moves is not None and min(moves.works(plate.n, sample)) <= _MOST_WORK:
-        return partial(chains.by_columns, plate, moves, components[0])
-    plate = min(plate, plate.transposed, key=chains.row_work)
-    if isinstance(sample, float) and chains.row_work(plate) <= 4 * _MOST_WORK:
-        return partial(chains.by_rows, plate, components[0])
+    if _chain_work(layout, sample, alike=len(components) == 1) <= _MOST_WORK:
+        return partial(in_any_numbers, layout, components)
+    if isinstance(layout, Plate) and isinstance(sample, float):
+        plate = min(layout, layout.transposed, key=chains.row_work)
+        return partial(chains.by_rows, plate, components[0]) if chains.row_work(plate) <= 4 * _MOST_WORK else None
     return None
+
+
+def in_any_numbers(layout: Layout, components: Sequence[Chances]) -> Chances:
+    """By the Markov chain, with sums and products alone."""
+    if isinstance(layout, Line):
+        return chains.by_runs(layout, components)
+    columns = _columns(layout)
+    assert columns is not None
+    return chains.by_columns(*columns, components[0])
+
+
+def work_in_any_numbers(layout: Layout, *, alike: bool) -> float:
+    return _chain_work(layout, None, alike=alike)
+
+
+def _chain_work(layout: Layout, sample: Any, *, alike: bool) -> float:
+    if isinstance(layout, Plate):
+        columns = _columns(layout)
+        return min(columns[1].works(columns[0].n, sample)) if columns else math.inf
+    if layout.k > LONGEST_RUN:
+        return math.inf
+    stepping, squaring = chains.run_moves(layout.k).works(layout.n, sample)
+    work = min(stepping, squaring) if alike else stepping * (layout.k if layout.circular else 1)
+    return work + layout.circular * layout.k**2
+
+
+def _columns(plate: Plate) -> tuple[Plate, chains.Moves] | None:
+    """The grid turned the cheaper way, and its moves. Only that choice and a size come from the transfer matrix."""
+    transfer = transfer_of(plate)
+    turned = transfer.plate
+    moves = chains.column_moves(turned.m, turned.h, turned.k, transfer.states)
+    return None if moves is None else (turned, moves)
 
 
 def inclusion_exclusion(layout: Layout, components: Sequence[Chances]) -> Callable[[], Chances] | None:
@@ -117,11 +138,6 @@ PRECISE: dict[str, Method] = {
     "matrix-power": matrix_power,
     "inclusion-exclusion": inclusion_exclusion,
 }
-
-
-def independent(layout: Layout, components: Sequence[Chances]) -> Callable[[], Chances] | None:
-    """The quicker of the methods that work in any kind of number."""
-    return matrix_power(layout, components) or enumeration(layout, components)
 
 
 def precisely(method: Method, covering: Covering, components: Callable[[], Sequence[Chances]], digits: int) -> Chances:
@@ -157,7 +173,7 @@ def in_floats(covering: Covering, components: Sequence[Chances]) -> Chances:
     with np.errstate(all="ignore"):
         found = [(Chances(*map(ball, work())), count) for work, count in _planned(matrix_power, covering, floats)]
     total = _product(found)
-    if any(x.contains(0) and not x.is_zero() for x in total):
+    if not all(x > _SMALLEST_TRUSTED or x.is_zero() for x in total):
         raise UndecidedError("reason.range")
     return total
 

@@ -21,8 +21,15 @@ _MOST_EXACT_WORK = 100_000
 _MOST_UNEVEN_STEPS = 3_000_000
 
 
-def require_reach(covering: Covering, *, alike: bool) -> None:
+def require_reach(name: str, covering: Covering, *, alike: bool) -> None:
     """Decide from the sizes alone, before any value is computed."""
+    try:
+        _require_reach(covering, alike=alike)
+    except OutOfReachError as error:
+        raise OutOfReachError(f"{name}: {error}") from None
+
+
+def _require_reach(covering: Covering, *, alike: bool) -> None:
     if not alike and work(covering, alike=False) > _MOST_UNEVEN_STEPS:
         raise OutOfReachError(
             "so many different components are too many for so long a run. Give them one p, "
@@ -60,17 +67,19 @@ def work(covering: Covering, *, alike: bool) -> int:
     return sum(of(pieces.layout) * (1 if alike else pieces.count) for pieces in covering)
 
 
-def in_any_numbers(covering: Covering, components: Sequence[Chances]) -> Chances:
-    """By sums and products alone. One component may stand for all."""
-    found = (_of_piece(layout, own).repeated(count) for layout, own, count in members(covering, components))
-    return reduce(Chances.in_series, found, components[0].certain)
-
-
 def _of_piece(layout: Layout, components: Sequence[Chances]) -> Chances:
     if isinstance(layout, Line):
         return lines.alike(layout, components[0]) if len(components) == 1 else lines.uneven(layout, components)
     transfer = transfer_of(layout)
     return transfer.in_balls(components[0]) if isinstance(components[0].works, arb) else transfer.swept(components[0])
+
+
+def in_any_numbers(
+    covering: Covering, components: Sequence[Chances], solve: Callable[[Layout, Sequence[Chances]], Chances] = _of_piece
+) -> Chances:
+    """By sums and products alone. One component may stand for all."""
+    found = (solve(layout, own).repeated(count) for layout, own, count in members(covering, components))
+    return reduce(Chances.in_series, found, components[0].certain)
 
 
 def enclosed(covering: Covering, components: Sequence[Chances]) -> Chances:

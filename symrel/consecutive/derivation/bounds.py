@@ -28,9 +28,9 @@ def bound(scene: Scene, problem: RunProblem) -> None:
     overlaps = (problem.name == "lower-bound") != scene.design.good
     strips = coverings.has_strips(layout, window)
     if not layout.cut_count:
-        working.say("runs.bound.trivial")
+        lead = [say("runs.bound.trivial")]
     elif strips and window is not None and window >= layout.n:
-        working.say("runs.bound.whole", b=scene.sizes(b=window)[0])
+        lead = [say("runs.bound.whole", b=scene.sizes(b=window)[0])]
     else:
         shape = "grid" if isinstance(layout, Plate) else scene.kind
         key = f"runs.{'cover' if overlaps else 'split'}.{'strips' if strips else 'cuts'}.{shape}"
@@ -44,8 +44,10 @@ def bound(scene: Scene, problem: RunProblem) -> None:
         else:
             caption = say("runs.caption.all" if len(spans) == count else "runs.caption.some")
             working.steps.append(figures.with_strips(layout, spans, caption))
-        working.say("runs.bound.product" + ".strips" * strips + f".{scene.kind}")
-    scene.conclude(problem)
+        lead = [say("runs.bound.pieces")] * strips
+        lead += [say("runs.bound.lengths")] * (strips and scene.design.alike and window != layout.k)
+        lead.append(say(f"runs.bound.product.{scene.kind}"))
+    scene.conclude(problem, lead)
     answer = working.answers[problem.name]
     if answer.numbers is not None and layout.cut_count:
         at = {} if answer.at is None else {T: answer.at}
@@ -99,14 +101,17 @@ def _tabulate(scene: Scene, problem: RunProblem, point: Values) -> None:
     if len(rows) > 1:
         scene.working.say("runs.windows")
         header = [label("b"), *(equal(label("n"), sympy.Integer(x.n)) for x in layouts)]
-        header[1:] = header[1:] if len(layouts) > 1 else [problem.symbol]
+        header[1:] = (
+            header[1:]
+            if len(layouts) > 1
+            else [scene.working.answers[problem.name].evaluated(problem.symbol, scene.model.time_unit)]
+        )
         scene.working.steps.append(Table(header, rows, "r" + "l" * len(layouts)))
 
 
 def _is_quick(scene: Scene, problem: RunProblem, layout: Layout) -> bool:
-    covering = problem.covering(layout)
     try:
-        values.require_reach(covering, alike=scene.design.alike)
+        covering = problem.within_reach(layout)
     except OutOfReachError:
         return False
     return values.work(covering, alike=scene.design.alike) <= _MOST_WORK_IN_A_CELL

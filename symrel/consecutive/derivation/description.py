@@ -2,7 +2,7 @@
 
 import sympy
 
-from symrel.algebra.names import T
+from symrel.algebra.names import Name, T, split_name
 from symrel.algebra.shapes import arrange, label
 from symrel.consecutive.derivation import figures
 from symrel.consecutive.derivation.scene import Scene
@@ -47,7 +47,8 @@ def _one_reliability(scene: Scene) -> None:
 def _each_reliability(scene: Scene) -> None:
     exprs = scene.design.reliabilities
     scene.working.say("runs.uneven")
-    if len(exprs) > _MOST_LISTED:
+    as_named = all(x.is_Symbol and split_name(x.name) == Name("p", "", str(i)) for i, x in enumerate(exprs, 1))
+    if as_named or len(exprs) > _MOST_LISTED:
         return
     width = _PER_ROW if all(sympy.count_ops(expr) <= 1 for expr in exprs) else _PER_ROW // 2
     width, rows = min(width, len(exprs)), []

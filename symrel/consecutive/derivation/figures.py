@@ -33,8 +33,8 @@ class _Axis:
         self.places, self.dots = {0: 0.0}, []
         for before, after in pairwise(shown):
             width = step if numbers_fit else max(step, _DIGIT * len(str(after + 1)) + 0.15)
-            self.dots += [self.places[before] + width] * (after > before + 1)
-            self.places[after] = self.places[before] + width * (1 + (after > before + 1))
+            self.dots += [self.places[before] + (width + step) / 2] * (after > before + 1)
+            self.places[after] = self.places[before] + width + step * (after > before + 1)
 
     @property
     def end(self) -> float:
@@ -96,6 +96,9 @@ def _axes(
 
 def _components(layout: Layout, across: _Axis, down: _Axis, failed: Sequence[tuple[Span, Span]]) -> list[Mark]:
     marks: list[Mark] = [Lettering((x, 0.25), i % layout.n + 1, "south", small=True) for i, x in across.places.items()]
+    # The numbers and the names at the ends stand out, and must count when the picture is fitted to the page.
+    overhang = _DIGIT * len(str(max(layout.n, *down.places)))
+    marks += [Lettering((x, 0), "") for x in (-overhang, across.end + overhang)]
     if isinstance(layout, Plate):
         marks += [Lettering((-0.3, -y), i + 1, "east", small=True) for i, y in down.places.items()]
     else:

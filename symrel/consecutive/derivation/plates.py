@@ -51,7 +51,7 @@ def _print_matrix(scene: Scene, transfer: Transfer) -> None:
         q = scene.test_components()[0].fails
         power = arb_mat([[entry(q) for entry in row] for row in rows]) ** transfer.plate.n
         truth = scene.truth(coverings.whole(scene.layout)).works
-        scene.working.require(sum(power.tolist()[0]).overlaps(truth), "the transfer matrix")
+        scene.working.require(truth.overlaps(sum(power.tolist()[0])), "the transfer matrix")
     states = [f"({', '.join(map(str, counters))})" for counters in transfer.counters()]
     scene.working.say("runs.transfer.matrix", states=states)
     entries: list[list[sympy.Expr]] = [[by_powers(entry, scene.letters.fails) for entry in row] for row in rows]

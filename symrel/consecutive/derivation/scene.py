@@ -9,8 +9,8 @@ from flint import acb, arb, ctx
 
 from symrel.algebra.balls import enclose
 from symrel.algebra.digits import Number
-from symrel.algebra.fractions import TooLargeError
-from symrel.algebra.shapes import Label, arrange, label
+from symrel.algebra.names import T
+from symrel.algebra.shapes import Label, Terms, arrange, label
 from symrel.consecutive import coverings, routes, values
 from symrel.consecutive.chances import Chances
 from symrel.consecutive.coverings import Covering
@@ -19,9 +19,8 @@ from symrel.consecutive.layouts import Layout, Line
 from symrel.consecutive.model import RunModel
 from symrel.consecutive.notation import Middle
 from symrel.consecutive.problems import RunProblem
-from symrel.errors import OutOfReachError
 from symrel.results.checks import UndecidedError, Verdicts
-from symrel.results.messages import Measure, Relation, equal
+from symrel.results.messages import Measure, Message, Relation, equal
 from symrel.results.parameters import Values
 from symrel.results.problem import Question
 from symrel.results.working import Working
@@ -39,6 +38,7 @@ class Scene:
         self.kind = "G" if self.design.good else "F"
         self.reliabilities: Sequence[sympy.Expr] = self.design.reliabilities
         self.point: Values = {}
+        self._has_shown_dots = False
         if self.design.alike:
             (p,) = self.reliabilities
             symbol = p if p.is_Symbol else 1 - p if (1 - p).is_Symbol else self.letter("p")
@@ -46,7 +46,10 @@ class Scene:
         self.writer = Writer.of(self.reliabilities, working.naming, good=self.design.good)
         self.writer = self.writer.for_page(_MOST_TERMS_ON_A_PAGE)
         if not self.design.alike:
-            self.point = self.problem("reliability").test_point_in_time(model.parameters)
+            problem = self.problem("upper-bound")  # which is within reach at any size
+            self.point = problem.test_values(model.parameters)
+            if self.design.timed:
+                self.point = {**self.point, T: problem.typical_time(self.point, early=True)}
         working.test_at(self.point)
 
     def letter(self, *choices: str) -> Label:
@@ -93,25 +96,40 @@ class Scene:
     def symbol(self, problem: RunProblem) -> Label:
         return self.working.let(problem.symbol, self.true_value(problem.name, self.layout, problem.question.window))
 
-    def conclude(self, problem: RunProblem, *steps: sympy.Expr) -> None:
-        """The boxed formula, if there is one, and the value."""
+    def conclude(self, problem: RunProblem, lead: Sequence[Message], *steps: sympy.Expr) -> None:
+        """The sentences that lead to the formula and the formula in a box, if there is one, and then the value."""
         working, symbol = self.working, self.symbol(problem)
 
         def without_formula() -> None:
             if steps:
+                working.say(lead[0])
                 working.recite(Relation((symbol, *steps)))
             working.say("runs.no-polynomial")
 
         with working.attempt(without_formula):
-            try:
-                values.require_reach(problem.covering(self.layout), alike=self.design.alike)
-            except OutOfReachError:
-                raise TooLargeError from None
             entry = problem.written(self.writer, self.layout)
+            for sentence in lead:
+                working.say(sentence)
             working.conclude(problem, [symbol], [entry], *steps)
-            if working.naming.inline(entry).has(Middle):
-                working.say("runs.ends")
+            self._explain_dots(working.naming.inline(entry))
         working.apply_values(problem, [symbol])
+
+    def _explain_dots(self, entry: sympy.Expr) -> None:
+        sums = (part for part in entry.atoms(Terms) if any(isinstance(term, Middle) for term in part.args))
+        if degrees := sorted({int(power.exp) for part in sums for power in part.args[-1].atoms(sympy.Pow)}):
+            self.working.say("runs.ends", degrees=degrees)
+            if not self._has_shown_dots:
+                self.working.say("runs.ends.all")
+            self._has_shown_dots = True
+
+    def show_in_p(self) -> None:
+        """The reliability before p is given its law, if it is short enough."""
+        working, problem = self.working, self.problem("reliability")
+        with working.attempt(lambda: None):
+            entry = problem.written(self.writer, self.layout)
+            symbol = working.let(label("R"), self.true_value("reliability", self.layout))
+            working.say("runs.result.in-p")
+            working.show(equal(symbol, entry))
 
     def checked(self, problem: RunProblem, layout: Layout, point: Values) -> Measure:
         """An entry of a table, once a route agrees with it."""
