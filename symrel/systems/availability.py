@@ -19,8 +19,9 @@ from symrel.results.checks import Reading, Route, UndecidedError
 from symrel.results.parameters import Parameters, Values
 from symrel.results.problem import Approximation, Evaluation, Problem, Question
 from symrel.results.quantities import Quantity
-from symrel.structures.formulas import probability_formula
-from symrel.structures.routes import independent_chances, probability_routes
+from symrel.structures.formulas import Chance, probability_formula
+from symrel.structures.routes import as_floats, float_ball, independent_chances, probability_routes
+from symrel.structures.structure import Pairs
 from symrel.systems.analysis import Analysis
 from symrel.systems.chains import Lumped
 from symrel.systems.units import MarkovUnit
@@ -30,6 +31,7 @@ OF_THE_CYCLE = ("failure-frequency", "mut", "mdt", "mtbf")
 _MOST_STATES_CHECKED = 40
 _MOST_STATES_APPROXIMATED = 16
 _MOST_EXPANDED_TERMS = 300
+_LONGEST_WITHOUT_NAMES = 60
 
 
 class FromUnits(Problem):
@@ -44,12 +46,24 @@ class FromUnits(Problem):
 
     def _share(self, down: bool, naming: Naming, hint: Values) -> sympy.Expr:
         """The factored formula or, in the long run, a single fraction if that is shorter."""
-        analysis = self.analysis
-        chances = analysis.per_unit([unit.chance(naming, hint, steady=self.steady) for unit in analysis.units])
-        factored = probability_formula(analysis.structure.reduction, chances, down)
+        factored = partial(self._factored, down, naming, hint)
         if not self.steady:
-            return factored
-        return _shortest(lambda: tidy(self._exact(analysis.structure.chances(self._fractions)[down])), lambda: factored)
+            return factored()
+        return _shortest(lambda: tidy(self._exact(self.analysis.structure.chances(self._fractions)[down])), factored)
+
+    def _factored(self, down: bool, naming: Naming, hint: Values) -> sympy.Expr:
+        """Where the units' own formulas would be repeated many times, they get names."""
+        analysis = self.analysis
+        chances = [unit.chance(naming, hint, steady=self.steady) for unit in analysis.units]
+        written = probability_formula(analysis.structure.reduction, analysis.per_unit(chances), down)
+        own = [chance.of(down) for chance in chances]
+        if shapes.size(written) <= max(_LONGEST_WITHOUT_NAMES, 2 * sum(map(shapes.size, own))):
+            return written
+        pattern = shapes.label("u" if down else "a", argument="" if self.steady else "t")
+        names = [pattern.but(subscript=kind.name) if x.args else x for kind, x in zip(analysis.kinds, own, strict=True)]
+        naming.meanings.update({name: x for name, x in zip(names, own, strict=True) if name != x})
+        named = [Chance.failing(name) if down else Chance.working(name) for name in names]
+        return probability_formula(analysis.structure.reduction, analysis.per_unit(named), down)
 
     @cached_property
     def _fractions(self) -> Mapping[str, tuple[Frac, Frac]]:
@@ -148,8 +162,8 @@ class Cycle(FromUnits):
             lambda: shapes.mul(tidy(self.frequency**-1), self._share(name == "mdt", naming, hint)),
         )
 
-    def _from(self, up: Any, down: Any, frequency: Any) -> Any:
-        name = self.quantity.name
+    def _from(self, chances: Sequence[Any], frequency: Any) -> Any:
+        name, (up, down) = self.quantity.name, chances
         return frequency if name == "failure-frequency" else {"mut": up, "mdt": down, "mtbf": 1}[name] / frequency
 
     def _keeps_cycling(self, point: Values) -> bool:
@@ -175,7 +189,7 @@ class Cycle(FromUnits):
             chances = pairs()
             slopes = analysis.structure.slopes(chances)
             frequency = sum(slopes[name] * chances[name][0] * rates[name].enclosure() for name in chances)
-            return self._from(*analysis.structure.chances(chances), frequency)
+            return self._from(analysis.structure.chances(chances), frequency)
 
         return Evaluation([Number(compute)])
 
@@ -183,31 +197,36 @@ class Cycle(FromUnits):
         return super().routes(point) if self._keeps_cycling(point) else self._put_to(self.analysis.whole).routes(point)
 
     def _routes_without_chain(self, point: Values) -> list[Route]:
-        analysis = self.analysis
+        structure = self.analysis.structure
 
-        @cache
-        def by_forcing(precision: int) -> arb:
-            """Each component is forced down and then up, and the repairs are counted."""
-            digits = int(precision * 0.28)
-            chances = self.measured(point, digits)
-            flows = analysis.per_unit([x.reading("failure-frequency", point, digits).value for x in self._units])
-            frequency = arb(0)
-            for copies in analysis.design.copies.values():
-                down, up = (
-                    independent_chances(analysis.structure, {**chances, copies[0]: (arb(p), arb(1 - p))})[1]
-                    for p in (0, 1)
-                )
-                frequency += len(copies) * flows[copies[0]] * (down - up)
-            return self._from(*independent_chances(analysis.structure, chances), frequency)
-
-        def read(digits: int) -> Sequence[Reading]:
+        def in_balls(digits: int) -> Sequence[Reading]:
             for precision in precisions(digits, lost=1200):
                 with ctx.workprec(precision):
-                    if (found := by_forcing(precision)).rel_accuracy_bits() >= bits(digits):
-                        return [Reading(found)]
+                    found = self._by_forcing(point, partial(independent_chances, structure))
+                if found.rel_accuracy_bits() >= bits(digits):
+                    return [Reading(found)]
             raise UndecidedError("reason.rounding")
 
-        return [Route("forcing", True, read)]
+        def rounded(pairs: Pairs) -> list[arb]:
+            return [float_ball(float(x), structure) for x in independent_chances(structure, as_floats(pairs))]
+
+        def in_floats(_: int) -> Sequence[Reading]:
+            with ctx.workprec(128):
+                return [Reading(self._by_forcing(point, rounded))]
+
+        return [Route("forcing", True, in_balls), Route("forcing-float", False, in_floats)]
+
+    def _by_forcing(self, point: Values, solve: Callable[[Pairs], Sequence[Any]]) -> arb:
+        """A unit of each component is forced down and then up, and the repairs are counted."""
+        analysis, digits = self.analysis, int(ctx.prec * 0.25)
+        chances = self.measured(point, digits)
+        flows = analysis.per_unit([unit.reading("failure-frequency", point, digits).value for unit in self._units])
+        frequency = arb(0)
+        for first, *others in analysis.design.copies.values():
+            (low, down), (high, up) = (solve({**chances, first: (arb(p), arb(1 - p))}) for p in (0, 1))
+            critical = min(arb(down - up), arb(high - low), key=lambda ball: ball.rad())
+            frequency += (1 + len(others)) * flows[first] * critical
+        return self._from(solve(chances), frequency)
 
 
 def _shortest(*candidates: Callable[[], sympy.Expr]) -> sympy.Expr:

@@ -7,13 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import sympy
 
-from symrel.algebra.naming import Naming
 from symrel.algebra.parser import Vocabulary
 from symrel.errors import InputError, located
 from symrel.lifetimes.laws import Scaled
 from symrel.lifetimes.problems import LifetimeProblem
 from symrel.markov.model import ChainModel
-from symrel.markov.problems import form_hint
 from symrel.results.messages import Message, Series, say
 from symrel.results.parameters import Parameters, read_values
 from symrel.results.problem import Problem, Question, Subject
@@ -26,7 +24,7 @@ from symrel.systems.blocks import Network
 from symrel.systems.chains import Lumped
 from symrel.systems.design import Design
 from symrel.systems.reading import read_design
-from symrel.systems.routing import OF_THE_STATES, Refusal, method_for
+from symrel.systems.routing import OF_THE_LOGIC, OF_THE_STATES, Refusal, method_for
 
 if TYPE_CHECKING:
     from symrel.results.working import Working
@@ -105,12 +103,7 @@ class SystemModel(Subject):
         if method == "lifetime":
             return LifetimeProblem(analysis.survival, name, question, self.parameters)
         if method == "structure":
-            shown = (
-                FromUnits(analysis, QUANTITIES["availability"], Question()).typical_time
-                if self.sized.repaired
-                else None
-            )
-            return structure_problem(name, question, analysis.structure, self.chances, shown)
+            return self._of_the_structure(name, question)
         if method in ("units", "cycle"):
             return (Cycle if method == "cycle" else FromUnits)(analysis, QUANTITIES[name], question)
         with located(name):
@@ -119,11 +112,19 @@ class SystemModel(Subject):
         problem.notes = [*problem.notes, *self._chain_notes(lumped, name)]
         return problem
 
+    def _of_the_structure(self, name: str, question: Question) -> Problem:
+        analysis = self.analysis
+        in_time = FromUnits(analysis, QUANTITIES["availability"], Question())
+        problem = structure_problem(
+            name, question, analysis.structure, self.chances, in_time.typical_time if self.sized.repaired else None
+        )
+        if name not in OF_THE_LOGIC and any(unit.is_special(self.parameters) for unit in analysis.units):
+            problem.notes = [*problem.notes, say("note.special")]
+        return problem
+
     def chances(self) -> Mapping[str, Chance]:
         """That each unit works and that it is down, at time t if that matters. The units must be independent."""
-        naming, hint = Naming.beside(self.parameters.known), form_hint(self.parameters)
-        chances = (unit.chance(naming, hint, steady=False) for unit in self.analysis.units)
-        return self.analysis.per_unit([Chance(naming.inline(x.p), naming.inline(x.q)) for x in chances])
+        return self.analysis.per_unit([unit.written_out(self.parameters) for unit in self.analysis.units])
 
     def lumped_for(self, name: str) -> Lumped:
         return self.analysis.until_failure if name in OF_A_LIFETIME else self.analysis.whole

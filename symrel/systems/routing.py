@@ -1,8 +1,10 @@
 """Which method answers each quantity of a system, or why none does."""
 
 from dataclasses import dataclass
+from math import prod
 from typing import Literal, TypeAlias
 
+from symrel.markov.building import MOST_STATES
 from symrel.results.problem import Question
 from symrel.results.quantities import OF_A_LIFETIME
 from symrel.systems.availability import OF_THE_CYCLE
@@ -17,6 +19,7 @@ OF_THE_STATES = ("generator", "classes", "probabilities", "steady-state")
 _OF_REPAIR = (*OF_THE_CYCLE, "maintainability")
 _OF_THE_CHAIN = (*OF_THE_STATES, "eigenvalues", "absorbing-eigenvalues", "mean-availability")
 _OF_THE_MISSION = ("reliability", "unreliability")
+_MOST_UNITS_INTEGRATED = 60
 _DEPENDENCES = {
     "standby": "a unit in standby starts only when another fails",
     "load": "a failure changes the rate of another unit",
@@ -39,7 +42,7 @@ def method_for(design: Design, name: str, question: Question | None = None) -> M
     if name not in (*OF_A_LIFETIME, *IN_TIME, *IN_THE_LONG_RUN, *_OF_REPAIR, *_OF_THE_CHAIN):
         return None
     if not design.timed:
-        if name in (*_OF_THE_MISSION, *IN_TIME) and plain:
+        if name in (*_OF_THE_MISSION, *IN_TIME, *IN_THE_LONG_RUN) and plain:
             return "structure"
         return Refusal(
             "the components have fixed probabilities, so nothing here depends on time. "
@@ -76,7 +79,16 @@ def _for_independent_units(design: Design, name: str, plain: bool) -> Method | N
         if name in OF_THE_CYCLE:
             return "cycle" if all(component.repair is not None for component in design.components) else None
         return "units" if name in IN_THE_LONG_RUN or (name in IN_TIME and plain) else None
+    if name in ("mttf", "variance") and _is_fleet(design):
+        return None
     return "lifetime" if name in OF_A_LIFETIME else "structure" if name in IN_TIME and plain else None
+
+
+def _is_fleet(design: Design) -> bool:
+    """Many copies of a few exponential components: their chain is a short sum where R(t) is a very long one."""
+    counts = design.counts.values()
+    rates = all(component.failure is not None for component in design.components)
+    return rates and sum(counts) > _MOST_UNITS_INTEGRATED and prod(n + 1 for n in counts) <= MOST_STATES
 
 
 def _why_a_chain(design: Design) -> str:

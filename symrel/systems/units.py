@@ -3,15 +3,19 @@
 from collections.abc import Sequence
 from functools import cache
 
-from flint import acb, arb
+import sympy
+from flint import acb, arb, ctx
 
+from symrel.algebra.balls import enclose
 from symrel.algebra.digits import Number
+from symrel.algebra.names import T
 from symrel.algebra.naming import Naming
 from symrel.lifetimes.laws import Fixed, Law, exponential
-from symrel.markov.problems import ChainProblem
+from symrel.markov.problems import ChainProblem, form_hint
 from symrel.markov.recipes import RECIPES
+from symrel.markov.solver import Solver
 from symrel.results.checks import Reading
-from symrel.results.parameters import Values
+from symrel.results.parameters import Parameters, Values
 from symrel.results.problem import Question
 from symrel.results.quantities import QUANTITIES
 from symrel.structures.formulas import FAILED, Chance
@@ -38,6 +42,14 @@ class Unit:
 
     def chance(self, naming: Naming, hint: Values, *, steady: bool) -> Chance:
         return FAILED if steady and self.component.p is None else Chance(self.law.reliability, self.law.unreliability)
+
+    def written_out(self, parameters: Parameters) -> Chance:
+        """Its chances at time t, with no named parts, in a form that holds at the values."""
+        return self.chance(Naming(set()), {}, steady=False)
+
+    def is_special(self, parameters: Parameters) -> bool:
+        """Whether the general formula in time divides by zero at the values."""
+        return False
 
     def numbers(self, point: Values, *, steady: bool) -> Sequence[Number] | None:
         """That it works and that it is down; None while a parameter has no number."""
@@ -72,6 +84,25 @@ class MarkovUnit(Unit):
         if not steady and self.component.repair is None:
             return super().chance(naming, hint, steady=steady)
         return Chance(*(problem.formula_of(self.solver, naming, hint).entries[0] for problem in self._pair(steady)))
+
+    def _written(self, solver: Solver, hint: Values) -> Chance:
+        return Chance(*(x.formula_of(solver, Naming(set()), hint).inlined[0] for x in self._pair(False)))
+
+    def written_out(self, parameters: Parameters) -> Chance:
+        if self.component.repair is None:
+            return super().written_out(parameters)
+        solver = self.solver.at(parameters.values) if self.is_special(parameters) else self.solver
+        return self._written(solver, form_hint(parameters))
+
+    def is_special(self, parameters: Parameters) -> bool:
+        if self.component.repair is None or not parameters.values:
+            return False
+        general = self._written(self.solver, form_hint(parameters)).p
+        with ctx.workprec(1024):
+            try:
+                return not acb(enclose(general, {**parameters.completed, T: sympy.S.Zero})).is_finite()
+            except ZeroDivisionError:
+                return True
 
     def numbers(self, point: Values, *, steady: bool) -> Sequence[Number] | None:
         up, down = (problem.evaluate(point) for problem in self._pair(steady))

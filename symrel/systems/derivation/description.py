@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from symrel.algebra.shapes import arrange
-from symrel.markov.derivation.scene import short_names
-from symrel.results.messages import Message, Series, say
+from symrel.algebra.shapes import arrange, label
+from symrel.lifetimes.laws import Law
+from symrel.results.messages import Message, Relation, Series, equal, say
 from symrel.results.steps import Table
 from symrel.results.working import Working
 from symrel.structures.drawing import fault_tree_picture
@@ -20,6 +20,7 @@ from symrel.systems.states import Rules, State
 
 _MOST_ROWS = 40
 _MOST_NAMES = 8
+_MOST_PLAIN_STATES = 9  # beyond this, the rule for the names says enough
 
 
 def describe(working: Working, analysis: Analysis) -> None:
@@ -53,6 +54,9 @@ def _draw(working: Working, analysis: Analysis) -> None:
 
 def _components(working: Working, design: Design) -> None:
     """A table with the columns that this system needs. Components that are alike share a row."""
+    if all(str(c.p) == f"p_{c.name}" and c.count == 1 for c in design.components):
+        working.say("system.own-probabilities")
+        return
     alike: dict[Any, list[Component]] = {}
     for component in design.components:
         alike.setdefault((component.behaviour, component.count, component.loads), []).append(component)
@@ -71,7 +75,7 @@ def _cells(members: Sequence[Component], spare: bool) -> dict[str, Any]:
     cells: dict[str, Any] = {"component": Series(tuple(names if few or len(names) < 3 else [names[0], "…", names[-1]]))}
     cells |= {"count": int(c.count)} if c.count != 1 else {}
     cells |= {} if c.p is None else {"p": arrange(c.p)}
-    cells |= {} if c.life is None else {"life": say(f"system.law.{c.life.family}")}
+    cells |= {} if c.life is None else {"life": say(f"system.law.{c.life.family}", law=_survival(c.life))}
     cells |= {"dormant": arrange(c.dormant)} if spare and c.failure is not None else {}
     cells |= {} if c.support is None else {"mtts": arrange(1 / c.support)}
     for key, mean_time, rate in (("failure", "mttf", c.failure), ("repair", "mttr", c.repair)):
@@ -79,6 +83,10 @@ def _cells(members: Sequence[Component], spare: bool) -> dict[str, Any]:
             inverse = rate.is_Pow and rate.exp == -1
             cells[mean_time if inverse else key] = arrange(1 / rate if inverse else rate)
     return cells
+
+
+def _survival(law: Law) -> Relation:
+    return equal(label("R", argument="t"), law.reliability)
 
 
 def _table(working: Working, header: list[Any], rows: list[list[Any]], columns: str) -> None:
@@ -142,8 +150,7 @@ def legend(working: Working, lumped: Lumped) -> None:
         working.say("system.states.stopped", name=FAILED)
     if lumped.lettered:
         working.say("system.states.letters")
-    plain = not lumped.lettered and (len(counted) == 1 or len(lumped.states) > 9)
-    if not plain and short_names(chain.states):
+    if lumped.lettered or (len(counted) > 1 and len(lumped.states) <= _MOST_PLAIN_STATES):
         rows = [
             [name, _meaning(rules, state), say("system.is-down" if i in chain.down else "system.is-up")]
             for i, (name, state) in enumerate(zip(chain.states, lumped.states, strict=False))

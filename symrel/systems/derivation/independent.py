@@ -26,6 +26,7 @@ from symrel.systems.model import SystemModel
 
 ONE = sympy.S.One
 _MOST_LISTED = 12
+_MOST_STATES_DRAWN = 30
 
 
 class Independent:
@@ -67,6 +68,8 @@ class Independent:
             if sum(map(len, named.values())) > _MOST_LISTED or working.weight(*named) > 2 * LONGEST_STEP:
                 raise TooLargeError
             self._introduce(pattern, steady)
+            for names in named.values():
+                working.mark_defined(names[0])
             working.show(*(equal(*names, form) for form, names in named.items()))
         return symbols
 
@@ -80,7 +83,7 @@ class Independent:
         self.working.say(f"system.units.{'steady' if steady else 'time'}" + ".delayed" * delayed)
 
     def reduction(self, problem: Problem) -> list[sympy.Expr]:
-        """The steps that lead to the problem's formula, and the side of the last equation that they give, if any."""
+        """The steps that lead to the problem's formula, and the sides that they give to its equation."""
         working, symbol, steady = self.working, problem.symbol, self.design.repaired and not problem.variable
         stem = "a" if self.design.repaired else "R" if self.design.timed else "p"
         pattern, last = label(stem, argument="t" if problem.variable else ""), []
@@ -97,14 +100,11 @@ class Independent:
                 return []
             tested = self.analysis.pairs(self.point, steady=steady)
             assert tested is not None
-            given = None if problem.variable else self.analysis.pairs(self.parameters.values, steady=steady)
+            constant = steady or not self.design.timed
+            given = self.analysis.pairs(self.parameters.values, steady=steady) if constant else None
             blocks = symbol.but(subscript="") if not self.design.repaired else pattern
-            side = Reducer(working, self.design, symbols, tested, given).reduce(
-                self.analysis.structure.reduction, blocks
-            )
-            if isinstance(self.analysis.structure.reduction, str):
-                working.say("system.alone", name=self.analysis.structure.reduction)
-            last, self.reduced = [side], True
+            reducer = Reducer(working, self.design, symbols, blocks, tested, given)
+            last, self.reduced = reducer.reduce(self.analysis.structure.reduction), True
         return last
 
     def section(self, name: str) -> None:
@@ -126,7 +126,8 @@ class Independent:
             steps = self._steps(problem)
             working.conclude(problem, [symbol], [self._form(problem)], *steps)
         working.apply_values(problem, [symbol])
-        if answer and problem.variable and (answer.formula or answer.numbers):
+        costly = name == "mean-availability" and not self.analysis.whole_within(_MOST_STATES_DRAWN)
+        if answer and problem.variable and (answer.formula or answer.numbers) and not costly:
             self._draw(problem)
 
     def _form(self, problem: Problem) -> sympy.Expr:

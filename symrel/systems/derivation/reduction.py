@@ -1,7 +1,9 @@
 """Reduce a structure step by step: series, parallel and voting blocks, and conditioning where none is left."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import count
+from itertools import count, product
+from math import comb, prod
 from typing import Any
 
 import sympy
@@ -9,12 +11,12 @@ from flint import acb
 
 from symrel.algebra.digits import Number
 from symrel.algebra.fractions import TooLargeError
-from symrel.algebra.shapes import Label, add, mul, neg, size
+from symrel.algebra.shapes import Label, add, mul, neg, raised, size
 from symrel.results.messages import Measure, Message, equal, say
 from symrel.results.working import LONGEST_STEP, Working
 from symrel.structures.formulas import Chance, probability_formula
 from symrel.structures.logic import ALWAYS, NEVER, Logic, all_of, any_of, at_least, bottom_up
-from symrel.structures.reduction import Part, Pivot, parts_of
+from symrel.structures.reduction import Part, Pivot, components_of, parts_of
 from symrel.structures.structure import Structure
 from symrel.structures.votes import Vote
 from symrel.systems.blocks import Block, Group
@@ -26,6 +28,7 @@ Pairs = Callable[[], Mapping[str, tuple[Any, Any]]]
 _MOST_STEPS = 16
 _MOST_PIVOTS = 4
 _MOST_NAMED = 6
+_MOST_CASES = 5
 _ROMAN = ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")
 
 
@@ -47,56 +50,76 @@ def _block(part: Part) -> Block:
     return Group("atleast", tuple(map(_block, part.parts)), sympy.Integer(part.least))
 
 
+def _cases(copies: Mapping[sympy.Expr, int], needed: int) -> list[sympy.Expr]:
+    """One term for each way in which enough parts work, as a side of an equation, or no side if it would be long."""
+    if prod(n + 1 for n in copies.values()) > _MOST_CASES**2:
+        return []
+    ways = [way for way in product(*(range(n, -1, -1) for n in copies.values())) if sum(way) >= needed]
+
+    def term(way: tuple[int, ...]) -> sympy.Expr:
+        triples = list(zip(copies, copies.values(), way, strict=True))
+        up = (mul(sympy.Integer(comb(n, k)), raised(p, k)) for p, n, k in triples)
+        return mul(*up, *(raised(Chance.working(p).q, n - k) for p, n, k in triples))
+
+    return [add(*map(term, sorted(ways, key=sum, reverse=True)))] if len(ways) <= _MOST_CASES else []
+
+
 class Reducer:
-    """`symbols` names the probability that each unit works. `tested` gives its true chances where steps are verified,
-    and `given` its chances at the values, if each step is to show its number.
+    """`symbols` names the probability that each unit works, and the symbols of blocks take after `pattern`.
+
+    `tested` gives the units' true chances where steps are verified. `given` gives them at the values, if each step
+    is to show its number.
     """
 
     def __init__(
-        self, working: Working, design: Design, symbols: Mapping[str, sympy.Expr], tested: Pairs, given: Pairs | None
+        self,
+        working: Working,
+        design: Design,
+        symbols: Mapping[str, sympy.Expr],
+        pattern: Label,
+        tested: Pairs,
+        given: Pairs | None,
     ) -> None:
-        self.working, self.design, self.tested, self.given = working, design, tested, given
+        self.working, self.design, self.pattern, self.tested, self.given = working, design, pattern, tested, given
         self.chances = {name: Chance.working(p) for name, p in symbols.items()}
         self._numerals: Iterator[str] = (
             numeral for n in count(1) if (numeral := "X" * (n // 10) + _ROMAN[n % 10]) not in design.named
         )
         self._blocks: dict[Part, tuple[str, Label]] = {}
 
-    def reduce(self, top: Part, symbol: Label) -> sympy.Expr:
-        """Write the steps up to the last, whose right-hand side is returned. Blocks take after `symbol`."""
-        self._symbol = symbol
+    def reduce(self, top: Part) -> list[sympy.Expr]:
+        """Write the steps up to the last, whose right-hand sides are returned."""
         steps = sum(isinstance(piece, Vote | Pivot) for piece in bottom_up(top, parts_of))
         if _pivots(top) > _MOST_PIVOTS or steps > _MOST_STEPS * (1 + _pivots(top)):
             raise TooLargeError
-        return self._last_step(top, None) if isinstance(top, Vote | Pivot) else probability_formula(top, self.chances)
+        if isinstance(top, Vote | Pivot):
+            return self._sides(top, whole=True)
+        self.working.say("system.alone", name=top)
+        return [probability_formula(top, self.chances)]
 
-    def _last_step(self, part: Vote | Pivot, numeral: Callable[[], str] | None) -> sympy.Expr:
-        """`numeral` names the block, once its own parts have their names."""
-        formula = self._condition(part) if isinstance(part, Pivot) else self._join(part, numeral)
-        if size(formula) > LONGEST_STEP:
+    def _sides(self, part: Vote | Pivot, *, whole: bool = False) -> list[sympy.Expr]:
+        sides = [self._condition(part, whole)] if isinstance(part, Pivot) else self._join(part, whole)
+        if size(sides[-1]) > LONGEST_STEP:
             raise TooLargeError
-        return formula
+        return sides
 
     def _probability(self, part: Part, *, at_once: bool = False) -> sympy.Expr:
         """The symbol of a part, after the steps that define it."""
         if not isinstance(part, Vote | Pivot):
             return probability_formula(part, self.chances)
         if part not in self._blocks:
-            formula = (
-                probability_formula(part, self.chances) if at_once else self._last_step(part, lambda: self._name(part))
-            )
+            sides: list[Any] = [probability_formula(part, self.chances)] if at_once else self._sides(part)
             self._name(part)
-            value = (
-                [] if self.given is None else [Measure(self._number(part, self.given), 0, self.working.digits, True)]
-            )
-            self.working.show(equal(self._blocks[part][1], formula, *value))
+            if self.given is not None:
+                sides.append(Measure(self._number(part, self.given), 0, self.working.digits, probability=True))
+            self.working.show(equal(self._blocks[part][1], *sides))
         return self._blocks[part][1]
 
     def _name(self, part: Part) -> str:
         if part not in self._blocks:
             numeral = next(self._numerals)
             truth = self._number(part, self.tested).enclosure
-            self._blocks[part] = numeral, self.working.let(self._symbol.but(subscript=numeral), truth)
+            self._blocks[part] = numeral, self.working.let(self.pattern.but(subscript=numeral), truth)
         return self._blocks[part][0]
 
     def _number(self, part: Part, pairs: Pairs) -> Number:
@@ -116,24 +139,30 @@ class Reducer:
         ]
         return called if len(called) <= _MOST_NAMED else [*called[:2], say("system.others", count=len(called) - 2)]
 
-    def _join(self, vote: Vote, numeral: Callable[[], str] | None) -> sympy.Expr:
+    def _join(self, vote: Vote, whole: bool) -> list[sympy.Expr]:
         symbols = [self._probability(part) for part in vote.parts]
-        kind = "series" if vote.series else "parallel" if vote.parallel else "vote"
-        gaps = {"parts": self._called(vote.parts), "k": len(symbols) - vote.least + 1}
-        self.working.say(f"system.{kind}" + ".block" * bool(numeral), name=numeral() if numeral else "", **gaps)
+        kind, needed = (
+            "series" if vote.series else "parallel" if vote.parallel else "vote",
+            len(symbols) - vote.least + 1,
+        )
+        key, name = (f"system.{kind}", "") if whole else (f"system.{kind}.block", self._name(vote))
+        self.working.say(key, name=name, parts=self._called(vote.parts), k=needed)
         shared = {p: Chance.working(p) for p in symbols}
         chances = {str(k): shared[p] for k, p in enumerate(symbols)}
-        return probability_formula(Vote(vote.least, tuple(chances)), chances)
+        cases = _cases(Counter(symbols), needed) if kind == "vote" else []
+        return [*cases, probability_formula(Vote(vote.least, tuple(chances)), chances)]
 
-    def _condition(self, pivot: Pivot) -> sympy.Expr:
+    def _condition(self, pivot: Pivot, whole: bool) -> sympy.Expr:
         on = self._probability(pivot.on)
         (name,) = self._called([pivot.on])
-        self.working.say("system.pivot", name=name)
+        members = sorted(components_of(pivot), key=list(self.chances).index)
+        self.working.say("system.pivot" if whole else "system.pivot.part", name=name, parts=self._called(members))
         cases = [
             self._case(part, say(f"system.pivot.{key}", name=name))
             for key, part in (("works", pivot.working), ("failed", pivot.failed))
         ]
-        self.working.say("system.pivot.total", name=name)
+        key, block = ("system.pivot.total", "") if whole else ("system.pivot.total.block", self._name(pivot))
+        self.working.say(key, name=name, block=block)
         return add(mul(on, cases[0]), mul(add(sympy.S.One, neg(on)), cases[1]))
 
     def _case(self, part: Part, case: Message) -> sympy.Expr:

@@ -80,8 +80,8 @@ def _lifetime(independent: Independent, problems: Sequence[Problem]) -> None:
     first = problems[0] if problems[0].quantity.name == "reliability" else plain
     working.heading("quantity.reliability")
     independent.test_at(plain)
-    for side in independent.reduction(plain):
-        working.show(equal(independent.symbol(plain), side))
+    if sides := independent.reduction(plain):
+        working.show(equal(independent.symbol(plain), *sides))
     lifetimes.derive_quantity(working, first, heading=False)
     for problem in problems[first is problems[0] :]:
         lifetimes.derive_quantity(working, problem)
