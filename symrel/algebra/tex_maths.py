@@ -116,7 +116,8 @@ class TexPrinter(Printer):
 
     def label(self, stem: str, subscript: str, mark: str, argument: str) -> str:
         above = f"^{{({mark})}}" if mark.isdigit() else "^*" if mark == "*" else mark
-        text = (_SIGNS.get(stem) or self.symbol(stem)) + self._script("_", self._word(subscript)) + above
+        below = r"\mathrm{I}" if subscript == "I" else self._word(subscript)  # the first of blocks I, II, III
+        text = (_SIGNS.get(stem) or self.symbol(stem)) + self._script("_", below) + above
         return f"{text}({self.symbol(argument) if argument.isalpha() else self._word(argument)})" if argument else text
 
     @staticmethod
