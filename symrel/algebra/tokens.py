@@ -78,10 +78,12 @@ def refuse_eaten_backslash(text: str) -> None:
         raise MisreadError(eaten.start(), cause).shown_in(text)
 
 
-def tokenize(text: str, is_known: Callable[[str], bool], recogniser: Recogniser | None = None) -> list[Token]:
+def tokenize(
+    text: str, is_known: Callable[[str], bool], recogniser: Recogniser | None = None, longest: int = LONGEST_FORMULA
+) -> list[Token]:
     """The tokens of `text`. A run of letters that `is_known` is never split."""
-    if len(text) > LONGEST_FORMULA:
-        raise MisreadError(LONGEST_FORMULA, f"the formula has over {LONGEST_FORMULA} characters. Shorten it.")
+    if len(text) > longest:
+        raise MisreadError(longest, f"the formula has over {longest} characters. Shorten it.")
     tokens = list(_scan(plain_signs(text), is_known, recogniser))
     _match_brackets(tokens)
     return tokens

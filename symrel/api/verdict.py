@@ -51,9 +51,11 @@ def as_verdict(judgement: Judgement, words: Words, line: int | None = None) -> V
     return Verdict(judgement.kind, " ".join(map(words, judgement.reasons)), "; ".join(map(words, judgement.read)), line)
 
 
-def check_answer(subject: Subject, problem: Problem, answer: Any, at: sympy.Expr | None = None) -> Verdict:
+def check_answer(
+    subject: Subject, problem: Problem, answer: Any, at: sympy.Expr | None = None, lang: str = "en"
+) -> Verdict:
     with located("the answer"):
-        return as_verdict(judge_answer(subject, problem, _as_text(answer), at), Words(subject.time_unit))
+        return as_verdict(judge_answer(subject, problem, _as_text(answer), at), Words(subject.time_unit, lang))
 
 
 def sheet_report(subject: Subject, path: str | os.PathLike[str], at: sympy.Expr | None = None) -> Any:
@@ -64,8 +66,10 @@ def sheet_report(subject: Subject, path: str | os.PathLike[str], at: sympy.Expr 
         return judge_sheet(subject, read_text(Path(path)), tex=Path(path).suffix.lower() in (".tex", ".ltx"), time=at)
 
 
-def check_sheet(subject: Subject, path: str | os.PathLike[str], at: sympy.Expr | None = None) -> SheetVerdict:
-    report, words = sheet_report(subject, path, at), Words(subject.time_unit)
+def check_sheet(
+    subject: Subject, path: str | os.PathLike[str], at: sympy.Expr | None = None, lang: str = "en"
+) -> SheetVerdict:
+    report, words = sheet_report(subject, path, at), Words(subject.time_unit, lang)
     lines = tuple(as_verdict(judgement, words, statement.line) for statement, judgement in report.lines)
     return SheetVerdict(lines, report.first_wrong, report.form)
 

@@ -11,7 +11,7 @@ from flint import acb
 
 from symrel.algebra import shapes
 from symrel.algebra.shapes import Factors, Label
-from symrel.algebra.tokens import LONGEST_FORMULA, MisreadError, refuse_eaten_backslash
+from symrel.algebra.tokens import MisreadError, refuse_eaten_backslash
 from symrel.checking import names
 from symrel.checking.diagnosis import diagnosed
 from symrel.checking.entries import Entry
@@ -21,16 +21,17 @@ from symrel.checking.nodes import Mention, WithUnit
 from symrel.checking.points import Ground, value_at
 from symrel.checking.reading.answers import EQUALS, Definitions, listed, require_no_stray_variable, rows, split_where
 from symrel.checking.reading.definitions import TWO_SIGNS, signed
-from symrel.checking.reading.formulas import read_formula
+from symrel.checking.reading.formulas import LONGEST_ANSWER, read_formula
 from symrel.checking.reading.scope import name_of
 from symrel.checking.reading.spans import Span
 from symrel.checking.reading.units import Unit, split_unit
 from symrel.checking.reading.words import NAME, STAR
-from symrel.checking.sanity import dimension
+from symrel.checking.sanity import wrong_unit
 from symrel.checking.sets import judge_sets
 from symrel.checking.truth import Truth
 from symrel.errors import InputError, OutOfReachError, quoted, suggestion
 from symrel.render.entries import entry_symbols
+from symrel.results.answers import Answer
 from symrel.results.messages import Message, Relation, Series, say
 from symrel.results.problem import Problem, Subject
 
@@ -39,10 +40,11 @@ _LEFT = re.compile(rf"(?P<name>{NAME})(?:{STAR})?\s*(?:[(\[](?P<argument>[^=]*)[
 
 def judge_answer(subject: Subject, problem: Problem, text: str, at: sympy.Expr | None = None) -> Judgement:
     """Raises `InputError` for an answer that cannot be read."""
+    text = re.sub(r"\\u([0-9a-f]{4})", lambda escape: chr(int(escape[1], 16)), text)  # as JSON writes λ
     refuse_eaten_backslash(text)
     try:
-        if len(text) > 5 * LONGEST_FORMULA:
-            raise MisreadError(5 * LONGEST_FORMULA, "the answer is too long. Shorten it.")
+        if len(text) > LONGEST_ANSWER:
+            raise MisreadError(LONGEST_ANSWER, "the answer is too long. Shorten it.")
         if not (span := Span.of(text)):
             raise MisreadError(0, "the answer is empty. Give a formula or a number.")
         if problem.shape == "sets":
@@ -62,7 +64,7 @@ class _Answer:
         for name in self._implied:
             self._scope.offer(names.spelling_of(name), name)
         self._definitions = Definitions.read(clauses, self._scope, reserved)
-        self._expand = Expansion(self._meaning, truth.ground)
+        self._expand = Expansion(self._meaning, truth.ground, lambda: truth.entries)
         self._read: list[Any] = []
         self._used: dict[Label, None] = {}
         self._remarks: list[Message] = []
@@ -110,7 +112,7 @@ class _Answer:
         else:
             indices = [self._index(left) for left, *_ in items]
         chains = [self._entries(sides, k, symbols[k]) for k, (_, *sides) in zip(indices, items, strict=True)]
-        judgement = self._together(chains, symbols)
+        judgement = self._together(chains, [symbols[k] for k in indices])
         missing = len(keys) - len(set(indices))
         return judgement.adding(say("check.partial", count=missing) if missing else None)
 
@@ -162,6 +164,8 @@ class _Answer:
         first, *rest = span.split(EQUALS + "|:" * keyed)
         match = _LEFT.fullmatch(first.text)
         is_formula = match is None or (not match["argument"] and self._scope.find(match["name"]) is not None)
+        if rest and match and names.is_name_of(match["name"], self._problem.quantity.name):
+            return [first, *rest]
         if rest and (keyed or not first or not is_formula) and not (match and self._is_a_product(first)):
             return [first or None, *rest]
         return [None, first, *rest]
@@ -210,8 +214,10 @@ class _Answer:
         argument = (match["argument"] or "").strip() if match else ""
         # A key that is made of letters runs together with the stem, as in Pup.
         wanted = [name.subscript or argument, name.stem[1:]] if name else []
-        for index, key in enumerate(keys):
-            if name_of(f"x_{{{key}}}").subscript in wanted:
+        wanted.append(name_of(f"x_{{{text}}}").subscript)
+        spelt = [name_of(f"x_{{{key}}}").subscript for key in keys]
+        for index, key in enumerate(spelt):
+            if key in wanted and spelt.count(key) == 1:
                 if name and name.subscript and argument not in ("", "t", "s"):
                     self._heed(left)
                 return index
@@ -240,12 +246,15 @@ class _Answer:
             expand = partial(self._expanded, span=side, scale=scale)
             entries.append(Entry(self._truth, index, typed, expand(typed), expand, scale=scale))
             shown.append(typed if unit is None else WithUnit(typed, shapes.label(unit.name), sympy.Integer(unit.power)))
-        self._read += [] if symbol is None else [Relation((symbol, *shown))]
+        if symbol is not None:
+            at = None if any(self._problem.variable in entry.expr.free_symbols for entry in entries) else self._truth.at
+            timed = Answer(self._problem, at if self._problem.variable else None)
+            self._read.append(Relation((timed.evaluated(symbol, self._truth.subject.time_unit), *shown)))
         return entries
 
     def _note(self, unit: Unit | None) -> None:
         if unit is not None and unit.power != self._problem.time_power:
-            self._wrong_unit = say("check.unit", theirs=dimension(unit.power), true=dimension(self._problem.time_power))
+            self._wrong_unit = wrong_unit(unit.power, self._problem.time_power)
         elif unit is not None and unit.scale is None:
             self._remarks.append(say("check.unit.unknown", unit=unit.name))
 

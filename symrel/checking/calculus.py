@@ -17,6 +17,8 @@ from symrel.checking.points import Ground, value_at
 from symrel.errors import OutOfReachError
 from symrel.lifetimes.special import LowerGamma, Normal, UpperGamma
 
+_HIGHEST_DEGREE = 20
+
 
 class BeyondCalculusError(OutOfReachError):
     """A derivative, an integral or a limit that this module cannot take."""
@@ -122,9 +124,9 @@ def limit(expr: sympy.Expr, x: sympy.Symbol, end: sympy.Expr, ground: Ground) ->
 
 
 def _slopes(polynomial: sympy.Expr, degree: int, x: sympy.Symbol) -> Iterator[sympy.Expr]:
-    for _ in range(degree + 1):
-        yield polynomial
-        polynomial = shapes.arrange(sympy.diff(shapes.plain(polynomial), x))
+    yield polynomial
+    for _ in range(degree):
+        yield (polynomial := sympy.diff(shapes.plain(polynomial), x))
 
 
 def _decays(rate: sympy.Expr, ground: Ground) -> bool:
@@ -163,6 +165,3 @@ def _modes(expr: sympy.Expr, x: sympy.Symbol, ground: Ground) -> list[tuple[symp
     except (TooLargeError, ZeroDivisionError):
         raise BeyondCalculusError from None
     return modes
-
-
-_HIGHEST_DEGREE = 20

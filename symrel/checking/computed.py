@@ -13,6 +13,7 @@ from symrel.algebra.digits import Number
 from symrel.algebra.names import S, T, reading_order
 from symrel.algebra.shapes import Notation, Shape
 from symrel.checking.nodes import nodes
+from symrel.lifetimes.area import Area as Quadrature
 from symrel.results.parameters import Parameters
 from symrel.results.problem import Problem
 
@@ -58,6 +59,11 @@ class Computed(Notation):
 
     def written(self, printer: Any) -> str:
         return printer(self.args[0].problem.symbol)
+
+
+def is_costly(expr: sympy.Expr) -> bool:
+    """Whether each value takes a solver or a quadrature."""
+    return any(isinstance(node, Computed | Quadrature) for node in nodes(expr))
 
 
 def is_computed(expr: sympy.Expr) -> bool:

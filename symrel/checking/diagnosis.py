@@ -13,7 +13,7 @@ from symrel.results.messages import Message, say
 
 
 def diagnosed(entries: Sequence[Entry], places: Sequence[Any] = ()) -> Judgement:
-    """`places` names each true entry, where there are several."""
+    """`places` names each entry, where there are several."""
     faulty = [entry for entry in entries if entry.judgement.kind == "wrong"]
     if not faulty:
         judgement = gravest(at_other_sizes(entry) or entry.judgement for entry in entries)
@@ -23,7 +23,11 @@ def diagnosed(entries: Sequence[Entry], places: Sequence[Any] = ()) -> Judgement
             return gravest(formulas)
         return Judgement("right", [say("check.all-digits", count=len(entries))]) if several else judgement
     first = faulty[0]
-    opening = [say("check.entry", place=places[first.index], count=len(faulty), total=len(entries))] if places else []
+    opening = (
+        [say("check.entry", place=places[entries.index(first)], count=len(faulty), total=len(entries))]
+        if places
+        else []
+    )
     try:
         judgement = _explained(entries, faulty)
     except OutOfReachError:
@@ -45,7 +49,7 @@ def _explained(entries: Sequence[Entry], faulty: Sequence[Entry]) -> Judgement:
 def typical_mistake(entries: Sequence[Entry], faulty: Entry) -> Message | None:
     truth = faulty.truth
     unordered = truth.problem.quantity.name.endswith("eigenvalues")
-    if faulty.number is not None and faulty.is_close:
+    if faulty.is_close:
         return None
     for mistake in mistakes(truth.subject, truth.problem):
         if all(

@@ -27,7 +27,7 @@ from symrel.results.parameters import Values
 _MOST_RULES = 2
 
 
-@dataclass
+@dataclass(eq=False)
 class Entry:
     """One formula or number of an answer, beside the true entry `index`."""
 
@@ -74,7 +74,9 @@ class Entry:
 
     @property
     def is_close(self) -> bool:
-        """Whether it is a number whose only fault is that it has too few digits."""
+        """Whether it has too few digits, or is off by too little, for a quick test to tell it from the truth."""
+        if self.number is None:
+            return self.fits(self.true)
         return self.true_number is not None and self._digits(self.true_number).kind != "wrong"
 
     def fits(self, other: sympy.Expr) -> bool:
@@ -137,7 +139,7 @@ class Entry:
             ).adding(sizes)
         if outcome.point is None:
             return Judgement("wrong" if outcome.kind == "undefined" else "undecided", [how_decided(outcome)])
-        return Judgement("wrong", counter_example(truth.subject, "check.differs", self.expr, self.true, outcome.point))
+        return Judgement("wrong", counter_example(truth.subject, "check.differs", (self.expr, self.true), outcome))
 
     def _is_the_special_case(self) -> bool:
         """Whether it is the formula of the model solved again with its values, in the symbols that are left."""
@@ -150,7 +152,7 @@ class Entry:
 
     def as_approximation(self, *, usual: bool) -> Judgement | None:
         truth, probability = self.truth, self.truth.problem.probability
-        if self.is_numeric:
+        if self.is_numeric or truth.problem.quantity.name == "structure":
             return None
         if usual:
             limit = limits.usual_limit(truth.subject, self.expr, self.true, self.ground, probability)
@@ -158,25 +160,31 @@ class Entry:
             limit = limits.other_limit(truth, self.expr, self.true, self.ground)
         if limit is None:
             return None
-        error = limits.about_error(truth.subject, self.expr, self.true, self._given_point, probability)
+        point = self._given_point
+        if point is not None and truth.at is None and limit == say("regime.early"):
+            point = {**point, T: truth.problem.typical_time(truth.subject.parameters.values, early=True) / 13}
+        error = limits.about_error(truth.subject, self.expr, self.true, point, probability)
         return Judgement("approximation", [say("check.approximation", limit=limit), error])
 
     def hints(self) -> Sequence[Message]:
         """What can be said of a wrong entry that matches no typical mistake."""
+        if self.is_close:
+            return []
         if self.number is not None:
             return self._number_hints(self.number)
         points = self.ground.points.first(2)
-        found = [say("check.only-at-values")] if self._matches_at_values() else []
+        if self._matches_at_values():
+            return [say("check.only-at-values")]
         if (ratio := slips.simple_ratio(self.expr, self.true, points)) is not None:
-            return [*found, slips.factor_message(ratio)]
+            return [slips.factor_message(ratio)]
         symbols = [x for x in self.ground.free if x not in self.truth.extra or len(self.truth.extra) < 10]
         for slip in slips.slips(self.typed, symbols if len(symbols) <= 10 else ()):
             if (mended := self._expanded(slip.mended)) is not None and resembles(mended, self.true, points):
-                return [*found, slip.message]
+                return [slip.message]
         terms = [(term, self.expand(term)) for term in shapes.terms_of(self.typed)]
         odd = slips.odd_term(Terms(self.expr, Minus(self.true)), terms, points) if terms[1:] else None
         rules = () if self.is_numeric else sanity.broken_rules(self.truth, self.expr, self.true, self.ground)
-        return [*found, *filter(None, [odd]), *islice(rules, _MOST_RULES)]
+        return [*filter(None, [odd]), *islice(rules, _MOST_RULES)]
 
     def _expanded(self, typed: sympy.Expr) -> sympy.Expr | None:
         try:
@@ -195,7 +203,7 @@ class Entry:
 
     def _number_hints(self, typed: Typed) -> Sequence[Message]:
         true, problem = self.true_number, self.truth.problem
-        if true is None or self._digits(true).kind != "wrong" or typed.digits < FEWEST_DIGITS:
+        if true is None or typed.digits < FEWEST_DIGITS:
             return []
         for slip in slips.slips(self.typed):
             if (mended := Typed.of(slip.mended)) is not None and self._digits(true, mended).accepted:

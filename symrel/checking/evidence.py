@@ -6,9 +6,11 @@ from dataclasses import replace
 import sympy
 from flint import acb
 
-from symrel.algebra.digits import Number
+from symrel.algebra.balls import enclose
+from symrel.algebra.digits import MOST_LOST_DIGITS, Number, bits
 from symrel.algebra.shapes import Minus, Terms
 from symrel.checking.identity import LEAST_DIGITS, Outcome
+from symrel.checking.points import value_at
 from symrel.checking.rounding import Digits, Typed
 from symrel.errors import OutOfReachError
 from symrel.results.messages import Measure, Message, say
@@ -27,50 +29,42 @@ def how_decided(outcome: Outcome) -> Message:
 def counter_example(
     subject: Subject,
     key: str,
-    theirs: sympy.Expr,
-    true: sympy.Expr,
-    point: Values,
+    sides: tuple[sympy.Expr, sympy.Expr],
+    outcome: Outcome,
     hidden: Collection[sympy.Symbol] = (),
 ) -> list[Message]:
     """The point and both values, with enough digits to tell them apart. The sentence `key` has gaps for the two."""
-    used = {x: value for x, value in point.items() if x in theirs.free_symbols | true.free_symbols and x not in hidden}
-    a, b = (Number.of(expr, point, real=False) for expr in (theirs, true))
-    shown = [_shown(expr, point) for expr in (theirs, true)]
-    differing = (digits for digits in range(5, _MOST_SHOWN_DIGITS) if _differ_at(a, b, digits))
-    digits = next(differing, None)
-    pair = [replace(measure, digits=digits + 1 if digits else 6) for measure in shown]
+    (theirs, true), point = sides, outcome.point
+    assert point is not None
+    used = {x: point[x] for x in (theirs.free_symbols | true.free_symbols).difference(hidden)}
+    a, b = (_shown(expr, point) for expr in sides)
+    digits = next((k for k in range(5, _MOST_SHOWN_DIGITS) if a.rounded(k) != b.rounded(k)), None)
+    pair = [Measure(number, digits=(digits or 5) + 1) for number in (a, b)]
     found = [say(key + ".at" * bool(used), point=subject.value_list(used), theirs=pair[0], true=pair[1])]
     if digits is None:
-        found.append(say("check.difference", difference=replace(_shown(Terms(theirs, Minus(true)), point), digits=3)))
+        difference = Terms(theirs, Minus(true)) if outcome.difference is None else outcome.difference
+        found.append(say("check.difference", difference=Measure(_shown(difference, point, MOST_LOST_DIGITS), digits=3)))
     return found
 
 
-def _shown(expr: sympy.Expr, point: Values) -> Measure:
-    """A value that can be printed. One that cancels to nothing is 0, and a real one has no imaginary part."""
-    number = Number.of(expr, point)
+def _shown(expr: sympy.Expr, point: Values, lost: int = 300) -> Number:
+    """A value that can be printed: a real or an imaginary part that cancels to nothing is 0."""
+    number = Number(lambda: enclose(expr, point), lost=lost)
     try:
-        number.rounded(_MOST_SHOWN_DIGITS + 1)
+        number.rounded(_MOST_SHOWN_DIGITS)
     except OutOfReachError:
-        cleaned = Number(lambda: acb(*(0 if x.contains(0) else x.mid() for x in _parts(number))))
-        return Measure(cleaned)
-    return Measure(number)
+        value = acb(value_at(expr, point, bits(lost)) or 0)
+        parts = [
+            0 if x.contains(0) or abs(x.log_base(10) if x > 0 else (-x).log_base(10)) > 1e15 else x.mid()
+            for x in (value.real, value.imag)
+        ]
+        return Number(lambda: acb(*parts))
+    return number
 
 
-def _parts(number: Number) -> tuple[acb, acb]:
-    value = acb(number.enclosure())
-    return value.real, value.imag
-
-
-def _differ_at(a: Number, b: Number, digits: int) -> bool:
-    try:
-        return Number(a.enclosure, lost=300).rounded(digits) != Number(b.enclosure, lost=300).rounded(digits)
-    except OutOfReachError:
-        return True
-
-
-def about_digits(digits: Digits, typed: Typed, true: Measure) -> Message:
+def about_digits(digits: Digits, typed: Typed, true: Measure, called: str = "check.true") -> Message:
     shown = replace(true, digits=min(max(typed.digits + 2, 5), 60))
     key = "none" if digits.kind == "wrong" and not digits.right else digits.kind
     assert isinstance(true.number, Number)
     rest = Measure(true.number.complement(), digits=3)
-    return say(f"check.digits.{key}", count=digits.right, given=digits.given, true=shown, rest=rest)
+    return say(f"check.digits.{key}", count=digits.right, given=digits.given, true=shown, rest=rest, called=say(called))

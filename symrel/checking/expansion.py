@@ -2,15 +2,18 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import sympy
 from flint import acb, fmpq
 
 from symrel.algebra import guarded, shapes
+from symrel.algebra.names import T
 from symrel.algebra.shapes import Factors, Listing, Minus, OverRoots, Ratio, Root, Terms
 from symrel.checking import calculus
+from symrel.checking.computed import Quadrature
+from symrel.checking.identity import compare
 from symrel.checking.nodes import (
     Area,
     Binomial,
@@ -21,12 +24,13 @@ from symrel.checking.nodes import (
     Mention,
     Numeral,
     first_part,
+    nodes,
     rebuilt,
 )
 from symrel.checking.points import Ground, value_at
 from symrel.errors import InputError
 
-_MOST_PARTS = 100_000
+_MOST_PARTS = 200_000
 _MOST_BITS = 3_000_000
 _DEEPEST = 120
 _LARGEST_EXPONENT = 100_000
@@ -44,8 +48,11 @@ class Meaning:
 class Expansion:
     """`meaning` is asked once for each mention. Raises `InputError`, and `BeyondCalculusError`."""
 
-    def __init__(self, meaning: Callable[[Mention], Meaning], ground: Ground) -> None:
-        self._meaning, self._ground = meaning, ground
+    def __init__(
+        self, meaning: Callable[[Mention], Meaning], ground: Ground, results: Callable[[], Sequence[sympy.Expr]] = tuple
+    ) -> None:
+        """An integral that has no closed form is known only if one of the `results` holds it."""
+        self._meaning, self._ground, self._results = meaning, ground, results
         self._known: dict[sympy.Expr, sympy.Expr] = {}
         self._sizes: dict[sympy.Expr, tuple[float, float, int]] = {}
         self._summands = 0
@@ -69,7 +76,7 @@ class Expansion:
         if isinstance(expr, Derivative):
             return self._derivative(*parts)
         if isinstance(expr, Area):
-            return calculus.integral(parts[0], parts[1], parts[2], parts[3], self._ground)
+            return self._integral(*parts)
         if isinstance(expr, Limit):
             return calculus.limit(parts[0], parts[1], parts[2], self._ground)
         if isinstance(expr, Binomial | Factorial):
@@ -94,6 +101,18 @@ class Expansion:
         if argument is sympy.oo:
             return calculus.limit(body, variable, argument, self._ground)
         return shapes.replace(body, {variable: argument})
+
+    def _integral(self, *parts: sympy.Expr) -> sympy.Expr:
+        body, variable, start, end = parts
+        try:
+            return calculus.integral(body, variable, start, end, self._ground)
+        except calculus.BeyondCalculusError:
+            for area in (x for result in self._results() for x in nodes(result) if isinstance(x, Quadrature)):
+                bodies = [shapes.replace(f, {x: T}) for f, x in (parts[:2], area.args[:2])]
+                alone = variable == T or T not in body.free_symbols
+                if alone and area.args[2:] == (start, end) and compare(bodies[0], bodies[1], self._ground).same:
+                    return area
+            raise
 
     def _derivative(self, body: sympy.Expr, variable: sympy.Expr) -> sympy.Expr:
         if self._size(body)[0] > _MOST_PARTS_DIFFERENTIATED:

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import product
 from typing import Literal
 
 import sympy
@@ -14,8 +15,8 @@ from symrel.algebra.balls import Enclosure, is_infinite
 from symrel.algebra.digits import bits
 from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.shapes import Factors, Minus, OverRoots, Ratio, Root, Terms
-from symrel.checking.computed import Computed, is_computed
-from symrel.checking.nodes import first_part
+from symrel.checking.computed import Computed, Quadrature, is_computed, is_costly
+from symrel.checking.nodes import Numeral, first_part
 from symrel.checking.normal import Algebra
 from symrel.checking.points import Ground, value_at
 from symrel.results.parameters import Values
@@ -24,6 +25,8 @@ LEAST_DIGITS = 40
 _MOST_DIGITS = 5000
 _MOST_DIGITS_COMPUTED = 200
 _FEWEST_POINTS = 4
+_MOST_IN_A_TRUTH_TABLE = 10
+_MOST_TERMS_LEFT = 200
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class Outcome:
     kind: Literal["proved", "evaluated", "different", "undefined", "undecided"]
     point: Values | None = None  # where they differ
     points: int = 0  # how many agreed
+    difference: sympy.Expr | None = None  # where it is too small to be found by subtracting
 
     @property
     def same(self) -> bool:
@@ -40,7 +44,7 @@ class Outcome:
 def compare(a: sympy.Expr, b: sympy.Expr, ground: Ground, preferred: Sequence[Values | None] = ()) -> Outcome:
     """A counter-example is taken from `preferred` if one will do."""
     near = [point for point in (*preferred, ground.simple_point(), *ground.points.first(2)) if point is not None]
-    costly = is_computed(a) or is_computed(b)
+    costly = is_costly(a) or is_costly(b)
     values = []
     for point in near:
         values.append(pair := (value_at(a, point), value_at(b, point)))
@@ -48,9 +52,14 @@ def compare(a: sympy.Expr, b: sympy.Expr, ground: Ground, preferred: Sequence[Va
             return Outcome("different", point)
     if all(x is None and y is not None for x, y in values):
         return Outcome("undefined" if _is_never_defined(a, ground) else "undecided")
-    proved, doubted = (False, False) if costly else _by_algebra(ground.settle(a), ground.settle(b), ground)
-    if proved and any(x is not None and y is not None for x, y in values):
+    defined = [point for point, (x, y) in zip(near, values, strict=True) if x is not None and y is not None]
+    left = _Remainder() if is_computed(a) or is_computed(b) else _by_algebra(ground.settle(a), ground.settle(b), ground)
+    if left.is_zero and defined:
         return Outcome("proved")
+    # With all that cancels gone, even e^(−1000000) shows.
+    for point in defined if left.expr is not None else ():
+        if apart(value_at(left.expr, point), fmpq(0)):
+            return Outcome("different", point, difference=left.expr)
     agreed = 0
     constant = not (ground.settle(a).free_symbols or ground.settle(b).free_symbols)
     for point in (
@@ -61,7 +70,7 @@ def compare(a: sympy.Expr, b: sympy.Expr, ground: Ground, preferred: Sequence[Va
             return Outcome("different", point)
         agreed += found is True
     enough = agreed >= (1 if constant else _FEWEST_POINTS)
-    return Outcome("evaluated", points=agreed) if enough and not doubted else Outcome("undecided")
+    return Outcome("evaluated", points=agreed) if enough and not left.is_doubtful else Outcome("undecided")
 
 
 def compare_on_states(a: sympy.Expr, b: sympy.Expr, ground: Ground) -> Outcome:
@@ -72,7 +81,7 @@ def compare_on_states(a: sympy.Expr, b: sympy.Expr, ground: Ground) -> Outcome:
     except (TooLargeError, ZeroDivisionError):
         difference = None
     if difference is None or not difference.bottom.is_constant():
-        return Outcome("undecided")
+        return _by_truth_table(a, b, ground.extra)
     terms: dict[frozenset[sympy.Symbol], fmpq] = defaultdict(fmpq)
     for powers, coefficient in difference.top.terms():
         terms[frozenset(x for x, k in zip(algebra.field.generators, powers, strict=True) if k)] += coefficient
@@ -80,6 +89,19 @@ def compare_on_states(a: sympy.Expr, b: sympy.Expr, ground: Ground) -> Outcome:
     if (working := min((symbols for symbols, c in terms.items() if c), key=len, default=None)) is None:
         return Outcome("proved")
     return Outcome("different", {x: sympy.Integer(x in working) for x in algebra.field.generators})
+
+
+def _by_truth_table(a: sympy.Expr, b: sympy.Expr, symbols: Sequence[sympy.Symbol]) -> Outcome:
+    if len(symbols) > _MOST_IN_A_TRUTH_TABLE or not a.free_symbols <= set(symbols):
+        return Outcome("undecided")
+    for states in product((sympy.S.Zero, sympy.S.One), repeat=len(symbols)):
+        point = dict(zip(symbols, states, strict=True))
+        x, y = value_at(a, point), value_at(b, point)
+        if apart(x, y):
+            return Outcome("different", point)
+        if not isinstance(x, fmpq):
+            return Outcome("undecided")
+    return Outcome("proved")
 
 
 def apart(x: Enclosure | None, y: Enclosure | None) -> bool:
@@ -114,23 +136,31 @@ def _is_never_defined(expr: sympy.Expr, ground: Ground) -> bool:
     return False
 
 
-def _by_algebra(a: sympy.Expr, b: sympy.Expr, ground: Ground) -> tuple[bool, bool]:
-    """Whether they are proved equal, and whether agreement at some points would not be enough."""
-    if a == b:
-        return True, False
-    if a.has(sympy.oo) or b.has(sympy.oo):
-        return False, False
+@dataclass(frozen=True)
+class _Remainder:
+    """What exact algebra leaves of a difference."""
+
+    is_zero: bool = False
+    is_doubtful: bool = False  # agreement at some points would not be enough
+    expr: sympy.Expr | None = None
+
+
+def _by_algebra(a: sympy.Expr, b: sympy.Expr, ground: Ground) -> _Remainder:
+    if a == b or a.has(sympy.oo) or b.has(sympy.oo):
+        return _Remainder(is_zero=a == b)
     algebra = Algebra([a, b], ground.positive)
     try:
-        left = algebra.of(Terms(a, Minus(b)))[0]
+        top, bottom = algebra.of(Terms(a, Minus(b)))
     except (TooLargeError, ZeroDivisionError):
-        return False, algebra.has_kink
+        return _Remainder(is_doubtful=algebra.has_kink)
     decisive = not any(
         part.opaque or any(x.sign != 1 and x != -1 for x in part.radicands)
-        for monomial in left
+        for monomial in top
         for part in (monomial, *(inner for inner, _ in monomial.exponent))
     )
-    return not left, decisive or algebra.has_kink
+    short = 0 < sum(c.terms for part in (top, bottom) for c in part.values()) <= _MOST_TERMS_LEFT
+    expr = Ratio(*(algebra.expression(part.items()) for part in (top, bottom))) if top and short else None
+    return _Remainder(not top, decisive or algebra.has_kink, expr)
 
 
 def _agree(a: sympy.Expr, b: sympy.Expr, point: Values, most_digits: int) -> bool | None:
@@ -162,8 +192,10 @@ def _decades(expr: sympy.Expr, point: Values) -> float:
 
     @cache
     def span(node: sympy.Expr) -> float:
-        if isinstance(node, OverRoots | Root) or isinstance(node, Computed):
+        if isinstance(node, OverRoots | Root | Computed | Quadrature):
             return max([size(node), *(span(x) for x in node.atoms(sympy.Rational))])
+        if isinstance(node, Numeral):
+            return size(node) + node.args[0].p.bit_length() / 3
         spans = [span(part) for part in node.args[first_part(node) :]]
         if isinstance(node, Factors | Ratio | sympy.Mul):
             return sum(spans)

@@ -27,5 +27,5 @@ def gravest(judgements: Iterable[Judgement]) -> Judgement:
     worst = max(listed, key=lambda judgement: _BY_GRAVITY.index(judgement.kind))
     if worst.kind != "right":
         return worst
-    reasons = {reason.key: reason for judgement in listed for reason in judgement.reasons}
+    reasons = {(reason.key, reason.gaps.get("name")): reason for judgement in listed for reason in judgement.reasons}
     return Judgement("right", list(reasons.values()))

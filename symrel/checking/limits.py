@@ -16,7 +16,7 @@ from symrel.algebra.digits import Number
 from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.names import S, T, split_name
 from symrel.algebra.shapes import Factors, Listing, Minus, Ratio, Terms
-from symrel.checking.computed import is_computed
+from symrel.checking.computed import is_costly
 from symrel.checking.identity import resembles
 from symrel.checking.nodes import Bound
 from symrel.checking.normal import PLAIN, Algebra
@@ -28,7 +28,7 @@ from symrel.results.parameters import Values
 from symrel.results.problem import Question, Subject
 
 _EPSILON = Bound("epsilon")
-_TINY = sympy.Rational(1, 10**60)
+_TINY = sympy.Rational(1, 10**40)
 _PRECISION = 4096
 _FURTHEST_OFF = 25  # percent, for a limit that nobody would take for granted
 _MOST_SYMBOLS_ALONE = 8
@@ -87,7 +87,7 @@ def usual_limit(
     """The name of one of the limits that textbooks take, if `theirs` is the leading behaviour in it."""
     points = ground.points.first(2)
     theirs, true = ground.settle(theirs), ground.settle(true)
-    if not theirs.free_symbols or is_computed(true) or not points:
+    if not theirs.free_symbols or is_costly(true) or not points:
         return None
     for regime in usual_regimes(subject, ground, true.free_symbols):
         if all(_leads(theirs, true, regime, point, ground, probability) for point in points):
@@ -101,7 +101,7 @@ def other_limit(truth: Truth, theirs: sympy.Expr, true: sympy.Expr, ground: Grou
     """One parameter small or large, or the exponential law of the same mean, if that is close at the values."""
     point, probability = truth.given_point, truth.problem.probability
     error = None if point is None else relative_error(theirs, true, point, probability)
-    if is_computed(true) or not theirs.free_symbols or (error is not None and float(error[0]) > _FURTHEST_OFF):
+    if is_costly(true) or not theirs.free_symbols or (error is not None and float(error[0]) > _FURTHEST_OFF):
         return None
     points, symbols = ground.points.first(2), [x for x in ground.free if x in true.free_symbols]
     if _has_the_same_mean(truth, theirs, points) and (rare := rare_failures(truth.subject)):
@@ -165,15 +165,17 @@ def _leads(
         (side for side in sides if _is_geometric(side, point, _EPSILON, (1, sympy.S.Half, sympy.Rational(1, 4)))), None
     )
     last = _last_term(a, ground) if last is None else last
-    return last is not None and _is_negligible(Terms(a, Minus(b)), last, {**point, _EPSILON: _TINY})
+    return last is not None and _vanishes(Ratio(Terms(a, Minus(b)), last), point, _EPSILON, _TINY)
 
 
 def _outlasts(theirs: sympy.Expr, true: sympy.Expr, point: Values, probability: bool) -> bool:
     """Whether `theirs` is the constant, or the one exponential, that is left after a long time."""
     sides = (theirs, _rest(theirs)) if probability else (theirs,)
-    late = {**point, T: sympy.Integer(10**12)}
-    difference = Terms(theirs, Minus(true))
-    return any(_is_geometric(side, point, T, (1, 2, 3)) and _is_negligible(difference, side, late) for side in sides)
+    difference, late = Terms(theirs, Minus(true)), sympy.Integer(10**12)
+    return any(
+        _is_geometric(side, point, T, (1, 2, 3)) and _vanishes(Ratio(difference, side), point, T, late)
+        for side in sides
+    )
 
 
 def _is_geometric(expr: sympy.Expr, point: Values, x: sympy.Symbol, steps: tuple[object, ...]) -> bool:
@@ -197,7 +199,11 @@ def _last_term(expr: sympy.Expr, ground: Ground) -> sympy.Expr | None:
         return None
 
 
-def _is_negligible(difference: sympy.Expr, scale: sympy.Expr, point: Values) -> bool:
-    ratio = value_at(Ratio(difference, scale), point, _PRECISION)
+def _vanishes(ratio: sympy.Expr, point: Values, x: sympy.Symbol, far: sympy.Expr) -> bool:
+    """Whether the ratio is small when x is `far`, and much smaller still at its square."""
+    near, further = (value_at(ratio, {**point, x: value}, _PRECISION) for value in (far, far**2))
+    if near is None or further is None:
+        return False
     with ctx.workprec(64):
-        return ratio is not None and bool(abs(acb(ratio)) < 1e-4)
+        a, b = abs(acb(near)), abs(acb(further))
+        return bool(a < 1e-2 and (b < a / 100 or (b.contains(0) and b < 1e-100)))

@@ -21,8 +21,8 @@ SPELLINGS = {
     "unavailability": "U",
     "mean-availability": "Abar",
     "maintainability": "M",
-    "steady-availability": "A_∞ A_ss",
-    "steady-unavailability": "U_∞ U_ss",
+    "steady-availability": "A_∞ Ainf A_ss",
+    "steady-unavailability": "U_∞ Uinf U_ss",
     "failure-frequency": "w_∞",
     "mttf": "MTTF mttf MTTFF MTFF MTTF_s MTTF_sys",
     "mut": "MUT",
@@ -49,6 +49,10 @@ _SHARED = {
     "M": ("generator",),
     "h": ("polynomial",),
 }
+
+
+def is_name_of(spelling: str, quantity: str) -> bool:
+    return spelling.lower() == quantity or name_of(spelling) in map(name_of, SPELLINGS.get(quantity, "").split())
 
 
 def other_quantity(spelling: str, asked: str) -> str | None:
@@ -79,6 +83,8 @@ def spelling_of(name: Label) -> str:
 def scope_of(truth: Truth) -> Scope:
     """The symbols that an answer to this problem may hold."""
     scope = Scope.of([*truth.extra, *truth.subject.parameters.known])
+    if scope.find("gamma") is not None and any(entry.has(sympy.gamma) for entry in truth.entries):
+        scope.calls.add("gamma")
     if truth.problem.variable == S:
         scope.offer("s", S)
     if truth.problem.quantity.name.endswith("eigenvalues"):

@@ -8,7 +8,7 @@ import sympy
 
 from symrel.algebra.balls import Enclosure, Point, rational
 from symrel.algebra.fractions import TooLargeError
-from symrel.algebra.printing import ATOM, PRODUCT
+from symrel.algebra.printing import ATOM, PRODUCT, SUM
 from symrel.algebra.shapes import Factors, Label, Minus, Notation, Ratio, Shape
 
 _MOST_TERMS_WRITTEN_OUT = 200
@@ -154,7 +154,7 @@ def rebuilt(node: sympy.Expr, parts: list[sympy.Expr]) -> sympy.Expr:
 
 def written_out(expr: sympy.Expr) -> sympy.Expr | None:
     """A sum that a kind of model holds in a notation of its own, term by term. None for any other node."""
-    if not isinstance(expr, Notation) or expr.binding > PRODUCT:
+    if not isinstance(expr, Notation) or expr.binding > SUM:
         return None
 
     def terms(body: sympy.Expr, limits: sympy.Tuple) -> sympy.Expr:

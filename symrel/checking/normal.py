@@ -7,7 +7,7 @@ values, so a difference that comes out as zero is a proof, whatever the formula 
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any, TypeAlias
@@ -16,11 +16,11 @@ import sympy
 from flint import fmpq, fmpz
 
 from symrel.algebra import shapes
-from symrel.algebra.fractions import Field, Frac, TooLargeError
+from symrel.algebra.fractions import Field, Frac, Polynomial, TooLargeError, factored
 from symrel.algebra.names import S
 from symrel.algebra.shapes import Factors, Minus, OverRoots, Ratio, Root, Terms
-from symrel.algebra.tidy import tidy
 from symrel.checking.nodes import Numeral, nodes, written_out
+from symrel.structures.piecewise import Greatest, Least, SinceTest
 
 _MOST_STEPS = 150_000
 _HIGHEST_POWER = 2000
@@ -60,7 +60,7 @@ class Algebra:
     def __init__(self, exprs: Iterable[sympy.Expr], positive: Collection[sympy.Symbol]) -> None:
         self.field = Field(node for expr in exprs for node in nodes(expr) if node.is_Symbol)
         self.one: Sum = {PLAIN: self.field.one}
-        self.has_kink = False  # whether |x| was met, as √(x²)
+        self.has_kink = False  # whether something piecewise was met, such as √(x²)
         self._positive = positive
         self._known: dict[sympy.Expr, Quotient] = {}
         self._steps = 0
@@ -80,14 +80,18 @@ class Algebra:
             return None
         return value.top.leading_coefficient() if value else fmpq(0)
 
-    def expression(self, terms: Iterable[tuple[Monomial, Frac]]) -> sympy.Expr:
-        """Back to a formula."""
-        return shapes.add(*(shapes.mul(tidy(c), *self._factors(monomial)) for monomial, c in terms))
+    def expression(
+        self, terms: Iterable[tuple[Monomial, Frac]], write: Callable[[Frac], sympy.Expr] | None = None
+    ) -> sympy.Expr:
+        """Back to a formula. `write` writes each rational function, by default as it comes."""
+        write = write or _untidy
 
-    def _factors(self, monomial: Monomial) -> list[sympy.Expr]:
-        roots = (sympy.I if x == -1 else shapes.raised(tidy(x), sympy.S.Half) for x in monomial.radicands)
-        others = (shapes.raised(part.expr, power) for part, power in monomial.opaque)
-        return [*roots, *others, shapes.call(sympy.exp, self.expression(monomial.exponent))]
+        def factors(monomial: Monomial) -> Iterator[sympy.Expr]:
+            yield from (sympy.I if x == -1 else shapes.raised(write(x), sympy.S.Half) for x in monomial.radicands)
+            yield from (shapes.raised(part.expr, power) for part, power in monomial.opaque)
+            yield shapes.call(sympy.exp, self.expression(monomial.exponent, write))
+
+        return shapes.add(*(shapes.mul(write(c), *factors(monomial)) for monomial, c in terms))
 
     def _convert(self, expr: sympy.Expr) -> Quotient:
         if expr.is_Rational or expr.is_Symbol or isinstance(expr, Numeral):
@@ -110,6 +114,7 @@ class Algebra:
             return self._over_roots(expr)
         if isinstance(expr, Root):
             return self._opaque(expr, Root, self._in_s(*expr.args[:2]).monic(), expr.args[2])
+        self.has_kink |= isinstance(expr, Greatest | Least | SinceTest)
         terms = written_out(expr)
         return self._function(expr) if terms is None else self.of(terms)
 
@@ -231,7 +236,7 @@ class Algebra:
             return self._term(PLAIN, value)
         if value.terms > _MOST_FACTORED_TERMS:
             raise TooLargeError
-        (above, tops), (below, bottoms) = value.top.factor(), value.bottom.factor()
+        (above, tops), (below, bottoms) = factored(value.top), factored(value.bottom)
         number = fmpq(above) / fmpq(below)
         factors = [(self.field.whole(f), int(k) * sign) for sign, part in ((1, tops), (-1, bottoms)) for f, k in part]
         for sign, whole in ((1, abs(number.p)), (-1, number.q)):
@@ -275,6 +280,18 @@ class Algebra:
                 elif k == factor.degree - 1:  # the sums of the lower powers are zero, and this one is 1
                     terms.append(self._term(PLAIN, weight))
         return self._total([({}, self.one), *terms])
+
+
+def _untidy(value: Frac) -> sympy.Expr:
+    def written(polynomial: Polynomial) -> sympy.Expr:
+        terms = []
+        for powers, c in polynomial.terms():
+            factors = [shapes.raised(x, int(k)) for x, k in zip(value.field.generators, powers, strict=True) if k]
+            number = sympy.Rational(int(c.p), int(c.q))
+            terms.append(Factors(number, *factors) if factors else number)
+        return shapes.add(*terms)
+
+    return written(value.top) if value.bottom.is_one() else Ratio(written(value.top), written(value.bottom))
 
 
 def _inverse_modulo(value: Frac, modulus: Frac) -> Frac:

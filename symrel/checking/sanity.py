@@ -10,8 +10,9 @@ from symrel.algebra.balls import Enclosure, is_infinite
 from symrel.algebra.digits import Number
 from symrel.algebra.names import S, T
 from symrel.algebra.shapes import Factors
+from symrel.algebra.tidy import tidy
 from symrel.checking import calculus
-from symrel.checking.computed import is_computed
+from symrel.checking.computed import is_costly
 from symrel.checking.identity import apart, resembles
 from symrel.checking.normal import Algebra
 from symrel.checking.points import Ground, value_at
@@ -26,9 +27,9 @@ _LONGEST_SHOWN = 30
 def broken_rules(truth: Truth, theirs: sympy.Expr, true: sympy.Expr, ground: Ground) -> Iterator[Message]:
     if not (points := ground.points.first(2)):
         return
-    if not is_computed(true):
+    if not is_costly(true):
         yield from _dimensions(truth, theirs, true, points)
-    if T in true.free_symbols and not is_computed(true):
+    if T in true.free_symbols and not is_costly(true):
         for key, end in (("rule.start", sympy.S.Zero), ("rule.end", sympy.oo)):
             values = [_at(expr, end, ground) for expr in (theirs, true)]
             if None not in values and any(apart(*(value_at(x, point) for x in values)) for point in points):
@@ -51,7 +52,7 @@ def _at(expr: sympy.Expr, time: sympy.Expr, ground: Ground) -> sympy.Expr:
         value = calculus.limit(expr, T, time, ground)
         algebra = Algebra([value], ground.positive)
         top, bottom = algebra.of(value)
-        return algebra.expression(top.items()) if bottom == algebra.one else value
+        return algebra.expression(top.items(), tidy) if bottom == algebra.one else value
     except (OutOfReachError, ZeroDivisionError):
         return None
 
@@ -68,10 +69,16 @@ def _dimensions(truth: Truth, theirs: sympy.Expr, true: sympy.Expr, points: list
     if true is sympy.oo or not has_power(true, wanted) or has_power(theirs, wanted):
         return
     found = next((power for power in range(-4, 5) if has_power(theirs, power)), None)
-    yield say("rule.mixed") if found is None else say("rule.dimension", theirs=dimension(found), true=dimension(wanted))
+    yield (
+        say("rule.mixed") if found is None else say("rule.dimension", theirs=_dimension(found), true=_dimension(wanted))
+    )
 
 
-def dimension(power: int) -> Message:
+def wrong_unit(theirs: int, true: int) -> Message:
+    return say("check.unit", theirs=_dimension(theirs), true=_dimension(true))
+
+
+def _dimension(power: int) -> Message:
     return say(
         {0: "dimension.none", 1: "dimension.time", -1: "dimension.rate"}.get(power, "dimension.power"), power=power
     )

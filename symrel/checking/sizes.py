@@ -27,6 +27,6 @@ def at_other_sizes(entry: Entry) -> Judgement | None:
             except (InputError, OutOfReachError):
                 continue
             if outcome.point is not None:
-                example = counter_example(subject, "check.differs", theirs, other.entries[0], outcome.point)
+                example = counter_example(subject, "check.differs", (theirs, other.entries[0]), outcome)
                 return Judgement("wrong", [*example, say("check.only-at-sizes")])
     return None

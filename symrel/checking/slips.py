@@ -11,13 +11,11 @@ from flint import acb
 
 from symrel.algebra import shapes
 from symrel.algebra.balls import is_infinite
-from symrel.algebra.digits import Number
 from symrel.algebra.names import S, T
 from symrel.algebra.shapes import Factors, Minus, Ratio, Terms
-from symrel.checking.identity import resembles
 from symrel.checking.nodes import Numeral, first_part, nodes, rebuilt
 from symrel.checking.points import value_at
-from symrel.results.messages import Measure, Message, say
+from symrel.results.messages import Message, say
 from symrel.results.parameters import Values
 
 _MOST_PARTS = 250
@@ -115,41 +113,43 @@ def odd_term(
         return None
     first, second = points[:2]
     later = {**first, T: second[T], S: second[S]}
-    in_time = []
+    in_time, mended = [], []
     for typed, value in terms:
-        ratio = Ratio(excess, value)
-        number, shown = Number.of(ratio, first), shapes.split_sign(typed)[1]
-        if (
-            _is_steady(ratio, first, second)
-            and _is_steady(ratio, first, later)
-            and not _is_steady(excess, first, second)
-        ):
-            if resembles(excess, value, points):
-                return say("slip.extra", term=shown)
-            front = shown.args[0] if isinstance(shown, Factors) else shown
-            scale = front if front.is_Integer or isinstance(front, Numeral) else sympy.S.One
-            meant = Measure(Number.of(Factors(scale, Terms(sympy.S.One, Minus(ratio))), first))
-            if acb(number.enclosure()).imag.contains(0) and _is_printable(meant):
-                return say(
-                    "slip.number" if front == shown == scale else "slip.coefficient",
-                    term=shown,
-                    typed=scale,
-                    meant=meant,
-                )
-        if _is_steady(ratio, first, later) and (value.has(T, S) or any(other.has(T, S) for _, other in terms)):
-            in_time.append(shown)
+        ratio, shown = Ratio(excess, value), shapes.split_sign(typed)[1]
+        if not _is_steady(ratio, first, later):
+            continue
+        in_time += [shown] * any(other.has(T, S) for _, other in terms)
+        if _is_steady(ratio, first, second) and (in_time or not _is_steady(value, first, second)):
+            mended += filter(None, [_with_other_number(shown, ratio, first)])
+    if mended:  # where several terms could take the blame, the one that needs the shortest number does
+        length, message = min(mended, key=lambda pair: pair[0])
+        return message if length < 3 or len(mended) == 1 else None
     return say("slip.term", term=in_time[0]) if len(in_time) == 1 else None
+
+
+def _with_other_number(term: sympy.Expr, surplus: sympy.Expr, point: Values) -> tuple[int, Message] | None:
+    """The term, less `surplus` times itself, and the digits that its number then needs."""
+    top = term.args[0] if isinstance(term, Ratio) else term
+    front, *rest = top.args if isinstance(top, Factors) else (top,)
+    if not (front.is_Integer or isinstance(front, Numeral)):
+        front, rest = sympy.S.One, [front, *rest]
+    value = acb(value_at(Factors(front, Terms(sympy.S.One, Minus(surplus))), point))
+    if value.contains(0):
+        return 0, say("slip.extra", term=term)
+    if not value.imag.contains(0) or not 1e-300 < abs(value) < 1e300:
+        return None
+    number = Decimal(f"{float(value.real):.6g}")
+    figure = sympy.Integer(abs(int(number))) if number == int(number) else Numeral.of(number.copy_abs())
+    meant = shapes.mul(figure, *rest)
+    meant = Ratio(meant, term.args[1]) if isinstance(term, Ratio) else meant
+    message = say("slip.coefficient", term=term, typed=front, meant=Minus(meant) if number < 0 else meant)
+    return len(number.normalize().as_tuple().digits), message
 
 
 def is_multiple_in_time(a: sympy.Expr, b: sympy.Expr, points: Sequence[Values]) -> bool:
     """Whether a/b changes with the parameters at most."""
     ratio, first = Ratio(a, b), points[0]
     return all(_is_steady(ratio, first, {**first, T: other[T], S: other[S]}) for other in points[1:])
-
-
-def _is_printable(measure: Measure) -> bool:
-    assert isinstance(measure.number, Number)
-    return not acb(measure.number.enclosure()).contains(0)
 
 
 def _is_steady(expr: sympy.Expr, a: Values, b: Values) -> bool:

@@ -6,10 +6,12 @@ from functools import cached_property
 
 import sympy
 
+from symrel.algebra import shapes
 from symrel.algebra.digits import Number
 from symrel.algebra.names import S, T
 from symrel.algebra.naming import Formula
-from symrel.checking.computed import Source
+from symrel.checking.computed import Quadrature, Source
+from symrel.checking.nodes import Bound, nodes
 from symrel.checking.points import Ground, value_at
 from symrel.errors import OutOfReachError
 from symrel.results.answers import NothingToShowError, Request, answer, checked_formula
@@ -45,7 +47,7 @@ class Truth:
     def entries(self) -> list[sympy.Expr]:
         """For all parameters: the formulas or, where they are too large, stand-ins that compute the values."""
         if self.formula is not None:
-            return self.formula.inlined
+            return list(map(_with_bound_variables, self.formula.inlined))
         values = self.problem.test_values(self.subject.parameters)
         parameters = replace(self.subject.parameters, given=values)
         time = self._time(values, early=True)
@@ -96,3 +98,10 @@ class Truth:
             return None
         time = self.problem.typical_time(values, early=early)
         return 1 / time if self.problem.variable == S else time
+
+
+def _with_bound_variables(expr: sympy.Expr) -> sympy.Expr:
+    """An integral over t must stay as it is when t is given a value."""
+    areas = (node for node in nodes(expr) if isinstance(node, Quadrature) and node.args[1] == T)
+    changes = {area: shapes.replace(area, {T: Bound("u")}) for area in areas}
+    return shapes.replace(expr, changes) if changes else expr

@@ -18,16 +18,18 @@ from symrel.results.problem import Question
 
 _STATUSES = {"right": 0, "wrong": 1, "approximation": 1, "follows": 1, "unread": 2, "undecided": 3}
 _WIDTH = 100
+_UNREMARKABLE = ("sheet.holds", "sheet.holds.values", "sheet.rounded")
 
 
-def check(job: Job, arguments: Sequence[str], *, sheet: Path | None, json: bool) -> int:
+def check(job: Job, arguments: Sequence[str], *, sheet: Path | None, json: bool, lang: str = "en") -> int:
     """Print the verdict, and return the exit status."""
     if stray := next((x for x in arguments if x.startswith("--") and x[2:3].isalpha()), None):
         raise InputError(f"{quoted(stray)} is not an option of check. See symrel check --help.")
+    words = Words(job.subject.time_unit, lang)
     if sheet is not None:
         if arguments or job.question != Question():
             raise InputError("--sheet: it takes no quantity, answer or option of a quantity. Remove them, or --sheet.")
-        return _check_sheet(job, sheet, json=json)
+        return _check_sheet(job, sheet, words, json=json)
     if len(arguments) != 2:
         cure = (
             "Put the answer in quotes."
@@ -39,7 +41,6 @@ def check(job: Job, arguments: Sequence[str], *, sheet: Path | None, json: bool)
     problem = job.subject.problem(arguments[0], job.question)
     with located("the answer"):
         judgement = judge_answer(job.subject, problem, arguments[1], job.at)
-    words = Words(job.subject.time_unit)
     if json:
         print(json_module.dumps(_as_json(judgement, words), indent=2))
     else:
@@ -59,8 +60,8 @@ def _answer_lines(judgement: Judgement, words: Words) -> Iterator[str]:
     yield from (f"  {words(reason)}" for reason in judgement.reasons)
 
 
-def _check_sheet(job: Job, path: Path, *, json: bool) -> int:
-    report, words = sheet_report(job.subject, path, job.at), Words(job.subject.time_unit)
+def _check_sheet(job: Job, path: Path, words: Words, *, json: bool) -> int:
+    report = sheet_report(job.subject, path, job.at)
     if json:
         lines = [{"line": statement.line, **_as_json(judgement, words)} for statement, judgement in report.lines]
         print(json_module.dumps({"first_wrong": report.first_wrong, "chain": report.form, "lines": lines}, indent=2))
@@ -83,6 +84,3 @@ def _sheet_lines(lines: Sequence[Any], words: Words) -> Iterator[str]:
             continue
         for reason in (x for x in judgement.reasons if x.key not in _UNREMARKABLE):
             yield textwrap.fill(words(reason), _WIDTH, initial_indent=indent + "  ", subsequent_indent=indent + "  ")
-
-
-_UNREMARKABLE = ("sheet.holds", "sheet.holds.values", "sheet.rounded")

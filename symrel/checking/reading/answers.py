@@ -18,7 +18,7 @@ EQUALS = r"(?<![<>!:])=+|:=|≈|≃|≅|\\approx(?![A-Za-z])|\\simeq(?![A-Za-z])
 ROWS = r"\\\\(?:\[\w+\])?|\n|;"
 
 _WORDS = r"where|with|où|avec"
-_WHERE = rf"[,;]?(?:\s|\\q?quad)*(?:\\text(?:rm)?\{{\s*(?:{_WORDS})\s*\}}|(?<![\w\\])(?:{_WORDS})(?!\w))"
+_WHERE = rf"\\text(?:rm)?\{{\s*(?:{_WORDS})\s*\}}|(?<![\w\\])(?:{_WORDS})(?!\w)"
 _AND = r"\\text\{\s*(?:and|et)\s*\}|(?<![\w\\])(?:and|et)(?!\w)"
 _MATRIX = r"\\(?:begin|end)\{(?:[pbvB]?matrix|smallmatrix|cases|array)\}(?:\{[lcr|]+\})?"
 _MOST_DEFINITIONS = 200
@@ -81,13 +81,14 @@ def require_no_stray_variable(expr: sympy.Expr, span: Span) -> None:
 
 def listed(span: Span, count: int) -> list[Span]:
     """The entries of a list. A comma between digits is a decimal one, unless only separators give `count` entries."""
+    between = f"{ROWS}|{_AND}" + "|&" * (not re.search("[=:]", span.text))
     span = span.without(_MATRIX)
     span = span.inside() or span
     readings = [
         [part.without("&").unpunctuated() for part in span.split(separator)]
         for separator in (
-            rf"{ROWS}|(?<![0-9]),|,(?![0-9])|{_AND}|&(?!\s*=)",
-            rf"{ROWS}|,|{_AND}|&(?!\s*=)",
+            rf"{between}|(?<![0-9]),|,(?![0-9])",
+            rf"{between}|,",
             rf"{ROWS}|\s+",
         )
     ]

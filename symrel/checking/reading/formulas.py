@@ -19,6 +19,9 @@ from symrel.checking.reading.spans import Span
 from symrel.checking.reading.words import BRACED, NAME, is_function, read_word
 from symrel.errors import InputError, quoted
 
+# More than a model may hold, so that long results can be pasted back.
+LONGEST_ANSWER = 300_000
+
 Found = tuple[list[Token], int] | None
 
 _D = r"(?:\\(?:mathrm|text|operatorname)\{d\}|\\partial|∂|d)(?:\s|\\,)*"
@@ -26,7 +29,7 @@ _ORDER = r"\^\{?[2-8]\}?|[²³⁴]|"
 _SCRIPT = rf"{BRACED}|\+?\\[A-Za-z]+|\+?[\w∞]"
 _LETTER = r"\\[A-Za-z]+|[^\W\d_]+"
 _BINDERS = re.compile(
-    rf"Lambda\((\w+),|(?:Root|CRootOf)\((?=[^,]*,\s*(\w+)\s*,)|, \((\w+), \w+, \w+\)\)"
+    rf"Lambda\((\w+),|(?:Root|CRootOf)\((?=[^,]*,\s*(\w+)\s*,)|, \((\w+), [^,]+, \w+\)\)"
     rf"|(?:Σ\[|\\sum_\{{|root[^\[]{{1,12}}\[)[^=()]+\(([^()]+)\)|(?:Σ\[|\\sum(?:\\limits)?_\{{)\s*({_LETTER})\s*="
 )
 
@@ -36,7 +39,7 @@ def read_formula(span: Span, scope: Scope) -> sympy.Expr:
     local = scope.copy()
     for match in _BINDERS.finditer(span.text):
         spelling = next(filter(None, match.groups()))
-        if not isinstance(local.find(spelling), Bound):
+        if not isinstance(local.find(spelling), Bound) and spelling != "t":
             local.bind(spelling, bound(spelling))
     return _Reader(local, span).read()
 
@@ -53,7 +56,7 @@ class _Reader:
 
     def read(self) -> sympy.Expr:
         text = " " * self._span.start + self._span.text
-        tokens = tokenize(text, lambda _: True, self._recognise)
+        tokens = tokenize(text, lambda _: True, self._recognise, LONGEST_ANSWER)
         return Holding().read(_bracketed(tokens), self._span.end)
 
     def _part(self, match: re.Match[str], group: str) -> sympy.Expr:
@@ -76,9 +79,11 @@ class _Reader:
     def _head(self, match: re.Match[str]) -> Found:
         head = HEADS.get(name_of(match[0]))
         # A parameter of that name wins, unless two arguments leave no doubt.
-        rest = match.string[match.end("gap") :]
+        rest = match.string[match.end("gap") : match.end() + 500]
         several = re.match(r"(?:[^(),]|\((?:[^()]|\([^()]*\))*\))*,(?![0-9])", rest)
-        if head is None or (self._scope.find(match[0]) is not None and not several):
+        if head is None or (
+            self._scope.find(match[0]) is not None and not several and match[0] not in self._scope.calls
+        ):
             return None
         return [Token("HEAD", match[0], match.start(), head)], match.end()
 
@@ -240,6 +245,6 @@ _RULES = [
         (rf"\\(?P<dots>dd?)ot\s*(?:\{{[^{{}}]*\}}|[A-Za-z])(?:_(?:{_SCRIPT}))?(?=(?P<time>\s*\(t\))?)", _Reader._dot),
         (rf"(?:\\int|∫|int)(?:\\limits)?_(?P<start>{_SCRIPT})\^(?P<end>inf|oo|{_SCRIPT})", _Reader._integral),
         (r"∫\[(?P<start>[^\],]+),(?P<end>[^\]]+)\]", _Reader._integral),
-        (rf"{NAME}(?=(?P<gap>\s*\{{?\s*\())", _Reader._head),
+        (rf"(?:\\m(?:ax|in)|{NAME})(?=(?P<gap>\s*\{{?\s*\())", _Reader._head),
     )
 ]

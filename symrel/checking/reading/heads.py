@@ -1,14 +1,16 @@
 """The functions that results are written with, beyond those of model files."""
 
 from collections.abc import Callable
+from functools import partial
 
 import sympy
 
-from symrel.algebra.names import Name, split_name
+from symrel.algebra.names import Name, T, split_name
 from symrel.algebra.shapes import Listing, OverRoots, Root
-from symrel.checking.nodes import Binomial, Bound, Factorial, FiniteSum
+from symrel.checking.nodes import Area, Binomial, Bound, Factorial, FiniteSum
 from symrel.errors import InputError
 from symrel.lifetimes.special import LowerGamma, Normal, UpperGamma
+from symrel.structures.piecewise import Greatest, Least, SinceTest
 
 Head = Callable[..., sympy.Expr]
 
@@ -38,9 +40,13 @@ def _root(polynomial: sympy.Expr, root: sympy.Expr, index: sympy.Expr) -> sympy.
     return Root(polynomial, root, index) if isinstance(root, Bound) and index.is_Integer else None
 
 
-def _sum(body: sympy.Expr, limits: sympy.Expr) -> sympy.Expr | None:
-    fits = isinstance(limits, Listing) and len(limits.args) == 3 and isinstance(limits.args[0], Bound)
-    return FiniteSum(body, *limits.args) if fits else None
+def _ranging(head: Head, body: sympy.Expr, limits: sympy.Expr) -> sympy.Expr | None:
+    fits = isinstance(limits, Listing) and len(limits.args) == 3
+    return head(body, *limits.args) if fits and (isinstance(limits.args[0], Bound) or limits.args[0] == T) else None
+
+
+def _age(time: sympy.Expr, interval: sympy.Expr, first: sympy.Expr = sympy.S.Zero) -> sympy.Expr:
+    return SinceTest(time, interval, first)
 
 
 HEADS: dict[Name, Head] = {
@@ -54,7 +60,11 @@ HEADS: dict[Name, Head] = {
         ("factorial", _by_count("factorial(n)", Factorial)),
         ("binomial binom C", _by_count("binomial(n, k)", None, Binomial)),
         ("Lambda", _by_count("Lambda(r, …)", None, Listing)),
-        ("Sum", _by_count("Sum(…, (j, 0, n))", None, _sum)),
+        ("Sum", _by_count("Sum(…, (j, 0, n))", None, partial(_ranging, FiniteSum))),
+        ("Integral", _by_count("Integral(…, (t, 0, oo))", None, partial(_ranging, Area))),
+        ("Max max", Greatest),
+        ("Min min", Least),
+        ("age", _by_count("age(t, tau)", None, _age, _age)),
         ("RootSum", _by_count("RootSum(polynomial, Lambda(r, …), r)", None, None, _root_sum)),
         ("Root CRootOf", _by_count("Root(polynomial, r, 0)", None, None, _root)),
     )

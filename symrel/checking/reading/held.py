@@ -12,6 +12,8 @@ from symrel.algebra.shapes import Factors, Minus, Ratio, Terms
 from symrel.checking.nodes import Mention, Numeral
 from symrel.errors import InputError, quoted
 
+_MOST_DIVISIONS = 20
+
 
 class Holding(Builder):
     def total(self, terms: Sequence[tuple[bool, sympy.Expr]]) -> sympy.Expr:
@@ -55,9 +57,6 @@ class Holding(Builder):
         if isinstance(factor, sympy.exp) or (isinstance(factor, Mention) and factor.argument is not None):
             return True
         return after_bracket and factor.has(sympy.exp)
-
-
-_MOST_DIVISIONS = 20
 
 
 def _joined(factors: list[sympy.Expr]) -> sympy.Expr:

@@ -27,8 +27,8 @@ def name_of(spelling: str) -> Name:
     text = unicodedata.normalize("NFC", unicodedata.normalize("NFD", spelling).translate(_COMBINING))
     text = _ACCENT.sub(lambda m: (m[2] or m[4]) + m[1].replace("overline", "bar") + (m[3] or ""), _FONT.sub("", text))
     text = re.sub(r"\\infty|(?<=_)(?:inf|oo)$|(?<=_\{)(?:inf|oo)(?=\})", "∞", text)
-    text = re.sub(r"(?<!_)(?=∞|\[)", "_", text, count=1) if "_" not in text else text
-    return split_name(re.sub(r"\\var|\\,|[\s,()\[\]]", "", text))
+    text = re.sub(r"^[^_]+?(?=∞|\[)", r"\g<0>_", text)
+    return split_name(re.sub(r"\\var|\\[,\s]|[\s,()\[\]&%#]", "", text))
 
 
 def label_of(name: Name, *, function: bool = False) -> Label:
@@ -48,6 +48,7 @@ class Scope:
 
     meanings: dict[Name, sympy.Expr] = field(default_factory=dict)
     spellings: list[str] = field(default_factory=list)  # to suggest
+    calls: set[str] = field(default_factory=set)  # spellings that are functions before a bracket, and else parameters
     _joined: dict[str, Name] = field(default_factory=dict)
 
     @classmethod
@@ -60,7 +61,7 @@ class Scope:
         return scope
 
     def copy(self) -> "Scope":
-        return Scope(dict(self.meanings), list(self.spellings), dict(self._joined))
+        return Scope(dict(self.meanings), list(self.spellings), set(self.calls), dict(self._joined))
 
     def offer(self, spelling: str, meaning: sympy.Expr, *, suggested: bool = True) -> None:
         """Add a name, unless it has a meaning already."""

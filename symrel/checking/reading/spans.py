@@ -57,9 +57,9 @@ class Span:
         return [*depths, depth]
 
     def separators(self, pattern: str) -> list[re.Match[str]]:
-        """The matches that stand outside all brackets."""
-        depths = self._depths()
-        return [match for match in re.finditer(pattern, self.text) if depths[match.start()] <= 0]
+        r"""The matches that stand outside all brackets. TeX's \, and \; are spaces."""
+        depths, text = self._depths(), re.sub(r"\\\\|(\\[,;:!])", lambda m: "  " if m[1] else m[0], self.text)
+        return [match for match in re.finditer(pattern, text) if depths[match.start()] <= 0]
 
     def split(self, pattern: str) -> list["Span"]:
         edges = [0, *(edge for match in self.separators(pattern) for edge in match.span()), len(self.text)]

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 
 import sympy
 
+from symrel.algebra.tokens import MisreadError
 from symrel.checking.reading.scope import Scope
 from symrel.checking.reading.spans import Span
 from symrel.checking.reading.words import is_function
+from symrel.errors import quoted
 
 _SECONDS = {
     spelling: seconds
@@ -58,4 +60,8 @@ def split_unit(span: Span, scope: Scope, time_unit: str) -> tuple[Span, Unit | N
     number = int(unicodedata.normalize("NFKC", exponent).replace("−", "-")) * inverse
     known = name in _SECONDS and time_unit.lower() in _SECONDS
     scale = sympy.Rational(_SECONDS[name], _SECONDS[time_unit.lower()]) ** number if known else None
+    if time_unit and name != time_unit and not known:
+        raise MisreadError(
+            span.end - 1, f"{quoted(name)} cannot be converted to {quoted(time_unit)}. Use the model's unit."
+        )
     return rest, Unit(name, number, sympy.S.One if name == time_unit else scale)

@@ -11,6 +11,7 @@ from symrel.algebra.names import GREEK, S
 from symrel.algebra.shapes import Label
 from symrel.algebra.tokens import FUNCTIONS, LETTER, MisreadError, Token
 from symrel.checking.nodes import Mention, as_decimal
+from symrel.checking.reading.heads import HEADS
 from symrel.checking.reading.scope import Scope, name_of
 from symrel.errors import InputError, quoted, suggestion
 
@@ -19,7 +20,10 @@ _DRESS = (
     r"(?:wide)?(?:bar|overline|hat|tilde)|math(?:rm|it|bf|cal|sf|bb)|text(?:rm|it|normal|bf)?|operatorname|boldsymbol"
 )
 _GREEK = "|".join(GREEK)
-_START = rf"\\(?:{_DRESS})\s*{BRACED}|\\(?:bar|overline|hat|tilde)(?:\s*\\[A-Za-z]+|\s+{LETTER})|\\(?:var)?(?:{_GREEK})(?![A-Za-z])|{LETTER}"
+_START = (
+    rf"\\(?:{_DRESS})\s*{BRACED}|\\(?:bar|overline|hat|tilde)(?:\s*\\[A-Za-z]+|\s+{LETTER})"
+    rf"|\\(?:var)?(?:{_GREEK})(?![A-Za-z])|{LETTER}"
+)
 _PIECE = (
     rf"(?:{_START})[\u0302-\u0305]*|[0-9]+|[₀-₉]+(?:,[₀-₉]+)*|_{BRACED}|_\\infty|_?∞|_(?=\w|\\)|'+"
     r"|\^(?:\*|\{\*\})(?=_)|(?<=[PπBRVW])\[[^\[\]]{1,60}\]"
@@ -75,6 +79,8 @@ def _fits(scope: Scope, text: str, start: int, end: int, word: re.Match[str]) ->
         return False
     if _plain(spelling) in (*FUNCTIONS, "sqrt") and "'" not in spelling:
         return True
+    if not whole and end == word.end() and name_of(spelling) in HEADS and _BRACKET.match(text, end):
+        return start > word.start()
     meaning = _find(scope, spelling)[0]
     if meaning is sympy.E and not whole:
         return text.startswith(("^", "**"), end)
@@ -127,5 +133,5 @@ def _unknown(scope: Scope, text: str, start: int, end: int) -> MisreadError:
         return MisreadError(start, f"{quoted(bare)} is not a function, so it has no derivative. Remove the prime.")
     by_plain = {_plain(spelling): spelling for spelling in scope.spellings}
     nearest = get_close_matches(_plain(word), by_plain, n=1)
-    cure = suggestion(by_plain[nearest[0]] if nearest else "", scope.spellings)
+    cure = suggestion(by_plain[nearest[0]] if nearest else "", scope.spellings if nearest else scope.spellings[:12])
     return MisreadError(start, f"{quoted(word)} is not a name that the model knows. {cure}")

@@ -111,7 +111,8 @@ class Trial:
     @cached_property
     def points(self) -> list[Values]:
         varies = any(self.ground.settle(side).free_symbols for side in self.sides)
-        return self.ground.points.first(_POINTS_IN_TIME if varies else 1)
+        drawn = self.ground.points.first(_POINTS_IN_TIME if varies else 1)
+        return [*filter(None, [self.ground.simple_point()] * varies), *drawn]
 
     def loose(self, *, any_digits: bool = False) -> list[sympy.Expr]:
         """The numbers that may have been rounded: those that were seen to be, and new ones of three digits or more."""
@@ -150,7 +151,11 @@ class Trial:
         if point is None:
             return Judgement("right", [say("sheet.rounded")])
         example = counter_example(
-            self.world.model.subject, "sheet.differs", left, right, point, hidden=self.ground.fixed.keys() - {T}
+            self.world.model.subject,
+            "sheet.differs",
+            self.sides,
+            replace(outcome, point=point),
+            self.ground.fixed.keys() - {T},
         )
         coarse = self.at_values and self.loose(any_digits=True) and self.beyond_rounding(any_digits=True) is None
         return Judgement("wrong", example).adding(say("sheet.coarse") if coarse else None)
@@ -166,7 +171,9 @@ class Trial:
             return Judgement("right", [say("sheet.rounded")])
         if digits.kind == "wrong" and set(self.loose()) - set(figures_in(self.claim.right)):
             return None
-        return Judgement("wrong", [about_digits(digits, typed, Measure(number, probability=self.claim.probability))])
+        return Judgement(
+            "wrong", [about_digits(digits, typed, Measure(number, probability=self.claim.probability), "sheet.left")]
+        )
 
     def beyond_rounding(self, *, any_digits: bool = False) -> Values | None:
         """A point at which the sides differ by more than moving each rounded number by half a unit can explain."""
@@ -194,8 +201,8 @@ class Trial:
     def would_hold(self, claim: Claim) -> bool:
         """A quick test of a mended claim."""
         other = replace(self, claim=claim)
-        vars(other).update(at_values=self.at_values, ground=self.ground, points=self.points[:5])
-        if resembles(*other.sides, self.points[:2]):
+        vars(other).update(at_values=self.at_values, ground=self.ground, points=self.points)
+        if resembles(*other.sides, self.points[:4]):
             return True
         return self.at_values and bool(other.loose()) and other.beyond_rounding() is None
 

@@ -10,6 +10,7 @@ from symrel.algebra.shapes import Minus, Terms
 from symrel.checking import limits, slips
 from symrel.checking.diagnosis import typical_mistake
 from symrel.checking.entries import Entry
+from symrel.checking.identity import resembles
 from symrel.checking.judgement import Judgement
 from symrel.checking.sheets.claims import Claim, Trial
 from symrel.checking.sheets.worlds import as_name, mention, mentions, variable_of
@@ -46,7 +47,10 @@ def as_approximation(trial: Trial) -> Judgement | None:
     point = None if subject.parameters.missing or {T, S} & true.free_symbols else subject.parameters.resolved
     return Judgement(
         "approximation",
-        [say("check.approximation", limit=limit), limits.about_error(subject, theirs, true, point, False)],
+        [
+            say("check.approximation", limit=limit),
+            limits.about_error(subject, theirs, true, point, trial.claim.probability),
+        ],
     )
 
 
@@ -54,7 +58,15 @@ def explanation(trial: Trial) -> Explanation | None:
     entry = _as_entry(trial)
     if entry is not None and not mentions(trial.claim.right) and (sentence := typical_mistake([entry], entry)):
         return Explanation(sentence)
-    return _slip(trial) or _odd_term(trial)
+    return None if trial.would_hold(trial.claim) else _slip(trial) or _odd_term(trial) or _only_at_values(trial)
+
+
+def _only_at_values(trial: Trial) -> Explanation | None:
+    model = trial.world.model
+    if trial.at_values or not model.subject.parameters.values:
+        return None
+    holds = resembles(*trial.sides, trial.ground.at_values(model.times).points.first(4))
+    return Explanation(say("check.only-at-values")) if holds else None
 
 
 def _slip(trial: Trial) -> Explanation | None:
@@ -77,18 +89,18 @@ def _slip(trial: Trial) -> Explanation | None:
 
 
 def _odd_term(trial: Trial) -> Explanation | None:
-    claim, points = trial.claim, trial.points[:3]
+    claim, points = trial.claim, trial.points[1:4] or trial.points
 
     def expanded(expr: sympy.Expr) -> sympy.Expr:
         return trial.world.expand(expr, at_values=trial.at_values)
 
-    if (ratio := slips.simple_ratio(trial.sides[1], trial.sides[0], points)) is not None:
-        return Explanation(slips.factor_message(ratio))
     terms = [(term, expanded(term)) for term in shapes.terms_of(claim.left) if as_name(claim.left) is None]
     terms += [(term, Minus(expanded(term))) for term in shapes.terms_of(claim.right) if term != 0]
     excess = Terms(trial.sides[0], Minus(trial.sides[1]))
     if (message := slips.odd_term(excess, terms, points) if terms[1:] else None) is not None:
         return Explanation(message)
+    if (ratio := slips.simple_ratio(trial.sides[1], trial.sides[0], points)) is not None:
+        return Explanation(slips.factor_message(ratio))
     used = [x.name for x in mentions(claim.residual) if variable_of(x.name) and x.name.parts[0] == "P"]
     entries = trial.world.model.entries
     for name in (

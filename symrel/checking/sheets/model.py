@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import sympy
+from flint import arb, ctx
 
+from symrel.algebra.balls import rational
 from symrel.algebra.names import S, T
 from symrel.algebra.shapes import Label, label
 from symrel.checking import names
@@ -16,6 +18,7 @@ from symrel.checking.reading.scope import Scope, label_of, name_of
 from symrel.checking.truth import Truth
 from symrel.errors import InputError, OutOfReachError
 from symrel.markov.model import ChainModel
+from symrel.results.curves import round_time
 from symrel.results.problem import Question, Subject
 from symrel.results.quantities import QUANTITIES
 
@@ -121,5 +124,6 @@ class Model:
             except (InputError, OutOfReachError):
                 continue
         first, last = min(found, default=sympy.S.One) / 20, max(found, default=sympy.S.One) * 8
-        steps = (first * (last / first) ** (k / (_TIMES - 1)) for k in range(_TIMES))
-        return tuple(sympy.Rational(str(sympy.Float(step, 15).n(1))) for step in steps)
+        with ctx.workprec(64):
+            start, ratio = arb(rational(first)), arb(rational(last / first))
+            return tuple(round_time(start * ratio ** (k / (_TIMES - 1))) for k in range(_TIMES))

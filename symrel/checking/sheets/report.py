@@ -1,7 +1,8 @@
 """Judge a whole worksheet."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import groupby
 
 import sympy
 
@@ -59,7 +60,12 @@ def judge_sheet(subject: Subject, text: str, *, tex: bool, time: sympy.Expr | No
 
 def _judged(model: Model, found: Sequence[Statement], time: sympy.Expr | None) -> Report:
     sheet = Sheet(model, time)
-    lines = [(statement, sheet.judge(statement)) for statement in found]
+    lines = []
+    for _, group in groupby(found, key=lambda statement: statement.line):  # a line of prose may hold several
+        judged = [(statement, sheet.judge(statement)) for statement in group]
+        worst = gravest(judgement for _, judgement in judged)
+        statement = next((statement for statement, judgement in judged if judgement is worst), judged[0][0])
+        lines.append((statement, replace(worst, read=[item for _, judgement in judged for item in judgement.read])))
     return Report(lines, None if not sheet.used_states else "absorbing" if model.absorbing else "full")
 
 

@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
+from functools import partial
 from itertools import pairwise
 
 import sympy
@@ -22,6 +24,7 @@ from symrel.checking.reading.formulas import read_formula
 from symrel.checking.reading.spans import Span
 from symrel.checking.reading.units import split_unit
 from symrel.checking.rounding import Typed
+from symrel.checking.sanity import wrong_unit
 from symrel.checking.sheets.claims import Claim, Figures, Trial
 from symrel.checking.sheets.explaining import as_approximation, explanation
 from symrel.checking.sheets.history import History
@@ -39,6 +42,7 @@ _HAZARD = r"(?:λ|\\?lambda)(?:_\{?(?:s|S|sys)\}?)?\s*\(t\)"
 class Side:
     expr: sympy.Expr
     sign: str = "="  # the one before it
+    time_power: int | None = None  # that of its unit, if it has one
 
 
 class Sheet:
@@ -51,10 +55,11 @@ class Sheet:
             if self._scope.find(names.spelling_of(name)) is None:
                 self._scope.offer(names.spelling_of(name), name)
                 self._defined[name] = Meaning(meaning)
-        self._stated: dict[Label, Meaning] = {}  # the rounded value that a name was given
+        self._stated: dict[Label, sympy.Expr] = {}  # the rounded value that a name was given
         self._figures = Figures()
         self._history = History()
         self._chain: list[Side] = []  # the last one, which a line that starts with = continues
+        self._chain_slip: int | None = None
         self.used_states = False
 
     @property
@@ -78,29 +83,36 @@ class Sheet:
         spans = clause.split(EQUALS)
         signs = ["=", *("=" if "=" in match[0] else "≈" for match in clause.separators(EQUALS))]
         if len(spans) < 2:
-            self._formula(clause)
+            self._side(clause)
             raise clause.fault("this claims nothing. Write an equation, or start the line with # or %.")
         if not spans[0] and not self._chain:
             raise spans[1].fault("this continues a line that was not read. Write its left-hand side.")
         if new := self._new_names(spans[0]):
             yield from (self._definition(head, spans[1:], signs[1:], line) for head in new)
             return
-        first = Side(self._formula(spans[0])) if spans[0] else self._chain[-1]
-        sides = [first, *(Side(self._formula(span), sign) for span, sign in zip(spans[1:], signs[1:], strict=True))]
+        first = self._side(spans[0]) if spans[0] else self._chain[-1]
+        sides = [first, *(self._side(span, sign) for span, sign in zip(spans[1:], signs[1:], strict=True))]
         start = first if spans[0] else self._chain[0]
         self._chain = [start, sides[-1]]
         judgement = self._setting(sides) or self._claims(sides, start.expr, line, opening=bool(spans[0]))
+        if not spans[0] and self._chain_slip is not None and judgement.kind == "right":
+            judgement = _follows(self._chain_slip)
+            if (name := as_name(start.expr)) is not None:
+                self._history.believe(name, sides[-1].expr, self._chain_slip, slip=True)
+        self._chain_slip = _origin(judgement, line)
         yield replace(judgement, read=[_shown(sides)])
 
-    def _formula(self, span: Span, head: Head | None = None) -> sympy.Expr:
+    def _side(self, span: Span, sign: str = "=", head: Head | None = None) -> Side:
         if re.fullmatch(_HAZARD, span.text) and label_for("hazard") in self.model.entries:
-            return mention(label_for("hazard"), T)
+            return Side(mention(label_for("hazard"), T), sign)
         span, unit = split_unit(span, self._scope, self.model.subject.time_unit)
         expr = head.read(span, self._scope) if head else read_formula(span, self._scope)
         self.used_states |= any(
             x.name.parts[0] in ("P", "pi") and x.name.but(mark="") in self.model.entries for x in mentions(expr)
         )
-        return expr if unit is None or unit.scale in (None, 1) else Factors(unit.scale, expr)
+        if unit is None:
+            return Side(expr, sign)
+        return Side(expr if unit.scale in (None, 1) else Factors(unit.scale, expr), sign, unit.power)
 
     def _new_names(self, left: Span) -> list[Head]:
         found = heads(left)
@@ -125,22 +137,20 @@ class Sheet:
     def _is_readable(self, span: Span) -> bool:
         """λt and μP₁(t) look like new names, and are products."""
         try:
-            expr = self._formula(span)
+            expr = self._side(span).expr
         except MisreadError:
             return False
         return not span.text.isascii() or "\\" in span.text or not span.text.isalpha() or not isinstance(expr, Factors)
 
     def _definition(self, head: Head, spans: Sequence[Span], signs: Sequence[str], line: int) -> Judgement:
         spans = spans if head.upper is None else [signed(span, head.upper) for span in spans]
-        sides = [Side(self._formula(span, head), sign) for span, sign in zip(spans, signs, strict=True)]
+        sides = [self._side(span, sign, head) for span, sign in zip(spans, signs, strict=True)]
         body = sides[0].expr
         depth = 1 + max((self._depths.get(x.name, 0) for x in mentions(body)), default=0)
         if depth > _DEEPEST_DEFINITION:
             raise spans[0].fault(f"definitions nest over {_DEEPEST_DEFINITION} deep. Write one of them out.")
-        try:
+        with suppress(OutOfReachError):  # a claim that needs its value will say so
             require_no_stray_variable(shapes.replace(self._world.expand(body), {head.variable: T}), spans[0])
-        except OutOfReachError:
-            pass  # a claim that needs its value will say so
         near = get_close_matches(head.spelling, [x for x in self._scope.spellings if len(x) > 2], n=1, cutoff=0.7)
         head.declare(self._scope)
         self._defined[head.label], self._depths[head.label] = Meaning(body, head.variable), depth
@@ -150,9 +160,10 @@ class Sheet:
             say("sheet.near", name=near[0]) if near and len(head.spelling) > 2 and head.spelling.isalpha() else None
         )
         judgement = gravest([defined, self._claims(sides, head.mention, line, opening=True)]) if sides[1:] else defined
-        if judgement.kind == "right" and (origin := self._history.source_of(body)) is not None:
+        if (origin := self._history.source_of(body)) is not None:
             self._history.tainted[head.label] = origin
-            judgement = Judgement("follows", [say("sheet.follows", line=origin)])
+            judgement = gravest([judgement, _follows(origin)])
+        self._chain_slip = _origin(judgement, line)
         return replace(judgement, read=[_shown([Side(head.mention), *sides])])
 
     def _setting(self, sides: Sequence[Side]) -> Judgement | None:
@@ -177,7 +188,10 @@ class Sheet:
         judgements = []
         for index, (left, right) in enumerate(pairwise(sides)):
             try:
-                probability = bool(in_model and name and self.model.truth(name)[0].problem.probability)
+                problem = self.model.truth(name)[0].problem if name and in_model else None
+                probability = bool(problem and problem.probability)
+                if problem and right.time_power not in (None, problem.time_power):
+                    judgements.append(Judgement("wrong", [wrong_unit(right.time_power, problem.time_power)]))
                 claim = Claim(left.expr, right.expr, right.sign == "≈", opening and not index, probability)
                 judgements.append(self._claim(claim, as_name(start), line))
             except OutOfReachError as error:
@@ -186,11 +200,11 @@ class Sheet:
         if (name := as_name(start)) is None:
             return judgement
         if judgement.kind == "right" and Typed.of(last):
-            self._stated[name] = Meaning(last)
+            self._stated[name] = last
         if judgement.kind in ("wrong", "follows", "approximation") or any(
             x.reasons[0].key == "check.approximation" for x in judgements
         ):
-            self._history.believe(name, last, line, slip=judgement.kind != "right")
+            self._history.believe(name, last, _origin(judgement, line) or line, slip=judgement.kind != "right")
         return judgement
 
     def _trial(self, claim: Claim, world: World) -> Trial:
@@ -206,11 +220,7 @@ class Sheet:
                 other.note_figures(other.judgement)
                 self._history.add(other.claim, None)
                 origin = None if self._mentions_model(claim) else self._history.source_of(claim.residual)
-                return (
-                    other.judgement.adding(remark)
-                    if origin is None
-                    else Judgement("follows", [say("sheet.follows", line=origin)])
-                )
+                return other.judgement.adding(remark) if origin is None else _follows(origin)
         if trial.judgement.kind != "wrong":
             return trial.judgement
         steady = self._in_the_long_run(claim)
@@ -260,7 +270,7 @@ class Sheet:
         if (steady := self._in_the_long_run(trial.claim)) is not None:
             trial = self._trial(steady, self._world)
             yield trial, say("sheet.steady")
-        rounded = {name: x for name, x in self._stated.items() if name != as_name(trial.claim.left)}
+        rounded = {name: partial(Meaning, x) for name, x in self._stated.items() if name != as_name(trial.claim.left)}
         if rounded and trial.at_values and mentions(trial.claim.residual):
             yield self._trial(trial.claim, World(self.model, self._defined, rounded)), None
 
@@ -274,6 +284,17 @@ class Sheet:
             return None
         changes = {x: mention(limit) for x, limit in limits.items() if limit is not None}
         return replace(claim, left=shapes.replace(claim.left, changes), right=shapes.replace(claim.right, changes))
+
+
+def _follows(line: int) -> Judgement:
+    return Judgement("follows", [say("sheet.follows", line=line)])
+
+
+def _origin(judgement: Judgement, line: int) -> int | None:
+    """The line of the slip that a judged line has made or carries."""
+    if judgement.kind == "follows":
+        return judgement.reasons[0].gaps["line"]
+    return line if judgement.kind in ("wrong", "approximation") else None
 
 
 def _shown(sides: Sequence[Side]) -> Relation:

@@ -84,7 +84,10 @@ def _rows(body: str, first: int) -> Iterator[tuple[int, str]]:
         before = Span.of(blanked(held, _LAYOUT)).without(_ROW_END).text
         unfinished = before.endswith(tuple("=+-*/")) or sum(map(before.count, "([{")) > sum(map(before.count, ")]}"))
         ended = re.search(_ROW_END + r"\s*$", held)
-        goes_on = bare.startswith(("+", "-", r"\times", r"\cdot")) and not _claims(bare)
+        aligned = piece.lstrip().startswith("&") or not _claims(bare)
+        goes_on = bare.startswith(("+", r"\times", r"\cdot")) or (
+            bare.startswith("-") and aligned and not (_claims(bare) and re.match(r"\s*&\s*[^\s=\\]", held))
+        )
         if held and (unfinished or goes_on or (not ended and not (_claims(before) and _claims(bare)))):
             held = re.sub(rf"{_ROW_END}\s*$", "", held) + " " + re.sub(r"^(?:\s|&|\\q?quad)+", "", piece)
             continue

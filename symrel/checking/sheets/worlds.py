@@ -1,7 +1,9 @@
 """The meanings of a worksheet's names: the true ones, or those that a writer holds after a slip."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache, partial
+from typing import Any
 
 import sympy
 
@@ -16,9 +18,10 @@ from symrel.checking.nodes import Area, Derivative, Limit, Mention, nodes
 from symrel.checking.normal import Algebra
 from symrel.checking.points import Ground
 from symrel.checking.sheets.model import AREA, Model, label_for, state_label
-from symrel.errors import InputError, OutOfReachError
+from symrel.errors import InputError
 
 ZERO = sympy.S.Zero
+_HIGHEST_DEGREE = 6
 
 
 def mention(name: Label, argument: sympy.Expr | None = None) -> Mention:
@@ -43,13 +46,14 @@ def as_name(side: sympy.Expr) -> Label | None:
 class World:
     model: Model
     defined: Mapping[Label, Meaning]  # as they were typed
-    held: dict[Label, Meaning] = field(default_factory=dict)  # written out; these win over the model
+    # These win over the model. They are written out, and worked out only when a line needs them.
+    held: Mapping[Label, Callable[[], Meaning]] = field(default_factory=dict)
 
     def expand(self, expr: sympy.Expr, *, at_values: bool = False) -> sympy.Expr:
         def meaning(found: Mention) -> Meaning:
             name, plain = found.name, found.name.but(mark="")
             if name in self.held:
-                return self.held[name]
+                return self.held[name]()
             if name in self.defined:
                 return Meaning(expand(self._prepared(self.defined[name].body)), self.defined[name].variable)
             if plain in self.model.entries and plain not in self.defined:
@@ -76,31 +80,27 @@ class World:
         return shapes.replace(expr, changes) if changes else expr
 
     def believing(self, values: Mapping[Label, sympy.Expr], rules: Sequence[tuple[Label, sympy.Expr]]) -> "World":
-        """With these meanings, which are written out, and all that follows from them by the usual and the given rules."""
-        world = World(self.model, self.defined, {**self.held})
-        settled = set(values)
-        world.held |= {name: Meaning(value, self._variable(name)) for name, value in values.items()}
-        queue, rules = list(values), [*rules, *_usual_rules(self.model)]
+        """With these meanings, which are written out, and all that the given and the usual rules make of them."""
+        held = {**self.held, **{name: partial(Meaning, value, self._variable(name)) for name, value in values.items()}}
+        queue = list(values)
+        uses = [(name, rule, {x.name for x in mentions(rule)}) for name, rule in (*rules, *_usual_rules(self.model))]
         for changed in queue:
-            uses = ((name, rule) for name, rule in rules if any(x.name == changed for x in mentions(rule)))
-            for name, rule in [*uses, *([(_other_domain(changed), None)] if variable_of(changed) else [])]:
-                if name not in settled and name.but(mark="") in self.model.entries:
-                    try:
-                        value = world._across(changed) if rule is None else world.expand(rule)
-                    except (InputError, OutOfReachError, ZeroDivisionError):
-                        continue
-                    world.held[name] = Meaning(value, variable_of(name))
-                    settled.add(name)
+            found: list[Any] = [(name, rule) for name, rule, used in uses if changed in used]
+            for name, rule in [*found, *[(_other_domain(changed), None)] * bool(variable_of(changed))]:
+                if name not in queue and name.but(mark="") in self.model.entries:
+                    held[name] = cache(partial(World(self.model, self.defined, dict(held))._derived, name, rule))
                     queue.append(name)
-        return world
+        return World(self.model, self.defined, held)
 
     def _variable(self, name: Label) -> sympy.Symbol | None:
         return self.defined[name].variable if name in self.defined else variable_of(name)
 
-    def _across(self, name: Label) -> sympy.Expr:
-        """The transform of a function, or the function of a transform."""
-        body, ground = self.held[name].body, self.model.ground
-        return transform(body, ground) if variable_of(name) == T else _inverse(body, ground)
+    def _derived(self, name: Label, rule: sympy.Expr | None) -> Meaning:
+        """With no rule: the transform of a function, or the function of a transform."""
+        if rule is not None:
+            return Meaning(self.expand(rule), variable_of(name))
+        across = transform if variable_of(name) == S else _inverse
+        return Meaning(across(self.held[_other_domain(name)]().body, self.model.ground), variable_of(name))
 
 
 def _other_domain(name: Label) -> Label:
@@ -113,9 +113,6 @@ def _inverse(expr: sympy.Expr, ground: Ground) -> sympy.Expr:
         raise BeyondCalculusError
     naming = Naming.beside(ground.parameters.known)
     return textbook.formula([ExponentialPolynomial(value)], naming, {}).inlined[0] if value else ZERO
-
-
-_HIGHEST_DEGREE = 6
 
 
 def _usual_rules(model: Model) -> Iterator[tuple[Label, sympy.Expr]]:
