@@ -18,6 +18,7 @@ BUDGETS = (1 << 14, 1 << 17, 1 << 20, 1 << 22, 1 << 24)
 LARGEST_DIAGRAM = 4_000_000
 # OxiDD recurses once for each variable, on the machine's stack.
 _MOST_VARIABLES = 12_000
+_MOST_VOTING_NODES = 600_000
 
 
 class DiagramTooLargeError(OutOfReachError):
@@ -84,7 +85,9 @@ class Diagram:
 
     @classmethod
     def of(cls, top: Logic, orders: Sequence[Sequence[str]], budgets: Sequence[int] = BUDGETS) -> "Diagram":
-        for budget in budgets if len(orders[0]) <= _MOST_VARIABLES else ():
+        votes = sum(x.least * (len(x.inputs) - x.least + 1) for x in gates_of(top) if x.kind == "atleast")
+        reachable = len(orders[0]) <= _MOST_VARIABLES and votes <= _MOST_VOTING_NODES
+        for budget in (x for x in budgets if reachable and x >= votes):
             for order in orders:
                 if (root := _built(top, order, budget)) is not None:
                     return cls(order, root)

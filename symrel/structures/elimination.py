@@ -12,10 +12,13 @@ from typing import Any
 
 import numpy as np
 
+from symrel.results.checks import UndecidedError
 from symrel.structures.logic import Gate, Logic, bottom_up, gates_of
 
 _WIDEST = 21
 _MOST_VARIABLES = 20_000
+_MOST_DIRECT_WORK = 1_000_000
+_FEW = 5
 # table[output, first input, second input]
 _TABLES = {
     kind: np.array([[[int(rule(a, b) == out) for b in (0, 1)] for a in (0, 1)] for out in (0, 1)])
@@ -157,6 +160,15 @@ def _product(factors: Sequence[tuple[list[int], Any]]) -> tuple[list[int], Any]:
     return scope, reduce(np.multiply, sorted(tables, key=np.size))
 
 
+def _first_to(wins: int, win: Any, losses: int, loss: Any) -> Any:
+    """In a run of like trials, that many wins come before that many losses: a negative binomial sum."""
+    total, power, ways = 1, 1, 1
+    for lost in range(1, losses):
+        power, ways = power * loss, ways * (wins - 1 + lost) // lost
+        total = total + power * ways
+    return math.prod([win] * wins, start=total)
+
+
 def _direct(gate: Gate, pairs: Sequence[tuple[Any, Any]]) -> tuple[Any, Any]:
     """For independent inputs."""
     if not gate.monotone:
@@ -167,6 +179,11 @@ def _direct(gate: Gate, pairs: Sequence[tuple[Any, Any]]) -> tuple[Any, Any]:
     least = gate.threshold
     if not 0 < least <= len(pairs):
         return (0, 1) if least <= 0 else (1, 0)
+    needed, (p, q) = len(pairs) - least + 1, pairs[0]
+    if len(pairs) > _FEW and all(x is pairs[0] for x in pairs) and not isinstance(p, float | np.ndarray):
+        return _first_to(needed, p, least, q), _first_to(least, q, needed, p)
+    if len(pairs) * min(least, needed) > _MOST_DIRECT_WORK:
+        raise UndecidedError("reason.size")
     # Go through the inputs until enough have failed, or so many work that too few are left to fail.
     works, fails = 0, 0
     undecided: dict[int, Any] = {0: 1}

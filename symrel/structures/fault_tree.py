@@ -13,6 +13,7 @@ from symrel.errors import InputError
 from symrel.results.messages import Message
 from symrel.results.parameters import Values
 from symrel.results.problem import Problem, Question, Subject
+from symrel.results.quantities import OF_A_LIFETIME
 from symrel.structures.formulas import Chance
 from symrel.structures.inputs import Inputs, lively_time
 from symrel.structures.piecewise import SinceTest
@@ -36,13 +37,14 @@ class FaultTree(Subject):
     labels: Mapping[str, str]  # the author's descriptions of events and gates
     groups: Sequence[tuple[str, str]]  # the name and the model of each common-cause group
     time_powers: Mapping[sympy.Expr, int]
+    weibulls: Mapping[Chance, tuple[sympy.Expr, sympy.Expr]]  # the shape and the rate, of those that have them
     repair_rates: Sequence[sympy.Expr]
     cautions: Sequence[Message]  # what the file holds and the results do not
     conventions: Sequence[Message]  # how the probabilities were read
 
     @property
     def quantities(self) -> Sequence[str]:
-        return (*PROBABILITIES, *STRUCTURE_QUANTITIES)
+        return tuple(dict.fromkeys((*PROBABILITIES, *STRUCTURE_QUANTITIES, *OF_A_LIFETIME)))
 
     @property
     def usual_quantities(self) -> Sequence[str]:
@@ -66,9 +68,14 @@ class FaultTree(Subject):
         return any(chance.q.has(T) for chance in set(self.chances.values()))
 
     def _problem(self, name: str, question: Question) -> Problem:
-        if name.endswith("reliability"):
+        if name in OF_A_LIFETIME:
             self._require_lasting_failure(name)
-        problem = structure_problem(name, question, self.structure, self.chances, self._shown_time)
+        if name in OF_A_LIFETIME and (name not in PROBABILITIES or question != Question()):
+            from symrel.structures.lifetime import lifetime_problem
+
+            problem = lifetime_problem(self, name, question)
+        else:
+            problem = structure_problem(name, question, self.structure, self.chances, self._shown_time)
         of_probabilities = name not in ("structure", "cuts", "paths", "polynomial", "signature")
         problem.notes = [*self.cautions, *(self.conventions if of_probabilities else ())]
         return problem
@@ -85,7 +92,7 @@ class FaultTree(Subject):
             return
         raise InputError(
             f"{name}: {reason}, so the tree gives the state at time t, and not whether the system has ever failed. "
-            f"Ask for {name.replace('reliability', 'availability')}."
+            f"Ask for {'availability' if name == 'reliability' else 'unavailability'}."
         )
 
     def _shown_time(self, values: Values) -> sympy.Expr:

@@ -93,7 +93,8 @@ class Importance(StructureProblem):
         measure = self.quantity.name
 
         def fractions(pairs: Pairs) -> list[Any]:
-            failure, found = structure.chances(pairs)[1], []
+            failure = structure.chances(pairs)[1]
+            found: list[Any] = []
             for name, x in (structure.covers if measure == "fussell-vesely" else structure.slopes)(pairs).items():
                 p, q = pairs[name]
                 sides = {"birnbaum": (x, 1), "raw": (failure + p * x, failure), "rrw": (failure, failure - q * x)}

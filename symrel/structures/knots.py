@@ -43,8 +43,18 @@ class Knot:
         return other
 
     @cached_property
+    def _built(self) -> Diagram | None:
+        """A failure is costly, so it is remembered too."""
+        try:
+            return Diagram.of(self.logic, good_orders(self.logic), self._budgets)
+        except DiagramTooLargeError:
+            return None
+
+    @property
     def diagram(self) -> Diagram:
-        return Diagram.of(self.logic, good_orders(self.logic), self._budgets)
+        if self._built is None:
+            raise DiagramTooLargeError
+        return self._built
 
     @cached_property
     def places(self) -> list[int]:

@@ -12,6 +12,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from symrel.errors import OutOfReachError
+
+_MOST_WORK = 5_000_000
+
 Pair: TypeAlias = tuple[Any, Any]  # the probability of working, and that of having failed
 # The probabilities of 0, 1, … successes. If the list is longer than the cap, its last entry is for "cap or more".
 Tally: TypeAlias = list[Any]
@@ -51,6 +55,12 @@ class Vote:
 
     def _groups(self, pairs: Sequence[Pair]) -> list[tuple[Pair, int]]:
         copies, distinct = Counter(map(id, pairs)), {id(pair): pair for pair in pairs}
+        largest = min(max(copies.values()), self._cap)
+        if (sum(min(n, self._cap) for n in copies.values()) - largest) * self._cap > _MOST_WORK:
+            raise OutOfReachError(
+                f"{self.needed} out of {len(pairs)} parts is too large a vote for parts that differ. "
+                "Make them identical copies, or fewer."
+            )
         return [(pair, copies[key]) for key, pair in distinct.items()]
 
     def chances(self, pairs: Sequence[Pair]) -> Pair:

@@ -61,6 +61,10 @@ class Element:
             raise self.fault(f"{self.shown} holds {len(content)} elements. Give it {wanted}.")
         return content
 
+    @property
+    def only(self) -> "Element":
+        return self.operands(1)[0]
+
     def descendants(self) -> Iterator["Element"]:
         for child in self.content:
             yield child

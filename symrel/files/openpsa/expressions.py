@@ -85,6 +85,7 @@ class Expressions:
         self.conditions: list[Condition] = []
         self.time_powers: dict[sympy.Expr, int] = {}
         self.repair_rates: list[sympy.Expr] = []
+        self.weibulls: dict[sympy.Expr, tuple[sympy.Expr, sympy.Expr]] = {}  # the shape and the rate of each F(t)
         self.seen: set[str] = set()  # tags
         self.units: set[str] = set()
 
@@ -104,7 +105,7 @@ class Expressions:
 
     def _parameter(self, parameter: Definition) -> sympy.Expr:
         """Its symbol, unless it changes with time."""
-        value = self._value(*parameter.element.operands(1), parameter.scope)
+        value = self._value(parameter.element.only, parameter.scope)
         unit = parameter.element.attributes.get("unit", "")
         self.units.add(unit)
         if value.has(T, Notation):
@@ -156,13 +157,14 @@ class Expressions:
         self._times(f"{place}, the time", [time])
         if tag == "exponential":
             self._rates(place, given)
-            return 1 - _decay(given[0] * time)
+            return self._known(1 - _decay(given[0] * time), time == T, sympy.S.One, given[0])
         if tag == "Weibull":
             scale, shape, start = given
             self.require("positive", shape, f"{place}, the shape")
             self._times(f"{place}, the scale", [scale], "positive")
             self._times(f"{place}, the time shift", [start])
-            return 1 - _decay(_power(_over(time if start == 0 else Greatest.of(time - start, 0), scale), shape))
+            age = time if start == 0 else Greatest.of(time - start, 0)
+            return self._known(1 - _decay(_power(_over(age, scale), shape)), age == T, shape, 1 / scale)
         if tag == "periodic-test":
             rate, interval, first = given
             self._rates(place, [rate])
@@ -173,11 +175,17 @@ class Expressions:
         self.require("probability", demand, f"{place}, the failure on demand")
         self._rates(place, [failure, repair])
         if repair == 0:
-            return 1 - (1 - demand) * _decay(failure * time)
+            found = 1 - (1 - demand) * _decay(failure * time)
+            return self._known(found, time == T and demand == 0, sympy.S.One, failure)
         self.repair_rates.append(repair)
         self.require("positive", failure + repair, f"{place}, the sum of the two rates")
         fading = _decay((failure + repair) * time)
         return sympy.Mul(_over(failure, failure + repair), 1 - fading, evaluate=failure == 0) + demand * fading
+
+    def _known(self, probability: sympy.Expr, plain: bool, shape: sympy.Expr, rate: sympy.Expr) -> sympy.Expr:
+        if plain:
+            self.weibulls[probability] = shape, rate
+        return probability
 
     def _rates(self, place: str, rates: Iterable[sympy.Expr]) -> None:
         for rate in rates:

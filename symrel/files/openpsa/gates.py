@@ -29,7 +29,7 @@ def top_logic(definitions: Definitions, members: Mapping[Definition, Logic], top
 
     for definition in in_order(uses, uses.__getitem__):
         if definition.kind == "gate":
-            built[definition] = logic(*definition.element.operands(1), definition.scope, definition.name)
+            built[definition] = logic(definition.element.only, definition.scope, definition.name)
         elif definition.kind == "house-event":
             built[definition] = _constant(any(map(Element.truth, definition.element.operands(0, 1))), definition.name)
         elif definition not in built:

@@ -42,6 +42,7 @@ def read(path: Path, top: str | None = None) -> FaultTree:
         labels=labels,
         groups=[(x.definition.name, x.model) for x in groups if not chances.keys().isdisjoint(x.events)],
         time_powers=expressions.time_powers,
+        weibulls={Chance.failing(q): law for q, law in expressions.weibulls.items()},
         repair_rates=expressions.repair_rates,
         cautions=tuple(_cautions(definitions, other_units)),
         conventions=tuple(_conventions(expressions)),

@@ -10,6 +10,7 @@ import sympy
 from flint import acb
 
 from symrel.algebra import shapes
+from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.names import T, split_name
 from symrel.algebra.shapes import Label, label
 from symrel.results.messages import Series, equal, say
@@ -93,8 +94,10 @@ class Scene:
     def conclude(self, named: sympy.Expr) -> None:
         """Box the result, given in the names of the steps, with the model's own formula if that is worth reading."""
         working, problem = self.working, self.problem
-        answer = working.answers.get(problem.quantity.name)
-        own = answer.formula.inlined[0] if answer and answer.formula and not self.is_numeric else named
+        try:
+            own = named if self.is_numeric else problem.formula(working.subject.parameters).inlined[0]
+        except TooLargeError:
+            own = named
         if own == named or shapes.size(own) > LONGEST_STEP:
             working.conclude(problem, [problem.symbol], [named])
             return

@@ -1,20 +1,22 @@
 """The derivation for a fault tree: its drawing, its events, and a section for each quantity."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 from symrel.algebra import shapes
+from symrel.lifetimes import derivation as lifetimes
 from symrel.results.messages import Measure, equal, say
 from symrel.results.problem import Problem, Question, given_number
 from symrel.results.steps import Paragraph, Table
 from symrel.results.working import Working
+from symrel.structures.base import StructureProblem
 from symrel.structures.derivation.probability import MOST_EVENTS, probability
 from symrel.structures.derivation.quantities import derive_quantity
 from symrel.structures.derivation.scene import Scene
 from symrel.structures.drawing import fault_tree_pictures
-from symrel.structures.fault_tree import PROBABILITIES, FaultTree
+from symrel.structures.fault_tree import FaultTree
 from symrel.structures.logic import gates_of
-from symrel.structures.problems import Probability
+from symrel.structures.problems import STRUCTURE_QUANTITIES, Probability
 
 _MOST_GROUPS = 24
 _LONGEST_IN_A_TABLE = 30
@@ -22,21 +24,23 @@ _LONGEST_LABEL, _LONGEST_BESIDE = 400, 45
 
 
 def derive_tree(working: Working, tree: FaultTree, problems: Sequence[Problem]) -> None:
-    top = tree.problem("unavailability", Question())
-    assert isinstance(top, Probability)
-    _describe(Scene(working, top), tree)
+    _describe(Scene(working, cast(Probability, tree.problem("unavailability", Question()))), tree)
     for answer in working.answers.values():
         answer.notes = [note for note in answer.notes if note not in (*tree.cautions, *tree.conventions)]
-    first = None
-    for problem in sorted(problems, key=lambda problem: problem.quantity.name not in PROBABILITIES):
-        if isinstance(problem, Probability):
-            working.heading(f"quantity.{problem.quantity.name}")
-            scene = Scene(working, problem)
-            with scene.verifying():
-                probability(scene, problem, first)
-            first = first or problem
-        else:
-            derive_quantity(working, problem)
+    of_a_lifetime = [problem for problem in problems if not isinstance(problem, StructureProblem)]
+    probabilities = [problem for problem in problems if isinstance(problem, Probability)]
+    if of_a_lifetime and all(problem.quantity.name != "reliability" for problem in problems):
+        probabilities.append(cast(Probability, tree.problem("reliability", Question())))
+    for index, problem in enumerate(probabilities):
+        working.heading(f"quantity.{problem.quantity.name}")
+        scene = Scene(working, problem)
+        with scene.verifying():
+            probability(scene, problem, probabilities[0] if index else None)
+    for other in of_a_lifetime:
+        lifetimes.derive_quantity(working, other)
+    for other in problems:
+        if other.quantity.name in STRUCTURE_QUANTITIES:
+            derive_quantity(working, other)
 
 
 def _describe(scene: Scene, tree: FaultTree) -> None:
