@@ -45,7 +45,10 @@ def against_sympy():
 
 
 def against_flint():
-    (ours, found), (peer, expected) = timed(lambda: pkn(20, 10_000, P), 3), timed(lambda: by_flint(20, 10_000), 3)
+    ours = peer = math.inf
+    for _ in range(7):  # in turns, so that a busy moment slows both
+        (first, found), (second, expected) = timed(lambda: pkn(20, 10_000, P)), timed(lambda: by_flint(20, 10_000))
+        ours, peer = min(ours, first), min(peer, second)
     coefficients = {power: c for c, power in (term.as_coeff_exponent(P) for term in found.args)}
     assert coefficients == {power: int(c) for power, c in enumerate(expected.coeffs()) if c}
     times = duration(ours), f"{duration(peer)} (python-flint)"

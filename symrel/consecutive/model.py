@@ -74,7 +74,7 @@ class RunModel(Subject):
     def _problem(self, name: str, question: Question) -> Problem:
         # The minimal cuts of a G system are not its runs.
         of_any_cuts = self.design.good and name == "lower-bound" and question.window in (None, 1)
-        if name in OF_THE_STRUCTURE or of_any_cuts:
+        if name in OF_THE_STRUCTURE or (of_any_cuts and self.design.layout(self.parameters.values).cut_count):
             from symrel.consecutive.logic import problem_of_structure
 
             return problem_of_structure(self.design, self.parameters.values, name, replace(question, window=None))

@@ -138,5 +138,5 @@ def _quantity(design: Design, name: str, known: Values) -> Quantity:
     layout = design.layout(known) if design.is_sized(known) else None
     indices = "ring" if design.circular else f"{layout.k},{layout.n}" if isinstance(layout, Line) else ""
     p = design.reliabilities[0]
-    argument = T.name if design.timed else p.name if p.is_Symbol and p.name.isalpha() else "p"
+    argument = T.name if design.timed else p.name if p.is_Symbol and p.name.isalpha() else ""
     return replace(quantity, symbol=label("P", indices, argument=argument))

@@ -59,6 +59,7 @@ def test_the_lower_bound_of_a_g_system_is_over_its_own_cuts():
     q = 1 - sympy.Symbol("p")
     # With k = 2 and n = 4, the cuts are {2, 3}, {1, 3} and {2, 4}.
     assert same_formula(Consecutive(2, 4, type="G").lower_bound().expr, (1 - q**2) ** 3)
+    assert Consecutive(5, 4, type="G").lower_bound().expr == 0
 
 
 @pytest.mark.parametrize(

@@ -44,7 +44,7 @@ def bound(scene: Scene, problem: RunProblem) -> None:
         else:
             caption = say("runs.caption.all" if len(spans) == count else "runs.caption.some")
             working.steps.append(figures.with_strips(layout, spans, caption))
-        lead = [say("runs.bound.pieces")] * strips
+        lead = [say("runs.bound.pieces" + ".ring" * scene.design.circular)] * strips
         lead += [say("runs.bound.lengths")] * (strips and scene.design.alike and window != layout.k)
         lead.append(say(f"runs.bound.product.{scene.kind}"))
     scene.conclude(problem, lead)
