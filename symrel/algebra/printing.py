@@ -205,7 +205,7 @@ class UnicodePrinter(Printer):
 
     def power(self, base: sympy.Expr, exponent: sympy.Expr) -> str:
         above = superscript(exponent) if exponent.is_Integer else "^" + self.within(exponent, ATOM)
-        return (self.bracketed(base) if base.is_Pow else self.within(base, ATOM)) + above
+        return (self.bracketed(base) if isinstance(base, sympy.Pow | sympy.log) else self.within(base, ATOM)) + above
 
     def function(self, name: str, *arguments: sympy.Expr) -> str:
         return super().function({"exp": "e^", "log": "ln", "gamma": "Γ"}.get(name, name), *arguments)

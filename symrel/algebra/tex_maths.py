@@ -138,8 +138,14 @@ class TexPrinter(Printer):
         return rf"\sqrt{{{self(radicand)}}}"
 
     def power(self, base: sympy.Expr, exponent: sympy.Expr) -> str:
+        if isinstance(base, sympy.log) and not base.args[0].args:  # (ln 2)², since ln(2)² can be misread
+            return rf"(\ln {self(base.args[0])})" + self._script("^", self.flat(exponent))
         written = self(base)
-        bare = binding(base) == ATOM and not base.is_Pow and not (base.is_Symbol and re.search("['^]", written))
+        bare = (
+            binding(base) == ATOM
+            and not isinstance(base, sympy.Pow | sympy.log)
+            and not (base.is_Symbol and re.search("['^]", written))
+        )
         return (written if bare else self.bracketed(base)) + self._script("^", self.flat(exponent))
 
     def function(self, name: str, *arguments: sympy.Expr) -> str:

@@ -62,7 +62,8 @@ def _summary(working: Working) -> list[Step]:
 def _checks(working: Working) -> list[Step]:
     subject = working.subject
     points: list[Values] = []
-    rows, notes = [], []
+    rows: list[list[Any]] = []
+    notes = []
     for name, answer in working.answers.items():
         for index, comparison in enumerate(answer.verdicts.comparisons):
             values = {x: value for x, value in comparison.point.items() if x not in (S, T)}
@@ -92,7 +93,10 @@ def _checks(working: Working) -> list[Step]:
         for letter, values in zip(ascii_lowercase, points, strict=False)
     ]
     closing += [*notes, *([say("checks.steps", count=working.verified)] if working.verified else [])]
-    return [Heading(say("heading.checks")), Paragraph(opening), Table(header, rows, "llllr"), Paragraph(closing)]
+    table = Table(header, rows, "llllr")
+    if not any(row[2].items for row in rows):  # a model of plain numbers has no point to name
+        table = Table([*header[:2], *header[3:]], [[*row[:2], *row[3:]] for row in rows], "lllr")
+    return [Heading(say("heading.checks")), *([Paragraph(opening), table] if rows else []), Paragraph(closing)]
 
 
 def _found(comparison: Comparison) -> Measure:
