@@ -49,7 +49,11 @@ class Area(Notation):
         body, variable, start, end = self.args
         function, centres = Balls(values).compiled(body, variable), landmarks(body, variable, values)
         if end != sympy.oo:
-            return enclose(end, values) * 0 if enclose(end, values) == 0 else acb(integrate(function, centres, real(end, values)))
+            return (
+                enclose(end, values) * 0
+                if enclose(end, values) == 0
+                else acb(integrate(function, centres, real(end, values)))
+            )
         if diverges(lambda x: real(body, ChainMap({variable: x}, dict(values)))):
             return INFINITY
         return acb(integrate_from(function, real(start, values), centres))
@@ -76,7 +80,8 @@ def landmarks(expr: sympy.Expr, variable: sympy.Symbol, values: Values) -> list[
     falling = (
         part
         for part in sympy.preorder_traversal(expr)
-        if isinstance(part, sympy.exp | shapes.Ratio | Normal | UpperGamma) or (part.is_Pow and not part.exp.is_positive)
+        if isinstance(part, sympy.exp | shapes.Ratio | Normal | UpperGamma)
+        or (part.is_Pow and not part.exp.is_positive)
     )
     parts = [part for part in dict.fromkeys([expr, *falling]) if part.has(variable)][:_MOST_LANDMARKS]
     with ctx.workprec(128):
@@ -93,7 +98,9 @@ def is_integrable(expr: sympy.Expr) -> bool:
 def dummy_for(*exprs: sympy.Expr) -> sympy.Symbol:
     """A variable of integration whose letter is free."""
     taken = {split_name(x.name).stem for expr in exprs for x in expr.atoms(sympy.Symbol)}
-    return sympy.Symbol(next((letter for letter in ("u", "x", "v", "y", "w", "z", "tau") if letter not in taken), "t_0"))
+    return sympy.Symbol(
+        next((letter for letter in ("u", "x", "v", "y", "w", "z", "tau") if letter not in taken), "t_0")
+    )
 
 
 def area(body: sympy.Expr, start: sympy.Expr, end: sympy.Expr = sympy.oo) -> Area:

@@ -144,7 +144,11 @@ class Assembly(Survival):
                 return FloatLife(*self._float_functions(values, recombine), self.life(values))
 
         return [
-            Witness("mpmath", True, lambda digits: MpmathLife(self._definition(recombine), values, digits, self.life(values))),
+            Witness(
+                "mpmath",
+                True,
+                lambda digits: MpmathLife(self._definition(recombine), values, digits, self.life(values)),
+            ),
             Witness("float", False, in_floats),
         ]
 
@@ -200,14 +204,18 @@ class _AssemblyLife(BallLife):
         return arb(self._assembly.combine([(limit, 1 - limit) for limit in limits])[0])
 
     def diverges(self, power: int) -> bool:
-        if self.limit > 0 or not any(law.diverges(self._values, power) for law in self._assembly.laws if isinstance(law, Stated)):
+        if self.limit > 0 or not any(
+            law.diverges(self._values, power) for law in self._assembly.laws if isinstance(law, Stated)
+        ):
             return bool(self.limit > 0)
         return diverges(lambda time: time**power * self._assembly.life(self._values).alive(time))
 
     def pair(self, time: arb) -> tuple[arb, arb]:
         if time.is_zero():
             start = {**self._values, T: sympy.S.Zero}
-            alive, failed = self._assembly.combine([tuple(acb(x).real for x in law.enclose(start)) for law in self._assembly.laws])
+            alive, failed = self._assembly.combine(
+                [tuple(acb(x).real for x in law.enclose(start)) for law in self._assembly.laws]
+            )
         else:
             alive, failed = self._pair(time)
         return arb(alive), arb(failed)

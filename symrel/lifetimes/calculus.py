@@ -9,7 +9,7 @@ import sympy
 from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.names import T
 from symrel.lifetimes.special import UpperGamma
-from symrel.lifetimes.writing import as_positive, cancelled, neat, nodes, sure_sign
+from symrel.lifetimes.writing import as_positive, cancelled, neat, nodes, positive_power, sure_sign
 
 ZERO, ONE = sympy.S.Zero, sympy.S.One
 # (p, {(α, a), …}) stands for tᵖ·exp(−Σ a·tᵅ).
@@ -94,7 +94,9 @@ def _collected(terms: Iterator[tuple[Kernel, sympy.Expr]] | list[tuple[Kernel, s
 
 
 def summed(terms: Series) -> sympy.Expr:
-    return sympy.Add(*(c * T**p * sympy.exp(-sum(a * T**shape for shape, a in decays)) for (p, decays), c in terms.items()))
+    return sympy.Add(
+        *(c * T**p * sympy.exp(-sum(a * T**shape for shape, a in decays)) for (p, decays), c in terms.items())
+    )
 
 
 def _upper_gamma(order: sympy.Expr, start: sympy.Expr) -> sympy.Expr:
@@ -118,7 +120,10 @@ def beyond(expr: sympy.Expr, power: int, start: sympy.Expr) -> Closed | None:
         if len(rates) == 1:
             ((shape, rate),) = decays
             order = sympy.expand_mul((p + power + 1) / shape)
-            total += c * _upper_gamma(order, rate * start**shape if start != 0 else ZERO) * as_positive(rate**-order) / shape
+            share = _upper_gamma(order, rate * start**shape if start != 0 else ZERO) / shape
+            if start == 0 and p == 0 and share.has(sympy.gamma):
+                share = sympy.gamma(1 + order) / (power + 1)
+            total += c * share * positive_power(rate, -order)
             margins += [rate, shape, *([order] if start == 0 else [])]
         elif rates.keys() == {1, 2} and p + power in (0, 1, 2):
             total += c * _gaussian_tail(rates[ONE], rates[2 * ONE], int(p + power), start)
@@ -131,7 +136,9 @@ def beyond(expr: sympy.Expr, power: int, start: sympy.Expr) -> Closed | None:
 def _gaussian_tail(a: sympy.Expr, b: sympy.Expr, power: int, start: sympy.Expr) -> sympy.Expr:
     """Of t^power·exp(−at − bt²); the higher powers by parts."""
     root = as_positive(sympy.sqrt(b))
-    found = [sympy.sqrt(sympy.pi) / (2 * root) * sympy.exp(a**2 / (4 * b)) * sympy.erfc((a + 2 * b * start) / (2 * root))]
+    found = [
+        sympy.sqrt(sympy.pi) / (2 * root) * sympy.exp(a**2 / (4 * b)) * sympy.erfc((a + 2 * b * start) / (2 * root))
+    ]
     for k in range(power):
         edge = start**k * sympy.exp(-a * start - b * start**2)
         found.append((edge + k * found[k - 1] - a * found[k]) / (2 * b))
@@ -143,7 +150,10 @@ def _power_tail(expr: sympy.Expr, power: int, start: sympy.Expr) -> Closed | Non
     sums = [factor for factor in sympy.Mul.make_args(expr) if monomial(factor) is None]
     if len(sums) != 1 or not sums[0].is_Pow or sums[0].exp.has(T):
         return None
-    (c, p), b = monomial(sympy.Mul(*(x for x in sympy.Mul.make_args(expr) if x != sums[0]))) or (ONE, ZERO), -sums[0].exp
+    (c, p), b = (
+        monomial(sympy.Mul(*(x for x in sympy.Mul.make_args(expr) if x != sums[0]))) or (ONE, ZERO),
+        -sums[0].exp,
+    )
     inside = dict(series(sums[0].base) or {})
     d = inside.pop((ZERO, frozenset()), None)
     if d is None or len(inside) != 1 or next(iter(inside))[1]:

@@ -11,7 +11,7 @@ from symrel.lifetimes.calculus import ONE, ZERO, Closed, provided
 from symrel.lifetimes.families import StatedForms
 from symrel.lifetimes.forms import Forms
 from symrel.lifetimes.laws import TWO
-from symrel.lifetimes.writing import doubled, loose, minus, neat, over, put
+from symrel.lifetimes.writing import doubled, loose, minus, neat, over, put, reduced
 
 IN_TIME = ("reliability", "unreliability", "density", "hazard")
 
@@ -42,23 +42,23 @@ def _new(forms: Forms, name: str) -> Closed | None:
 
 
 def _aged(forms: Forms, name: str, age: sympy.Expr) -> Closed | None:
-    later = add(T, age)
+    later, reliability = add(T, age), forms.explicit(forms.reliability)
     if name in ("reliability", "unreliability"):
-        share = ratio_of_survivors(forms.reliability, age)
+        share = ratio_of_survivors(reliability, age)
         return Closed(share if name == "reliability" else minus(ONE, share))
     if name == "density":
-        if isinstance(forms.reliability, sympy.exp):
-            return Closed(mul(put(forms.hazard, later), ratio_of_survivors(forms.reliability, age)))
-        return Closed(div(put(forms.density, later), put(forms.reliability, age)))
+        if isinstance(reliability, sympy.exp):
+            return Closed(mul(put(forms.explicit(forms.hazard), later), ratio_of_survivors(reliability, age)))
+        return Closed(over(put(forms.density, later), put(reliability, age)))
     if name in ("hazard", "mrl", "mttf"):
         found = _new(forms, "hazard" if name == "hazard" else "mrl")
-        return found and found.but(put(found.expr, age if name == "mttf" else later))
+        return found and found.but(put(forms.explicit(found.expr), age if name == "mttf" else later))
     if name == "variance":
         tail = forms.tail(1)
         half = tail.but(over(tail.expr, forms.reliability)) if tail and tail.expr != sympy.oo else tail
         found = _variance(half or _as_integral(forms, T, 1), _new(forms, "mrl"))
-        return found and found.but(put(found.expr, age))
-    found = forms.time_at(div(put(forms.reliability, age), TWO)) if name == "median" else forms.mode()
+        return found and found.but(put(forms.explicit(found.expr), age))
+    found = forms.time_at(div(put(reliability, age), TWO)) if name == "median" else forms.mode()
     if not found or found.expr in (ZERO, sympy.oo):
         return found
     rest = add(found.expr, neg(age))
@@ -73,7 +73,7 @@ def ratio_of_survivors(reliability: sympy.Expr, age: sympy.Expr) -> sympy.Expr:
     if isinstance(later, sympy.exp) and isinstance(now, sympy.exp):
         return call(sympy.exp, shapes.add_positive_first(later.args[0], neg(now.args[0])))
     (top, divisor), (bottom, other) = shapes.over_and_under(later), shapes.over_and_under(now)
-    return div(top, bottom) if divisor == other else div(later, now)
+    return reduced(div(top, bottom) if divisor == other else div(later, now))
 
 
 def _variance(half_square: Closed | None, mean: Closed | None) -> Closed | None:
@@ -96,4 +96,4 @@ def _as_integral(forms: Forms, start: sympy.Expr, power: int) -> Closed | None:
     weight = raised(add(variable, neg(start)), order)
     body = neat(weight * loose(body)) if by_density and start == 0 else mul(weight, body)
     integral = div(Area(body, variable, *limits), sympy.Integer(order if by_density else 1))
-    return Closed(integral if start == 0 else over(integral, forms.reliability))
+    return Closed(integral if start == 0 else mul(over(ONE, forms.reliability), integral))

@@ -10,22 +10,24 @@ from symrel.algebra import shapes
 from symrel.algebra.digits import Number
 from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.names import T
-from symrel.algebra.shapes import arrange, label
+from symrel.algebra.shapes import arrange
 from symrel.errors import InputError, OutOfReachError
 from symrel.lifetimes import steps
 from symrel.lifetimes.area import Area
+from symrel.lifetimes.arithmetics import real
 from symrel.lifetimes.assembly import OneLaw
 from symrel.lifetimes.laws import Gamma, Law, Lognormal, Scaled
 from symrel.lifetimes.life import bracket
 from symrel.lifetimes.problems import LifetimeProblem
 from symrel.lifetimes.scene import Scene
+from symrel.lifetimes.special import UpperGamma
 from symrel.lifetimes.stated import Stated
-from symrel.results.curves import curve_until, round_time
+from symrel.results.curves import curve, curve_until, round_time
 from symrel.results.messages import Measure, Reference, equal, say
-from symrel.lifetimes.arithmetics import real
 from symrel.results.parameters import Values
 from symrel.results.problem import Problem, given_number
 from symrel.results.quantities import OF_A_LIFETIME, QUANTITIES
+from symrel.results.steps import Paragraph
 from symrel.results.working import Working
 
 _LAST_SURVIVORS = 0.01
@@ -95,6 +97,9 @@ def _with_formula(scene: Scene) -> None:
     if closed.expr == sympy.oo:
         working.say("life.never-fails" if scene.life.limit > 0 else "life.diverges")
         sides = []
+    elif closed.expr == 0 and problem.name == "median":
+        working.say("life.median.at-once")
+        sides = []
     elif problem.age is None:
         sides = steps.NEW[problem.name](scene)
     else:
@@ -104,6 +109,9 @@ def _with_formula(scene: Scene) -> None:
     working.conclude(problem, [scene.symbol(problem)], [closed.expr], *sides)
     if closed.expr.has(Area):
         working.say("life.by-quadrature")
+    said = {x.key for step in working.steps if isinstance(step, Paragraph) for x in step.sentences}
+    if closed.expr.has(UpperGamma) and not said & {"life.upper-gamma", "law.incomplete-gamma"}:
+        working.say("life.upper-gamma")
 
 
 def _without_formula(scene: Scene) -> None:
@@ -112,9 +120,8 @@ def _without_formula(scene: Scene) -> None:
     if answer and answer.formula:
         working.say("too-long")
     elif problem.name == "median":
-        with working.attempt(lambda: working.say("life.median.words")):
-            steps.median_equation(scene, "median")
-            working.results["median"] = Reference("median")
+        steps.median_equation(scene, "median")
+        working.results["median"] = Reference("median")
         working.say("life.by-root")
     elif problem.name == "mode":
         scene.recall("density")
@@ -146,9 +153,14 @@ def _draw(working: Working, problem: LifetimeProblem) -> None:
     caption = say("curve.drawn" if parameters.missing else "curve", values=working.subject.value_list(drawn))
     try:
         problem.survival.validate(values)
-        length = _length(problem, values)
-        if problem.name != "mrl" or problem.formula_applies(values):
-            working.steps.append(curve_until(at, length, (problem.symbol, [problem.symbol]), problem.time_power, caption))
+        lines = ((problem.symbol, [problem.symbol]), problem.time_power, caption)
+        if problem.name == "mrl" and not problem.formula_applies(values):
+            return
+        if problem.name in ("hazard", "mrl") and problem.survival.settles:
+            fast, slow = problem.time_scales(values)
+            working.steps.append(curve(at, (fast, 4 * slow), *lines))
+        else:
+            working.steps.append(curve_until(at, _length(problem, values), *lines))
     except (InputError, OutOfReachError):
         return
 

@@ -12,7 +12,7 @@ from symrel.algebra.names import T
 from symrel.algebra.naming import Naming
 from symrel.lifetimes.arithmetics import real
 from symrel.lifetimes.calculus import ONE, ZERO, Closed, Series, provided, series
-from symrel.lifetimes.writing import as_positive, cancelled, factors, sure_sign
+from symrel.lifetimes.writing import as_positive, cancelled, factors, positive_power, sure_sign
 
 _HIGHEST_DEGREE = 130
 _HIGHEST_NAMED_DEGREE = 10
@@ -24,8 +24,12 @@ _NONE: Solution = (ZERO, [-ONE])
 
 def time_at(reliability: sympy.Expr, level: sympy.Expr, naming: Naming) -> Closed | None:
     """The time at which R(t) falls to `level`."""
-    found = _solved(reliability, level, naming)
-    return found and provided(*found)
+    found = _solved(reliability, level, naming) if reliability.has(T) else _NONE
+    if found is None or (closed := provided(*found)):
+        return found and closed
+    # R starts below the level, or never comes down to it.
+    first = sure_sign(reliability.xreplace({T: ZERO}) - level)
+    return None if first is None else Closed(sympy.oo if first > 0 else ZERO)
 
 
 def stationary(density: sympy.Expr, naming: Naming) -> Closed | None:
@@ -88,9 +92,7 @@ def _root(value: sympy.Expr, power: sympy.Expr) -> sympy.Expr:
     if value.is_Rational and value.p == 1 and not (value ** (1 / power)).is_Rational:
         # sympy would write 2^(−1/3) as 2^(2/3)/2.
         return shapes.Factors(shapes.raised(1 / value, shapes.arrange(-1 / power)))
-    whole = [x for x in sympy.Mul.make_args(value) if x.is_Pow and not power.is_number and (x.exp / power).is_Integer]
-    outside = sympy.Mul(*(x.base ** (x.exp / power) for x in whole))
-    return outside * as_positive((value / sympy.Mul(*whole)) ** (1 / power))
+    return positive_power(value, 1 / power)
 
 
 def _logarithm(value: sympy.Expr) -> sympy.Expr:
@@ -131,7 +133,7 @@ def _zero_of(terms: Series, naming: Naming) -> Solution | None:
         return None
     (shape,) = shapes_of_time
     found = _zero_of_exponentials({dict(decays).get(shape, ZERO): c for (_, decays), c in terms.items()}, naming)
-    return found and (as_positive(found[0] ** (1 / shape)) if found != _NONE else ZERO, found[1])
+    return found and (positive_power(found[0], 1 / shape) if found != _NONE else ZERO, found[1])
 
 
 def _zero_of_powers(terms: dict[sympy.Expr, sympy.Expr]) -> Solution | None:
@@ -199,7 +201,11 @@ def _root_below_one(polynomial: fmpq_poly, naming: Naming) -> sympy.Expr | None:
     factor, index = found[0]
     c = [sympy.Integer(int(x)) for x in factor.numer().coeffs()]
     if len(c) <= 3:
-        return -c[0] / c[1] if len(c) == 2 else (-c[1] + (2 * index - 1) * sympy.sqrt(c[1] ** 2 - 4 * c[0] * c[2])) / (2 * c[2])
+        return (
+            -c[0] / c[1]
+            if len(c) == 2
+            else (-c[1] + (2 * index - 1) * sympy.sqrt(c[1] ** 2 - 4 * c[0] * c[2])) / (2 * c[2])
+        )
     if not any(c[1:-1]):
         return _root(-c[0] / c[-1], sympy.Integer(len(c) - 1))
     if len(c) - 1 > _HIGHEST_NAMED_DEGREE:

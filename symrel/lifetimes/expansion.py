@@ -12,7 +12,7 @@ from symrel.algebra.naming import Naming
 from symrel.algebra.shapes import add, div, mul, neg
 from symrel.algebra.tidy import tidy
 from symrel.lifetimes.area import is_integrable
-from symrel.lifetimes.calculus import MOST_TERMS, ONE, series
+from symrel.lifetimes.calculus import MOST_TERMS, ONE, ZERO, Closed, beyond, series
 from symrel.lifetimes.families import forms_of
 from symrel.lifetimes.forms import Forms
 from symrel.lifetimes.laws import Fixed, Law, Weibull
@@ -148,6 +148,14 @@ class AssemblyForms(Forms):
             lambda: None if self._polynomial is None else self._in_time(1 - self._polynomial),
         )
 
+    def moment(self, power: int) -> Closed | None:
+        found = super().moment(power)
+        if found is None or found.expr == sympy.oo or self.sum_of_terms is None:
+            return found
+        # Term by term, which keeps the order of inclusion and exclusion.
+        parts = [beyond(loose(term), power, ZERO) for term in shapes.terms_of(self.sum_of_terms)]
+        return found.but(shortest([add(*(neat(part.expr) for part in parts)) if all(parts) else None, found.expr]))
+
     def in_one_unknown(self, unknown: sympy.Symbol) -> tuple[sympy.Expr, sympy.Expr] | None:
         if len(self._laws) > 1 or self._polynomial is None or self._polynomial.top.total_degree() < 2:
             return None
@@ -171,7 +179,12 @@ class AssemblyForms(Forms):
 
     @cached_property
     def density(self) -> sympy.Expr:
-        return self._shortest(lambda: self.exponential and self.exponential.density, lambda: self._through_slopes(hazard=False))
+        in_series = self._polynomial is not None and len(self._polynomial.top) == 1
+        return self._shortest(
+            lambda: self.exponential and self.exponential.density,
+            lambda: self._through_slopes(hazard=False),
+            lambda: mul(self._through_slopes(hazard=True), self.reliability) if in_series else None,
+        )
 
     @cached_property
     def hazard(self) -> sympy.Expr:

@@ -71,7 +71,11 @@ def _by_recurrence(expr: sympy.Expr) -> sympy.Expr:
     """Γ(k + 2) as k(k + 1)·Γ(k)."""
     steps = {g: g.args[0].as_coeff_Add() for g in expr.atoms(sympy.gamma)}
     return expr.xreplace(
-        {g: sympy.rf(x, n) * sympy.gamma(x) for g, (n, x) in steps.items() if n in (1, 2, 3) and sympy.gamma(x) in steps}
+        {
+            g: sympy.rf(x, n) * sympy.gamma(x)
+            for g, (n, x) in steps.items()
+            if n in (1, 2, 3) and sympy.gamma(x) in steps
+        }
     )
 
 
@@ -164,7 +168,11 @@ class GammaForms(ScaledForms):
         return Closed(mul(div(ONE, mul(TWO, self.law.normaliser)), inside))
 
     def mrl(self) -> Closed | None:
-        return super().mrl() if self.law.stages else Closed(minus(div(self.in_time_units(self._upper(1)), self._upper(0)), T))
+        return (
+            super().mrl()
+            if self.law.stages
+            else Closed(minus(div(self.in_time_units(self._upper(1)), self._upper(0)), T))
+        )
 
     def time_at(self, level: sympy.Expr) -> None:
         return None

@@ -14,7 +14,7 @@ from symrel.algebra.tidy import tidy
 from symrel.lifetimes import equations
 from symrel.lifetimes.area import is_integrable
 from symrel.lifetimes.calculus import ONE, ZERO, Closed, Series, beyond, series
-from symrel.lifetimes.writing import LARGEST_REWRITTEN, loose, minus, neat, nodes, over, shortest
+from symrel.lifetimes.writing import LARGEST_REWRITTEN, loose, minus, neat, nodes, over, reduced, shortest
 
 _MOST_POLES = 8
 _MOST_POLES_OF_ONE_RATE = 40
@@ -58,12 +58,22 @@ class Forms:
     @property
     def is_memoryless(self) -> bool:
         terms = series(self.expanded) if self.expanded is not None else None
-        return bool(terms) and all(p == 0 and dict(decays).keys() == {1} and c == 1 for (p, decays), c in terms.items()) and len(terms) == 1
+        return (
+            bool(terms)
+            and all(p == 0 and dict(decays).keys() == {1} and c == 1 for (p, decays), c in terms.items())
+            and len(terms) == 1
+        )
 
     @cached_property
     def sum_of_terms(self) -> sympy.Expr | None:
         """R multiplied out, as it is integrated term by term."""
         return self.reliability if self.expanded is not None and series(self.expanded) else None
+
+    def explicit(self, expr: sympy.Expr) -> sympy.Expr:
+        """`expr` with those names written out that hide t."""
+        names = (name for name in expr.atoms(shapes.Label) if name in self.naming.meanings)
+        hiding = {name: x for name in names if T in (x := self.naming.inline(name)).free_symbols}
+        return shapes.replace(expr, hiding) if hiding else expr
 
     def in_one_unknown(self, unknown: sympy.Symbol) -> tuple[sympy.Expr, sympy.Expr] | None:
         """What `unknown` must stand for so that R is a polynomial in it, and that polynomial."""
@@ -106,14 +116,20 @@ class Forms:
 
     def time_at(self, level: sympy.Expr) -> Closed | None:
         """When R falls to `level`, which is printed as it is."""
-        for form in dict.fromkeys([loose(self.reliability), self.expanded]):
-            found = None if form is None or nodes(form) > 4 * LARGEST_REWRITTEN else equations.time_at(form, loose(level), self.naming)
+        for form in dict.fromkeys([loose(self.explicit(self.reliability)), self.expanded]):
+            found = (
+                None
+                if form is None or nodes(form) > 4 * LARGEST_REWRITTEN
+                else equations.time_at(form, loose(level), self.naming)
+            )
             if found:
                 return found.but(neat(found.expr))
         return None
 
     def mode(self) -> Closed | None:
-        plain_functions = self.expanded is not None and not any(T in x.free_symbols for x in self.expanded.atoms(shapes.Shape))
+        plain_functions = self.expanded is not None and not any(
+            T in x.free_symbols for x in self.expanded.atoms(shapes.Shape)
+        )
         density = -self.expanded.diff(T) if plain_functions else loose(self.density)
         if nodes(density) > 4 * LARGEST_REWRITTEN or any(T in x.free_symbols for x in density.atoms(shapes.Shape)):
             return None
@@ -163,14 +179,18 @@ class ExponentialForms(Forms):
 
     @cached_property
     def hazard(self) -> sympy.Expr:
-        return self._printed(Quotient(self._failed.derivative(), self._function))
+        return reduced(self._printed(Quotient(self._failed.derivative(), self._function)))
 
     @cached_property
     def expanded(self) -> sympy.Expr | None:
         if any(mode.factor.degree > 2 for mode in self._function.modes):
             return None
         # With named roots, an equation in two exponentials is still solved; other names would hide its structure.
-        names = {name: x for name, x in self.naming.meanings.items() if name in self.reliability.atoms() and name.parts[0][0] == "K"}
+        names = {
+            name: x
+            for name, x in self.naming.meanings.items()
+            if name in self.reliability.atoms() and name.parts[0][0] == "K"
+        }
         return loose(shapes.replace(self.reliability, names))
 
     def moment(self, power: int) -> Closed | None:
@@ -183,7 +203,7 @@ class ExponentialForms(Forms):
 
     def mrl(self) -> Closed | None:
         tail = tail_of(self._function, 0)
-        return Closed(sympy.oo if tail is None else self._printed(Quotient(tail, self._function)))
+        return Closed(sympy.oo if tail is None else reduced(self._printed(Quotient(tail, self._function))))
 
     def transform(self, name: str) -> sympy.Expr | None:
         function = {"reliability": self._function, "unreliability": self._failed}.get(name)

@@ -231,7 +231,7 @@ class Lognormal(Law):
     def density(self) -> sympy.Expr:
         gap = add(call(sympy.log, T), neg(arrange(self.mu)))
         bell = call(sympy.exp, neg(div(raised(gap, 2), arrange(2 * self.sigma**2))))
-        return mul(div(ONE, mul(arrange(self.sigma), T, raised(mul(TWO, sympy.pi), sympy.S.Half))), bell)
+        return mul(div(arrange(1 / self.sigma), mul(T, raised(mul(TWO, sympy.pi), sympy.S.Half))), bell)
 
     def scales(self, values: Values) -> list[float]:
         return [float(real(self.mu, values))]

@@ -129,7 +129,7 @@ def bracket(is_past: Callable[[arb], bool], start: float, width: float) -> tuple
 
 def limit_at_zero(function: Callable[[arb], arb], bits: int) -> arb:
     """The limit of a density as t falls to 0, to about `bits`. It is NaN if no trend shows."""
-    for depth in (2**80, 2 * bits):
+    for depth in (2**50, 2 * bits):
         with ctx.workprec(ctx.prec + (200 if depth > 2**20 else 8 * depth)):
             a, b, c = (function(arb((1, -k * depth))) for k in (1, 2, 3))
             if not all(x > 0 for x in (a, b, c)):

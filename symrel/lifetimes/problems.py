@@ -1,5 +1,6 @@
 """The nine quantities of a lifetime, as problems that the rest of symrel can answer."""
 
+import itertools
 import random
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
@@ -12,7 +13,7 @@ from symrel.algebra import floats, shapes
 from symrel.algebra.balls import Enclosure, is_infinite
 from symrel.algebra.digits import Number, bits, precisions
 from symrel.algebra.fractions import TooLargeError
-from symrel.algebra.names import S, T, reading_order
+from symrel.algebra.names import S, reading_order
 from symrel.algebra.naming import Formula, Naming
 from symrel.algebra.printing import unicode_text
 from symrel.algebra.shapes import Label
@@ -231,18 +232,24 @@ class LifetimeProblem(Problem):
         if key not in self._searches:
             with ctx.workprec(ctx.prec * (2 if self.name == "mode" else 1)):
                 life, age = self.survival.life(point), self._age()
-                found = searching.median(life, age) if self.name == "median" else searching.mode(life, arb(0) if age is None else age)
+                found = (
+                    searching.median(life, age)
+                    if self.name == "median"
+                    else searching.mode(life, arb(0) if age is None else age)
+                )
             self._searches[key] = found
         return self._searches[key]
 
     def routes(self, point: Values) -> list[Route]:
         witnesses = self.survival.witnesses(point, self.name in _SEARCHED)
-        return [Route(witness.method, witness.precise, partial(self._testimony, witness, point)) for witness in witnesses]
+        return [
+            Route(witness.method, witness.precise, partial(self._testimony, witness, point)) for witness in witnesses
+        ]
 
     def _testimony(self, witness: Witness, point: Values, digits: int) -> list[Reading]:
         """More digits are asked of a route for as long as subtraction eats them."""
-        for factor in (1, 3, 10) if witness.precise else (1,):
-            wanted = (digits + 5) * factor * (2 if self.name == "mode" else 1)
+        for spare in (5, 18, 90, 400) if witness.precise else (5,):
+            wanted = (digits + spare) * (2 if self.name == "mode" else 1)
             with ctx.workprec(next(precisions(wanted + 20))):
                 life = witness.life(wanted)
                 try:
@@ -252,8 +259,8 @@ class LifetimeProblem(Problem):
                         reading = self._read(life, point)
                 except ZeroDivisionError:
                     raise UndecidedError("reason.range") from None
-            balls = [ball for ball in (reading.value, reading.complement) if ball is not None and ball != INFINITE]
-            if not witness.precise or all(ball.rel_accuracy_bits() >= bits(min(digits, 30)) for ball in balls):
+            balls = [ball for ball in (reading.value, reading.complement) if ball is not None]
+            if not witness.precise or all(x == INFINITE or x.rel_accuracy_bits() >= bits(30) for x in balls):
                 return [reading]
         raise UndecidedError("reason.rounding")
 
@@ -305,7 +312,11 @@ def candidates(survival: Survival, parameters: Parameters, *, near_first: bool =
     generator, symbols = random.Random(1), sorted(survival.symbols, key=reading_order)
 
     def moved(point: Values, low: int, high: int, decades: int = 0) -> Values:
-        factors = (sympy.Rational(generator.randint(low, high), 100) * sympy.Integer(10) ** generator.randint(-decades, decades) for _ in symbols)
+        factors = (
+            sympy.Rational(generator.randint(low, high), 100)
+            * sympy.Integer(10) ** generator.randint(-decades, decades)
+            for _ in symbols
+        )
         return {**point, **{x: point[x] * factor for x, factor in zip(symbols, factors, strict=True)}}
 
     def points() -> Iterator[Values]:
@@ -314,6 +325,9 @@ def candidates(survival: Survival, parameters: Parameters, *, near_first: bool =
         yield parameters.drawn
         yield from (moved(parameters.drawn, 100, 900, k // 15) for k in range(_DRAWS))
         yield from ({**parameters.drawn, **{x: parameters.drawn[x] / 10**k for x in symbols}} for k in range(1, 13))
+        for x, decades in itertools.product(symbols[:4], (3, -3, 6, -6, 9, -9)):
+            point = moved(parameters.drawn, 700, 1500)
+            yield {**point, x: point[x] * sympy.Integer(10) ** decades}
         yield from (*near, parameters.completed)
 
     for point in points():

@@ -46,7 +46,9 @@ def _rule(precision: int) -> tuple[list[arb], arb_mat]:
     order = 2 * max(12, (precision - _SPARE_BITS) // 6)
     cosines = [arb.cos_pi_fmpq(fmpq(k, order)) for k in range(2 * order)]
     halved = [2 if k in (0, order) else 1 for k in range(order + 1)]
-    rows = [[2 * cosines[j * k % (2 * order)] / (order * a * b) for j, a in enumerate(halved)] for k, b in enumerate(halved)]
+    rows = [
+        [2 * cosines[j * k % (2 * order)] / (order * a * b) for j, a in enumerate(halved)] for k, b in enumerate(halved)
+    ]
     return cosines[: order + 1], arb_mat(rows)
 
 

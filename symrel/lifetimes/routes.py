@@ -22,7 +22,7 @@ Maker: TypeAlias = Callable[[Mpmath], Function]
 MOST_INTEGRATED_DIGITS = 60
 _MOST_WORKING_DIGITS = 3000
 _MOST_INTERVALS = 200
-_MOST_DOUBLINGS = 24
+_MOST_DOUBLINGS = 36
 
 
 @cache
@@ -34,7 +34,7 @@ def _context(digits: int) -> Any:
 
 
 def quadrature(mp: Any, function: Function, centres: Sequence[float], end: Any = None) -> Any:
-    """The integral from 0 to `end`, or to ∞, by mpmath's tanh-sinh rule. It loses about 10 digits."""
+    """The integral from 0 to `end`, or to ∞, by mpmath's quadrature. It loses about 10 digits."""
     stops = [mp.mpf(y) for y in sorted(set(centres)) if end is None or y < mp.log(end)]
     stops += [] if end is None else [mp.log(end)]
     tolerance, used = mp.mpf(10) ** (10 - mp.dps), 0
@@ -50,7 +50,9 @@ def quadrature(mp: Any, function: Function, centres: Sequence[float], end: Any =
         if (used := used + 1) > _MOST_INTERVALS:
             raise UndecidedError("reason.size")
         unit = scale = max(unit, abs(height(low)), abs(height(high)))
-        value, error = mp.quad(lambda y: height(y) / scale, (low, high), error=True, maxdegree=6)
+        # Gauss's rule is quicker, but only the tanh-sinh rule sees a narrow feature at an end.
+        method, degree = ("tanh-sinh", 5 + (mp.dps > 56)) if low in stops or high in stops else ("gauss-legendre", 5)
+        value, error = mp.quad(lambda y: height(y) / scale, (low, high), method=method, error=True, maxdegree=degree)
         middle = (low + high) / 2
         return value * scale if error <= tolerance / 1000 else between(low, middle) + between(middle, high)
 
@@ -58,9 +60,9 @@ def quadrature(mp: Any, function: Function, centres: Sequence[float], end: Any =
     for direction in (1, -1) if end is None else (-1,):
         start = stops[-1] if direction > 0 else stops[0]
         for doubling in range(_MOST_DOUBLINGS):
-            other = start + direction * 2 * 3**doubling
+            other = start + direction * 2**doubling
             total += between(min(start, other), max(start, other))
-            if abs(height(other)) * 3**doubling <= tolerance * abs(total) / 1000:
+            if abs(height(other)) * 2**doubling <= tolerance * abs(total) / 1000:
                 break
             start = other
         else:
@@ -93,14 +95,18 @@ class Cumulative:
                 raise UndecidedError("reason.size")
             mp, low = self._mp, self._mp.mpf(index) * self._CELL
             first = index % self._CELLS_IN_A_BLOCK == 0
-            total = quadrature(mp, self._function, self._centres, mp.exp(low)) if first else self._cell(index - 1)[-1][1]
+            total = (
+                quadrature(mp, self._function, self._centres, mp.exp(low)) if first else self._cell(index - 1)[-1][1]
+            )
             stops = [low, *(mp.mpf(y) for y in self._centres if low < y < low + self._CELL), low + self._CELL]
             found, waiting = [], [(a, b, 0) for a, b in pairwise(stops)][::-1]
             while waiting:
                 a, b, depth = waiting.pop()
                 area = self._rule(a, b)
                 # Only the tanh-sinh rule looks closely at the ends, where a narrow peak may stand.
-                finer = mp.quad(self._height, (a, b)) if a in self._centres or b in self._centres else self._rule(a, b, 1)
+                finer = (
+                    mp.quad(self._height, (a, b)) if a in self._centres or b in self._centres else self._rule(a, b, 1)
+                )
                 if abs(area - finer) <= max(total, finer, 1e-100) * mp.mpf(10) ** (11 - mp.dps) or total > 1e18:
                     found.append((a, total))
                     total += finer
@@ -140,7 +146,7 @@ class MpmathLife(Life):
     def __init__(self, definition: Definition, values: Values, digits: int, guide: BallLife) -> None:
         self._definition, self._values, self._guide = definition, values, guide
         self._digits = min(digits, MOST_INTEGRATED_DIGITS) if definition.by_quadrature else digits
-        self._made = cache(lambda maker, dps: maker(self._arithmetic(dps)))
+        self._made = cache(lambda maker, dps: cache(maker(self._arithmetic(dps))))  # both moments meet the same times
         self._areas: dict[tuple[str, int, str], arb] = {}
 
     def _arithmetic(self, dps: int) -> Mpmath:
@@ -158,8 +164,12 @@ class MpmathLife(Life):
             tolerance = arithmetic.mp.mpf(10) ** -self._digits
             last = attempt == 6 or dps > _MOST_WORKING_DIGITS
             if self._definition.by_quadrature:
-                return [arithmetic.ball(x, abs(x) * tolerance * (1 - arithmetic.mp.log(min(x or 1, 1)))) for x in found], dps
-            if before and all((x or last) and abs(x - y) <= abs(x) * tolerance for x, y in zip(found, before, strict=True)):
+                return [
+                    arithmetic.ball(x, abs(x) * tolerance * (1 - arithmetic.mp.log(min(x or 1, 1)))) for x in found
+                ], dps
+            if before and all(
+                (x or last) and abs(x - y) <= abs(x) * tolerance for x, y in zip(found, before, strict=True)
+            ):
                 return [arithmetic.ball(x, abs(x) * tolerance) for x in found], dps
             if last:
                 break
@@ -202,12 +212,14 @@ class MpmathLife(Life):
         arithmetic = self._arithmetic(digits + 12 + lost)
         mp, start, rate = arithmetic.mp, arithmetic.of_ball(age), arithmetic.of_ball(s)
 
+        maker = definition.density if definition.by_density else definition.alive or definition.pair
+        function, exp = self._made(maker, mp.dps), arithmetic.function("exp")
+
         def integrand(x: Any) -> Any:
+            found = function(start + x)
             if definition.by_density:
-                weight = -mp.expm1(-rate * x) / rate if rate else x ** (power + 1) / (power + 1)
-                return weight * self._made(definition.density, mp.dps)(start + x)
-            alive = self._made(definition.alive, mp.dps)(start + x) if definition.alive else self._pair(arithmetic, start + x)[0]
-            return x**power * arithmetic.function("exp")(-rate * x) * alive
+                return found * (-mp.expm1(-rate * x) / rate if rate else x ** (power + 1) / (power + 1))
+            return (found if definition.alive else found[0]) * x**power * (exp(-rate * x) if rate else 1)
 
         centres = [*self._guide.centres(age), *([-float(s.log())] if rate else [])]
         if not rate and _is_endless(self, self._guide, age, power):
@@ -220,7 +232,9 @@ def _is_endless(life: Life, guide: BallLife, age: arb, power: int) -> bool:
     """Whether a route agrees that an integral diverges: far out, t^(power + 1)·R(t) falls no faster than 1/ln t."""
     if not guide.diverges(power):
         return False
-    near, far = (x ** (power + 1) * life.pair(age + x)[0] for x in (arb(max(guide.centres(age)) + k).exp() for k in (60, 120)))
+    near, far = (
+        x ** (power + 1) * life.pair(age + x)[0] for x in (arb(max(guide.centres(age)) + k).exp() for k in (60, 120))
+    )
     return bool(far >= near * 0.4 and near > 0)
 
 

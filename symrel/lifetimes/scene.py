@@ -13,10 +13,10 @@ from symrel.algebra.shapes import Label, label
 from symrel.lifetimes.area import dummy_for
 from symrel.lifetimes.arithmetics import real
 from symrel.lifetimes.assembly import OneLaw
-from symrel.lifetimes.stated import Stated
 from symrel.lifetimes.forms import Forms
 from symrel.lifetimes.life import BallLife
 from symrel.lifetimes.problems import LifetimeProblem
+from symrel.lifetimes.stated import Stated
 from symrel.results.messages import equal
 from symrel.results.problem import Question
 from symrel.results.steps import Display
@@ -59,7 +59,9 @@ class Scene:
         """R(t + 500) and the like."""
         problem = self.related(name)
         written = Valued(problem.symbol.but(argument=""), time)
-        return self.working.let(written, lambda: problem.enclosure({**self.point, T: shapes.plain(time).xreplace(self.point)}))
+        return self.working.let(
+            written, lambda: problem.enclosure({**self.point, T: shapes.plain(time).xreplace(self.point)})
+        )
 
     def slope(self, name: str, function: Callable[[arb], arb]) -> Label:
         """R'(t) or f'(t), whose true value is a difference quotient."""

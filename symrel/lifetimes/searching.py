@@ -50,7 +50,9 @@ def median(life: BallLife, age: arb | None) -> arb:
     found = bracket(lambda x: not life.alive(start + x) > level, min(life.scales), 1 / 16)
     if found is None:
         return arb.nan()
-    return root(lambda x: life.alive(start + x) - level, *(arb(y).exp() for y in (found[0] - 2**-20, found[1] + 2**-20)))
+    return root(
+        lambda x: life.alive(start + x) - level, *(arb(y).exp() for y in (found[0] - 2**-20, found[1] + 2**-20))
+    )
 
 
 @dataclass(frozen=True)
@@ -140,9 +142,13 @@ def confirmed_mode(life: Life, age: arb, claim: arb, scale: arb, bits: int) -> a
     height = life.density(age + time)
     if not (height.is_finite() or height == INFINITE):
         raise UndecidedError("reason.range")
-    for other in (scale * arb(2) ** k for k in (-10, -5, -2, -1, 0, 1)):
-        if life.density(age + other) > height:
-            return other
+    for k in (-10, -5, -2, -1, 0, 1):
+        try:
+            if life.density(age + scale * arb(2) ** k) > height:
+                return scale * arb(2) ** k
+        except UndecidedError:
+            if not k:  # elsewhere, the density may be too small for a float
+                raise
     if claim.is_zero():
         return claim
 

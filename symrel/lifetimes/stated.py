@@ -70,7 +70,9 @@ class Stated(Law):
     def hazard(self) -> sympy.Expr | None:
         """Where it is shorter to say than f/R."""
         if self.kind == "reliability":
-            return neat(-self.expr.args[0].diff(T) if isinstance(self.expr, sympy.exp) else -self.expr.diff(T) / self.expr)
+            return neat(
+                -self.expr.args[0].diff(T) if isinstance(self.expr, sympy.exp) else -self.expr.diff(T) / self.expr
+            )
         return self.written if self.kind == "hazard" else None
 
     @cached_property

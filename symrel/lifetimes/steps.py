@@ -3,19 +3,21 @@
 from collections.abc import Callable
 
 import sympy
-from flint import arb
+from flint import arb, ctx
 
 from symrel.algebra import shapes
+from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.names import T
-from symrel.algebra.shapes import add, arrange, call, div, label, mul, neg, raised, times
+from symrel.algebra.shapes import add, arrange, call, div, label, mul, neg, raised
 from symrel.lifetimes.area import Area
 from symrel.lifetimes.arithmetics import real
 from symrel.lifetimes.calculus import ONE, ZERO, beyond
 from symrel.lifetimes.families import GammaForms, LognormalForms, WeibullForms
 from symrel.lifetimes.laws import TWO
-from symrel.lifetimes.scene import Scene
+from symrel.lifetimes.scene import Scene, Valued
 from symrel.lifetimes.writing import doubled, loose, neat, put
 from symrel.results.messages import equal
+from symrel.results.steps import Display
 
 Sides = list[sympy.Expr]
 
@@ -30,7 +32,11 @@ def _reliability(scene: Scene) -> Sides:
     if law.kind == "density":
         working.say("life.from-density")
         integral = shapes.Integral(label("f", argument=u.name), u, T, sympy.oo)
-        return [working.let(integral, lambda: Area(shapes.replace(law.written, {T: u}), u, T, sympy.oo).enclosed(scene.point))]
+        return [
+            working.let(
+                integral, lambda: Area(shapes.replace(law.written, {T: u}), u, T, sympy.oo).enclosed(scene.point)
+            )
+        ]
     exposure = working.let(label("H", argument="t"), lambda: -scene.life.alive(real(T, scene.point)).log())
     working.say("life.cumulative-hazard")
     integral = Area(shapes.replace(law.written, {T: u}), u, ZERO, T)
@@ -66,7 +72,9 @@ def _hazard(scene: Scene) -> Sides:
     if _is_stated(scene):
         return []
     scene.working.say("follows.hazard")
-    return [div(scene.of("density") if "density" in scene.working.results else _falling(scene), scene.of("reliability"))]
+    return [
+        div(scene.of("density") if "density" in scene.working.results else _falling(scene), scene.of("reliability"))
+    ]
 
 
 def _moment(scene: Scene, power: int) -> Sides:
@@ -78,10 +86,18 @@ def _moment(scene: Scene, power: int) -> Sides:
         return [mul(forms.in_time_units(order, power + 1, forms.law.shape), Area(body, u, ZERO, sympy.oo))]
     if isinstance(forms, GammaForms | LognormalForms):
         integral = shapes.Integral(mul(raised(T, order), label("f", argument="t")), T, ZERO, sympy.oo)
-        sides = [working.let(integral, lambda: Area(mul(raised(T, order), forms.density), T, ZERO, sympy.oo).enclosed(scene.point))]
+        sides = [
+            working.let(
+                integral, lambda: Area(mul(raised(T, order), forms.density), T, ZERO, sympy.oo).enclosed(scene.point)
+            )
+        ]
         working.say(f"life.by-parts.{forms.law.family}")
         if isinstance(forms, GammaForms) and not forms.law.stages:
-            sides.append(forms.in_time_units(div(call(sympy.gamma, arrange(forms.law.shape + order)), forms.law.normaliser), power + 1))
+            sides.append(
+                forms.in_time_units(
+                    div(call(sympy.gamma, arrange(forms.law.shape + order)), forms.law.normaliser), power + 1
+                )
+            )
         return sides
     terms = shapes.terms_of(forms.sum_of_terms) if forms.sum_of_terms is not None else ()
     parts = [beyond(loose(term), power, ZERO) for term in terms] if 1 < len(terms) <= _MOST_TERMS_INTEGRATED else []
@@ -98,7 +114,11 @@ def _unreduced(term: sympy.Expr, power: int) -> sympy.Expr | None:
     """3/(2λ) for 3e^(−2λt), with nothing cancelled, so that the reader sees where it comes from."""
     negative, body = shapes.split_sign(term)
     *front, last = body.args if isinstance(body, shapes.Factors) else (body,)
-    if not isinstance(last, sympy.exp) or any(part.has(T) for part in front) or (rate := -loose(last.args[0]) / T).has(T):
+    if (
+        not isinstance(last, sympy.exp)
+        or any(part.has(T) for part in front)
+        or (rate := -loose(last.args[0]) / T).has(T)
+    ):
         return None
     found = div(mul(sympy.Integer(power + 1), *front), raised(neat(rate), power + 1))
     return neg(found) if negative else found
@@ -123,8 +143,6 @@ def _mrl(scene: Scene) -> Sides:
     working, tail = scene.working, scene.forms.tail(0)
     working.say("life.mrl")
     if tail and scene.fitting(tail.expr):
-        if isinstance(scene.forms, WeibullForms) and tail.expr.has(shapes.Notation):
-            working.say("life.upper-gamma")
         working.say("life.mrl.area")
         working.show(equal(scene.area(0, T), tail.expr))
         working.say("life.mrl.divide")
@@ -136,7 +154,20 @@ def median_equation(scene: Scene, tag: str = "") -> None:
     time = median if age is None else add(median, arrange(age))
     half = sympy.S.Half if age is None else div(scene.at("reliability", arrange(age)), TWO)
     working.say("life.median")
-    working.show(equal(*scene.fitting(put(working.naming.inline(scene.forms.reliability), time)), half), tag=tag)
+    reached = working.let(
+        Valued(label("R"), time),
+        lambda: scene.life.alive(real(age or ZERO, {}) + scene.problem.enclosure(scene.point).real),
+    )
+    try:
+        written = scene.fitting(put(scene.forms.explicit(scene.forms.reliability), time))
+    except TooLargeError:
+        written = []
+    with ctx.workprec(256):
+        is_met = 0 < scene.problem.enclosure(scene.point).real < arb.pos_inf()
+    if is_met:
+        working.show(equal(reached, *written, half), tag=tag)
+    else:
+        working.steps.append(Display([equal(reached, half)], tag, ending="."))
 
 
 def _median(scene: Scene) -> Sides:
@@ -160,7 +191,13 @@ def _mode(scene: Scene) -> Sides:
         working.say("life.mode.slope")
         working.show(equal(slope, form))
     closed = scene.problem.closed
-    working.say("life.mode.falling" if closed and closed.expr == 0 else "life.mode.turning" if scene.problem.age is None else "life.mode.aged")
+    working.say(
+        "life.mode.falling"
+        if closed and closed.expr == 0
+        else "life.mode.turning"
+        if scene.problem.age is None
+        else "life.mode.aged"
+    )
     return []
 
 

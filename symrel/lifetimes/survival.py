@@ -29,6 +29,8 @@ class Witness:
 
 
 class Survival(ABC):
+    settles = False  # whether the hazard is finite and tends to a limit, perhaps long before the first failures
+
     def __init__(self) -> None:
         self._lives: dict[object, BallLife] = {}
 

@@ -49,7 +49,9 @@ def fault(kind: str, expr: sympy.Expr, values: Values, scales: Callable[[], Sequ
     return None
 
 
-def _fault_of_reliability(expr: sympy.Expr, values: Values, alive: Function, density: Function, negative_at: Callable[[Function], arb | None]) -> str | None:
+def _fault_of_reliability(
+    expr: sympy.Expr, values: Values, alive: Function, density: Function, negative_at: Callable[[Function], arb | None]
+) -> str | None:
     first = real(expr, {**values, T: sympy.S.Zero})
     if not first.is_finite():
         found = far_values(lambda time: real(expr, {**values, T: time}), -1)
@@ -115,7 +117,7 @@ def _crossing(function: Function, low: float, high: float) -> arb:
     for _ in range(20):
         middle = (low + high) / 2
         low, high = (low, middle) if function(arb(middle).exp()) < 0 else (middle, high)
-    return arb(high).exp() 
+    return arb(high).exp()
 
 
 def _near(time: arb) -> str:

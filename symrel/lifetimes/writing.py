@@ -1,5 +1,6 @@
 """Rewrite formulas in t, and choose the form in which to print them."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable
 
 import sympy
@@ -7,7 +8,7 @@ import sympy
 from symrel.algebra import shapes
 from symrel.algebra.fractions import Field, Frac, Polynomial, TooLargeError, factored
 from symrel.algebra.names import T
-from symrel.algebra.shapes import Factors, Minus, Notation, Ratio, Shape, Terms, arrange, size
+from symrel.algebra.shapes import Factors, Minus, Ratio, Shape, Terms, arrange, size
 from symrel.algebra.tidy import tidy
 
 LARGEST_REWRITTEN = 400  # in nodes
@@ -37,6 +38,15 @@ def as_positive(expr: sympy.Expr, change: Callable[[sympy.Expr], sympy.Expr] = l
 def _twins(expr: sympy.Expr) -> dict[sympy.Symbol, sympy.Symbol]:
     symbols = sorted((x for x in expr.free_symbols if not isinstance(x, shapes.Label)), key=str)
     return {x: sympy.Dummy(x.name, positive=True) for x in symbols}
+
+
+def positive_power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
+    """A power of a positive product, factor by factor where that undoes a power: (2/ηᵝ)^(1/β) is 2^(1/β)/η."""
+    whole = [
+        x for x in sympy.Mul.make_args(base) if x.is_Pow and not exponent.is_number and (x.exp * exponent).is_Integer
+    ]
+    outside = sympy.Mul(*(x.base ** (x.exp * exponent) for x in whole))
+    return outside * as_positive((base / sympy.Mul(*whole)) ** exponent)
 
 
 def sure_sign(expr: sympy.Expr) -> int | None:
@@ -93,7 +103,12 @@ def _joined(expr: sympy.Expr) -> sympy.Expr:
         rest = sympy.Mul(*(factor for factor in expr.args if factor not in factors))
         number, others = rest.as_independent(*rest.free_symbols, as_Add=False)
         forms += [rest * _held_power(base, exponent)] * (len(factors) > 1)
-        if exponent.is_Rational and exponent.q <= 100 and exponent.p <= 1000 and (inside := abs(number) ** (1 / exponent)).is_Rational:
+        if (
+            exponent.is_Rational
+            and exponent.q <= 100
+            and exponent.p <= 1000
+            and (inside := abs(number) ** (1 / exponent)).is_Rational
+        ):
             forms.append(sympy.sign(number) * others * _held_power(base * inside, exponent))
     return min(reversed(forms), key=lambda form: size(arrange(form)))
 
@@ -134,7 +149,9 @@ class _Generators:
         generators = [meanings.get(x, x) for x in self.value.field.generators]
         return sympy.Add(
             *(
-                sympy.Mul(sympy.Rational(int(c.p), int(c.q)), *(x ** int(n) for x, n in zip(generators, powers, strict=True)))
+                sympy.Mul(
+                    sympy.Rational(int(c.p), int(c.q)), *(x ** int(n) for x, n in zip(generators, powers, strict=True))
+                )
                 for powers, c in polynomial.terms()
             )
         )
@@ -154,7 +171,10 @@ def factors(expr: sympy.Expr) -> list[tuple[sympy.Expr, int]]:
         for part, count in parts:
             written = generators.written(part)
             flip = written.is_Add and written.as_coeff_Add()[0] < 0 and not _grows(written)
-            found += [(-written if flip else written, direction * int(count)), *[(sympy.S.NegativeOne, int(count))] * bool(flip)]
+            found += [
+                (-written if flip else written, direction * int(count)),
+                *[(sympy.S.NegativeOne, int(count))] * bool(flip),
+            ]
     return found
 
 
@@ -169,7 +189,10 @@ def cancelled(expr: sympy.Expr) -> sympy.Expr:
     if sympy.Mul(*(x**count for x, count in found if x.is_Rational)) < 0:
         # A difference takes up the minus sign.
         odd = [k for k, (x, count) in enumerate(found) if x.is_Add and count % 2 and not sure_sign(x)]
-        found = [*((-x if k in odd[:1] else x, count) for k, (x, count) in enumerate(found)), (-sympy.S.One, len(odd[:1]))]
+        found = [
+            *((-x if k in odd[:1] else x, count) for k, (x, count) in enumerate(found)),
+            (-sympy.S.One, len(odd[:1])),
+        ]
     powers = [x**count for x, count in found]
     number = sympy.Mul(*(x for x in powers if x.is_Rational))
     rest = sympy.powsimp(sympy.Mul(*(x for x in powers if not x.is_Rational)), combine="exp")
@@ -189,7 +212,9 @@ def put(expr: sympy.Expr, time: sympy.Expr) -> sympy.Expr:
         return {Factors: shapes.mul, Ratio: shapes.div, Minus: shapes.neg}[expr.func](*parts)
     if expr.is_Pow:
         return shapes.raised(*parts)
-    return expr.func(*parts) if isinstance(expr, Shape | Notation) else expr.func(*parts, evaluate=False)
+    if isinstance(expr, sympy.exp):
+        return shapes.call(sympy.exp, *parts)
+    return expr.func(*parts) if isinstance(expr, Shape) else expr.func(*parts, evaluate=False)
 
 
 def minus(left: sympy.Expr, right: sympy.Expr) -> sympy.Expr:
@@ -204,7 +229,25 @@ def over(top: sympy.Expr, bottom: sympy.Expr) -> sympy.Expr:
     """A quotient in which 1/e⁻ˣ is eˣ."""
     if isinstance(bottom, sympy.exp):
         return shapes.times(top, shapes.call(sympy.exp, shapes.neg(bottom.args[0])))
-    return shapes.div(top, bottom)
+    return reduced(shapes.div(top, bottom))
+
+
+def reduced(expr: sympy.Expr) -> sympy.Expr:
+    """A product of fractions without the factors that are written both above and below."""
+    above, below = _sides(expr)
+    shared = Counter(above) & Counter(below)
+    if not shared:
+        return expr
+    return shapes.div(*(shapes.mul(*(Counter(side) - shared).elements()) for side in (above, below)))
+
+
+def _sides(expr: sympy.Expr) -> tuple[list[sympy.Expr], list[sympy.Expr]]:
+    if not isinstance(expr, Factors | Ratio):
+        return [expr] * (expr != 1), []
+    parts = [_sides(part) for part in expr.args]
+    if isinstance(expr, Ratio):
+        parts[1] = parts[1][::-1]
+    return [x for above, _ in parts for x in above], [x for _, below in parts for x in below]
 
 
 def doubled(expr: sympy.Expr) -> sympy.Expr:
@@ -212,4 +255,8 @@ def doubled(expr: sympy.Expr) -> sympy.Expr:
     top, bottom = shapes.over_and_under(expr)
     halved = shapes.mul(sympy.S.Half, bottom)
     number = halved.args[0] if isinstance(halved, Factors) else halved
-    return shapes.times(expr, sympy.Integer(2)) if number.is_Rational and number.q > 1 else shapes.div(top, halved)
+    return (
+        reduced(shapes.times(expr, sympy.Integer(2)))
+        if number.is_Rational and number.q > 1
+        else shapes.div(top, halved)
+    )

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
+import numpy as np
 import sympy
 from flint import acb, arb, ctx
 
@@ -24,14 +25,15 @@ from symrel.results.checks import UndecidedError
 from symrel.results.parameters import Values
 
 _MOST_STATES_SEARCHED_IN_MPMATH = 5
-# Without exact poles, each step of a search is a matrix exponential.
-_MOST_STATES_SEARCHED = {"median": 300, "mode": 30}
+_MOST_STATES_SEARCHED_WITHOUT_POLES = 30  # each step is then a matrix exponential
 
 
 class ChainSurvival(Survival):
+    settles = True
+
     def __init__(self, solver: Solver) -> None:
         super().__init__()
-        # What happens after the first failure must not count as a parameter, nor cost any work.
+        # Rates that act only after the first failure play no part.
         self._solver, self._chain = solver, solver.chain.without_exits(set(solver.chain.down))
 
     @property
@@ -63,7 +65,7 @@ class ChainSurvival(Survival):
     def require_reach(self, name: str, values: Values) -> None:
         with ctx.workprec(256):
             slow = isinstance(self.life(values), _MatrixLife)
-        if slow and len(self._chain.working) > _MOST_STATES_SEARCHED.get(name, len(self._chain.states)):
+        if slow and name in ("median", "mode") and len(self._chain.working) > _MOST_STATES_SEARCHED_WITHOUT_POLES:
             raise OutOfReachError(f"{name}: the chain is too large to search. Lump states, or ask for mttf.")
 
     def witnesses(self, values: Values, searching: bool) -> Sequence[Witness]:
@@ -73,7 +75,10 @@ class ChainSurvival(Survival):
             Witness("arb", True, lambda _: _RouteLife(chain, lambda _: Balls())),
         ]
         order = -1 if searching and len(chain.working) > _MOST_STATES_SEARCHED_IN_MPMATH else 1
-        return [*precise[::order], Witness("float", False, lambda _: _RouteLife(chain, lambda _: Floats(len(chain.states))))]
+        return [
+            *precise[::order],
+            Witness("float", False, lambda _: _RouteLife(chain, lambda _: Floats(len(chain.states)))),
+        ]
 
 
 def _reliability(solver: Solver) -> ExponentialPolynomial:
@@ -121,8 +126,9 @@ class _RouteLife(Life):
         def time_left(numeric: NumericChain) -> list[Scalar]:
             times = numeric.surviving[0]
             numeric.total(times, times)  # refuses probabilities that have underflowed
-            for _ in range(power + 1):
-                times = numeric.occupancy(self._chain.up, times)
+            with np.errstate(under="ignore"):
+                for _ in range(power + 1):
+                    times = numeric.occupancy(self._chain.up, times)
             return [numeric.total(times, times)]
 
         return self._read(age, time_left)[0]

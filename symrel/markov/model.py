@@ -8,7 +8,7 @@ import sympy
 
 from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.parser import Vocabulary
-from symrel.errors import located
+from symrel.errors import InputError, located
 from symrel.markov.building import build_chain
 from symrel.markov.problems import ChainProblem
 from symrel.markov.rare import order_as_rate
@@ -84,6 +84,8 @@ class ChainModel(Subject):
 
         with located(name):
             survival = ChainSurvival(self.solver)
+            if not self.solver.chain.working and (name != "median" or question.given is not None):
+                raise InputError("the system starts down, so R(t) = 0 and nothing survives. Start it in an up state.")
         problem = LifetimeProblem(survival, name, question, self.parameters)
         problem.notes = [] if survival.starts_working else [say("note.starts-down")]
         return problem
