@@ -1,0 +1,1 @@
+"""Exams: variants of a paper, their solutions and keys, and their exports."""
