@@ -34,8 +34,9 @@ def _form_of(design: Design, written: Mapping[str, int], renamed: Mapping[str, s
     """The design with some names exchanged, and without any order that does not matter."""
 
     def spare(part: Block) -> Hashable:
-        plain = isinstance(part, str) and written[part] == 1 and not design.named[part].loads
-        return design.named[part].behaviour if isinstance(part, str) and plain else object()
+        """Equal for single units that are alike and play no other role."""
+        plain = isinstance(part, str) and written[part] == design.counts[part] == 1 and not design.named[part].loads
+        return design.named[str(part)].behaviour if plain else object()
 
     def form(block: Block) -> Hashable:
         if isinstance(block, str):

@@ -24,8 +24,8 @@ class State(NamedTuple):
 
 def too_many_states() -> OutOfReachError:
     return OutOfReachError(
-        f"The chain of this system has over {MOST_STATES} states. Give identical units one name and a count, "
-        "or solve its parts one by one."
+        f"The chain of this system is too large: at most {MOST_STATES} states are built. Give identical units one "
+        "name and a count, use fewer units, or solve its parts one by one."
     )
 
 

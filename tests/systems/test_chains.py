@@ -147,15 +147,29 @@ def solved(rows, sides):
     return [sympy.Rational(int(x.p), int(x.q)) for x in exact[0].solve(exact[1]).entries()]
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_lumped_and_unlumped_chains_agree(seed):
-    tree, components, crews = random_case(seed)
+UNIT = {"count": 1, "failure": Fraction(1, 2), "repair": Fraction(4, 3)}
+SPARE = {**UNIT, "dormant": Fraction(1, 10)}
+OTHER = {**UNIT, "repair": Fraction(3)}
+# Units with names of their own, which the builder must find to be alike, or must not.
+NAMED_TWINS = [
+    (("kofn", 2, ["A", "B", "C", "D"]), {"A": UNIT, "B": OTHER, "C": UNIT, "D": UNIT}, 1),
+    (("standby", 1, ["A", "B", "C"]), {"A": SPARE, "B": SPARE, "C": {**OTHER, "dormant": 0}}, 2),
+    (("standby", 1, ["A", "B", "C"]), {"A": SPARE, "B": {**OTHER, "dormant": 0}, "C": SPARE}, None),
+    (("parallel", 1, ["A", "B", "C"]), {x: {**UNIT, "loaded": dict.fromkeys({*"ABC"} - {x}, 2)} for x in "ABC"}, 1),
+    (("parallel", 1, ["A", "B", "C"]), {"A": UNIT, "B": UNIT, "C": {**OTHER, "loaded": {"A": 2}}}, None),
+    (("series", 1, [("standby", 1, ["A", "C"]), ("standby", 1, ["B", "C"])]), dict.fromkeys("ABC", SPARE), 1),
+]
+
+
+@pytest.mark.parametrize("case", range(24 + len(NAMED_TWINS)))
+def test_lumped_and_unlumped_chains_agree(case):
+    tree, components, crews = NAMED_TWINS[case] if case < len(NAMED_TWINS) else random_case(case)
     system, reference = System(text(tree), components=components, crews=crews), Unlumped(tree, components, crews)
     available, frequency = reference.long_run()
     assert close(system.mttf().value(), reference.mttf())
     assert close(system.steady_availability().value(), available)
     assert close(system.mdt().value(), (1 - available) / frequency)
-    if seed % 3 == 0:
+    if case % 3 == 0:
         with mpmath.workdps(40):
             everything = range(len(reference.states))
             assert close(system.reliability().value(t=0.25), reference.still_up(reference.up, 0.25))
