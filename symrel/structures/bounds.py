@@ -97,8 +97,10 @@ def _logarithm_by_powers(cuts: Family, pairs: Pairs) -> arb | None:
     if cuts.total({name: int(q == 1) for name, (_, q) in pairs.items()}):
         return arb.neg_inf()
     found = arb(0)
+    distinct = {id(pair): pair[1] for pair in pairs.values()}
     for m in range(1, _MOST_POWERS):
-        powers = ball(cuts.total({name: q**m for name, (_, q) in pairs.items()}))
+        raised = {key: q**m for key, q in distinct.items()}
+        powers = ball(cuts.total({name: raised[id(pair)] for name, pair in pairs.items()}))
         found -= powers / m
         if powers.is_zero():
             return found

@@ -1,10 +1,12 @@
-"""For cross-checks of importance: the failure probability Q, and Q with each component working and with it failed."""
+"""For cross-checks of importance: Q with each component working and with it failed, and the cuts through each."""
 
 from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeAlias
 
-from symrel.structures.logic import gates_of
+from symrel.results.checks import UndecidedError
+from symrel.structures.elimination import Elimination
+from symrel.structures.logic import Logic, at_least, gates_of
 from symrel.structures.routes import visits, whole_knot
 from symrel.structures.structure import Pairs, Structure
 
@@ -51,3 +53,26 @@ def _level_by_level(structure: Structure, bounded: Callable[[Any], Any], pairs: 
     for met, working, failed in (map(bounded, own) for own in sums.values()):
         others.append((failure - met + working, failure - met + failed))
     return failure, others
+
+
+def covered_in_a_tree(structure: Structure, pairs: Pairs) -> list[Any]:
+    """For each component, the probability that some minimal cut through it has failed; then Q.
+
+    Where nothing is shared, that is when the component has failed, and at each gate above it enough other inputs have.
+    """
+    gates = gates_of(structure.top)
+    uses = [x for gate in gates for x in gate.inputs]
+    if len(set(uses)) < len(uses) or not all(x.monotone and 0 < x.threshold <= len(x.inputs) for x in gates):
+        raise UndecidedError("reason.size")
+    above: dict[Logic, Any] = {structure.top: 1}
+    enough: dict[object, Any] = {}
+    for gate in reversed(gates):
+        for node in gate.inputs:
+            key = gate, id(pairs[node]) if isinstance(node, str) else node  # copies have the same others
+            if gate.threshold > 1 and key not in enough:
+                if len(enough) * structure.size > _MOST_WORK:
+                    raise UndecidedError("reason.size")
+                others = at_least(gate.threshold - 1, (x for x in gate.inputs if x != node))
+                enough[key] = Elimination(others).chances(pairs)[1]
+            above[node] = above[gate] * enough.get(key, 1)
+    return [*(above.get(name, 0) * pairs[name][1] for name in structure.names), structure.elimination.chances(pairs)[1]]

@@ -1,5 +1,6 @@
 """The minimal cuts, or the minimal paths, of a structure: counted and summed over without being listed."""
 
+import math
 import random
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,9 +12,11 @@ from flint import fmpz_poly
 from symrel.algebra.printing import whole
 from symrel.errors import OutOfReachError
 from symrel.structures.modules import Module
+from symrel.structures.votes import Vote
 
 MOST_LISTED = 200_000
 _MOST_LISTED_NAMES = 3_000_000
+_WIDEST_SAMPLED = 2000
 
 
 @dataclass(frozen=True)
@@ -22,14 +25,18 @@ class Family:
     names: Sequence[str]
     paths: bool
 
-    def total(self, weights: Mapping[str, Any]) -> Any:
-        """The sum over the sets of the product of their members' weights."""
+    def total(self, weights: Mapping[str, Any], draw: random.Random | None = None) -> Any:
+        """The sum over the sets of the product of their members' weights. With `draw`, wide votes give only a few."""
         totals: dict[Module, Any] = {}
         for module in self.modules:
             if isinstance(module, str):
                 totals[module] = weights[module]
+                continue
+            below = [totals.pop(part) for part in module.parts]
+            if draw and isinstance(module, Vote) and module.size > _WIDEST_SAMPLED:
+                totals[module] = math.prod(draw.sample(below, module.needed if self.paths else module.least))
             else:
-                totals[module] = module.over_sets([totals.pop(part) for part in module.parts], paths=self.paths)
+                totals[module] = module.over_sets(below, paths=self.paths)
         return totals[self.modules[-1]]
 
     @cached_property
@@ -65,12 +72,13 @@ class Family:
         return self._gathered((most, random.Random(0)))
 
     def _gathered(self, thinning: tuple[int, random.Random] | None) -> list[tuple[str, ...]]:
-        total = self.total({name: _Sets([(place,)], thinning) for place, name in enumerate(self.names)})
+        weights = {name: _Sets([(place,)], thinning) for place, name in enumerate(self.names)}
+        total = self.total(weights, thinning[1] if thinning else None)
         found = map(sorted, (_Sets([], None) + total).sets)
         return [tuple(self.names[k] for k in places) for places in sorted(found, key=lambda x: (len(x), x))]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Sets:
     """Lists of sets as numbers: + joins two lists, × joins their sets in pairs, and 1 is the empty set alone."""
 

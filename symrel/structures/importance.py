@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ from symrel.results.checks import Reading, Route, UndecidedError
 from symrel.results.parameters import Parameters, Values
 from symrel.results.problem import Evaluation
 from symrel.structures.base import StructureProblem
-from symrel.structures.conditioning import conditioners
+from symrel.structures.conditioning import conditioners, covered_in_a_tree
 from symrel.structures.formulas import FAILED, WORKING, Writer, powers_of, probability_formula, product_of_powers
 from symrel.structures.inputs import Entries, Inputs, ball, numbers_of
 from symrel.structures.logic import all_of, any_of
@@ -126,13 +127,11 @@ class Importance(StructureProblem):
     def routes(self, point: Values) -> list[Route]:
         inputs, structure = self.inputs(point), self.structure
         if self.quantity.name == "fussell-vesely":
-
-            def by_table(pairs: Pairs) -> list[Any]:
-                *covered, failure = TruthTable(structure).covered(pairs)
-                return [x for top in covered for x in (top, failure)]
-
-            table = [_precise("truth-table", by_table, inputs)] * (len(self.keys) <= _WIDEST_TABLE)
-            return [*table, _precise("second-diagram", self._fractions(structure.unsplit), inputs)]
+            ways = {"gates": _over_the_last(partial(covered_in_a_tree, structure))}
+            if len(self.keys) <= _WIDEST_TABLE:
+                ways["truth-table"] = _over_the_last(TruthTable(structure).covered)
+            ways["second-diagram"] = self._fractions(structure.unsplit)
+            return [_precise(name, way, inputs) for name, way in ways.items()]
         ways = {name: self._defined(way) for name, way in conditioners(structure).items()}
         routes = [_precise(name, way, inputs) for name, way in ways.items()]
         name, way = next(iter(conditioners(structure, lambda x: float_ball(x, structure)).items()))
@@ -163,6 +162,14 @@ class Importance(StructureProblem):
             return found
 
         return fractions
+
+
+def _over_the_last(compute: Entries) -> Entries:
+    def fractions(pairs: Pairs) -> list[Any]:
+        *tops, bottom = compute(pairs)
+        return [x for top in tops for x in (top, bottom)]
+
+    return fractions
 
 
 def _quotients(sides: Sequence[Any]) -> list[Any]:

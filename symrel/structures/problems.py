@@ -33,7 +33,7 @@ _OF_THE_LOGIC_ALONE: dict[str, type[StructureProblem]] = {
     "polynomial": Polynomial,
     "signature": Signature,
 }
-_MOST_IN_ARITHMETIC, _LONGEST_ARITHMETIC = 12, 40
+_MOST_IN_ARITHMETIC, _LONGEST_ARITHMETIC = 30, 60
 _ONLY_IF_COHERENT = ("signature", "fussell-vesely", "lower-bound")
 
 
@@ -79,18 +79,20 @@ class Probability(StructureProblem):
         return self.quantity.name.endswith(("unreliability", "unavailability"))
 
     def formula(self, parameters: Parameters) -> Formula:
-        found = probability_formula(self.structure.reduction, self.chances, self.failure)
-        return self.written([self._as_arithmetic(found)], parameters)
+        found = self._as_arithmetic()
+        if found is None:
+            found = probability_formula(self.structure.reduction, self.chances, self.failure)
+        return self.written([found], parameters)
 
-    def _as_arithmetic(self, number: sympy.Expr) -> sympy.Expr:
-        """0.03(1 − 0.98·0.95) shows what 0.00207 does not."""
+    def _as_arithmetic(self) -> sympy.Expr | None:
+        """Where every probability is a number: 0.03(1 − 0.98·0.95) shows what 0.00207 does not."""
         if len(self.chances) > _MOST_IN_ARITHMETIC or not all(x.q.is_Rational for x in self.chances.values()):
-            return number
+            return None
         numbers = [x for chance in self.chances.values() for x in (chance.p, chance.q)]
         masks = {x: label("x", k) for k, x in enumerate(numbers)}
         masked = {name: Chance(masks[chance.p], masks[chance.q]) for name, chance in self.chances.items()}
         found = probability_formula(self.structure.reduction, masked, self.failure)
-        return replace(found, {mask: x for x, mask in masks.items()}) if size(found) <= _LONGEST_ARITHMETIC else number
+        return replace(found, {mask: x for x, mask in masks.items()}) if size(found) <= _LONGEST_ARITHMETIC else None
 
     def evaluate(self, point: Values) -> Evaluation | None:
         if (inputs := self.known_inputs(point)) is None:

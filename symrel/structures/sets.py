@@ -51,10 +51,15 @@ class MinimalSets(StructureProblem):
         else:
             with suppress(OutOfReachError):
                 other = self.family(self.structure.unsplit)
-                same = other.sizes == family.sizes and (members is None or other.members() == members)
+                by_size = dict.fromkeys(self.structure.names, 3)
+                same = other.total(by_size) == family.total(by_size) and (members is None or other.members() == members)
                 record("second-diagram", other.count, family.count, same)
         trials = sum((size + 1) * count for size, count in family.sizes.items())
-        tried = family.members() if trials <= _MOST_TRIALS else family.sample(_SAMPLE)
+        tried = (
+            family.members()
+            if trials <= _MOST_TRIALS
+            else family.sample(max(1, min(_SAMPLE, _MOST_TRIALS // max(family.sizes))))
+        )
         record("trial", self._confirmed(tried), len(tried))
         return verdicts
 

@@ -3,6 +3,7 @@
 The numbers may be of any type with + and ×. Nothing is subtracted, so a tiny probability keeps its digits.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -57,10 +58,7 @@ class Vote:
         copies, distinct = Counter(map(id, pairs)), {id(pair): pair for pair in pairs}
         largest = min(max(copies.values()), self._cap)
         if (sum(min(n, self._cap) for n in copies.values()) - largest) * self._cap > _MOST_WORK:
-            raise OutOfReachError(
-                f"{self.needed} out of {len(pairs)} parts is too large a vote for parts that differ. "
-                "Make them identical copies, or fewer."
-            )
+            raise self._too_wide()
         return [(pair, copies[key]) for key, pair in distinct.items()]
 
     def chances(self, pairs: Sequence[Pair]) -> Pair:
@@ -104,12 +102,22 @@ class Vote:
     def over_sets(self, weights: Sequence[Any], *, paths: bool) -> Any:
         """The sum, over the minimal cuts or paths, of the product of their parts' weights."""
         chosen = self.needed if paths else self.least
+        if all(x is weights[0] or x == weights[0] for x in weights):
+            return math.comb(len(weights), chosen) * weights[0] ** chosen
+        if len(weights) * min(chosen, len(weights) - chosen + 1) > _MOST_WORK:
+            raise self._too_wide()
         sums: list[Any] = [1] + [0] * chosen
         for index, weight in enumerate(weights):
             fewest = max(1, chosen - (len(weights) - 1 - index))
             for size in range(min(chosen, index + 1), fewest - 1, -1):
                 sums[size] = sums[size] + sums[size - 1] * weight
         return sums[chosen]
+
+    def _too_wide(self) -> OutOfReachError:
+        return OutOfReachError(
+            f"{self.needed} out of {len(self.parts)} is too large a vote for parts that differ. "
+            "Make them identical copies, or fewer."
+        )
 
 
 def _joined(first: Tally, second: Tally, cap: int) -> Tally:

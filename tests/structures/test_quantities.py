@@ -91,6 +91,8 @@ def test_a_vote_of_many_copies_has_every_quantity():
     structure, q = Structure(at_least(21, names(200))), Fraction(1, 10)
     failure = dict.fromkeys(structure.names, q)
     assert matches(ask(structure, "birnbaum", failure), [math.comb(199, 20) * q**20 * (1 - q) ** 179] * 200)
+    tails = [sum(math.comb(n, k) * q**k * (1 - q) ** (n - k) for k in range(n - 179, n + 1)) for n in (199, 200)]
+    assert matches(ask(structure, "fussell-vesely", failure), [q * tails[0] / tails[1]] * 200)
     assert matches(ask(structure, "signature"), [int(k == 21) for k in range(1, 201)])
     assert ask(structure, "cuts", count=True).sets.count == math.comb(200, 21)
     with pytest.raises(OutOfReachError, match="--count"):

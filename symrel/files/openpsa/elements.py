@@ -101,6 +101,8 @@ def _parsed(data: bytes) -> Element:
     def start(tag: str, attributes: dict[str, str]) -> None:
         stack[-1].children.append(element := Element(tag, attributes, parser.CurrentLineNumber))
         stack.append(element)
+        if len(stack) == 2 and tag not in ("opsa-mef", "open-psa"):
+            raise element.fault(f"{element.shown} is not an Open-PSA model. One starts with <opsa-mef>.")
         if len(stack) > _DEEPEST:
             raise element.fault(f"elements are nested over {_DEEPEST} deep. Give the inner gates names of their own.")
 

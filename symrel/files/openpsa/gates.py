@@ -72,6 +72,9 @@ def _gate(element: Element, inputs: list[Logic], name: str) -> Gate:
 
 
 def _chosen(definitions: Definitions, uses: Mapping[Definition, list[Definition]], top: str | None) -> Definition:
+    if not uses and definitions.left_out:
+        other = definitions.left_out[-1]
+        raise other.fault(f"{other.shown} is not supported, and the file has no gate. Give a file with a fault tree.")
     if not uses:
         raise InputError("it defines no gate. Put the fault tree and its data in one file.")
     used = {definition for below in uses.values() for definition in below}

@@ -23,8 +23,6 @@ _MOST_NAMED = 8
 
 def read(path: Path, top: str | None = None) -> FaultTree:
     root = read_elements(path)
-    if root.tag not in ("opsa-mef", "open-psa"):
-        raise root.fault(f"it starts with {root.shown}, so it is not an Open-PSA model. One starts with <opsa-mef>.")
     definitions = Definitions()
     definitions.collect(root)
     groups = _groups(definitions)
