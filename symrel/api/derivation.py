@@ -1,17 +1,18 @@
 """A derivation, ready to print or save."""
 
 import os
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from symrel.algebra.digits import valid_digits
-from symrel.algebra.tex_text import unprintable
 from symrel.errors import InputError
 from symrel.files.output import require_writable, write_whole
 from symrel.render.formats import FORMATS, require_tools
-from symrel.render.latex.document import latex_document
+from symrel.render.latex.document import latex_document, latex_fragment
+from symrel.render.latex.fonts import warn_of_missing_fonts
+from symrel.render.latex.prefixes import label_prefix
+from symrel.render.words import require_language
 from symrel.results.answers import Request, answers
 from symrel.results.documents import document, require_method
 from symrel.results.problem import Question, Subject
@@ -23,31 +24,71 @@ class Derivation:
     """The steps from a model to its results, already cross-checked. A `derivation` method makes one."""
 
     def __init__(
-        self, subject: Subject, quantities: Sequence[str], question: Question, method: str, at: object, digits: int
+        self,
+        subject: Subject,
+        quantities: Sequence[str],
+        question: Question,
+        method: str,
+        at: object,
+        digits: int,
+        lang: str = "en",
     ) -> None:
         require_method(method)
+        self._subject, self._language = subject, require_language(lang)
         if valid_digits(digits) > _MOST_DIGITS:
             raise InputError(f"digits: a page has room for {_MOST_DIGITS}. Ask for fewer, or use solve.")
         time = None if at is None else subject.parameters.number(at, "the time")
         found = answers(subject, quantities, replace(question, laplace=False), Request(time, digits, typical=True))
         self._document = document(subject, found, method, digits)
-        if lost := unprintable("".join(subject.texts)):
-            advice = "They are written as code points; use Latin or Greek letters in titles and names."
-            warnings.warn(f"pdflatex has no font for {' '.join(lost[:10])}. {advice}", stacklevel=3)
 
-    def latex(self) -> str:
-        """A whole document, which compiles alone under pdflatex."""
-        return latex_document(self._document)
+    def latex(self, *, fragment: bool = False, prefix: str | None = None) -> str:
+        """A whole document, which compiles alone under pdflatex; or a body to input, with `prefix` on its labels."""
+        require_destination(None, fragment, prefix)
+        warn_of_missing_fonts(self._subject)
+        if fragment:
+            return latex_fragment(self._document, self._language, label_prefix(prefix))
+        return latex_document(self._document, self._language)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a .tex or .pdf file. If that fails, a file already there is left as it was."""
-        require_destination(Path(path))
-        write_whole(Path(path), FORMATS[Path(path).suffix.lower()](self._document))
+    def save(self, path: str | os.PathLike[str], *, fragment: bool = False, prefix: str | None = None) -> list[Path]:
+        """Write a .tex, .pdf, .html or .md file, and return the files written: Markdown has its figures beside it.
+
+        If that fails, a file already there is left as it was.
+        """
+        path = Path(path)
+        require_destination(path, fragment, prefix)
+        suffix = path.suffix.lower()
+        if suffix in (".tex", ".pdf"):
+            warn_of_missing_fonts(self._subject)
+        if fragment:
+            files = {path: latex_fragment(self._document, self._language, label_prefix(prefix, path.stem)).encode()}
+        else:
+            files = FORMATS[suffix](self._document, self._language, path)
+        for file in files:
+            require_writable(file, [file.suffix.lower()])
+        for file in reversed(files):  # the page comes last, so that it never lacks a figure
+            write_whole(file, files[file])
+        return list(files)
 
     def __str__(self) -> str:
         return self.latex()
 
+    def __repr__(self) -> str:
+        return f"<Derivation{' ' + repr(self._subject.title) if self._subject.title else ''}>"
 
-def require_destination(path: Path) -> None:
+    def _repr_html_(self) -> str:
+        from symrel.render.html.document import html_embedded
+
+        return html_embedded(self._document, self._language)
+
+
+def require_destination(path: Path | None, fragment: bool = False, prefix: str | None = None) -> None:
+    """Refuse what cannot be written before any long work. With no path, the LaTeX is returned or printed."""
+    if prefix is not None and not fragment:
+        raise InputError("prefix: it goes before the labels of a fragment. Ask for a fragment, or remove it.")
+    label_prefix(prefix)
+    if path is None:
+        return
+    if fragment and path.suffix.lower() != ".tex":
+        raise InputError(f"{path}: a fragment is LaTeX for another document to input. End the name in .tex.")
     require_writable(path, FORMATS)
     require_tools(path.suffix.lower())

@@ -5,6 +5,21 @@ from typing import Annotated
 
 import typer
 
+from symrel.cli import sweep_commands
+from symrel.cli.arguments import (
+    Count,
+    Digits,
+    Given,
+    Language,
+    ModelFile,
+    Prefix,
+    Quantities,
+    Settings,
+    Time,
+    Top,
+    Window,
+)
+
 app = typer.Typer(
     help="Exact reliability mathematics: formulas, cross-checks and LaTeX derivations.",
     epilog="Exit status: 0 done, 1 not right, 2 bad input, 3 out of reach or undecided, 4 a cross-check disagreed.",
@@ -14,31 +29,6 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-
-ModelFile = Annotated[
-    Path, typer.Argument(metavar="MODEL", help="A model in TOML, or a fault tree in Open-PSA XML.", show_default=False)
-]
-Quantities = Annotated[
-    list[str] | None,
-    typer.Argument(
-        metavar="[QUANTITY]...",
-        help="Such as reliability, mttf or availability. By default, the usual ones for the model.",
-        show_default=False,
-    ),
-]
-Settings = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="NAME=VALUE", help="Add to or override [values].", show_default=False),
-]
-Time = Annotated[str | None, typer.Option("--at", metavar="TIME", help="The time at which values are computed.")]
-Digits = Annotated[int | None, typer.Option("--digits", metavar="N", help="Significant digits, all of them right.")]
-Given = Annotated[
-    str | None,
-    typer.Option("--given", metavar="AGE", help="Condition on survival to this age, and count time from it."),
-]
-Window = Annotated[int | None, typer.Option("--window", metavar="B", help="The length of the windows of a bound.")]
-Count = Annotated[bool, typer.Option("--count", help="Count cuts and paths without listing them.")]
-Top = Annotated[str | None, typer.Option("--top", metavar="GATE", help="The top event of an Open-PSA fault tree.")]
 
 
 def _print_version(wanted: bool) -> None:
@@ -66,6 +56,16 @@ def solve(
     at: Time = None,
     laplace: Annotated[bool, typer.Option("--laplace", help="Give Laplace transforms of functions of time.")] = False,
     numeric: Annotated[bool, typer.Option("--numeric", help="Skip the formula.")] = False,
+    forms: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--form",
+            metavar="FORM",
+            help="factored, expanded, partial-fractions[=NAME], series=NAME[,TERMS], derivative=NAME or "
+            "elasticity=NAME. Several apply in turn.",
+            show_default=False,
+        ),
+    ] = None,
     given: Given = None,
     window: Window = None,
     count: Count = False,
@@ -73,13 +73,20 @@ def solve(
     digits: Digits = None,
     json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
     latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX for maths mode.")] = False,
+    lang: Language = "en",
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="FILE", help="A .tex file, with a macro for each formula and value."),
+    ] = None,
+    prefix: Prefix = None,
 ) -> None:
     """Print formulas and values, each one cross-checked."""
     from symrel.cli import solving
     from symrel.cli.options import Job
 
     job = Job.read(model, settings or [], at, given=given, window=window, count=count, top=top, laplace=laplace)
-    solving.solve(job, quantities or [], numeric=numeric, digits=digits, json=json, latex=latex)
+    style = solving.Style(digits, lang, json, latex, output, prefix)
+    solving.solve(job, quantities or [], style, numeric=numeric, forms=forms or [])
 
 
 @app.command()
@@ -94,17 +101,24 @@ def derive(
     count: Count = False,
     top: Top = None,
     digits: Digits = None,
+    lang: Language = "en",
     output: Annotated[
         Path | None,
-        typer.Option("-o", "--output", metavar="FILE", help="A .tex or .pdf file. By default, print LaTeX."),
+        typer.Option(
+            "-o", "--output", metavar="FILE", help="A .tex, .pdf, .html or .md file. By default, print LaTeX."
+        ),
     ] = None,
+    fragment: Annotated[bool, typer.Option("--fragment", help="Write only a body, for \\input.")] = False,
+    prefix: Prefix = None,
 ) -> None:
     """Write a document that derives each result, step by step."""
     from symrel.cli import deriving
     from symrel.cli.options import Job
 
     job = Job.read(model, settings or [], at, given=given, window=window, count=count, top=top)
-    deriving.derive(job, quantities or [], method=method, digits=digits, output=output)
+    deriving.derive(
+        job, quantities or [], method=method, digits=digits, lang=lang, output=output, fragment=fragment, prefix=prefix
+    )
 
 
 # An answer may start with a minus sign, so what looks like an unknown option is passed on. There is no -h for the
@@ -131,10 +145,15 @@ def check(
     count: Count = False,
     top: Top = None,
     json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    lang: Language = "en",
 ) -> None:
     """Judge an answer or a worksheet, and say where it went wrong."""
     from symrel.cli import checking
     from symrel.cli.options import Job
 
     job = Job.read(model, settings or [], at, given=given, window=window, count=count, top=top, laplace=laplace)
-    raise typer.Exit(checking.check(job, arguments or [], sheet=sheet, json=json))
+    raise typer.Exit(checking.check(job, arguments or [], sheet=sheet, json=json, lang=lang))
+
+
+app.command()(sweep_commands.plot)
+app.command()(sweep_commands.table)

@@ -7,12 +7,23 @@ from symrel.api.derivation import Derivation, require_destination
 from symrel.cli.options import Job
 
 
-def derive(job: Job, quantities: Sequence[str], *, method: str, digits: int | None, output: Path | None) -> None:
-    if output is not None:
-        require_destination(output)
-    derivation = Derivation(job.subject, quantities, job.question, method, job.at, 5 if digits is None else digits)
+def derive(
+    job: Job,
+    quantities: Sequence[str],
+    *,
+    method: str,
+    digits: int | None,
+    lang: str,
+    output: Path | None,
+    fragment: bool,
+    prefix: str | None,
+) -> None:
+    require_destination(output, fragment, prefix)
+    derivation = Derivation(
+        job.subject, quantities, job.question, method, job.at, 5 if digits is None else digits, lang
+    )
     if output is None:
-        print(derivation.latex(), end="")
-    else:
-        derivation.save(output)
-        print(f"Wrote {output}")
+        print(derivation.latex(fragment=fragment, prefix=prefix), end="")
+        return
+    for path in derivation.save(output, fragment=fragment, prefix=prefix):
+        print(f"Wrote {path}")

@@ -1,41 +1,95 @@
 """`symrel solve`."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
 
 from symrel.algebra.digits import valid_digits
 from symrel.cli.options import Job
 from symrel.errors import InputError
+from symrel.render.words import require_language
 from symrel.results.answers import Answer, Request, answers
 from symrel.results.problem import Subject
 
+Writer = Callable[[Subject, Sequence[Answer], int, str], None]
 
-def solve(job: Job, quantities: Sequence[str], *, numeric: bool, digits: int | None, json: bool, latex: bool) -> None:
-    if json and latex:
+
+@dataclass(frozen=True)
+class Style:
+    """The options that say how answers are written."""
+
+    digits: int | None
+    language: str
+    json: bool
+    latex: bool
+    output: Path | None
+    prefix: str | None
+
+
+def solve(job: Job, quantities: Sequence[str], style: Style, *, numeric: bool, forms: Sequence[str]) -> None:
+    write, language = _writer(style), require_language(style.language)
+    digits = valid_digits((15 if style.json else 6) if style.digits is None else style.digits)
+    request = Request(job.at, digits, numeric)
+    if forms:
+        from symrel.results.forms import answers_in_form
+
+        found = answers_in_form(job.subject, quantities, job.question, request, forms)
+    else:
+        found = answers(job.subject, quantities, job.question, request)
+    write(job.subject, found, digits, language)
+
+
+def _writer(style: Style) -> Writer:
+    """Refuse what cannot be written before any long work."""
+    if style.json and style.latex:
         raise InputError("--json and --latex: they exclude each other. The JSON holds the LaTeX too.")
-    digits = valid_digits((15 if json else 6) if digits is None else digits)
-    found = answers(job.subject, quantities, job.question, Request(job.at, digits, numeric))
-    (_print_json if json else _print_latex if latex else _print_text)(job.subject, found, digits)
+    if style.output is None:
+        if style.prefix is not None:
+            raise InputError("--prefix: it names the macros of a file. Add -o results.tex, or remove it.")
+        return _print_json if style.json else _print_latex if style.latex else _print_text
+    if style.json:
+        raise InputError("--json and -o: they exclude each other, as -o writes LaTeX macros. Redirect the JSON with >.")
+    from symrel.files.output import require_writable
+    from symrel.render.latex.prefixes import macro_prefix
+
+    require_writable(style.output, [".tex"])
+    return partial(_write_macros, style.output, macro_prefix(style.prefix, style.output.stem))
 
 
-def _print_json(_: Subject, found: Sequence[Answer], digits: int) -> None:
+def _write_macros(
+    path: Path, prefix: str, subject: Subject, found: Sequence[Answer], digits: int, language: str
+) -> None:
+    from symrel.files.output import write_whole
+    from symrel.render.latex.fonts import warn_of_missing_fonts
+    from symrel.render.latex.macros import macro_file
+
+    warn_of_missing_fonts(subject)
+    write_whole(path, macro_file(subject, found, digits, language, prefix).encode())
+    print(f"Wrote {path}")
+
+
+def _print_json(_: Subject, found: Sequence[Answer], digits: int, language: str) -> None:
     import json
 
     from symrel.render.json_output import json_document
 
-    print(json.dumps(json_document(found, digits), indent=2))
+    print(json.dumps(json_document(found, digits, *[language] * (language != "en")), indent=2))
 
 
-def _print_latex(subject: Subject, found: Sequence[Answer], digits: int) -> None:
+def _print_latex(subject: Subject, found: Sequence[Answer], digits: int, language: str) -> None:
+    from symrel.render.latex.prose import TexWords
     from symrel.render.latex.snippets import answer_lines
 
-    print("\n\n".join("\n".join(answer_lines(answer, subject.time_unit, digits)) for answer in found))
+    words = TexWords(subject.time_unit, language)
+    print("\n\n".join("\n".join(answer_lines(answer, words, digits)) for answer in found))
 
 
-def _print_text(subject: Subject, found: Sequence[Answer], digits: int) -> None:
+def _print_text(subject: Subject, found: Sequence[Answer], digits: int, language: str) -> None:
     from symrel.render.terminal import terminal_lines
 
-    lines = terminal_lines(subject, found, digits)
+    lines = terminal_lines(subject, found, digits, *[language] * (language != "en"))
     if not sys.stdout.isatty():
         print("\n".join(text for text, _ in lines))
         return

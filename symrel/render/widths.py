@@ -11,7 +11,7 @@ _FIXED = {
     **dict.fromkeys((r"\left", r"\right"), 4.6),
     **dict.fromkeys((r"\bigl", r"\bigr", r"\Bigl", r"\Bigr", r"\big", r"\Big"), 2.0),
     **dict.fromkeys((r"\mathrm", r"\mathbf", r"\textnormal", r"\operatorname", r"\ensuremath", r"\mbox"), 0.0),
-    **dict.fromkeys((r"\bar", r"\hat", r"\tilde", r"\displaystyle"), 0.0),
+    **dict.fromkeys((r"\bar", r"\hat", r"\tilde", r"\displaystyle", r"\text"), 0.0),
     **dict.fromkeys((r"\sin", r"\cos", r"\tan", r"\exp", r"\sum", r"\int"), 19.0),
     **dict.fromkeys((r"\sinh", r"\cosh", r"\tanh", r"\qquad"), 24.0),
     **dict.fromkeys((r"\sqrt", r"\ln", r"\infty", r"\quad", "M", "W", "m"), 11.6),
@@ -25,10 +25,18 @@ _FIXED = {
 }
 
 
+def cells_of(row: str) -> list[str]:
+    r"""
+    >>> print(*cells_of(r"q_{R\&D} &= 1"), sep="|")
+    q_{R\&D} |= 1
+    """
+    return re.split(r"(?<!\\)&", row)
+
+
 def tex_width(maths: str) -> float:
     if (start := maths.find(r"\begin{pmatrix}")) >= 0:
         body, _, after = maths[start + len(r"\begin{pmatrix}") :].partition(r"\end{pmatrix}")
-        columns = zip(*(row.split("&") for row in body.split(r"\\")), strict=True)
+        columns = zip(*(cells_of(row) for row in body.split(r"\\")), strict=True)
         return tex_width(maths[:start] + after) + 14 + sum(max(map(tex_width, column)) + 10 for column in columns)
     return _group(iter(_TOKEN.findall(maths)), 1.0)
 

@@ -1,12 +1,18 @@
-"""A derivation as a LaTeX document that compiles alone."""
+"""A derivation in LaTeX: a document that compiles alone, or a body to input."""
 
+import hashlib
+import re
+from collections.abc import Sequence
 from typing import Any
 
 import sympy
 
 from symrel.algebra.tex_maths import is_tall
+from symrel.render.equations import ROOM
 from symrel.render.latex import displays, pictures
 from symrel.render.latex.prose import MAY_END_SHORT, TexWords
+from symrel.render.words import Words
+from symrel.results.messages import say
 from symrel.results.steps import (
     Curve,
     Display,
@@ -20,48 +26,84 @@ from symrel.results.steps import (
     Table,
 )
 
-_PREAMBLE = r"""\documentclass[11pt]{article}
-\usepackage[T1]{fontenc}
+_PACKAGES = r"""\usepackage[T1]{fontenc}
 \usepackage{lmodern,amsmath,array,booktabs,graphicx,longtable,tikz}
-\usepackage[a4paper,margin=25mm]{geometry}
-\usetikzlibrary{arrows.meta}
-\setlength{\parindent}{0pt}\setlength{\parskip}{4pt}\setlength{\emergencystretch}{6em}
-\setcounter{MaxMatrixCols}{20}
-\allowdisplaybreaks
-% Shrinks a table or a matrix, only if it is wider than the text.
-\newcommand{\fitwidth}[1]{\resizebox{\ifdim\width>0.98\linewidth 0.98\linewidth\else\width\fi}{!}{#1}}
-"""
+\usetikzlibrary{arrows.meta}"""
+# French hyphenation where it is installed. The catalogue spaces the punctuation, so no character need be active.
+_BABEL = {"fr": r"\IfFileExists{french.ldf}{\usepackage[french,shorthands=off]{babel}}{}"}
+_FIT_WIDTH = r"{\resizebox{\ifdim\width>0.98\linewidth 0.98\linewidth\else\width\fi}{!}{#1}}"
 _MOST_ROWS_TOGETHER = 28
+# The text of LaTeX's standard classes is narrower than that of a whole derivation.
+_FRAGMENT_ROOM = 335.0
 
 
-def latex_document(document: Document) -> str:
-    words = TexWords(document.time_unit)
-    body = rf"\section*{{\raggedright {words(document.title)}}}"
-    previous = None
-    for step in document.steps:
+def preamble(language: str = "en") -> str:
+    lines = [
+        r"\documentclass[11pt]{article}",
+        _PACKAGES,
+        _BABEL.get(language),
+        r"\usepackage[a4paper,margin=25mm]{geometry}",
+        r"\setlength{\parindent}{0pt}\setlength{\parskip}{4pt}\setlength{\emergencystretch}{6em}",
+        r"\setcounter{MaxMatrixCols}{20}",
+        r"\allowdisplaybreaks",
+        "% Shrinks a table, a figure or a matrix, only if it is wider than the text.",
+        rf"\newcommand{{\fitwidth}}[1]{_FIT_WIDTH}",
+    ]
+    return "".join(f"{line}\n" for line in lines if line)
+
+
+def latex_document(document: Document, language: str = "en") -> str:
+    body = _body(document, TexWords(document.time_unit, language), ROOM)
+    return f"{preamble(language)}\\begin{{document}}\n{body}\n\\end{{document}}\n"
+
+
+def latex_fragment(document: Document, language: str, prefix: str) -> str:
+    """A body to input. Its settings end with it. With no `prefix`, its labels start with a digest of its text."""
+    body = _body(document, TexWords(document.time_unit, language), _FRAGMENT_ROOM)
+    prefix = prefix or hashlib.sha256(body.encode()).hexdigest()[:8]
+    words = Words(language=language)
+    lines = [
+        f"% {words(say('fragment.needs'))}",
+        *(f"%   {line}" for line in _PACKAGES.replace("lmodern,", "").splitlines()),
+        f"% {words(say('fragment.labels', prefix=f'{prefix}:'))}",
+        r"\begingroup",
+        r"\setlength{\emergencystretch}{6em}\value{MaxMatrixCols}=20\relax\allowdisplaybreaks",
+        rf"\long\def\fitwidth#1{_FIT_WIDTH}",
+        # Users' text cannot match: its backslashes and braces are escaped.
+        re.sub(r"(\\(?:label|eqref)\{)", rf"\g<1>{prefix}:", body),
+        r"\par\endgroup",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _body(document: Document, words: TexWords, room: float) -> str:
+    return rf"\section*{{\raggedright {words(document.title)}}}" + latex_steps(document.steps, words, room)
+
+
+def latex_steps(steps: Sequence[Step], words: TexWords, room: float = ROOM) -> str:
+    body, previous = "", None
+    for step in steps:
         # A blank line would end the paragraph that a display belongs to.
         runs_on = isinstance(step, Display | System) or (
             isinstance(step, Paragraph) and isinstance(previous, Display | System | Heading)
         )
-        body += ("\n" if runs_on else "\n\n") + _step(step, words)
+        body += ("\n" if runs_on else "\n\n") + _step(step, words, room)
         previous = step
-    return f"{_PREAMBLE}\\begin{{document}}\n{body}\n\\end{{document}}\n"
+    return body
 
 
-def _step(step: Step, words: TexWords) -> str:
+def _step(step: Step, words: TexWords, room: float) -> str:
     match step:
         case Heading():
             return rf"\subsection*{{{words(step.text)}}}"
         case Paragraph():
             return "\n".join(map(words, step.sentences))
-        case Display():
-            return displays.display(step, words)
-        case System():
-            return displays.system(step, words)
+        case Display() | System():
+            return displays.display(step, words, room)
         case Table():
             return _table(step, words)
         case StateDiagram():
-            return pictures.state_diagram(step)
+            return pictures.state_diagram(step, words)
         case Picture():
             return pictures.picture(step, words)
         case Curve():

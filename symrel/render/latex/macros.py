@@ -1,0 +1,93 @@
+"""Results as LaTeX macros, so that a report stays in step with its model."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+
+import sympy
+
+from symrel.algebra.names import T, split_name
+from symrel.render.entries import as_grid
+from symrel.render.latex import snippets
+from symrel.render.latex.prefixes import capitalised
+from symrel.render.latex.prose import TexWords
+from symrel.render.words import Words
+from symrel.results.answers import Answer
+from symrel.results.messages import Measure, say
+from symrel.results.problem import Subject, given_number
+
+# Characters that no package makes active, so that a key means the same in the preamble and in the text.
+_KEY = re.compile(r"[A-Za-z0-9_.,()+/-]+( [A-Za-z0-9_.,()+/-]+)*")
+
+
+def macro_file(subject: Subject, answers: Sequence[Answer], digits: int, language: str, prefix: str) -> str:
+    words, plain = TexWords(subject.time_unit, language), Words(subject.time_unit, language)
+    lines = [f"% {plain(subject.title)}"] * bool(subject.title)
+    lines += [f"% {plain(say('macros.about'))}", r"%   \usepackage[T1]{fontenc}\usepackage{amsmath}"]
+    if values := subject.parameters.resolved:
+        given = [(x, relation) for x in values for relation in subject.value_list({x: values[x]}, digits).items]
+        written = [words.maths(relation.sides[-1]) for _, relation in given]
+        lines += ["", f"% {plain(say('macros.parameters'))}"]
+        lines += _keyed(f"{prefix}Parameter", dict(zip(_keys([_spelt(x) for x, _ in given]), written, strict=True)))
+    if times := [answer.at for answer in answers if answer.at is not None and answer.problem.variable == T]:
+        time = words.maths(Measure(given_number(times[0]), 1, digits))
+        lines += ["", f"% {plain(say('macros.time'))}", _macro(f"{prefix}Time", time)]
+    for answer in answers:
+        name = prefix + capitalised(answer.problem.quantity.name)
+        lines += ["", *snippets.comments(answer, words), *_answer_macros(answer, name, words, digits)]
+    return "\n".join(lines) + "\n"
+
+
+def _spelt(symbol: sympy.Symbol) -> str:
+    """λ₁ as lambda1"""
+    name = split_name(symbol.name)
+    return symbol.name if symbol.name.isascii() else name.stem + name.accent + name.subscript
+
+
+def _answer_macros(answer: Answer, name: str, words: TexWords, digits: int) -> Iterator[str]:
+    problem = answer.problem
+    if columns := snippets.matrix_columns(problem):
+        yield rf"\ifnum\value{{MaxMatrixCols}}<{columns} \setcounter{{MaxMatrixCols}}{{{columns}}}\fi"
+    if answer.sets:
+        yield _macro(f"{name}Count", words.maths(sympy.Integer(answer.sets.count)))
+        if answer.sets.members is not None:
+            yield _macro(f"{name}Sets", snippets.sets_tex(answer.sets.members, words))
+
+    def macros(suffix: str, entries: list[str]) -> list[str]:
+        if problem.shape in ("scalar", "matrix"):
+            return [_macro(name + suffix, entries[0])]
+        keys = _keys(problem.keys or [str(k + 1) for k in range(len(entries))])
+        return _keyed(name + suffix, dict(zip(keys, entries, strict=True)))
+
+    for suffix, formula in (("Formula", answer.formula), ("FormulaAtValues", answer.special)):
+        if formula and problem.shape == "matrix":
+            yield from macros(suffix, [words.maths(as_grid(problem, formula.inlined))])
+        elif formula:
+            yield from macros(suffix, [snippets.fitted(entry, formula.naming, words) for entry in formula.entries])
+    if answer.approximation:
+        yield _macro(f"{name}Approximation", words.maths(answer.approximation.expr))
+    if answer.numbers and problem.shape == "matrix":
+        yield from macros("Value", [snippets.matrix_value(answer, words, digits)])
+    elif answer.numbers:
+        yield from macros("Value", [words.maths(measure) for measure in answer.measures(digits)])
+
+
+def _keys(names: Sequence[str]) -> list[str]:
+    """A name that TeX could misread gives way to its position, such as *2."""
+    return [name if _KEY.fullmatch(name) else f"*{k + 1}" for k, name in enumerate(names)]
+
+
+def _macro(name: str, maths: str) -> str:
+    return rf"\newcommand{{\{name}}}{{\ensuremath{{{maths}}}}}"
+
+
+def _keyed(name: str, entries: Mapping[str, str]) -> list[str]:
+    """A macro that takes a key. An unknown key stops TeX, where \\csname alone would print nothing."""
+    entry = rf"{name}@#1\endcsname"
+    error = rf"\PackageError{{symrel}}{{{name} has no entry #1}}{{}}"
+    return [
+        rf"\newcommand{{\{name}}}[1]{{\ifcsname {entry}\csname {entry}\else{error}\fi}}",
+        *(
+            rf"\expandafter\def\csname {name}@{key}\endcsname{{\ensuremath{{{maths}}}}}"
+            for key, maths in entries.items()
+        ),
+    ]

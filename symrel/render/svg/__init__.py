@@ -1,0 +1,1 @@
+"""Diagrams and curves as SVG."""
