@@ -220,7 +220,7 @@ class Builder(ABC):
 
     def _number(self, _: lark.Tree, text: str, percent: str = "") -> sympy.Expr:
         digits = re.sub(r"\s|\\,", "", text).replace("{,}", ",")
-        if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", digits):
+        if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", digits) and not percent:  # 99,978 % leaves no doubt
             whole, decimal = digits.replace(",", ""), digits.replace(",", ".")
             raise InputError(f"{digits} is ambiguous. Write {whole} or {decimal}.")
         if len(re.findall("[.,]", digits)) > 1:

@@ -123,7 +123,7 @@ class _Answer:
         chains = [self._entries(self._sides(item)[1:], min(k, count - 1), symbols[k]) for k, item in enumerate(items)]
         if len(items) != count:
             return Judgement("wrong", [say("check.count", given=len(items), count=count)])
-        if self._problem.quantity.name.endswith("eigenvalues"):
+        if self._truth.is_unordered:
             chains = _paired(self._among_formulas(chains))
         return self._together(chains, symbols)
 
@@ -276,7 +276,7 @@ def _paired(chains: list[list[Entry]]) -> list[list[Entry]]:
 
     def distance(entry: Entry, index: int) -> float:
         value = (
-            value_at(shapes.Terms(entry.expr, shapes.Minus(entry.truth.source.entry(index))), points[0])
+            value_at(shapes.Terms(entry.expr, shapes.Minus(replace(entry, index=index).true)), points[0])
             if points
             else None
         )
@@ -285,7 +285,7 @@ def _paired(chains: list[list[Entry]]) -> list[list[Entry]]:
     for only_right in (True, False):
         for k, chain in enumerate(chains):
             if k not in paired:
-                nearest = min(left, key=lambda index, entry=chain[0]: distance(entry, index))
+                nearest = min(left, key=partial(distance, chain[0]))
                 moved = [replace(entry, index=nearest) for entry in chain]
                 if not only_right or moved[0].judgement.kind == "right":
                     paired[k] = moved

@@ -48,12 +48,11 @@ def _explained(entries: Sequence[Entry], faulty: Sequence[Entry]) -> Judgement:
 
 def typical_mistake(entries: Sequence[Entry], faulty: Entry) -> Message | None:
     truth = faulty.truth
-    unordered = truth.problem.quantity.name.endswith("eigenvalues")
     if faulty.is_close:
         return None
     for mistake in mistakes(truth.subject, truth.problem):
         if all(
-            any(entry.fits(mistake.entry(k)) for k in (range(len(entries)) if unordered else [entry.index]))
+            any(entry.fits(mistake.entry(k)) for k in (range(len(entries)) if truth.is_unordered else [entry.index]))
             for entry in (faulty, *entries)
         ):
             return mistake.sentence

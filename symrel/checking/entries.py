@@ -139,7 +139,12 @@ class Entry:
             ).adding(sizes)
         if outcome.point is None:
             return Judgement("wrong" if outcome.kind == "undefined" else "undecided", [how_decided(outcome)])
-        return Judgement("wrong", counter_example(truth.subject, "check.differs", (self.expr, self.true), outcome))
+        return Judgement(
+            "wrong",
+            counter_example(
+                truth.subject, "check.differs", (self.expr, self.true), outcome, (), truth.problem.probability
+            ),
+        )
 
     def _is_the_special_case(self) -> bool:
         """Whether it is the formula of the model solved again with its values, in the symbols that are left."""
@@ -168,14 +173,15 @@ class Entry:
 
     def hints(self) -> Sequence[Message]:
         """What can be said of a wrong entry that matches no typical mistake."""
-        if self.is_close:
+        if self.is_close or self.judgement.reasons[0].key == "check.undefined":
             return []
         if self.number is not None:
             return self._number_hints(self.number)
         points = self.ground.points.first(2)
         if self._matches_at_values():
             return [say("check.only-at-values")]
-        if (ratio := slips.simple_ratio(self.expr, self.true, points)) is not None:
+        ratio = slips.simple_ratio(self.expr, self.true, points)
+        if ratio is not None and 1 in (abs(ratio.p), ratio.q):
             return [slips.factor_message(ratio)]
         symbols = [x for x in self.ground.free if x not in self.truth.extra or len(self.truth.extra) < 10]
         for slip in slips.slips(self.typed, symbols if len(symbols) <= 10 else ()):
@@ -183,6 +189,8 @@ class Entry:
                 return [slip.message]
         terms = [(term, self.expand(term)) for term in shapes.terms_of(self.typed)]
         odd = slips.odd_term(Terms(self.expr, Minus(self.true)), terms, points) if terms[1:] else None
+        if odd is None and ratio is not None:
+            return [slips.factor_message(ratio)]
         rules = () if self.is_numeric else sanity.broken_rules(self.truth, self.expr, self.true, self.ground)
         return [*filter(None, [odd]), *islice(rules, _MOST_RULES)]
 

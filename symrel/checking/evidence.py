@@ -32,6 +32,7 @@ def counter_example(
     sides: tuple[sympy.Expr, sympy.Expr],
     outcome: Outcome,
     hidden: Collection[sympy.Symbol] = (),
+    probability: bool = False,
 ) -> list[Message]:
     """The point and both values, with enough digits to tell them apart. The sentence `key` has gaps for the two."""
     (theirs, true), point = sides, outcome.point
@@ -39,12 +40,17 @@ def counter_example(
     used = {x: point[x] for x in (theirs.free_symbols | true.free_symbols).difference(hidden)}
     a, b = (_shown(expr, point) for expr in sides)
     digits = next((k for k in range(5, _MOST_SHOWN_DIGITS) if a.rounded(k) != b.rounded(k)), None)
-    pair = [Measure(number, digits=(digits or 5) + 1) for number in (a, b)]
+    pair = [Measure(number, 0, (digits or 5) + 1, probability and _is_just_below_one(number)) for number in (a, b)]
     found = [say(key + ".at" * bool(used), point=subject.value_list(used), theirs=pair[0], true=pair[1])]
     if digits is None:
         difference = Terms(theirs, Minus(true)) if outcome.difference is None else outcome.difference
         found.append(say("check.difference", difference=Measure(_shown(difference, point, MOST_LOST_DIGITS), digits=3)))
     return found
+
+
+def _is_just_below_one(number: Number) -> bool:
+    value = acb(number.to(20))
+    return bool(value.imag == 0 and value.real > 0.99 and not value.real >= 1)
 
 
 def _shown(expr: sympy.Expr, point: Values, lost: int = 300) -> Number:

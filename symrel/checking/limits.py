@@ -71,10 +71,13 @@ def usual_regimes(subject: Subject, ground: Ground, symbols: set[sympy.Symbol]) 
         yield Regime(rare[0], _scaled(rare[1]))
         for power in (1, 2, 3, 4) if T in symbols else ():  # on the scale of the time to failure
             yield Regime(rare[0], _scaled({**rare[1], T: -power}))
-    if shares := [x for x in ground.free if x in ground.shares and x in symbols]:
-        rests = [Terms(sympy.S.One, Minus(x)) for x in shares]
-        yield Regime(_much_less(rests), {x: 1 - _EPSILON * (1 - x) for x in shares})
-        yield Regime(_much_less(shares), _scaled(dict.fromkeys(shares, 1)))
+    shares = [x for x in ground.free if x in ground.shares and x in symbols]
+    # Components are good: a p is near 1 and a q near 0. Of any other probability, either may be meant.
+    for high in ({"p"}, {split_name(x.name).stem for x in shares} - {"q"}) if shares else ():
+        near_one = [x for x in shares if split_name(x.name).stem in high]
+        small = [_rest(x) if x in near_one else x for x in shares]
+        moved = {x: 1 - _EPSILON * (1 - x) if x in near_one else _EPSILON * x for x in shares}
+        yield Regime(_much_less(small), moved)
 
 
 def _much_less(small: Sequence[sympy.Expr]) -> Relation:

@@ -87,7 +87,7 @@ def scope_of(truth: Truth) -> Scope:
         scope.calls.add("gamma")
     if truth.problem.variable == S:
         scope.offer("s", S)
-    if truth.problem.quantity.name.endswith("eigenvalues"):
+    if truth.is_unordered:
         for spelling in "ijI":
             scope.offer(spelling, sympy.I, suggested=spelling == "i")
     return scope

@@ -33,7 +33,7 @@ def broken_rules(truth: Truth, theirs: sympy.Expr, true: sympy.Expr, ground: Gro
         for key, end in (("rule.start", sympy.S.Zero), ("rule.end", sympy.oo)):
             values = [_at(expr, end, ground) for expr in (theirs, true)]
             if None not in values and any(apart(*(value_at(x, point) for x in values)) for point in points):
-                short = all(shapes.size(x) <= _LONGEST_SHOWN for x in values)
+                short = all(shapes.size(x) <= _LONGEST_SHOWN and (x == 0 or not x.has(sympy.S.Zero)) for x in values)
                 yield say(key + ".values" * short, theirs=values[0], true=values[1])
     for point in ground.points.first(8) if truth.problem.probability else ():
         if is_improbable(value_at(theirs, point)):

@@ -113,7 +113,8 @@ def odd_term(
         return None
     first, second = points[:2]
     later = {**first, T: second[T], S: second[S]}
-    in_time, mended = [], []
+    in_time: list[sympy.Expr] = []
+    mended: list[tuple[int, Message]] = []
     for typed, value in terms:
         ratio, shown = Ratio(excess, value), shapes.split_sign(typed)[1]
         if not _is_steady(ratio, first, later):

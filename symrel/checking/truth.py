@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import sympy
+from flint import acb
 
 from symrel.algebra import shapes
 from symrel.algebra.digits import Number
@@ -75,9 +76,22 @@ class Truth:
         """The entries at the values, or None while one of them depends on something that has no value."""
         request = Request(self.at, max(digits, _LEAST_CHECKED_DIGITS), numeric=True)
         try:
-            return answer(self.problem, self.subject.parameters, request).numbers
+            numbers = answer(self.problem, self.subject.parameters, request).numbers
         except NothingToShowError:
             return None
+        return self._in_the_order_of_entries(numbers) if numbers and self.is_unordered and self.formula else numbers
+
+    @property
+    def is_unordered(self) -> bool:
+        return self.problem.quantity.name.endswith("eigenvalues")
+
+    def _in_the_order_of_entries(self, numbers: Sequence[Number]) -> list[Number]:
+        left, ordered = list(numbers), []
+        for entry in self.entries_at_values:
+            value = acb(value_at(entry, self.ground.at_values().points.first(1)[0]))
+            distances = [abs(acb(number.to(30)) - value).mid() for number in left]
+            ordered.append(left.pop(distances.index(min(distances))))
+        return ordered
 
     @cached_property
     def given_point(self) -> Values | None:

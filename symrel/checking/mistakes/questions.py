@@ -90,8 +90,8 @@ def rates_exchanged(asked: Asked) -> Variants:
 def working_for_failed(asked: Asked) -> Variants:
     """p is taken for the probability of failure, or q for that of working."""
     conditions = asked.subject.parameters.conditions
-    shares = {x for c in conditions if c.kind == "probability" for x in c.expr.free_symbols if c.expr in (x, 1 - x)}
-    if shares := [x for x in asked.subject.parameters.symbols if x in shares]:
+    found = {x for c in conditions if c.kind == "probability" for x in c.expr.free_symbols if c.expr in (x, 1 - x)}
+    if shares := [x for x in asked.subject.parameters.symbols if x in found]:
         yield (
             asked.putting({x: 1 - x for x in shares}),
             {"symbol": shares[0], "rest": Terms(sympy.S.One, Minus(shares[0]))},

@@ -16,6 +16,7 @@ from symrel.systems.model import SystemModel
 _MOST_UNITS = 30
 _MOST_DEPENDENT_UNITS = 6
 _MOST_GROUPS_ALONE = 6
+_MOST_SETS = 10
 
 
 def _redesigned(asked: Asked, change: Callable[[Design], Design], **gaps: Any) -> Variants:
@@ -107,3 +108,21 @@ def shared_as_independent(asked: Asked) -> Variants:
         return replace(design, layout=layout, components=(*design.components, *twins))
 
     yield from _redesigned(asked, separated, names=shared)
+
+
+def sets_as_independent(asked: Asked) -> Variants:
+    """The minimal paths in parallel, or the minimal cuts in series, as if no two shared a component."""
+    model = asked.subject
+    if not isinstance(model, SystemModel) or model.sized.dependence or sum(model.sized.counts.values()) > _MOST_UNITS:
+        return
+    design, structure = model.sized, model.analysis.structure
+    units = tuple(replace(c, name=x, count=sympy.S.One) for c in design.components for x in design.copies[c.name])
+    joints: tuple[tuple[Any, Kind, Kind], ...] = (
+        (structure.paths, "parallel", "series"),
+        (structure.cuts, "series", "parallel"),
+    )
+    for sets, outer, inner in joints:
+        if sets.count <= _MOST_SETS:
+            layout = Group(outer, tuple(Group(inner, tuple(members)) for members in sets.members()))
+            used = tuple(unit for unit in units if unit.name in mentions(layout))
+            yield from shared_as_independent(asked.on(replace(model, design=Design("structure", layout, used))))

@@ -70,7 +70,7 @@ class Definitions:
 
     def meaning(self, name: Label) -> Meaning | None:
         head = self.find(name)
-        return head and Meaning(self.bodies[head], head.variable)
+        return None if head is None else Meaning(self.bodies[head], head.variable)
 
 
 def require_no_stray_variable(expr: sympy.Expr, span: Span) -> None:

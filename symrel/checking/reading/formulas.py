@@ -76,6 +76,15 @@ class _Reader:
     def _function(self, match: re.Match[str]) -> Found:
         return [Token("FUNCTION", match[1], match.start())], match.end()
 
+    def _raised_function(self, match: re.Match[str]) -> Found:
+        """sin²(x)"""
+        name, power = name_of(match["name"]), sympy.Integer(unicodedata.normalize("NFKC", match["power"]).strip("^{}"))
+        if self._scope.find(match["name"]) is not None:
+            return None
+        head = getattr(sympy, {"ln": "log", "Gamma": "gamma"}.get(name.stem, name.stem))
+        raised = _of_one(lambda x: sympy.Pow(head(x, evaluate=False), power, evaluate=False))
+        return [Token("HEAD", match[0], match.start(), raised)], match.end()
+
     def _head(self, match: re.Match[str]) -> Found:
         head = HEADS.get(name_of(match[0]))
         # A parameter of that name wins, unless two arguments leave no doubt.
@@ -216,6 +225,10 @@ _RULES = [
     (re.compile(pattern), rule)
     for pattern, rule in (
         (r",|∞|\\infty(?![A-Za-z])", _Reader._sign),
+        (
+            r"(?P<name>\\?(?:(?:sin|cos|tan)h?|ln|log|Gamma)|Γ)(?P<power>\^[2-9]|\^\{[2-9]\}|[²³⁴])(?=\s*[({])",
+            _Reader._raised_function,
+        ),
         (rf"\\({'|'.join(FUNCTIONS)})(?![A-Za-z_])", _Reader._function),
         (rf"(?:Σ\[|\\sum_\{{){_CALL}\s*=\s*0\s*[\]}}]", _Reader._over_roots),
         (rf"{_ROOT}{_CALL}\]", _Reader._root),

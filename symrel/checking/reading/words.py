@@ -58,7 +58,9 @@ def read_word(scope: Scope, text: str, position: int) -> tuple[list[Token], int]
         return next((end for end in fitting if end == word.end() or _is_call(text, start, end) or first_end(end)), None)
 
     if (end := first_end(position)) is None:
-        known = (e for e in ends if _fits(scope, text, position, e, word) and not text[e - 1].isascii())
+        known = (
+            e for e in ends if _fits(scope, text, position, e, word) and not text[e - 1].isascii() and text[e].isalpha()
+        )
         raise _unknown(scope, text, next(known, position), word.end())
     return _tokens(scope, text, position, end)
 

@@ -39,6 +39,10 @@ def state_label(state: str, *, steady: bool = False) -> Label:
     return label("pi", state) if steady else label("P", state, argument="t")
 
 
+def is_state(name: Label) -> bool:
+    return name.parts[0] in ("P", "pi") and bool(name.parts[1])
+
+
 # ∫R(t) dt. It is the MTTF, but a slip in the one leaves the other alone.
 AREA = label("∫R")
 
@@ -117,9 +121,9 @@ class Model:
     def times(self) -> tuple[sympy.Expr, ...]:
         """From well before the fastest change to well after the slowest, at the values."""
         values, found = self.subject.parameters.completed, []
-        for name in ("reliability", "probabilities") if self.chain else ("reliability",):
+        for subject, name in [(self.subject, "reliability"), *([(self.chain, "probabilities")] if self.chain else [])]:
             try:
-                problem = (self.chain if name == "probabilities" else self.subject).problem(name, Question())
+                problem = subject.problem(name, Question())
                 found += [problem.typical_time(values, early=early) for early in (True, False)]
             except (InputError, OutOfReachError):
                 continue

@@ -7,9 +7,10 @@ from itertools import groupby
 import sympy
 
 from symrel.checking.judgement import Judgement, Kind, gravest
-from symrel.checking.sheets.model import Model
+from symrel.checking.sheets.model import Model, is_state
 from symrel.checking.sheets.sheet import Sheet
 from symrel.checking.sheets.statements import Statement, statements
+from symrel.checking.sheets.worlds import mentions
 from symrel.errors import InputError
 from symrel.results.messages import Message, say
 from symrel.results.problem import Subject
@@ -70,5 +71,8 @@ def _judged(model: Model, found: Sequence[Statement], time: sympy.Expr | None) -
 
 
 def _misfit(report: Report) -> tuple[int, int, int]:
-    kinds = [judgement.kind for _, judgement in report.lines]
-    return sum(kind in _FAULTS for kind in kinds), kinds.count("follows"), -(report.first_wrong or 0)
+    """Slips count against a form, and right lines about its states count for it."""
+    faults = sum(judgement.kind in _FAULTS for _, judgement in report.lines)
+    right = (judgement.read for _, judgement in report.lines if judgement.kind == "right")
+    fitting = sum(any(is_state(x.name) for item in read for x in mentions(*item.sides)) for read in right)
+    return faults, -fitting, -(report.first_wrong or 0)

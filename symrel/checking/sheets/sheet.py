@@ -28,14 +28,19 @@ from symrel.checking.sanity import wrong_unit
 from symrel.checking.sheets.claims import Claim, Figures, Trial
 from symrel.checking.sheets.explaining import as_approximation, explanation
 from symrel.checking.sheets.history import History
-from symrel.checking.sheets.model import Model, label_for
+from symrel.checking.sheets.model import Model, is_state, label_for
 from symrel.checking.sheets.statements import Statement
-from symrel.checking.sheets.worlds import World, as_name, mention, mentions
+from symrel.checking.sheets.worlds import World, as_name, mention, mentions, variable_of
 from symrel.errors import InputError, OutOfReachError, quoted
-from symrel.results.messages import Relation, say
+from symrel.results.messages import Message, Relation, say
 
 _DEEPEST_DEFINITION = 20
-_HAZARD = r"(?:λ|\\?lambda)(?:_\{?(?:s|S|sys)\}?)?\s*\(t\)"
+# Names that would else be read as products, or as new functions.
+_IDIOMS = {
+    "hazard": r"(?:λ|\\?lambda)(?:_\{?(?:s|S|sys)\}?)?\s*\(t\)",
+    "mttf": r"(?:E|\\math(?:bb|rm)\{E\})\s*[(\[]T[)\]]",
+    "variance": r"(?:V|Var|\\(?:mathrm|operatorname)\{Var\})\s*[(\[]T[)\]]",
+}
 
 
 @dataclass(frozen=True)
@@ -67,7 +72,8 @@ class Sheet:
         return World(self.model, self._defined)
 
     def judge(self, statement: Statement) -> Judgement:
-        judgements, read = [], []
+        judgements: list[Judgement] = []
+        read: list[Relation] = []
         for clause in statement.clauses:
             try:
                 for judgement in self._clause(clause, statement.line):
@@ -103,19 +109,21 @@ class Sheet:
         yield replace(judgement, read=[_shown(sides)])
 
     def _side(self, span: Span, sign: str = "=", head: Head | None = None) -> Side:
-        if re.fullmatch(_HAZARD, span.text) and label_for("hazard") in self.model.entries:
-            return Side(mention(label_for("hazard"), T), sign)
+        if (name := self._idiom(span)) is not None:
+            return Side(mention(name, variable_of(name)), sign)
         span, unit = split_unit(span, self._scope, self.model.subject.time_unit)
         expr = head.read(span, self._scope) if head else read_formula(span, self._scope)
-        self.used_states |= any(
-            x.name.parts[0] in ("P", "pi") and x.name.but(mark="") in self.model.entries for x in mentions(expr)
-        )
+        self.used_states |= any(is_state(x.name) and self.model.chain is not None for x in mentions(expr))
         if unit is None:
             return Side(expr, sign)
         return Side(expr if unit.scale in (None, 1) else Factors(unit.scale, expr), sign, unit.power)
 
+    def _idiom(self, span: Span) -> Label | None:
+        named = (label_for(quantity) for quantity, pattern in _IDIOMS.items() if re.fullmatch(pattern, span.text))
+        return next((name for name in named if name in self.model.entries), None)
+
     def _new_names(self, left: Span) -> list[Head]:
-        found = heads(left)
+        found = [] if self._idiom(left) else heads(left)
         for head in found:
             known = self._scope.find(head.spelling)
             # A bare M, f or h is the writer's own letter.
@@ -129,7 +137,7 @@ class Sheet:
                 return []
             if known is None and len(found) == 1 and self._is_readable(left):
                 return []
-            if re.fullmatch(r"(?:P|pi)", head.label.parts[0]) and head.label.parts[1] and self.model.chain:
+            if is_state(head.label) and self.model.chain:
                 states = ", ".join(self.model.chain.solver.chain.states[:30])
                 raise left.fault(f"the model has no state {quoted(head.label.parts[1])}. Its states are {states}.")
         return found
@@ -225,9 +233,9 @@ class Sheet:
             return trial.judgement
         steady = self._in_the_long_run(claim)
         for world, origin, slip in self._history.worlds(self._world):
-            for other in filter(None, (claim, steady)):
+            for reading in filter(None, (claim, steady)):
                 try:
-                    followed = self._trial(other, world)
+                    followed = self._trial(reading, world)
                     if followed.judgement.kind == "right":
                         followed.note_figures(followed.judgement)
                         return Judgement(
@@ -259,12 +267,12 @@ class Sheet:
             assert name is not None
             self._history.believe(name, claim.left, line, slip=True)
             self._defined[name] = replace(self._defined[name], body=found.mended.left)
-        return trial.judgement.adding(found and found.message)
+        return trial.judgement.adding(found.message if found else None)
 
     def _mentions_model(self, claim: Claim) -> bool:
         return any(x.name not in self._defined for x in mentions(claim.residual))
 
-    def _readings(self, trial: Trial) -> Iterator[tuple[Trial, object]]:
+    def _readings(self, trial: Trial) -> Iterator[tuple[Trial, Message | None]]:
         """The claim as it stands, in the long run, and with the rounded values of its names."""
         yield trial, None
         if (steady := self._in_the_long_run(trial.claim)) is not None:

@@ -81,7 +81,10 @@ class World:
 
     def believing(self, values: Mapping[Label, sympy.Expr], rules: Sequence[tuple[Label, sympy.Expr]]) -> "World":
         """With these meanings, which are written out, and all that the given and the usual rules make of them."""
-        held = {**self.held, **{name: partial(Meaning, value, self._variable(name)) for name, value in values.items()}}
+        held: dict[Label, Any] = {
+            **self.held,
+            **{name: partial(Meaning, value, self._variable(name)) for name, value in values.items()},
+        }
         queue = list(values)
         uses = [(name, rule, {x.name for x in mentions(rule)}) for name, rule in (*rules, *_usual_rules(self.model))]
         for changed in queue:
