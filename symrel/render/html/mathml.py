@@ -75,7 +75,9 @@ def _mend(element: Element) -> None:
         element.tag = "munder" if element.tag == "msub" else "munderover"
     elif element.tag == "mi" and len(text) == 1 and "Α" <= text <= "Ω":
         element.set("mathvariant", "normal")
-    elif element.tag == "mo" and text in ("/", "!", "*"):
+    elif element.tag == "mi" and text in ("±", "′"):
+        element.tag, element.attrib = ("mo", {}) if text == "±" else ("mi", {"class": "prime"})
+    elif element.tag == "mo" and text in ("/", "!", "*", "."):
         element.text = text.replace("*", "∗")
         element.attrib |= {"lspace": "0", "rspace": "0"}
     elif element.tag == "mo" and "minsize" in element.attrib:

@@ -37,9 +37,9 @@ _MOST_ROWS_TOGETHER = 28
 _FRAGMENT_ROOM = 335.0
 
 
-def preamble(language: str = "en") -> str:
+def preamble(language: str = "en", document_class: str = r"\documentclass[11pt]{article}") -> str:
     lines = [
-        r"\documentclass[11pt]{article}",
+        document_class,
         _PACKAGES,
         _BABEL.get(language),
         r"\usepackage[a4paper,margin=25mm]{geometry}",
@@ -69,11 +69,15 @@ def latex_fragment(document: Document, language: str, prefix: str) -> str:
         r"\begingroup",
         r"\setlength{\emergencystretch}{6em}\value{MaxMatrixCols}=20\relax\allowdisplaybreaks",
         rf"\long\def\fitwidth#1{_FIT_WIDTH}",
-        # Users' text cannot match: its backslashes and braces are escaped.
-        re.sub(r"(\\(?:label|eqref)\{)", rf"\g<1>{prefix}:", body),
+        with_labels_prefixed(body, prefix),
         r"\par\endgroup",
     ]
     return "\n".join(lines) + "\n"
+
+
+def with_labels_prefixed(body: str, prefix: str) -> str:
+    """Users' text cannot pass for a label: its backslashes and braces are escaped."""
+    return re.sub(r"(\\(?:label|eqref)\{)", rf"\g<1>{prefix}:", body)
 
 
 def _body(document: Document, words: TexWords, room: float) -> str:

@@ -14,7 +14,7 @@ Point = Any  # a pair of numbers
 _PIXELS_PER_CM, _TEXT = 41.4, 16.0
 _MARGIN, _TEXT_GAP = 5.0, 3.0
 _HEAD = 8.0
-_FONTS = "'STIX Two Text', 'Times New Roman', 'Liberation Serif', Times, serif"
+_FONTS = "'STIX Two Text', 'Times New Roman', 'Liberation Serif', Times, 'Latin Modern Roman', serif"
 
 
 def grey(shade: float | None) -> str:

@@ -69,14 +69,14 @@ def _operand(element: Element, style: Run) -> list[Run]:
 
 
 def width_of(runs: list[Run]) -> float:
-    """In ems, on the wide side."""
+    """In ems, in the widest of the fonts that a viewer may choose."""
     return sum(run.size * sum(map(_letter_width, run.text)) for run in runs)
 
 
 def _letter_width(letter: str) -> float:
     if letter in " \u00a0\u2009\u202f.,;:()'fijlt":
-        return 0.3
-    return 1.0 if letter in "MW" or letter >= "\u2e80" else 0.75 if letter.isupper() or letter in "mw" else 0.53
+        return 0.36
+    return 1.0 if letter in "MW" or letter >= "\u2e80" else 0.75 if letter.isupper() or letter in "mw" else 0.62
 
 
 def spans(runs: list[Run], size: float) -> str:
