@@ -20,16 +20,20 @@ _MARKS = (
 _NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\xc3\xce\xcf][\x80-\x9f\xa1-\xba\xbc-\xbf]")
 
 
-def read_text(path: Path) -> str:
-    """The text, with plain line ends and plain spaces."""
+def read_bytes(path: Path, largest: int = LARGEST_FILE) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(LARGEST_FILE + 1)
+            data = file.read(largest + 1)
     except OSError as error:
         raise InputError(f"it cannot be read ({error.strerror}). Check the name and the folder.") from None
-    if len(data) > LARGEST_FILE:
-        raise InputError(f"it is over {LARGEST_FILE // 10**6} MB. Check that this is the right file.")
-    text = unicodedata.normalize("NFC", _decode(data)).rstrip("\x1a\0")
+    if len(data) > largest:
+        raise InputError(f"it is over {largest // 10**6} MB. Check that this is the right file.")
+    return data
+
+
+def read_text(path: Path) -> str:
+    """The text, with plain line ends and plain spaces."""
+    text = unicodedata.normalize("NFC", _decode(read_bytes(path))).rstrip("\x1a\0")
     if "\0" in text:
         raise InputError("it is not a text file. Save it as plain text, in UTF-8.")
     text = re.sub("[\ufeff\u200b\u2060\u00ad]", "", re.sub(r"\r+\n|\r", "\n", text))

@@ -17,8 +17,8 @@ from symrel.results.checks import Comparison
 from symrel.results.problem import Problem
 
 
-def json_document(answers: Sequence[Answer], digits: int) -> dict[str, Any]:
-    return {answer.problem.quantity.name: _entry(answer, digits) for answer in answers}
+def json_document(answers: Sequence[Answer], digits: int, language: str = "en") -> dict[str, Any]:
+    return {answer.problem.quantity.name: _entry(answer, digits, Words("", language)) for answer in answers}
 
 
 def shaped(problem: Problem, entries: list[Any]) -> Any:
@@ -30,8 +30,8 @@ def shaped(problem: Problem, entries: list[Any]) -> Any:
     )
 
 
-def _entry(answer: Answer, digits: int) -> dict[str, Any]:
-    problem, words = answer.problem, Words()
+def _entry(answer: Answer, digits: int, words: Words) -> dict[str, Any]:
+    problem = answer.problem
     if answer.sets:
         entry: dict[str, Any] = {"count": answer.sets.count}
         entry |= {} if answer.sets.members is None else {"sets": [list(members) for members in answer.sets.members]}

@@ -13,8 +13,8 @@ from symrel.results.problem import Subject
 Line = tuple[str, str]  # the text, and its style: "bold", "dim" or ""
 
 
-def terminal_lines(subject: Subject, answers: Sequence[Answer], digits: int) -> list[Line]:
-    words = Words(subject.time_unit)
+def terminal_lines(subject: Subject, answers: Sequence[Answer], digits: int, language: str = "en") -> list[Line]:
+    words = Words(subject.time_unit, language)
     lines = [(words(subject.title), "bold")] if subject.title else []
     if subject.parameters.resolved:
         lines.append((words(subject.value_list(subject.parameters.resolved)), ""))
