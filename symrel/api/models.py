@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from importlib import import_module
@@ -22,7 +22,12 @@ from symrel.results.answers import Request, answer
 from symrel.results.problem import Question, Subject, caption
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from symrel.api.derivation import Derivation
+    from symrel.api.sweeps import Asked
+    from symrel.api.table import Table
+    from symrel.api.verdict import SheetVerdict, Verdict
 
 
 class Model:
@@ -67,11 +72,65 @@ class Model:
         given: Any = None,
         window: int | None = None,
         digits: int = 5,
+        lang: str = "en",
     ) -> "Derivation":
         """A document for the quantities, or for the usual ones. `at` is the time at which values are shown."""
         from symrel.api.derivation import Derivation
 
-        return Derivation(self._subject, quantities, self._question(False, given, window), method, at, digits)
+        return Derivation(self._subject, quantities, self._question(False, given, window), method, at, digits, lang)
+
+    def check(self, quantity: str, answer: Any, *, lang: str = "en") -> "Verdict":
+        """Judge an answer, also for cuts, paths and classes. `Result.check` takes a time and other values too."""
+        from symrel.api.verdict import check_answer
+
+        return check_answer(self._subject, self._subject.problem(quantity, Question()), answer, lang=lang)
+
+    def check_sheet(self, path: str | os.PathLike[str], *, lang: str = "en") -> "SheetVerdict":
+        """Judge each line of a worksheet, in plain text or LaTeX."""
+        from symrel.api.verdict import check_sheet
+
+        return check_sheet(self._subject, path, lang=lang)
+
+    def _asked(self, quantities: Sequence[str], at: Any, given: Any, window: int | None) -> "Asked":
+        from symrel.api.sweeps import Asked
+
+        time = None if at is None else self._subject.parameters.number(at, "at")
+        return Asked(self._subject, quantities, self._question(False, given, window), time)
+
+    def plot(
+        self,
+        *quantities: str,
+        vary: Mapping[Any, Any] | None = None,
+        at: Any = None,
+        given: Any = None,
+        window: int | None = None,
+        log: bool | None = None,
+        lang: str = "en",
+        ax: "Axes | None" = None,
+    ) -> "Axes":
+        """Draw on `ax`, or on a new figure. "diagram" or "states" in place of a quantity draws the model.
+
+        `vary` gives a list of values, or a range such as "0..1000", to one or two of the parameters, t and window.
+        """
+        from symrel.api.plot import on_axes
+
+        return on_axes(self._asked(quantities, at, given, window), vary, log, lang, ax)
+
+    def table(
+        self,
+        *quantities: str,
+        vary: Mapping[Any, Any],
+        at: Any = None,
+        given: Any = None,
+        window: int | None = None,
+        digits: int | None = None,
+        decimals: int | None = None,
+        lang: str = "en",
+    ) -> "Table":
+        """The values of the quantities, with `vary` as in `plot`."""
+        from symrel.api.table import table_of
+
+        return table_of(self._asked(quantities, at, given, window), vary, digits, decimals, lang)
 
     def _sets(self, name: str) -> list[tuple[str, ...]]:
         sets = answer(self._subject.problem(name, Question()), self._subject.parameters, Request()).sets
@@ -182,6 +241,11 @@ class Model:
     def paths(self) -> list[tuple[str, ...]]:
         """The minimal paths, smallest first."""
         return self._sets("paths")
+
+    def _repr_html_(self) -> str:
+        from symrel.render.notebook import model_html
+
+        return model_html(self._subject)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}{' ' + repr(self.title) if self.title else ''}>"

@@ -14,17 +14,23 @@ from symrel.algebra.digits import Number, valid_digits
 from symrel.algebra.floats import Floats
 from symrel.algebra.naming import Formula
 from symrel.algebra.shapes import plain
-from symrel.algebra.tex_maths import tex
 from symrel.errors import InputError, OutOfReachError
 from symrel.render.json_output import shaped
+from symrel.render.latex.prose import TexWords
 from symrel.render.latex.snippets import formula_tex
 from symrel.render.terminal import formula_lines
 from symrel.render.words import Words
 from symrel.results.answers import Answer, Request, answer, checked_formula
+from symrel.results.forms import Form, in_forms
 from symrel.results.problem import Problem, Subject
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from symrel.api.derivation import Derivation
+    from symrel.api.sweeps import Asked
+    from symrel.api.table import Table
+    from symrel.api.verdict import Verdict
 
 
 @dataclass(frozen=True)
@@ -66,8 +72,9 @@ class Result:
     They add to or override the model's own. `t` is the time, and `s` the variable of a transform.
     """
 
-    def __init__(self, subject: Subject, problem: Problem) -> None:
-        self._subject, self._problem = subject, problem
+    def __init__(self, subject: Subject, problem: Problem, forms: Sequence[Form] = ()) -> None:
+        self._subject, self._plain, self._forms = subject, problem, forms
+        self._problem = in_forms(subject, problem, forms)
 
     @cached_property
     def _formula(self) -> Formula | None:
@@ -102,7 +109,7 @@ class Result:
         result = self
         if given:  # a value may be a count, which changes the problem itself
             subject = replace(self._subject, parameters=self._subject.parameters.updated(given))
-            result = Result(subject, subject.problem(self._problem.quantity.name, self._problem.question))
+            result = Result(subject, subject.problem(self._problem.quantity.name, self._problem.question), self._forms)
         variable = result._problem.variable
         if variable is not None and times.keys() - {variable.name}:
             raise InputError(f"this result is a function of {variable}. Give {variable}=… instead.")
@@ -112,6 +119,8 @@ class Result:
 
     def _numbers(self, at: Any) -> Sequence[Number]:
         variable, parameters = self._problem.variable, self._subject.parameters
+        if any(form.kind == "series" for form in self._forms):
+            raise InputError("a series has no value. Use expr.removeO(), or the result that it came from.")
         lacking = [variable] if variable is not None and at is None else []
         point = {**parameters.values, **({variable: at} if variable else {})}
         if lacking or (evaluation := self._problem.evaluate(point)) is None:
@@ -154,15 +163,94 @@ class Result:
 
         return evaluate
 
-    def latex(self) -> str:
-        """The formula for maths mode, followed by the definitions of its named parts."""
-        return formula_tex(self._problem, self._required_formula())
+    def _in_form(self, *form: Any) -> "Result":
+        return Result(self._subject, self._plain, (*self._forms, Form(*form)))
 
-    def derivation(self, *, method: str = "laplace", at: Any = None, digits: int = 5) -> "Derivation":
+    def factored(self) -> "Result":
+        """The same result as a product of factors."""
+        return self._in_form("factored")
+
+    def expanded(self) -> "Result":
+        """The same result multiplied out."""
+        return self._in_form("expanded")
+
+    def partial_fractions(self, symbol: str | sympy.Symbol | None = None) -> "Result":
+        """The same result in partial fractions: by default in s, or in its only symbol."""
+        return self._in_form("partial-fractions", symbol)
+
+    def series(self, small: str | sympy.Expr, terms: int = 3) -> "Result":
+        """The first terms that are not zero, in powers of t, of a parameter, or of one such as "1 - p"."""
+        return self._in_form("series", small, terms)
+
+    def derivative(self, symbol: str | sympy.Symbol) -> "Result":
+        """The partial derivative in a parameter, or in t."""
+        return self._in_form("derivative", symbol)
+
+    def elasticity(self, symbol: str | sympy.Symbol) -> "Result":
+        """The relative change of the result for a relative change of a parameter."""
+        return self._in_form("elasticity", symbol)
+
+    def _asked(self, at: Any) -> "Asked":
+        from symrel.api.sweeps import Asked
+
+        problem = self._problem
+        time = None if at is None else self._subject.parameters.number(at, "at", positive=problem.question.laplace)
+        return Asked(self._subject, [problem.quantity.name], problem.question, time, self._forms)
+
+    def plot(
+        self,
+        *,
+        vary: Mapping[Any, Any] | None = None,
+        at: Any = None,
+        log: bool | None = None,
+        lang: str = "en",
+        ax: "Axes | None" = None,
+    ) -> "Axes":
+        """As `Model.plot`, for this result."""
+        from symrel.api.plot import on_axes
+
+        return on_axes(self._asked(at), vary, log, lang, ax)
+
+    def table(
+        self,
+        *,
+        vary: Mapping[Any, Any],
+        at: Any = None,
+        digits: int | None = None,
+        decimals: int | None = None,
+        lang: str = "en",
+    ) -> "Table":
+        """As `Model.table`, for this result."""
+        from symrel.api.table import table_of
+
+        return table_of(self._asked(at), vary, digits, decimals, lang)
+
+    def latex(self, *, lang: str = "en") -> str:
+        """The formula for maths mode, followed by the definitions of its named parts."""
+        return formula_tex(self._problem, self._required_formula(), TexWords(language=lang))
+
+    def _require_unchanged(self, what: str) -> None:
+        for form in self._forms:
+            if form.kind in ("series", "derivative", "elasticity"):
+                raise InputError(f"{what}: it is not offered after {form.kind}(). Use the result that this came from.")
+
+    def derivation(self, *, method: str = "laplace", at: Any = None, digits: int = 5, lang: str = "en") -> "Derivation":
         """The steps that lead to this quantity. `at` is the time at which its value is shown."""
         from symrel.api.derivation import Derivation
 
-        return Derivation(self._subject, [self._problem.quantity.name], self._problem.question, method, at, digits)
+        self._require_unchanged("derivation")
+        problem = self._problem
+        return Derivation(self._subject, [problem.quantity.name], problem.question, method, at, digits, lang)
+
+    def check(
+        self, answer: Any, values: Mapping[Any, Any] | None = None, /, *, lang: str = "en", **named: Any
+    ) -> "Verdict":
+        """Judge a formula or a number, given as text, as a number or in sympy. Unreadable text raises `InputError`."""
+        from symrel.api.verdict import check_answer
+
+        self._require_unchanged("check")
+        result, at = self._at(values, named)
+        return check_answer(result._subject, result._plain, answer, at, lang)
 
     def cross_check(self, values: Mapping[Any, Any] | None = None, /, *, digits: int = 15, **named: Any) -> CrossCheck:
         """Hold the formula and the value to independent numerics. A disagreement raises `CrossCheckError`."""
@@ -175,10 +263,9 @@ class Result:
         return self.expr
 
     def _repr_latex_(self) -> str | None:
-        if self._formula is None:
-            return None
-        left = f"{tex(self._problem.symbol)} = " if self._problem.shape == "scalar" else ""
-        return rf"$\displaystyle {left}{self.latex()}$"
+        from symrel.render.notebook import formula_display
+
+        return self._formula and formula_display(self._problem, self._formula)
 
     def __repr__(self) -> str:
         if self._formula is None:

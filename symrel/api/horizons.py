@@ -1,0 +1,91 @@
+"""The times at which a curve is drawn, from the model's own time scales."""
+
+import math
+from collections.abc import Callable, Sequence
+from itertools import product
+
+import sympy
+
+from symrel.algebra import guarded
+from symrel.algebra.names import S, T
+from symrel.api.sweeps import Sweep
+from symrel.errors import InputError
+from symrel.results.parameters import Values
+from symrel.results.quantities import OF_A_LIFETIME
+from symrel.results.ranges import Varied, spread
+from symrel.structures.fault_tree import FaultTree
+from symrel.structures.piecewise import SinceTest
+
+_INTERVALS = 120
+_SETTLED = 0.02
+_ROUND = (1, sympy.Rational(3, 2), 2, 3, 4, 5, 6, 8)
+_FURTHEST = 40  # times the typical time
+_TESTS_SHOWN, _MOST_TESTS = 4, 400
+_DECADES_ON_A_LOG_AXIS = 4
+
+
+def times_for(sweeps: Sequence[Sweep], varied: Sequence[Varied], until: sympy.Expr | None, *, log: bool) -> Varied:
+    """From 0 to `until`, or else until every line has settled."""
+    timed = [sweep for sweep in sweeps if sweep.problem.variable]
+    ends = product(*({x.values[0], x.values[-1]} for x in varied))
+    places = [dict(zip((x.symbol for x in varied), row, strict=True)) for row in ends]
+    if until == 0:
+        raise InputError("--at: the curve is drawn from 0 to this time. Give one above zero.")
+    end = until or max(_horizon(sweep, place) for sweep in timed for place in places)
+    if timed[0].problem.variable == S:
+        middle = until or 10 / end
+        return spread(S, middle / 100, middle * (1 if until else 100), _INTERVALS)
+    if log and all(sweep.name in ("unreliability", "unavailability") for sweep in timed):
+        evenly = spread(T, end / 10**_DECADES_ON_A_LOG_AXIS, end, _INTERVALS)
+    else:  # points crowd near 0, where fast terms die out
+        shares = (sympy.Rational(k * k * (k + 2 * _INTERVALS), 3 * _INTERVALS**3) for k in range(_INTERVALS + 1))
+        evenly = Varied(T, [end * share for share in shares], is_range=True)
+    jumps = set()
+    for interval, first in {test for place in places for test in _tests(timed[0], place)}:
+        count = int((end - first) / interval) + 1
+        if count <= _MOST_TESTS:
+            jumps |= {first + k * interval + side * interval / 10**6 for k in range(count) for side in (0, 1)}
+    times = sorted({*evenly.values, *(time for time in jumps if evenly.values[0] < time < end)})
+    return Varied(T, times, is_range=True, geometric=evenly.geometric)
+
+
+def _tests(sweep: Sweep, place: Values) -> set[tuple[sympy.Expr, sympy.Expr]]:
+    """The interval and the first time of each periodic test. The curve jumps at those times."""
+    subject = sweep.posed(place)[0]
+    if not isinstance(subject, FaultTree) or subject.parameters.missing:
+        return set()
+    tests = {test for chance in set(subject.chances.values()) for test in chance.q.atoms(SinceTest)}
+    values = subject.parameters.values
+    return {(guarded.substitute(x.args[1], values), guarded.substitute(x.args[2], values)) for x in tests}
+
+
+def _horizon(sweep: Sweep, place: Values) -> sympy.Expr:
+    subject, problem = sweep.posed(place)
+    if subject.parameters.missing:
+        sweep.numbers({**place, problem.variable: sympy.S.One})  # says which value is missing, if one is needed
+    typical = problem.typical_time(subject.parameters.completed)
+    if tests := _tests(sweep, place):
+        return max(first + _TESTS_SHOWN * interval for interval, first in tests)
+    if problem.variable == S or isinstance(subject, FaultTree):
+        return typical
+    # A hazard rate may grow for ever: it is of interest while the system may still work.
+    guide = Sweep(sweep.asked, "reliability", sweep.varied, 6) if sweep.name in OF_A_LIFETIME else sweep
+
+    def at(time: sympy.Expr) -> list[float]:
+        """Near 1, the complement keeps the digits."""
+        numbers = guide.numbers({**place, T: time})
+        return [float(x.complement() if near else x) for x, near in zip(numbers, near_one, strict=True)]
+
+    near_one = [guide.problem.probability and float(x) > 0.5 for x in guide.numbers({**place, T: typical})]
+    return _settling(at, typical)
+
+
+def _settling(at: Callable[[sympy.Expr], list[float]], typical: sympy.Expr) -> sympy.Expr:
+    """The first round time after which the values stay close to where they end."""
+    power = math.floor(float(sympy.log(typical, 10).evalf()) + 1e-9)
+    lengths = [step * sympy.Integer(10) ** decade for decade in range(power - 2, power + 2) for step in _ROUND]
+    lengths = [length for length in lengths if length <= _FURTHEST * typical]
+    samples = [at(time) for time in (lengths[0] / 100, *lengths)]
+    moves = [max(abs(x - end) for x, end in zip(sample, samples[-1], strict=True)) for sample in samples]
+    unsettled = [k for k, move in enumerate(moves) if move > max(moves) * _SETTLED]
+    return lengths[max(unsettled)] if unsettled else typical

@@ -1,0 +1,209 @@
+"""Evaluate one quantity at many points, and cross-check a sample of them."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+import sympy
+from flint import acb, ctx
+
+from symrel.algebra.balls import is_infinite
+from symrel.algebra.digits import Number, UnresolvedError, bits
+from symrel.algebra.names import S, T
+from symrel.algebra.printing import python_text
+from symrel.algebra.shapes import size
+from symrel.errors import CrossCheckError, InputError, OutOfReachError
+from symrel.markov.problems import ChainProblem
+from symrel.results.answers import Request, answer, checked_formula, what_is_missing
+from symrel.results.forms import Form, in_forms
+from symrel.results.messages import Message, say
+from symrel.results.parameters import Values
+from symrel.results.problem import Problem, Question, Subject
+from symrel.results.ranges import WINDOW, Varied
+
+Progress: TypeAlias = Callable[[Sequence[Any]], Iterable[Any]]  # yields the items, and may show how far it is
+
+_FEWEST_FOR_A_FORMULA = 12
+_MOST_STATES_FOR_A_FORMULA = 12
+_LONGEST_FORMULA = 3000
+
+
+@dataclass(frozen=True)
+class Asked:
+    """What a plot or a table is of."""
+
+    subject: Subject
+    names: Sequence[str]
+    question: Question
+    at: sympy.Expr | None
+    forms: Sequence[Form] = ()
+
+    def sweeps(self, names: Sequence[str], varied: Sequence[Varied], digits: int) -> list["Sweep"]:
+        symbols = {x.symbol for x in varied}
+        if WINDOW in symbols and self.question.window is not None:
+            raise InputError("--window: the window is varied too. Keep one of the two.")
+        if symbols & {T, S} and self.at is not None:
+            raise InputError("--at: the time is varied too. Keep one of the two.")
+        names = list(dict.fromkeys(map(self.subject.spelt, names)))
+        replace(self.question, window=1 if WINDOW in symbols else self.question.window).require_use(names)
+        return [Sweep(self, name, varied, digits) for name in names]
+
+    def with_first(self, varied: Sequence[Varied]) -> Subject:
+        """The subject at the first value of all that varies."""
+        values = {x.symbol: x.values[0] for x in varied if x.symbol not in (T, S, WINDOW)}
+        return replace(self.subject, parameters=self.subject.parameters.updated(values))
+
+    def fixed(self, varied: Sequence[Varied], problems: Sequence[Problem]) -> list[Message]:
+        """The values that do not vary, as sentences."""
+        symbols = {x.symbol for x in varied}
+        known = self.subject.parameters
+        moving = set(symbols)
+        for _ in known.given:  # a value may be written in one that varies
+            moving |= {x for x, value in known.given.items() if value.free_symbols & moving}
+        values = {x: value for x, value in known.resolved.items() if x not in moving}
+        values = values if len(values) <= 8 else {}
+        values |= {p.variable: self.at for p in problems if p.variable and self.at is not None}
+        sentences = [say("sweep.values", values=self.subject.value_list(values))] * bool(values)
+        if self.question.window is not None:
+            sentences.append(say("sweep.window", length=self.question.window))
+        if self.question.given is not None:
+            sentences.append(
+                say("sweep.given", age=self.subject.value_list({T: self.question.given}).items[0].sides[1])
+            )
+        return sentences
+
+
+@dataclass
+class Sweep:
+    """A place gives a value to each thing that varies."""
+
+    asked: Asked
+    name: str
+    varied: Sequence[Varied]
+    digits: int
+    methods: dict[str, None] = field(default_factory=dict)  # the routes that decided
+    notes: list[Message] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self._posed = lru_cache(64)(self._pose)
+        self._entries = lru_cache(8)(self._formula)
+        self._problems: dict[Any, tuple[Subject, Problem]] = {}
+        self.subject, self.problem = self.posed({x.symbol: x.values[0] for x in self.varied})
+        if self.problem.shape in ("sets", "matrix") or self.name == "structure":
+            raise InputError(f"{self.name}: it is not a number or a list of numbers. Ask symrel solve for it.")
+
+    def posed(self, place: Values) -> tuple[Subject, Problem]:
+        return self._posed(tuple((x, value) for x, value in place.items() if x not in (T, S)))
+
+    def _pose(self, place: tuple[tuple[sympy.Symbol, sympy.Expr], ...]) -> tuple[Subject, Problem]:
+        values, subject, question = dict(place), self.asked.subject, self.asked.question
+        if WINDOW in values:
+            question = replace(question, window=int(values.pop(WINDOW)))
+        if values:
+            subject = replace(subject, parameters=subject.parameters.updated(values))
+        return subject, in_forms(subject, subject.problem(self.name, question), self.asked.forms)
+
+    def time(self, place: Values) -> sympy.Expr | None:
+        return place.get(self.problem.variable, self.asked.at) if self.problem.variable else None
+
+    def numbers(self, place: Values) -> Sequence[Number]:
+        """Each is known to the digits of the sweep."""
+        try:
+            subject, problem = self.posed(place)
+            time = self.time(place)
+            point = {**subject.parameters.values, **({problem.variable: time} if problem.variable else {})}
+            found = None if None in point.values() else self._evaluate(subject, problem, point)
+            if found is None:
+                raise InputError(f"there is no value to compute. {what_is_missing(problem, subject.parameters, time)}")
+            for number in found:
+                number.to(self.digits)
+        except (InputError, OutOfReachError) as error:
+            kind = InputError if isinstance(error, InputError) else OutOfReachError
+            raise kind(f"{self.name}{_where(place)}: {str(error).removeprefix(self.name + ': ')}") from None
+        return found
+
+    def _evaluate(self, subject: Subject, problem: Problem, point: Values) -> Sequence[Number] | None:
+        if (found := self._by_formula(subject, problem, point)) is not None:
+            return found
+        evaluation = problem.evaluate(point)
+        return None if evaluation is None else evaluation.numbers
+
+    def _by_formula(self, subject: Subject, problem: Problem, point: Values) -> Sequence[Number] | None:
+        """A small chain is solved once, in symbols. Other models keep their own work from one point to the next."""
+        many = any(len(x.values) >= _FEWEST_FOR_A_FORMULA and x.symbol not in (T, S) for x in self.varied)
+        if not many or not isinstance(problem, ChainProblem) or subject.parameters.missing:
+            return None
+        if len(problem.solver.chain.states) > _MOST_STATES_FOR_A_FORMULA:
+            return None
+        self._problems.setdefault(problem.solver, (subject, problem))
+        entries = self._entries(problem.solver)
+        # A zero rate can change the graph, and at t = 0 balls cannot show that terms cancel exactly.
+        if (
+            entries is None
+            or point.get(T) == 0
+            or not problem.solver.at(point).chain.has_graph_of(problem.solver.chain)
+        ):
+            return None
+        try:
+            numbers = [Number(Number.of(entry, point).enclosure, lost=100) for entry in entries]
+            for number in numbers:
+                number.to(self.digits + 25)
+                if problem.probability:
+                    number.complement().to(self.digits + 25)
+        except (ZeroDivisionError, UnresolvedError):  # such as 0/0 where two rates meet
+            return None
+        return numbers
+
+    def _formula(self, solver: Any) -> list[sympy.Expr] | None:
+        subject, problem = self._problems[solver]
+        formula = checked_formula(problem, subject.parameters)
+        return formula.inlined if formula and sum(map(size, formula.inlined)) <= _LONGEST_FORMULA else None
+
+    def check(self, points: Sequence[tuple[Values, Sequence[Number]]], most: int) -> int:
+        """Hold at most `most` of the points, evenly spread from the first to the last, to the independent routes."""
+        count = min(most, len(points))
+        for k in range(count):
+            place, shown = points[k * (len(points) - 1) // max(1, count - 1)]
+            subject, problem = self.posed(place)
+            checked = answer(problem, subject.parameters, Request(self.time(place), self.digits, numeric=True))
+            if not all(self._agree(*pair) for pair in zip(shown, checked.numbers or (), strict=True)):
+                raise CrossCheckError(
+                    f"{self.name}{_where(place)}: the formula and the model disagree. Nothing was written. "
+                    "This is a fault in symrel: please report it with the model."
+                )
+            self.methods |= dict.fromkeys(comparison.method for comparison in checked.verdicts.comparisons)
+            quiet = ("note.numeric", "check.undecided", *(message.key for message in subject.warnings))
+            self.notes += [note for note in checked.notes if note.key not in quiet and note.key not in self._said]
+        return count
+
+    @property
+    def _said(self) -> set[str]:
+        return {note.key for note in self.notes}
+
+    def _agree(self, shown: Number, checked: Number) -> bool:
+        first, second = shown.to(self.digits + 25), checked.to(self.digits + 25)
+        with ctx.workprec(bits(self.digits + 30)):
+            return is_infinite(first) == is_infinite(second) and (
+                is_infinite(first) or acb(first).overlaps(acb(second))
+            )
+
+
+def require_variable(sweeps: Sequence[Sweep], varied: Sequence[Varied]) -> None:
+    """Refuse a time that nothing depends on."""
+    variables = {sweep.problem.variable for sweep in sweeps}
+    for symbol in {x.symbol for x in varied} & {T, S} - variables:
+        cure = "Vary a parameter instead." if variables == {None} else "Vary t, or s with --laplace."
+        raise InputError(f"--vary {symbol}: {sweeps[0].name} does not depend on {symbol}. {cure}")
+
+
+def checks_made(sweeps: Sequence[Sweep], checked: int, total: int) -> list[Message]:
+    methods = [say(f"method.{method}") for method in {m: None for sweep in sweeps for m in sweep.methods}]
+    notes = {note.key: note for sweep in sweeps for note in sweep.notes}
+    key = "sweep.checked.none" if not methods else "sweep.checked.all" if checked == total else "sweep.checked.some"
+    return [*notes.values(), say(key, count=checked, total=total, methods=methods)]
+
+
+def _where(place: Values) -> str:
+    values = ", ".join(f"{'window' if x == WINDOW else x} = {python_text(value)}" for x, value in place.items())
+    return values and f" at {values}"

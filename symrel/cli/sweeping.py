@@ -1,0 +1,85 @@
+"""`symrel plot` and `symrel table`."""
+
+import sys
+import time
+import warnings
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from symrel.api.sweeps import Asked
+from symrel.cli.options import Job
+from symrel.errors import InputError, quoted
+from symrel.files.output import require_writable, write_whole
+from symrel.render.words import Words
+
+_PATIENCE = 0.5  # seconds before progress is shown
+
+
+def table(
+    job: Job,
+    quantities: Sequence[str],
+    vary: Sequence[str],
+    *,
+    digits: int | None,
+    decimals: int | None,
+    lang: str,
+    output: Path | None,
+) -> None:
+    from symrel.api.table import FORMATS, Table, tabulate
+
+    if output is not None:
+        require_writable(output, FORMATS)
+    asked, words = _asked(job, quantities, lang)
+    sheet, style = tabulate(asked, [*map(_pair, vary)], digits, decimals, lang, _with_progress)
+    if output is None:
+        print(Table(sheet, style))
+    else:
+        Table(sheet, style).save(output)
+        print(*map(words, sheet.checks), f"Wrote {output}", sep="\n")
+
+
+def plot(
+    job: Job, quantities: Sequence[str], vary: Sequence[str], *, log: bool | None, lang: str, output: Path
+) -> None:
+    from symrel.api.plot import drawing
+
+    require_writable(output, (".png", ".svg", ".pdf", ".tex"))
+    asked, words = _asked(job, quantities, lang)
+    found, said = drawing(asked, [*map(_pair, vary)], log, words, _with_progress)
+    if (suffix := output.suffix.lower()) == ".tex":
+        from symrel.render.plots.pgf import plot_page
+
+        write_whole(output, plot_page(found, words).encode())
+    else:
+        from symrel.render.plots.canvas import picture_file
+
+        write_whole(output, picture_file(found, words, suffix))
+    print(*map(words, said), f"Wrote {output}", sep="\n")
+
+
+def _asked(job: Job, quantities: Sequence[str], lang: str) -> tuple[Asked, Words]:
+    words = Words(job.subject.time_unit, lang)
+    for message in job.subject.warnings:
+        warnings.warn(words(message), stacklevel=2)
+    return Asked(job.subject, quantities, job.question, job.at), words
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, equals, values = text.partition("=")
+    if not equals:
+        raise InputError(f"--vary {quoted(text)}: it has no = sign. Write it as --vary mu=1,2,5 or --vary t=0..1000.")
+    return name.strip(), values
+
+
+def _with_progress(items: Sequence[Any]) -> Iterator[Any]:
+    """On a terminal, a bar appears once the work has lasted a while."""
+    start = time.monotonic()
+    for done, item in enumerate(items):
+        if sys.stderr.isatty() and time.monotonic() - start > _PATIENCE:
+            from rich.console import Console
+            from rich.progress import track
+
+            yield from track(items[done:], "", console=Console(stderr=True), transient=True)
+            return
+        yield item

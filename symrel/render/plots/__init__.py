@@ -1,0 +1,1 @@
+"""Plots: through matplotlib, and as pgfplots."""
