@@ -16,7 +16,7 @@ _Point = tuple[float, float]
 
 # Centimetres. A picture up to these sizes is still legible when it is shrunk to the page.
 _WIDTH, _HEIGHT, _WIDEST = 18.5, 18.5, 25.0
-_LETTER, _LINE, _GAP = 0.165, 0.34, 0.25
+_LETTER, _LINE, _GAP = 0.177, 0.34, 0.25
 _SYMBOL, _HALF, _STEM, _RADIUS, _ROW = 0.62, 0.34, 0.24, 0.2, 0.52
 _FLAG = 0.9
 _LETTERS_IN_A_LINE, _LONGEST_NAME = 14, 42

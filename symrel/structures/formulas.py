@@ -91,11 +91,11 @@ def product(*factors: sympy.Expr) -> sympy.Expr:
 
 
 def product_of_powers(powers: Mapping[sympy.Expr, int]) -> sympy.Expr:
-    """Exponentials are merged into one, and sums in brackets come last."""
+    """Exponentials are merged into one. It follows the plain factors, and sums in brackets come last."""
     decays = {x: n for x, n in powers.items() if isinstance(x, sympy.exp)}
     if sum(decays.values()) > 1:
         powers = {**{x: n for x, n in powers.items() if x not in decays}, _merged(decays): 1}
-    ordered = sorted(powers, key=lambda x: isinstance(x, shapes.Terms))
+    ordered = sorted(powers, key=lambda x: (isinstance(x, shapes.Terms), isinstance(x, sympy.exp)))
     return mul(*(shapes.raised(x, powers[x]) for x in ordered))
 
 

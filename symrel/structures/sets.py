@@ -7,12 +7,11 @@ from dataclasses import dataclass
 
 from flint import arb, ctx
 
-from symrel.algebra.naming import Formula
 from symrel.errors import OutOfReachError
-from symrel.results.checks import Comparison, Route, Verdicts
+from symrel.results.checks import Comparison, Verdicts
 from symrel.results.messages import say
-from symrel.results.parameters import Parameters, Values
-from symrel.results.problem import Sets
+from symrel.results.parameters import Values
+from symrel.results.problem import Sets, WithoutFormula
 from symrel.structures.base import StructureProblem
 from symrel.structures.families import Family
 from symrel.structures.logic import simulate
@@ -24,7 +23,7 @@ _SAMPLE = 12
 
 
 @dataclass(kw_only=True)
-class MinimalSets(StructureProblem):
+class MinimalSets(WithoutFormula, StructureProblem):
     def __post_init__(self) -> None:
         self.shape = "sets"
 
@@ -78,12 +77,3 @@ class MinimalSets(StructureProblem):
             outcomes, own = divmod(outcomes, 1 << len(members) + 1)
             right += own == 1
         return right
-
-    def formula(self, parameters: Parameters) -> Formula:
-        raise OutOfReachError(f"{self.quantity.name} is a list of sets, and has no formula. Use symrel solve.")
-
-    def evaluate(self, point: Values) -> None:
-        return None
-
-    def routes(self, point: Values) -> list[Route]:
-        return []

@@ -32,7 +32,7 @@ _MOST_NAMED_GATES = 200
 def probability(scene: Scene, problem: Probability, first: Probability | None) -> None:
     working, symbol = scene.working, problem.symbol
     working.let(symbol, lambda: acb(scene.chances_by_gates(scene.structure)[problem.failure]))
-    if problem.quantity.name.endswith("reliability"):
+    if problem.quantity.name.endswith("reliability") and not (first and first.quantity.name.endswith("reliability")):
         working.say("tree.lasting")
     if first is None:
         with working.attempt(lambda: _by_diagrams(scene)):
