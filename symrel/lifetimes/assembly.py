@@ -236,8 +236,11 @@ class _OneLawLife(_AssemblyLife):
 
     def __init__(self, assembly: OneLaw, values: Values) -> None:
         self._assembly, self._values, self._law = assembly, values, assembly.law
-        self._alive, failed, self._density = assembly.law.functions(Balls(values))
+        self._alive, failed, self._own_density = assembly.law.functions(Balls(values))
         self._pair = lambda time: (self._alive(time), failed(time))
+
+    def _density(self, time: arb) -> arb:
+        return self._own_density(time)
 
     def alive(self, time: arb) -> arb:
         return self.pair(time)[0] if time.is_zero() else self._alive(time)

@@ -116,7 +116,10 @@ def beyond(expr: sympy.Expr, power: int, start: sympy.Expr) -> Closed | None:
     for (p, decays), c in terms.items():
         rates = dict(decays)
         if not rates:
-            return Closed(sympy.oo) if p == 0 and sure_sign(c) == 1 else None
+            # A constant makes the integral infinite only if the rest dies out, which it does not in 1 − e^(−1/t).
+            others = (kernel[1] for kernel in terms if kernel != (p, decays))
+            dying = all(rest and all(sure_sign(x) == 1 for pair in rest for x in pair) for rest in others)
+            return Closed(sympy.oo) if p == 0 and sure_sign(c) == 1 and dying else None
         if len(rates) == 1:
             ((shape, rate),) = decays
             order = sympy.expand_mul((p + power + 1) / shape)
@@ -147,6 +150,7 @@ def _gaussian_tail(a: sympy.Expr, b: sympy.Expr, power: int, start: sympy.Expr) 
 
 def _power_tail(expr: sympy.Expr, power: int, start: sympy.Expr) -> Closed | None:
     """Of c·tᵖ·(d + a·tᵝ)⁻ᵇ: the laws of Lomax and Burr, and the log-logistic law."""
+    expr = as_positive(expr, sympy.expand_power_base)
     sums = [factor for factor in sympy.Mul.make_args(expr) if monomial(factor) is None]
     if len(sums) != 1 or not sums[0].is_Pow or sums[0].exp.has(T):
         return None
@@ -154,11 +158,11 @@ def _power_tail(expr: sympy.Expr, power: int, start: sympy.Expr) -> Closed | Non
         monomial(sympy.Mul(*(x for x in sympy.Mul.make_args(expr) if x != sums[0]))) or (ONE, ZERO),
         -sums[0].exp,
     )
-    inside = dict(series(sums[0].base) or {})
+    inside: dict[Kernel, sympy.Expr] = dict(series(sums[0].base) or {})
     d = inside.pop((ZERO, frozenset()), None)
     if d is None or len(inside) != 1 or next(iter(inside))[1]:
         return None
-    (((shape, _), a),) = inside.items()
+    (shape, _), a = inside.popitem()
     q = sympy.expand_mul((p + power + 1) / shape)
     if any(sure_sign(x) != 1 for x in (a, d, shape, q)) or (b.is_Rational and abs(b) > 200):
         return None
@@ -177,11 +181,13 @@ def _power_tail(expr: sympy.Expr, power: int, start: sympy.Expr) -> Closed | Non
 
 def _gompertz_tail(expr: sympy.Expr, power: int, start: sympy.Expr) -> Closed | None:
     """Of exp(c − a·e^(bt))."""
-    terms = dict(series(expr.args[0]) or {}) if isinstance(expr, sympy.exp) and power == 0 else {}
+    terms: dict[Kernel, sympy.Expr] = (
+        dict(series(expr.args[0]) or {}) if isinstance(expr, sympy.exp) and power == 0 else {}
+    )
     c = terms.pop((ZERO, frozenset()), ZERO)
     if len(terms) != 1:
         return None
-    (((p, decays), a),) = terms.items()
+    (p, decays), a = terms.popitem()
     if p != 0 or dict(decays).keys() != {1}:
         return None
     b = -dict(decays)[ONE]
@@ -222,6 +228,7 @@ def _by_substitution(expr: sympy.Expr) -> sympy.Expr | None:
     if (single := monomial(expr)) is not None:
         # t·expr keeps (t/η)ᵝ together.
         return None if single[1] == -1 else _times_t(expr) / (single[1] + 1)
+    expr = expr.replace(sympy.tanh, lambda x: sympy.sinh(x) / sympy.cosh(x))
     for guess in _guesses(expr):
         try:
             slope = guess.diff(T)
@@ -252,8 +259,8 @@ def _guesses(expr: sympy.Expr) -> Iterator[sympy.Expr]:
         inner = factor.args[0] if factor.args else T
         if factor.func in partners:
             yield partners[factor.func](inner)
-        if factor.func in (sympy.log, sympy.tanh):
-            yield inner * factor - inner if factor.func is sympy.log else sympy.log(sympy.cosh(inner))
+        if factor.func is sympy.log:
+            yield inner * factor - inner
 
 
 def _square_roots(expr: sympy.Expr) -> Iterator[sympy.Expr]:

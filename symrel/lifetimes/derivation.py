@@ -74,7 +74,7 @@ def derive_quantity(working: Working, problem: Problem, *, heading: bool = True)
         working.heading(f"quantity.{name}")
     answer = working.answers.get(name)
     with working.testing_at(scene.point):
-        if (name != "reliability" or problem.age is not None) and heading | (problem.age is not None):
+        if (name != "reliability" or problem.age is not None) and (heading or problem.age is not None):
             scene.recall("reliability")
         if problem.age is not None and not any(x in working.results for x in OF_A_LIFETIME):
             working.say("note.given", age=Measure(given_number(problem.age), 1, 6))
@@ -94,6 +94,7 @@ def _with_formula(scene: Scene) -> None:
     closed = problem.closed and (answer is None or answer.formula) and problem.closed_in(scene.forms)
     if not closed:
         raise TooLargeError
+    sides: steps.Sides
     if closed.expr == sympy.oo:
         working.say("life.never-fails" if scene.life.limit > 0 else "life.diverges")
         sides = []
@@ -127,11 +128,11 @@ def _without_formula(scene: Scene) -> None:
         scene.recall("density")
         working.say("life.mode")
         working.say("life.by-search")
-        working.results["mode"] = say("life.no-closed-form")  # type: ignore[assignment]
+        working.results["mode"] = say("life.no-closed-form")
     elif problem.name in ("mttf", "variance", "mrl"):
         working.say(f"life.definition.{problem.name}")
         working.say("life.by-quadrature")
-        working.results[problem.name] = say("life.no-closed-form")  # type: ignore[assignment]
+        working.results[problem.name] = say("life.no-closed-form")
     else:
         working.say("too-large")
 

@@ -89,7 +89,13 @@ def _stays_positive(base: sympy.Expr) -> bool:
 
 
 def _root(value: sympy.Expr, power: sympy.Expr) -> sympy.Expr:
-    if value.is_Rational and value.p == 1 and not (value ** (1 / power)).is_Rational:
+    if (
+        value.is_Rational
+        and value.p == 1
+        and power.is_Rational
+        and power > 0
+        and not (value ** (1 / power)).is_Rational
+    ):
         # sympy would write 2^(−1/3) as 2^(2/3)/2.
         return shapes.Factors(shapes.raised(1 / value, shapes.arrange(-1 / power)))
     return positive_power(value, 1 / power)

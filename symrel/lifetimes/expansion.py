@@ -154,7 +154,9 @@ class AssemblyForms(Forms):
             return found
         # Term by term, which keeps the order of inclusion and exclusion.
         parts = [beyond(loose(term), power, ZERO) for term in shapes.terms_of(self.sum_of_terms)]
-        return found.but(shortest([add(*(neat(part.expr) for part in parts)) if all(parts) else None, found.expr]))
+        return found.but(
+            shortest([add(*(neat(part.expr) for part in parts if part)) if all(parts) else None, found.expr])
+        )
 
     def in_one_unknown(self, unknown: sympy.Symbol) -> tuple[sympy.Expr, sympy.Expr] | None:
         if len(self._laws) > 1 or self._polynomial is None or self._polynomial.top.total_degree() < 2:

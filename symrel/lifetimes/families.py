@@ -48,9 +48,11 @@ class StatedForms(LawForms):
         sums = self.law.expr.atoms(sympy.Add)
         odds = {x: x / (1 + x) for x in sorted(self.law.symbols, key=str) if 1 - x in sums}
         terms = series(self.law.expr.xreplace(odds).diff(T)) if odds and self.law.kind != "hazard" else None
-        if terms and all(p == 0 and dict(decays).keys() == {1} for p, decays in terms):
-            if {sure_sign(sympy.together(c)) for c in terms.values()} == {-1}:
-                return Closed(ZERO, tuple(1 - x for x in odds))
+        if terms and all(
+            p == 0 and dict(decays).keys() == {1} and sure_sign(sympy.together(c)) == -1
+            for (p, decays), c in terms.items()
+        ):
+            return Closed(ZERO, tuple(1 - x for x in odds))
         return super().mode()
 
     def beyond(self, power: int, start: sympy.Expr) -> Closed | None:

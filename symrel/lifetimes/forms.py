@@ -57,12 +57,8 @@ class Forms:
 
     @property
     def is_memoryless(self) -> bool:
-        terms = series(self.expanded) if self.expanded is not None else None
-        return (
-            bool(terms)
-            and all(p == 0 and dict(decays).keys() == {1} and c == 1 for (p, decays), c in terms.items())
-            and len(terms) == 1
-        )
+        terms = (series(self.expanded) if self.expanded is not None else None) or {}
+        return [(p, dict(decays).keys(), c) for (p, decays), c in terms.items()] == [(0, {1}, 1)]
 
     @cached_property
     def sum_of_terms(self) -> sympy.Expr | None:
@@ -127,11 +123,9 @@ class Forms:
         return None
 
     def mode(self) -> Closed | None:
-        plain_functions = self.expanded is not None and not any(
-            T in x.free_symbols for x in self.expanded.atoms(shapes.Shape)
-        )
-        density = -self.expanded.diff(T) if plain_functions else loose(self.density)
-        if nodes(density) > 4 * LARGEST_REWRITTEN or any(T in x.free_symbols for x in density.atoms(shapes.Shape)):
+        whole = self.expanded
+        density = -whole.diff(T) if whole is not None and _is_elementary(whole) else loose(self.density)
+        if nodes(density) > 4 * LARGEST_REWRITTEN or not _is_elementary(density):
             return None
         found = equations.stationary(density, self.naming) if density != 0 else Closed(sympy.oo)
         return found and found.but(neat(found.expr))
@@ -139,7 +133,7 @@ class Forms:
     def slope_of_density(self, symbol: sympy.Expr) -> sympy.Expr | None:
         """f'(t), perhaps as a multiple of `symbol`, which stands for f(t)."""
         density = loose(self.density)
-        if nodes(density) > LARGEST_REWRITTEN or any(T in x.free_symbols for x in density.atoms(shapes.Shape)):
+        if nodes(density) > LARGEST_REWRITTEN or not _is_elementary(density):
             return None
         if any(x.is_Add and x.has(sympy.exp) and x.has(T) for x in sympy.preorder_traversal(density)):
             return neat(sympy.expand_mul(density.diff(T)))
@@ -208,6 +202,11 @@ class ExponentialForms(Forms):
     def transform(self, name: str) -> sympy.Expr | None:
         function = {"reliability": self._function, "unreliability": self._failed}.get(name)
         return tidy((function or self._failed.derivative()).transform)
+
+
+def _is_elementary(expr: sympy.Expr) -> bool:
+    """Whether sympy can differentiate it in t."""
+    return not any(T in part.free_symbols for part in expr.atoms(shapes.Shape))
 
 
 def tail_of(function: ExponentialPolynomial, power: int) -> ExponentialPolynomial | None:

@@ -1,8 +1,7 @@
 """The nine quantities of a lifetime, as problems that the rest of symrel can answer."""
 
-import itertools
-import random
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from decimal import Decimal
 from functools import cached_property, partial
 
 import numpy as np
@@ -10,8 +9,8 @@ import sympy
 from flint import acb, arb, ctx
 
 from symrel.algebra import floats, shapes
-from symrel.algebra.balls import Enclosure, is_infinite
-from symrel.algebra.digits import Number, bits, precisions
+from symrel.algebra.balls import Enclosure, enclose, is_infinite
+from symrel.algebra.digits import Number
 from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.names import S, reading_order
 from symrel.algebra.naming import Formula, Naming
@@ -24,9 +23,10 @@ from symrel.lifetimes.arithmetics import real
 from symrel.lifetimes.calculus import Closed
 from symrel.lifetimes.conditional import IN_TIME, closed_form, ratio_of_survivors
 from symrel.lifetimes.forms import Forms
-from symrel.lifetimes.life import INFINITE, Life
-from symrel.lifetimes.survival import Survival, Witness
-from symrel.results.checks import Reading, Route, UndecidedError
+from symrel.lifetimes.life import Life
+from symrel.lifetimes.points import candidates
+from symrel.lifetimes.survival import Survival
+from symrel.results.checks import Reading, Route
 from symrel.results.curves import round_time
 from symrel.results.messages import Measure, Message, Relation, equal, say
 from symrel.results.parameters import Parameters, Values
@@ -35,7 +35,6 @@ from symrel.results.quantities import QUANTITIES
 
 _SEARCHED = ("median", "mode")
 _TRANSFORMABLE = ("reliability", "unreliability", "density")
-_DRAWS = 60
 _PRECISION = 256
 _MOST_LOST_IN_A_SEARCH = 1200
 _LONGEST_EQUATION = 50
@@ -56,8 +55,12 @@ class LifetimeProblem(Problem):
         symbol = super().symbol
         if self.age is None or symbol.parts[1]:
             return symbol
-        age = unicode_text(self.age)
+        age = format(given, "f") if isinstance(given := given_number(self.age), Decimal) else ""
         return symbol.but(subscript=age if len(age) <= 7 and age.replace(".", "").isdigit() else "age")
+
+    @property
+    def _is_new(self) -> bool:
+        return self.age is None or (self.age == 0 and self.survival.starts_working)
 
     def forms(self, naming: Naming) -> Forms:
         return self.survival.forms(naming, {} if self.parameters.missing else self.parameters.values)
@@ -67,7 +70,7 @@ class LifetimeProblem(Problem):
         if self.variable == S:
             image = forms.transform(self.name)
             return None if image is None else Closed(image)
-        return closed_form(forms, self.name, None if self.age == 0 and self.survival.starts_working else self.age)
+        return closed_form(forms, self.name, None if self._is_new else self.age)
 
     @cached_property
     def _general(self) -> tuple[Closed | None, Forms | None]:
@@ -119,9 +122,9 @@ class LifetimeProblem(Problem):
         with ctx.workprec(4 * _PRECISION):
             if not all(real(self._inlined(margin), values) > 0 for margin in closed.margins):
                 return False
-        if closed.expr.has(Area):
-            with ctx.workprec(_PRECISION):
-                return self.name != "variance" or not self.survival.life(values).diverges(1)
+        with ctx.workprec(_PRECISION):
+            if closed.expr.has(Area) and self.name == "variance" and self.survival.life(values).diverges(1):
+                return False
         return self._within_assumptions(values)
 
     def _is_valid(self, values: Values) -> bool:
@@ -132,7 +135,18 @@ class LifetimeProblem(Problem):
         return True
 
     def formula_applies(self, values: Values) -> bool:
-        return self.closed is not None and self._is_valid(values) and self._holds(self.closed, values)
+        if self.closed is None or not self._is_valid(values):
+            return False
+        if self._within_assumptions(values):
+            return self._holds(self.closed, values)
+        # It was derived for positive parameters, and often holds for others too.
+        point = {**values, T: self.typical_time(values), S: 1 / self.typical_time(values)}
+        with ctx.workprec(_PRECISION):
+            try:
+                printed = acb(enclose(self._inlined(self.closed.expr), point))
+            except ZeroDivisionError:
+                return False
+            return printed.is_finite() and (true := self.enclosure(point)).is_finite() and true.overlaps(printed)
 
     def special_formula(self, values: Values) -> Formula | None:
         closed = self.closed
@@ -221,7 +235,7 @@ class LifetimeProblem(Problem):
         return acb(self._read(self.survival.life(point), point).complement)
 
     def _age(self) -> arb | None:
-        return None if self.age is None else real(self.age, {})
+        return None if self._is_new else real(self.age, {})
 
     def _read(self, life: Life, point: Values) -> Reading:
         at = real(self.variable, point) if self.variable else arb(0)
@@ -242,27 +256,13 @@ class LifetimeProblem(Problem):
 
     def routes(self, point: Values) -> list[Route]:
         witnesses = self.survival.witnesses(point, self.name in _SEARCHED)
-        return [
-            Route(witness.method, witness.precise, partial(self._testimony, witness, point)) for witness in witnesses
-        ]
+        extra = 2 if self.name == "mode" else 1  # a parabola loses half of the digits
+        return [witness.route(partial(self._reading, point), extra) for witness in witnesses]
 
-    def _testimony(self, witness: Witness, point: Values, digits: int) -> list[Reading]:
-        """More digits are asked of a route for as long as subtraction eats them."""
-        for spare in (5, 18, 90, 400) if witness.precise else (5,):
-            wanted = (digits + spare) * (2 if self.name == "mode" else 1)
-            with ctx.workprec(next(precisions(wanted + 20))):
-                life = witness.life(wanted)
-                try:
-                    if self.name in _SEARCHED:
-                        reading = Reading(self._confirmed(life, point, digits, bits(wanted) if witness.precise else 48))
-                    else:
-                        reading = self._read(life, point)
-                except ZeroDivisionError:
-                    raise UndecidedError("reason.range") from None
-            balls = [ball for ball in (reading.value, reading.complement) if ball is not None]
-            if not witness.precise or all(x == INFINITE or x.rel_accuracy_bits() >= bits(30) for x in balls):
-                return [reading]
-        raise UndecidedError("reason.rounding")
+    def _reading(self, point: Values, life: Life, digits: int, precision: int) -> Reading:
+        if self.name in _SEARCHED:
+            return Reading(self._confirmed(life, point, digits, precision))
+        return self._read(life, point)
 
     def _confirmed(self, life: Life, point: Values, digits: int, precision: int) -> arb:
         evaluation = self.evaluate(point)
@@ -302,42 +302,6 @@ class LifetimeProblem(Problem):
             return row[np.newaxis]
 
         return quickly
-
-
-def candidates(survival: Survival, parameters: Parameters, *, near_first: bool = False) -> Iterator[Values]:
-    """Seeded points at which the model is a lifetime: the usual one, then others over more decades.
-
-    With an age, points near the values come first, since at others next to nothing would survive to it.
-    """
-    generator, symbols = random.Random(1), sorted(survival.symbols, key=reading_order)
-
-    def moved(point: Values, low: int, high: int, decades: int = 0) -> Values:
-        factors = (
-            sympy.Rational(generator.randint(low, high), 100)
-            * sympy.Integer(10) ** generator.randint(-decades, decades)
-            for _ in symbols
-        )
-        return {**point, **{x: point[x] * factor for x, factor in zip(symbols, factors, strict=True)}}
-
-    def points() -> Iterator[Values]:
-        near = [] if parameters.missing else [moved(parameters.values, 83, 119) for _ in range(4)]
-        yield from near if near_first else ()
-        yield parameters.drawn
-        yield from (moved(parameters.drawn, 100, 900, k // 15) for k in range(_DRAWS))
-        yield from ({**parameters.drawn, **{x: parameters.drawn[x] / 10**k for x in symbols}} for k in range(1, 13))
-        for x, decades in itertools.product(symbols[:4], (3, -3, 6, -6, 9, -9)):
-            point = moved(parameters.drawn, 700, 1500)
-            yield {**point, x: point[x] * sympy.Integer(10) ** decades}
-        yield from (*near, parameters.completed)
-
-    for point in points():
-        try:
-            for condition in parameters.conditions:
-                condition.enforce(point)
-            survival.validate(point)
-        except (InputError, OutOfReachError):
-            continue
-        yield point
 
 
 def _inequality(margin: sympy.Expr) -> Relation:

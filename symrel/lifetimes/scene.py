@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import sympy
 from flint import arb, ctx
@@ -104,8 +105,8 @@ class Scene:
 class Valued(shapes.Notation):
     """`Valued(name, time)`: a function at another time, such as R(t + 500). Its value is supplied."""
 
-    def written(self, printer: object) -> str:
+    def written(self, printer: Any) -> str:
         return printer(self.args[0]) + printer.bracketed(self.args[1])
 
-    def enclosed(self, point: object) -> object:
+    def enclosed(self, point: Any) -> Any:
         return point[self]

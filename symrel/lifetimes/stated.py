@@ -84,14 +84,14 @@ class Stated(Law):
 
     @cached_property
     def as_weibull(self) -> Weibull | None:
-        """The same law by name, if it is Weibull's with a plain rate or scale. Rayleigh's has neater forms of its own."""
+        """The same law by name, if it is Weibull's with a plain rate or scale. Rayleigh's is neater as it is."""
         single = monomial(-loose(self.reliability.args[0])) if isinstance(self.reliability, sympy.exp) else None
         if single is None or single[1] in (0, 2) or sure_sign(single[1]) != 1 or sure_sign(single[0]) != 1:
             return None
         if single[1].is_Rational and max(single[1].p, single[1].q) > 1000:
             return None
         rate = as_positive(single[0] ** (1 / single[1]))
-        return None if any(not part.exp.is_Integer for part in rate.atoms(sympy.Pow)) else Weibull(single[1], rate)
+        return None if any(part.exp != -1 for part in rate.atoms(sympy.Pow)) else Weibull(single[1], rate)
 
     def _key(self, values: Point) -> frozenset[tuple[sympy.Symbol, sympy.Expr]]:
         return frozenset((x, values[x]) for x in self.symbols)
@@ -119,7 +119,8 @@ class Stated(Law):
         if self.kind == "density":
             return arb(0)
         if self.kind == "hazard":
-            if diverges(_at(self.expr, values)) or far_values(_at(self.expr, values), 1) is None:
+            exposures = far_values(_at(T * self.expr, values), 1)
+            if exposures is None or exposures[1] > 1 or diverges(_at(self.expr, values)):
                 return arb(0)
             return (-integrate(Balls(values).compiled(self.expr), self.scales(values))).exp()
         found = far_values(_at(self.expr, values), 1)

@@ -106,7 +106,9 @@ def _moment(scene: Scene, power: int) -> Sides:
     working.say("life.term-by-term")
     whole = shapes.Integral(mul(raised(T, power), forms.sum_of_terms), T, ZERO, sympy.oo)
     working.let(whole, lambda: Area(*map(working.naming.inline, whole.args)).enclosed(scene.point))
-    apart = add(*(_unreduced(term, power) or neat(order * part.expr) for term, part in zip(terms, parts, strict=True)))
+    apart = add(
+        *(_unreduced(term, power) or neat(order * part.expr) for term, part in zip(terms, parts, strict=True) if part)
+    )
     return scene.fitting(*([] if power else [whole]), apart)
 
 

@@ -10,13 +10,17 @@ from dataclasses import dataclass
 import sympy
 from flint import ctx
 
+from symrel.algebra.digits import bits, precisions
 from symrel.algebra.floats import Floats
 from symrel.algebra.naming import Naming
 from symrel.lifetimes.forms import Forms
-from symrel.lifetimes.life import BallLife, Life
+from symrel.lifetimes.life import INFINITE, BallLife, Life
+from symrel.results.checks import LEAST_CHECKED_DIGITS, Reading, Route, UndecidedError
 from symrel.results.parameters import Values
 
 _REMEMBERED = 32
+_FLOAT_BITS = 48
+_LEAST_BITS = bits(LEAST_CHECKED_DIGITS)
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,22 @@ class Witness:
     method: str
     precise: bool
     life: Callable[[int], Life]
+
+    def route(self, read: Callable[[Life, int, int], Reading], extra: int) -> Route:
+        """`read` takes the life, the digits to check, and the bits that the life has: `extra` times as many."""
+
+        def testimony(digits: int) -> list[Reading]:
+            # More digits are asked for as long as subtraction eats them.
+            for spare in (5, 18, 90, 400):
+                wanted = (digits + spare) * extra
+                with ctx.workprec(next(precisions(wanted + 20))):
+                    reading = read(self.life(wanted), digits, bits(wanted) if self.precise else _FLOAT_BITS)
+                balls = [ball for ball in (reading.value, reading.complement) if ball is not None]
+                if not self.precise or all(x == INFINITE or x.rel_accuracy_bits() >= _LEAST_BITS for x in balls):
+                    return [reading]
+            raise UndecidedError("reason.rounding")
+
+        return Route(self.method, self.precise, testimony)
 
 
 class Survival(ABC):

@@ -37,7 +37,7 @@ def fault(kind: str, expr: sympy.Expr, values: Values, scales: Callable[[], Sequ
         if (time := negative_at(function)) is not None:
             return f"it is negative {_near(time)}, and a {kind} cannot be. Check its signs. {_UNBOUNDED_LIFE}"
         if diverges(lambda time: real(expr, {**values, T: time}), -1):
-            return f"its integral from 0 is infinite, so that R(t) would not start at 1. Check the powers of t in the {kind}."
+            return "its integral from 0 is infinite, so that R(t) would not start at 1. Check the powers of t."
         if kind == "hazard":
             return None
         if diverges(lambda time: real(expr, {**values, T: time})):
@@ -45,7 +45,8 @@ def fault(kind: str, expr: sympy.Expr, values: Values, scales: Callable[[], Sequ
         total = integrate(function, scales())
         if not abs(total - 1) < 1e-25:
             digits = 6 if abs(total - 1) > 1e-4 else 25
-            return f"its integral over t > 0 is {_short(total, digits)}, and that of a density is 1. Divide it by its integral, exactly."
+            cure = "Divide it by its exact integral."
+            return f"its integral over t > 0 is {_short(total, digits)}, and that of a density is 1. {cure}"
     return None
 
 

@@ -137,7 +137,7 @@ class _RouteLife(Life):
 class _MatrixLife(_RouteLife, BallLife):
     """For a chain whose poles are out of reach."""
 
-    route = "arb"
+    route: str | None = "arb"
 
     def __init__(self, chain: Chain) -> None:
         super().__init__(chain, lambda _: Balls())

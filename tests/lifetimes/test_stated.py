@@ -17,6 +17,7 @@ from symrel import InputError, Lifetime, OutOfReachError
         ("hazard", "a*exp(b*t)", "mode", "log(b/a)/b"),
         ("hazard", "beta/eta*(t/eta)^(beta - 1)", "median", "eta*log(2)**(1/beta)"),
         ("hazard", "lambda^2*t/(1 + lambda*t)", "reliability", "(1 + lambda*t)*exp(-lambda*t)"),
+        ("reliability", "(b/(b + t))^a", "mttf", "b/(a - 1)"),
         ("reliability", "1/(1 + a*t)", "median", "1/a"),
         ("reliability", "(1 + a*t)^(-b)", "mrl", "(1 + a*t)/(a*(b - 1))"),
         ("reliability", "1/(1 + (lambda*t)^beta)", "mttf", "pi/(beta*lambda*sin(pi/beta))"),
@@ -70,6 +71,20 @@ def test_the_values_decide_whether_the_mean_is_finite():
     mttf = Lifetime(reliability="(1 + t)^(-b)").mttf()
     assert [mttf.value(b=b) for b in (0.5, 1)] == [sympy.oo] * 2
     assert close(mttf.value(b=1.001), 1000)
+
+
+def test_a_constant_term_does_not_make_the_mean_infinite():
+    """Fréchet's law, whose mean is Γ(1 − 1/b) for b > 1."""
+    mttf = Lifetime(reliability="1 - exp(-t^(-b))").mttf()
+    assert mttf.expr != sympy.oo
+    assert close(mttf.value(b=2), sympy.sqrt(sympy.pi))
+
+
+def test_a_formula_may_hold_beyond_positive_parameters():
+    mttf = Lifetime(hazard="t^b", values={"b": -0.5}).mttf()
+    assert close(mttf.value(), 0.5)
+    assert not any("does not hold" in note for note in mttf.cross_check().notes)
+    assert any("does not hold" in note for note in Lifetime(hazard="exp(b*t)").mttf().cross_check(b=0).notes)
 
 
 def test_slow_convergence_is_out_of_reach_and_not_infinite():
