@@ -7,6 +7,7 @@ from pathlib import Path
 from xml.parsers import expat
 
 from symrel.errors import InputError, quoted
+from symrel.files.decoding import read_bytes
 
 _LARGEST_FILE = 30_000_000
 _DEEPEST = 100
@@ -72,13 +73,7 @@ class Element:
 
 
 def read_elements(path: Path) -> Element:
-    try:
-        with path.open("rb") as file:
-            data = file.read(_LARGEST_FILE + 1)
-    except OSError as error:
-        raise InputError(f"it cannot be read ({error.strerror}). Check the name and the folder.") from None
-    if len(data) > _LARGEST_FILE:
-        raise InputError(f"it is over {_LARGEST_FILE // 10**6} MB. Check that this is the right file.")
+    data = read_bytes(path, _LARGEST_FILE)
     try:
         return _parsed(data)
     except expat.ExpatError as error:
