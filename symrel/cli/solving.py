@@ -75,7 +75,7 @@ def _print_json(_: Subject, found: Sequence[Answer], digits: int, language: str)
 
     from symrel.render.json_output import json_document
 
-    print(json.dumps(json_document(found, digits, *[language] * (language != "en")), indent=2))
+    print(json.dumps(json_document(found, digits, language), indent=2))
 
 
 def _print_latex(subject: Subject, found: Sequence[Answer], digits: int, language: str) -> None:
@@ -89,7 +89,7 @@ def _print_latex(subject: Subject, found: Sequence[Answer], digits: int, languag
 def _print_text(subject: Subject, found: Sequence[Answer], digits: int, language: str) -> None:
     from symrel.render.terminal import terminal_lines
 
-    lines = terminal_lines(subject, found, digits, *[language] * (language != "en"))
+    lines = terminal_lines(subject, found, digits, language)
     if not sys.stdout.isatty():
         print("\n".join(text for text, _ in lines))
         return

@@ -75,16 +75,29 @@ def _mend(element: Element) -> None:
         element.tag = "munder" if element.tag == "msub" else "munderover"
     elif element.tag == "mi" and len(text) == 1 and "Α" <= text <= "Ω":
         element.set("mathvariant", "normal")
-    elif element.tag == "mi" and text in ("±", "′"):
-        element.tag, element.attrib = ("mo", {}) if text == "±" else ("mi", {"class": "prime"})
+    elif element.tag in ("msup", "msubsup") and element[-1].text == "′":
+        _lower_prime(element)
+    elif element.tag != "mtext" and text in ("±", "∂"):
+        element.tag = "mo" if text == "±" else "mi"
     elif element.tag == "mo" and text in ("/", "!", "*", "."):
         element.text = text.replace("*", "∗")
-        element.attrib |= {"lspace": "0", "rspace": "0"}
-    elif element.tag == "mo" and "minsize" in element.attrib:
-        element.attrib |= {"symmetric": "true", "lspace": "0", "rspace": "0"}
+        element.attrib |= {"lspace": "0.15em" if text == "*" else "0", "rspace": "0"}
+    elif element.tag == "mo" and "minsize" in element.attrib:  # a stretched bracket under a power sinks
+        size = element.attrib["minsize"]
+        element.attrib = {"stretchy": "false", "mathsize": size, "lspace": "0", "rspace": "0"}
     elif element.tag == "mover":
         element.set("accent", "true")
         element[1].set("stretchy", "false")
+
+
+def _lower_prime(scripted: Element) -> None:
+    """A font's prime is raised already. Above a subscript, it takes no width."""
+    base, *below, prime = scripted
+    primed, room = Element("mrow"), Element("mpadded", {"lspace": "0.1em"} | ({"width": "0"} if below else {}))
+    room.append(prime)
+    primed.extend([base, room])
+    scripted.tag = "msub" if below else "mrow"
+    scripted[:] = [primed, *below]
 
 
 def _space(row: Element) -> None:
