@@ -141,7 +141,7 @@ def _require_repair_start(chain: Chain) -> None:
     if len(chain.down) != 1 and not chain.keeps_failing:
         raise InputError(
             "a repair starts in the down states as they are entered in the long run, and here they are not. "
-            "Add repairs, or mark exactly one state as down."
+            "Add repairs, so that the system keeps failing and being restored."
         )
 
 

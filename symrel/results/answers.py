@@ -168,7 +168,7 @@ def what_is_missing(problem: Problem, parameters: Parameters, at: sympy.Expr | N
     needs = [f"values for {', '.join(map(str, parameters.missing))} ([values] or --set)"] if parameters.missing else []
     if problem.variable is not None and at is None:
         needs.append("a time (--at)" if problem.variable == T else "a value of s (--set s=…)")
-    return f"Give {' and '.join(needs)}."
+    return f"Give {' and '.join(needs)}." if needs else "It is a formula alone, so ask for it without --numeric."
 
 
 def _with(values: Values, problem: Problem, at: sympy.Expr | None) -> Values:
