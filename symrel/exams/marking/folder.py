@@ -1,0 +1,127 @@
+"""Read back the folder that `symrel exam` wrote."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import sympy
+
+from symrel.errors import InputError, located
+from symrel.exams.paper import LETTERS
+from symrel.files.models import read_model
+from symrel.render.words import require_language
+from symrel.results.problem import Problem, Question, Subject
+
+Place: TypeAlias = tuple[int, int]  # a question and a part, both from 1
+
+_WRITE_AGAIN = "Run symrel exam again, with the same file and seed."
+
+
+def label(place: Place) -> str:
+    """
+    >>> label((2, 1))
+    '2a'
+    """
+    question, part = place
+    return f"{question}{LETTERS[part - 1].lower()}" if part <= len(LETTERS) else f"{question}.{part}"
+
+
+@dataclass(frozen=True)
+class Option:
+    letter: str
+    value: str
+    right: bool
+    mistake: str | None
+
+
+@dataclass(frozen=True, eq=False)
+class Key:
+    """One part at one draw. Variants that share a draw share the object."""
+
+    model: Subject
+    values: Mapping[str, str]
+    ask: str
+    kind: str
+    time: str | None  # perhaps a formula in the parameters
+    entry: str | None  # the one state or component that is asked about
+    formula: str | None
+    value: Decimal | None
+    tolerance: Decimal | None
+    options: Sequence[Option]
+
+    @cached_property
+    def subject(self) -> Subject:
+        return replace(self.model, parameters=self.model.parameters.updated(self.values))
+
+    @cached_property
+    def problem(self) -> Problem:
+        return self.subject.problem(self.ask, Question())
+
+    @cached_property
+    def at(self) -> sympy.Expr | None:
+        return None if self.time is None else self.subject.parameters.number(self.time, "at")
+
+
+@dataclass(frozen=True)
+class Folder:
+    language: str
+    points: Mapping[Place, Decimal]
+    keys: Mapping[int, Mapping[Place, Key]]  # for each variant
+
+
+def read_folder(path: Path) -> Folder:
+    with located(str(path)):
+        if not (path / "exam.json").is_file():
+            raise InputError("it holds no exam.json. Give the folder that symrel exam wrote, then the answers.")
+        try:
+            return _folder(path, json.loads((path / "exam.json").read_bytes()))
+        except InputError:
+            raise
+        except OSError as error:
+            raise InputError(f"{error.filename} cannot be read ({error.strerror}). {_WRITE_AGAIN}") from None
+        except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError):
+            raise InputError(f"its exam.json or key.json is damaged. {_WRITE_AGAIN}") from None
+
+
+def _folder(path: Path, exam: Mapping[str, Any]) -> Folder:
+    if exam["format"] != 1:
+        raise InputError("a later version of symrel wrote it. Mark with that version.")
+    for name in ("key.json", *(question["model"] for question in exam["questions"])):
+        data = (path / name).read_bytes()
+        # Version control may have changed the line ends, which changes nothing.
+        digests = {hashlib.sha256(x).hexdigest() for x in (data, data.replace(b"\r\n", b"\n"))}
+        if exam["files"][name] not in digests:
+            raise InputError(f"{name} has changed since the papers were written. {_WRITE_AGAIN}")
+    models = [read_model(path / question["model"]) for question in exam["questions"]]
+    parts = {
+        (number, index): part
+        for number, question in enumerate(exam["questions"], 1)
+        for index, part in enumerate(question["parts"], 1)
+    }
+    keys: dict[int, dict[Place, Key]] = {}
+    shared: dict[str, Key] = {}
+    for entry in json.loads((path / "key.json").read_bytes()):
+        place = entry["question"], entry["part"]
+        key = _key(models[place[0] - 1], parts[place], entry)
+        keys.setdefault(entry["variant"], {})[place] = shared.setdefault(json.dumps({**entry, "variant": 0}), key)
+    if not keys or any(found.keys() != parts.keys() for found in keys.values()):
+        raise LookupError
+    points = {place: Decimal(part["points"]) for place, part in parts.items()}
+    return Folder(require_language(exam["lang"]), points, keys)
+
+
+def _key(model: Subject, part: Mapping[str, Any], entry: Mapping[str, Any]) -> Key:
+    options = [
+        Option(letter, choice["value"], choice["right"], choice["mistake"])
+        for letter, choice in zip(LETTERS, entry.get("choices", ()), strict=False)
+    ]
+    value, tolerance = (
+        Decimal(entry[name]) if entry["tolerance"] is not None else None for name in ("value", "tolerance")
+    )
+    asked = entry["ask"], entry["kind"], part["at"], part["of"]
+    return Key(model, entry["values"], *asked, entry["formula"], value, tolerance, options)

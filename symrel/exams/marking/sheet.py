@@ -1,0 +1,157 @@
+"""Read a sheet of answers, however a spreadsheet saved it."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from string import ascii_lowercase
+
+from symrel.errors import InputError, quoted
+from symrel.exams.marking.folder import Place, label
+from symrel.files.decoding import read_text
+
+_SEPARATORS = ",;\t|"
+_DECLARED = re.compile(r'\A"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)
+_STUDENT = re.compile(r"\b(students?|names?|candidate|id|etudiante?|eleve|nom|candidat)\b")
+_VARIANT = re.compile(r"(variante?|version|paper|sujet)( (number|numero|no|n))?")
+# 1a, 1(a), Q1.1, q1p1, "Question 1, part 2", with anything after it that is set apart: "1a (3 points)".
+_PART = re.compile(
+    r"(?:q|question)?[ _]*(?P<question>\d{1,4})"
+    r"(?:(?:[ ._,-]*(?:partie|part|p)[ _]*|[ ._,-]+)(?P<number>\d{1,3})"
+    r"|[ ._,-]*(?:partie |part )?\(?(?P<letter>[a-z])\)?)?\.?(?:(?: ?:| [-(\[]).*)?"
+)
+_DECIMAL = re.compile(r"[-+]?(?![1-9]\d{0,2}[.,]\d{3}$)\d+([.,])\d+(?:[eE][-+]?\d+)?")
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int
+    student: str
+    variant: str
+    others: Sequence[str]  # the cells of the columns that are only carried along
+    answers: dict[Place, str]
+    overflows: bool  # it has more cells than the header, so some may have slipped into the wrong column
+
+
+@dataclass(frozen=True)
+class AnswerSheet:
+    separator: str
+    places: Sequence[Place]  # the parts that have a column
+    in_order: bool  # the columns did not name their parts
+    others: Sequence[str]  # the headings of the columns that are only carried along
+    rows: Sequence[Row]
+
+    @property
+    def decimal_sign(self) -> str:
+        """That of most of its plain numbers. Spreadsheets turn to semicolons where the comma is taken."""
+        signs = [m[1] for row in self.rows for text in row.answers.values() if (m := _DECIMAL.fullmatch(text))]
+        return max(",." if self.separator == ";" else ".,", key=signs.count)
+
+
+def read_sheet(path: Path, places: Sequence[Place]) -> AnswerSheet:
+    if path.suffix.lower() in (".xlsx", ".xls", ".ods", ".numbers"):
+        raise InputError("it is a workbook. Save the sheet as CSV, and give that file.")
+    separator, (header, *records) = _from_header(read_text(path), places)
+    headings = header[1]
+    student, variant = _identity(headings) or (0, 1)
+    # A sheet joined from several repeats its header.
+    records = [(line, cells) for line, cells in records if any(cells) and _identity(cells) != (student, variant)]
+    if not records:
+        raise InputError("it has no row below its header. Add one row for each student.")
+    free = [k for k, heading in enumerate(headings) if k not in (student, variant) and heading]
+    columns = _named_columns(headings, free, places)
+    if in_order := not columns:
+        if len(free) != len(places):
+            raise InputError(f"line {header[0]}: no column names a part. Write the header as {_model(places)}.")
+        columns = dict(zip(places, free, strict=True))
+    others = [k for k in free if k not in columns.values()]
+    width = max(len(headings), min(len(cells) for _, cells in records))  # every row may end in a separator
+    last = max(student, variant, *free)
+
+    def row(line: int, cells: list[str]) -> Row:
+        overflows = any(cells[last + 1 :]) or (separator == "," and len(cells) > width)
+        cells = cells + [""] * len(headings)
+        answers = {place: cells[k] for place, k in columns.items()}
+        return Row(line, cells[student], cells[variant], [cells[k] for k in others], answers, overflows)
+
+    rows = [row(*record) for record in records]
+    return AnswerSheet(separator, sorted(columns), in_order, [headings[k] for k in others], rows)
+
+
+def _from_header(text: str, places: Sequence[Place]) -> tuple[str, list[tuple[int, list[str]]]]:
+    """The separator is the one that brings out a header. Whatever stands above that is a title."""
+    declared = _DECLARED.match(text)
+    lines = text.split("\n")
+    for start, line in enumerate(lines[:200]):
+        for separator in declared[1] if declared and declared[1] in _SEPARATORS else _SEPARATORS:
+            # A heading may be wrapped over several lines.
+            first = next(_reader("\n".join(lines[start : start + 100])[:20_000], separator), []) if line else []
+            if len(first) > 2 and _identity(list(map(_cell, first))):
+                return separator, list(_records("\n".join(lines[start:]), separator, start))
+    raise InputError(f"no row is a header with a student and a variant. Start the sheet with {_model(places)}.")
+
+
+def _reader(text: str, separator: str) -> Iterator[list[str]]:
+    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+
+
+def _records(text: str, separator: str, skipped: int) -> Iterator[tuple[int, list[str]]]:
+    lines, used = text.split("\n"), 0
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    try:
+        for cells in reader:
+            if any("\n" in cell for cell in cells):  # a stray quote would swallow the rows that follow
+                closed = re.sub(rf'" +(?={re.escape(separator)}|$)', '"', "\n".join(lines[used : reader.line_num]))
+                next(csv.reader(io.StringIO(closed), delimiter=separator, skipinitialspace=True, strict=True))
+            yield skipped + used + 1, list(map(_cell, cells))
+            used = reader.line_num
+    except csv.Error:
+        cure = "Close it, or save the sheet again from a spreadsheet."
+        raise InputError(f"line {skipped + used + 1}: a quotation mark opens a cell that never ends. {cure}") from None
+
+
+def _cell(text: str) -> str:
+    """Without the marks that keep a cell as text: 'x and ="x"."""
+    text = text.strip()
+    if match := re.fullmatch(r'="([^"]*)"', text):
+        return match[1].strip()
+    return re.sub(r"^'(?=[-=+@\d.])|(?<=[,;\s])'(?=[-=+@])", "", text)
+
+
+def _plain(heading: str) -> str:
+    letters = (c for c in unicodedata.normalize("NFKD", heading[:200].lower()) if not unicodedata.combining(c))
+    return " ".join("".join(letters).split())
+
+
+def _identity(headings: Sequence[str]) -> tuple[int, int] | None:
+    """The columns of the student and of the variant, if this row is a header."""
+    words = [" ".join(re.findall(r"[^\W_]+", _plain(heading))) for heading in headings]
+    variant = next((k for k, word in enumerate(words) if _VARIANT.fullmatch(word)), None)
+    students = [k for k, word in enumerate(words) if _STUDENT.search(word) and len(word) < 30]
+    if variant is None or not students:
+        return None
+    return min(students, key=lambda k: not words[k].startswith(("student", "etudiant"))), variant
+
+
+def _named_columns(headings: Sequence[str], free: Sequence[int], places: Sequence[Place]) -> dict[Place, int]:
+    columns: dict[Place, int] = {}
+    for k in free:
+        if not (match := _PART.fullmatch(_plain(headings[k]))):
+            continue
+        question = int(match["question"])
+        part = ascii_lowercase.index(match["letter"]) + 1 if match["letter"] else int(match["number"] or 1)
+        unclear = not (match["letter"] or match["number"]) and (question, 2) in places
+        if unclear or (question, part) not in places:
+            known = ", ".join(map(label, places))
+            raise InputError(f"the column {quoted(headings[k])} names no one part of the exam. Use one of: {known}.")
+        if (question, part) in columns:
+            raise InputError(f"two columns name the part {label((question, part))}. Rename or remove one.")
+        columns[question, part] = k
+    return columns
+
+
+def _model(places: Sequence[Place]) -> str:
+    return ",".join(["student", "variant", *map(label, places)])

@@ -1,0 +1,156 @@
+"""Moodle XML. A category holds the variants of one question, so that a quiz can draw one at random."""
+
+import base64
+import math
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+from symrel.exams.online.content import Content, content_of, exam_name, is_essay, numeral, question_name
+from symrel.exams.online.markup import DECLARATION, cdata, element, leaf
+from symrel.exams.paper import LETTERS, Choice, Exam, Item, Part
+from symrel.render.words import Words
+from symrel.results.messages import say
+
+
+def moodle_xml(exam: Exam) -> bytes:
+    return (DECLARATION + element("quiz", *_questions(exam)) + "\n").encode()
+
+
+def weights(parts: Sequence[Part]) -> list[int]:
+    """Whole numbers in the proportions of the points."""
+    factor = math.lcm(*(part.points.as_integer_ratio()[1] for part in parts))
+    return [int(part.points * factor) for part in parts]
+
+
+def _questions(exam: Exam) -> Iterator[str]:
+    words = Words(language=exam.language)
+    folder = exam_name(exam).replace("/", "∕")  # a slash would open another category
+    for draws in zip(*(variant.items for variant in exam.variants), strict=True):
+        for indices in _groups(draws):
+            name = question_name(draws[0], indices, exam.language)
+            category = element("category", leaf("text", f"$course$/top/{folder}/{name}"))
+            yield element("question", category, type="category")
+            written = {item: _question(item, indices, content_of(item, exam.language)) for item in set(draws)}
+            for variant, item in zip(exam.variants, draws, strict=True):
+                # Padded, since Moodle sorts names as text.
+                number = str(variant.number).zfill(len(str(len(exam.variants))))
+                title = leaf("text", words(say("online.variant", name=name, variant=number)))
+                kind, body = written[item]
+                yield element("question", element("name", title), *body, type=kind)
+
+
+def _groups(draws: Sequence[Item]) -> list[list[int]]:
+    """The parts that Moodle can mark stay together, at the same numbers. An essay cannot be a gap among them."""
+    indices = range(len(draws[0].parts))
+    essays = [index for index in indices if any(is_essay(item.parts[index]) for item in draws)]
+    gaps = [index for index in indices if index not in essays]
+    return sorted(filter(None, [gaps, *([index] for index in essays)]))
+
+
+def _question(item: Item, indices: Sequence[int], content: Content) -> tuple[str, list[str]]:
+    parts = [item.parts[index] for index in indices]
+    prompts = [content.prompts[index] for index in indices]
+    first = parts[0]
+    if len(parts) > 1:
+        gaps = (_gap(part, weight, content) for part, weight in zip(parts, weights(parts), strict=True))
+        kind, text, rest = "cloze", "\n".join(map("".join, zip(prompts, gaps, strict=True))), []
+    elif is_essay(first):
+        kind, text = "essay", prompts[0] + content.sentence("online.by-hand")
+        rest = _essay(content.keys[indices[0]], content)
+    elif first.choices:
+        kind, text, rest = "multichoice", prompts[0], _multichoice(first, content)
+    else:
+        kind, text, rest = "numerical", prompts[0] + content.sentence("online.enter"), _numerical(first, content)
+    return kind, [
+        _html("questiontext", f"{content.statement}\n{text}", content),
+        _html("generalfeedback", content.feedback(indices), content),
+        leaf("defaultgrade", numeral(Decimal(sum(weights(parts))) if parts[1:] else first.points)),
+        leaf("penalty", "0"),
+        leaf("hidden", "0"),
+        *rest,
+    ]
+
+
+def _html(tag: str, html: str, content: Content, *more: str, **attributes: str) -> str:
+    files = (
+        leaf("file", base64.b64encode(data).decode(), name=name, path="/", encoding="base64")
+        for name, data in content.figures_in(html).items()
+    )
+    return element(tag, element("text", cdata(html)), *files, *more, **attributes, format="html")
+
+
+def _essay(key: str, content: Content) -> list[str]:
+    settings = {"responseformat": "editor", "responserequired": "1", "responsefieldlines": "10", "attachments": "0"}
+    return [
+        *(leaf(name, value) for name, value in settings.items()),
+        leaf("attachmentsrequired", "0"),
+        _html("graderinfo", key, content),
+        _html("responsetemplate", "", content),
+    ]
+
+
+def _multichoice(part: Part, content: Content) -> list[str]:
+    """The options were shuffled for the paper, or are the lines of a derivation."""
+    answers = (
+        _html(
+            "answer",
+            content.words(choice.shown),
+            content,
+            _html("feedback", content.words(choice.feedback), content),
+            fraction="100" if choice.right else "0",
+        )
+        for choice in part.choices
+    )
+    return [leaf("single", "true"), leaf("shuffleanswers", "false"), leaf("answernumbering", "ABCD"), *answers]
+
+
+def _numerical(part: Part, content: Content) -> list[str]:
+    answers = (
+        element(
+            "answer",
+            leaf("text", value),
+            leaf("tolerance", tolerance),
+            _html("feedback", feedback, content),
+            fraction="0" if index else "100",
+        )
+        for index, (value, tolerance, feedback) in enumerate(_numbers(part, content))
+    )
+    return [*answers, leaf("unitgradingtype", "0"), leaf("showunits", "3")]
+
+
+def _numbers(part: Part, content: Content) -> list[tuple[str, str, str]]:
+    """Value, tolerance and feedback. The key comes first, since Moodle takes the first that matches."""
+    assert part.value is not None and part.tolerance is not None
+    return [
+        (numeral(Decimal(part.value)), numeral(part.tolerance), ""),
+        *((numeral(Decimal(x.value)), numeral(_trap_tolerance(x)), content.words(x.feedback)) for x in part.traps),
+    ]
+
+
+def _trap_tolerance(trap: Choice) -> Decimal:
+    """Half a unit of the third digit."""
+    value = Decimal(trap.value)
+    return Decimal(5).scaleb(value.adjusted() - 3) if value else Decimal(0)
+
+
+def _gap(part: Part, weight: int, content: Content) -> str:
+    words = content.words
+    if part.choices:
+        options = [
+            (choice.right, f"{letter}. {words(choice.shown)}", words(choice.feedback))
+            for letter, choice in zip(LETTERS, part.choices, strict=False)
+        ]
+    else:
+        options = [(not k, f"{value}:{within}", why) for k, (value, within, why) in enumerate(_numbers(part, content))]
+    inside = "~".join(
+        ("=" if right else "%0%") + _in_gap(answer) + f"#{_in_gap(feedback)}" * bool(feedback)
+        for right, answer, feedback in options
+    )
+    if part.choices:  # MCV, since the drop-down of MC cannot show maths
+        return f"<div>{{{weight}:MCV:{inside}}}</div>"
+    return f"{content.sentence('online.enter')}<p>{words(say('online.answer'))} {{{weight}:NUMERICAL:{inside}}}</p>"
+
+
+def _in_gap(html: str) -> str:
+    """Moodle decodes the entities of a gap once, before it takes the result as HTML. A tilde would end the option."""
+    return html.replace("~", "&#126;").replace("&", "&amp;").replace("}", r"\}").replace("#", r"\#")
