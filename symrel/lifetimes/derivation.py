@@ -25,7 +25,7 @@ from symrel.lifetimes.stated import Stated
 from symrel.results.curves import curve, curve_until, round_time
 from symrel.results.messages import Measure, Reference, equal, say
 from symrel.results.parameters import Values
-from symrel.results.problem import Problem, given_number
+from symrel.results.problem import Problem, Question, given_number
 from symrel.results.quantities import OF_A_LIFETIME, QUANTITIES
 from symrel.results.steps import Paragraph
 from symrel.results.working import Working
@@ -35,14 +35,12 @@ _MOST_HALF_LIVES = 8
 
 
 def derive_law(working: Working, survival: OneLaw, problems: Sequence[Problem]) -> None:
-    """The whole derivation of a model that is one law."""
+    """The whole derivation of a model that is one law. With no problems, its description alone."""
     working.heading("heading.model")
     _describe(working, survival.law)
     ordered = sorted(problems, key=lambda problem: OF_A_LIFETIME.index(problem.quantity.name))
-    first = ordered[0]
-    assert isinstance(first, LifetimeProblem)
-    if first.name != "reliability" or first.age is not None:
-        scene = Scene(working, Scene(working, first).related("reliability"))
+    if ordered and (ordered[0].quantity.name != "reliability" or ordered[0].question.given is not None):
+        scene = Scene(working, LifetimeProblem(survival, "reliability", Question(), working.subject.parameters))
         with working.testing_at(scene.point):
             sides = steps.NEW["reliability"](scene)
             working.show(equal(scene.of("reliability"), *sides, scene.forms.reliability), tag="new-reliability")

@@ -12,7 +12,7 @@ from symrel.algebra import floats, shapes
 from symrel.algebra.balls import Enclosure, enclose, is_infinite
 from symrel.algebra.digits import Number
 from symrel.algebra.fractions import TooLargeError
-from symrel.algebra.names import S, reading_order
+from symrel.algebra.names import S, T, reading_order
 from symrel.algebra.naming import Formula, Naming
 from symrel.algebra.printing import unicode_text
 from symrel.algebra.shapes import Label
