@@ -76,7 +76,7 @@ class Expansion:
         if isinstance(expr, Derivative):
             return self._derivative(*parts)
         if isinstance(expr, Area):
-            return self._integral(*parts)
+            return self.integral(*parts)
         if isinstance(expr, Limit):
             return calculus.limit(parts[0], parts[1], parts[2], self._ground)
         if isinstance(expr, Binomial | Factorial):
@@ -102,7 +102,7 @@ class Expansion:
             return calculus.limit(body, variable, argument, self._ground)
         return shapes.replace(body, {variable: argument})
 
-    def _integral(self, *parts: sympy.Expr) -> sympy.Expr:
+    def integral(self, *parts: sympy.Expr) -> sympy.Expr:
         body, variable, start, end = parts
         try:
             return calculus.integral(body, variable, start, end, self._ground)

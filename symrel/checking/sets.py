@@ -28,7 +28,7 @@ def judge_sets(subject: Subject, problem: Problem, span: Span) -> Judgement:
         if problem.question.count:
             return _by_count(span, sets)
         assert sets.members is not None
-        order = list(dict.fromkeys([*_components(subject), *(x for members in sets.members for x in members)]))
+        order = list(dict.fromkeys([*_components(subject, name), *(x for members in sets.members for x in members)]))
     except OutOfReachError as error:
         return Judgement("undecided", [say("check.out-of-reach", reason=str(error))])
     given = _read(span, order, numbers_are_names=any(x.isdigit() for x in order))
@@ -61,14 +61,12 @@ def _solved(subject: Subject, problem: Problem) -> Sets:
     return sets
 
 
-def _components(subject: Subject) -> Sequence[str]:
+def _components(subject: Subject, name: str) -> Sequence[str]:
     """Also those that are in no minimal set."""
-    for name in ("birnbaum", "probabilities"):
-        try:
-            return subject.problem(name, Question()).keys
-        except (InputError, OutOfReachError):
-            continue
-    return ()
+    try:
+        return () if name == "classes" else subject.problem("birnbaum", Question()).keys
+    except (InputError, OutOfReachError):
+        return ()
 
 
 def _exchanged(subject: Subject, name: str, theirs: Family) -> Message | None:

@@ -13,7 +13,8 @@ from symrel.checking.answers import judge_answer
 from symrel.checking.sheets.report import judge_sheet
 from symrel.files.models import read_model
 from symrel.render.json_output import json_document
-from symrel.render.latex.snippets import formula_tex
+from symrel.render.latex.prose import TexWords
+from symrel.render.latex.snippets import equations, formula_tex
 from symrel.render.terminal import formula_lines
 from symrel.render.words import Words
 from symrel.results.answers import Request, answer
@@ -43,7 +44,7 @@ def printed(subject, problem):
     if found.formula is None:
         return []
     texts = [entry["formula"] if problem.shape == "scalar" else json.dumps(entry["formula"])]
-    texts.append(formula_tex(problem, found.formula))
+    texts += dict.fromkeys([formula_tex(problem, found.formula), equations(problem, found.formula, TexWords())])
     return texts + ["\n".join(formula_lines(found, found.formula, Words()))] * (problem.shape != "matrix")
 
 
@@ -73,7 +74,7 @@ def test_the_formulas_of_random_chains_are_right(model_file, seed):
     arrows = [(0, 1), (1, 2), *generator.sample([(1, 0), (2, 0), (2, 1), (0, 2)], 2)]
     transitions = [f"{a} -> {b} : {generator.choice(rates)}" for a, b in arrows]
     subject = read_model(model_file(f'[markov]\ntransitions = {json.dumps(transitions)}\ndown = ["2"]'))
-    assert read_back(subject, ["reliability", "availability", "mttf", "steady-state", "eigenvalues"]) == 15
+    assert read_back(subject, ["reliability", "availability", "mttf", "steady-state", "eigenvalues"]) >= 15
 
 
 def solved(models, model, name, laplace):

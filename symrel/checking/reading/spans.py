@@ -8,10 +8,16 @@ from symrel.algebra.tokens import MisreadError, plain_signs
 _GAP = r"\s|~|\\[,;:! ]|\\q?quad(?![A-Za-z])"
 _FRONT = re.compile(rf"(?:{_GAP})*")
 _BACK = re.compile(r"(?:\s|~|[,;:! ]\\|dauqq?\\)*")  # the same, for the text reversed
+_ENVIRONMENTS = "align|alignat|aligned|equation|gather|gathered|eqnarray|multline|split|displaymath|math"
 _SCAFFOLDING = re.compile(
-    r"\$|(?<!\\)\\[()\[\]]|\\(?:left|right)\.|\\(?:left|right|[bB]igg?[lr]?|displaystyle|nonumber|notag|boxed)(?![A-Za-z])"
-    r"|\\(?:label|tag)\*?\{[^{}]*\}"
-    r"|\\(?:begin|end)\{(?:align|alignat|aligned|equation|gather|gathered|eqnarray|multline|split|displaymath|math)\*?\}"
+    rf"""\$ | (?<!\\)\\[()\[\]] | \\(?:left|right)\. | \\(?:label|tag)\*?\{{[^{{}}]*\}} | \{{\}}(?=\s*[-+=])
+    | \\(?:left|right|[bB]igg?[lr]?|displaystyle|nonumber|notag|boxed|allowbreak)(?![A-Za-z])
+    | \\(?:begin|end)\{{(?:{_ENVIRONMENTS})\*?\}}(?:\[[tbc]\])?
+    # the end of a row that only breaks a long formula
+    | \\\\\s*+&?\s*+(?:(?:\\q?quad\s*)*\{{\}} | (?:\\q?quad\s*)+(?=[-+/]|\\cdot|\\times|\\[bB]igg?/)
+                       | (?==|\\text\{{\s*(?:where|où|with|avec)|\\end\{{|$))
+    """,
+    re.VERBOSE,
 )
 
 
@@ -24,7 +30,7 @@ class Span:
     @classmethod
     def of(cls, text: str) -> "Span":
         """The whole text, with blanks for the LaTeX that only lays it out."""
-        return cls(blanked(plain_signs(text), _SCAFFOLDING), 0, len(text)).trimmed()
+        return cls(_SCAFFOLDING.sub(lambda match: " " * len(match[0]), plain_signs(text)), 0, len(text)).trimmed()
 
     @property
     def text(self) -> str:

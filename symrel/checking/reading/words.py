@@ -7,10 +7,10 @@ from functools import cache, partial
 import sympy
 
 from symrel.algebra import shapes
-from symrel.algebra.names import GREEK, S
+from symrel.algebra.names import GREEK, S, T
 from symrel.algebra.shapes import Label
 from symrel.algebra.tokens import FUNCTIONS, LETTER, MisreadError, Token
-from symrel.checking.nodes import Mention, as_decimal
+from symrel.checking.nodes import Mention
 from symrel.checking.reading.heads import HEADS
 from symrel.checking.reading.scope import Scope, name_of
 from symrel.errors import InputError, quoted, suggestion
@@ -124,7 +124,7 @@ def _applied(name: Label, order: int, *arguments: sympy.Expr) -> sympy.Expr:
     argument = arguments[0]
     if argument == S and name.parts[3] == "t":  # P1(s) can only be the transform
         name = name.but(mark="*")
-    elif name.parts[3] == "t" and isinstance(argument, shapes.Terms) and as_decimal(argument) is None:
+    elif name.parts[3] == "t" and isinstance(argument, shapes.Terms) and not argument.has(T):
         raise InputError("it is unclear whether this is a product. Write the argument and the sign, as in R(t)*(…).")
     return Mention(name, sympy.Integer(order), argument)
 

@@ -99,7 +99,9 @@ def _odd_term(trial: Trial) -> Explanation | None:
     excess = Terms(trial.sides[0], Minus(trial.sides[1]))
     if (message := slips.odd_term(excess, terms, points) if terms[1:] else None) is not None:
         return Explanation(message)
-    if (ratio := slips.simple_ratio(trial.sides[1], trial.sides[0], points)) is not None:
+    if (ratio := slips.simple_ratio(trial.sides[1], trial.sides[0], points)) is not None and (
+        points[1:] or 1 in (abs(ratio.p), ratio.q)
+    ):
         return Explanation(slips.factor_message(ratio))
     used = [x.name for x in mentions(claim.residual) if variable_of(x.name) and x.name.parts[0] == "P"]
     entries = trial.world.model.entries

@@ -6,14 +6,14 @@ from functools import cached_property
 import sympy
 from flint import arb, ctx
 
-from symrel.algebra.balls import rational
+from symrel.algebra.balls import is_infinite, rational
 from symrel.algebra.names import S, T
 from symrel.algebra.shapes import Label, label
 from symrel.checking import names
 from symrel.checking.chains import as_chain, with_chain
 from symrel.checking.expansion import Meaning
 from symrel.checking.nodes import Mention
-from symrel.checking.points import Ground
+from symrel.checking.points import Ground, value_at
 from symrel.checking.reading.scope import Scope, label_of, name_of
 from symrel.checking.truth import Truth
 from symrel.errors import InputError, OutOfReachError
@@ -92,6 +92,15 @@ class Model:
         """The name of the limit of a function."""
         quantity, index = self.entries.get(name, ("", 0))
         return next((x for x, entry in self.entries.items() if entry == (_IN_THE_LONG_RUN.get(quantity), index)), None)
+
+    def final_value(self, name: Label) -> sympy.Expr | None:
+        """R(∞) is 0 and F(∞) is 1 if the mean life is finite."""
+        ends = {label_for("reliability"): sympy.S.Zero, label_for("unreliability"): sympy.S.One}
+        if name not in ends or AREA not in self.entries:
+            return None
+        mean = self.truth(AREA)[0].entries[0]
+        values = [value_at(mean, point) for point in self.ground.points.first(2)]
+        return ends[name] if values and all(x is not None and not is_infinite(x) for x in values) else None
 
     def truth(self, name: Label) -> tuple[Truth, int]:
         """`name` may have a star."""

@@ -14,6 +14,7 @@ from symrel.algebra.naming import Naming
 from symrel.algebra.shapes import Label, Minus, Ratio, Terms
 from symrel.checking.calculus import BeyondCalculusError, limit, transform
 from symrel.checking.expansion import Expansion, Meaning
+from symrel.checking.identity import compare
 from symrel.checking.nodes import Area, Derivative, Limit, Mention, nodes
 from symrel.checking.normal import Algebra
 from symrel.checking.points import Ground
@@ -42,6 +43,35 @@ def as_name(side: sympy.Expr) -> Label | None:
     return side.name if alone else None
 
 
+class _WithTheModel(Expansion):
+    """Knows the integrals of the model's own R(t) and f(t), however they are written."""
+
+    def __init__(self, meaning: Callable[[Mention], Meaning], model: Model) -> None:
+        super().__init__(meaning, model.ground)
+        self._model = model
+
+    def integral(self, *parts: sympy.Expr) -> sympy.Expr:
+        try:
+            return super().integral(*parts)
+        except BeyondCalculusError:
+            body, variable, start, end = parts
+            if variable != T and T in body.free_symbols:
+                raise
+            if (start, end) == (0, sympy.oo) and self._is(body, variable, "reliability"):
+                return self(mention(AREA))
+            if self._is(body, variable, "density"):
+                before, after = (self(mention(label_for("reliability"), x)) for x in (start, end))
+                return Terms(before, Minus(after))
+            raise
+
+    def _is(self, body: sympy.Expr, variable: sympy.Expr, quantity: str) -> bool:
+        name, ground = label_for(quantity), self._model.ground
+        return (
+            name in self._model.entries
+            and compare(shapes.replace(body, {variable: T}), self(mention(name)), ground).same
+        )
+
+
 @dataclass
 class World:
     model: Model
@@ -56,13 +86,15 @@ class World:
                 return self.held[name]()
             if name in self.defined:
                 return Meaning(expand(self._prepared(self.defined[name].body)), self.defined[name].variable)
+            if found.argument is sympy.oo and not found.order and (end := self.model.final_value(name)) is not None:
+                return Meaning(end)
             if plain in self.model.entries and plain not in self.defined:
                 return self.model.meaning(found, at_values=at_values)
             if plain not in self.defined:
                 raise InputError("only the transform of this function was defined. Write it with (s).")
             return Meaning(transform(expand(mention(plain)), self.model.ground), S)
 
-        expand = Expansion(meaning, self.model.ground)
+        expand = _WithTheModel(meaning, self.model)
         return expand(self._prepared(expr))
 
     def _prepared(self, expr: sympy.Expr) -> sympy.Expr:
