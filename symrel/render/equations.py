@@ -14,6 +14,8 @@ from symrel.results.steps import Display, System
 
 # The text is 455 pt wide; the rest is for the equation's number and for errors of estimate.
 ROOM = 425.0
+# The text of LaTeX's standard classes, which a fragment or pandoc's PDF may go into, is narrower.
+NARROW_ROOM = 335.0
 _WIDEST_LEFT_SIDE = 110.0
 _MOST_BOXED_LINES = 8
 

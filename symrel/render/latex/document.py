@@ -8,7 +8,7 @@ from typing import Any
 import sympy
 
 from symrel.algebra.tex_maths import is_tall
-from symrel.render.equations import ROOM
+from symrel.render.equations import NARROW_ROOM, ROOM
 from symrel.render.latex import displays, pictures
 from symrel.render.latex.prose import MAY_END_SHORT, TexWords
 from symrel.render.words import Words
@@ -33,8 +33,6 @@ _PACKAGES = r"""\usepackage[T1]{fontenc}
 _BABEL = {"fr": r"\IfFileExists{french.ldf}{\usepackage[french,shorthands=off]{babel}}{}"}
 _FIT_WIDTH = r"{\resizebox{\ifdim\width>0.98\linewidth 0.98\linewidth\else\width\fi}{!}{#1}}"
 _MOST_ROWS_TOGETHER = 28
-# The text of LaTeX's standard classes is narrower than that of a whole derivation.
-_FRAGMENT_ROOM = 335.0
 
 
 def preamble(language: str = "en", document_class: str = r"\documentclass[11pt]{article}") -> str:
@@ -59,7 +57,7 @@ def latex_document(document: Document, language: str = "en") -> str:
 
 def latex_fragment(document: Document, language: str, prefix: str) -> str:
     """A body to input. Its settings end with it. With no `prefix`, its labels start with a digest of its text."""
-    body = _body(document, TexWords(document.time_unit, language), _FRAGMENT_ROOM)
+    body = _body(document, TexWords(document.time_unit, language), NARROW_ROOM)
     prefix = prefix or hashlib.sha256(body.encode()).hexdigest()[:8]
     words = Words(language=language)
     lines = [

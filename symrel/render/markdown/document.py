@@ -3,9 +3,8 @@
 import re
 from collections.abc import Sequence
 from typing import Any
-from urllib.parse import quote
 
-from symrel.render.equations import Block, blocks
+from symrel.render.equations import NARROW_ROOM, Block, blocks
 from symrel.render.html.prose import HtmlWords
 from symrel.render.markdown.prose import MarkdownWords, guarded
 from symrel.render.svg.diagrams import caption_of, figure, name_of
@@ -17,6 +16,7 @@ def markdown_page(document: Document, language: str, stem: str) -> tuple[str, di
     words = MarkdownWords(document.time_unit, language, document.steps)
     lettering = HtmlWords(document.time_unit, language)
     parts, figures = [f"# {words(document.title)}"], dict[str, str]()
+    stem = re.sub(r"[^\w.]+", "-", stem).lstrip("-")  # pandoc drops a figure whose address needs escapes
     for step in document.steps:
         match step:
             case Heading():
@@ -24,14 +24,14 @@ def markdown_page(document: Document, language: str, stem: str) -> tuple[str, di
             case Paragraph():
                 parts.append(_paragraph(" ".join(map(words, step.sentences))))
             case Display() | System():
-                parts += [_equation(block, words) for block in blocks(step, words)]
+                parts += [_equation(block, words) for block in blocks(step, words, NARROW_ROOM)]
             case Table():
                 parts.append(table(step, words))
             case _:
                 name = f"{stem}-figure-{len(figures) + 1}.svg"
                 figures[name] = figure(step, lettering) + "\n"
                 # With something after it, pandoc leaves an image in its place and gives it no caption of its own.
-                parts.append(f"![{words(name_of(step))}]({quote(name)})&nbsp;")
+                parts.append(f"![{words(name_of(step))}]({name})&nbsp;")
                 parts += [_paragraph(words(caption))] if (caption := caption_of(step)) else []
     return "\n\n".join(parts) + "\n", figures
 

@@ -19,6 +19,7 @@ _IN_MATHS = [
     (r"(?<![A-Za-z0-9])_", "_ "),  # it would open an emphasis
     (r"<(?! )", "< "),
     (r"\](?=[(\[])", "] "),
+    (r"\\Big[lr]", r"\\Big"),  # pandoc 2 lacks \Bigl
     (r"\\operatorname", r"\\mathrm"),  # GitHub refuses it
     ("＿", r"}\\underline{\\hspace{4pt}}\\text{"),  # names often have one, and pdflatex has no full-width twin
 ]
