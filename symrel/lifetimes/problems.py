@@ -146,7 +146,10 @@ class LifetimeProblem(Problem):
                 printed = acb(enclose(self._inlined(self.closed.expr), point))
             except ZeroDivisionError:
                 return False
-            return printed.is_finite() and (true := self.enclosure(point)).is_finite() and true.overlaps(printed)
+        if not printed.is_finite():
+            return False
+        true = acb(Number(partial(self.enclosure, point), lost=_MOST_LOST_IN_A_SEARCH).to(30))
+        return bool(true.is_finite() and true.overlaps(printed))
 
     def special_formula(self, values: Values) -> Formula | None:
         closed = self.closed
