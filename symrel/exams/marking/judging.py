@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from decimal import Decimal, InvalidOperation
+from decimal import Context, Decimal
 
 import sympy
 
@@ -11,13 +11,15 @@ from symrel.algebra.names import T
 from symrel.checking.answers import judge_answer
 from symrel.checking.judgement import Judgement
 from symrel.checking.nodes import WithUnit
+from symrel.checking.rounding import FEWEST_DIGITS, half_unit
 from symrel.checking.sheets.report import judge_sheet
 from symrel.errors import InputError, OutOfReachError
 from symrel.exams.marking.cells import is_spoilt, readings
 from symrel.exams.marking.folder import Key, Option
-from symrel.results.messages import Relation, say
+from symrel.results.messages import Measure, Relation, say
 
 _LETTER = re.compile(r"(?:(?:option|choice|choix|line|ligne) )?[(\[]?([a-z])[)\].]?", re.IGNORECASE)
+_PLAIN_NUMBER = re.compile(r"[-+]?\d{0,30}\.?\d{1,30}(?:[eE][-+]?\d{1,4})?")
 _NAMED = re.compile(r"^[^\s=+*/^-]*\s*=")
 _DERIVATIVE = re.compile(r"['′’]|(?<![A-Za-z])d\s*P|/\s*dt|\\dot|\\frac\{d")
 
@@ -58,11 +60,12 @@ def _choice(key: Key, text: str) -> Judgement:
 
 
 def _is_value_of(option: Option, text: str, key: Key) -> bool:
-    try:
-        typed = Decimal(text.removesuffix(key.model.time_unit).replace(",", "."))
-        return typed == Decimal(option.value) or (option.right and typed == key.value)
-    except InvalidOperation:
+    """Rounded to three digits or more. A spreadsheet may have dropped the zeros among them."""
+    number = text.removesuffix(key.model.time_unit).strip().replace(",", ".")
+    if key.kind != "choice" or not _PLAIN_NUMBER.fullmatch(number):
         return False
+    typed, value = Decimal(number), Decimal(option.value)
+    return abs(typed - value) <= min(half_unit(typed), Decimal(5).scaleb(value.adjusted() - FEWEST_DIGITS))
 
 
 def _checked(key: Key, text: str) -> Judgement:
@@ -90,7 +93,10 @@ def _number(key: Key, text: str) -> Judgement:
     # A spreadsheet drops the last zero of 0.870, and an online quiz accepts anything within the tolerance.
     number = shapes.plain(typed)
     if number.is_Rational and abs(number - sympy.Rational(str(key.value))) <= sympy.Rational(str(key.tolerance)):
-        return Judgement("right", [say("mark.within", value=key.value.normalize(), tolerance=key.tolerance)])
+        return Judgement(
+            "right",
+            [say("mark.within", value=Measure(Context(prec=6).plus(key.value)), tolerance=Measure(key.tolerance))],
+        )
     return judgement
 
 

@@ -55,9 +55,9 @@ class Content:
         return {name: data for name, data in self.figures.items() if FILES + name in html}
 
     def feedback(self, indices: Sequence[int]) -> str:
-        """The answers to these parts, then the derivation."""
-        answers = "".join(self.prompts[index] + self.keys[index] for index in indices)
-        return f"{answers}<h4>{self.words(say('online.solution'))}</h4>{self.solution}"
+        """The whole solution, since a part leans on those before it. A part that stands alone gets its answer first."""
+        answer = self.keys[indices[0]] if len(indices) == 1 < len(self.keys) else ""
+        return f"{answer}<h4>{self.words(say('online.solution'))}</h4>{self.solution}"
 
     def sentence(self, key: str, **gaps: Any) -> str:
         return f"<p><em>{self.words(say(key, **gaps))}</em></p>"
