@@ -29,7 +29,7 @@ class Style:
 
 
 def solve(job: Job, quantities: Sequence[str], style: Style, *, numeric: bool, forms: Sequence[str]) -> None:
-    write, language = _writer(style), require_language(style.language)
+    write, language = _writer(style, forms), require_language(style.language)
     digits = valid_digits((15 if style.json else 6) if style.digits is None else style.digits)
     request = Request(job.at, digits, numeric)
     if forms:
@@ -41,7 +41,7 @@ def solve(job: Job, quantities: Sequence[str], style: Style, *, numeric: bool, f
     write(job.subject, found, digits, language)
 
 
-def _writer(style: Style) -> Writer:
+def _writer(style: Style, forms: Sequence[str]) -> Writer:
     """Refuse what cannot be written before any long work."""
     if style.json and style.latex:
         raise InputError("--json and --latex: they exclude each other. The JSON holds the LaTeX too.")
@@ -55,18 +55,18 @@ def _writer(style: Style) -> Writer:
     from symrel.render.latex.prefixes import macro_prefix
 
     require_writable(style.output, [".tex"])
-    return partial(_write_macros, style.output, macro_prefix(style.prefix, style.output.stem))
+    return partial(_write_macros, style.output, macro_prefix(style.prefix, style.output.stem), forms)
 
 
 def _write_macros(
-    path: Path, prefix: str, subject: Subject, found: Sequence[Answer], digits: int, language: str
+    path: Path, prefix: str, forms: Sequence[str], subject: Subject, found: Sequence[Answer], digits: int, language: str
 ) -> None:
     from symrel.files.output import write_whole
     from symrel.render.latex.fonts import warn_of_missing_fonts
     from symrel.render.latex.macros import macro_file
 
     warn_of_missing_fonts(subject)
-    write_whole(path, macro_file(subject, found, digits, language, prefix).encode())
+    write_whole(path, macro_file(subject, found, digits, language, prefix, forms).encode())
     print(f"Wrote {path}")
 
 

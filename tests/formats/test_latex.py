@@ -139,6 +139,19 @@ def test_bad_options_are_refused_before_solving(arguments, message, model_file, 
     assert [path.name for path in tmp_path.iterdir()] == ["model.toml"]
 
 
+@pytest.mark.parametrize(
+    ("arguments", "macro"),
+    [
+        ("mttf --form factored", "rMttfFormula"),
+        ("mttf --form elasticity=mu", "rMttfElasticityFormula"),
+        ("reliability --laplace", "rReliabilityLaplaceFormula"),
+    ],
+)
+def test_a_macro_is_named_for_what_it_holds(arguments, macro, model_file, tmp_path):
+    run("solve", model_file(PUMPS), *arguments.split(), "-o", tmp_path / "r.tex")
+    assert re.findall(r"\\(\w+Formula)", (tmp_path / "r.tex").read_text(encoding="utf-8")) == [macro]
+
+
 def test_a_verdict_in_french(model_file):
     english, french = (cli("check", model_file(PUMPS), "mttf", "1/lambda", "--lang", lang) for lang in ("en", "fr"))
     assert english.status == french.status == 1

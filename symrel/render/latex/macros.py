@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import sympy
 
-from symrel.algebra.names import T, split_name
+from symrel.algebra.names import S, T, split_name
 from symrel.render.entries import as_grid
 from symrel.render.latex import snippets
 from symrel.render.latex.prefixes import capitalised
@@ -17,9 +17,14 @@ from symrel.results.problem import Subject, given_number
 
 # Characters that no package makes active, so that a key means the same in the preamble and in the text.
 _KEY = re.compile(r"[A-Za-z0-9_.,()+/-]+( [A-Za-z0-9_.,()+/-]+)*")
+_OTHER_QUANTITIES = ("derivative", "elasticity", "series")
 
 
-def macro_file(subject: Subject, answers: Sequence[Answer], digits: int, language: str, prefix: str) -> str:
+def macro_file(
+    subject: Subject, answers: Sequence[Answer], digits: int, language: str, prefix: str, forms: Sequence[str] = ()
+) -> str:
+    """A derivative, a series or a transform is not the quantity itself, so its macros say what it is."""
+    kinds = [kind for form in forms for kind in _OTHER_QUANTITIES if form.strip().lower().startswith(kind)]
     words, plain = TexWords(subject.time_unit, language), Words(subject.time_unit, language)
     lines = [f"% {plain(subject.title)}"] * bool(subject.title)
     lines += [f"% {plain(say('macros.about'))}", r"%   \usepackage[T1]{fontenc}\usepackage{amsmath}"]
@@ -32,7 +37,8 @@ def macro_file(subject: Subject, answers: Sequence[Answer], digits: int, languag
         time = words.maths(Measure(given_number(times[0]), 1, digits))
         lines += ["", f"% {plain(say('macros.time'))}", _macro(f"{prefix}Time", time)]
     for answer in answers:
-        name = prefix + capitalised(answer.problem.quantity.name)
+        transform = ["laplace"] * (answer.problem.variable == S)
+        name = prefix + capitalised(" ".join([answer.problem.quantity.name, *transform, *kinds]))
         lines += ["", *snippets.comments(answer, words), *_answer_macros(answer, name, words, digits)]
     return "\n".join(lines) + "\n"
 
