@@ -194,9 +194,9 @@ class Ring:
         field, top, bottom = self.field, self.value.top, self.value.bottom
         if not top or not self._is_timed(top * bottom):
             if len(bottom) == 1:
-                terms = (field.ratio(field.context.term(c, n), bottom) for n, c in top.terms())
-                ordered = list(map(self._still, terms))
-                return add_positive_first(*(ordered[::-1] if len(self.value.symbols) == 1 else ordered))
+                rising = sorted(top.terms(), key=lambda term: sum(term[0]))
+                terms = (field.ratio(field.context.term(c, n), bottom) for n, c in rising)
+                return add_positive_first(*map(self._still, terms))
             scale = tidy.common_factor([field.whole(bottom)]).top / bottom
             sides = (tidy.expanded(field, side / abs(scale.leading_coefficient())) for side in (top, bottom))
             return shapes.replace(div(*sides), self._sealed)
@@ -275,6 +275,7 @@ def _inverse(value: Frac, modulus: Frac) -> Frac:
 
 def _fraction(top: Frac, factor: Frac, power: int, x: sympy.Symbol) -> sympy.Expr:
     scale = tidy.common_factor(factor.coefficients()[::-1])
+    scale = -scale if shapes.split_sign(tidy.tidy((factor / scale).coefficients()[-1]))[0] else scale
     top, factor = top / scale**power, factor / scale
     common = tidy.common_factor(top.coefficients()[::-1])
     front = tidy.tidy(common)

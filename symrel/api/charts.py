@@ -24,13 +24,14 @@ from symrel.results.parameters import Values
 from symrel.results.problem import given_number
 from symrel.results.ranges import WINDOW, Varied, has_kind, is_count, read_varied, spread
 
-_INTERVALS = 80
+_INTERVALS, _INTERVALS_OF_A_PROBABILITY = 80, 50
 _DIGITS = 12
 _MOST_LINES = 12
 _MOST_BARS = 25
 _MOST_MARKS = 30
 _CHECKED_IN_A_LINE = 3
 _NEARLY_ONE = 0.99999
+_UNEQUAL = 300  # lines or bars in this ratio call for a log scale
 _IMPORTANCE = ("birnbaum", "criticality", "fussell-vesely", "raw", "rrw")
 
 # A line before its scale is known: what it is of, which entry, the place of the line, and its numbers.
@@ -94,7 +95,7 @@ def _default_range(asked: Asked) -> Varied | None:
     if len(free) != 1:
         return None
     if has_kind(free[0], parameters, "probability"):
-        return spread(free[0], sympy.S.Zero, sympy.S.One, _INTERVALS)
+        return spread(free[0], sympy.S.Zero, sympy.S.One, _INTERVALS_OF_A_PROBABILITY)
     value = parameters.values.get(free[0])
     return spread(free[0], value / 10, value * 10, _INTERVALS) if value and value.is_Rational and value > 0 else None
 
@@ -165,7 +166,11 @@ def _curves(
         lines,
         marked=len(xs) <= _MOST_MARKS,
     )
-    return drawn, checks_made(sweeps, checked, len(jobs))
+    pairs = (
+        pair for trace, line in zip(traces, lines, strict=True) for pair in zip(trace[3], line.heights, strict=True)
+    )
+    lost = sum(number is not None and math.isnan(y) and number.to(1) != 0 for number, y in pairs)
+    return drawn, [*[say("plot.left-out", count=lost)] * bool(lost), *checks_made(sweeps, checked, len(jobs))]
 
 
 def _numbers(sweep: Sweep, place: Values, across: Varied) -> Sequence[Number] | None:
@@ -233,14 +238,15 @@ def _wants_log(rows: Sequence[Sequence[float]], sweeps: Sequence[Sweep], *, geom
     rising = not sweeps[0].problem.probability or max(positive) < 0.5 or sweeps[0].name.startswith("un")
     if geometric and rising:
         return max(positive) > 50 * min(positive)
-    return rising and 0 < 300 * min(tops) < max(tops)
+    return rising and 0 < _UNEQUAL * min(tops) < max(tops)
 
 
 def _drawable(rows: Sequence[Sequence[float]], *, log: bool) -> list[list[float]]:
     shown = [[y if abs(y) < 1e300 and (not log or y > 1e-300) else math.nan for y in row] for row in rows]
     if all(math.isnan(y) for row in shown for y in row):
         raise OutOfReachError(
-            f"Nothing can be drawn: the values are infinite, {'zero, ' * log}or beyond the range of floats. Use symrel table."
+            f"Nothing can be drawn: the values are infinite, {'zero, ' * log}or beyond the range of floats. "
+            "Use symrel table."
         )
     return shown
 
@@ -264,11 +270,9 @@ def _bars(asked: Asked, sweeps: Sequence[Sweep], log: bool | None) -> tuple[Char
     rows, names = [[row[k] for k in order] for row in rows], [names[k] for k in order]
     if infinite := [name for k, name in enumerate(names) if any(math.isinf(row[k]) for row in rows)]:
         caption.append(say("plot.infinite", names=infinite))
-    log = (
-        _wants_log([[y] for row in rows for y in row if 0 < y < math.inf], sweeps, geometric=False)
-        if log is None
-        else log
-    )
+    sizes = [y for row in rows for y in row if 0 < y < math.inf]
+    if log is None:
+        log = min(y for row in rows for y in row) >= 0 and _UNEQUAL * min(sizes, default=1) < max(sizes, default=1)
     lines = [
         Line(say(f"quantity.{sweep.name}"), range(len(names)), row, k)
         for k, (sweep, row) in enumerate(zip(sweeps, _drawable(rows, log=log), strict=True))

@@ -3,20 +3,21 @@
 import math
 from collections.abc import Callable, Sequence
 from itertools import product
+from typing import Any
 
 import sympy
 
 from symrel.algebra import guarded
 from symrel.algebra.names import S, T
 from symrel.api.sweeps import Sweep
-from symrel.errors import InputError
+from symrel.errors import InputError, OutOfReachError
 from symrel.results.parameters import Values
 from symrel.results.quantities import OF_A_LIFETIME
 from symrel.results.ranges import Varied, spread
 from symrel.structures.fault_tree import FaultTree
 from symrel.structures.piecewise import SinceTest
 
-_INTERVALS = 120
+_INTERVALS, _FEW_INTERVALS = 120, 32
 _SETTLED = 0.02
 _ROUND = (1, sympy.Rational(3, 2), 2, 3, 4, 5, 6, 8)
 _FURTHEST = 40  # times the typical time
@@ -31,14 +32,18 @@ def times_for(sweeps: Sequence[Sweep], varied: Sequence[Varied], until: sympy.Ex
     places = [dict(zip((x.symbol for x in varied), row, strict=True)) for row in ends]
     if until == 0:
         raise InputError("--at: the curve is drawn from 0 to this time. Give one above zero.")
-    end = until or max(_horizon(sweep, place) for sweep in timed for place in places)
+    try:
+        end = until or max(_horizon(sweep, place) for sweep in timed for place in places)
+    except OutOfReachError as error:
+        raise OutOfReachError(f"{error} To end the curve sooner, give --at.") from None
     if timed[0].problem.variable == S:
         middle = until or 10 / end
         return spread(S, middle / 100, middle * (1 if until else 100), _INTERVALS)
+    count = _FEW_INTERVALS if any(sweep.is_costly for sweep in timed) else _INTERVALS
     if log and all(sweep.name in ("unreliability", "unavailability") for sweep in timed):
-        evenly = spread(T, end / 10**_DECADES_ON_A_LOG_AXIS, end, _INTERVALS)
+        evenly = spread(T, end / 10**_DECADES_ON_A_LOG_AXIS, end, count)
     else:  # points crowd near 0, where fast terms die out
-        shares = (sympy.Rational(k * k * (k + 2 * _INTERVALS), 3 * _INTERVALS**3) for k in range(_INTERVALS + 1))
+        shares = (sympy.Rational(k * k * (k + 2 * count), 3 * count**3) for k in range(count + 1))
         evenly = Varied(T, [end * share for share in shares], is_range=True)
     jumps = set()
     for interval, first in {test for place in places for test in _tests(timed[0], place)}:
@@ -77,13 +82,13 @@ def _horizon(sweep: Sweep, place: Values) -> sympy.Expr:
         return [float(x.complement() if near else x) for x, near in zip(numbers, near_one, strict=True)]
 
     near_one = [guide.problem.probability and float(x) > 0.5 for x in guide.numbers({**place, T: typical})]
-    return _settling(at, typical)
+    return _settling(at, typical, _ROUND[::3] if guide.is_costly else _ROUND)
 
 
-def _settling(at: Callable[[sympy.Expr], list[float]], typical: sympy.Expr) -> sympy.Expr:
+def _settling(at: Callable[[sympy.Expr], list[float]], typical: sympy.Expr, steps: Sequence[Any]) -> sympy.Expr:
     """The first round time after which the values stay close to where they end."""
     power = math.floor(float(sympy.log(typical, 10).evalf()) + 1e-9)
-    lengths = [step * sympy.Integer(10) ** decade for decade in range(power - 2, power + 2) for step in _ROUND]
+    lengths = [step * sympy.Integer(10) ** decade for decade in range(power - 2, power + 2) for step in steps]
     lengths = [length for length in lengths if length <= _FURTHEST * typical]
     samples = [at(time) for time in (lengths[0] / 100, *lengths)]
     moves = [max(abs(x - end) for x, end in zip(sample, samples[-1], strict=True)) for sample in samples]

@@ -9,7 +9,7 @@ import sympy
 from flint import acb, ctx
 
 from symrel.algebra.balls import is_infinite
-from symrel.algebra.digits import Number, UnresolvedError, bits
+from symrel.algebra.digits import Number, UnresolvedError, bits, number_text
 from symrel.algebra.names import S, T
 from symrel.algebra.printing import python_text
 from symrel.algebra.shapes import size
@@ -27,6 +27,7 @@ Progress: TypeAlias = Callable[[Sequence[Any]], Iterable[Any]]  # yields the ite
 _FEWEST_FOR_A_FORMULA = 12
 _MOST_STATES_FOR_A_FORMULA = 12
 _LONGEST_FORMULA = 3000
+_MOST_STATES_AT_EASE = 64
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,7 @@ class Sweep:
     varied: Sequence[Varied]
     digits: int
     methods: dict[str, None] = field(default_factory=dict)  # the routes that decided
-    notes: list[Message] = field(default_factory=list)
+    notes: dict[str, Message] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self._posed = lru_cache(64)(self._pose)
@@ -104,6 +105,12 @@ class Sweep:
             subject = replace(subject, parameters=subject.parameters.updated(values))
         return subject, in_forms(subject, subject.problem(self.name, question), self.asked.forms)
 
+    @property
+    def is_costly(self) -> bool:
+        """Whether each point takes a numerical solution of a large chain."""
+        problem = self.problem
+        return isinstance(problem, ChainProblem) and len(problem.solver.chain.states) > _MOST_STATES_AT_EASE
+
     def time(self, place: Values) -> sympy.Expr | None:
         return place.get(self.problem.variable, self.asked.at) if self.problem.variable else None
 
@@ -114,13 +121,14 @@ class Sweep:
             time = self.time(place)
             point = {**subject.parameters.values, **({problem.variable: time} if problem.variable else {})}
             found = None if None in point.values() else self._evaluate(subject, problem, point)
-            if found is None:
-                raise InputError(f"there is no value to compute. {what_is_missing(problem, subject.parameters, time)}")
-            for number in found:
+            for number in found or ():
                 number.to(self.digits)
         except (InputError, OutOfReachError) as error:
             kind = InputError if isinstance(error, InputError) else OutOfReachError
             raise kind(f"{self.name}{_where(place)}: {str(error).removeprefix(self.name + ': ')}") from None
+        if found is None:
+            cure = what_is_missing(problem, subject.parameters, time)
+            raise InputError(f"{self.name}: there is no value to compute. {cure}")
         return found
 
     def _evaluate(self, subject: Subject, problem: Problem, point: Values) -> Sequence[Number] | None:
@@ -163,6 +171,7 @@ class Sweep:
     def check(self, points: Sequence[tuple[Values, Sequence[Number]]], most: int) -> int:
         """Hold at most `most` of the points, evenly spread from the first to the last, to the independent routes."""
         count = min(most, len(points))
+        remarks: dict[str, list[tuple[Message, Values]]] = {}
         for k in range(count):
             place, shown = points[k * (len(points) - 1) // max(1, count - 1)]
             subject, problem = self.posed(place)
@@ -173,13 +182,14 @@ class Sweep:
                     "This is a fault in symrel: please report it with the model."
                 )
             self.methods |= dict.fromkeys(comparison.method for comparison in checked.verdicts.comparisons)
-            quiet = ("note.numeric", "check.undecided", *(message.key for message in subject.warnings))
-            self.notes += [note for note in checked.notes if note.key not in quiet and note.key not in self._said]
+            quiet = ("note.numeric", "check.undecided", "note.special", *(message.key for message in subject.warnings))
+            for note in (note for note in checked.notes if note.key not in quiet):
+                remarks.setdefault(note.key, []).append((note, place))
+        for key, ((note, place), *others) in remarks.items():
+            values = subject.value_list({x: value for x, value in place.items() if x != WINDOW})
+            everywhere = len(others) + 1 >= count or not values.items
+            self.notes.setdefault(key, note if everywhere else say("sweep.at", values=values, note=note))
         return count
-
-    @property
-    def _said(self) -> set[str]:
-        return {note.key for note in self.notes}
 
     def _agree(self, shown: Number, checked: Number) -> bool:
         first, second = shown.to(self.digits + 25), checked.to(self.digits + 25)
@@ -199,11 +209,15 @@ def require_variable(sweeps: Sequence[Sweep], varied: Sequence[Varied]) -> None:
 
 def checks_made(sweeps: Sequence[Sweep], checked: int, total: int) -> list[Message]:
     methods = [say(f"method.{method}") for method in {m: None for sweep in sweeps for m in sweep.methods}]
-    notes = {note.key: note for sweep in sweeps for note in sweep.notes}
+    notes = {key: note for sweep in sweeps for key, note in sweep.notes.items()}
     key = "sweep.checked.none" if not methods else "sweep.checked.all" if checked == total else "sweep.checked.some"
     return [*notes.values(), say(key, count=checked, total=total, methods=methods)]
 
 
+def _short(value: sympy.Expr) -> str:
+    return python_text(value) if value.is_Integer and abs(value) < 10**9 else number_text(Number.of(value), 6)
+
+
 def _where(place: Values) -> str:
-    values = ", ".join(f"{'window' if x == WINDOW else x} = {python_text(value)}" for x, value in place.items())
+    values = ", ".join(f"{'window' if x == WINDOW else x} = {_short(value)}" for x, value in place.items())
     return values and f" at {values}"

@@ -39,7 +39,7 @@ class Table:
     def rows(self) -> list[tuple[Any, ...]]:
         """One tuple of floats for each point, as `pandas.DataFrame(table.rows, columns=table.columns)` takes them."""
         places = product(*([int(x) if v.whole else float(x) for x in v.values] for v, _ in self._sheet.varied))
-        values = ([None if x is None else complex(x) for x in row] for row in self._sheet.rows)
+        values = ([None if x is None else complex(*map(float, x.rounded(20))) for x in row] for row in self._sheet.rows)
         return [
             (*place, *(x if x is None or x.imag else x.real for x in row))
             for place, row in zip(places, values, strict=True)
@@ -150,4 +150,7 @@ def _columns(sweep: Sweep, problem: Any, count: int) -> list[Column]:
     symbols = entry_symbols(problem, count)
     if sweep.name == "pkn" and any(x.whole for x in sweep.varied):
         symbols = [symbol.but(subscript="k,n") for symbol in symbols]
-    return [Column(*pair, problem.time_power, problem.probability) for pair in zip(names, symbols, strict=True)]
+    meaning = None if sweep.asked.forms else say(f"quantity.{sweep.name}")
+    return [
+        Column(*pair, problem.time_power, problem.probability, meaning) for pair in zip(names, symbols, strict=True)
+    ]

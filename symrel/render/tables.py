@@ -101,7 +101,9 @@ def _layout(sheet: Sheet, style: Style, words: Words) -> tuple[list[str], list[l
         for x in across.values
     ]
     rows = [[place, *(row[0] for row in cells[k * width : (k + 1) * width])] for k, place in enumerate(places[0])]
-    return [f"{heading(sheet.columns[0])}.", *caption], [[headings[0], *map(written, tops)], *rows], 1
+    (only,) = sheet.columns
+    opening = f"{words(only.meaning)} {heading(only)}" if only.meaning else heading(only)
+    return [f"{opening}.", *caption], [[headings[0], *map(written, tops)], *rows], 1
 
 
 def plain_text(sheet: Sheet, style: Style) -> str:

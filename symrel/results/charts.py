@@ -49,6 +49,7 @@ class Column:
     title: Any
     time_power: int = 0
     probability: bool = False
+    meaning: Message | None = None
 
 
 @dataclass(frozen=True)

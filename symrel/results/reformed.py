@@ -20,7 +20,7 @@ from symrel.algebra.naming import Formula, Naming
 from symrel.algebra.rewriting import NoFormError, Opened, partial_fractions
 from symrel.algebra.series import Remainder, is_whole, series
 from symrel.algebra.shapes import Label, plain
-from symrel.algebra.tidy import tidy
+from symrel.algebra.tidy import expanded, tidy
 from symrel.errors import InputError, OutOfReachError
 from symrel.results.answers import checked_formula
 from symrel.results.checks import Reading, Route, UndecidedError
@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from symrel.results.forms import Form
 
 _LARGEST_TOTAL = 6000
+_MOST_MULTIPLIED_OUT = 300
 _NEAR = 25  # a series is checked at 10 to minus this power
 
 
@@ -62,12 +63,11 @@ class Reformed(Problem):
         return Naming.beside(self.subject.parameters.known)
 
     def transforms(self) -> list[sympy.Expr] | None:
-        """The Laplace transforms, if they are rational. They hold no roots, so they are easier to work on."""
-        base = self.base
-        while isinstance(base, Rewritten):
-            base = base.base
-        if base.variable != T or isinstance(base, Reformed):
+        """Those of the base problem, if they are rational. They hold no roots, so they are easier to work on."""
+        if self.variable != T:
             return None
+        if isinstance(self.base, Reformed):
+            return self.base.own_transforms()
         try:
             problem = self.subject.problem(self.quantity.name, replace(self.question, laplace=True))
             found = checked_formula(problem, self.subject.parameters)
@@ -75,6 +75,9 @@ class Reformed(Problem):
             return None
         entries = [plain(entry) for entry in found.inlined] if found else []
         return entries if entries and all(entry.is_rational_function(S) for entry in entries) else None
+
+    def own_transforms(self) -> list[sympy.Expr] | None:
+        return self.transforms()
 
     def test_values(self, parameters: Parameters) -> Values:
         return self.base.test_values(parameters)
@@ -275,4 +278,8 @@ class Expansion(Reformed):
 
 def _coefficient(opened: Opened, value: Frac) -> sympy.Expr:
     """Through sympy and back, which turns the square of a root into what is under it."""
-    return opened.ring(plain(tidy(value))).shortest()
+    expr = plain(tidy(value))
+    if value.terms <= _MOST_MULTIPLIED_OUT and any(x.is_Pow for x in value.field.generators):
+        top, bottom = (plain(expanded(value.field, side)) for side in (value.top, value.bottom))
+        expr = top / bottom
+    return opened.ring(expr).shortest()

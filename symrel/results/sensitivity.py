@@ -17,6 +17,7 @@ from symrel.algebra.naming import Formula
 from symrel.algebra.printing import python_text
 from symrel.algebra.rewriting import NoFormError, Opened, require_small
 from symrel.algebra.shapes import Notation
+from symrel.algebra.tidy import tidy
 from symrel.errors import InputError, OutOfReachError
 from symrel.results.answers import checked_formula
 from symrel.results.checks import Reading, Route, UndecidedError
@@ -88,7 +89,7 @@ class Sensitivity(Reformed):
     def _formula(self) -> Formula | None:
         try:
             opened = [Opened(entry, self.source.naming) for entry in self.source.entries]
-            if any(entry.has_roots for entry in opened) and self.x != T and (transforms := self.transforms()):
+            if any(entry.has_roots for entry in opened) and (transforms := self.transforms()):
                 return self._through(transforms)
             return Formula(tuple(map(self._slope, opened)), self.source.naming)
         except TooLargeError:
@@ -100,11 +101,20 @@ class Sensitivity(Reformed):
         slope = entry.derivative(entry.expr, self.x)
         return entry.ring(self.x * slope / entry.expr if self.relative else slope).shortest()
 
+    def _transformed(self, transform: sympy.Expr) -> sympy.Expr:
+        """The transform of the derivative, times x for an elasticity."""
+        require_small(transform)
+        if self.x != T:
+            return transform.diff(self.x) * (self.x if self.relative else 1)
+        slope = ExponentialPolynomial(Field([transform]).of(transform)).derivative().transform
+        return shapes.plain(tidy(-slope.derivative() if self.relative else slope))
+
+    def own_transforms(self) -> list[sympy.Expr] | None:
+        transforms = None if self.relative else self.transforms()
+        return transforms and [self._transformed(transform) for transform in transforms]
+
     def _through(self, transforms: Sequence[sympy.Expr]) -> Formula:
-        """The transform of the derivative is the derivative of the transform."""
-        for transform in transforms:
-            require_small(transform)
-        slopes = [transform.diff(self.x) * (self.x if self.relative else 1) for transform in transforms]
+        slopes = [self._transformed(transform) for transform in transforms]
         exprs = [*slopes, *transforms] if self.relative else slopes
         field, parameters = Field(exprs), self.subject.parameters
         functions = [ExponentialPolynomial(field.of(expr)) for expr in exprs]

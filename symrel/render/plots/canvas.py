@@ -115,6 +115,8 @@ def _lines(chart: Chart, words: Words, ax: Axes) -> tuple[float, float]:
     heights = [y for line in chart.lines for y in line.heights if not math.isnan(y)]
     if not earlier and not chart.up.log and 0 < max(heights) - min(heights) < 1e-11 * abs(heights[0]):
         ax.set_ylim(sorted((0.95 * heights[0], 1.05 * heights[0])))
+    if not earlier and chart.up.log and max(heights) > 1e20 * min(heights):
+        ax.margins(y=0)
     _scale(ax.xaxis, chart.across, words)
     _scale(ax.yaxis, chart.up, words)
     ax.grid(alpha=0.3)

@@ -53,7 +53,7 @@ def _chart(chart: Chart, words: TexWords) -> str:
             f"xbar=0pt, bar width={thickness}pt, y={thickness * len(chart.lines) + 6}pt, y dir=reverse, xmajorgrids",
             f"ymin=-0.7, ymax={len(chart.bars) - 0.3}, ytick={{{','.join(map(str, range(len(chart.bars))))}}}",
             f"yticklabels={{{names}}}, ylabel={{{words(chart.across.title)}}}, log origin=infty, area legend",
-            *_axis("x", chart.up, heights if chart.up.log else [0, *heights], words),
+            *_axis("x", chart.up, [min(heights) * 0.6 * chart.up.log, *heights], words),
         ]
     else:
         options += [
