@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from symrel.api.models import MarkovChain, Model, load
     from symrel.api.result import Check, CrossCheck, Result
     from symrel.api.system import System
+    from symrel.api.table import Table
+    from symrel.api.verdict import SheetVerdict, Verdict
 
 __all__ = [
     "Check",
@@ -26,8 +28,11 @@ __all__ = [
     "Model",
     "OutOfReachError",
     "Result",
+    "SheetVerdict",
     "SymrelError",
     "System",
+    "Table",
+    "Verdict",
     "load",
     "pkn",
     "pkn_sequence",
@@ -44,7 +49,10 @@ _HOMES = {
     "MarkovChain": "models",
     "Model": "models",
     "Result": "result",
+    "SheetVerdict": "verdict",
     "System": "system",
+    "Table": "table",
+    "Verdict": "verdict",
     "load": "models",
     "pkn": "consecutive",
     "pkn_sequence": "consecutive",

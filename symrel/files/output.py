@@ -29,7 +29,7 @@ def require_writable(path: Path, suffixes: Collection[str]) -> None:
 def write_whole(path: Path, data: bytes) -> None:
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".symrel-{secrets.token_hex(6)}")
-    with _interrupts_held():
+    with interrupts_held():
         try:
             draft.write_bytes(data)
             if target.exists():
@@ -43,7 +43,7 @@ def write_whole(path: Path, data: bytes) -> None:
 
 
 @contextmanager
-def _interrupts_held() -> Iterator[None]:
+def interrupts_held() -> Iterator[None]:
     """The command line dies at once on Ctrl-C, which would leave the draft behind."""
     if not hasattr(signal, "pthread_sigmask"):
         yield

@@ -132,7 +132,7 @@ def _uniformised(start: Sequence[arb], rows: Rows, time: arb) -> list[arb]:
     """The Taylor series of the shifted matrix, on a vector. No term is negative, so tiny entries cost little."""
     shift = max((-row[i] * time).upper() for i, row in enumerate(rows) if i in row)
     shifted = [{**{j: x * time for j, x in row.items()}, i: row.get(i, 0) * time + shift} for i, row in enumerate(rows)]
-    norm = max(sum(map(abs, row.values())).upper() for row in shifted)
+    norm = max(sum(map(abs, row.values()), arb(0)).upper() for row in shifted)
     reached, term, total = _reached(start, rows), list(start), list(start)
     for order in itertools.count(1):
         following = [arb(0)] * len(rows)
@@ -142,7 +142,7 @@ def _uniformised(start: Sequence[arb], rows: Rows, time: arb) -> list[arb]:
                 following[j] += share * entry
         term, total = following, [x + y for x, y in zip(total, following, strict=True)]
         if order % 16 == 0 and order > norm:
-            tail = (sum(map(abs, term)) * norm / (order + 1 - norm)).upper()
+            tail = (sum(map(abs, term), arb(0)) * norm / (order + 1 - norm)).upper()
             if all(tail < total[i] * arb(2) ** (20 - ctx.prec) for i in reached):
                 break
         if order * len(rows) > _MOST_SPARSE_WORK:

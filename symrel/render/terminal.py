@@ -62,8 +62,8 @@ def _body(answer: Answer, subject: Subject, words: Words, digits: int) -> Iterat
     elif measures:
         for symbol, measure in zip(entry_symbols(answer.problem, len(measures)), measures, strict=True):
             yield words(equal(answer.evaluated(symbol, subject.time_unit), measure))
-    if remark := answer.approximation_error(subject.parameters.values):
-        yield words(remark)
+    if error := answer.approximation_error(subject.parameters.values):
+        yield words(error)
 
 
 def _matrix(answer: Answer, entries: list[str], words: Words) -> Iterator[str]:

@@ -57,7 +57,7 @@ class Words:
         self._catalogue = catalogue(language)
         self.point = str(self._catalogue["decimal-sign"])
         self.printer: Printer = UnicodePrinter(self.point)
-        self.flat = self.printer  # writes a/b on one line
+        self.flat: Printer = self.printer  # writes a/b on one line
 
     def decimal(self, number: Decimal) -> str:
         """A number without an exponent or groups of digits, such as a tick's."""

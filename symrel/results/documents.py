@@ -96,7 +96,8 @@ def _checks(working: Working) -> list[Step]:
     table = Table(header, rows, "llllr")
     if not any(row[2].items for row in rows):  # a model of plain numbers has no point to name
         table = Table([*header[:2], *header[3:]], [[*row[:2], *row[3:]] for row in rows], "lllr")
-    return [Heading(say("heading.checks")), *([Paragraph(opening), table] if rows else []), Paragraph(closing)]
+    body: list[Step] = [Paragraph(opening), table] if rows else []
+    return [Heading(say("heading.checks")), *body, Paragraph(closing)]
 
 
 def _found(comparison: Comparison) -> Measure:
