@@ -116,7 +116,9 @@ def _curves(
     log: bool | None,
     progress: Progress,
 ) -> tuple[Chart, list[Message]]:
-    places = [dict(zip((x.symbol for x in others), row, strict=True)) for row in product(*(x.values for x in others))]
+    places: list[Values] = [
+        dict(zip((x.symbol for x in others), row, strict=True)) for row in product(*(x.values for x in others))
+    ]
     _require_few(len(places) * sum(len(sweep.problem.keys) or 1 for sweep in sweeps))
     jobs = list(product(range(len(sweeps)), range(len(places)), across.values))
     found = {(i, j, x): _numbers(sweeps[i], {**places[j], across.symbol: x}, across) for i, j, x in progress(jobs)}
@@ -131,7 +133,7 @@ def _curves(
         checked += sweep.check(inner, _CHECKED_IN_A_LINE)
         for k, symbol in enumerate(entry_symbols(sweep.posed(points[0][0])[1], len(points[0][1]))):
             symbol = symbol.but(subscript="k,n") if sweep.name == "pkn" else symbol
-            traces.append((sweep, symbol, place, [(row := found[i, j, x]) and row[k] for x in across.values]))
+            traces.append((sweep, symbol, place, [row[k] if (row := found[i, j, x]) else None for x in across.values]))
     _require_few(len(traces))
     if _are_nearly_one(traces):
         traces = [

@@ -117,10 +117,13 @@ class Result:
             times[variable.name], variable.name, positive=variable.name == "s"
         ) if variable and times else None
 
-    def _numbers(self, at: Any) -> Sequence[Number]:
-        variable, parameters = self._problem.variable, self._subject.parameters
+    def _require_values(self) -> None:
         if any(form.kind == "series" for form in self._forms):
             raise InputError("a series has no value. Use expr.removeO(), or the result that it came from.")
+
+    def _numbers(self, at: Any) -> Sequence[Number]:
+        variable, parameters = self._problem.variable, self._subject.parameters
+        self._require_values()
         lacking = [variable] if variable is not None and at is None else []
         point = {**parameters.values, **({variable: at} if variable else {})}
         if lacking or (evaluation := self._problem.evaluate(point)) is None:
@@ -193,6 +196,7 @@ class Result:
     def _asked(self, at: Any) -> "Asked":
         from symrel.api.sweeps import Asked
 
+        self._require_values()
         problem = self._problem
         time = None if at is None else self._subject.parameters.number(at, "at", positive=problem.question.laplace)
         return Asked(self._subject, [problem.quantity.name], problem.question, time, self._forms)
@@ -265,7 +269,7 @@ class Result:
     def _repr_latex_(self) -> str | None:
         from symrel.render.notebook import formula_display
 
-        return self._formula and formula_display(self._problem, self._formula)
+        return formula_display(self._problem, self._formula) if self._formula else None
 
     def __repr__(self) -> str:
         if self._formula is None:

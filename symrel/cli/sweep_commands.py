@@ -36,11 +36,11 @@ def plot(
     lang: Language = "en",
 ) -> None:
     """Draw curves or bars. In place of a quantity, "diagram" draws the model and "states" its state diagram."""
-    from symrel.cli import sweeping
     from symrel.cli.options import Job
+    from symrel.cli.sweeping import plot
 
     job = Job.read(model, settings or [], at, given=given, window=window, top=top, laplace=laplace)
-    sweeping.plot(job, quantities or [], vary or [], log=log, lang=lang, output=output)
+    plot(job, quantities or [], vary or [], log=log, lang=lang, output=output)
 
 
 def table(
@@ -64,8 +64,8 @@ def table(
     ] = None,
 ) -> None:
     """Tabulate values against one or two parameters."""
-    from symrel.cli import sweeping
     from symrel.cli.options import Job
+    from symrel.cli.sweeping import table
 
     job = Job.read(model, settings or [], at, given=given, window=window, top=top, laplace=laplace)
-    sweeping.table(job, quantities or [], vary or [], digits=digits, decimals=decimals, lang=lang, output=output)
+    table(job, quantities or [], vary or [], digits=digits, decimals=decimals, lang=lang, output=output)

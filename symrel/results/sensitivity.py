@@ -9,7 +9,7 @@ from flint import acb, arb, ctx
 
 from symrel.algebra import shapes, textbook
 from symrel.algebra.balls import Enclosure, enclose
-from symrel.algebra.digits import Number, UnresolvedError, bits
+from symrel.algebra.digits import Number, UnresolvedError, bits, precisions
 from symrel.algebra.exponentials import ExponentialPolynomial
 from symrel.algebra.fractions import Field, TooLargeError
 from symrel.algebra.names import S, T
@@ -152,19 +152,20 @@ class Sensitivity(Reformed):
             return Evaluation(numbers, notes=here.notes)
         self._used.add(here.route)
 
-        def values(at: Values) -> Sequence[Enclosure]:
-            found = self.base.evaluate(at)
-            assert found is not None
-            return [number.enclosure() for number in found.numbers]
-
         @cache
         def slopes(precision: int) -> list[Enclosure]:
-            return self._differences(values, point, min(precision // 7, _FINEST_STEP))
+            return self._differences(self._solved, point, min(precision // 7, _FINEST_STEP))
 
         def entry(index: int) -> Enclosure:
             return slopes(ctx.prec)[index]
 
         return Evaluation([Number(partial(entry, k), lost=600) for k in range(len(here.numbers))], notes=here.notes)
+
+    def _solved(self, point: Values) -> list[Enclosure]:
+        """The result itself, at the current precision."""
+        found = self.base.evaluate(point)
+        assert found is not None
+        return [number.enclosure() for number in found.numbers]
 
     def _step(self, point: Values, digits: int) -> sympy.Expr:
         """Upwards, unless that breaks a condition, as at p = 1."""
@@ -191,30 +192,31 @@ class Sensitivity(Reformed):
         return found
 
     def routes(self, point: Values) -> list[Route]:
-        def read(method: str, digits: int) -> list[Reading]:
+        """A formula is held to differences of the result. A value found from those is held to other routes'."""
+        claimed = self._by_formula(self._formula, point)
+
+        def on_route(method: str, digits: int, at: Values) -> list[arb]:
+            route = next(route for route in self.base.routes(at) if route.method == method)
+            return [reading.value for reading in route.read(digits)]
+
+        def read(method: str | None, digits: int) -> list[Reading]:
             step = digits + 10
-            if step > _FINEST_STEP:
-                raise UndecidedError("reason.rounding")
-
-            def values(at: Values) -> list[arb]:
-                route = next(route for route in self.base.routes(at) if route.method == method)
-                return [reading.value for reading in route.read(precision)]
-
             for precision in (2 * step + 10, 2 * step + 150):
-                with ctx.workprec(bits(precision + 10)):
+                values = self._solved if method is None else partial(on_route, method, precision)
+                with ctx.workprec(next(precisions(precision))):
                     slopes = [acb(slope).real for slope in self._differences(values, point, step)]
                 # Differences cannot prove a slope to be zero: they can only fail to find one.
-                claimed = self._by_formula(self._formula, point)
                 flat = [bool(claimed and claimed[k].to(1) == 0 and x.contains(0)) for k, x in enumerate(slopes)]
                 if all(zero or x.rel_accuracy_bits() > bits(digits) for zero, x in zip(flat, slopes, strict=True)):
-                    break
-            return [Reading(arb(0) if zero else x) for zero, x in zip(flat, slopes, strict=True)]
+                    return [Reading(arb(0) if zero else x) for zero, x in zip(flat, slopes, strict=True)]
+            raise UndecidedError("reason.rounding")
 
         def by_any(digits: int) -> list[Reading]:
-            for route in self.base.routes(point):
+            others = [route.method for route in self.base.routes(point) if route.precise]
+            for method in [*[None] * bool(claimed), *(method for method in others if method not in self._used)]:
                 try:
-                    if route.precise and route.method not in self._used:
-                        return read(route.method, digits)
+                    if digits < _FINEST_STEP:
+                        return read(method, digits)
                 except (UndecidedError, OutOfReachError):
                     continue
             raise UndecidedError("reason.size")

@@ -114,7 +114,7 @@ def _lines(chart: Chart, words: Words, ax: Axes) -> tuple[float, float]:
     ax.margins(x=0.03 if chart.marked else 0)
     heights = [y for line in chart.lines for y in line.heights if not math.isnan(y)]
     if not earlier and not chart.up.log and 0 < max(heights) - min(heights) < 1e-11 * abs(heights[0]):
-        ax.set_ylim(sorted((0.95 * heights[0], 1.05 * heights[0])))
+        ax.set_ylim(*sorted((0.95 * heights[0], 1.05 * heights[0])))
     if not earlier and chart.up.log and max(heights) > 1e20 * min(heights):
         ax.margins(y=0)
     _scale(ax.xaxis, chart.across, words)
@@ -169,12 +169,12 @@ def _states(diagram: StateDiagram, words: Words, ax: Axes) -> tuple[float, float
     for node, centre in zip(diagram.nodes, layout.centres, strict=True):
         shade = "0.85" if node.shaded else "white"
         ax.add_patch(Ellipse(centre, *(2 * layout.radii), facecolor=shade, edgecolor="black", linewidth=0.7))
-        ax.text(*centre, words(node.name), ha="center", va="center_baseline", fontsize=8.5, **_TEXT)
+        ax.text(centre[0], centre[1], words(node.name), ha="center", va="center_baseline", fontsize=8.5, **_TEXT)
     for arrow in layout.arrows:
         curve = Path([arrow.start, arrow.control, arrow.end], [Path.MOVETO, Path.CURVE3, Path.CURVE3])
         _arrow(ax, curve, 1, linewidth=0.7)
     for at, rate in layout.labels:
-        ax.text(*at, words(rate), ha="center", va="center_baseline", fontsize=9, **_TEXT)
+        ax.text(at[0], at[1], words(rate), ha="center", va="center_baseline", fontsize=9, **_TEXT)
     corners = [centre + side * half for centre, half in layout.boxes for side in (-1, 1)]
     traces = [arrow.at(np.linspace(0, 1, 5)[:, None]) for arrow in layout.arrows]
     points = np.vstack([layout.centres - layout.radii, layout.centres + layout.radii, *traces, *corners])
@@ -188,8 +188,8 @@ def _picture(picture: Picture, words: Words, ax: Axes) -> tuple[float, float]:
             across, up = _ANCHORS[mark.anchor]
             shift = {"north": (0, -1), "south": (0, 1), "east": (-1, 0), "west": (1, 0)}.get(mark.anchor, (0, 0))
             at = np.array(mark.at) + 0.07 * np.array(shift)
-            size = 7.5 if mark.small else 9
-            ax.text(*at, words(mark.content), ha=across, va=up, fontsize=size, zorder=order, **_TEXT)
+            points_high = 7.5 if mark.small else 9
+            ax.text(at[0], at[1], words(mark.content), ha=across, va=up, fontsize=points_high, zorder=order, **_TEXT)
             points.append(at)
             continue
         fill = "none" if mark.shade is None else str(1 - mark.shade)
