@@ -161,7 +161,7 @@ class _Answer:
 
     def _sides(self, span: Span, *, keyed: bool = False) -> list[Any]:
         """The left-hand side or None, then the formulas."""
-        first, *rest = span.split(EQUALS + "|:" * keyed)
+        first, *rest = span.split(EQUALS + "|:" * keyed, most=20)
         match = _LEFT.fullmatch(first.text)
         is_formula = match is None or (not match["argument"] and self._scope.find(match["name"]) is not None)
         if rest and match and names.is_name_of(match["name"], self._problem.quantity.name):
@@ -189,21 +189,27 @@ class _Answer:
         asked = self._problem.quantity.name
         if (other := names.other_quantity(match["name"], asked)) is not None:
             raise left.fault(f"this names the {other}, and the {asked} was asked for. Check one of the two.")
+        below, own = name_of(match["name"]).subscript, self._problem.symbol.parts[1].replace(",", "")
+        if asked == "pkn" and below.isdigit() and below != own:
+            raise left.fault("these are not the model's k and n. Give them with --set.")
         argument = left.cut(*match.span("argument")) if match["argument"] else None
-        if argument is None or self._problem.variable is None or argument.text in ("t", "s", "p", "T"):
+        if argument is None or argument.text in ("t", "s", "p", "T"):
             return
-        typed, unit = self._formula(argument)
-        time = (
-            truth.subject.parameters.number(shapes.plain(self._expanded(typed, span=argument)), "the time")
-            if typed is not sympy.oo
-            else None
-        )
-        time = None if time is None else time * ((unit and unit.scale) or 1)
-        if time is None or truth.at not in (None, time):
-            raise argument.fault(
-                "this is not the time that was asked for. Make it agree with --at, or ask for the limit."
-            )
-        truth.at = time
+        if self._problem.variable is not None:
+            self._heed_time(argument)
+        elif re.fullmatch(r"[-\d\s.,{}/%e]+", argument.text):  # R(0.9) gives p
+            values = {truth.subject.parameters.values.get(x) for x in truth.ground.shares}
+            if values != {shapes.plain(self._formula(argument)[0])}:
+                raise argument.fault("this is not a value that the model has. Give it with --set.")
+
+    def _heed_time(self, argument: Span) -> None:
+        truth, (typed, unit) = self._truth, self._formula(argument)
+        if typed is not sympy.oo:
+            expr = self._expanded(typed, span=argument, scale=(unit and unit.scale) or 1)
+            if truth.at in (None, time := truth.subject.parameters.number(shapes.plain(expr), "the time")):
+                truth.at = time
+                return
+        raise argument.fault("this is not the time that was asked for. Make it agree with --at, or ask for the limit.")
 
     def _index(self, left: Span) -> int:
         keys, text = self._problem.keys, left.text.strip("\"'")

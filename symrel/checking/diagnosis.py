@@ -51,9 +51,12 @@ def typical_mistake(entries: Sequence[Entry], faulty: Entry) -> Message | None:
     if faulty.is_close:
         return None
     for mistake in mistakes(truth.subject, truth.problem):
-        if all(
-            any(entry.fits(mistake.entry(k)) for k in (range(len(entries)) if truth.is_unordered else [entry.index]))
-            for entry in (faulty, *entries)
-        ):
+        left = list(range(len(entries)))
+        for entry in (faulty, *(entry for entry in entries if entry is not faulty)):
+            fitting = (k for k in (left if truth.is_unordered else [entry.index]) if entry.fits(mistake.entry(k)))
+            if (index := next(fitting, None)) is None:
+                break
+            left = [k for k in left if k != index]
+        else:
             return mistake.sentence
     return None

@@ -38,13 +38,15 @@ def counter_example(
     (theirs, true), point = sides, outcome.point
     assert point is not None
     used = {x: point[x] for x in (theirs.free_symbols | true.free_symbols).difference(hidden)}
-    a, b = (_shown(expr, point) for expr in sides)
+    a, b = (printable(expr, point) for expr in sides)
     digits = next((k for k in range(5, _MOST_SHOWN_DIGITS) if a.rounded(k) != b.rounded(k)), None)
     pair = [Measure(number, 0, (digits or 5) + 1, probability and _is_just_below_one(number)) for number in (a, b)]
     found = [say(key + ".at" * bool(used), point=subject.value_list(used), theirs=pair[0], true=pair[1])]
     if digits is None:
         difference = Terms(theirs, Minus(true)) if outcome.difference is None else outcome.difference
-        found.append(say("check.difference", difference=Measure(_shown(difference, point, MOST_LOST_DIGITS), digits=3)))
+        found.append(
+            say("check.difference", difference=Measure(printable(difference, point, MOST_LOST_DIGITS), digits=3))
+        )
     return found
 
 
@@ -53,7 +55,7 @@ def _is_just_below_one(number: Number) -> bool:
     return bool(value.imag == 0 and value.real > 0.99 and not value.real >= 1)
 
 
-def _shown(expr: sympy.Expr, point: Values, lost: int = 300) -> Number:
+def printable(expr: sympy.Expr, point: Values, lost: int = 300) -> Number:
     """A value that can be printed: a real or an imaginary part that cancels to nothing is 0."""
     number = Number(lambda: enclose(expr, point), lost=lost)
     try:

@@ -138,7 +138,7 @@ def relative_error(
     ratio = Number.of(Ratio(Terms(theirs, Minus(true)), _rest(true) if near_one else true), point)
     percent = Number(lambda: acb(100 * abs(acb(ratio.enclosure()))), lost=300)
     try:
-        percent.to(30)
+        percent.rounded(5)
     except (OutOfReachError, ZeroDivisionError):
         return None
     return percent, near_one

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import islice
 
 import sympy
-from flint import acb, ctx
+from flint import acb, arb, ctx, fmpq
 
 from symrel.algebra import guarded, shapes
 from symrel.algebra.balls import Enclosure, enclose, is_infinite
@@ -18,6 +18,7 @@ from symrel.results.parameters import Parameters, Values
 # How many decades each point may stray from 1. Far points tell λ − μ from |λ − μ|.
 _REACHES = (0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 4, 4)
 _ATTEMPTS = 60
+_LARGEST_EXPONENT = 10**15  # a larger number cannot be printed
 
 
 def value_at(expr: sympy.Expr, point: Values, precision: int = 256) -> Enclosure | None:
@@ -27,7 +28,9 @@ def value_at(expr: sympy.Expr, point: Values, precision: int = 256) -> Enclosure
             value = enclose(expr, point)
         except (ZeroDivisionError, LookupError, ValueError, OutOfReachError):
             return None
-        return value if is_infinite(value) or acb(value).is_finite() else None
+        if is_infinite(value) or isinstance(value, fmpq):
+            return value
+        return value if acb(value).is_finite() and not abs(acb(value)) > arb(2) ** _LARGEST_EXPONENT else None
 
 
 @dataclass(frozen=True)

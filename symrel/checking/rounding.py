@@ -5,7 +5,10 @@ from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_UP, Context, Decimal
 from typing import Literal
 
 import sympy
+from flint import fmpq
 
+from symrel.algebra import guarded
+from symrel.algebra.balls import rational
 from symrel.algebra.digits import Number
 from symrel.algebra.shapes import Factors, Minus, Terms
 from symrel.checking.nodes import as_decimal
@@ -74,10 +77,13 @@ def judge_digits(typed: Typed, true: Number, *, probability: bool) -> Digits:
     """Raises `UnresolvedError`."""
     true = true.complement() if typed.complement else true
     real, imaginary = true.rounded(typed.digits + 30)
-    parts = [_judge_part(typed.real, real)]
-    parts += [_judge_part(typed.imaginary, imaginary)] * bool(typed.imaginary or imaginary)
+    value = true.to(typed.digits + 30)
+    # Only a rational can be seen to differ from a number that it matches for thirty more digits.
+    exact = not isinstance(value, fmpq) or (typed.real == real and value == rational(guarded.exact(typed.real)))
+    parts = [_judge_part(typed.real, real, exact)]
+    parts += [_judge_part(typed.imaginary, imaginary, exact)] * bool(typed.imaginary or imaginary)
     found = max(parts, key=lambda part: ("exact", "rounded", "few", "wrong").index(part.kind))
-    if found.kind in ("rounded", "few") and probability and Decimal("0.9") < real <= 1:
+    if found.kind != "wrong" and probability and Decimal("0.9") < real <= 1:
         rest = true.complement().rounded(typed.digits + 30)[0]
         wide = _context(2 * typed.digits + 60)
         if wide.subtract(wide.subtract(1, typed.real), rest).copy_abs() > Decimal((0, (5,), rest.adjusted() - 1)):
@@ -89,15 +95,10 @@ def _context(digits: int) -> Context:
     return Context(prec=digits, rounding=ROUND_HALF_UP, Emax=MAX_EMAX, Emin=MIN_EMIN)
 
 
-def _judge_part(typed: Decimal, true: Decimal) -> Digits:
+def _judge_part(typed: Decimal, true: Decimal, may_be_exact: bool) -> Digits:
     given = significant(typed)
-    if typed == true:
-        # An irrational value can agree with a short one to thirty more digits, and is then merely rounded.
-        return Digits(
-            "exact" if len(true.as_tuple().digits) < given + 30 else "rounded" if given >= FEWEST_DIGITS else "few",
-            given,
-            given,
-        )
+    if typed == true and may_be_exact:
+        return Digits("exact", given, given)
     if not typed or not true or true.is_infinite():
         return Digits("wrong", given, 0)
     half = Decimal((0, (5,), min(typed.adjusted(), true.adjusted()) - given))

@@ -7,12 +7,12 @@ from flint import acb
 
 from symrel.algebra import shapes
 from symrel.algebra.balls import Enclosure, is_infinite
-from symrel.algebra.digits import Number
 from symrel.algebra.names import S, T
 from symrel.algebra.shapes import Factors
 from symrel.algebra.tidy import tidy
 from symrel.checking import calculus
 from symrel.checking.computed import is_costly
+from symrel.checking.evidence import printable
 from symrel.checking.identity import apart, resembles
 from symrel.checking.normal import Algebra
 from symrel.checking.points import Ground, value_at
@@ -38,7 +38,7 @@ def broken_rules(truth: Truth, theirs: sympy.Expr, true: sympy.Expr, ground: Gro
     for point in ground.points.first(8) if truth.problem.probability else ():
         if is_improbable(value_at(theirs, point)):
             used = {x: value for x, value in point.items() if x in theirs.free_symbols}
-            yield say("rule.range.at", point=truth.subject.value_list(used), theirs=Measure(Number.of(theirs, point)))
+            yield say("rule.range.at", point=truth.subject.value_list(used), theirs=Measure(printable(theirs, point)))
             break
 
 

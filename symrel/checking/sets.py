@@ -17,6 +17,7 @@ Family = set[frozenset[str]]
 _FONT = r"\\(?:text(?:rm|normal|it)?|math(?:rm|it))(?=\{)"
 _BETWEEN = r"[\s,;*&{}\"']|\\[,;: ]|\\cdot|\\cap|∩|∧|\band\b"
 _MOST_NAMED = 3
+_MOST_SETS = 10_000
 
 
 def judge_sets(subject: Subject, problem: Problem, span: Span) -> Judgement:
@@ -97,10 +98,12 @@ def _read(span: Span, names: Sequence[str], *, numbers_are_names: bool) -> list[
         raise span.fault("this is a number. List the sets, or add --count.")
     span = _without_fonts(span)
     inner = span.inside()
-    if inner is not None and all(_is_set(part, names) for part in inner.split(",|;") if part):
+    if inner is not None and all(_is_set(part, names) for part in inner.split(",|;", _MOST_SETS) if part):
         span = inner
     parts = [
-        part.split(EQUALS)[-1] for part in span.split(rf"{ROWS}|,|\+|∨|\bor\b|(?<=[}})\]])\s*(?=\\?[{{(\[])") if part
+        part.split(EQUALS)[-1]
+        for part in span.split(rf"{ROWS}|,|\+|∨|\bor\b|(?<=[}})\]])\s*(?=\\?[{{(\[])", _MOST_SETS)
+        if part
     ]
     return [
         _members(part if part.text in names else part.inside() or part, names)

@@ -22,6 +22,7 @@ MTTF = "(3λ+μ)/(2λ²)"
         ("pumps", "generator", r"\begin{pmatrix} -2λ & 2λ & 0 \\ μ & -λ-μ & λ \\ 0 & μ & -μ \end{pmatrix}"),
         ("unit", "availability", r"1-\frac{\lambda}{\lambda+\mu}\left(1-\mathrm{e}^{-(\lambda+\mu).t}\right)"),
         ("unit", "unavailability", "λ/(λ+μ) (1 - exp(-lambdat - mut))"),
+        ("unit", "generator", "-λ λ; μ -μ"),
         ("unit", "eigenvalues", "-lambda-mu, 0"),
         ("unit", "steady-state", "π_down = λ/(λ+μ), π_up = μ/(λ+μ)"),
         ("unit", "steady-state", "π = (μ/(λ+μ), λ/(λ+μ))"),
@@ -60,6 +61,7 @@ def test_other_formulas_say_that_they_were_evaluated(check):
         ("pumps", "mttf", f"{MTTF} = 63000"),
         ("pumps", "mttf", "64000 /h"),
         ("pumps", "mttf", "∞"),
+        ("pumps", "reliability", "sqrt(exp(t/1e-30))"),
         ("weibull", "mttf", "Gamma(1+1/α)/λ + 1e-300"),
         ("weibull", "mttf", "Gamma(1/α)/(αλ)*(1 + 1e-40*1e-40)"),
         ("weibull", "median", "0.69314718055994530941723212145817656807550013436025525412068^(1/α)/λ"),
@@ -112,6 +114,23 @@ def test_numbers_are_judged_by_their_digits(check, quantity, answer, verdict, sa
     found = check("pumps", quantity, answer, "--at", "8760")
     assert found["verdict"] == verdict
     assert said in found["reason"]
+
+
+def test_a_part_of_a_complex_number_may_be_exact(check):
+    assert check("cycle", "eigenvalues", "0, -1.5 ± 0.866i", "--set", "lambda=1")["verdict"] == "right"
+
+
+def test_one_is_not_a_probability_just_below_it(check):
+    assert check("unit", "reliability", "1", "--set", "lambda=1e-60", "--at", "1")["verdict"] == "wrong"
+    assert check("unit", "reliability", "1", "--set", "lambda=1e-60", "--at", "0")["verdict"] == "right"
+
+
+@pytest.mark.parametrize(
+    ("quantity", "answer", "status"),
+    [("reliability", "R(0.9) = 0.972", 0), ("reliability", "R(0.5) = 0.972", 2), ("pkn", "P_{2,5}(p) = 2.8", 2)],
+)
+def test_a_left_hand_side_cannot_be_about_other_values(check, quantity, answer, status):
+    assert check("line", quantity, answer)["status"] == status
 
 
 def test_a_number_without_a_time_is_undecided(check):

@@ -50,7 +50,9 @@ def availability_for_reliability(asked: Asked) -> Variants:
 
 
 def other_quantity(asked: Asked) -> Variants:
-    return _others(asked, _NEIGHBOURS)
+    # The median and the mode of a chain take a search for a root, and nobody finds them by hand.
+    searched = ("median", "mode") if "generator" in asked.subject.quantities else ()
+    return (variant for variant in _others(asked, _NEIGHBOURS) if variant[0].name not in searched)
 
 
 def polynomial_for_probability(asked: Asked) -> Variants:

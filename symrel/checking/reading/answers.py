@@ -26,7 +26,7 @@ _MOST_DEFINITIONS = 200
 
 def split_where(span: Span) -> tuple[Span, list[Span]]:
     """The answer itself, and each definition that follows it."""
-    main, *clauses = span.split(_WHERE)
+    main, *clauses = span.split(_WHERE, _MOST_DEFINITIONS)
     separator = rf"{ROWS}|,(?![0-9₀-₉])|{_AND}|\\q?quad(?![A-Za-z])"
     parts = [part.without("&").unpunctuated() for clause in clauses for part in clause.split(separator)]
     if len(parts := [part for part in parts if part]) > _MOST_DEFINITIONS:
@@ -94,7 +94,8 @@ def listed(span: Span, count: int) -> list[Span]:
     ]
     readings = [[part for part in reading if part] for reading in readings]
     spaced = len(readings[0]) == 1 and not re.search(r"(?:^|\s)[-+*/=](?:\s|$)", span.text)
-    return next((parts for parts in readings[: 2 + spaced] if len(parts) == count), readings[0])
+    likeliest = [readings[0], *readings[2:] * spaced, readings[1]]
+    return next((parts for parts in likeliest if len(parts) == count), readings[0])
 
 
 def rows(span: Span, size: int) -> list[list[Span]]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from symrel.algebra.tokens import MisreadError, plain_signs
 
+_MOST_PIECES = 2000
 _GAP = r"\s|~|\\[,;:! ]|\\q?quad(?![A-Za-z])"
 _FRONT = re.compile(rf"(?:{_GAP})*")
 _BACK = re.compile(r"(?:\s|~|[,;:! ]\\|dauqq?\\)*")  # the same, for the text reversed
@@ -44,6 +45,8 @@ class Span:
         return Span(self.line, self.start + start, self.end if end is None else self.start + end).trimmed()
 
     def without(self, pattern: str) -> "Span":
+        if not re.search(pattern, self.text):
+            return self
         line = self.line[: self.start] + blanked(self.text, re.compile(pattern)) + self.line[self.end :]
         return Span(line, self.start, self.end).trimmed()
 
@@ -67,8 +70,10 @@ class Span:
         depths, text = self._depths(), re.sub(r"\\\\|(\\[,;:!])", lambda m: "  " if m[1] else m[0], self.text)
         return [match for match in re.finditer(pattern, text) if depths[match.start()] <= 0]
 
-    def split(self, pattern: str) -> list["Span"]:
+    def split(self, pattern: str, most: int = _MOST_PIECES) -> list["Span"]:
         edges = [0, *(edge for match in self.separators(pattern) for edge in match.span()), len(self.text)]
+        if len(edges) > 2 * most:
+            raise self.fault(f"this has over {most} parts. Check fewer at a time.")
         return [self.cut(start, end) for start, end in zip(edges[::2], edges[1::2], strict=True)]
 
     def inside(self) -> "Span | None":

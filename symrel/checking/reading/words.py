@@ -133,6 +133,8 @@ def _unknown(scope: Scope, text: str, start: int, end: int) -> MisreadError:
     word = text[start:end]
     if (bare := word.rstrip("'")) != word and _find(scope, bare)[0] is not None:
         return MisreadError(start, f"{quoted(bare)} is not a function, so it has no derivative. Remove the prime.")
+    if word == "s":
+        return MisreadError(start, "s is the Laplace variable. Add --laplace to check a transform.")
     by_plain = {_plain(spelling): spelling for spelling in scope.spellings}
     nearest = get_close_matches(_plain(word), by_plain, n=1)
     cure = suggestion(by_plain[nearest[0]] if nearest else "", scope.spellings if nearest else scope.spellings[:12])
