@@ -244,3 +244,9 @@ def test_from_python(models):
     assert symrel.load(models["shared"]).check("cuts", [{"A"}, {"B", "C"}])
     with pytest.raises(symrel.InputError, match="lamda"):
         pumps.mttf().check("1/lamda")
+
+
+def test_the_time_since_a_periodic_test(check):
+    python = "Piecewise((t, t <= 5), (10 - Mod(5 - t, 10), True))"
+    assert "age(t, 10, 5)" in check("unit", "reliability", python)["read"]
+    assert check("unit", "reliability", python.replace("5 - t", "4 - t"))["status"] == 2

@@ -102,6 +102,14 @@ class _Reader:
     def _binomial(self, match: re.Match[str]) -> Found:
         return [_value(match, HEADS[name_of("binomial")](self._part(match, "n"), self._part(match, "k")))], match.end()
 
+    def _since_test(self, match: re.Match[str]) -> Found:
+        """The one Piecewise that results hold: the time since a periodic test."""
+        first, interval = (self._part(match, group) for group in ("first", "interval"))
+        if not re.fullmatch(rf"-t|{re.escape(match['first'])} - t|-t \+ {re.escape(match['first'])}", match["shift"]):
+            return None
+        fits = match["shift"] != "-t" or first == 0
+        return ([_value(match, HEADS[name_of("age")](T, interval, first))], match.end()) if fits else None
+
     def _over_roots(self, match: re.Match[str]) -> Found:
         polynomial = self._part(match, "polynomial")
         return _prefix(match, partial(OverRoots, polynomial, _variable_of(polynomial, match)))
@@ -224,6 +232,11 @@ _BELOW = rf"{_D}t(?P=order)"
 _RULES = [
     (re.compile(pattern), rule)
     for pattern, rule in (
+        (
+            r"Piecewise\(\(t, t <= (?P<first>[\w./]+)\), "
+            r"\((?P<interval>[\w./]+) - Mod\((?P<shift>[^(),]+), (?P=interval)\), True\)\)",
+            _Reader._since_test,
+        ),
         (r",|∞|\\infty(?![A-Za-z])", _Reader._sign),
         (
             r"(?P<name>\\?(?:(?:sin|cos|tan)h?|ln|log|Gamma)|Γ)(?P<power>\^[2-9]|\^\{[2-9]\}|[²³⁴])(?=\s*[({])",
