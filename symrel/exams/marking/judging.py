@@ -10,7 +10,7 @@ from symrel.algebra import shapes
 from symrel.algebra.names import T
 from symrel.checking.answers import judge_answer
 from symrel.checking.judgement import Judgement
-from symrel.checking.nodes import WithUnit
+from symrel.checking.nodes import WithUnit, as_decimal
 from symrel.checking.rounding import FEWEST_DIGITS, half_unit
 from symrel.checking.sheets.report import judge_sheet
 from symrel.errors import InputError, OutOfReachError
@@ -70,7 +70,7 @@ def _is_value_of(option: Option, text: str, key: Key) -> bool:
 
 def _checked(key: Key, text: str) -> Judgement:
     if key.entry is not None:
-        text = f"{key.entry}: {_NAMED.sub('', text)}"
+        text = f"{key.entry} = {_NAMED.sub('', text)}"
     judgement = judge_answer(key.subject, key.problem, text, key.at)
     reasons = [reason for reason in judgement.reasons if reason.key != "check.partial"]
     if key.entry is not None:
@@ -91,8 +91,8 @@ def _number(key: Key, text: str) -> Judgement:
     if isinstance(typed, WithUnit) and typed.args[1:] == (shapes.label(key.model.time_unit), key.problem.time_power):
         typed = typed.args[0]
     # A spreadsheet drops the last zero of 0.870, and an online quiz accepts anything within the tolerance.
-    number = shapes.plain(typed)
-    if number.is_Rational and abs(number - sympy.Rational(str(key.value))) <= sympy.Rational(str(key.tolerance)):
+    number = as_decimal(typed)
+    if number is not None and key.value - key.tolerance <= number <= key.value + key.tolerance:
         return Judgement(
             "right",
             [say("mark.within", value=Measure(Context(prec=6).plus(key.value)), tolerance=Measure(key.tolerance))],

@@ -16,13 +16,16 @@ from symrel.files.decoding import read_text
 _SEPARATORS = ",;\t|"
 _DECLARED = re.compile(r'\A"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)
 _STUDENT = re.compile(r"\b(students?|names?|candidate|id|etudiante?|eleve|nom|candidat)\b")
-_VARIANT = re.compile(r"(variante?|version|paper|sujet)( (number|numero|no|n))?")
+_VARIANT = re.compile(r"(variante?|version|paper|sujet)( (number|numero|no|n|id))?")
 # 1a, 1(a), Q1.1, q1p1, "Question 1, part 2", with anything after it that is set apart: "1a (3 points)".
 _PART = re.compile(
     r"(?:q|question)?[ _]*(?P<question>\d{1,4})"
     r"(?:(?:[ ._,-]*(?:partie|part|p)[ _]*|[ ._,-]+)(?P<number>\d{1,3})"
     r"|[ ._,-]*(?:partie |part )?\(?(?P<letter>[a-z])\)?)?\.?(?:(?: ?:| [-(\[]).*)?"
 )
+_FOOTER = re.compile(r"(grand )?(totals?|average|moyenne):?|`{3,}")
+_CUT_NUMBER = re.compile(r"(?<![\d.])\d+,\d+(?![\d.])")
+_NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # what East Asian keyboards type
 _DECIMAL = re.compile(r"[-+]?(?![1-9]\d{0,2}[.,]\d{3}$)\d+([.,])\d+(?:[eE][-+]?\d+)?")
 
 
@@ -57,8 +60,7 @@ def read_sheet(path: Path, places: Sequence[Place]) -> AnswerSheet:
     separator, (header, *records) = _from_header(read_text(path), places)
     headings = header[1]
     student, variant = _identity(headings) or (0, 1)
-    # A sheet joined from several repeats its header.
-    records = [(line, cells) for line, cells in records if any(cells) and _identity(cells) != (student, variant)]
+    records = [(line, cells) for line, cells in records if _is_a_paper(cells, student, variant)]
     if not records:
         raise InputError("it has no row below its header. Add one row for each student.")
     free = [k for k, heading in enumerate(headings) if k not in (student, variant) and heading]
@@ -69,12 +71,13 @@ def read_sheet(path: Path, places: Sequence[Place]) -> AnswerSheet:
         columns = dict(zip(places, free, strict=True))
     others = [k for k in free if k not in columns.values()]
     width = max(len(headings), min(len(cells) for _, cells in records))  # every row may end in a separator
-    last = max(student, variant, *free)
 
     def row(line: int, cells: list[str]) -> Row:
-        overflows = any(cells[last + 1 :]) or (separator == "," and len(cells) > width)
+        halves = _CUT_NUMBER.search(",".join(cells[min(columns.values()) :]))
+        slipped = separator == "," and len(cells) > (len(headings) if halves else width)
+        overflows = slipped or any(cells[len(headings) :])
         cells = cells + [""] * len(headings)
-        answers = {place: cells[k] for place, k in columns.items()}
+        answers = {place: cells[k].translate(_NARROW) for place, k in columns.items()}
         return Row(line, cells[student], cells[variant], [cells[k] for k in others], answers, overflows)
 
     rows = [row(*record) for record in records]
@@ -92,6 +95,14 @@ def _from_header(text: str, places: Sequence[Place]) -> tuple[str, list[tuple[in
             if len(first) > 2 and _identity(list(map(_cell, first))):
                 return separator, list(_records("\n".join(lines[start:]), separator, start))
     raise InputError(f"no row is a header with a student and a variant. Start the sheet with {_model(places)}.")
+
+
+def _is_a_paper(cells: Sequence[str], student: int, variant: int) -> bool:
+    """Not an empty row, a row of totals, or the header again, as in a sheet joined from several."""
+    first = next(filter(None, cells), None)
+    if first is None or _identity(cells) == (student, variant):
+        return False
+    return not _FOOTER.fullmatch(_plain(first))
 
 
 def _reader(text: str, separator: str) -> Iterator[list[str]]:

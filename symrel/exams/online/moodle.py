@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from symrel.exams.online.content import Content, content_of, exam_name, is_essay, numeral, question_name
 from symrel.exams.online.markup import DECLARATION, cdata, element, leaf
-from symrel.exams.paper import LETTERS, Choice, Exam, Item, Part
+from symrel.exams.paper import LETTERS, Exam, Item, Part
 from symrel.render.words import Words
 from symrel.results.messages import say
 
@@ -121,16 +121,14 @@ def _numerical(part: Part, content: Content) -> list[str]:
 def _numbers(part: Part, content: Content) -> list[tuple[str, str, str]]:
     """Value, tolerance and feedback. The key comes first, since Moodle takes the first that matches."""
     assert part.value is not None and part.tolerance is not None
-    return [
-        (numeral(Decimal(part.value)), numeral(part.tolerance), ""),
-        *((numeral(Decimal(x.value)), numeral(_trap_tolerance(x)), content.words(x.feedback)) for x in part.traps),
-    ]
-
-
-def _trap_tolerance(trap: Choice) -> Decimal:
-    """Half a unit of the third digit."""
-    value = Decimal(trap.value)
-    return Decimal(5).scaleb(value.adjusted() - 3) if value else Decimal(0)
+    key = Decimal(part.value)
+    numbers = [(numeral(key), numeral(part.tolerance), "")]
+    for trap in part.traps:
+        value = Decimal(trap.value)
+        # Half a unit of the third digit, unless the key's neighbours need more digits to be told apart.
+        within = part.tolerance if value.adjusted() == key.adjusted() else Decimal(5).scaleb(value.adjusted() - 3)
+        numbers.append((numeral(value), numeral(within), content.words(trap.feedback)))
+    return numbers
 
 
 def _gap(part: Part, weight: int, content: Content) -> str:
