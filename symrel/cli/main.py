@@ -8,6 +8,8 @@ import sys
 import warnings
 from collections.abc import Sequence
 
+from symrel.cli.bars import Bars
+from symrel.effort import cores, progress
 from symrel.errors import CrossCheckError, InputError, OutOfReachError
 
 _STATUSES = {InputError: 2, OutOfReachError: 3, CrossCheckError: 4}
@@ -18,7 +20,7 @@ def run(arguments: Sequence[str]) -> int:
     from symrel.cli.commands import app
 
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), progress.watched_by(Bars() if sys.stderr.isatty() else None):
             warnings.showwarning = lambda message, *_, **__: print(f"symrel: warning: {message}", file=sys.stderr)
             app(args=list(arguments), prog_name="symrel")
     except SystemExit as stop:
@@ -39,7 +41,8 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     # Importing sympy makes many objects and no garbage; collecting during it, or at exit, is a third of a short run.
     gc.set_threshold(200_000)
-    status = run(sys.argv[1:])
+    with cores.using(cores.available()):
+        status = run(sys.argv[1:])
     sys.stdout.flush()
     sys.stderr.flush()
     os._exit(status)
