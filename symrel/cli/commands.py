@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from symrel.cli import sweep_commands
+from symrel.cli import exam_commands, sweep_commands
 from symrel.cli.arguments import (
     Count,
     Digits,
@@ -157,3 +157,6 @@ def check(
 
 app.command()(sweep_commands.plot)
 app.command()(sweep_commands.table)
+app.command()(exam_commands.exam)
+app.command()(exam_commands.mark)
+app.command()(exam_commands.new)

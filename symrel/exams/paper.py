@@ -36,7 +36,7 @@ class Prose:
 @dataclass(frozen=True)
 class Choice:
     shown: Any  # whatever a gap of a message can hold: a number with its unit, or a line of a derivation
-    value: str  # a decimal string, as printed; for a line of a derivation, its letter
+    value: str  # a decimal string of 15 digits; for a line of a derivation, its letter
     right: bool
     mistake: str | None  # its name in the catalogue
     feedback: Message
@@ -57,6 +57,7 @@ class Part:
     choices: Sequence[Choice] = ()  # in the order of the paper
     traps: Sequence[Choice] = ()  # for a number: where typical mistakes lead, all outside the tolerance
     scheme: Sequence[tuple[Message, Decimal]] = ()  # the points for each step
+    working: Sequence[Step] = ()  # its derivation, which may refer to those of earlier parts
 
 
 @dataclass(frozen=True, eq=False)

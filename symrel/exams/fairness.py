@@ -1,0 +1,137 @@
+"""Whether a numerical answer makes a fair question: its tolerance, and where typical mistakes lead."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property, partial
+
+import sympy
+
+from symrel.algebra.balls import enclose
+from symrel.algebra.digits import Number
+from symrel.checking.computed import Source
+from symrel.checking.mistakes.catalogue import mistakes
+from symrel.checking.rounding import FEWEST_DIGITS
+from symrel.errors import InputError, OutOfReachError
+from symrel.exams.keys import Key
+from symrel.exams.texts import for_a_paper
+from symrel.results.messages import Message
+from symrel.results.parameters import Values
+
+DIGITS = 15
+_ROUNDS_AWAY = Decimal("5e-6")  # to five decimals, a probability this near to 0 or 1 is 0 or 1
+# A chance of failure is meant to be small, and is written with a power of ten.
+_MEANT_TO_BE_SMALL = ("unreliability", "unavailability", "steady-unavailability", "probabilities", "steady-state")
+_SMALLEST_CHANCE = Decimal("1e-12")
+
+
+class UnfairError(Exception):
+    """A draw must be passed over. The text completes "in 3 draws, …"."""
+
+
+@dataclass(frozen=True)
+class Wrong:
+    """A wrong value, and how one gets there."""
+
+    name: str
+    sentence: Message
+    value: Decimal
+
+
+@dataclass(frozen=True)
+class Target:
+    """The number that a part asks for."""
+
+    key: Key
+
+    @cached_property
+    def value(self) -> Decimal:
+        assert self.key.number is not None
+        return self.key.number.rounded(2 * DIGITS)[0]
+
+    @property
+    def probability(self) -> bool:
+        return self.key.problem.probability
+
+    @property
+    def digits(self) -> int:
+        """How many to ask for: one more than the tolerance needs."""
+        return self.digits_of(self.value)
+
+    def digits_of(self, value: Decimal) -> int:
+        return max(FEWEST_DIGITS + 1, 1 - (1 - value).adjusted() if self.probability and value < 1 else 0)
+
+    @cached_property
+    def tolerance(self) -> Decimal:
+        """As `check` has it: three significant digits and, near 1, one digit of the complement."""
+        if not self.value:
+            return Decimal(0)
+        place = self.value.adjusted() - FEWEST_DIGITS
+        if self.probability and self.value < 1:
+            place = min(place, (1 - self.value).adjusted() - 1)
+        return Decimal((0, (5,), place))
+
+    def accepts(self, value: Decimal) -> bool:
+        """Whether a student who found `value` could get the points, with any rounding that is accepted."""
+        return abs(value - self.value) <= 2 * self.tolerance
+
+    def is_trivial(self, value: Decimal) -> bool:
+        if not self.probability:
+            return not value or value.is_infinite()
+        return (
+            not (_SMALLEST_CHANCE if self.key.plan.ask in _MEANT_TO_BE_SMALL else _ROUNDS_AWAY)
+            <= value
+            <= (1 - _ROUNDS_AWAY)
+        )
+
+    def require_fair(self, *, excusing: bool) -> list[Wrong]:
+        """Raises `UnfairError`. With `excusing`, the mistakes that only come near the answer are returned instead."""
+        if self.is_trivial(self.value):
+            end = "is infinite" if self.value.is_infinite() else f"rounds to {int(self.value > Decimal('0.5'))}"
+            raise UnfairError(f"the answer {end}")
+        near = [wrong for wrong, entry in self._mistakes if self.accepts(wrong.value) and self._matters(entry)]
+        for wrong in near:
+            if not excusing or _agree(wrong.value, self.value):
+                raise UnfairError(f'the mistake "{wrong.name}" gives the right answer')
+        return near
+
+    @property
+    def wrongs(self) -> Sequence[Wrong]:
+        return [wrong for wrong, _ in self._mistakes if not self.accepts(wrong.value)]
+
+    @cached_property
+    def _mistakes(self) -> list[tuple[Wrong, sympy.Expr]]:
+        return list(self._evaluated())
+
+    def _evaluated(self) -> Iterator[tuple[Wrong, sympy.Expr]]:
+        key, parameters = self.key, self.key.subject.parameters
+        point = self._point({**parameters.completed}, key.answer.at)
+        for mistake in mistakes(key.subject, key.problem):
+            entry = mistake.entry(key.index or 0)
+            if (value := _value(entry, point)) is not None:
+                yield Wrong(mistake.name, for_a_paper(mistake.sentence), value), entry
+
+    def _point(self, values: Values, at: sympy.Expr | None) -> Values:
+        problem = self.key.problem
+        return problem.test_point({**values, problem.variable: at} if problem.variable else values)
+
+    def _matters(self, entry: sympy.Expr) -> bool:
+        """Some changes leave a result as it is for all values, as more crews do the MTTF of two units."""
+        problem, parameters = self.key.problem, self.key.subject.parameters
+        values = problem.test_values(parameters)
+        point = self._point(values, problem.typical_time(values, early=True) if problem.variable else None)
+        wrong, true = _value(entry, point), _value(Source(problem, parameters).entry(self.key.index or 0), point)
+        return wrong is None or true is None or not _agree(wrong, true)
+
+
+def _agree(one: Decimal, other: Decimal) -> bool:
+    return abs(one - other) <= abs(other).scaleb(5 - 2 * DIGITS)
+
+
+def _value(entry: sympy.Expr, point: Values) -> Decimal | None:
+    """None where the mistake leads to no real, finite number."""
+    try:
+        real, imaginary = Number(partial(enclose, entry, point), lost=100).rounded(2 * DIGITS)
+    except (InputError, OutOfReachError, ZeroDivisionError, LookupError):
+        return None
+    return real if real.is_finite() and not imaginary and abs(real.adjusted()) < 10**5 else None

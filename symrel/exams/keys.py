@@ -1,0 +1,150 @@
+"""The answer to one part at one draw, cross-checked."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import sympy
+
+from symrel.algebra.digits import Number
+from symrel.algebra.names import T
+from symrel.algebra.naming import Naming
+from symrel.algebra.printing import python_text
+from symrel.algebra.shapes import Grid
+from symrel.checking.chains import as_chain
+from symrel.errors import InputError, OutOfReachError, quoted, suggestion
+from symrel.exams.plan import EQUATIONS, PartPlan
+from symrel.markov.derivation.in_time import state_equations
+from symrel.markov.derivation.scene import MOST_LISTED_STATES, Part, Scene
+from symrel.render.entries import as_grid, entry_symbols
+from symrel.render.words import Words
+from symrel.results.answers import Answer, Request, answer
+from symrel.results.messages import equal, say
+from symrel.results.problem import Problem, Question, Subject
+from symrel.results.steps import Display, Paragraph, Step, System
+from symrel.results.working import Working
+
+_MOST_SETS = 60
+
+
+@dataclass(frozen=True)
+class Key:
+    plan: PartPlan
+    subject: Subject
+    answer: Answer
+    index: int | None  # of the one entry that is asked for; None if all are
+
+    @property
+    def problem(self) -> Problem:
+        return self.answer.problem
+
+    @property
+    def number(self) -> Number | None:
+        return None if self.index is None or not self.answer.numbers else self.answer.numbers[self.index]
+
+    @property
+    def symbol(self) -> sympy.Expr | None:
+        if self.index is None:
+            return None
+        return self.answer.evaluated(entry_symbols(self.problem, 1)[self.index], self.subject.time_unit)
+
+    @cached_property
+    def entries(self) -> Sequence[sympy.Expr]:
+        """The formulas that are asked for, with no named parts."""
+        return self._asked(self.answer.formula.inlined if self.answer.formula else [])
+
+    def _asked(self, entries: Sequence[sympy.Expr]) -> Sequence[sympy.Expr]:
+        return entries if self.index is None else entries[self.index : self.index + 1]
+
+    @cached_property
+    def parameters(self) -> list[sympy.Symbol]:
+        """Those that the answer depends on."""
+        used = {x for entry in self.entries for x in entry.free_symbols}
+        return [x for x in self.subject.parameters.symbols if x in used or not self.entries]
+
+    @cached_property
+    def _equations(self) -> System:
+        model = as_chain(self.subject, MOST_LISTED_STATES)
+        assert model is not None
+        working = Working(model, {}, 5, Naming.beside(model.parameters.known))
+        state_equations(Part(Scene(working, model.solver), "all"))
+        return next(step for step in working.steps if isinstance(step, System))
+
+    @property
+    def text(self) -> str | None:
+        """The formula in Python syntax, or the list, matrix or sets as `check` reads them."""
+        if self.plan.ask == EQUATIONS:
+            return "; ".join(_equation_text(*row[0].sides) for row in self._equations.rows)
+        if self.answer.sets:
+            return ", ".join(f"{{{', '.join(members)}}}" for members in self.answer.sets.members or ()) or "{}"
+        if self.problem.shape == "matrix" and isinstance(grid := as_grid(self.problem, list(self.entries)), Grid):
+            return "[" + ", ".join(f"[{', '.join(map(python_text, row))}]" for row in grid.rows) + "]"
+        return ", ".join(map(python_text, self.entries)) or None
+
+    @property
+    def formula_steps(self) -> list[Step]:
+        if self.plan.ask == EQUATIONS:
+            return [self._equations]
+        if self.answer.sets:
+            return [Paragraph([say("exam.sets", sets=self.text)])]
+        formula = self.answer.formula
+        assert formula is not None
+        if self.problem.shape == "matrix":
+            symbol = self.problem.symbol.but(stem="𝐐" if self.problem.details["convention"] == "columns" else "𝐀")
+            return [Display([equal(symbol, as_grid(self.problem, list(self.entries)))], ending=".")]
+        symbols, entries = map(self._asked, (entry_symbols(self.problem, len(formula.entries)), formula.entries))
+        names = [equal(*pair) for pair in formula.naming.definitions(entries)]
+        main = Display([equal(*pair) for pair in zip(symbols, entries, strict=True)], ending="," if names else ".")
+        return [main, Paragraph([say("where")]), Display(names, ending=".")] if names else [main]
+
+
+def _equation_text(*sides: sympy.Expr) -> str:
+    return " = ".join(Words()(side) for side in sides)
+
+
+def problem_of(plan: PartPlan, subject: Subject) -> Problem:
+    """Refuse a part that makes no sense for this model."""
+    if plan.ask in (EQUATIONS, "generator") and "generator" in subject.quantities:
+        if plan.kind != "formula" or plan.of is not None:
+            raise InputError(f'{plan.ask}: the answer is written out whole. Use kind = "formula", without of.')
+        if as_chain(subject, MOST_LISTED_STATES) is None:
+            raise InputError(f"{plan.ask}: the chain has over {MOST_LISTED_STATES} states. Use a smaller model.")
+    elif plan.ask == EQUATIONS:
+        raise InputError("equations: this model has no Markov chain. Ask for one of its quantities.")
+    problem = subject.problem("generator" if plan.ask == EQUATIONS else plan.ask, Question())
+    if plan.of is not None and problem.shape != "keyed":
+        raise InputError(f"of: {plan.ask} has no entry for each state or component. Remove of.")
+    if plan.of is not None and plan.of not in problem.keys:
+        raise InputError(f"of: {quoted(plan.of)} names no entry of {plan.ask}. {suggestion(plan.of, problem.keys)}")
+    if plan.numeric and problem.shape != "scalar" and plan.of is None:
+        cure = f"Pick one, as in of = {quoted(problem.keys[0])}." if problem.shape == "keyed" else None
+        raise InputError(f"{plan.ask}: the answer is not one number. " + (cure or 'Use kind = "formula".'))
+    if plan.numeric and problem.variable == T and plan.at is None:
+        raise InputError(f"{plan.ask}: its value depends on time. Add one, such as at = 500.")
+    if plan.at is not None and problem.variable is None:
+        raise InputError(f"at: {plan.ask} does not depend on time in this model. Remove at.")
+    return problem
+
+
+def solve(plan: PartPlan, subject: Subject) -> Key:
+    """Raises `CrossCheckError` rather than return a key that a route disagrees with."""
+    problem, parameters = problem_of(plan, subject), subject.parameters
+    at = None if plan.at is None else parameters.number(plan.at, "at")
+    found = answer(problem, parameters, Request(at))
+    index = problem.keys.index(plan.of) if plan.of is not None else 0 if problem.shape == "scalar" else None
+    if plan.numeric and not found.numbers:
+        if not parameters.missing:
+            raise InputError(f'{plan.ask}: it has no numerical value. Use kind = "formula".')
+        names = ", ".join(map(str, parameters.missing))
+        raise InputError(f"a number needs values for {names}. Give them in vary, or in the model's [values].")
+    if found.sets and (found.sets.members is None or found.sets.count > _MOST_SETS):
+        raise InputError(f"{plan.ask}: there are {found.sets.count}, too many for a paper. Use a smaller model.")
+    if not plan.numeric and not found.sets and found.formula is None:
+        raise OutOfReachError(f'{plan.ask}: it has no formula within reach for this model. Use kind = "number".')
+    return Key(plan, subject, found, index)
+
+
+def for_derivation(key: Key) -> Answer:
+    """A derivation edits its answers' notes, and shows no value that the paper did not ask for."""
+    numbers = key.answer.numbers if key.plan.numeric else None
+    return replace(key.answer, numbers=numbers, notes=list(key.answer.notes))

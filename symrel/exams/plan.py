@@ -1,0 +1,212 @@
+"""Read an exam file."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import sympy
+
+from symrel.algebra.parser import Vocabulary
+from symrel.errors import InputError, located, quoted, suggestion
+from symrel.exams.conditions import Requirement
+from symrel.exams.paper import KINDS, LETTERS, Kind, Prose
+from symrel.exams.texts import Template, read_template, read_title
+from symrel.files.models import read_model
+from symrel.files.toml import known_keys, read_toml
+from symrel.render.words import require_language
+from symrel.results.messages import say
+from symrel.results.parameters import Values, read_values
+from symrel.results.problem import Subject
+from symrel.results.quantities import QUANTITIES
+
+EQUATIONS = "equations"  # can be asked for, and is no quantity
+_MOST_POINTS = 1000
+_MOST_STEPS = 10**9
+
+
+@dataclass(frozen=True)
+class Axis:
+    """The values of one parameter: those listed, or else `size` of them from `start` in steps."""
+
+    symbol: sympy.Symbol
+    size: int
+    listed: Sequence[sympy.Expr] = ()
+    start: sympy.Expr = sympy.S.Zero
+    step: sympy.Expr = sympy.S.One
+
+    def value(self, index: int) -> sympy.Expr:
+        return self.listed[index] if self.listed else self.start + index * self.step
+
+
+@dataclass(frozen=True)
+class PartPlan:
+    ask: str
+    kind: Kind
+    points: Decimal
+    at: str | None
+    of: str | None
+    text: Template | None
+
+    @property
+    def numeric(self) -> bool:
+        return self.kind in ("number", "choice")
+
+
+@dataclass(frozen=True)
+class QuestionPlan:
+    number: int
+    path: Path
+    source: bytes  # of the model
+    model: Subject
+    axes: Sequence[Axis]
+    requirements: Sequence[Requirement]
+    nice: bool
+    text: Template | None
+    diagram: bool
+    parts: Sequence[PartPlan]
+
+    @property
+    def draw_count(self) -> int:
+        return math.prod(axis.size for axis in self.axes)
+
+    def draw(self, index: int) -> Values:
+        values = {}
+        for axis in self.axes:
+            index, place = divmod(index, axis.size)
+            values[axis.symbol] = axis.value(place)
+        return values
+
+
+@dataclass(frozen=True)
+class Plan:
+    path: Path
+    title: Prose
+    language: str
+    questions: Sequence[QuestionPlan]
+
+
+def part_place(index: int) -> str:
+    return f"part ({LETTERS[index].lower()})"
+
+
+def read_plan(path: Path) -> Plan:
+    with located(str(path)):
+        document = read_toml(path)
+        misplaced = dict.fromkeys(
+            ("markov", "system", "lifetime", "consecutive", "grid", "values", "time_unit"),
+            "That belongs in a model. Give an exam file; symrel new exam writes one.",
+        )
+        known_keys(document, ("title", "lang", "question"), misplaced)
+        with located("title"):
+            title = read_title(document["title"]) if "title" in document else Prose([say("exam.untitled")])
+        language = require_language(document.get("lang", "en"))
+        tables = document.get("question")
+        if not _is_tables(tables):
+            raise InputError("it has no list of questions. Start each with a line [[question]].")
+        questions = []
+        for number, table in enumerate(document["question"], 1):
+            with located(f"question {number}"):
+                questions.append(_question(number, table, path.parent))
+        return Plan(path, title, language, questions)
+
+
+def _is_tables(found: object) -> bool:
+    return isinstance(found, list) and bool(found) and all(isinstance(table, dict) for table in found)
+
+
+def _question(number: int, table: Mapping[str, Any], folder: Path) -> QuestionPlan:
+    misplaced = dict.fromkeys(("title", "lang"), "Move it to the top of the file.")
+    misplaced |= dict.fromkeys(("ask", "kind", "points", "at", "of"), "Put it in one of the parts.")
+    known_keys(table, ("model", "text", "diagram", "vary", "require", "nice", "parts"), misplaced)
+    if not isinstance(name := table.get("model"), str) or not name.isprintable():
+        raise InputError('it names no model. Add model = "pumps.toml", relative to this file.')
+    model = read_model(folder / name)
+    with located("vary"):
+        axes = _axes(table.get("vary", {}), model)
+        # Enough to tell which names there are, and which of them have values.
+        sample = replace(model.parameters, given={**model.parameters.given, **{x.symbol: x.value(0) for x in axes}})
+        for axis in (axis for axis in axes if axis.symbol not in sample.known):
+            cure = suggestion(axis.symbol.name, map(str, sample.known))
+            raise InputError(f"the model has no parameter {quoted(axis.symbol)}. {cure}")
+    with located("require"):
+        listed = table.get("require", [])
+        requirements = [Requirement.read(text, sample) for text in (listed if isinstance(listed, list) else [listed])]
+    if not _is_tables(table.get("parts")) or len(table["parts"]) > len(LETTERS):
+        raise InputError('it needs 1 to 26 parts. Write parts = [{ ask = "mttf", kind = "formula", points = 2 }].')
+    parts = []
+    for index, part in enumerate(table["parts"]):
+        with located(part_place(index)):
+            parts.append(_part(part, sample.known))
+    nice, diagram = _flag(table, "nice", default=False), _flag(table, "diagram", default=True)
+    text, source = _text(table, sample.known), (folder / name).read_bytes()
+    return QuestionPlan(number, folder / name, source, model, axes, requirements, nice, text, diagram, parts)
+
+
+def _flag(table: Mapping[str, Any], key: str, *, default: bool) -> bool:
+    if not isinstance(found := table.get(key, default), bool):
+        raise InputError(f"{key}: {quoted(found)} is neither true nor false. Write one of them, without quotes.")
+    return found
+
+
+def _text(table: Mapping[str, Any], symbols: Sequence[sympy.Symbol]) -> Template | None:
+    with located("text"):
+        return read_template(table["text"], symbols) if "text" in table else None
+
+
+def _axes(table: object, model: Subject) -> list[Axis]:
+    if not isinstance(table, dict):
+        raise InputError("it must be a table. Write vary = { lambda = [1e-3, 2e-3] }.")
+    vocabulary = model.parameters.vocabulary()
+    axes = []
+    for symbol, given in zip(read_values(dict.fromkeys(table, 1), vocabulary), table.values(), strict=True):
+        if isinstance(given, dict):
+            with located(symbol.name):
+                axes.append(_range(symbol, given, vocabulary))
+            continue
+        listed = [read_values({symbol: x}, vocabulary)[symbol] for x in (given if isinstance(given, list) else [given])]
+        if not listed:
+            raise InputError(f"{symbol}: the list is empty. Give at least one value.")
+        axes.append(Axis(symbol, len(set(listed)), list(dict.fromkeys(listed))))
+    return axes
+
+
+def _range(symbol: sympy.Symbol, table: Mapping[str, Any], vocabulary: Vocabulary) -> Axis:
+    known_keys(table, ("from", "to", "step"))
+    if "from" not in table or "to" not in table:
+        raise InputError("a range needs both its ends. Write { from = 1e-3, to = 9e-3, step = 1e-3 }.")
+    start, end, step = (vocabulary.read(table.get(key, 1)) for key in ("from", "to", "step"))
+    if not all(x.is_Rational for x in (start, end, step)):
+        raise InputError("from, to and step must be decimals or fractions. For other values, write a list.")
+    if "step" not in table and not (start.is_Integer and end.is_Integer):
+        raise InputError("only a range of whole numbers can do without a step. Add step = ….")
+    if step <= 0 or end < start:
+        raise InputError("the range is empty. Give a step above zero, and put the smaller end in from.")
+    if (end - start) / step > _MOST_STEPS:
+        raise InputError("the range has over a billion values. Give a larger step.")
+    return Axis(symbol, int((end - start) / step) + 1, start=start, step=step)
+
+
+def _part(table: Mapping[str, Any], symbols: Sequence[sympy.Symbol]) -> PartPlan:
+    known_keys(table, ("ask", "kind", "points", "at", "of", "text"))
+    if "ask" not in table:
+        raise InputError('it asks for nothing. Add a quantity, such as ask = "mttf".')
+    ask, kind, points = str(table["ask"]).lower().replace("_", "-"), table.get("kind"), table.get("points", 1)
+    if ask not in QUANTITIES and ask != EQUATIONS:
+        raise InputError(f"ask: {quoted(table['ask'])} is not a quantity. {suggestion(ask, [*QUANTITIES, EQUATIONS])}")
+    kind = ("number" if "at" in table else "formula") if kind is None else kind
+    if kind not in KINDS:
+        raise InputError(f"kind: {quoted(kind)} is not known. {suggestion(str(kind), KINDS)}")
+    if type(points) not in (int, Decimal) or not _is_a_score(Decimal(points)):
+        raise InputError(f"points: give a number above 0 and up to {_MOST_POINTS}, with at most two decimals.")
+    at, of = (None if key not in table else str(table[key]) for key in ("at", "of"))
+    part = PartPlan(ask, kind, Decimal(points), at, of, _text(table, symbols))
+    if at is not None and not part.numeric:
+        raise InputError('at: it applies to kind = "number" and "choice". Remove it, or change the kind.')
+    return part
+
+
+def _is_a_score(points: Decimal) -> bool:
+    return points.is_finite() and 0 < points <= _MOST_POINTS and points == round(points, 2)

@@ -1,0 +1,142 @@
+"""The author's own words. They stay text, apart from maths between $ signs and placeholders in braces."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+
+from symrel.algebra.names import GREEK
+from symrel.algebra.parser import Vocabulary
+from symrel.algebra.tex_text import escape
+from symrel.errors import InputError, quoted, suggestion
+from symrel.exams.paper import Maths, Prose
+from symrel.render.words import Words, catalogue
+from symrel.results.messages import Measure, Message
+
+_LONGEST = 10_000
+_NAME = r"[^\W\d_]\w*"
+# A $ opens maths only if no space follows it, and closes it only if no space is before it and no digit after it.
+# So "from $5 to $10" is text.
+_TEXT = re.compile(
+    r"(?P<literal>\\\$|\{\{|\}\})|\$\$(?P<wide>[^$]+)\$\$|\$(?P<maths>[^\s$](?:[^$]*[^\s$\\])?)\$(?!\d)"
+    rf"|\\[A-Za-z]+\*?(?:\{{[^{{}}$]*\}})+|\{{(?P<name>{_NAME})\}}"
+)
+# After a command, a script sign or another group, braces are LaTeX's own.
+_IN_MATHS = re.compile(rf"(?<![\w^}}\]])\{{({_NAME})\}}")
+_COMMANDS = (
+    "frac dfrac tfrac binom sqrt sum prod int lim min max sup inf exp ln log sin cos tan det Pr infty partial "
+    "le leq ge geq ne neq approx sim simeq equiv ll gg propto pm mp times cdot div ast star circ prime "
+    "to gets rightarrow leftarrow leftrightarrow Rightarrow Leftarrow Leftrightarrow mapsto "
+    "in notin subset subseteq cap cup bigcap bigcup setminus emptyset land lor lnot wedge vee neg forall exists "
+    "dots ldots cdots mid vert lfloor rfloor lceil rceil langle rangle left right big Big bigl bigr Bigl Bigr "
+    "bar hat tilde dot vec overline underline text textrm mathrm mathbf mathit mathcal boldsymbol operatorname "
+    "quad qquad displaystyle ell varepsilon varphi vartheta varrho"
+)
+_ALLOWED = frozenset([*_COMMANDS.split(), *GREEK, *",;:! {}|%#&_"])
+
+
+@dataclass(frozen=True)
+class Template:
+    """Paragraphs whose pieces are text, a parameter, or maths: a tuple of LaTeX and parameters."""
+
+    paragraphs: Sequence[Sequence[Any]]
+
+    @property
+    def symbols(self) -> set[sympy.Symbol]:
+        pieces = (piece for paragraph in self.paragraphs for piece in paragraph)
+        return {x for piece in pieces for x in _inside(piece) if isinstance(x, sympy.Symbol)}
+
+    def filled(self, value: Callable[[sympy.Symbol], Measure], tex: Words) -> list[Prose]:
+        def fill(piece: Any) -> Any:
+            if isinstance(piece, tuple):
+                return Maths("".join(x if isinstance(x, str) else f"{{{tex.maths(value(x))}}}" for x in piece))
+            return piece if isinstance(piece, str) else value(piece)
+
+        return [Prose([fill(piece) for piece in paragraph]) for paragraph in self.paragraphs]
+
+
+def for_a_paper(message: Message) -> Message:
+    """A sentence that was written for a terminal, in the wording that the exams' catalogue has for it, if any."""
+    gaps = {name: for_a_paper(gap) if isinstance(gap, Message) else gap for name, gap in message.gaps.items()}
+    return Message(f"exam.{message.key}" if f"exam.{message.key}" in catalogue("en") else message.key, gaps)
+
+
+def _inside(piece: Any) -> tuple[Any, ...]:
+    return piece if isinstance(piece, tuple) else (piece,)
+
+
+def read_template(text: object, symbols: Sequence[sympy.Symbol] | None) -> Template:
+    """With no `symbols`, braces are plain text."""
+    if not isinstance(text, str) or not text.strip() or len(text) > _LONGEST:
+        raise InputError(f"it must be text of 1 to {_LONGEST} characters. Put it in quotes, or remove it.")
+    if re.search(r"[\b\f]|\$[^$]*(?:\t(?:imes|au|heta|ext|o\b)|\r(?:ho|ight)|\n(?:u|eq?)\b)[^$]*\$", text):
+        raise InputError("a backslash in it was read as an escape. Put text with backslashes in single quotes.")
+    paragraphs = (" ".join(paragraph.split()) for paragraph in re.split(r"\n\s*\n", text.strip()))
+    return Template([list(_pieces(paragraph, symbols)) for paragraph in paragraphs])
+
+
+def read_title(text: object) -> Prose:
+    paragraphs = read_template(" ".join(text.split()) if isinstance(text, str) else text, None).paragraphs
+    return Prose([Maths("".join(piece)) if isinstance(piece, tuple) else piece for piece in paragraphs[0]])
+
+
+def _pieces(text: str, symbols: Sequence[sympy.Symbol] | None) -> Iterator[Any]:
+    plain, position = "", 0
+    for match in _TEXT.finditer(text):
+        plain, position = plain + text[position : match.start()], match.end()
+        source = match["wide"] or match["maths"]
+        if source or (match["name"] and symbols is not None):
+            yield plain
+            yield _maths(source, symbols or ()) if source else _placeholder(match["name"], symbols or ())
+            plain = ""
+        else:
+            plain += match[0][-1] if match["literal"] and (symbols is not None or "$" in match[0]) else match[0]
+    yield plain + text[position:]
+
+
+def _parameter(name: str, symbols: Sequence[sympy.Symbol]) -> sympy.Symbol | None:
+    vocabulary = Vocabulary(symbols)
+    return vocabulary.symbol(name) if vocabulary.knows(name) else None
+
+
+def _placeholder(name: str, symbols: Sequence[sympy.Symbol]) -> sympy.Symbol:
+    if (symbol := _parameter(name, symbols)) is None:
+        cure = suggestion(name, (x.name for x in symbols))
+        raise InputError(f"{quoted(name)} in braces is not a parameter. {cure} For plain braces, double them.")
+    return symbol
+
+
+def _maths(source: str, symbols: Sequence[sympy.Symbol]) -> tuple[Any, ...]:
+    _require_plain_maths(source)
+    parts = _IN_MATHS.split(source)
+    return tuple(
+        (_parameter(part, symbols) or _printable(f"{{{part}}}")) if k % 2 else _printable(part)
+        for k, part in enumerate(parts)
+    )
+
+
+def _printable(source: str) -> str:
+    def character(match: re.Match[str]) -> str:
+        command = re.fullmatch(r"\\ensuremath\{(.*)\}", escape(match[0]))
+        return f"{command[1]} " if command else rf"\text{{{escape(match[0])}}}"
+
+    return re.sub(r"[^ -~]", character, source)
+
+
+def _require_plain_maths(source: str) -> None:
+    """Maths may typeset, and nothing else: no reading of files, no definitions, no way out of maths mode."""
+    commands = re.findall(r"\\([A-Za-z]+|.?)", source)
+    place = f"the maths {quoted(source)}"
+    if (unknown := next((name for name in commands if name not in _ALLOWED), None)) is not None:
+        raise InputError(f"{place}: \\{unknown} is not among the commands allowed there. Write it without.")
+    bare = re.sub(r"\\(?:[A-Za-z]+|.)", "x", source)
+    if sign := re.search("[%#&]", bare):
+        raise InputError(f"{place}: {sign[0]} needs a backslash there. Write \\{sign[0]}.")
+    if re.search(r"[_^]\s*(?:[_^}]|$)", bare):
+        raise InputError(f"{place}: nothing follows a ^ or a _. Complete it.")
+    while (inner := re.sub(r"\{[^{}]*\}", "x", bare)) != bare:
+        bare = inner
+    if "{" in bare or "}" in bare or commands.count("left") != commands.count("right"):
+        raise InputError(f"{place}: its braces or brackets do not pair up. Close each one.")
