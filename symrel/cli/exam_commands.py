@@ -1,8 +1,7 @@
 """The commands for exams. Each imports its work only when it runs, so that --help is quick."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -21,9 +20,7 @@ def exam(
     from symrel.render.words import Words
     from symrel.results.messages import say
 
-    with _progress() as progress:
-        notes = publish(file, output, variants, seed, pdf=pdf, progress=progress)
-    for note in notes:
+    for note in publish(file, output, variants, seed, pdf=pdf):
         print(f"symrel: note: {Words()(note)}", file=sys.stderr)
     _print([say("exam.wrote", count=variants, folder=str(output))])
 
@@ -63,23 +60,3 @@ def _print(messages: Iterable[Any]) -> None:
     from symrel.render.words import Words
 
     print(*map(Words(), messages), sep="\n")
-
-
-@contextmanager
-def _progress() -> Iterator[Callable[[str, int], Callable[[], None]]]:
-    """A bar for each stage, on a terminal only."""
-    if not sys.stderr.isatty():
-        yield lambda stage, steps: lambda: None
-        return
-    from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress
-
-    console = Console(stderr=True)
-    with Progress("{task.description}", BarColumn(), MofNCompleteColumn(), console=console, transient=True) as bars:
-        console.show_cursor()  # Ctrl-C ends the process at once, and would leave it hidden
-
-        def start(stage: str, steps: int) -> Callable[[], None]:
-            task = bars.add_task(stage, total=steps)
-            return lambda: bars.advance(task)
-
-        yield start

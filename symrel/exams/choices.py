@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from decimal import Context, Decimal
 
 from symrel.algebra.digits import decimal_text
+from symrel.exams.draft import Option
 from symrel.exams.fairness import DIGITS, Target, UnfairError, Wrong
-from symrel.exams.paper import Choice
 from symrel.results.messages import Measure, Message, say
 
 _DISTRACTORS = 3
@@ -15,7 +15,7 @@ _DISTRACTORS = 3
 _NEAR, _PLAUSIBLE = 2, 4
 
 
-def options(target: Target, generator: random.Random) -> list[Choice]:
+def options(target: Target, generator: random.Random) -> list[Option]:
     """The answer and three distractors, shuffled. Raises `UnfairError`."""
     chosen: list[Wrong] = []
     for wrong in _candidates(target):
@@ -27,19 +27,19 @@ def options(target: Target, generator: random.Random) -> list[Choice]:
         raise UnfairError(f"there are fewer than {_DISTRACTORS} plausible wrong options")
     # All have as many digits, so that their length tells nothing.
     digits = max(target.digits_of(x) for x in (target.value, *(wrong.value for wrong in chosen)))
-    choices = [_choice(target, target.value, digits, None, say("exam.right"))]
-    choices += [_choice(target, wrong.value, digits, wrong.name, wrong.sentence) for wrong in chosen]
+    choices = [_option(target, target.value, digits, None, say("exam.right"))]
+    choices += [_option(target, wrong.value, digits, wrong.name, wrong.sentence) for wrong in chosen]
     generator.shuffle(choices)
     return choices
 
 
-def traps(target: Target) -> list[Choice]:
+def traps(target: Target) -> list[Option]:
     """The wrong numbers that are worth recognising in a typed answer."""
     kept: list[Wrong] = []
     for wrong in target.wrongs:
         if _is_plausible(target, wrong.value) and all(_differ(target, wrong.value, x.value) for x in kept):
             kept.append(wrong)
-    return [_choice(target, x.value, target.digits_of(x.value), x.name, x.sentence) for x in kept]
+    return [_option(target, x.value, target.digits_of(x.value), x.name, x.sentence) for x in kept]
 
 
 def printed(target: Target, value: Decimal, digits: int) -> Measure:
@@ -50,9 +50,9 @@ def printed(target: Target, value: Decimal, digits: int) -> Measure:
     return Measure(Decimal(int(padded)) if whole else padded, target.key.problem.time_power)
 
 
-def _choice(target: Target, value: Decimal, digits: int, mistake: str | None, feedback: Message) -> Choice:
+def _option(target: Target, value: Decimal, digits: int, mistake: str | None, feedback: Message) -> Option:
     short = Context(prec=DIGITS).plus(value)
-    return Choice(printed(target, value, digits), decimal_text(short), mistake is None, mistake, feedback)
+    return Option(printed(target, value, digits), decimal_text(short), mistake is None, mistake, feedback)
 
 
 def _candidates(target: Target) -> Iterator[Wrong]:

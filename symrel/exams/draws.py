@@ -1,28 +1,26 @@
 """The fair draws of one question, in a seeded order that does not depend on how many are wanted."""
 
 import random
-from collections import Counter
-from collections.abc import Iterator
-from dataclasses import replace
-from typing import Any
+from collections import Counter, deque
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, replace
 
 import sympy
 
 from symrel.errors import InputError, located, quoted
 from symrel.exams import statements
 from symrel.exams.conditions import has_rational_roots
-from symrel.exams.fairness import Target, UnfairError
-from symrel.exams.items import build_item
-from symrel.exams.keys import problem_of, solve
+from symrel.exams.fairness import UnfairError
+from symrel.exams.items import Solved, solve_draw
+from symrel.exams.keys import problem_of
 from symrel.exams.paper import Item
-from symrel.exams.plan import QuestionPlan, part_place
+from symrel.exams.plan import Draw, QuestionPlan, part_place
 from symrel.results.messages import Message, say
-from symrel.results.parameters import Values
 from symrel.results.problem import Subject
 
-# The search for one more draw ends after this much work in vain: 1 for a draw that is tested, more if it is solved.
+# The search for one more draw ends after this much work in vain: 1 for a draw that fails a condition, and so on.
 _PATIENCE = 20_000
-_COST_OF_SOLVING = 100
+_COST_OF_BUILDING, _COST_OF_SOLVING = 4, 100
 _ALIKE = "the paper would be the same as for another draw"
 
 
@@ -35,7 +33,22 @@ def shuffled(count: int, generator: random.Random) -> Iterator[int]:
         moved[other] = moved.pop(place, place)
 
 
+@dataclass
+class Candidate:
+    """A draw, and the model at it unless a test that solves nothing has rejected it."""
+
+    index: int
+    draw: Draw
+    subject: Subject | None = None
+    rejection: str = ""
+    refused: bool = False  # by the model itself
+    cost: int = 1
+    outcome: Solved | UnfairError | None = None
+
+
 class Pool:
+    """Candidates may be solved ahead and in any order. They are always judged one after another."""
+
     def __init__(self, plan: QuestionPlan, language: str, seed: int) -> None:
         self.plan, self._language, self._seed = plan, language, f"{seed} {plan.number}"
         self.items: list[Item] = []
@@ -44,22 +57,43 @@ class Pool:
 
     def _start(self, *, excusing: bool) -> None:
         self._order = shuffled(self.plan.draw_count, random.Random(self._seed))
-        self._excusing, self._ended, self._tried = excusing, False, 0
+        self._ahead: deque[Candidate] = deque()
+        self._excusing, self._tried, self._in_vain = excusing, 0, 0
         self._rejected: Counter[str] = Counter()
         self._refusals: list[str] = []
-        self._papers: set[Any] = set()
-        self._printed: dict[Any, set[sympy.Symbol]] = {}  # for each structure, the parameters that a paper shows
+        self._papers: set[Hashable] = set()
+        self._printed: dict[Hashable, frozenset[sympy.Symbol]] = {}  # for each structure, what a paper gives values of
 
-    def grow(self) -> None:
-        """Add a draw, if one is left. Raises `InputError` if there is none at all."""
+    def grow(self, count: int) -> list[Candidate]:
+        """Take fair draws, up to `count`, and return those that must be solved before it can go on.
+
+        Raises `InputError` if there is no fair draw at all.
+        """
         with located(f"question {self.plan.number}"):
-            self._search()
-            if not self.items and any("mistake" in reason for reason in self._rejected):
-                # With rare failures, a bound or MUT is as good as the answer whatever is drawn.
-                self._start(excusing=True)
-                self._search()
-            if not self.items:
+            while len(self.items) < count and self._in_vain <= _PATIENCE and (first := next(self._coming(), None)):
+                if first.subject and first.outcome is None and self._paper(first) not in self._papers:
+                    return self._unsolved(count - len(self.items))
+                self._judge(self._ahead.popleft())
+            if self.items:
+                return []
+            if self._excusing or not any("mistake" in reason for reason in self._rejected):
                 raise InputError(f"no draw will do. {self._account()} Change vary, or that condition or part.")
+        # With rare failures, a bound or MUT is as good as the answer whatever is drawn.
+        self._start(excusing=True)
+        return self.grow(count)
+
+    def solve(self, candidate: Candidate) -> Solved | UnfairError:
+        """It changes nothing here, so any process can do it."""
+        assert candidate.subject is not None
+        plan, generator = (
+            replace(self.plan, parts=candidate.draw.parts),
+            random.Random(f"{self._seed} {candidate.index}"),
+        )
+        try:
+            with located(f"question {plan.number}"):
+                return solve_draw(plan, candidate.subject, self._language, generator, excusing=self._excusing)
+        except UnfairError as unfair:
+            return unfair.with_traceback(None)
 
     @property
     def notes(self) -> list[Message]:
@@ -73,76 +107,82 @@ class Pool:
         scope = f"the first {self._tried} of {self.plan.draw_count}" if self._tried < self.plan.draw_count else ""
         reasons = [*self._rejected.most_common(4)]
         reasons += [(f"the model is refused ({self._refusals[0]})", len(self._refusals))] if self._refusals else []
+        if self.plan.draw_count == 1:
+            return f"There is only one, and in it {reasons[0][0]}."
         return f"Among {scope or self._tried}: " + "; ".join(f"in {count}, {why}" for why, count in reasons) + "."
 
-    def _search(self) -> None:
-        self._work = 0
-        while not self._ended:
-            if self._work > _PATIENCE or (index := next(self._order, None)) is None:
-                self._ended = True
-                return
-            self._tried += 1
-            self._work += 1
-            try:
-                if subject := self._admitted(self.plan.draw(index)):
-                    self.items.append(self._item(subject, index))
-                    return
-            except UnfairError as unfair:
-                self._rejected[str(unfair)] += 1
+    def _coming(self) -> Iterator[Candidate]:
+        yield from self._ahead
+        for index in self._order:
+            self._ahead.append(self._screened(index))
+            yield self._ahead[-1]
 
-    def _admitted(self, draw: Values) -> Subject | None:
-        """The model at a draw, or None if the model refuses it. These tests solve nothing."""
-        plan, parameters = self.plan, self.plan.model.parameters
+    def _unsolved(self, wanted: int) -> list[Candidate]:
+        """As many as are still wanted if all prove fair, and one only of a structure whose paper is not known yet."""
+        found: dict[Hashable, Candidate] = {}
+        work = 0
+        for candidate in self._coming():
+            if candidate.subject and not isinstance(candidate.outcome, UnfairError):
+                paper = self._paper(candidate)
+                found.update({} if paper in self._papers or paper in found else {paper: candidate})
+                wanted -= found.get(paper) is candidate or self._structure(candidate) not in self._printed
+            work += candidate.cost
+            if wanted <= 0 or work > _PATIENCE:
+                break
+        return [candidate for candidate in found.values() if candidate.outcome is None]
+
+    def _judge(self, candidate: Candidate) -> None:
+        self._tried += 1
+        self._in_vain += candidate.cost
+        if candidate.refused:
+            self._refusals.append(candidate.rejection)
+        elif candidate.rejection or self._paper(candidate) in self._papers:
+            self._rejected[candidate.rejection or _ALIKE] += 1
+        elif isinstance(solved := candidate.outcome, Solved):
+            self._printed.setdefault(self._structure(candidate), frozenset(map(sympy.Symbol, solved.printed)))
+            self._papers.add(self._paper(candidate))
+            self._near_mistakes.update(dict.fromkeys(solved.near_mistakes))
+            self.items.append(solved.item)
+            self._in_vain = 0
+        else:
+            self._rejected[str(solved)] += 1
+            self._in_vain += _COST_OF_SOLVING
+
+    def _screened(self, index: int) -> Candidate:
+        plan, parameters, draw = self.plan, self.plan.model.parameters, self.plan.draw(index)
         try:
-            resolved = replace(parameters, given={**parameters.given, **draw}).resolved
-            for requirement in plan.requirements:
-                if not requirement.holds(resolved):
-                    raise UnfairError(f"the condition {quoted(requirement.text)} fails")
-            subject = replace(plan.model, parameters=parameters.updated(draw))
+            resolved = replace(parameters, given={**parameters.given, **draw.values}).resolved
+            if broken := next((x for x in plan.requirements if not x.holds(resolved)), None):
+                return Candidate(index, draw, rejection=f"the condition {quoted(broken.text)} fails")
+            subject = replace(plan.model, parameters=parameters.updated(draw.values))
             subject.quantities  # noqa: B018  (a system meets its counts here)
         except InputError as error:
-            self._refusals.append(str(error))
-            self._work += _COST_OF_SOLVING // 10
-            return None
-        if self._structure(subject) in self._printed and self._paper(subject) in self._papers:
-            raise UnfairError(_ALIKE)
-        if plan.nice and not has_rational_roots(subject, self._with_roots(subject)):
-            raise UnfairError("the roots are not rational, as nice = true requires")
-        return subject
+            return Candidate(index, draw, rejection=str(error), refused=True, cost=_COST_OF_BUILDING)
+        if plan.nice and not has_rational_roots(subject, _with_roots(draw, subject)):
+            return Candidate(index, draw, rejection="the roots are not rational, as nice = true requires")
+        return Candidate(index, draw, subject, cost=_COST_OF_BUILDING)
 
-    def _with_roots(self, subject: Subject) -> list[str]:
-        """The quantities in which roots appear or, if there is none, all that are asked for."""
-        problems = []
-        for index, part in enumerate(self.plan.parts):
-            with located(part_place(index)):
-                problems.append(problem_of(part, subject))
-        names = [problem.quantity.name for problem in problems]
-        timed = (*(p.quantity.name for p in problems if p.variable), "median", "mode")
-        return [name for name in names if name in timed or name.endswith("eigenvalues")] or names
+    @staticmethod
+    def _structure(candidate: Candidate) -> Hashable:
+        assert candidate.subject is not None
+        return frozenset((x, candidate.subject.parameters.values.get(x)) for x in statements.counts(candidate.subject))
 
-    def _structure(self, subject: Subject) -> frozenset[Any]:
-        return frozenset((x, subject.parameters.values.get(x)) for x in statements.counts(subject))
-
-    def _paper(self, subject: Subject) -> tuple[Any, ...]:
-        """Two draws are one if a student could not tell them apart."""
-        structure, parameters = self._structure(subject), subject.parameters
-        times = tuple(parameters.number(part.at, "at") for part in self.plan.parts if part.at is not None)
+    def _paper(self, candidate: Candidate) -> Hashable:
+        """Two draws are one if a student could not tell them apart. The first of a structure shows when."""
+        assert candidate.subject is not None
+        structure, parameters = self._structure(candidate), candidate.subject.parameters
+        if structure not in self._printed:
+            return structure
+        times = tuple(parameters.number(part.at, "at") for part in candidate.draw.parts if part.at is not None)
         return structure, times, frozenset((x, parameters.resolved.get(x)) for x in self._printed[structure])
 
-    def _item(self, subject: Subject, index: int) -> Item:
-        self._work += _COST_OF_SOLVING
-        targets, near = [], []
-        for place, part in enumerate(self.plan.parts):
-            with located(part_place(place)):
-                targets.append(Target(solve(part, subject)))
-        for place, target in enumerate(targets):
-            try:
-                near += target.require_fair(excusing=self._excusing) if target.key.plan.numeric else []
-            except UnfairError as unfair:
-                raise UnfairError(f"{unfair} in {part_place(place)}") from None
-        item = build_item(self.plan, targets, self._language, random.Random(f"{self._seed} {index}"))
-        printed = statements.needed([target.key for target in targets]) | statements.placeholders(self.plan)
-        self._printed.setdefault(self._structure(subject), printed)
-        self._papers.add(self._paper(subject))
-        self._near_mistakes.update(dict.fromkeys(wrong.name for wrong in near))
-        return item
+
+def _with_roots(draw: Draw, subject: Subject) -> list[str]:
+    """The quantities in which roots appear or, if there is none, all that are asked for."""
+    problems = []
+    for index, part in enumerate(draw.parts):
+        with located(part_place(index)):
+            problems.append(problem_of(part, subject))
+    names = [problem.quantity.name for problem in problems]
+    timed = (*(p.quantity.name for p in problems if p.variable), "median", "mode")
+    return [name for name in names if name in timed or name.endswith("eigenvalues")] or names

@@ -19,7 +19,7 @@ from symrel.results.messages import Message
 from symrel.results.parameters import Values
 
 DIGITS = 15
-_ROUNDS_AWAY = Decimal("5e-6")  # to five decimals, a probability this near to 0 or 1 is 0 or 1
+_ROUNDS_AWAY = Decimal("5e-5")  # to four decimals, a probability this near to 0 or 1 is 0 or 1
 # A chance of failure is meant to be small, and is written with a power of ten.
 _MEANT_TO_BE_SMALL = ("unreliability", "unavailability", "steady-unavailability", "probabilities", "steady-state")
 _SMALLEST_CHANCE = Decimal("1e-12")

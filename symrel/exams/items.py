@@ -1,100 +1,171 @@
 """Put one question together at one draw."""
 
 import random
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 import sympy
 
 from symrel.algebra.digits import decimal_text, number_text
+from symrel.algebra.naming import Naming
 from symrel.algebra.printing import python_text
 from symrel.errors import located
-from symrel.exams import choices, statements
-from symrel.exams.fairness import DIGITS, Target
-from symrel.exams.keys import Key
-from symrel.exams.paper import LETTERS, Choice, Item, Part
-from symrel.exams.plan import EQUATIONS, QuestionPlan, part_place
+from symrel.exams import application, choices, statements
+from symrel.exams.draft import Draft, DraftPart, Option, Record
+from symrel.exams.fairness import DIGITS, Target, UnfairError
+from symrel.exams.finishing import finished
+from symrel.exams.keys import Key, solve
+from symrel.exams.moves import Move, Section, derived, moves_of, sections
+from symrel.exams.paper import LETTERS, Item
+from symrel.exams.plan import QuestionPlan, part_place
+from symrel.exams.prompts import prompt
+from symrel.exams.schemes import scheme
 from symrel.exams.slips import Planting, planted
-from symrel.exams.solutions import Section, Solution, derived, scheme, sections
-from symrel.results.messages import Relation, equal, say
-from symrel.results.problem import given_number
-from symrel.results.steps import Document, Heading, Paragraph, Step
+from symrel.exams.solutions import Solution, needed, steps_of
+from symrel.results.messages import Measure, Relation, equal, say
+from symrel.results.problem import Subject, given_number
+from symrel.results.steps import Display, Paragraph, Step
 from symrel.results.working import Working
 
 
-def build_item(plan: QuestionPlan, targets: Sequence[Target], language: str, generator: random.Random) -> Item:
+@dataclass(frozen=True)
+class Solved:
+    item: Item
+    printed: Sequence[str]  # the parameters whose values are on the paper
+    near_mistakes: Sequence[str]  # those that were excused
+
+
+def solve_draw(
+    plan: QuestionPlan, subject: Subject, language: str, generator: random.Random, *, excusing: bool
+) -> Solved:
     """Raises `UnfairError`."""
-    keys, subject = [target.key for target in targets], targets[0].key.subject
-    options = [choices.options(target, generator) if target.key.plan.kind == "choice" else [] for target in targets]
-    solution, parts, steps = Solution(plan.number), [], []
-    given: list[Step] = []
-    for index, target in enumerate(targets):
-        key, letter = target.key, LETTERS[index].lower()
-        working = derived(key, Planting if key.plan.kind == "error" else Working)
-        description, *work = sections(working.steps)
-        given, opening = statements.split_description(description)
-        if key.plan.ask in (EQUATIONS, "generator"):
-            shown: list[Step] = []  # the answer is all there is to it
-        else:
-            # Where the author's text stands in for the description, the solution still needs its notation.
-            notation = [step for step in given if isinstance(step, Paragraph)] if plan.text and not index else []
-            shown = [*notation, *solution.add(letter, [Section(None, opening), *work])]
-        if isinstance(working, Planting):
-            with located(part_place(index)):
-                lines = [step for section in work for step in section.steps]
-                options[index] = planted(working, lines if _is_about_matrix(opening) else opening + lines, generator)
+    targets, options, near = [], [], []
+    for index, part in enumerate(plan.parts):
         with located(part_place(index)):
-            parts.append(_part(target, options[index], shown, language))
-        steps += [Heading(say("exam.part", letter=letter)), *parts[-1].key, *shown]
-    statement = statements.statement(plan, keys, given, language)
-    document = Document(say("exam.question", number=plan.number), subject.time_unit, steps)
-    values = _as_text(subject.parameters.resolved)
-    return Item(plan.number, subject.title, subject.time_unit, values, statement, parts, document)
+            targets.append(Target(solve(part, subject)))
+    for index, target in enumerate(targets):
+        try:
+            near += target.require_fair(excusing=excusing) if target.key.plan.numeric else []
+            options.append(choices.options(target, generator) if target.key.plan.kind == "choice" else [])
+        except UnfairError as unfair:
+            raise UnfairError(f"{unfair} in {part_place(index)}") from None
+    item = finished(_draft(plan, targets, options, language, generator), language)
+    printed = statements.needed([target.key for target in targets]) | statements.placeholders(plan)
+    return Solved(item, sorted(x.name for x in printed), [wrong.name for wrong in near])
 
 
-def _is_about_matrix(opening: Sequence[Step]) -> bool:
-    return any(isinstance(step, Paragraph) and step.sentences[0].key.startswith("model.") for step in opening)
+def _draft(
+    plan: QuestionPlan,
+    targets: Sequence[Target],
+    options: Sequence[Sequence[Option]],
+    language: str,
+    generator: random.Random,
+) -> Draft:
+    keys, subject = [target.key for target in targets], targets[0].key.subject
+    workings = [derived(key, Planting if key.plan.kind == "error" else Working) for key in keys]
+    derivations = [statements.split_description(sections(working.steps)) for working in workings]
+    # A part on cuts or paths adds the names of the components to the description.
+    description = max((given for given, _ in derivations), key=lambda given: sum(len(x.lead) for x in given))
+    statement = statements.statement(plan, keys, description, language)
+    solution, parts = Solution(plan.number), []
+    for move in moves_of([step for step in statement if isinstance(step, Step)]):
+        solution.remember("", move)
+    for index, (target, working, (_, work)) in enumerate(zip(targets, workings, derivations, strict=True)):
+        key, work = target.key, needed(target.key, work)
+        with located(part_place(index)):
+            part = DraftPart(_record(target), prompt(target, language), (), options=options[index])
+            if isinstance(working, Planting):
+                parts.append(_with_a_slip(part, key, working, work, generator))
+                continue
+        # Where the author's text stands in for the description, the solution still needs its notation.
+        notation = (
+            statements.notation(description) if plan.text and all(x.record.kind == "error" for x in parts) else []
+        )
+        left = solution.add(LETTERS[index].lower(), work)
+        if key.plan.numeric:
+            part = _with_a_value(part, target, left, _final_formula(key, work), working.naming)
+        else:
+            part = _with_a_formula(part, key, left)
+            for move in moves_of(key.formula_steps):
+                solution.remember(LETTERS[index].lower(), move)
+        parts.append(replace(part, working=[*notation, *part.working]))
+    values = dict(sorted((x.name, _as_text(value)) for x, value in subject.parameters.resolved.items()))
+    return Draft(plan.number, subject.title, subject.time_unit, values, statement, parts)
 
 
-def _as_text(values: Mapping[sympy.Symbol, sympy.Expr]) -> dict[str, str]:
-    written = {x.name: (given_number(value), value) for x, value in values.items()}
-    return {
-        name: decimal_text(short) if isinstance(short, Decimal) else python_text(value)
-        for name, (short, value) in sorted(written.items())
-    }
+def _as_text(value: sympy.Expr) -> str:
+    return decimal_text(short) if isinstance(short := given_number(value), Decimal) else python_text(value)
 
 
-def _part(target: Target, options: Sequence[Choice], working: Sequence[Step], language: str) -> Part:
+def _record(target: Target) -> Record:
     key, plan = target.key, target.key.plan
-    valued = key.number is not None and plan.kind != "error"
-    part = Part(
-        plan.ask,
-        plan.kind,
-        plan.points,
-        statements.prompt(key, target.digits if plan.numeric else None, language),
-        _shown_key(target, options),
-        None if plan.kind == "error" else key.text,
-        number_text(key.number, DIGITS) if key.number and valued else None,
-        target.tolerance if valued and target.value.is_finite() else None,
-        key.problem.time_power,
-        key.symbol,
-        options,
-        scheme=scheme(key, working),
-        working=working,
+    record = Record(plan.ask, plan.kind, plan.points, None if key.answer.at is None else _as_text(key.answer.at))
+    if plan.kind == "error":
+        return record
+    if key.number is None:
+        return replace(record, formula=key.text)
+    tolerance = target.tolerance if target.value.is_finite() else None
+    return replace(record, formula=key.text, value=number_text(key.number, DIGITS), tolerance=tolerance)
+
+
+def _moves(work: Sequence[Section]) -> list[Move]:
+    return [move for section in work for move in section.moves]
+
+
+def _with_a_slip(
+    part: DraftPart, key: Key, working: Planting, work: Sequence[Section], generator: random.Random
+) -> DraftPart:
+    exhibits, lines = planted(working, _moves(work), generator)
+    faulty = next(line for line in lines if line.right)
+    answer = [Paragraph([say("exam.key.error", letter=faulty.value), faulty.feedback])]
+    return replace(part, key=answer, working=answer, options=lines, exhibits=exhibits, scheme=scheme(key, [], None))
+
+
+def _with_a_formula(part: DraftPart, key: Key, work: Sequence[Section]) -> DraftPart:
+    moves = _moves(work)
+    if key.answer.sets:
+        answer: list[Step] = [Paragraph([say("exam.key.sets", sets=key.text)])]
+    else:
+        answer = [Paragraph([say("exam.key")]), *key.formula_steps]
+    results = [move for move in moves if move.tag.endswith(f"-{key.plan.ask}")]
+    concluded = any(len(move.rows) == len(key.entries) for move in results)
+    working = [*steps_of(work), *([] if concluded else answer)]
+    return replace(part, key=answer, working=working, scheme=scheme(key, moves, None))
+
+
+def _final_formula(key: Key, work: Sequence[Section]) -> sympy.Expr | None:
+    """As the derivation ends with it, in that derivation's own names."""
+    rows = next((move.in_symbols().rows for move in _moves(work) if move.tag == key.plan.ask), [])
+    if not rows or len(rows) not in (1, len(key.problem.keys)):
+        return None
+    formula = rows[(key.index or 0) if rows[1:] else 0][0].sides[-1]
+    return formula if isinstance(formula, sympy.Expr) else None
+
+
+def _with_a_value(
+    part: DraftPart, target: Target, work: Sequence[Section], formula: sympy.Expr | None, naming: Naming
+) -> DraftPart:
+    key, value = target.key, choices.printed(target, target.value, target.digits)
+    margin = Measure(
+        Decimal(format(target.tolerance, "f")) if target.tolerance > 1 else target.tolerance, value.time_power
     )
-    return replace(part, traps=choices.traps(target)) if plan.kind == "number" else part
-
-
-def _shown_key(target: Target, options: Sequence[Choice]) -> list[Step]:
-    key: Key = target.key
-    for letter, option in zip(LETTERS, options, strict=False):
-        if option.right and key.plan.kind == "choice":
-            return [Paragraph([say("exam.key.choice", letter=letter, value=equal(key.symbol, option.shown))])]
+    verdict = []
+    answer = [Paragraph([say("exam.key.number", value=Relation((key.symbol, value)), tolerance=margin)])]
+    for letter, option in zip(LETTERS, part.options, strict=False):
         if option.right:
-            return [Paragraph([say("exam.key.error", letter=letter), option.feedback])]
-    if key.plan.kind == "formula":
-        return [Paragraph([say("exam.key")]), *key.formula_steps]
-    value = choices.printed(target, target.value, target.digits)
-    margin = replace(value, number=Decimal(format(target.tolerance, "f")) if target.tolerance > 1 else target.tolerance)
-    return [Paragraph([say("exam.key.number", value=Relation((key.symbol, value)), tolerance=margin)])]
+            value, verdict = option.shown, [Paragraph([say("exam.key.letter", letter=letter)])]
+            answer = [Paragraph([say("exam.key.choice", letter=letter, value=equal(key.symbol, value))])]
+    in_decimals = [move for move in _moves(work) if move.says("decimals")][-1:]
+    rest = [replace(x, moves=[_unboxed(move) for move in x.moves if move not in in_decimals]) for x in work]
+    decimals = [step for move in in_decimals for step in move.steps]
+    steps = [*steps_of(rest), *application.applied(target, value, formula, naming, decimals)]
+    traps = [] if part.options else choices.traps(target)
+    return replace(part, key=answer, working=[*steps, *verdict], scheme=scheme(key, _moves(work), margin), traps=traps)
+
+
+def _unboxed(move: Move) -> Move:
+    """The box is for the number that was asked for."""
+    if not isinstance(move.block, Display) or not move.block.boxed:
+        return move
+    return replace(move, block=replace(move.block, boxed=False, ending="," if move.definitions else "."))

@@ -1,7 +1,7 @@
 """The answer to one part at one draw, cross-checked."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import sympy
@@ -86,7 +86,7 @@ class Key:
         if self.plan.ask == EQUATIONS:
             return [self._equations]
         if self.answer.sets:
-            return [Paragraph([say("exam.sets", sets=self.text)])]
+            return []
         formula = self.answer.formula
         assert formula is not None
         if self.problem.shape == "matrix":
@@ -142,9 +142,3 @@ def solve(plan: PartPlan, subject: Subject) -> Key:
     if not plan.numeric and not found.sets and found.formula is None:
         raise OutOfReachError(f'{plan.ask}: it has no formula within reach for this model. Use kind = "number".')
     return Key(plan, subject, found, index)
-
-
-def for_derivation(key: Key) -> Answer:
-    """A derivation edits its answers' notes, and shows no value that the paper did not ask for."""
-    numbers = key.answer.numbers if key.plan.numeric else None
-    return replace(key.answer, numbers=numbers, notes=list(key.answer.notes))

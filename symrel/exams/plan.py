@@ -9,16 +9,19 @@ from typing import Any
 
 import sympy
 
+from symrel.algebra.names import T
 from symrel.algebra.parser import Vocabulary
+from symrel.algebra.printing import python_text
 from symrel.errors import InputError, located, quoted, suggestion
 from symrel.exams.conditions import Requirement
-from symrel.exams.paper import KINDS, LETTERS, Kind, Prose
+from symrel.exams.draft import KINDS, Kind, Prose
+from symrel.exams.paper import LETTERS
 from symrel.exams.texts import Template, read_template, read_title
 from symrel.files.models import read_model
 from symrel.files.toml import known_keys, read_toml
 from symrel.render.words import require_language
 from symrel.results.messages import say
-from symrel.results.parameters import Values, read_values
+from symrel.results.parameters import Parameters, Values, constant, read_values
 from symrel.results.problem import Subject
 from symrel.results.quantities import QUANTITIES
 
@@ -46,13 +49,20 @@ class PartPlan:
     ask: str
     kind: Kind
     points: Decimal
-    at: str | None
+    times: Axis | None
     of: str | None
     text: Template | None
+    at: str | None = None  # the one of those times that was drawn, perhaps as a formula in the parameters
 
     @property
     def numeric(self) -> bool:
         return self.kind in ("number", "choice")
+
+
+@dataclass(frozen=True)
+class Draw:
+    values: Values
+    parts: Sequence[PartPlan]  # each with its time
 
 
 @dataclass(frozen=True)
@@ -70,14 +80,16 @@ class QuestionPlan:
 
     @property
     def draw_count(self) -> int:
-        return math.prod(axis.size for axis in self.axes)
+        return math.prod(axis.size for axis in (*self.axes, *(part.times for part in self.parts)) if axis)
 
-    def draw(self, index: int) -> Values:
-        values = {}
-        for axis in self.axes:
+    def draw(self, index: int) -> Draw:
+        def pick(axis: Axis) -> sympy.Expr:
+            nonlocal index
             index, place = divmod(index, axis.size)
-            values[axis.symbol] = axis.value(place)
-        return values
+            return axis.value(place)
+
+        values = {axis.symbol: pick(axis) for axis in self.axes}
+        return Draw(values, [replace(x, at=python_text(pick(x.times))) if x.times else x for x in self.parts])
 
 
 @dataclass(frozen=True)
@@ -139,7 +151,7 @@ def _question(number: int, table: Mapping[str, Any], folder: Path) -> QuestionPl
     parts = []
     for index, part in enumerate(table["parts"]):
         with located(part_place(index)):
-            parts.append(_part(part, sample.known))
+            parts.append(_part(part, sample))
     nice, diagram = _flag(table, "nice", default=False), _flag(table, "diagram", default=True)
     text, source = _text(table, sample.known), (folder / name).read_bytes()
     return QuestionPlan(number, folder / name, source, model, axes, requirements, nice, text, diagram, parts)
@@ -159,18 +171,23 @@ def _text(table: Mapping[str, Any], symbols: Sequence[sympy.Symbol]) -> Template
 def _axes(table: object, model: Subject) -> list[Axis]:
     if not isinstance(table, dict):
         raise InputError("it must be a table. Write vary = { lambda = [1e-3, 2e-3] }.")
+    if "t" in table:
+        raise InputError("t is time, which belongs to a part. Give the part a list or a range, as in at = [100, 500].")
     vocabulary = model.parameters.vocabulary()
     axes = []
     for symbol, given in zip(read_values(dict.fromkeys(table, 1), vocabulary), table.values(), strict=True):
-        if isinstance(given, dict):
-            with located(symbol.name):
-                axes.append(_range(symbol, given, vocabulary))
-            continue
-        listed = [read_values({symbol: x}, vocabulary)[symbol] for x in (given if isinstance(given, list) else [given])]
-        if not listed:
-            raise InputError(f"{symbol}: the list is empty. Give at least one value.")
-        axes.append(Axis(symbol, len(set(listed)), list(dict.fromkeys(listed))))
+        with located(symbol.name):
+            axes.append(_axis(symbol, given, vocabulary))
     return axes
+
+
+def _axis(symbol: sympy.Symbol, given: object, vocabulary: Vocabulary) -> Axis:
+    if isinstance(given, dict):
+        return _range(symbol, given, vocabulary)
+    listed = [constant(vocabulary.read(x), "value") for x in (given if isinstance(given, list) else [given])]
+    if not listed:
+        raise InputError("the list is empty. Give at least one value.")
+    return Axis(symbol, len(set(listed)), list(dict.fromkeys(listed)))
 
 
 def _range(symbol: sympy.Symbol, table: Mapping[str, Any], vocabulary: Vocabulary) -> Axis:
@@ -189,7 +206,7 @@ def _range(symbol: sympy.Symbol, table: Mapping[str, Any], vocabulary: Vocabular
     return Axis(symbol, int((end - start) / step) + 1, start=start, step=step)
 
 
-def _part(table: Mapping[str, Any], symbols: Sequence[sympy.Symbol]) -> PartPlan:
+def _part(table: Mapping[str, Any], parameters: Parameters) -> PartPlan:
     known_keys(table, ("ask", "kind", "points", "at", "of", "text"))
     if "ask" not in table:
         raise InputError('it asks for nothing. Add a quantity, such as ask = "mttf".')
@@ -201,9 +218,11 @@ def _part(table: Mapping[str, Any], symbols: Sequence[sympy.Symbol]) -> PartPlan
         raise InputError(f"kind: {quoted(kind)} is not known. {suggestion(str(kind), KINDS)}")
     if type(points) not in (int, Decimal) or not _is_a_score(Decimal(points)):
         raise InputError(f"points: give a number above 0 and up to {_MOST_POINTS}, with at most two decimals.")
-    at, of = (None if key not in table else str(table[key]) for key in ("at", "of"))
-    part = PartPlan(ask, kind, Decimal(points), at, of, _text(table, symbols))
-    if at is not None and not part.numeric:
+    with located("at"):
+        times = _axis(T, table["at"], parameters.vocabulary()) if "at" in table else None
+    of = str(table["of"]) if "of" in table else None
+    part = PartPlan(ask, kind, Decimal(points), times, of, _text(table, parameters.known))
+    if times and not part.numeric:
         raise InputError('at: it applies to kind = "number" and "choice". Remove it, or change the kind.')
     return part
 

@@ -1,66 +1,57 @@
 """From an exam file to its folder."""
 
-import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from symrel.algebra.tex_text import unprintable
-from symrel.exams import online, records
+from symrel.effort import cores, progress
+from symrel.exams import online, records, typesetting
 from symrel.exams.folder import require_room, write_folder
-from symrel.exams.paper import Exam, Prose
 from symrel.exams.plan import Plan, read_plan
-from symrel.exams.typesetting import Typesetter
-from symrel.exams.variants import MOST_VARIANTS, build_exam
+from symrel.exams.variants import build_exam, require_count
 from symrel.render.latex.pdf import compile_pdf, require_pdflatex
 from symrel.results.messages import Message, Series, say
 
-# Starts a stage of that many steps, and returns what to call after each.
-Progress = Callable[[str, int], Callable[[], None]]
 
-
-def publish(path: Path, folder: Path, count: int, seed: int, *, pdf: bool, progress: Progress) -> list[Message]:
+def publish(path: Path, folder: Path, count: int, seed: int, *, pdf: bool) -> list[Message]:
     """Everything is solved, cross-checked and compiled before the folder is touched. Returns the notes."""
+    require_count(count)
     plan = read_plan(path)
     if pdf:
         require_pdflatex()
     models = {records.model_name(question): question.source for question in plan.questions}
-    pages = [f"{stem}-{n}" for n in range(1, min(count, MOST_VARIANTS) + 1) for stem in ("exam", "solution")]
+    pages = [f"{stem}-{n}" for n in range(1, count + 1) for stem in ("exam", "solution")]
     names = [f"{page}.tex" for page in pages] + [f"{page}.pdf" for page in [*pages, "exams"] if pdf]
     require_room(folder, [*names, *models, "key.json", "key.csv", "moodle.xml", "qti.zip"])
-    exam = build_exam(plan, count, seed, progress("Drawing variants", count))
-    typesetter, sources = Typesetter(exam), {}
-    advance = progress("Writing", count + 2)
+    exam, sources = build_exam(plan, count, seed), {}
     for variant in exam.variants:
-        sources[f"exam-{variant.number}"] = typesetter.papers([variant])
-        sources[f"solution-{variant.number}"] = typesetter.solution(variant)
-        advance()
+        sources[f"exam-{variant.number}"] = typesetting.papers(exam, [variant])
+        sources[f"solution-{variant.number}"] = typesetting.solution(exam, variant)
     files = {f"{name}.tex": source.encode() for name, source in sources.items()}
     files |= {"key.json": records.as_json([*records.key_entries(exam)]), "key.csv": records.key_csv(exam), **models}
-    for name, export in (("moodle.xml", online.moodle_xml), ("qti.zip", online.qti_zip)):
+    for name, export in progress.tracked("Exporting", [("moodle.xml", online.moodle_xml), ("qti.zip", online.qti_zip)]):
         files[name] = export(exam)
-        advance()
     if pdf:
-        files |= _compiled({**sources, "exams": typesetter.papers(exam.variants)}, progress)
+        files |= _compiled({**sources, "exams": typesetting.papers(exam, exam.variants)})
     write_folder(folder, files, records.description(plan, exam))
-    return [*exam.notes, *_unprintable(plan, exam), *online.export_notes(exam)]
+    return [*exam.notes, *_unprintable(plan), *online.export_notes(exam)]
 
 
-def _compiled(sources: Mapping[str, str], progress: Progress) -> dict[str, bytes]:
-    advance, compiled = progress("Compiling", len(sources)), {}
-    workers = ThreadPoolExecutor(min(8, os.cpu_count() or 1))
+def _compiled(sources: Mapping[str, str]) -> dict[str, bytes]:
+    """Threads will do, since each only waits for TeX. The longest goes first, so that it does not end up alone."""
+    workers = ThreadPoolExecutor(cores.available())
     try:
-        for name, data in zip(sources, workers.map(compile_pdf, sources.values()), strict=True):
-            compiled[f"{name}.pdf"] = data
-            advance()
+        longest = max(sources, key=lambda name: len(sources[name]))
+        jobs = {name: workers.submit(compile_pdf, sources[name]) for name in dict.fromkeys([longest, *sources])}
+        return {f"{name}.pdf": jobs[name].result() for name in progress.tracked("Compiling", list(sources))}
     finally:
         workers.shutdown(cancel_futures=True)
-    return compiled
 
 
-def _unprintable(plan: Plan, exam: Exam) -> list[Message]:
-    items = exam.variants[0].items
-    prose = [exam.title, *(x for item in items for x in (*item.statement, *(part.prompt for part in item.parts)))]
-    texts = [piece for x in prose if isinstance(x, Prose) for piece in x.pieces if isinstance(piece, str)]
-    missing = unprintable("".join([*texts, *(text for question in plan.questions for text in question.model.texts)]))
+def _unprintable(plan: Plan) -> list[Message]:
+    texts = [piece for piece in plan.title.pieces if isinstance(piece, str)]
+    for question in plan.questions:
+        texts += [*question.model.texts, *(x.plain for x in (question.text, *(y.text for y in question.parts)) if x)]
+    missing = unprintable("".join(texts))
     return [say("exam.note.unprintable", characters=Series(tuple(missing[:10])))] if missing else []

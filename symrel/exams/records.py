@@ -10,7 +10,8 @@ from symrel.algebra.digits import decimal_text
 from symrel.exams.paper import LETTERS, Exam
 from symrel.exams.plan import Plan, QuestionPlan
 
-_COLUMNS = ("variant", "question", "part", "ask", "kind", "values", "formula", "value", "tolerance", "choice")
+FORMAT = 1  # of exam.json and key.json together; marking must go on reading every earlier one
+_COLUMNS = ("variant", "question", "part", "ask", "kind", "values", "at", "formula", "value", "tolerance", "choice")
 
 
 def model_name(question: QuestionPlan) -> str:
@@ -23,14 +24,14 @@ def description(plan: Plan, exam: Exam) -> dict[str, Any]:
         {
             "model": model_name(question),
             "parts": [
-                {"ask": part.ask, "kind": part.kind, "points": format(part.points, "f"), "at": part.at, "of": part.of}
+                {"ask": part.ask, "kind": part.kind, "points": format(part.points, "f"), "of": part.of}
                 for part in question.parts
             ],
         }
         for question in plan.questions
     ]
     heading = {"title": exam.plain_title, "lang": exam.language, "seed": exam.seed, "variants": len(exam.variants)}
-    return {"format": 1, **heading, "questions": questions}
+    return {"format": FORMAT, **heading, "questions": questions}
 
 
 def as_json(data: Any) -> bytes:
@@ -42,7 +43,7 @@ def key_entries(exam: Exam) -> Iterator[dict[str, Any]]:
         for item in variant.items:
             for number, part in enumerate(item.parts, 1):
                 entry: dict[str, Any] = {"variant": variant.number, "question": item.number, "part": number}
-                entry |= {"ask": part.ask, "kind": part.kind, "values": dict(item.values)}
+                entry |= {"ask": part.ask, "kind": part.kind, "values": dict(item.values), "at": part.at}
                 entry |= {"formula": part.formula, "value": part.value}
                 entry["tolerance"] = None if part.tolerance is None else decimal_text(part.tolerance)
                 if part.choices:

@@ -2,17 +2,19 @@
 
 import random
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import sympy
 
 from symrel.algebra.shapes import Factors, Minus, Ratio, Terms, add, mul, neg, raised
 from symrel.errors import CrossCheckError, InputError, OutOfReachError
-from symrel.exams.paper import LETTERS, Choice
-from symrel.exams.solutions import is_exact, references
-from symrel.results.messages import Message, Relation, equal, say
-from symrel.results.steps import Display, Heading, Paragraph, Step, System
+from symrel.exams.draft import Option
+from symrel.exams.moves import Move, is_exact, references, without_value
+from symrel.exams.paper import LETTERS
+from symrel.exams.texts import for_a_paper
+from symrel.results.messages import Message, Relation, Series, equal, say
+from symrel.results.steps import Step
 from symrel.results.working import Working
 
 _FEWEST_LINES, _MOST_LINES = 3, 12
@@ -27,6 +29,7 @@ class Planting(Working):
 
     def verify(self, relation: Relation) -> None:
         super().verify(relation)
+        relation = without_value(relation)
         *front, last = relation.sides
         # A changed definition would not be wrong in itself.
         if front and is_exact(relation) and front[0] not in self.naming.meanings:
@@ -64,42 +67,41 @@ def _slips(expr: sympy.Expr) -> Iterator[tuple[str, sympy.Expr]]:
             yield name, expr.func(*new) if held else expr.func(*new, evaluate=False)
 
 
-def planted(working: Planting, steps: Sequence[Step], generator: random.Random) -> list[Choice]:
-    """The lines as choices."""
-    lines = list(_lines(steps))[:_MOST_LINES]
-    open_to_slips = [k for k, (_, relation) in enumerate(lines) if working.slips.get(relation)]
+def planted(working: Planting, moves: Sequence[Move], generator: random.Random) -> tuple[list[Step], list[Option]]:
+    """The tables and figures that the lines need, and the lines."""
+    exhibits: list[Step] = []
+    lines: list[tuple[Sequence[Message], Sequence[Relation]]] = []
+    lead: list[Message] = []
+    for move in moves:
+        lead += [for_a_paper(x) for x in move.lead if not references(x) and not x.key.startswith("note.")]
+        rows = [row for row in move.rows if all(map(is_exact, row))]
+        defined = [([say("where")], move.definitions.relations)] if move.definitions else []
+        if lines and len(lines) + len(rows) + len(defined) > _MOST_LINES:
+            break
+        if rows:
+            lines += [(lead, rows[0]), *(([], row) for row in rows[1:_MOST_LINES]), *defined]
+        elif move.says("system.case.drawn"):  # the sentence goes on after its figure, which it can do without
+            continue
+        elif move.block:
+            exhibits += Move(lead, move.block).steps
+        lead = [] if move.block else lead
+    open_to_slips = [k for k, (_, row) in enumerate(lines) if working.slips.get(row[0])]
     if len(lines) < _FEWEST_LINES or not open_to_slips:
         raise InputError("this derivation has too few lines to hide an error in. Use another kind, or quantity.")
-    faulty = generator.choice(open_to_slips)
-    true = lines[faulty][1]
-    name, wrong = generator.choice(working.slips[true])
-    choices = [
-        Choice(_after(lead, relation), letter, False, None, say("exam.line.sound"))
-        for letter, (lead, relation) in zip(LETTERS, lines, strict=False)
+    options = [
+        Option(_line(*line), letter, False, None, say("exam.line.sound"))
+        for letter, line in zip(LETTERS, lines, strict=False)
     ]
+    faulty = generator.choice(open_to_slips)
+    before, (true, *beside) = lines[faulty]
+    name, wrong = generator.choice(working.slips[true])
     feedback = say(f"exam.line.{name}", line=true)
-    choices[faulty] = replace(
-        choices[faulty], shown=_after(lines[faulty][0], wrong), right=True, mistake=name, feedback=feedback
-    )
-    return choices
+    options[faulty] = Option(_line(before, [wrong, *beside]), LETTERS[faulty], True, name, feedback)
+    return exhibits, options
 
 
-def _lines(steps: Sequence[Step]) -> Iterator[tuple[list[Message], Relation]]:
-    """Each equation, with the sentences that lead up to it."""
-    lead: list[Message] = []
-    for step in steps:
-        if isinstance(step, Paragraph):
-            lead += [x for x in step.sentences if not references(x) and not x.key.startswith(("approximation", "note"))]
-        elif isinstance(step, Display | System):
-            relations = step.relations if isinstance(step, Display) else [x for row in step.rows for x in row]
-            for relation in filter(is_exact, relations):
-                yield lead, relation
-                lead = []
-        elif not isinstance(step, Heading):
-            lead = lead[:-1]  # it announces a table or a figure
-
-
-def _after(lead: Sequence[Message], line: Any) -> Any:
+def _line(lead: Sequence[Message], relations: Sequence[Relation]) -> Any:
+    line: Any = Series(tuple(relations))
     for sentence in reversed(lead):
         line = say("exam.then", first=sentence, second=line)
     return line

@@ -1,155 +1,132 @@
-"""Worked solutions: a derivation for each part, without what earlier parts have shown, and its marking scheme."""
+"""The worked solution of each part of a question, without what its earlier parts have shown."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from decimal import Decimal
-from typing import Any, TypeVar
+from typing import Any
 
-import sympy
+from symrel.consecutive.model import RunModel
+from symrel.exams.keys import Key
+from symrel.exams.moves import Move, Section, left_sides, references, rewritten
+from symrel.exams.plan import EQUATIONS
+from symrel.exams.statements import ABOUT_STATES
+from symrel.results.messages import Reference, Relation, say
+from symrel.results.steps import Display, Step, System, Table
 
-from symrel.algebra.naming import Naming
-from symrel.algebra.shapes import Label
-from symrel.exams.keys import Key, for_derivation
-from symrel.results.messages import Message, Reference, Relation, Series, say
-from symrel.results.steps import Curve, Display, Heading, Paragraph, Step, System, Table
-from symrel.results.working import Working
 
-_DIGITS = 5
-_ASIDES = ("runs.heading.large",)  # sections that no answer needs
-_MOST_SCHEME_STEPS = 5
-_MOST_NAMED = 4
+def needed(key: Key, sections: Sequence[Section]) -> list[Section]:
+    """Those sections and moves that lead to this answer."""
+    moves = [move for section in sections for move in section.moves]
+    by_equations = any(isinstance(move.block, System) for move in moves)
+    by_matrix = any(".matrix." in sentence.key for move in moves for sentence in move.lead)
+    # The answer to the first two is written out whole by the key.
+    keeps_matrix = key.plan.ask not in (EQUATIONS, "generator") and (by_matrix or not by_equations)
+    kept = []
+    for section in sections:
+        if section.is_about("runs.heading.large") or (
+            section.is_about("runs.heading.closed") and _is_short(key, moves)
+        ):
+            continue
+        if useful := [x for x in section.moves if keeps_matrix or not x.shows_the_matrix]:
+            kept.append(replace(section, moves=[_narrowed(key, x) for x in useful]))
+    return kept
 
-_Working = TypeVar("_Working", bound=Working)
+
+def _narrowed(key: Key, move: Move) -> Move:
+    """With no values unless one is asked for, and with one component's importance alone if that is."""
+    move, block = move if key.plan.numeric else move.in_symbols(), move.block
+    if key.index is None or key.plan.ask in ABOUT_STATES or move.tag != key.plan.ask or not isinstance(block, Display):
+        return move
+    if len(block.relations) != len(key.problem.keys):
+        return move
+    return replace(move, block=replace(block, relations=block.relations[key.index : key.index + 1]))
+
+
+def _is_short(key: Key, moves: Sequence[Move]) -> bool:
+    """Whether the table of the recurrence reaches the length of this line, so that no closed form is needed."""
+    table = next((x.block for x in moves if x.says("runs.first") and isinstance(x.block, Table)), None)
+    if table is None or not isinstance(model := key.subject, RunModel) or model.design.circular:
+        return False
+    return key.plan.kind != "error" and table.rows[-1][0] == model.design.layout(model.parameters.values).n
 
 
 @dataclass(frozen=True)
-class Section:
-    heading: Heading | None
-    steps: Sequence[Step]
-
-    @property
-    def equations(self) -> list[Any]:
-        rows = (_relations(step) for step in self.steps if isinstance(step, Display | System))
-        return [relation for row in rows for relation in row if is_exact(relation)]
-
-    @property
-    def tags(self) -> list[str]:
-        return [step.tag for step in self.steps if isinstance(step, Display) and step.tag]
-
-
-def derived(key: Key, kind: type[_Working]) -> _Working:
-    answers = {key.problem.quantity.name: for_derivation(key)}
-    working = kind(key.subject, answers, _DIGITS, Naming.beside(key.subject.parameters.known))
-    key.subject.derive(working, [key.problem], "laplace")
-    return working
-
-
-def sections(steps: Sequence[Step]) -> list[Section]:
-    """The first describes the model."""
-    starts = [k for k, step in enumerate(steps) if isinstance(step, Heading)]
-    found = []
-    for start, end in zip(starts, [*starts[1:], len(steps)], strict=True):
-        heading = steps[start]
-        if isinstance(heading, Heading) and heading.text.key not in _ASIDES:
-            found.append(Section(heading, [step for step in steps[start + 1 : end] if not isinstance(step, Curve)]))
-    return found
-
-
-def is_exact(relation: Relation) -> bool:
-    return all(sign == "=" for sign in relation.signs) and all(isinstance(x, sympy.Expr) for x in relation.sides)
-
-
-def _relations(step: Display | System) -> Sequence[Relation]:
-    return step.relations if isinstance(step, Display) else [row[0] for row in step.rows]
+class _Shown:
+    letter: str  # of the part; empty for the statement
+    content: Any
+    tag: str
 
 
 @dataclass
 class Solution:
-    """The derivations of one question's parts, in order."""
-
     number: int
-    shown: list[tuple[Section, Mapping[str, str]]] = field(default_factory=list)
+    shown: list[_Shown] = field(default_factory=list)
 
-    def add(self, letter: str, new: Sequence[Section]) -> list[Step]:
-        """The steps that are left to show. Their equations get tags that are unique in the whole paper."""
-        tags: dict[str, str] = {}
+    def remember(self, letter: str, move: Move) -> None:
+        self.shown.append(_Shown(letter, _content(move), move.tag))
+
+    def add(self, letter: str, sections: Sequence[Section]) -> list[Section]:
+        """What is left to show, with tags that are unique in the whole paper."""
+        cited = references([move.lead for section in sections for move in section.moves])
+        tags = {move.tag: f"{self.number}{letter}-{move.tag}" for section in sections for move in section.moves}
         kept = []
-        for section in (section for section in new if section.steps):
-            earlier = next((names for old, names in self.shown if _repeats(section, old)), None)
-            for tag in section.tags:
-                tags[tag] = f"{self.number}{letter}-{tag}" if earlier is None else earlier[tag]
-            kept += [section] * (earlier is None)
-        self.shown += [(section, tags) for section in kept]
-        several = sum(section.heading is not None for section in kept) > 1
-        steps = (step for x in kept for step in ([x.heading] if x.heading and several else []) + list(x.steps))
-        return [_retagged(step, tags) for step in steps]
+        for section in sections:
+            known = list(self._known(section.moves, cited))
+            old, new = section.moves[: len(known)], section.moves[len(known) :]
+            tags |= {move.tag: found.tag for move, found in zip(old, known, strict=True)}
+            recalled = _recalled(old, known) if new or section is sections[-1] else []
+            kept.append(replace(section, moves=[*recalled, *new]))
+        kept = [replace(x, moves=[_retagged(move, tags) for move in x.moves]) for x in kept if x.moves]
+        for move in (move for section in kept for move in section.moves if not move.says("exam.recall")):
+            self.remember(letter, move)
+        return kept
+
+    def _known(self, moves: Sequence[Move], cited: Sequence[str]) -> Iterator[_Shown]:
+        """Where each of the first moves was shown before. Later ones stay, since their sentences run on."""
+        for move in moves:
+            content = _content(move)
+            found = next((x for x in self.shown if x.content == content and (x.tag or move.tag not in cited)), None)
+            if found is None:
+                return
+            yield found
 
 
-def _repeats(section: Section, old: Section) -> bool:
-    if not section.equations:
-        return section == old
-    return section.heading == old.heading and section.equations == old.equations and section.tags == old.tags
+def _content(move: Move) -> Any:
+    if not move.rows:
+        return move.block or list(move.lead)
+    rows = [[(x.sides[0], x.sides[-1]) for x in row] for row in move.in_symbols().rows]
+    return rows, move.definitions and list(move.definitions.relations)
 
 
-def _rewritten(item: Any, change: Callable[[Reference], Any]) -> Any:
-    if isinstance(item, Message):
-        return Message(item.key, {name: _rewritten(gap, change) for name, gap in item.gaps.items()})
-    if isinstance(item, Series):
-        return Series(tuple(_rewritten(part, change) for part in item.items))
-    if isinstance(item, list | tuple):
-        return [_rewritten(part, change) for part in item]
-    return change(item) if isinstance(item, Reference) else item
+def _recalled(moves: Sequence[Move], known: Sequence[_Shown]) -> list[Move]:
+    """The last result among them, from which the work goes on."""
+    pairs = [(move, found.letter) for move, found in zip(moves, known, strict=True) if move.rows and found.letter]
+    if not pairs:
+        return []
+    move, letter = pairs[-1]
+    if not isinstance(move.block, Display) or not left_sides(move):
+        return [Move([say("exam.recall.equations", letter=letter)])]
+    ends = [Relation((x.sides[0], x.sides[-1]), x.signs[-1:]) for (x,) in move.in_symbols().rows]
+    display = Display(ends, ending="," if move.definitions else ".")
+    return [Move([say("exam.recall.result", letter=letter)], display, move.definitions)]
 
 
-def references(message: Message) -> list[Reference]:
-    found: list[Reference] = []
-    _rewritten(message, found.append)
-    return found
-
-
-def _retagged(step: Step, tags: Mapping[str, str]) -> Step:
+def _retagged(move: Move, tags: Mapping[str, str]) -> Move:
     def change(reference: Reference) -> Reference:
         return Reference(tags[reference.tag])
 
-    if isinstance(step, Paragraph):
-        return Paragraph(_rewritten(step.sentences, change))
-    if isinstance(step, Table):
-        return replace(step, rows=_rewritten(step.rows, change))
-    return replace(step, tag=tags[step.tag]) if isinstance(step, Display) and step.tag else step
+    block = move.block
+    if isinstance(block, Table):
+        block = replace(block, rows=rewritten(block.rows, change))
+    elif isinstance(block, Display) and block.tag:
+        block = replace(block, tag=tags[block.tag])
+    return replace(move, lead=rewritten(move.lead, change), block=block)
 
 
-def scheme(key: Key, steps: Sequence[Step]) -> list[tuple[Message, Decimal]]:
-    """The points, shared among the steps in halves or quarters. What is left over goes to the answer."""
-    plan = key.plan
-    if plan.kind in ("choice", "error"):
-        return [(say(f"exam.scheme.{plan.kind}"), plan.points)]
-    stages = list(_stages(steps))
-    if plan.numeric:
-        stages = [*(stages or [say("exam.scheme.method")]), say("exam.scheme.value")]
-    else:
-        written_out = key.problem.shape in ("matrix", "sets")
-        stages = [say("exam.scheme.whole")] if written_out else [*stages[:-1], say("exam.scheme.result")]
-    unit = Decimal("0.5") if plan.points >= 2 else Decimal("0.25")
-    count = max(1, min(len(stages), _MOST_SCHEME_STEPS, int(plan.points / unit)))
-    chosen = [stages[k * (len(stages) - 1) // (count - 1)] for k in range(count - 1)]
-    share = plan.points / count // unit * unit
-    return [*((stage, share) for stage in chosen), (stages[-1], plan.points - share * len(chosen))]
-
-
-def _stages(steps: Sequence[Step]) -> Iterator[Message]:
-    named: list[Any] = []
-    for before, step in zip([None, *steps], steps, strict=False):
-        defines = isinstance(before, Paragraph) and before.sentences[-1].key == "where"
-        if not isinstance(step, Display | System) or defines or not all(map(is_exact, _relations(step))):
-            continue
-        sides = [relation.sides[0] for relation in _relations(step)]
-        simple = len(sides) <= _MOST_NAMED and all(isinstance(side, Label) for side in sides)
-        if isinstance(step, System):
-            transformed = isinstance(before, Paragraph) and before.sentences[-1].key == "laplace.transform"
-            key = "exam.scheme.transformed" if transformed else "exam.scheme.system"
-            yield say("exam.scheme.equations", names=sides) if simple else say(key)
-        elif simple and sides not in named:
-            named.append(sides)
-            yield say("exam.scheme.finding", names=sides)
-        elif step.boxed:
-            yield say("exam.scheme.result")
+def steps_of(sections: Sequence[Section]) -> list[Step]:
+    """A heading is of use only beside another."""
+    several = sum(section.heading is not None for section in sections) > 1
+    steps: list[Step] = []
+    for section in sections:
+        steps += [section.heading] if several and section.heading else []
+        steps += [step for move in section.moves for step in move.steps]
+    return steps

@@ -1,4 +1,4 @@
-"""What the student reads: the statement of a question, and the prompt of each part."""
+"""The statement of a question: the model, and exactly the values that its parts need."""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
@@ -6,39 +6,42 @@ from typing import Any
 
 import sympy
 
-from symrel.algebra.names import T
 from symrel.algebra.naming import Naming
+from symrel.algebra.shapes import arrange
 from symrel.errors import InputError
+from symrel.exams.draft import Prose
 from symrel.exams.keys import Key
-from symrel.exams.paper import Prose
-from symrel.exams.plan import EQUATIONS, QuestionPlan
-from symrel.exams.solutions import Section
-from symrel.exams.texts import Template, for_a_paper
-from symrel.markov.derivation.scene import short_names
+from symrel.exams.moves import Move, Section
+from symrel.exams.plan import QuestionPlan
+from symrel.exams.texts import Template
+from symrel.markov.derivation.scene import Scene, short_names
+from symrel.markov.model import ChainModel
 from symrel.render.latex.prose import TexWords
-from symrel.render.words import catalogue
-from symrel.results.messages import Measure, Message, equal, say
+from symrel.results.messages import Measure, Message, say
 from symrel.results.problem import Subject, given_number
 from symrel.results.steps import Paragraph, Picture, StateDiagram, Step, Table
 from symrel.results.working import Working
 from symrel.systems.derivation.description import legend
 from symrel.systems.model import SystemModel
 
+ABOUT_STATES = ("generator", "probabilities", "steady-state", "classes")
 # With these sentences, the description of a model goes on to what the student is to find.
 _START_OF_THE_WORK = ("model.equation.", "life.")
-_ABOUT_STATES = ("generator", "probabilities", "steady-state", "classes")
+# These stand where a description leaves out something that a student would need.
+_GAPS = ("system.undrawn", "system.more", "tree.not-drawn", "model.more", "model.wide-start")
+_MOST_TRANSITIONS = 80
 _FIGURES = StateDiagram | Picture
 
 
-def split_description(section: Section) -> tuple[list[Step], list[Step]]:
-    """What is given, and the first steps of the work."""
-    steps = list(section.steps)
-    for k, step in enumerate(steps):
-        for j, sentence in enumerate(step.sentences if isinstance(step, Paragraph) else ()):
-            if sentence.key.startswith(_START_OF_THE_WORK) and isinstance(step, Paragraph):
-                given = [Paragraph(step.sentences[:j])] * bool(j)
-                return [*steps[:k], *given], [Paragraph(step.sentences[j:]), *steps[k + 1 :]]
-    return steps, []
+def split_description(sections: Sequence[Section]) -> tuple[list[Move], list[Section]]:
+    """What is given, and the work."""
+    moves = list(sections[0].moves)
+    for k, move in enumerate(moves):
+        for j, sentence in enumerate(move.lead):
+            if sentence.key.startswith(_START_OF_THE_WORK):
+                opening = Section(None, [replace(move, lead=move.lead[j:]), *moves[k + 1 :]])
+                return [*moves[:k], *[Move(move.lead[:j])] * bool(j)], [opening, *sections[1:]]
+    return moves, list(sections[1:])
 
 
 def counts(subject: Subject) -> set[sympy.Symbol]:
@@ -54,51 +57,83 @@ def placeholders(plan: QuestionPlan) -> set[sympy.Symbol]:
     return {x for text in (plan.text, *(part.text for part in plan.parts)) if text for x in text.symbols}
 
 
-def statement(plan: QuestionPlan, keys: Sequence[Key], given: Sequence[Step], language: str) -> list[Prose | Step]:
+def state_names(names: Sequence[str]) -> list[Any]:
+    """A name that could pass for a word of the sentence gets quotes."""
+    bare = short_names(names) and not any(name.isalpha() and len(name) > 1 for name in names)
+    return list(names) if bare else [say("quoted", name=name) for name in names]
+
+
+def statement(plan: QuestionPlan, keys: Sequence[Key], given: Sequence[Move], language: str) -> list[Prose | Step]:
     subject = keys[0].subject
     steps: list[Prose | Step] = []
+    if isinstance(subject, ChainModel):
+        given = [*_chain(subject, given, plan)]
     if plan.text:
         steps += filled(plan.text, subject, language)
-        steps += [step for step in given if not isinstance(step, Paragraph) and _is_kept(step, plan)]
-        data = (needed(keys) | counts(subject)) - plan.text.symbols
+        # The author cannot know how the diagram of a chain marks its states, so its legend stays.
+        given = [move if isinstance(subject, ChainModel) else replace(move, lead=[]) for move in given]
+        data = (needed(keys) - plan.text.defined) | (counts(subject) - plan.text.symbols)
     else:
-        steps += _described(subject, given, plan)
+        _require_complete(subject, given, plan)
+        given = [replace(move, lead=[*_clarified(move.lead)]) for move in given]
         data = needed(keys) - counts(subject)
+    steps += [step for move in given for step in move.steps if plan.diagram or not isinstance(step, _FIGURES)]
     steps += _states(subject, [key.problem.quantity.name for key in keys])
     values = {x: value for x, value in subject.parameters.values.items() if x in data}
-    return [*steps, *[Paragraph([say("exam.data", values=subject.value_list(values))])] * bool(values)]
+    key = "exam.data" if values.keys().isdisjoint(counts(subject)) else "exam.data.sizes"
+    listed = subject.value_list(values)
+    return [*steps, *[Paragraph([say(key, values=listed)])] * bool(values)]
 
 
-def _is_kept(step: Step, plan: QuestionPlan) -> bool:
-    return plan.diagram or not isinstance(step, _FIGURES)
+def notation(given: Sequence[Move]) -> list[Step]:
+    """The sentences of a description that introduce symbols which the solution uses."""
+    sentences = [x for move in given for x in move.lead if x.key.startswith(("runs.", "law.", "system.own-prob"))]
+    whole = [x for x in sentences if x.key not in ("law.hazard", "law.reliability", "law.density")]
+    return [Paragraph(whole)] if whole else []
 
 
-def _described(subject: Subject, given: Sequence[Step], plan: QuestionPlan) -> Iterator[Step]:
-    chain = getattr(getattr(subject, "solver", None), "chain", None)
-    drawn = any(isinstance(step, _FIGURES) for step in given)
-    undrawn = any(x.key in ("system.undrawn", "tree.not-drawn") for x in _sentences(given))
-    needs_figure = chain is None and "pkn" not in subject.quantities and (drawn or undrawn)
-    if needs_figure and (undrawn or not plan.diagram):
-        cause = "the diagram is too large for a page" if undrawn else "diagram = false"
-        raise InputError(f"{cause}, so nothing would say how the system is built. Describe it in text.")
-    if chain is None:
-        yield from (step for step in given if _is_kept(step, plan))
+def _require_complete(subject: Subject, given: Sequence[Move], plan: QuestionPlan) -> None:
+    said = {sentence.key for move in given for sentence in move.lead}
+    tabled = any(isinstance(move.block, Table) for move in given)
+    without_events = "tree.opening" in said and "tree.events" not in said
+    without_row = "runs.uneven" in said and not tabled and not subject.parameters.symbols[1:]
+    if said.intersection(_GAPS) or without_events or without_row:
+        raise InputError(
+            "the model is too large to state on a paper. Describe it yourself in text, or use a smaller one."
+        )
+    if not plan.diagram and any(key.startswith(("system.", "tree.")) for key in said) and "system.single" not in said:
+        raise InputError("diagram = false, so nothing would say how the system is built. Describe it in text.")
+
+
+def _clarified(sentences: Sequence[Message]) -> Iterator[Message]:
+    for sentence in sentences:
+        yield sentence
+        # Books write both exp(−λt^α) and exp(−(λt)^α).
+        if sentence.key == "law.weibull" and sentence.gaps["pace"].key == "law.rate":
+            yield say("exam.weibull")
+
+
+def _chain(model: ChainModel, given: Sequence[Move], plan: QuestionPlan) -> Iterator[Move]:
+    """With every down state named, and with a table of the transitions where no diagram gives them."""
+    scene = Scene(Working(model, {}, 5, Naming(set())), model.solver)
+    chain, drawn = scene.chain, plan.diagram and any(isinstance(move.block, _FIGURES) for move in given)
+    rows = [[scene.names[i], scene.names[j], arrange(x)] for i, row in enumerate(chain.rates) for j, x in row.items()]
+    if plan.text and not drawn:
         return
-    shown = drawn and plan.diagram
-    yield Paragraph([say("exam.chain.drawn" if shown else "exam.chain.listed")])
-    yield from (step for step in given if _is_kept(step, plan))
-    if not shown:
-        rows = [[chain.states[i], chain.states[j], x] for i, row in enumerate(chain.rates) for j, x in row.items()]
-        yield Table([say("column.from"), say("column.to"), say("column.rate")], rows, "llp")
-
-
-def _sentences(steps: Sequence[Step]) -> Iterator[Message]:
-    return (sentence for step in steps if isinstance(step, Paragraph) for sentence in step.sentences)
+    if not plan.text and len(rows) > _MOST_TRANSITIONS:
+        yield Move([say("model.more")])
+    opening = [] if plan.text else [say("exam.chain.drawn" if drawn else "exam.chain.listed")]
+    down = say("exam.chain.down", down=say("states", states=scene.listed(chain.down)))
+    for move in given:
+        yield replace(move, lead=[*opening, *(down if x.key == "model.counts" else x for x in move.lead)])
+        opening = []
+    if not drawn:
+        yield Move([], Table([say("column.from"), say("column.to"), say("column.rate")], rows, "llp"))
 
 
 def _states(subject: Subject, names: Collection[str]) -> list[Step]:
     """A part on the states of a system needs their names."""
-    if not isinstance(subject, SystemModel) or not any(name in _ABOUT_STATES for name in names):
+    if not isinstance(subject, SystemModel) or not any(name in ABOUT_STATES for name in names):
         return []
     working = Working(subject, {}, 5, Naming(set()))
     legend(working, subject.analysis.whole)
@@ -113,65 +148,3 @@ def filled(template: Template, subject: Subject, language: str) -> list[Prose]:
         return Measure(given_number(found), subject.time_power(symbol), 6)
 
     return template.filled(value, TexWords(subject.time_unit, language))
-
-
-def prompt(key: Key, digits: int | None, language: str) -> Prose:
-    """The author's words or the usual ones, then what the answer must look like."""
-    if key.plan.text:
-        paragraphs = filled(key.plan.text, key.subject, language)
-        pieces = [piece for paragraph in paragraphs for piece in (*paragraph.pieces, " ")][:-1]
-        sentences = [say("exam.at", time=_time(key))] if key.answer.at is not None else []
-    else:
-        pieces, sentences = [_task(key)], []
-        if f"exam.meaning.{key.plan.ask}" in catalogue("en"):
-            sentences.append(say(f"exam.meaning.{key.plan.ask}"))
-    sentences += _form(key, digits)
-    return Prose([*pieces, *(piece for sentence in sentences for piece in (" ", sentence))])
-
-
-def _time(key: Key) -> Any:
-    return equal(T, Measure(given_number(key.answer.at), 1, 6))
-
-
-def _what(key: Key) -> Message:
-    name = key.plan.ask
-    if key.plan.of is not None and name in _ABOUT_STATES:
-        what = say(f"exam.one.{name}", state=key.plan.of)
-    else:
-        what = for_a_paper(say(f"the.{name}"))
-        if key.plan.of is not None:
-            what = say("exam.of", what=what, name=key.plan.of)
-        elif key.problem.shape == "keyed" and name not in _ABOUT_STATES:
-            what = say("exam.of-each", what=what)
-    if key.symbol is None:
-        return what
-    symbol = replace(key, answer=replace(key.answer, at=None)).symbol
-    what = say("exam.then", first=what, second=symbol)
-    return what if key.answer.at is None else say("exam.when", what=what, time=_time(key))
-
-
-def _task(key: Key) -> Message:
-    plan = key.plan
-    if plan.ask in (EQUATIONS, "generator"):
-        return say(f"exam.ask.{plan.ask}")
-    if plan.kind != "formula":
-        return say(f"exam.ask.{plan.kind}", what=_what(key))
-    if key.problem.shape == "sets":
-        return say("exam.ask.sets", what=_what(key))
-    symbols = [*key.parameters, *[T] * any(entry.has(T) for entry in key.entries)]
-    if not symbols or len(symbols) > 8:
-        return say("exam.ask.exact", what=_what(key))
-    return say("exam.ask.formula", what=_what(key), symbols=symbols)
-
-
-def _form(key: Key, digits: int | None) -> list[Message]:
-    problem = key.problem
-    if key.plan.ask == "generator":
-        names = list(problem.keys) if short_names(problem.keys) else [say("quoted", name=x) for x in problem.keys]
-        return [say(f"exam.order.{problem.details['convention']}", states=names)]
-    if key.plan.kind != "number":
-        return []
-    if key.subject.time_unit and problem.time_power:
-        unit = key.subject.time_unit + {1: "", -1: "⁻¹", 2: "²"}[problem.time_power]
-        return [say("exam.digits.unit", digits=digits, unit=unit)]
-    return [say("exam.digits", digits=digits)]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import sympy
@@ -11,7 +12,7 @@ from symrel.algebra.names import GREEK
 from symrel.algebra.parser import Vocabulary
 from symrel.algebra.tex_text import escape
 from symrel.errors import InputError, quoted, suggestion
-from symrel.exams.paper import Maths, Prose
+from symrel.exams.draft import Maths, Prose
 from symrel.render.words import Words, catalogue
 from symrel.results.messages import Measure, Message
 
@@ -47,6 +48,16 @@ class Template:
     def symbols(self) -> set[sympy.Symbol]:
         pieces = (piece for paragraph in self.paragraphs for piece in paragraph)
         return {x for piece in pieces for x in _inside(piece) if isinstance(x, sympy.Symbol)}
+
+    @property
+    def defined(self) -> set[sympy.Symbol]:
+        """The parameters whose value follows an equals sign, which tells the student its symbol too."""
+        pairs = (pair for paragraph in self.paragraphs for pair in pairwise(x for y in paragraph for x in _inside(y)))
+        return {x for before, x in pairs if isinstance(x, sympy.Symbol) and str(before).rstrip().endswith("=")}
+
+    @property
+    def plain(self) -> str:
+        return "".join(piece for paragraph in self.paragraphs for piece in paragraph if isinstance(piece, str))
 
     def filled(self, value: Callable[[sympy.Symbol], Measure], tex: Words) -> list[Prose]:
         def fill(piece: Any) -> Any:

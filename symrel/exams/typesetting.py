@@ -4,113 +4,134 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from itertools import groupby
 
-from symrel.exams.paper import LETTERS, Exam, Item, Part, Prose, Variant
+from symrel.exams.draft import Draft, DraftPart, Prose
+from symrel.exams.paper import LETTERS, Exam, Variant
 from symrel.render.latex.document import latex_steps, preamble
 from symrel.render.latex.prose import TexWords
 from symrel.results.messages import Measure, Message, say
-from symrel.results.steps import Paragraph, Step, Table
+from symrel.results.steps import Step, Table
 
-# The same source gives the same PDF.
-_NO_DATES = r"\ifdefined\pdftrailerid\pdfinfoomitdate=1 \pdftrailerid{}\fi"
+_SHARED = r"""% Starts a new page, unless what follows fits or that would leave much more than #1 empty.
+\newcommand{\keeptogether}[1]{\par\vskip 0pt plus #1\penalty-200\vskip 0pt plus -#1\relax}
+% A figure, a table or a list stays with the line before it.
+\makeatletter\@beginparpenalty=9999 \makeatother
+% The same source gives the same PDF.
+\ifdefined\pdftrailerid\pdfinfoomitdate=1 \pdftrailerid{}\fi"""
 _PAPER = r"""\geometry{hmargin=20mm}
 \pagestyle{foot}
 \renewcommand{\questionlabel}{\textbf{\thequestion.}}
 \renewcommand{\questionshook}{\setlength{\itemsep}{14pt}}
-\renewcommand{\partshook}{\setlength{\itemsep}{6pt}}"""
+\renewcommand{\partshook}{\setlength{\itemsep}{6pt}}
+\renewcommand{\choiceshook}{\setlength{\leftmargin}{2em}\setlength{\itemsep}{4pt}}"""
 _SOLUTION = r"""\makeatletter
 \renewcommand{\subsection}{\@startsection{subsection}{2}{0pt}{6pt}{1pt}{\itshape}}
-\makeatother
-% Starts a new page if fewer than four lines are left.
-\newcommand{\keeptogether}{\par\vskip 0pt plus 4\baselineskip\penalty-200\vskip 0pt plus -4\baselineskip}"""
+\makeatother"""
+_NEW_SHEET = "\n\\clearpage\\ifodd\\value{page}\\else\\null\\clearpage\\fi\\setcounter{page}{1}\n"
+_MOST_SCORES_IN_A_ROW = 10
 
 
-class Typesetter:
-    """Writes each question once, however many variants share it."""
-
-    def __init__(self, exam: Exam) -> None:
-        self._exam, self._words = exam, TexWords(language=exam.language)
-        self._questions: dict[Item, str] = {}
-        self._solutions: dict[Item, str] = {}
-
-    def papers(self, variants: Sequence[Variant]) -> str:
-        """One paper, or several that each start on a new sheet."""
-        head = preamble(self._exam.language).replace("{article}", "{exam}", 1)
-        new_sheet = "\n\\clearpage\\ifodd\\value{page}\\else\\null\\clearpage\\fi\\setcounter{page}{1}\n"
-        body = new_sheet.join("\n".join(self._paper(variant)) for variant in variants)
-        return f"{head}{_PAPER}\n{_NO_DATES}\n\\begin{{document}}\n{body}\n\\end{{document}}\n"
-
-    def solution(self, variant: Variant) -> str:
-        for item in (item for item in variant.items if item not in self._solutions):
-            self._solutions[item] = "\n".join(self._solved(item))
-        lines = [
-            self._title(say("exam.solution", number=variant.number, points=_points(_total(variant)))),
-            *(self._solutions[item] for item in variant.items),
-        ]
-        body = "\n".join(lines)
-        head = preamble(self._exam.language)
-        return f"{head}{_SOLUTION}\n{_NO_DATES}\n\\begin{{document}}\n{body}\n\\end{{document}}\n"
-
-    def _title(self, second_line: Message) -> str:
-        title, words = self._exam.title.written(self._words), self._words
-        return rf"\begin{{center}}{{\Large\bfseries\boldmath {title}\par}}\medskip {words(second_line)}\end{{center}}"
-
-    def _paper(self, variant: Variant) -> Iterator[str]:
-        words, name = self._words, say("exam.variant", number=variant.number)
-        yield rf"\footer{{\small {words(name)}}}{{}}{{\small\thepage}}"
-        yield self._title(name)
-        yield rf"\medskip\noindent {words(say('exam.name'))}\enspace\hrulefill\par\medskip"
-        header = [say("exam.column.question"), *(item.number for item in variant.items), say("exam.column.total")]
-        points = [
-            say("exam.column.points"),
-            *(_figure(item.points) for item in variant.items),
-            _figure(_total(variant)),
-        ]
-        score = [say("exam.column.score"), *[""] * (len(header) - 1)]
-        yield latex_steps([Table(header, [points, score], "l" + "r" * (len(header) - 1))], words).strip()
-        yield r"\begin{questions}"
-        for item in variant.items:
-            if item not in self._questions:
-                self._questions[item] = "\n".join(self._question(item))
-            yield self._questions[item]
-        yield r"\end{questions}"
-
-    def _question(self, item: Item) -> Iterator[str]:
-        words = TexWords(item.time_unit, self._exam.language)
-        title = rf"\textbf{{{words(item.title)}}} " if item.title else ""
-        yield rf"\question {title}({words(_points(item.points))})\par\nopagebreak"
-        yield _statement(item.statement, words)
-        yield r"\begin{parts}"
-        for part in item.parts:
-            yield rf"\part[{_plain(part.points).replace('.', words.point)}] {part.prompt.written(words)}"
-            if part.choices:
-                options = [rf"\choice {_roomy(words(choice.shown))}" for choice in part.choices]
-                yield from (r"\nopagebreak\begin{choices}", *options, r"\end{choices}")
-        yield r"\end{parts}"
-
-    def _solved(self, item: Item) -> Iterator[str]:
-        words = TexWords(item.time_unit, self._exam.language)
-        name = say("exam.question", number=item.number)
-        heading = say("exam.titled", name=name, title=item.title) if item.title else name
-        yield rf"\section*{{\raggedright {words(heading)} \textmd{{\normalsize({words(_points(item.points))})}}}}"
-        yield _statement(item.statement, words)
-        for letter, part in zip(LETTERS.lower(), item.parts, strict=False):
-            yield "\n" + rf"\keeptogether\medskip\textbf{{({letter})}} {part.prompt.written(words)}"
-            yield rf"\textbf{{({words(_points(part.points))})}}"
-            yield from _options(part, words)
-            yield latex_steps(part.working, words)
-            yield latex_steps([Paragraph([]), *part.key], words)
-            rows = [[stage, _figure(points)] for stage, points in part.scheme]
-            scheme = Table([say("exam.column.step"), say("exam.column.points")], rows, "lr")
-            yield rf"{{\small{latex_steps([scheme], words)}}}"
+def papers(exam: Exam, variants: Sequence[Variant]) -> str:
+    """One paper, or several that each start on a new sheet."""
+    body = _NEW_SHEET.join("\n".join(_paper(exam, variant)) for variant in variants)
+    return _document(preamble(exam.language, r"\documentclass[11pt]{exam}") + _PAPER, body)
 
 
-def _options(part: Part, words: TexWords) -> Iterator[str]:
-    if part.choices:
-        yield r"\begin{itemize}\setlength{\itemsep}{0pt}"
-        for letter, choice in zip(LETTERS, part.choices, strict=False):
-            feedback = rf"\quad {words(choice.feedback)}" if part.kind == "choice" else ""
-            yield rf"\item[{letter}.] {_roomy(words(choice.shown))}{feedback}"
-        yield r"\end{itemize}"
+def solution(exam: Exam, variant: Variant) -> str:
+    title = _title(exam, say("exam.solution", number=variant.number, points=_points(variant.points)))
+    return _document(preamble(exam.language) + _SOLUTION, "\n".join([title, *(x.solution_tex for x in variant.items)]))
+
+
+def _document(head: str, body: str) -> str:
+    return f"{head}\n{_SHARED}\n\\begin{{document}}\n{body}\n\\end{{document}}\n"
+
+
+def _title(exam: Exam, second_line: Message) -> str:
+    words = TexWords(language=exam.language)
+    title = exam.title.written(words)
+    return rf"\begin{{center}}{{\Large\bfseries\boldmath {title}\par}}\medskip {words(second_line)}\end{{center}}"
+
+
+def _paper(exam: Exam, variant: Variant) -> Iterator[str]:
+    words, name = TexWords(language=exam.language), say("exam.variant", number=variant.number)
+    yield rf"\footer{{\small {words(name)}}}{{}}{{\small\thepage}}"
+    yield _title(exam, name)
+    yield rf"\medskip\noindent {words(say('exam.name'))}\enspace\hrulefill\par\medskip"
+    yield from _scores(variant, words)
+    yield from (r"\begin{questions}", *(item.question_tex for item in variant.items), r"\end{questions}")
+
+
+def _scores(variant: Variant, words: TexWords) -> Iterator[str]:
+    """A grid with room for the marker to write in."""
+    columns = [(item.number, item.points) for item in variant.items]
+    cells = [(words(name), words(_figure(x))) for name, x in [*columns, (say("exam.column.total"), variant.points)]]
+    yield r"\begin{center}\renewcommand{\arraystretch}{1.25}"
+    for start in range(0, len(cells), _MOST_SCORES_IN_A_ROW):
+        names, points = zip(*cells[start : start + _MOST_SCORES_IN_A_ROW], strict=True)
+        yield rf"\begin{{tabular}}{{|l|*{{{len(names)}}}{{c|}}}}\hline"
+        scores = [r"\makebox[8mm]{\rule{0pt}{5mm}}"] * len(names)
+        for key, row in (("question", names), ("points", points), ("score", scores)):
+            yield " & ".join([words(say(f"exam.column.{key}")), *row]) + r" \\ \hline"
+        yield r"\end{tabular}\par"
+    yield r"\end{center}"
+
+
+def question(draft: Draft, language: str) -> str:
+    words = TexWords(draft.time_unit, language)
+    title = rf"\textbf{{{words(draft.title)}}} " if draft.title else ""
+    # The first page would otherwise hold the title alone.
+    lines = [r"\keeptogether{0.4\textheight}"] * (draft.number > 1)
+    lines += [rf"\question {title}({words(_points(draft.points))})\par\nopagebreak", _statement(draft.statement, words)]
+    parts = (line for part in draft.parts for line in _part(part, words))
+    return "\n".join([*lines, r"\begin{parts}", *parts, r"\end{parts}"])
+
+
+def _part(part: DraftPart, words: TexWords) -> Iterator[str]:
+    yield rf"\part[{_plain(part.record.points).replace('.', words.point)}] {part.prompt.written(words)}"
+    yield from [latex_steps(part.exhibits, words)] if part.exhibits else []
+    if part.record.kind == "choice":
+        options = (rf"\choice {words(option.shown)}" for option in part.options)
+        yield from (r"\par\nopagebreak\smallskip\begin{oneparchoices}", *options, r"\end{oneparchoices}")
+    elif part.options:
+        options = (rf"\choice {_roomy(words(option.shown))}" for option in part.options)
+        yield from (r"\begin{choices}", *options, r"\end{choices}")
+
+
+def worked_question(draft: Draft, language: str) -> str:
+    words = TexWords(draft.time_unit, language)
+    name = say("exam.question", number=draft.number)
+    heading = say("exam.titled", name=name, title=draft.title) if draft.title else name
+    lines = [
+        r"\keeptogether{8\baselineskip}",
+        rf"\section*{{\raggedright {words(heading)} \textmd{{\normalsize({words(_points(draft.points))})}}}}",
+        _statement(draft.statement, words),
+    ]
+    for letter, part in zip(LETTERS.lower(), draft.parts, strict=False):
+        lines += _worked_part(letter, part, words)
+    return "\n".join(lines)
+
+
+def _worked_part(letter: str, part: DraftPart, words: TexWords) -> Iterator[str]:
+    yield "\n" + rf"\keeptogether{{4\baselineskip}}\medskip\textbf{{({letter})}}"
+    yield rf"{{\slshape {part.prompt.written(words)}}}"
+    yield rf"\mbox{{({words(_points(part.record.points))})}}"
+    if part.record.kind == "error":
+        yield latex_steps(part.exhibits, words)
+        yield from _lettered([_roomy(words(option.shown)) for option in part.options])
+    yield latex_steps(part.working, words)
+    if part.record.kind == "choice":
+        yield from _lettered([rf"{words(option.shown)}.\quad {words(option.feedback)}" for option in part.options])
+    if len(part.scheme) == 1:
+        yield "\n" + rf"{{\small\itshape {words(say('exam.scheme.line', step=part.scheme[0][0]))}\par}}"
+    else:
+        rows = [[stage, _figure(points)] for stage, points in part.scheme]
+        scheme = Table([say("exam.column.step"), say("exam.column.points")], rows, "lr")
+        yield rf"{{\small{latex_steps([scheme], words)}}}"
+
+
+def _lettered(lines: Sequence[str]) -> Iterator[str]:
+    yield r"\begin{itemize}\setlength{\itemsep}{0pt}"
+    yield from (rf"\item[{letter}.] {line}" for letter, line in zip(LETTERS, lines, strict=False))
+    yield r"\end{itemize}"
 
 
 def _roomy(line: str) -> str:
@@ -125,10 +146,6 @@ def _statement(statement: Sequence[Prose | Step], words: TexWords) -> str:
         blocks += [x.written(words) for x in found if isinstance(x, Prose)]
         blocks.append(latex_steps([x for x in found if not isinstance(x, Prose)], words).strip())
     return "\n\n".join(filter(None, blocks))
-
-
-def _total(variant: Variant) -> Decimal:
-    return sum((item.points for item in variant.items), Decimal(0))
 
 
 def _plain(points: Decimal) -> str:

@@ -10,12 +10,14 @@ import pytest
 import sympy
 from online.importers import read_canvas, read_moodle, shown
 
+from symrel.exams.draft import Draft, DraftPart, Maths, Option, Prose, Record
+from symrel.exams.finishing import finished
 from symrel.exams.online import export_notes, moodle_xml, qti_zip
 from symrel.exams.online.markup import cdata
-from symrel.exams.paper import Choice, Exam, Item, Maths, Part, Prose, Variant
+from symrel.exams.paper import Exam, Variant
 from symrel.render.words import Words
 from symrel.results.messages import equal, say
-from symrel.results.steps import Display, Document, Node, StateDiagram
+from symrel.results.steps import Display, Node, StateDiagram
 
 LAMBDA, X = sympy.symbols("lambda x")
 AWKWARD = r"<script>a & b</script> ]]> {1:NUMERICAL:=3} {#1} ~ $$x$$ \(y\) @@PLUGINFILE@@/z &lt; 5% }" + "\\"
@@ -26,23 +28,25 @@ def text(words):
     return say("mark.unread", reason=words)
 
 
-def number(value="0.872171", tolerance="0.0005", points="2", traps=()):
+def number(value="0.872171", tolerance="0.0005", points="2", traps=(), kind="number"):
     prompt, key = Prose(["Give the number."]), [Display([equal(X, sympy.Rational(value))])]
-    return Part("mttf", "number", Decimal(points), prompt, key, None, value, Decimal(tolerance), 0, traps=traps)
+    record = Record("mttf", kind, Decimal(points), value=value, tolerance=Decimal(tolerance))
+    return DraftPart(record, prompt, key, key, traps=traps)
 
 
 def choice(points="1", feedback="No."):
-    options = [Choice(sympy.Rational(k, 7), str(k), k == 3, None, text(feedback)) for k in range(1, 5)]
-    return replace(number(points=points), kind="choice", choices=options)
+    options = [Option(sympy.Rational(k, 7), str(k), k == 3, None, text(feedback)) for k in range(1, 5)]
+    return replace(number(points=points, kind="choice"), options=options)
 
 
 def formula():
-    return replace(number(points="3"), kind="formula", key=[Display([equal(X, 1 / LAMBDA)])])
+    key = [Display([equal(X, 1 / LAMBDA)])]
+    return replace(number(points="3", kind="formula"), key=key, working=[Display([equal(X, LAMBDA**2)], tag="x"), *key])
 
 
 def exam(*parts, words="A unit fails.", language="en", variants=1):
-    solution = Document("", "h", [*parts[0].key, Display([equal(X, LAMBDA**2)], tag="x")])
-    item = Item(1, words, "h", {}, [Prose([words, Maths(r"a<b \{1:MC:c\}")]), DIAGRAM], parts, solution)
+    statement = [Prose([words, Maths(r"a<b \{1:MC:c\}")]), DIAGRAM]
+    item = finished(Draft(1, words, "h", {}, statement, parts), language)
     return Exam(Prose([words]), language, 1, [Variant(k + 1, [item]) for k in range(variants)])
 
 
@@ -52,7 +56,7 @@ def only(groups):
 
 
 def test_a_lone_number_is_a_numerical_question_that_names_the_traps():
-    trap = Choice(None, "0.128", False, "complement", text("The complement."))
+    trap = Option("0.128", "0.128", False, "complement", text("The complement."))
     question = only(read_moodle(moodle_xml(exam(number(traps=[trap])))))
     assert question.kind == "numerical"
     assert question.fields[0].bounds == (Decimal("0.871671"), Decimal("0.872671"))

@@ -13,6 +13,7 @@ import sympy
 
 from symrel.errors import InputError, located
 from symrel.exams.paper import LETTERS
+from symrel.exams.records import FORMAT
 from symrel.files.models import read_model
 from symrel.render.words import require_language
 from symrel.results.problem import Problem, Question, Subject
@@ -47,7 +48,7 @@ class Key:
     values: Mapping[str, str]
     ask: str
     kind: str
-    time: str | None  # perhaps a formula in the parameters
+    time: str | None
     entry: str | None  # the one state or component that is asked about
     formula: str | None
     value: Decimal | None
@@ -89,7 +90,7 @@ def read_folder(path: Path) -> Folder:
 
 
 def _folder(path: Path, exam: Mapping[str, Any]) -> Folder:
-    if exam["format"] != 1:
+    if exam["format"] > FORMAT:
         raise InputError("a later version of symrel wrote it. Mark with that version.")
     for name in ("key.json", *(question["model"] for question in exam["questions"])):
         data = (path / name).read_bytes()
@@ -123,5 +124,5 @@ def _key(model: Subject, part: Mapping[str, Any], entry: Mapping[str, Any]) -> K
     value, tolerance = (
         Decimal(entry[name]) if entry["tolerance"] is not None else None for name in ("value", "tolerance")
     )
-    asked = entry["ask"], entry["kind"], part["at"], part["of"]
+    asked = entry["ask"], entry["kind"], entry["at"], part["of"]
     return Key(model, entry["values"], *asked, entry["formula"], value, tolerance, options)

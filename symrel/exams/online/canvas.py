@@ -6,19 +6,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 
 from symrel.algebra.shapes import figure
-from symrel.exams.online.content import (
-    FILES,
-    Content,
-    content_of,
-    digest,
-    exam_name,
-    is_essay,
-    numeral,
-    question_name,
-)
+from symrel.exams.online.content import Content, exam_name, is_essay, numeral, question_name
 from symrel.exams.online.markup import DECLARATION, element, leaf
+from symrel.exams.online.pages import FILES, digest
 from symrel.exams.paper import LETTERS, Exam, Item, Part
-from symrel.results.messages import say
 
 _IMAGES = "%24IMS-CC-FILEBASE%24/images/"
 _RESPONSE = "response1"
@@ -38,11 +29,10 @@ def scale_of(part: Part) -> int:
 
 def qti_zip(exam: Exam) -> bytes:
     items = [item for variant in exam.variants for item in variant.items]
-    contents = [content_of(item, exam.language) for item in items]
     # Canvas replaces what it imported earlier under the same identifier, so another exam must get another.
-    texts = [exam_name(exam), *(text for x in contents for text in (x.statement, *x.prompts, *x.keys))]
+    texts = [exam_name(exam), *(x.statement_html + y.prompt_html + y.key_html for x in items for y in x.parts)]
     ident = "symrel_" + digest("\n".join(texts).encode())
-    images = {f"images/{name}": data for content in contents for name, data in content.figures.items()}
+    images = {f"images/{name}": data for item in items for name, data in item.figures.items()}
     files = {
         "imsmanifest.xml": _manifest(ident, list(images)),
         f"{ident}/{ident}.xml": _assessment(exam, ident),
@@ -124,7 +114,7 @@ def _groups(exam: Exam, ident: str) -> Iterator[str]:
             points = element("selection_extension", leaf("points_per_item", numeral(part.points)))
             rule = element("selection_ordering", element("selection", leaf("selection_number", "1"), points))
             items = (
-                _item(item, index, content_of(item, exam.language), f"{group}v{variant.number}", name)
+                _item(item, index, Content(item, exam.language), f"{group}v{variant.number}", name)
                 for variant, item in zip(exam.variants, draws, strict=True)
             )
             yield element("section", rule, *items, ident=group, title=name)
@@ -140,7 +130,7 @@ def _material(html: str) -> str:
 
 
 def _item(item: Item, index: int, content: Content, ident: str, title: str) -> str:
-    part, words = item.parts[index], content.words
+    part = item.parts[index]
     feedback = {"general_fb": content.feedback([index])}
     conditions = [_feedback_when(element("other"), "general_fb")]
     if is_essay(part):
@@ -152,8 +142,8 @@ def _item(item: Item, index: int, content: Content, ident: str, title: str) -> s
         kind, answers, advice = "multiple_choice_question", [f"{ident}{letter}" for letter, _ in options], ""
         labels = []
         for answer, (letter, choice) in zip(answers, options, strict=True):
-            labels.append(element("response_label", _material(f"{letter}. {words(choice.shown)}"), ident=answer))
-            feedback[f"{answer}_fb"] = words(choice.feedback)
+            labels.append(element("response_label", _material(f"{letter}. {choice.html}"), ident=answer))
+            feedback[f"{answer}_fb"] = choice.feedback_html
             conditions.append(_feedback_when(_is("varequal", answer), f"{answer}_fb"))
         right = next(answer for answer, choice in zip(answers, part.choices, strict=True) if choice.right)
         conditions.append(_score_when(_is("varequal", right)))
@@ -172,7 +162,7 @@ def _item(item: Item, index: int, content: Content, ident: str, title: str) -> s
     return element(
         "item",
         element("itemmetadata", metadata),
-        element("presentation", _material(f"{content.statement}\n{content.prompts[index]}{advice}"), response),
+        element("presentation", _material(f"{item.statement_html}\n{part.prompt_html}{advice}"), response),
         element("resprocessing", element("outcomes", score), *conditions),
         *(element("itemfeedback", element("flow_mat", _material(html)), ident=x) for x, html in feedback.items()),
         ident=ident,
@@ -188,7 +178,7 @@ def _how_to_enter(scale: int, content: Content) -> str:
     if not scale:
         return content.sentence("online.enter")
     factor = figure(Decimal(10**scale) if scale < 4 else Decimal(1).scaleb(scale))
-    return f"<p><strong>{content.words(say('online.scaled', factor=factor))}</strong></p>"
+    return f"<p><strong>{content.words('online.scaled', factor=factor)}</strong></p>"
 
 
 def _in_bounds(part: Part) -> str:

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from symrel.exams.online.content import Content, content_of, exam_name, is_essay, numeral, question_name
+from symrel.exams.online.content import Content, exam_name, is_essay, numeral, question_name
 from symrel.exams.online.markup import DECLARATION, cdata, element, leaf
 from symrel.exams.paper import LETTERS, Exam, Item, Part
 from symrel.render.words import Words
@@ -30,7 +30,7 @@ def _questions(exam: Exam) -> Iterator[str]:
             name = question_name(draws[0], indices, exam.language)
             category = element("category", leaf("text", f"$course$/top/{folder}/{name}"))
             yield element("question", category, type="category")
-            written = {item: _question(item, indices, content_of(item, exam.language)) for item in set(draws)}
+            written = {item: _question(item, indices, Content(item, exam.language)) for item in set(draws)}
             for variant, item in zip(exam.variants, draws, strict=True):
                 # Padded, since Moodle sorts names as text.
                 number = str(variant.number).zfill(len(str(len(exam.variants))))
@@ -49,20 +49,20 @@ def _groups(draws: Sequence[Item]) -> list[list[int]]:
 
 def _question(item: Item, indices: Sequence[int], content: Content) -> tuple[str, list[str]]:
     parts = [item.parts[index] for index in indices]
-    prompts = [content.prompts[index] for index in indices]
+    prompts = [part.prompt_html for part in parts]
     first = parts[0]
     if len(parts) > 1:
         gaps = (_gap(part, weight, content) for part, weight in zip(parts, weights(parts), strict=True))
         kind, text, rest = "cloze", "\n".join(map("".join, zip(prompts, gaps, strict=True))), []
     elif is_essay(first):
         kind, text = "essay", prompts[0] + content.sentence("online.by-hand")
-        rest = _essay(content.keys[indices[0]], content)
+        rest = _essay(first.key_html, content)
     elif first.choices:
         kind, text, rest = "multichoice", prompts[0], _multichoice(first, content)
     else:
         kind, text, rest = "numerical", prompts[0] + content.sentence("online.enter"), _numerical(first, content)
     return kind, [
-        _html("questiontext", f"{content.statement}\n{text}", content),
+        _html("questiontext", f"{item.statement_html}\n{text}", content),
         _html("generalfeedback", content.feedback(indices), content),
         leaf("defaultgrade", numeral(Decimal(sum(weights(parts))) if parts[1:] else first.points)),
         leaf("penalty", "0"),
@@ -94,9 +94,9 @@ def _multichoice(part: Part, content: Content) -> list[str]:
     answers = (
         _html(
             "answer",
-            content.words(choice.shown),
+            choice.html,
             content,
-            _html("feedback", content.words(choice.feedback), content),
+            _html("feedback", choice.feedback_html, content),
             fraction="100" if choice.right else "0",
         )
         for choice in part.choices
@@ -113,12 +113,12 @@ def _numerical(part: Part, content: Content) -> list[str]:
             _html("feedback", feedback, content),
             fraction="0" if index else "100",
         )
-        for index, (value, tolerance, feedback) in enumerate(_numbers(part, content))
+        for index, (value, tolerance, feedback) in enumerate(_numbers(part))
     )
     return [*answers, leaf("unitgradingtype", "0"), leaf("showunits", "3")]
 
 
-def _numbers(part: Part, content: Content) -> list[tuple[str, str, str]]:
+def _numbers(part: Part) -> list[tuple[str, str, str]]:
     """Value, tolerance and feedback. The key comes first, since Moodle takes the first that matches."""
     assert part.value is not None and part.tolerance is not None
     key = Decimal(part.value)
@@ -127,26 +127,25 @@ def _numbers(part: Part, content: Content) -> list[tuple[str, str, str]]:
         value = Decimal(trap.value)
         # Half a unit of the third digit, unless the key's neighbours need more digits to be told apart.
         within = part.tolerance if value.adjusted() == key.adjusted() else Decimal(5).scaleb(value.adjusted() - 3)
-        numbers.append((numeral(value), numeral(within), content.words(trap.feedback)))
+        numbers.append((numeral(value), numeral(within), trap.feedback_html))
     return numbers
 
 
 def _gap(part: Part, weight: int, content: Content) -> str:
-    words = content.words
     if part.choices:
         options = [
-            (choice.right, f"{letter}. {words(choice.shown)}", words(choice.feedback))
+            (choice.right, f"{letter}. {choice.html}", choice.feedback_html)
             for letter, choice in zip(LETTERS, part.choices, strict=False)
         ]
     else:
-        options = [(not k, f"{value}:{within}", why) for k, (value, within, why) in enumerate(_numbers(part, content))]
+        options = [(not k, f"{value}:{within}", why) for k, (value, within, why) in enumerate(_numbers(part))]
     inside = "~".join(
         ("=" if right else "%0%") + _in_gap(answer) + f"#{_in_gap(feedback)}" * bool(feedback)
         for right, answer, feedback in options
     )
     if part.choices:  # MCV, since the drop-down of MC cannot show maths
         return f"<div>{{{weight}:MCV:{inside}}}</div>"
-    return f"{content.sentence('online.enter')}<p>{words(say('online.answer'))} {{{weight}:NUMERICAL:{inside}}}</p>"
+    return f"{content.sentence('online.enter')}<p>{content.words('online.answer')} {{{weight}:NUMERICAL:{inside}}}</p>"
 
 
 def _in_gap(html: str) -> str:

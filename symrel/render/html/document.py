@@ -1,6 +1,7 @@
 """A derivation as HTML that needs no other file, no script and no network."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,8 @@ from symrel.algebra.tex_maths import is_tall
 from symrel.render.equations import Block, blocks
 from symrel.render.html.mathml import mathml
 from symrel.render.html.prose import HtmlWords
-from symrel.render.svg.diagrams import caption_of, figure
+from symrel.render.latex.prose import TexWords
+from symrel.render.svg.diagrams import Figure, caption_of, figure
 from symrel.render.widths import cells_of
 from symrel.render.words import Words
 from symrel.results.steps import Display, Document, Heading, Paragraph, Step, System, Table
@@ -38,6 +40,15 @@ body {{ font: 17px/1.45 "Latin Modern Roman", Cambria, "STIX Two Text", "Times N
 """
 
 
+@dataclass(frozen=True)
+class Markup:
+    """How the steps that are not plain text are written. Each function takes the step and the words."""
+
+    equation: Callable[[Block, Any], str]
+    table: Callable[[Table, Any], str]
+    figure: Callable[[Figure, Any], str]
+
+
 def _style() -> str:
     return (Path(__file__).parent / "style.css").read_text(encoding="utf-8")
 
@@ -56,19 +67,23 @@ def html_embedded(document: Document, language: str = "en") -> str:
 def _body(document: Document, language: str, level: int) -> str:
     words = HtmlWords(document.time_unit, language, document.steps)
     title = [f"<h{level}>{words(document.title)}</h{level}>"] if document.title else []
-    return "\n".join([*title, *(_step(step, words, level + 1) for step in document.steps)])
+    return "\n".join([*title, *(html_step(step, words, level + 1, _MATHML) for step in document.steps)])
 
 
-def _step(step: Step, words: HtmlWords, level: int) -> str:
+def html_step(step: Step, words: TexWords, level: int, markup: Markup) -> str:
     match step:
         case Heading():
             return f"<h{level}>{words(step.text)}</h{level}>"
         case Paragraph():
             return f"<p>{' '.join(map(words, step.sentences))}</p>"
         case Display() | System():
-            return "\n".join(_equation(block, words) for block in blocks(step, words))
+            return "\n".join(markup.equation(block, words) for block in blocks(step, words))
         case Table():
-            return _table(step, words)
+            return markup.table(step, words)
+    return markup.figure(step, words)
+
+
+def _figure(step: Figure, words: HtmlWords) -> str:
     below = f"<figcaption>{words(caption)}</figcaption>" if (caption := caption_of(step)) else ""
     return f"<figure>\n{figure(step, words)}\n{below}</figure>"
 
@@ -105,3 +120,6 @@ def _table(table: Table, words: HtmlWords) -> str:
     head = f"<thead>{row(table.header, 'th')}</thead>" if table.header else ""
     rows = "\n".join(row(cells, "td") for cells in table.rows)
     return f'<div class="table"><table>{head}<tbody>\n{rows}\n</tbody></table></div>'
+
+
+_MATHML = Markup(_equation, _table, _figure)

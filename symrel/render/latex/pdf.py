@@ -14,6 +14,7 @@ _INSTALL = (
     "texlive-pictures lmodern), or write a .tex file and compile it elsewhere."
 )
 _SECONDS = 120
+_CHARACTERS_A_SECOND = 5000  # far below TeX's pace, so that a thousand papers in one file are not cut off
 
 
 def require_pdflatex() -> str:
@@ -23,7 +24,7 @@ def require_pdflatex() -> str:
 
 
 def compile_pdf(source: str) -> bytes:
-    """In a folder of its own, without shell escape. The second run settles the references."""
+    """In a folder of its own, without shell escape. A second run settles the references, if there are any."""
     command = [require_pdflatex(), "-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error", "derivation.tex"]
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "derivation.tex").write_text(source, encoding="utf-8")
@@ -35,11 +36,13 @@ def compile_pdf(source: str) -> bytes:
                     env=os.environ | {"openout_any": "p"},
                     stdin=subprocess.DEVNULL,
                     capture_output=True,
-                    timeout=_SECONDS,
+                    timeout=_SECONDS + len(source) // _CHARACTERS_A_SECOND,
                 )
             except (subprocess.TimeoutExpired, OSError) as error:
                 raise OutOfReachError(f"pdflatex did not finish ({error}). {_INSTALL}") from None
             if done.returncode:
                 faults = re.findall(r"^! (.*)", done.stdout.decode(errors="replace"), re.MULTILINE)
                 raise OutOfReachError(f"pdflatex failed: {faults[0] if faults else 'it gave no reason.'} {_INSTALL}")
+            if not re.search(rb"Rerun|undefined references", done.stdout.replace(b"\n", b"")):
+                break
         return Path(folder, "derivation.pdf").read_bytes()

@@ -1,0 +1,81 @@
+"""What each part asks of the student."""
+
+from dataclasses import replace
+from typing import Any
+
+from symrel.algebra.names import T
+from symrel.consecutive.model import RunModel
+from symrel.exams.draft import Prose
+from symrel.exams.fairness import Target
+from symrel.exams.keys import Key
+from symrel.exams.plan import EQUATIONS
+from symrel.exams.statements import ABOUT_STATES, filled, state_names
+from symrel.exams.texts import for_a_paper
+from symrel.render.words import catalogue
+from symrel.results.messages import Measure, Message, equal, say
+from symrel.results.problem import given_number
+
+_MOST_NAMED_SYMBOLS = 8
+_ABBREVIATED = ("mttf", "mut", "mdt", "mtbf")
+
+
+def prompt(target: Target, language: str) -> Prose:
+    """The author's words or the usual ones, then what the answer must look like."""
+    key = target.key
+    if key.plan.text:
+        paragraphs = filled(key.plan.text, key.subject, language)
+        pieces = [piece for paragraph in paragraphs for piece in (*paragraph.pieces, " ")][:-1]
+        sentences = [say("exam.at", time=_time(key))] if key.answer.at is not None else []
+    else:
+        meaning = f"exam.meaning.{key.plan.ask}"
+        if key.plan.ask.endswith("bound") and isinstance(key.subject, RunModel) and key.subject.design.good:
+            meaning += ".G"
+        pieces, sentences = [_task(key)], [say(meaning)] * (meaning in catalogue("en"))
+    sentences += _form(target)
+    return Prose([*pieces, *(piece for sentence in sentences for piece in (" ", sentence))])
+
+
+def _time(key: Key) -> Any:
+    return equal(T, Measure(given_number(key.answer.at), 1, 6))
+
+
+def _what(key: Key) -> Message:
+    name, entry = key.plan.ask, key.plan.of
+    symbol = replace(key, answer=replace(key.answer, at=None)).symbol
+    what = for_a_paper(say(f"the.{name}"))
+    if entry is not None and name in ABOUT_STATES:
+        what = say(f"exam.one.{name}", symbol=symbol, state=state_names(key.problem.keys)[key.index or 0])
+    elif symbol is not None:
+        what = say("exam.abbreviated" if name in _ABBREVIATED else "exam.then", first=what, second=symbol)
+        what = what if entry is None else say("exam.of", what=what, name=entry)
+    elif key.problem.shape == "keyed" and name not in ABOUT_STATES:
+        what = say("exam.of-each", what=what)
+    return what if key.answer.at is None else say("exam.when", what=what, time=_time(key))
+
+
+def _task(key: Key) -> Message:
+    plan = key.plan
+    if plan.ask in (EQUATIONS, "generator"):
+        return say(f"exam.ask.{plan.ask}")
+    if plan.kind != "formula":
+        return say(f"exam.ask.{plan.kind}", what=_what(key))
+    if key.problem.shape == "sets":
+        return say("exam.ask.sets", what=_what(key))
+    symbols = [*key.parameters, *[T] * any(entry.has(T) for entry in key.entries)]
+    if not any(entry.free_symbols for entry in key.entries):
+        return say("exam.ask.exact", what=_what(key))
+    if not symbols or len(symbols) > _MOST_NAMED_SYMBOLS:
+        return say("exam.ask.derive", what=_what(key))
+    return say("exam.ask.formula", what=_what(key), symbols=symbols)
+
+
+def _form(target: Target) -> list[Message]:
+    key, problem = target.key, target.key.problem
+    if key.plan.ask == "generator":
+        return [say(f"exam.order.{problem.details['convention']}", states=state_names(problem.keys))]
+    if key.plan.kind != "number":
+        return []
+    if key.subject.time_unit and problem.time_power:
+        unit = key.subject.time_unit + {1: "", -1: "⁻¹", 2: "²"}[problem.time_power]
+        return [say("exam.digits.unit", digits=target.digits, unit=unit)]
+    return [say("exam.digits", digits=target.digits)]
