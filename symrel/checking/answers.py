@@ -16,6 +16,7 @@ from symrel.checking import names
 from symrel.checking.diagnosis import diagnosed
 from symrel.checking.entries import Entry
 from symrel.checking.expansion import Expansion, Meaning
+from symrel.checking.identity import compare
 from symrel.checking.judgement import Judgement, gravest
 from symrel.checking.nodes import Mention, WithUnit
 from symrel.checking.points import Ground, value_at
@@ -125,6 +126,8 @@ class _Answer:
             return Judgement("wrong", [say("check.count", given=len(items), count=count)])
         if self._truth.is_unordered:
             chains = _paired(self._among_formulas(chains))
+            if _agree_as_a_set([chain[-1] for chain in chains]) and all(len(chain) == 1 for chain in chains):
+                return Judgement("right", [say("check.identical")])
         return self._together(chains, symbols)
 
     def _matrix(self) -> Judgement:
@@ -297,3 +300,20 @@ def _paired(chains: list[list[Entry]]) -> list[list[Entry]]:
                     paired[k] = moved
                     left.remove(nearest)
     return [paired[k] for k in range(len(chains))]
+
+
+def _agree_as_a_set(entries: Sequence[Entry]) -> bool:
+    """Two roots swap where their discriminant changes sign, if one side has √Δ and the other i√(−Δ).
+
+    So formulas that match no true root one by one may still have the same power sums, and then they are those roots.
+    """
+    odd = [entry for entry in entries if entry.judgement.kind != "right"]
+    if len(odd) < 2 or any(entry.is_numeric or entry.judgement.kind != "wrong" for entry in odd):
+        return False
+    ground = odd[0].truth.ground.for_symbols({x for entry in odd for x in entry.expr.free_symbols})
+
+    def power_sum(exprs: Sequence[sympy.Expr], power: int) -> sympy.Expr:
+        return shapes.Terms(*(shapes.raised(expr, power) for expr in exprs))
+
+    typed, true = [entry.expr for entry in odd], [entry.true for entry in odd]
+    return all(compare(power_sum(typed, k), power_sum(true, k), ground).same for k in range(1, len(odd) + 1))

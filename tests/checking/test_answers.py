@@ -250,3 +250,11 @@ def test_the_time_since_a_periodic_test(check):
     python = "Piecewise((t, t <= 5), (10 - Mod(5 - t, 10), True))"
     assert "age(t, 10, 5)" in check("unit", "reliability", python)["read"]
     assert check("unit", "reliability", python.replace("5 - t", "4 - t"))["status"] == 2
+
+
+@pytest.mark.parametrize("a", [1, 30], ids=["complex", "real"])
+def test_roots_are_right_on_both_sides_of_a_double_root(model_file, a):
+    """By hand, the characteristic polynomial of the cycle is s(s² + (a + b + c)s + ab + bc + ca)."""
+    chain = f'[markov]\ntransitions = ["1 -> 2 : a", "2 -> 3 : b", "3 -> 1 : c"]\n[values]\na = {a}\nb = 2\nc = 3'
+    roots = "0, (-(a+b+c) ± sqrt((a+b+c)^2 - {}(a*b + b*c + c*a)))/2"
+    assert [cli("check", model_file(chain), "eigenvalues", roots.format(k)).status for k in (4, 3)] == [0, 1]

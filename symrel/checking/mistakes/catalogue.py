@@ -30,7 +30,7 @@ CATALOGUE = (
     ("load-ignored", "systems", "load_ignored"),
     ("wait-ignored", "systems", "wait_ignored"),
     ("shared-as-independent", "systems", "shared_as_independent"),
-    ("shared-as-independent", "systems", "sets_as_independent"),
+    ("sets-as-independent", "systems", "sets_as_independent"),
     ("windows-as-independent", "runs", "windows_as_independent"),
     ("line-for-ring", "runs", "line_for_ring"),
     ("one-crew", "systems", "one_crew"),

@@ -9,6 +9,7 @@ from typing import Any
 import sympy
 
 from symrel.checking.mistakes.asked import Asked, Variants
+from symrel.results.messages import say
 from symrel.systems.blocks import Block, Group, Kind, groups, mentions, rewritten
 from symrel.systems.design import Component, Design
 from symrel.systems.model import SystemModel
@@ -117,12 +118,10 @@ def sets_as_independent(asked: Asked) -> Variants:
         return
     design, structure = model.sized, model.analysis.structure
     units = tuple(replace(c, name=x, count=sympy.S.One) for c in design.components for x in design.copies[c.name])
-    joints: tuple[tuple[Any, Kind, Kind], ...] = (
-        (structure.paths, "parallel", "series"),
-        (structure.cuts, "series", "parallel"),
-    )
-    for sets, outer, inner in joints:
-        if sets.count <= _MOST_SETS:
+    joints: tuple[tuple[str, Kind, Kind], ...] = (("paths", "parallel", "series"), ("cuts", "series", "parallel"))
+    for name, outer, inner in joints:
+        if (sets := getattr(structure, name)).count <= _MOST_SETS:
             layout = Group(outer, tuple(Group(inner, tuple(members)) for members in sets.members()))
             used = tuple(unit for unit in units if unit.name in mentions(layout))
-            yield from shared_as_independent(asked.on(replace(model, design=Design("structure", layout, used))))
+            variants = shared_as_independent(asked.on(replace(model, design=Design("structure", layout, used))))
+            yield from ((variant, {**gaps, "sets": say(f"the.{name}")}) for variant, gaps in variants)
