@@ -13,6 +13,7 @@ from symrel.results.messages import Measure, Message, say
 _DISTRACTORS = 3
 # Powers of ten from the answer. Beyond the first, an option is a last resort; beyond the second, nobody would pick it.
 _NEAR, _PLAUSIBLE = 2, 4
+_FACTORS = {"doubled": "2", "halved": "0.5", "tenfold": "10", "tenth": "0.1", "fourfold": "4"}
 
 
 def options(target: Target, generator: random.Random) -> list[Option]:
@@ -71,9 +72,9 @@ def _candidates(target: Target) -> Iterator[Wrong]:
 
 def _slips(target: Target) -> Iterator[Wrong]:
     """For a model so simple that the catalogue has too little to say about it."""
-    of_rest = target.probability and target.value > Decimal("0.5")
+    of_rest = target.is_a_share and target.value > Decimal("0.5")
     base = 1 - target.value if of_rest else target.value
-    for name, factor in (("doubled", "2"), ("halved", "0.5"), ("tenfold", "10"), ("tenth", "0.1")):
+    for name, factor in _FACTORS.items():
         value = base * Decimal(factor)
         what = say("exam.slip.complement" if of_rest else "exam.slip.value")
         yield Wrong(name, say(f"exam.slip.{name}", what=what), 1 - value if of_rest else value)
@@ -85,6 +86,8 @@ def _decades(target: Target, value: Decimal) -> Decimal:
 
 def _is_plausible(target: Target, value: Decimal) -> bool:
     if target.is_trivial(value) or value * target.value < 0 or target.accepts(value):
+        return False
+    if (target.is_a_share and value >= 1) or (target.key.plan.ask in ("raw", "rrw") and value < 1 <= target.value):
         return False
     return target.probability or _decades(target, value) <= _PLAUSIBLE
 

@@ -21,7 +21,7 @@ from symrel.results.problem import Subject
 # The search for one more draw ends after this much work in vain: 1 for a draw that fails a condition, and so on.
 _PATIENCE = 20_000
 _COST_OF_BUILDING, _COST_OF_SOLVING = 4, 100
-_ALIKE = "the paper would be the same as for another draw"
+_ALIKE = "the paper is that of another draw, since only the values that a number needs are printed"
 
 
 def shuffled(count: int, generator: random.Random) -> Iterator[int]:
@@ -95,10 +95,12 @@ class Pool:
         except UnfairError as unfair:
             return unfair.with_traceback(None)
 
-    @property
-    def notes(self) -> list[Message]:
+    def notes(self, count: int) -> list[Message]:
         number = self.plan.number
         notes = [say("exam.note.near", number=number, name=name) for name in self._near_mistakes]
+        if len(self.items) < count:
+            note = say("exam.note.repeats", number=number, count=len(self.items))
+            notes.append(say("exam.then", first=note, second=self._account()) if self._rejected else note)
         if self._refusals:
             notes.append(say("exam.note.refused", number=number, count=len(self._refusals), reason=self._refusals[0]))
         return notes + list(self.plan.model.warnings)
@@ -108,8 +110,8 @@ class Pool:
         reasons = [*self._rejected.most_common(4)]
         reasons += [(f"the model is refused ({self._refusals[0]})", len(self._refusals))] if self._refusals else []
         if self.plan.draw_count == 1:
-            return f"There is only one, and in it {reasons[0][0]}."
-        return f"Among {scope or self._tried}: " + "; ".join(f"in {count}, {why}" for why, count in reasons) + "."
+            return f"Nothing varies, and {reasons[0][0]}."
+        return f"Among {scope or self._tried} draws: " + "; ".join(f"in {count}, {why}" for why, count in reasons) + "."
 
     def _coming(self) -> Iterator[Candidate]:
         yield from self._ahead

@@ -22,6 +22,7 @@ DIGITS = 15
 _ROUNDS_AWAY = Decimal("5e-5")  # to four decimals, a probability this near to 0 or 1 is 0 or 1
 # A chance of failure is meant to be small, and is written with a power of ten.
 _MEANT_TO_BE_SMALL = ("unreliability", "unavailability", "steady-unavailability", "probabilities", "steady-state")
+_SHARES = ("birnbaum", "criticality", "fussell-vesely")
 _SMALLEST_CHANCE = Decimal("1e-12")
 
 
@@ -52,6 +53,11 @@ class Target:
     @property
     def probability(self) -> bool:
         return self.key.problem.probability
+
+    @property
+    def is_a_share(self) -> bool:
+        """Whether a student knows that it lies between 0 and 1."""
+        return self.probability or (self.key.plan.ask in _SHARES and 0 <= self.value <= 1)
 
     @property
     def digits(self) -> int:
@@ -91,7 +97,8 @@ class Target:
             raise UnfairError(f"the answer {end}")
         near = [wrong for wrong, entry in self._mistakes if self.accepts(wrong.value) and self._matters(entry)]
         for wrong in near:
-            if not excusing or _agree(wrong.value, self.value):
+            # A rate of 1 is its own inverse, and a model may well have one.
+            if not excusing or (_agree(wrong.value, self.value) and wrong.name != "time-for-rate"):
                 raise UnfairError(f'the mistake "{wrong.name}" gives the right answer')
         return near
 

@@ -1,7 +1,7 @@
 """The answer to one part at one draw, cross-checked."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import sympy
@@ -11,7 +11,7 @@ from symrel.algebra.names import T
 from symrel.algebra.naming import Naming
 from symrel.algebra.printing import python_text
 from symrel.algebra.shapes import Grid
-from symrel.checking.chains import as_chain
+from symrel.checking.chains import as_chain, with_chain
 from symrel.errors import InputError, OutOfReachError, quoted, suggestion
 from symrel.exams.plan import EQUATIONS, PartPlan
 from symrel.markov.derivation.in_time import state_equations
@@ -96,6 +96,14 @@ class Key:
         names = [equal(*pair) for pair in formula.naming.definitions(entries)]
         main = Display([equal(*pair) for pair in zip(symbols, entries, strict=True)], ending="," if names else ".")
         return [main, Paragraph([say("where")]), Display(names, ending=".")] if names else [main]
+
+
+def as_numbered(subject: Subject) -> Subject:
+    """A paper numbers the states whose names are too long for a subscript, and its equations use those numbers."""
+    model = as_chain(subject, MOST_LISTED_STATES)
+    if model is None or not (scene := Scene(Working(model, {}, 5, Naming(set())), model.solver)).renamed:
+        return subject
+    return with_chain(model, replace(scene.chain, states=tuple(scene.names)))
 
 
 def _equation_text(*sides: sympy.Expr) -> str:

@@ -30,7 +30,7 @@ def prompt(target: Target, language: str) -> Prose:
         meaning = f"exam.meaning.{key.plan.ask}"
         if key.plan.ask.endswith("bound") and isinstance(key.subject, RunModel) and key.subject.design.good:
             meaning += ".G"
-        pieces, sentences = [_task(key)], [say(meaning)] * (meaning in catalogue("en"))
+        pieces, sentences = [_task(key)], [say(meaning)] * (meaning in catalogue("en") and key.plan.kind != "error")
     sentences += _form(target)
     return Prose([*pieces, *(piece for sentence in sentences for piece in (" ", sentence))])
 

@@ -65,4 +65,5 @@ def key_csv(exam: Exam) -> bytes:
         formula = f"({formula})" if formula.startswith("-") and ", " not in formula else formula
         formula = f"[{formula}]" if formula.startswith("-") else formula
         writer.writerow(entry | {"values": values, "formula": formula, "choice": next(right, "")})
-    return text.getvalue().encode()
+    # Without a byte-order mark, Excel would garble λ.
+    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")

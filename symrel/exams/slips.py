@@ -14,7 +14,7 @@ from symrel.exams.moves import Move, is_exact, references, without_value
 from symrel.exams.paper import LETTERS
 from symrel.exams.texts import for_a_paper
 from symrel.results.messages import Message, Relation, Series, equal, say
-from symrel.results.steps import Step
+from symrel.results.steps import Display, Step
 from symrel.results.working import Working
 
 _FEWEST_LINES, _MOST_LINES = 3, 12
@@ -55,7 +55,7 @@ def _slips(expr: sympy.Expr) -> Iterator[tuple[str, sympy.Expr]]:
     elif isinstance(expr, Factors) and parts[0].is_Integer:
         yield "factor", mul(*parts[1:])
     elif isinstance(expr, Factors):
-        yield "factor", mul(sympy.Integer(2), *parts)
+        yield from [("factor", mul(sympy.Integer(2), *parts))] * (not any(part.is_Rational for part in parts))
     elif expr.is_Pow and parts[1].is_Integer and parts[1] > 1:
         yield "exponent", raised(parts[0], parts[1] - 1)
     elif not isinstance(expr, Ratio | Minus | sympy.exp | sympy.Pow):
@@ -72,9 +72,11 @@ def planted(working: Planting, moves: Sequence[Move], generator: random.Random) 
     exhibits: list[Step] = []
     lines: list[tuple[Sequence[Message], Sequence[Relation]]] = []
     lead: list[Message] = []
-    for move in moves:
+    for move in (move for move in moves if not move.says("runs.first")):
         lead += [for_a_paper(x) for x in move.lead if not references(x) and not x.key.startswith("note.")]
         rows = [row for row in move.rows if all(map(is_exact, row))]
+        if isinstance(move.block, Display) and all(getattr(row[0].sides[-1], "is_Atom", False) for row in rows):
+            rows = [[relation for (relation,) in rows]] * bool(rows)  # mere data, which get one line
         defined = [([say("where")], move.definitions.relations)] if move.definitions else []
         if lines and len(lines) + len(rows) + len(defined) > _MOST_LINES:
             break

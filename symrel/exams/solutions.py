@@ -46,7 +46,7 @@ def _is_short(key: Key, moves: Sequence[Move]) -> bool:
     table = next((x.block for x in moves if x.says("runs.first") and isinstance(x.block, Table)), None)
     if table is None or not isinstance(model := key.subject, RunModel) or model.design.circular:
         return False
-    return key.plan.kind != "error" and table.rows[-1][0] == model.design.layout(model.parameters.values).n
+    return table.rows[-1][0] == model.design.layout(model.parameters.values).n
 
 
 @dataclass(frozen=True)

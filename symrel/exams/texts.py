@@ -8,11 +8,10 @@ from typing import Any
 
 import sympy
 
-from symrel.algebra.names import GREEK
 from symrel.algebra.parser import Vocabulary
-from symrel.algebra.tex_text import escape
 from symrel.errors import InputError, quoted, suggestion
 from symrel.exams.draft import Maths, Prose
+from symrel.exams.maths import plain_maths
 from symrel.render.words import Words, catalogue
 from symrel.results.messages import Measure, Message
 
@@ -26,16 +25,6 @@ _TEXT = re.compile(
 )
 # After a command, a script sign or another group, braces are LaTeX's own.
 _IN_MATHS = re.compile(rf"(?<![\w^}}\]])\{{({_NAME})\}}")
-_COMMANDS = (
-    "frac dfrac tfrac binom sqrt sum prod int lim min max sup inf exp ln log sin cos tan det Pr infty partial "
-    "le leq ge geq ne neq approx sim simeq equiv ll gg propto pm mp times cdot div ast star circ prime "
-    "to gets rightarrow leftarrow leftrightarrow Rightarrow Leftarrow Leftrightarrow mapsto "
-    "in notin subset subseteq cap cup bigcap bigcup setminus emptyset land lor lnot wedge vee neg forall exists "
-    "dots ldots cdots mid vert lfloor rfloor lceil rceil langle rangle left right big Big bigl bigr Bigl Bigr "
-    "bar hat tilde dot vec overline underline text textrm mathrm mathbf mathit mathcal boldsymbol operatorname "
-    "quad qquad displaystyle ell varepsilon varphi vartheta varrho"
-)
-_ALLOWED = frozenset([*_COMMANDS.split(), *GREEK, *",;:! {}|%#&_"])
 
 
 @dataclass(frozen=True)
@@ -120,34 +109,5 @@ def _placeholder(name: str, symbols: Sequence[sympy.Symbol]) -> sympy.Symbol:
 
 
 def _maths(source: str, symbols: Sequence[sympy.Symbol]) -> tuple[Any, ...]:
-    _require_plain_maths(source)
-    parts = _IN_MATHS.split(source)
-    return tuple(
-        (_parameter(part, symbols) or _printable(f"{{{part}}}")) if k % 2 else _printable(part)
-        for k, part in enumerate(parts)
-    )
-
-
-def _printable(source: str) -> str:
-    def character(match: re.Match[str]) -> str:
-        command = re.fullmatch(r"\\ensuremath\{(.*)\}", escape(match[0]))
-        return f"{command[1]} " if command else rf"\text{{{escape(match[0])}}}"
-
-    return re.sub(r"[^ -~]", character, source)
-
-
-def _require_plain_maths(source: str) -> None:
-    """Maths may typeset, and nothing else: no reading of files, no definitions, no way out of maths mode."""
-    commands = re.findall(r"\\([A-Za-z]+|.?)", source)
-    place = f"the maths {quoted(source)}"
-    if (unknown := next((name for name in commands if name not in _ALLOWED), None)) is not None:
-        raise InputError(f"{place}: \\{unknown} is not among the commands allowed there. Write it without.")
-    bare = re.sub(r"\\(?:[A-Za-z]+|.)", "x", source)
-    if sign := re.search("[%#&]", bare):
-        raise InputError(f"{place}: {sign[0]} needs a backslash there. Write \\{sign[0]}.")
-    if re.search(r"[_^]\s*(?:[_^}]|$)", bare):
-        raise InputError(f"{place}: nothing follows a ^ or a _. Complete it.")
-    while (inner := re.sub(r"\{[^{}]*\}", "x", bare)) != bare:
-        bare = inner
-    if "{" in bare or "}" in bare or commands.count("left") != commands.count("right"):
-        raise InputError(f"{place}: its braces or brackets do not pair up. Close each one.")
+    parts = _IN_MATHS.split(plain_maths(source))
+    return tuple((_parameter(part, symbols) or f"{{{part}}}") if k % 2 else part for k, part in enumerate(parts))

@@ -13,6 +13,8 @@ from symrel.results.steps import Step, Table
 
 _SHARED = r"""% Starts a new page, unless what follows fits or that would leave much more than #1 empty.
 \newcommand{\keeptogether}[1]{\par\vskip 0pt plus #1\penalty-200\vskip 0pt plus -#1\relax}
+% French lists would have no room around figures and tables.
+\ifdefined\frenchsetup\frenchsetup{StandardLists=true}\fi
 % A figure, a table or a list stays with the line before it.
 \makeatletter\@beginparpenalty=9999 \makeatother
 % The same source gives the same PDF.
@@ -102,7 +104,7 @@ def worked_question(draft: Draft, language: str) -> str:
     heading = say("exam.titled", name=name, title=draft.title) if draft.title else name
     lines = [
         r"\keeptogether{8\baselineskip}",
-        rf"\section*{{\raggedright {words(heading)} \textmd{{\normalsize({words(_points(draft.points))})}}}}",
+        rf"\section*{{\raggedright {words(heading)} \mbox{{\mdseries\normalsize({words(_points(draft.points))})}}}}",
         _statement(draft.statement, words),
     ]
     for letter, part in zip(LETTERS.lower(), draft.parts, strict=False):
@@ -135,8 +137,9 @@ def _lettered(lines: Sequence[str]) -> Iterator[str]:
 
 
 def _roomy(line: str) -> str:
-    """Fractions at their full size."""
-    return rf"{{\everymath{{\displaystyle}}{line}}}" if r"\frac" in line else line
+    """A formula breaks at an equals sign only, and its fractions have their full size."""
+    display = r"\everymath{\displaystyle}" if r"\frac" in line else ""
+    return rf"{{\binoppenalty=10000\relax {display}{line}}}"
 
 
 def _statement(statement: Sequence[Prose | Step], words: TexWords) -> str:

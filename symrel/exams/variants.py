@@ -57,9 +57,7 @@ def _hands(sizes: Sequence[int], count: int) -> Iterator[tuple[int, ...]]:
 
 
 def _notes(pools: Sequence[Pool], count: int) -> list[Message]:
-    notes = [note for pool in pools for note in pool.notes]
-    short = (pool for pool in pools if len(pool.items) < count)
-    notes += [say("exam.note.repeats", number=pool.plan.number, count=len(pool.items)) for pool in short]
+    notes = [note for pool in pools for note in pool.notes(count)]
     if (papers := math.prod(len(pool.items) for pool in pools)) < count:
         notes.append(say("exam.note.same-papers", count=papers, variants=count))
     return notes

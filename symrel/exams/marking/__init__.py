@@ -12,6 +12,7 @@ from functools import cache, partial
 from pathlib import Path
 
 from symrel.checking.judgement import Judgement
+from symrel.effort import progress
 from symrel.errors import InputError, located
 from symrel.exams.marking.folder import Folder, Place, label, read_folder
 from symrel.exams.marking.judging import judge_cell
@@ -54,7 +55,7 @@ def mark(folder: Path, answers: Path, output: Path | None = None) -> list[Messag
 def _marked(exam: Folder, sheet: AnswerSheet) -> Iterator[_Marked]:
     judge = cache(partial(judge_cell, decimal_sign=sheet.decimal_sign))
     blank = Judgement("wrong", [say("mark.blank")])
-    for row in sheet.rows:
+    for row in progress.tracked("Marking", sheet.rows):
         number = _VARIANT.fullmatch(row.variant)
         keys = exam.keys.get(int(number[1])) if number else None
         if keys is None or row.overflows:

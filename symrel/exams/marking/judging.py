@@ -14,6 +14,7 @@ from symrel.checking.nodes import WithUnit, as_decimal
 from symrel.checking.rounding import FEWEST_DIGITS, half_unit
 from symrel.checking.sheets.report import judge_sheet
 from symrel.errors import InputError, OutOfReachError
+from symrel.exams.keys import as_numbered
 from symrel.exams.marking.cells import is_spoilt, readings
 from symrel.exams.marking.folder import Key, Option
 from symrel.results.messages import Measure, Relation, say
@@ -115,7 +116,8 @@ def _formula(key: Key, text: str) -> Judgement:
 def _equations(key: Key, text: str) -> Judgement:
     """True statements are not enough: there must be one equation for each state, of the chain that the key is for."""
     assert key.formula is not None
-    report = judge_sheet(key.subject, text, tex=False)
+    subject = as_numbered(key.subject)
+    report = judge_sheet(subject, text, tex=False)
     faults = [judgement for _, judgement in report.lines if judgement.kind == report.kind]
     if report.kind != "right":
         return Judgement("undecided" if report.kind == "follows" else report.kind, faults[0].reasons)
@@ -127,6 +129,6 @@ def _equations(key: Key, text: str) -> Judgement:
     }
     if len(states) < key.formula.count("="):
         return Judgement("undecided", [say("mark.few-equations")])
-    if report.form != judge_sheet(key.subject, key.formula, tex=False).form:
+    if report.form != judge_sheet(subject, key.formula, tex=False).form:
         return Judgement("undecided", [say(f"sheet.form.{report.form}")])
     return Judgement("right", [say("sheet.all-right")])

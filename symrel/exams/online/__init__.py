@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from symrel.exams.online import canvas, moodle
 from symrel.exams.online.canvas import qti_zip
-from symrel.exams.online.content import is_essay, part_name
+from symrel.exams.online.content import is_essay, numeral, part_name
 from symrel.exams.online.moodle import moodle_xml
 from symrel.exams.paper import Exam
 from symrel.results.messages import Measure, Message, say
@@ -24,5 +24,7 @@ def export_notes(exam: Exam) -> list[Message]:
         gaps = [part for part in item.parts if not is_essay(part)]
         points = sum(part.points for part in gaps)
         if len(gaps) > 1 and sum(moodle.weights(gaps)) != points:
-            notes.append(say("online.note.weights", number=item.number, points=Measure(Decimal(points))))
+            notes.append(
+                say("online.note.weights", number=item.number, points=Measure(Decimal(numeral(Decimal(points)))))
+            )
     return notes
