@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -13,7 +14,7 @@ from symrel.algebra.digits import Number
 from symrel.algebra.names import S, T
 from symrel.algebra.shapes import add, neg
 from symrel.api.horizons import times_for
-from symrel.api.sweeps import Asked, Progress, Sweep, checks_made, require_variable
+from symrel.api.sweeps import Asked, Sweep, checks_made, on_all_cores, require_variable
 from symrel.api.table import heading
 from symrel.errors import InputError, OutOfReachError
 from symrel.render.entries import entry_symbols
@@ -25,7 +26,7 @@ from symrel.results.problem import given_number
 from symrel.results.ranges import WINDOW, Varied, has_kind, is_count, read_varied, spread
 
 _INTERVALS, _INTERVALS_OF_A_PROBABILITY = 80, 50
-_DIGITS = 12
+_DIGITS, _DIGITS_OF_A_FLOAT = 12, 17
 _MOST_LINES = 12
 _MOST_BARS = 25
 _MOST_MARKS = 30
@@ -38,9 +39,7 @@ _IMPORTANCE = ("birnbaum", "criticality", "fussell-vesely", "raw", "rrw")
 _Trace = tuple[Sweep, Any, Values, list[Number | None]]
 
 
-def chart(
-    asked: Asked, vary: Sequence[tuple[Any, Any]], log: bool | None, words: Words, progress: Progress = iter
-) -> tuple[Chart, list[Message]]:
+def chart(asked: Asked, vary: Sequence[tuple[Any, Any]], log: bool | None, words: Words) -> tuple[Chart, list[Message]]:
     """The plot, and what is to be said of its checks."""
     varied = read_varied(vary, asked.subject.parameters, _INTERVALS)
     if not varied and not asked.names and not _is_timed(asked, varied) and (only := _default_range(asked)):
@@ -63,7 +62,7 @@ def chart(
         others = [x for x in varied if x is not across]
         across = replace(across, values=sorted(across.values))
     sweeps = [Sweep(asked, sweep.name, [across, *others], _DIGITS) for sweep in sweeps]
-    return _curves(asked, sweeps, across, others, log, progress)
+    return _curves(asked, sweeps, across, others, log)
 
 
 def _is_timed(asked: Asked, varied: Sequence[Varied]) -> bool:
@@ -109,19 +108,15 @@ def _required_range(asked: Asked, name: str) -> Varied:
 
 
 def _curves(
-    asked: Asked,
-    sweeps: Sequence[Sweep],
-    across: Varied,
-    others: Sequence[Varied],
-    log: bool | None,
-    progress: Progress,
+    asked: Asked, sweeps: Sequence[Sweep], across: Varied, others: Sequence[Varied], log: bool | None
 ) -> tuple[Chart, list[Message]]:
     places: list[Values] = [
         dict(zip((x.symbol for x in others), row, strict=True)) for row in product(*(x.values for x in others))
     ]
     _require_few(len(places) * sum(len(sweep.problem.keys) or 1 for sweep in sweeps))
     jobs = list(product(range(len(sweeps)), range(len(places)), across.values))
-    found = {(i, j, x): _numbers(sweeps[i], {**places[j], across.symbol: x}, across) for i, j, x in progress(jobs)}
+    points_asked = [(sweeps[i], {**places[j], across.symbol: x}) for i, j, x in jobs]
+    found = dict(zip(jobs, on_all_cores(points_asked, _DIGITS_OF_A_FLOAT, partial(_numbers, across)), strict=True))
     traces: list[_Trace] = []
     checked = 0
     for (i, sweep), (j, place) in product(enumerate(sweeps), enumerate(places)):
@@ -175,14 +170,14 @@ def _curves(
     return drawn, [*[say("plot.left-out", count=lost)] * bool(lost), *checks_made(sweeps, checked, len(jobs))]
 
 
-def _numbers(sweep: Sweep, place: Values, across: Varied) -> Sequence[Number] | None:
-    """At an end of a range a ratio may be 0/0, as an importance is where nothing can fail."""
+def _numbers(across: Varied, sweep: Sweep, place: Values) -> Sequence[Number]:
+    """At an end of a range a ratio may be 0/0, as an importance is where nothing can fail. It then has no numbers."""
     try:
         return sweep.numbers(place)
     except InputError:
         at_an_end = place[across.symbol] in {0, 1} & {across.values[0], across.values[-1]}
         if at_an_end and across.is_range and len(across.values) > 2:
-            return None
+            return []
         raise
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from symrel.algebra.naming import Naming
 from symrel.algebra.shapes import arrange
 from symrel.api.charts import chart
-from symrel.api.sweeps import Asked, Progress
+from symrel.api.sweeps import Asked
 from symrel.errors import InputError, OutOfReachError
 from symrel.markov.model import ChainModel
 from symrel.render.words import Words
@@ -26,12 +26,12 @@ _FIGURES = ("diagram", "states")
 
 
 def drawing(
-    asked: Asked, vary: Sequence[tuple[Any, Any]], log: bool | None, words: Words, progress: Progress = iter
+    asked: Asked, vary: Sequence[tuple[Any, Any]], log: bool | None, words: Words
 ) -> tuple[Chart | StateDiagram | Picture, list[Message]]:
     """What to draw, and what is to be said of its checks."""
     figures = [name for name in asked.names if name in _FIGURES]
     if not figures:
-        return chart(asked, vary, log, words, progress)
+        return chart(asked, vary, log, words)
     if len(asked.names) > 1 or vary or log is not None:
         raise InputError(f"{figures[0]}: it is drawn alone. Remove the other quantities, --vary and --log.")
     subject = asked.subject

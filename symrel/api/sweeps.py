@@ -1,8 +1,9 @@
 """Evaluate one quantity at many points, and cross-check a sample of them."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 from typing import Any, TypeAlias
 
 import sympy
@@ -13,6 +14,8 @@ from symrel.algebra.digits import Number, UnresolvedError, bits, number_text
 from symrel.algebra.names import S, T
 from symrel.algebra.printing import python_text
 from symrel.algebra.shapes import size
+from symrel.api.carried import Carried, Packed, packed, unpacked
+from symrel.effort import cores
 from symrel.errors import CrossCheckError, InputError, OutOfReachError
 from symrel.markov.problems import ChainProblem
 from symrel.results.answers import Request, answer, checked_formula, what_is_missing
@@ -22,7 +25,7 @@ from symrel.results.parameters import Values
 from symrel.results.problem import Problem, Question, Subject
 from symrel.results.ranges import WINDOW, Varied
 
-Progress: TypeAlias = Callable[[Sequence[Any]], Iterable[Any]]  # yields the items, and may show how far it is
+Job: TypeAlias = tuple["Sweep", Values]
 
 _FEWEST_FOR_A_FORMULA = 12
 _MOST_STATES_FOR_A_FORMULA = 12
@@ -60,8 +63,10 @@ class Asked:
         symbols = {x.symbol for x in varied}
         known = self.subject.parameters
         moving = set(symbols)
-        for _ in known.given:  # a value may be written in one that varies
-            moving |= {x for x, value in known.given.items() if value.free_symbols & moving}
+        # A value may be written in one that varies. Each is resolved after those that it uses.
+        for symbol in known.resolved:
+            if not moving.isdisjoint(known.given[symbol].free_symbols):
+                moving.add(symbol)
         values = {x: value for x, value in known.resolved.items() if x not in moving}
         values = values if len(values) <= 8 else {}
         values |= {p.variable: self.at for p in problems if p.variable and self.at is not None}
@@ -171,25 +176,39 @@ class Sweep:
     def check(self, points: Sequence[tuple[Values, Sequence[Number]]], most: int) -> int:
         """Hold at most `most` of the points, evenly spread from the first to the last, to the independent routes."""
         count = min(most, len(points))
-        remarks: dict[str, list[tuple[Message, Values]]] = {}
-        for k in range(count):
-            place, shown = points[k * (len(points) - 1) // max(1, count - 1)]
-            subject, problem = self.posed(place)
-            checked = answer(problem, subject.parameters, Request(self.time(place), self.digits, numeric=True))
-            if not all(self._agree(*pair) for pair in zip(shown, checked.numbers or (), strict=True)):
-                raise CrossCheckError(
-                    f"{self.name}{_where(place)}: the formula and the model disagree. Nothing was written. "
-                    "This is a fault in symrel: please report it with the model."
-                )
-            self.methods |= dict.fromkeys(comparison.method for comparison in checked.verdicts.comparisons)
-            quiet = ("note.numeric", "check.undecided", "note.special", *(message.key for message in subject.warnings))
-            for note in (note for note in checked.notes if note.key not in quiet):
-                remarks.setdefault(note.key, []).append((note, place))
-        for key, ((note, place), *others) in remarks.items():
-            values = subject.value_list({x: value for x, value in place.items() if x != WINDOW})
+        sample = [points[k * (len(points) - 1) // max(1, count - 1)] for k in range(count)]
+        checked = cache(lambda k: self._checked(*sample[k]))
+
+        def outcome(k: int) -> tuple[list[str], list[str]]:
+            methods, notes = checked(k)
+            return methods, list(notes)  # a note may hold numbers, which cannot leave a worker
+
+        remarks: dict[str, list[int]] = {}
+        for k, (methods, keys) in enumerate(cores.each("checks", outcome, range(count))):
+            self.methods |= dict.fromkeys(methods)
+            for key in keys:
+                remarks.setdefault(key, []).append(k)
+        for key, (first, *others) in remarks.items():
+            note, place = checked(first)[1][key], sample[first][0]
+            values = self.posed(place)[0].value_list({x: value for x, value in place.items() if x != WINDOW})
             everywhere = len(others) + 1 >= count or not values.items
             self.notes.setdefault(key, note if everywhere else say("sweep.at", values=values, note=note))
         return count
+
+    def _checked(self, place: Values, shown: Sequence[Number]) -> tuple[list[str], dict[str, Message]]:
+        """The routes that decided, and the notes by their keys."""
+        subject, problem = self.posed(place)
+        checked = answer(problem, subject.parameters, Request(self.time(place), self.digits, numeric=True))
+        if not all(self._agree(*pair) for pair in zip(shown, checked.numbers or (), strict=True)):
+            raise CrossCheckError(
+                f"{self.name}{_where(place)}: the formula and the model disagree. Nothing was written. "
+                "This is a fault in symrel: please report it with the model."
+            )
+        quiet = ("note.numeric", "check.undecided", "note.special", *(message.key for message in subject.warnings))
+        notes: dict[str, Message] = {}
+        for note in (note for note in checked.notes if note.key not in quiet):
+            notes.setdefault(note.key, note)
+        return [comparison.method for comparison in checked.verdicts.comparisons], notes
 
     def _agree(self, shown: Number, checked: Number) -> bool:
         first, second = shown.to(self.digits + 25), checked.to(self.digits + 25)
@@ -197,6 +216,24 @@ class Sweep:
             return is_infinite(first) == is_infinite(second) and (
                 is_infinite(first) or acb(first).overlaps(acb(second))
             )
+
+
+def on_all_cores(
+    jobs: Sequence[Job], digits: int, evaluate: Callable[[Sweep, Values], Sequence[Number]] = Sweep.numbers
+) -> list[Sequence[Number]]:
+    """The numbers of each job. `digits` is how many will be read: any more are computed again, in this process."""
+
+    def carried(number: Number, job: Job) -> Packed:
+        with suppress(UnresolvedError):
+            return packed(number.to(digits))
+        return packed(number.to(job[0].digits))
+
+    def received(job: Job, entries: Sequence[Packed]) -> list[Number]:
+        again = cache(partial(evaluate, *job))
+        return [Carried(unpacked(entry), partial(lambda k: again()[k], k)) for k, entry in enumerate(entries)]
+
+    found = cores.each("points", lambda job: [carried(number, job) for number in evaluate(*job)], jobs)
+    return list(map(received, jobs, found))
 
 
 def require_variable(sweeps: Sequence[Sweep], varied: Sequence[Varied]) -> None:

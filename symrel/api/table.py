@@ -8,7 +8,7 @@ from typing import Any
 
 from symrel.algebra.digits import valid_digits
 from symrel.algebra.names import S, T
-from symrel.api.sweeps import Asked, Progress, Sweep, checks_made, require_variable
+from symrel.api.sweeps import Asked, Sweep, checks_made, on_all_cores, require_variable
 from symrel.errors import InputError, OutOfReachError
 from symrel.files.output import require_writable, write_whole
 from symrel.render import tables
@@ -75,12 +75,7 @@ def table_of(asked: Asked, vary: Mapping[Any, Any], digits: int | None, decimals
 
 
 def tabulate(
-    asked: Asked,
-    vary: Sequence[tuple[Any, Any]],
-    digits: int | None,
-    decimals: int | None,
-    lang: str,
-    progress: Progress = iter,
+    asked: Asked, vary: Sequence[tuple[Any, Any]], digits: int | None, decimals: int | None, lang: str
 ) -> tuple[Sheet, tables.Style]:
     style = _style(asked.subject, digits, decimals, lang)
     varied = read_varied(vary, asked.subject.parameters, 10)
@@ -93,7 +88,9 @@ def tabulate(
         raise OutOfReachError(f"The table would have over {_MOST_VALUES} values. Take a longer step.")
     # With the time changing fastest, each set of parameters is solved once.
     order = sorted(range(len(places)), key=lambda k: k % len(varied[-1].values) * (varied[0].symbol in (T, S)))
-    found = {k: [sweep.numbers(places[k]) for sweep in sweeps] for k in progress(order)}
+    jobs = [(sweep, places[k]) for k in order for sweep in sweeps]
+    results = iter(on_all_cores(jobs, max(sweeps[0].digits, 0 if decimals is None else 40) + 25))
+    found = {k: [next(results) for _ in sweeps] for k in order}
     columns: dict[str, Column] = {}
     rows: list[dict[str, Any]] = [{} for _ in places]
     for index, sweep in enumerate(sweeps):

@@ -1,19 +1,14 @@
 """`symrel plot` and `symrel table`."""
 
-import sys
-import time
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from symrel.api.sweeps import Asked
 from symrel.cli.options import Job
 from symrel.errors import InputError, quoted
 from symrel.files.output import require_writable, write_whole
 from symrel.render.words import Words
-
-_PATIENCE = 0.5  # seconds before progress is shown
 
 
 def table(
@@ -31,7 +26,7 @@ def table(
     if output is not None:
         require_writable(output, FORMATS)
     asked, words = _asked(job, quantities, lang)
-    sheet, style = tabulate(asked, [*map(_pair, vary)], digits, decimals, lang, _with_progress)
+    sheet, style = tabulate(asked, [*map(_pair, vary)], digits, decimals, lang)
     if output is None:
         print(Table(sheet, style))
     else:
@@ -46,7 +41,7 @@ def plot(
 
     require_writable(output, (".png", ".svg", ".pdf", ".tex"))
     asked, words = _asked(job, quantities, lang)
-    found, said = drawing(asked, [*map(_pair, vary)], log, words, _with_progress)
+    found, said = drawing(asked, [*map(_pair, vary)], log, words)
     if (suffix := output.suffix.lower()) == ".tex":
         from symrel.render.plots.pgf import plot_page
 
@@ -70,16 +65,3 @@ def _pair(text: str) -> tuple[str, str]:
     if not equals:
         raise InputError(f"--vary {quoted(text)}: it has no = sign. Write it as --vary mu=1,2,5 or --vary t=0..1000.")
     return name.strip(), values
-
-
-def _with_progress(items: Sequence[Any]) -> Iterator[Any]:
-    """On a terminal, a bar appears once the work has lasted a while."""
-    start = time.monotonic()
-    for done, item in enumerate(items):
-        if sys.stderr.isatty() and time.monotonic() - start > _PATIENCE:
-            from rich.console import Console
-            from rich.progress import track
-
-            yield from track(items[done:], "", console=Console(stderr=True), transient=True)
-            return
-        yield item

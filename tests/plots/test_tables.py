@@ -13,8 +13,11 @@ from support import ROOT, cli, close, needs_tex, typeset
 
 import symrel
 from symrel.algebra.digits import Number
+from symrel.api.carried import Carried, packed, unpacked
 from symrel.api.sweeps import Sweep
-from symrel.cli import sweeping
+from symrel.cli import bars
+from symrel.cli.main import run
+from symrel.effort import cores
 from symrel.markov.problems import ChainProblem
 
 PUMPS = ROOT / "derivations/markov/pumps.toml"
@@ -134,13 +137,41 @@ def test_latex_compiles_and_names_stay_text(tmp_path):
 
 
 def test_progress_is_shown_only_on_a_terminal(monkeypatch):
-    monkeypatch.setattr(sweeping, "_PATIENCE", -1)
-    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr(bars, "_PATIENCE", -1)
     for terminal in (True, False):
         monkeypatch.setattr(sys, "stderr", screen := io.StringIO())
         screen.isatty = lambda terminal=terminal: terminal
-        assert list(sweeping._with_progress(range(5))) == list(range(5))
-        assert ("100%" in screen.getvalue()) == terminal
+        assert run(["table", str(PUMPS), "mttf", "--vary", "mu=1,2,3"]) == 0
+        assert ("points" in screen.getvalue() and "1/3" in screen.getvalue()) == terminal
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="work is shared on Linux alone")
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ("table", PUMPS, "reliability", "hazard", "--vary", "t=1e-70,1,10,1e9", "--vary", "mu=0,1"),
+        ("table", PUMPS, "eigenvalues", "steady-state", "--vary", "mu=1,2,3,4,5", "--decimals", "50"),
+        ("table", PUMPS, "mttf", "--vary", "lambda=1,2,3,0,5"),
+        ("table", PUMPS, "mttf", "--vary", "lambda=1,2,3,1/0.5^(1/2),5", "--given", "3"),
+        ("plot", ROOT / "derivations/fault-trees/cooling.xml", "unavailability", "--vary", "t=0..1000:100"),
+    ],
+)
+def test_the_output_does_not_depend_on_the_cores(arguments, monkeypatch, tmp_path):
+    monkeypatch.setattr(cores, "_WORTH_SHARING", -1)
+    outputs = []
+    for count in (1, 2):
+        with cores.using(count):
+            outcome = cli(*arguments, "-o", path := tmp_path / "out.tex")
+        assert outcome.status == 0, outcome.err
+        outputs.append((outcome.out, path.read_text()))
+    assert outputs[0] == outputs[1]
+
+
+def test_a_carried_number_is_computed_again_only_for_digits_that_it_lacks():
+    calls, number = [], Number.of(sympy.exp(-sympy.Rational(1, 10**90)))
+    carried = Carried(unpacked(packed(number.to(40))), lambda: calls.append(1) or number)
+    assert (carried.rounded(10)[0], calls) == (1, [])
+    assert (str(carried.complement().rounded(3)[0]), calls) == ("1.00E-90", [1])
 
 
 @pytest.mark.parametrize(
