@@ -48,11 +48,11 @@ def components(design: Design, point: Values) -> list[Chances]:
 
 def lifetime(design: Design, covering: Covering, name: str, question: Question, given: Parameters) -> LifetimeProblem:
     """A quantity of the lifetime of these pieces."""
-    return LifetimeProblem(_survival(design, covering), name, question, given)
+    return LifetimeProblem(survival(design, covering), name, question, given)
 
 
 @lru_cache(maxsize=8)
-def _survival(design: Design, covering: Covering) -> Assembly:
+def survival(design: Design, covering: Covering) -> Assembly:
     def turned(pair: Sequence[Any]) -> Chances:
         return Chances(*pair).swapped if design.good else Chances(*pair)
 

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from flint import arb, arb_mat
 
 from symrel.consecutive.chances import Chances, filled
 from symrel.consecutive.layouts import Line, Plate
+from symrel.effort.progress import tracked
 
 MOST_MOVES = 1_000_000
 _FLOAT_GAIN = 40  # how much faster a float is than a ball
@@ -46,7 +46,7 @@ class Moves:
 
     def stepped(self, shares: np.ndarray, weights: Sequence[Any], steps: int = 1) -> np.ndarray:
         entries, starts = self._entries(weights), np.searchsorted(self.targets, np.arange(self.size))
-        for _ in range(steps):
+        for _ in tracked("cross-check", range(steps)):
             shares = np.add.reduceat(shares[self.sources] * entries, starts)
         return shares
 
@@ -85,7 +85,7 @@ def by_runs(line: Line, components: Sequence[Chances]) -> Chances:
         if alike:
             return moves.after([*components[0], one], n - skipped)
         shares = moves.start(one)
-        for component in components[skipped:]:
+        for component in tracked("cross-check", components[skipped:]):
             shares = moves.stepped(shares, [*component, one])
         return shares
 
@@ -164,14 +164,14 @@ def by_rows(plate: Plate, component: Chances) -> Chances:
     (p, q), k, lost = component, plate.k, 0.0
     shares = np.zeros((plate.h, k, k ** (plate.m - 1)))
     shares[0, 0, 0] = 1
-    for _, row in product(range(plate.n), range(plate.m)):
+    for cell in tracked("cross-check", range(plate.components)):
         free = shares.sum(axis=0)
         moved = np.zeros((plate.h, shares.shape[2], k))
         moved[0, :, 0] = p * free.sum(axis=0)
         moved[0, :, 1:] = q * free[:-1].T
         moved[1:, :, -1] = q * shares[:-1, -1]
         lost += q * shares[-1, -1].sum()
-        if row == plate.m - 1:
+        if cell % plate.m == plate.m - 1:
             moved[0], moved[1:] = moved.sum(axis=0), 0
         shares = moved.reshape(shares.shape)
     return Chances(shares.sum(), lost)

@@ -9,6 +9,7 @@ from flint import arb, arb_poly, fmpq, fmpq_poly
 
 from symrel.consecutive.chances import Chances
 from symrel.consecutive.layouts import Line
+from symrel.effort.progress import tracked
 from symrel.errors import OutOfReachError
 
 LONGEST_LINE = 10**18
@@ -76,13 +77,16 @@ def uneven(line: Line, components: Sequence[Chances]) -> Chances:
     if not line.circular:
         return _open(line.k, components)
     # Cut the ring at its first working component. The failed ones before that come to stand at the end.
-    rests = [_open(line.k, [*components[i + 1 :], *[certain.swapped] * i] or [certain]) for i in range(line.k)]
+    rests = [
+        _open(line.k, [*components[i + 1 :], *[certain.swapped] * i] or [certain])
+        for i in tracked("openings", range(line.k))
+    ]
     return _by_first_working(components[: line.k], rests)
 
 
 def _open(k: int, components: Sequence[Chances]) -> Chances:
     rests = [components[0].certain] * k
-    for start in range(len(components) - k, -1, -1):
+    for start in tracked("components", range(len(components) - k, -1, -1)):
         rests = [_by_first_working(components[start : start + k], rests), *rests[:-1]]
     return rests[0]
 

@@ -12,7 +12,10 @@ from symrel.consecutive.design import Design, grid_design, line_design
 from symrel.consecutive.problems import BOUNDS, RunProblem
 from symrel.consecutive.values import require_reach
 from symrel.errors import InputError
-from symrel.results.parameters import Parameters, read_values
+from symrel.lifetimes.problems import LifetimeProblem
+from symrel.lifetimes.survival import Survival
+from symrel.results.checks import Route
+from symrel.results.parameters import Parameters, Values, read_values
 from symrel.results.problem import Problem, Question, Subject
 from symrel.results.quantities import OF_A_LIFETIME
 
@@ -23,6 +26,17 @@ OF_THE_STRUCTURE = (
     *("structure", "cuts", "paths", "polynomial", "signature"),
     *("birnbaum", "criticality", "fussell-vesely", "raw", "rrw"),
 )
+
+
+class _AtOneTime(LifetimeProblem):
+    """A system too large to be checked over all times can still be checked at one, as if p were fixed."""
+
+    def __init__(self, survival: Survival, fixed: RunProblem) -> None:
+        super().__init__(survival, fixed.name, fixed.question, fixed.parameters)
+        self._fixed = fixed
+
+    def routes(self, point: Values) -> list[Route]:
+        return super().routes(point) or self._fixed.routes(point)
 
 
 @dataclass(frozen=True)
@@ -81,6 +95,8 @@ class RunModel(Subject):
         if self.design.timed and name in OF_A_LIFETIME:
             covering = coverings.whole(self.design.layout(self.parameters.values))
             require_reach(name, covering, alike=self.design.alike)
+            if name in ("reliability", "unreliability") and question == Question():
+                return _AtOneTime(ageing.survival(self.design, covering), self.run_problem(name, question))
             return ageing.lifetime(self.design, covering, name, question, self.parameters)
         return self.run_problem(name, question)
 

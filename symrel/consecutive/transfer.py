@@ -5,15 +5,20 @@ which it has failed whole; the grid fails when one of these reaches k. The numbe
 each raised by 1, so that the digit 0 can mark a window that has met a working component in the current column.
 """
 
-from dataclasses import dataclass
-from functools import lru_cache
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from itertools import accumulate, count
+from math import comb
+from operator import mul
 from typing import Any
 
 import numpy as np
-from flint import arb_mat, fmpz_poly
+from flint import arb, arb_mat, fmpz_poly
 
 from symrel.consecutive.chances import Chances, filled
 from symrel.consecutive.layouts import Plate
+from symrel.effort.progress import tracked
 
 # Work is counted in steps of one state through one component.
 MOST_WORK = 20_000_000
@@ -22,6 +27,8 @@ _MOST_BUILDING_WORK = 6_000_000
 _CALL = 30  # what handling an array costs, however short it is
 _MOST_POLYNOMIAL_WORK = 300_000_000
 _LONGEST_POWER = 10**18
+_MOST_COUNTED = 400  # components
+_SWEEPS_BEFORE_COUNTING = 4
 
 
 @dataclass(frozen=True)
@@ -47,6 +54,13 @@ class _Factor:
         moved[self.after_working] += np.add.reduceat(shares[self.merging_order], self.merging_starts) * p
         return moved, lost + shares[self.doomed].sum(axis=0) * q if len(self.doomed) else lost
 
+    def counted(self, ways: np.ndarray, shift: int) -> tuple[np.ndarray, int]:
+        """`apply` for p = 1 and q = 2^shift: the numbers of ways to each state, and those that fail just here."""
+        moved = np.zeros(self.size, object)
+        moved[self.after_failure] = ways[self.survivors] << shift
+        moved[self.after_working] += np.add.reduceat(ways[self.merging_order], self.merging_starts)
+        return moved, sum(ways[self.doomed]) << shift
+
 
 @dataclass(frozen=True)
 class Transfer:
@@ -54,6 +68,7 @@ class Transfer:
 
     plate: Plate
     factors: tuple[_Factor, ...]
+    _uses: Iterator[int] = field(default_factory=count, compare=False, repr=False)
 
     @property
     def states(self) -> int:
@@ -82,12 +97,36 @@ class Transfer:
         one, zero = component.certain
         shares, lost = filled((self.states, 1), zero), filled((1,), zero)
         shares[0, 0] = one
-        for _ in range(self.plate.n):
+        for _ in tracked("columns", range(self.plate.n)):
             shares, lost = self._through_column(shares, lost, component)
         return Chances(shares.sum(), lost[0])
 
-    def in_balls(self, component: Chances) -> Chances:
-        if self.work == self.sweeping_work:
+    @cached_property
+    def _failed_states(self) -> list[int]:
+        """How many of the states with 0, 1, 2, … failed components are failures of the grid."""
+        # The counts are the digits of one long integer. None exceeds 2^cells, so they never run into each other.
+        cells, ways, failed = self.plate.components, np.zeros(self.states, object), 0
+        ways[0] = 1
+        for factor in tracked("components", self.factors * self.plate.n):
+            ways, doomed = factor.counted(ways, cells)
+            failed += (failed << cells) + doomed  # once the grid has failed, the other components are free
+        return [failed >> (cells * k) & ((1 << cells) - 1) for k in range(cells + 1)]
+
+    def _from_counts(self, component: Chances) -> Chances:
+        cells = self.plate.components
+        working, failed = (list(accumulate([x] * cells, mul, initial=component.certain.works)) for x in component)
+        terms = [(working[cells - i] * failed[i], comb(cells, i), n) for i, n in enumerate(self._failed_states)]
+        return Chances(sum(x * (ways - n) for x, ways, n in terms), sum(x * n for x, _, n in terms))
+
+    def chances(self, component: Chances) -> Chances:
+        """In any kind of number. Counting a grid's states costs several sweeps, and then serves for every value."""
+        if (
+            self.plate.components <= _MOST_COUNTED
+            and self.has_polynomial
+            and next(self._uses) >= _SWEEPS_BEFORE_COUNTING
+        ):
+            return self._from_counts(component)
+        if self.work == self.sweeping_work or not isinstance(component.works, arb):
             return self.swept(component)
         power = arb_mat(self.matrix(component)) ** self.plate.n
         *working, failed = power.tolist()[0]
@@ -109,7 +148,8 @@ class Transfer:
 
     def failure_polynomial(self) -> fmpz_poly:
         """Q in powers of q."""
-        return self.swept(Chances(fmpz_poly([1, -1]), fmpz_poly([0, 1]))).fails
+        solve = self._from_counts if self.plate.components <= _MOST_COUNTED else self.swept
+        return solve(Chances(fmpz_poly([1, -1]), fmpz_poly([0, 1]))).fails
 
     def _through_column(self, shares: np.ndarray, lost: Any, component: Chances) -> tuple[np.ndarray, Any]:
         for factor in self.factors:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import cache, partial, reduce
 
-from flint import acb, arb, ctx, fmpq
+from flint import acb, ctx, fmpq
 
 from symrel.algebra.balls import Enclosure
 from symrel.algebra.digits import Number
@@ -70,8 +70,7 @@ def work(covering: Covering, *, alike: bool) -> int:
 def _of_piece(layout: Layout, components: Sequence[Chances]) -> Chances:
     if isinstance(layout, Line):
         return lines.alike(layout, components[0]) if len(components) == 1 else lines.uneven(layout, components)
-    transfer = transfer_of(layout)
-    return transfer.in_balls(components[0]) if isinstance(components[0].works, arb) else transfer.swept(components[0])
+    return transfer_of(layout).chances(components[0])
 
 
 def in_any_numbers(

@@ -193,7 +193,7 @@ def skewed(solver):
         (lines, "alike", Consecutive(3, 10, 0.9)),
         (lines, "alike", Consecutive(20, 10**9, 0.9, circular=True)),
         (lines, "uneven", Consecutive(2, 70, [0.99, 0.98] * 35)),
-        (transfer.Transfer, "in_balls", Grid((6, 400), (2, 2), 0.9)),
+        (transfer.Transfer, "chances", Grid((6, 400), (2, 2), 0.9)),
     ],
 )
 def test_a_slightly_wrong_solver_is_caught(monkeypatch, home, name, model):
