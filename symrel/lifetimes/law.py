@@ -2,10 +2,11 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, ClassVar
 
 import sympy
-from flint import acb, arb, fmpq
+from flint import acb, arb, ctx, fmpq
 
 from symrel.algebra.balls import Enclosure, Point, enclose
 from symrel.algebra.names import T
@@ -62,8 +63,15 @@ class Law(ABC):
 
     def functions(self, arithmetic: Arithmetic) -> tuple[Function, Function, Function]:
         """R, F and f."""
-        compiled = arithmetic.compiled
-        return compiled(self.reliability), compiled(self.unreliability), compiled(self.density)
+        compiled, precision = arithmetic.compiled, ctx.prec
+
+        @cache
+        def density() -> Function:
+            """Made when it is first needed, which for most quantities is never."""
+            with ctx.workprec(precision):
+                return compiled(self.density)
+
+        return compiled(self.reliability), compiled(self.unreliability), lambda time: density()(time)
 
     def enclose(self, point: Point) -> tuple[Enclosure, Enclosure]:
         """R and F at the values and the time in `point`. F keeps its digits however small it is."""

@@ -9,6 +9,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import sympy
@@ -38,7 +39,7 @@ class Scaled(Law):
     def constant_rate(self) -> sympy.Expr | None:
         return self.rate if self.shape == 1 else None
 
-    @property
+    @cached_property
     def scaled_time(self) -> sympy.Expr:
         """λt or t/η"""
         if self.rate.is_Rational and self.rate.p == 1:
@@ -70,15 +71,15 @@ class Weibull(Scaled):
     def hazard(self) -> sympy.Expr:
         return mul(self.per_time(self.shape), raised(self.scaled_time, arrange(self.shape - 1)))
 
-    @property
+    @cached_property
     def reliability(self) -> sympy.Expr:
         return call(sympy.exp, neg(self.cumulative_hazard))
 
-    @property
+    @cached_property
     def unreliability(self) -> sympy.Expr:
         return add(ONE, neg(self.reliability))
 
-    @property
+    @cached_property
     def density(self) -> sympy.Expr:
         return mul(self.hazard, self.reliability)
 

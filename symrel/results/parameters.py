@@ -39,8 +39,17 @@ class Condition:
             return ()
         return (self.expr, 1 - self.expr) if self.kind == "probability" else (self.expr,)
 
+    def _is_plainly_met(self, values: Values) -> bool:
+        """A quick look at a bare symbol or number, of which a large model has thousands."""
+        value = values.get(self.expr, self.expr)
+        if not value.is_Rational:
+            return value.is_Symbol
+        return value.p > 0 and {"count": value.q == 1, "probability": value.p <= value.q}.get(self.kind, True)
+
     def enforce(self, values: Values) -> None:
-        used = sorted(self.expr.free_symbols & values.keys(), key=reading_order)
+        if self._is_plainly_met(values):
+            return
+        used = sorted((x for x in self.expr.free_symbols if x in values), key=reading_order)
         given = ", ".join(f"{symbol} = {_short(values[symbol])}" for symbol in used)
         with located(f"{self.place}, with {given}" if used else self.place):
             value = guarded.substitute(self.expr, values)
@@ -81,15 +90,16 @@ class Parameters:
     @cached_property
     def known(self) -> list[sympy.Symbol]:
         """Those, and the symbols that only their values mention."""
-        found = list(self.symbols)
+        found, seen = list(self.symbols), set(self.symbols)
         for symbol in found:
-            found += sorted(self.given.get(symbol, symbol).free_symbols.difference(found), key=reading_order)
+            found += sorted(new := self.given.get(symbol, symbol).free_symbols - seen, key=reading_order)
+            seen |= new
         return found
 
     @cached_property
     def resolved(self) -> Values:
         """Every given value, with the others put into it."""
-        uses = {symbol: value.free_symbols & self.given.keys() for symbol, value in self.given.items()}
+        uses = {symbol: {x for x in value.free_symbols if x in self.given} for symbol, value in self.given.items()}
         try:
             order = list(graphlib.TopologicalSorter(uses).static_order())
         except graphlib.CycleError as cycle:
@@ -152,9 +162,10 @@ class Parameters:
         return point
 
     def _validate(self, names: Iterable[sympy.Symbol] | None = None) -> None:
+        known = set(self.known)
         for symbol in self.given if names is None else names:
-            if symbol not in self.known:
-                cure = suggestion(symbol.name, (known.name for known in self.known))
+            if symbol not in known:
+                cure = suggestion(symbol.name, (x.name for x in self.known))
                 raise InputError(f"values: the model has no parameter {quoted(symbol)}. {cure}")
         for symbol, value in self.resolved.items():
             with located(f"the value of {symbol}"):
@@ -192,7 +203,7 @@ class Parameters:
                 return found
         raise OutOfReachError(_NO_POINT)
 
-    @property
+    @cached_property
     def _counts(self) -> Values:
         symbols = {x for condition in self.conditions if condition.kind == "count" for x in condition.expr.free_symbols}
         return {x: value for x, value in self.values.items() if x in symbols}

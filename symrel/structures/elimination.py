@@ -133,7 +133,9 @@ class Elimination:
         top, order, _ = self._plan
         known: dict[Logic, tuple[Any, Any]] = {}
         for node in self._plain:
-            known[node] = pairs[node] if isinstance(node, str) else _direct(node, [known[x] for x in node.inputs])
+            known[node] = (
+                pairs[node] if isinstance(node, str) else of_independent(node, [known[x] for x in node.inputs])
+            )
         if not self._links:
             return known[self._sources[top]]
         kind = float if all(isinstance(x, float) for pair in pairs.values() for x in pair) else object
@@ -169,8 +171,8 @@ def _first_to(wins: int, win: Any, losses: int, loss: Any) -> Any:
     return math.prod([win] * wins, start=total)
 
 
-def _direct(gate: Gate, pairs: Sequence[tuple[Any, Any]]) -> tuple[Any, Any]:
-    """For independent inputs."""
+def of_independent(gate: Gate, pairs: Sequence[tuple[Any, Any]]) -> tuple[Any, Any]:
+    """The chances of a gate whose inputs are independent, and have these."""
     if not gate.monotone:
         even, odd = (0, 1) if gate.kind == "not" else (1, 0)
         for p, q in pairs:

@@ -12,7 +12,7 @@ from flint import arb, ctx, fmpq
 
 from symrel.algebra import shapes
 from symrel.algebra.balls import INFINITY
-from symrel.algebra.digits import bits, precisions
+from symrel.algebra.digits import MOST_LOST_DIGITS, bits, precisions
 from symrel.algebra.floats import Floats
 from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.naming import Formula, Naming
@@ -21,13 +21,14 @@ from symrel.results.checks import Reading, Route, UndecidedError
 from symrel.results.parameters import Parameters, Values
 from symrel.results.problem import Evaluation
 from symrel.structures.base import StructureProblem
-from symrel.structures.conditioning import conditioners, covered_in_a_tree
+from symrel.structures.conditioning import Conditioned, conditioners
 from symrel.structures.formulas import FAILED, WORKING, Writer, powers_of, probability_formula, product_of_powers
 from symrel.structures.inputs import Entries, Inputs, ball, numbers_of
 from symrel.structures.logic import all_of, any_of
 from symrel.structures.routes import as_floats, float_ball
 from symrel.structures.structure import Pairs, Structure
 from symrel.structures.table import TruthTable
+from symrel.structures.unshared import covered_in_a_tree, is_tree
 
 MEASURES = ("birnbaum", "criticality", "fussell-vesely", "raw", "rrw")
 
@@ -36,6 +37,7 @@ _MOST_WRITTEN_CUTS = 200
 _LARGEST_TOTAL = 30_000
 _SHORTEST_NAMED = 7
 _WIDEST_TABLE = 12
+_MOST_LOST_IN_ALL = 1_000_000  # digits that a cross-check may lose to cancellation, times components
 
 
 class _NeverFailsError(InputError):
@@ -126,36 +128,33 @@ class Importance(StructureProblem):
 
     def routes(self, point: Values) -> list[Route]:
         inputs, structure = self.inputs(point), self.structure
+        lost = min(MOST_LOST_DIGITS, _MOST_LOST_IN_ALL // len(self.keys))
         if self.quantity.name == "fussell-vesely":
             ways = {"gates": _over_the_last(partial(covered_in_a_tree, structure))}
+            if len(self.keys) > _MOST_WRITTEN and is_tree(structure.top):  # a diagram would take quadratic work
+                rounded = _over_the_last(
+                    lambda pairs: [float_ball(x, structure) for x in covered_in_a_tree(structure, pairs)]
+                )
+                return [_precise("gates", ways["gates"], inputs, lost), _in_floats("gates", rounded, inputs)]
             if len(self.keys) <= _WIDEST_TABLE:
                 ways["truth-table"] = _over_the_last(TruthTable(structure).covered)
-            ways["second-diagram"] = self._fractions(structure.unsplit)
-            return [_precise(name, way, inputs) for name, way in ways.items()]
+            ways["second-diagram"] = lambda pairs: self._fractions(structure.unsplit)(pairs)
+            return [_precise(name, way, inputs, lost) for name, way in ways.items()]
         ways = {name: self._defined(way) for name, way in conditioners(structure).items()}
-        routes = [_precise(name, way, inputs) for name, way in ways.items()]
+        routes = [_precise(name, way, inputs, lost) for name, way in ways.items()]
         name, way = next(iter(conditioners(structure, lambda x: float_ball(x, structure)).items()))
+        return [*routes, _in_floats(name, inputs.settled(self._defined(way), next(iter(ways.values()))), inputs)]
 
-        def in_floats(_: int) -> list[Reading]:
-            fractions = inputs.settled(self._defined(way), next(iter(ways.values())))
-            with ctx.workprec(100):
-                found = [ball(x) for x in _quotients(fractions(as_floats(inputs.to(20))))]
-            if any(x.is_nan() for x in found):
-                raise UndecidedError("reason.rounding")
-            return [Reading(x) for x in found]
-
-        return [*routes, Route(f"{name}-float", False, in_floats)]
-
-    def _defined(self, conditioned: Callable[[Pairs], tuple[Any, list[tuple[Any, Any]]]]) -> Entries:
+    def _defined(self, conditioned: Callable[[Pairs], Conditioned]) -> Entries:
         """From the failure probability with each component working, and with it failed."""
 
         def fractions(pairs: Pairs) -> list[Any]:
             failure, others = conditioned(pairs)
             found: list[Any] = []
-            for working, failed in others:
+            for working, failed, gap, saved in others:
                 found += {
-                    "birnbaum": (failed - working, 1),
-                    "criticality": (failure - working, failure),
+                    "birnbaum": (gap, 1),
+                    "criticality": (saved, failure),
                     "raw": (failed, failure),
                     "rrw": (failure, working),
                 }[self.quantity.name]
@@ -181,11 +180,11 @@ def _quotients(sides: Sequence[Any]) -> list[Any]:
     return found
 
 
-def _precise(method: str, fractions: Entries, inputs: Inputs) -> Route:
+def _precise(method: str, fractions: Entries, inputs: Inputs, lost: int) -> Route:
     settled = inputs.settled(fractions)
 
     def read(digits: int) -> list[Reading]:
-        for precision in precisions(digits):
+        for precision in precisions(digits, lost):
             with ctx.workprec(precision):
                 try:
                     found = [ball(x) for x in _quotients(settled(inputs.balls()))]
@@ -196,6 +195,17 @@ def _precise(method: str, fractions: Entries, inputs: Inputs) -> Route:
         raise UndecidedError("reason.size")
 
     return Route(method, True, read)
+
+
+def _in_floats(method: str, fractions: Entries, inputs: Inputs) -> Route:
+    def read(_: int) -> list[Reading]:
+        with ctx.workprec(100):
+            found = [ball(x) for x in _quotients(fractions(as_floats(inputs.to(20))))]
+        if any(x.is_nan() for x in found):
+            raise UndecidedError("reason.rounding")
+        return [Reading(x) for x in found]
+
+    return Route(f"{method}-float", False, read)
 
 
 def _cancelled(top: sympy.Expr, bottom: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:

@@ -12,15 +12,14 @@ from typing import Any
 
 from oxidd.zbdd import ZBDDManager
 
+from symrel.effort.progress import tracked
 from symrel.structures.diagrams import (
-    BUDGETS,
     LARGEST_DIAGRAM,
     Diagram,
     DiagramTooLargeError,
+    Hint,
     Nodes,
-    new_manager,
     read_out,
-    room_for,
     within_memory,
 )
 from symrel.structures.logic import Logic, gates_of
@@ -31,8 +30,8 @@ from symrel.structures.votes import Pair
 class Knot:
     """`parts` says what each event of `logic` stands for. Arguments and results follow their order."""
 
-    def __init__(self, logic: Logic, parts: Mapping[str, Any], budgets: Sequence[int] = BUDGETS) -> None:
-        self.logic, self.parts, self._budgets = logic, tuple(parts.values()), budgets
+    def __init__(self, logic: Logic, parts: Mapping[str, Any], hint: Hint | None = None) -> None:
+        self.logic, self.parts, self._hint = logic, tuple(parts.values()), hint
         self._places = {name: place for place, name in enumerate(parts)}
         self._families: dict[bool, Nodes] = {}
 
@@ -46,7 +45,9 @@ class Knot:
     def _built(self) -> Diagram | None:
         """A failure is costly, so it is remembered too."""
         try:
-            return Diagram.of(self.logic, good_orders(self.logic), self._budgets)
+            if self._hint:
+                return Diagram.of(self.logic, [self._hint.order], min(self._hint.work, 2 ** len(self.parts)))
+            return Diagram.of(self.logic, good_orders(self.logic))
         except DiagramTooLargeError:
             return None
 
@@ -83,7 +84,7 @@ class Knot:
         visits: list[Any] = [0] * len(failing)
         visits[nodes.root] = 1
         slopes: list[Any] = [0] * len(pairs)
-        for variable, high, low in reversed(nodes.rows):
+        for variable, high, low in nodes.each("importance", downwards=True):
             (p, q), share = ordered[variable], visits.pop()
             slopes[variable] = slopes[variable] + share * (failing[high] - failing[low])
             visits[high] = visits[high] + share * q
@@ -95,28 +96,42 @@ class Knot:
         """Whether no failure ever mends the whole, whatever gates it is written with."""
         if all(gate.monotone for gate in gates_of(self.logic)):
             return True
-        return self._upward_closure(self.diagram.nodes) == self.diagram.nodes
+        nodes, space = self.diagram.nodes, self.diagram.workspace()
+        functions = [space.manager.false(), space.manager.true()]
+        with within_memory():
+            for k, high, low in space.metered(nodes.rows):
+                if not functions[low].imp(functions[high]).valid():
+                    return False
+                functions.append(space.manager.var(k).ite(functions[high], functions[low]))
+        return True
 
     def _upward_closure(self, nodes: Nodes) -> Nodes:
-        manager = self.diagram.workspace()
-        with within_memory():
-            return read_out(
-                nodes.folded(manager.false(), manager.true(), lambda k, high, low: manager.var(k).ite(high | low, low))
-            )
+        space = self.diagram.workspace()
+        manager = space.manager
+        ends = manager.false(), manager.true()
+        return read_out(nodes.folded(*ends, lambda k, high, low: manager.var(k).ite(high | low, low), space))
 
     def family(self, *, paths: bool) -> Nodes:
         """The minimal cuts or paths, as a zero-suppressed diagram."""
         if paths not in self._families:
             nodes = _dual(self.diagram.nodes) if paths else self.diagram.nodes
-            self._families[paths] = self._minimal(nodes if self.monotone else self._upward_closure(nodes))
+            try:
+                self._families[paths] = self._minimal(nodes if self.monotone else self._upward_closure(nodes))
+            except DiagramTooLargeError:
+                raise DiagramTooLargeError(
+                    f"The minimal {'paths' if paths else 'cuts'} are too tangled to be counted. Ask for the "
+                    "probability or for birnbaum, which need none, or solve a part of the system."
+                ) from None
         return self._families[paths]
 
     def _minimal(self, nodes: Nodes) -> Nodes:
         """In a monotone function, a minimal set needs a variable unless it is already minimal without."""
-        manager = new_manager(ZBDDManager, len(self.parts), room_for(len(nodes.rows)))
+        space = self.diagram.workspace(ZBDDManager)
+        manager = space.manager
         ends = manager.empty(), manager.base()
-        with within_memory():
-            root = nodes.folded(*ends, lambda k, high, low: manager.singleton(k).make_node(low.imp_strict(high), low))
+        root = nodes.folded(
+            *ends, lambda k, high, low: manager.singleton(k).make_node(low.imp_strict(high), low), space
+        )
         return Nodes.of(root, *ends)
 
     def over_sets(self, weights: Sequence[Any], *, paths: bool) -> Any:
@@ -131,16 +146,17 @@ class Knot:
 
     @cached_property
     def _covers(self) -> list[Nodes]:
-        family, manager = self.family(paths=False), self.diagram.workspace()
+        family, space = self.family(paths=False), self.diagram.workspace()
+        manager = space.manager
         if len(family.rows) * len(self.parts) > LARGEST_DIAGRAM:
             raise DiagramTooLargeError
         variables, never = [manager.var(k) for k in range(len(self.parts))], manager.false()
         found: list[Nodes] = []
         with within_memory():
             whole = [never, manager.true()]
-            for k, high, low in family.rows:
+            for k, high, low in space.metered(family.rows):
                 whole.append(variables[k].ite(whole[high] | whole[low], whole[low]))
-            for chosen in range(len(self.parts)):
+            for chosen in tracked("cuts through each part", range(len(self.parts))):
                 rest = [never, never]
                 for k, high, low in family.rows:
                     if k < chosen:

@@ -9,10 +9,11 @@ Reliability 45 (1996).
 """
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import count
 from typing import TypeAlias
 
+from symrel.structures.diagrams import Hint
 from symrel.structures.knots import Knot
 from symrel.structures.logic import ALWAYS, NEVER, Gate, Logic, bottom_up, gates_of, inputs_of
 from symrel.structures.tidying import tidied, users_of
@@ -21,29 +22,40 @@ from symrel.structures.votes import Vote
 Module: TypeAlias = str | Vote | Knot
 
 
-def modules_of(top: Logic) -> Module:
+def modules_of(top: Logic, hint: Hint | None = None) -> Module:
     logic = tidied(top)
     if isinstance(logic, bool):
         return Knot(ALWAYS if logic else NEVER, {})
     logic = _with_companions_joined(logic)
     closed, users = _closed(logic), users_of(logic)
     found: dict[Logic, Module] = {}
+    ranks: dict[Logic, int] = {name: rank for rank, name in enumerate(hint.order if hint else ())}
+
+    def knot(gate: Gate) -> Knot:
+        logic, events = _detached(gate, found)
+        own = hint and Hint(sorted(events, key=lambda name: ranks[events[name]]), hint.work)
+        return Knot(logic, {name: found[node] for name, node in events.items()}, own)
+
     for node in bottom_up(logic):
+        if hint and isinstance(node, Gate):
+            ranks[node] = min(ranks[x] for x in node.inputs)
         if isinstance(node, str):
             found[node] = node
         elif node in closed or node is logic:
-            found[node] = _module(node, found, users)
+            found[node] = _module(node, found, users, knot)
     return found[logic]
 
 
-def _module(gate: Gate, found: Mapping[Logic, Module], users: Mapping[Logic, Sequence[Gate]]) -> Module:
+def _module(
+    gate: Gate, found: Mapping[Logic, Module], users: Mapping[Logic, Sequence[Gate]], knot: Callable[[Gate], Knot]
+) -> Module:
     own = [x in found and len(users[x]) == 1 for x in gate.inputs]
     if gate.monotone and all(own):
         return Vote(gate.threshold, tuple(found[x] for x in gate.inputs))
     if gate.kind not in ("and", "or") or any(not x.monotone for x in _gates_within(gate, found)):
-        return _knot(gate, found)
+        return knot(gate)
     parts = [
-        found[group[0]] if len(group) == 1 and group[0] in found else _knot(Gate(gate.kind, tuple(group)), found)
+        found[group[0]] if len(group) == 1 and group[0] in found else knot(Gate(gate.kind, tuple(group)))
         for group in _linked(gate, found)
     ]
     return Vote(1 if gate.kind == "or" else len(parts), tuple(parts)) if len(parts) > 1 else parts[0]
@@ -76,16 +88,17 @@ def _linked(gate: Gate, found: Mapping[Logic, Module]) -> list[list[Logic]]:
     return list(groups.values())
 
 
-def _knot(gate: Gate, found: Mapping[Logic, Module]) -> Knot:
+def _detached(gate: Gate, found: Mapping[Logic, Module]) -> tuple[Logic, dict[str, Logic]]:
+    """The gate with an event in place of each module below it, and what those events stand for."""
     copies: dict[Logic, Logic] = {}
-    parts: dict[str, Module] = {}
+    events: dict[str, Logic] = {}
     for node in _within(gate, found):
         if isinstance(node, Gate) and node not in found:
             copies[node] = Gate(node.kind, tuple(copies[x] for x in node.inputs), node.least)
         else:
-            copies[node] = name = str(len(parts))
-            parts[name] = found[node]
-    return Knot(copies[gate], parts)
+            copies[node] = name = str(len(events))
+            events[name] = node
+    return copies[gate], events
 
 
 def _closed(top: Logic) -> set[Logic]:

@@ -1,6 +1,6 @@
 """Orders for the variables of a decision diagram. Its size depends on the order, and no one rule always wins."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from symrel.structures.logic import Gate, Logic, bottom_up, events_of, gates_of, inputs_of
@@ -9,16 +9,22 @@ from symrel.structures.tidying import users_of
 _MOST_REWEIGHING = 2_000_000
 
 
-def good_orders(top: Logic) -> list[list[str]]:
-    """The most promising first."""
-    weights, users = _weights(top), users_of(top)
-    orders = [
-        _nearest_to_done(top, weights),
-        _depth_first(top, lambda node: (-len(users[node]), weights[node])),
-        _depth_first(top, lambda node: -weights[node]),
-        events_of(top),
-    ]
-    return [list(order) for order in dict.fromkeys(tuple(order) for order in orders if order is not None)]
+def good_orders(top: Logic) -> Iterator[Sequence[str]]:
+    """The most promising first. Each is worked out only when it is asked for."""
+    seen: list[Sequence[str]] = []
+    for order in _orders(top):
+        if order is not None and order not in seen:
+            seen.append(order)
+            yield order
+
+
+def _orders(top: Logic) -> Iterator[list[str] | None]:
+    weights = _weights(top)
+    yield _nearest_to_done(top, weights)
+    users = users_of(top)
+    yield _depth_first(top, lambda node: (-len(users[node]), weights[node]))
+    yield _depth_first(top, lambda node: -weights[node])
+    yield events_of(top)
 
 
 def _weights(top: Logic) -> dict[Logic, int]:

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Mapping
+from itertools import count
 from typing import Any, TypeAlias
 
 from flint import arb, ctx
@@ -23,9 +24,9 @@ _SMALLEST_FLOAT = 1e-280
 
 def whole_knot(structure: Structure) -> Knot:
     """The second diagram, built. Raises `UndecidedError` if it is too large."""
-    knot = structure.unsplit.root
-    assert isinstance(knot, Knot)
     try:
+        knot = structure.unsplit.root
+        assert isinstance(knot, Knot)
         _ = knot.size
     except OutOfReachError:
         raise UndecidedError("reason.size") from None
@@ -37,8 +38,7 @@ def visits(knot: Knot, pairs: Pairs) -> list[Any]:
     nodes, ordered = knot.diagram.nodes, [pairs[name] for name in knot.diagram.order]
     shares: list[Any] = [0] * (len(nodes.rows) + 2)
     shares[nodes.root] = 1
-    for place in range(len(shares) - 1, 1, -1):
-        variable, high, low = nodes.rows[place - 2]
+    for place, (variable, high, low) in zip(count(len(shares) - 1, -1), nodes.each("cross-check", downwards=True)):
         (p, q), share = ordered[variable], shares[place]
         shares[high] = shares[high] + share * q
         shares[low] = shares[low] + share * p

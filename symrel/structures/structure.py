@@ -18,7 +18,7 @@ from typing import Any, TypeAlias
 from flint import fmpz_poly
 
 from symrel.errors import OutOfReachError
-from symrel.structures.diagrams import BUDGETS
+from symrel.structures.diagrams import Hint
 from symrel.structures.elimination import Elimination
 from symrel.structures.families import Family
 from symrel.structures.knots import Knot
@@ -36,15 +36,18 @@ _HIGHEST_DEGREE = 5000
 
 
 class Structure:
-    """Nothing is computed until it is asked for, and nothing twice. `names` orders the components in results."""
+    """Nothing is computed until it is asked for, and nothing twice.
 
-    def __init__(self, top: Logic, names: Iterable[str] | None = None) -> None:
-        self.top = top
+    `names` orders the components in results, and `hint` in a decision diagram, if a good order is known.
+    """
+
+    def __init__(self, top: Logic, names: Iterable[str] | None = None, hint: Hint | None = None) -> None:
+        self.top, self._hint = top, hint
         self.names = tuple(events_of(top) if names is None else names)
 
     @cached_property
     def root(self) -> Module:
-        return modules_of(self.top)
+        return modules_of(self.top, self._hint)
 
     @cached_property
     def modules(self) -> list[Module]:
@@ -138,5 +141,16 @@ class Structure:
     def unsplit(self) -> "Structure":
         """For cross-checks: the gates as they were written, in a single diagram."""
         other = Structure(self.top, self.names)
-        other.root = Knot(self.top, {name: name for name in events_of(self.top)}, BUDGETS[:-1])
+        events = {name: name for name in events_of(self.top)}
+        # The order that served the modules keeps the diagram small. No order can change its function.
+        served = [x for x in bottom_up(self.root, _parts_in_order) if isinstance(x, str)]
+        work = 2 * sum(x.diagram.work for x in self.modules if isinstance(x, Knot))
+        hint = Hint(list(dict.fromkeys([*served, *events])), max(work, self._hint.work if self._hint else 0))
+        other.root = Knot(self.top, events, hint)
         return other
+
+
+def _parts_in_order(module: Module) -> Sequence[Module]:
+    if isinstance(module, str):
+        return ()
+    return module.by_variable(module.parts) if isinstance(module, Knot) else module.parts

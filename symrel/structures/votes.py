@@ -16,6 +16,7 @@ import numpy as np
 from symrel.errors import OutOfReachError
 
 _MOST_WORK = 5_000_000
+_FEW = 4  # parts that are not worth searching for copies
 
 Pair: TypeAlias = tuple[Any, Any]  # the probability of working, and that of having failed
 # The probabilities of 0, 1, … successes. If the list is longer than the cap, its last entry is for "cap or more".
@@ -62,6 +63,8 @@ class Vote:
         return [(pair, copies[key]) for key, pair in distinct.items()]
 
     def chances(self, pairs: Sequence[Pair]) -> Pair:
+        if self.least in (1, len(pairs)) and (len(pairs) <= _FEW or len(set(map(id, pairs))) == len(pairs)):
+            return _in_series(pairs) if self.least == 1 else _in_series([pair[::-1] for pair in pairs])[::-1]
         tally: Tally = [1]
         for pair, copies in self._groups(pairs):
             tally = _joined(tally, _of_copies(self._counted(pair), copies, self._cap), self._cap)
@@ -118,6 +121,13 @@ class Vote:
             f"{self.needed} out of {len(self.parts)} is too large a vote for parts that differ. "
             "Make them identical copies, or fewer."
         )
+
+
+def _in_series(pairs: Sequence[Pair]) -> Pair:
+    works, fails = pairs[0]
+    for p, q in pairs[1:]:
+        works, fails = works * p, fails + works * q
+    return works, fails
 
 
 def _joined(first: Tally, second: Tally, cap: int) -> Tally:

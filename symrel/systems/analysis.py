@@ -10,6 +10,7 @@ from flint import acb
 
 from symrel.algebra.balls import Enclosure
 from symrel.algebra.naming import Naming
+from symrel.effort.progress import tracked
 from symrel.errors import OutOfReachError
 from symrel.lifetimes.assembly import Assembly
 from symrel.markov.building import MOST_STATES
@@ -17,9 +18,10 @@ from symrel.results.parameters import Values
 from symrel.structures.formulas import Chance, probability_formula
 from symrel.structures.routes import independent_chances
 from symrel.structures.structure import Pairs, Structure
+from symrel.systems.blocks import depth
 from symrel.systems.chains import Lumped, build
 from symrel.systems.design import Component, Design
-from symrel.systems.gates import failure_of
+from symrel.systems.gates import structure_of
 from symrel.systems.lumping import lumps
 from symrel.systems.states import Rules, too_many_states
 from symrel.systems.units import Unit, law_of, unit_of
@@ -29,6 +31,7 @@ Item = TypeVar("Item")
 # Up to this size one chain serves every quantity. Beyond it, the life of the system gets the shorter one.
 _MOST_STATES_SHARED = 20
 _MOST_EXACT_UNITS = 200
+_DEEPEST_IN_A_CHAIN = 100
 
 
 class Analysis:
@@ -39,8 +42,7 @@ class Analysis:
 
     @cached_property
     def structure(self) -> Structure:
-        design = self.design
-        return Structure(failure_of(design.layout, design), [x for copies in design.copies.values() for x in copies])
+        return structure_of(self.design)
 
     @cached_property
     def kinds(self) -> list[Component]:
@@ -53,7 +55,7 @@ class Analysis:
     @cached_property
     def units(self) -> list[Unit]:
         """A single unit of each kind."""
-        return [unit_of(replace(kind.behaviour, name=kind.name)) for kind in self.kinds]
+        return [unit_of(replace(kind.behaviour, name=kind.name)) for kind in tracked("components", self.kinds)]
 
     @cached_property
     def kind_of(self) -> Mapping[str, int]:
@@ -100,11 +102,21 @@ class Analysis:
 
     @cached_property
     def rules(self) -> Rules:
+        if max(map(depth, self.design.blocks)) > _DEEPEST_IN_A_CHAIN:
+            raise OutOfReachError(
+                f"This needs a Markov chain, and none is built for blocks nested over {_DEEPEST_IN_A_CHAIN} deep. "
+                "Write a series within a series as one, or solve the parts one by one."
+            )
         return Rules(self.design, lumps(self.design))
+
+    @cached_property
+    def _fewest_states(self) -> int:
+        """Without spares or loads, any set of kinds can be the ones that have lost a unit."""
+        return 2 ** sum(bool(kind.failure) for kind in self.kinds) if self.design.dependence in (None, "crews") else 1
 
     def whole_within(self, most: int) -> Lumped | None:
         """The whole chain, if it has at most so many states."""
-        if self._whole is None and self._larger_than < most:
+        if self._whole is None and self._larger_than < most and self._fewest_states <= most:
             try:
                 self._whole = build(self.rules, most=most)
             except OutOfReachError:

@@ -19,6 +19,7 @@ from symrel.results.checks import Reading, Route, UndecidedError
 from symrel.results.parameters import Parameters, Values
 from symrel.results.problem import Approximation, Evaluation, Problem, Question
 from symrel.results.quantities import Quantity
+from symrel.structures.conditioning import Conditioned, conditioners
 from symrel.structures.formulas import Chance, probability_formula
 from symrel.structures.routes import as_floats, float_ball, independent_chances, probability_routes
 from symrel.structures.structure import Pairs
@@ -31,6 +32,7 @@ OF_THE_CYCLE = ("failure-frequency", "mut", "mdt", "mtbf")
 _MOST_STATES_CHECKED = 40
 _MOST_STATES_APPROXIMATED = 16
 _MOST_EXPANDED_TERMS = 300
+_MOST_FORCING_WORK = 10_000  # beyond this, all the units are forced in one pass
 _LONGEST_WITHOUT_NAMES = 60
 
 
@@ -199,10 +201,16 @@ class Cycle(FromUnits):
     def _routes_without_chain(self, point: Values) -> list[Route]:
         structure = self.analysis.structure
 
+        def gaps_in_balls(pairs: Pairs) -> Conditioned:
+            return next(iter(conditioners(structure).values()))(pairs)
+
+        def gaps_in_floats(pairs: Pairs) -> Conditioned:
+            return next(iter(conditioners(structure, lambda x: float_ball(x, structure)).values()))(as_floats(pairs))
+
         def in_balls(digits: int) -> Sequence[Reading]:
             for precision in precisions(digits, lost=1200):
                 with ctx.workprec(precision):
-                    found = self._by_forcing(point, partial(independent_chances, structure))
+                    found = self._by_forcing(point, partial(independent_chances, structure), gaps_in_balls)
                 if found.rel_accuracy_bits() >= bits(digits):
                     return [Reading(found)]
             raise UndecidedError("reason.rounding")
@@ -212,15 +220,20 @@ class Cycle(FromUnits):
 
         def in_floats(_: int) -> Sequence[Reading]:
             with ctx.workprec(128):
-                return [Reading(self._by_forcing(point, rounded))]
+                return [Reading(self._by_forcing(point, rounded, gaps_in_floats))]
 
         return [Route("forcing", True, in_balls), Route("forcing-float", False, in_floats)]
 
-    def _by_forcing(self, point: Values, solve: Callable[[Pairs], Sequence[Any]]) -> arb:
+    def _by_forcing(
+        self, point: Values, solve: Callable[[Pairs], Sequence[Any]], at_once: Callable[[Pairs], Conditioned]
+    ) -> arb:
         """A unit of each component is forced down and then up, and the repairs are counted."""
         analysis, digits = self.analysis, int(ctx.prec * 0.25)
         chances = self.measured(point, digits)
         flows = analysis.per_unit([unit.reading("failure-frequency", point, digits).value for unit in self._units])
+        if len(analysis.design.components) * analysis.structure.size > _MOST_FORCING_WORK:
+            given = zip(analysis.structure.names, at_once(chances)[1], strict=True)
+            return self._from(solve(chances), sum(flows[name] * x.gap for name, x in given))
         frequency = arb(0)
         for first, *others in analysis.design.copies.values():
             (low, down), (high, up) = (solve({**chances, first: (arb(p), arb(1 - p))}) for p in (0, 1))

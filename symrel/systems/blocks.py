@@ -1,15 +1,19 @@
-"""How components are put together. Every spelling of a system becomes these blocks, in the logic of success."""
+"""How components are put together. Every spelling of a system becomes these blocks, in the logic of success.
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias
+Only `works` recurses, so blocks may nest to any depth where no chain is built.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal, TypeAlias, TypeVar
 
 import sympy
 
 Kind: TypeAlias = Literal["series", "parallel", "standby", "kofn", "atleast"]
+_Found = TypeVar("_Found")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Group:
     """A "kofn" group works while k parts work. An "atleast" group fails once k parts have failed.
 
@@ -19,6 +23,21 @@ class Group:
     kind: Kind
     parts: tuple["Block", ...]
     k: sympy.Expr | None = None
+    _hash: int = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "_hash", hash((self.kind, self.parts, self.k)))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        def outline(top: Group) -> list[object]:
+            return [(x.kind, x.k, len(x.parts)) if isinstance(x, Group) else x for x in walk(top)]
+
+        return self is other or (
+            isinstance(other, Group) and hash(self) == hash(other) and outline(self) == outline(other)
+        )
 
 
 @dataclass(frozen=True)
@@ -62,9 +81,28 @@ def parts_of(block: Block) -> tuple[Block, ...]:
 
 def walk(block: Block) -> Iterator[Block]:
     """The block and all that it holds, in reading order."""
-    yield block
-    for part in parts_of(block):
-        yield from walk(part)
+    waiting = [block]
+    while waiting:
+        yield (block := waiting.pop())
+        waiting += parts_of(block)[::-1]
+
+
+def folded(block: Block, step: Callable[[Block, Sequence[_Found]], _Found]) -> _Found:
+    """What `step` makes of the block and of what it has made of its parts, from the inside out and from the left."""
+    stack: list[tuple[Block, tuple[Block, ...], list[_Found]]] = [(block, parts_of(block), [])]
+    while True:
+        block, parts, below = stack[-1]
+        if len(below) < len(parts):
+            stack.append((part := parts[len(below)], parts_of(part), []))
+            continue
+        found = step(stack.pop()[0], below)
+        if not stack:
+            return found
+        stack[-1][2].append(found)
+
+
+def depth(block: Block) -> int:
+    return folded(block, lambda _, below: 1 + max(below, default=-1))
 
 
 def mentions(block: Block) -> list[str]:
@@ -78,18 +116,28 @@ def groups(block: Block) -> list[Group]:
 
 def rewritten(block: Block, change: Callable[[Block], Block]) -> Block:
     """The block with `change` applied to everything in it, from the inside out."""
-    if isinstance(block, Group):
-        block = replace(block, parts=tuple(rewritten(part, change) for part in block.parts))
-    elif isinstance(block, Network):
-        block = replace(block, links=tuple(replace(link, block=rewritten(link.block, change)) for link in block.links))
-    return change(block)
+
+    def rebuilt(block: Block, parts: Sequence[Block]) -> Block:
+        if isinstance(block, Group):
+            block = Group(block.kind, tuple(parts), block.k)
+        elif isinstance(block, Network):
+            block = replace(
+                block, links=tuple(replace(x, block=part) for x, part in zip(block.links, parts, strict=True))
+            )
+        return change(block)
+
+    return folded(block, rebuilt)
 
 
 def written(block: Block) -> str:
     """A name or a group, as a structure is typed."""
-    if not isinstance(block, Group):
-        return str(block)
-    return f"{block.kind}({', '.join([str(block.k)] * (block.k is not None) + [*map(written, block.parts)])})"
+
+    def typed(block: Block, parts: Sequence[str]) -> str:
+        if not isinstance(block, Group):
+            return str(block)
+        return f"{block.kind}({', '.join([str(block.k)] * (block.k is not None) + [*parts])})"
+
+    return folded(block, typed)
 
 
 def width(group: Group, counts: Mapping[str, int]) -> int:

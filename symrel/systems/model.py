@@ -1,17 +1,19 @@
 """A system of components as a model: the quantities that it offers, and the solver that each one goes to."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import sympy
 
 from symrel.algebra.parser import Vocabulary
+from symrel.effort.progress import tracked
 from symrel.errors import InputError, located
 from symrel.lifetimes.laws import Scaled
 from symrel.lifetimes.problems import LifetimeProblem
 from symrel.markov.model import ChainModel
+from symrel.results import fixing
 from symrel.results.messages import Message, Series, say
 from symrel.results.parameters import Parameters, read_values
 from symrel.results.problem import Problem, Question, Subject
@@ -81,6 +83,10 @@ class SystemModel(Subject):
         links = self.design.layout.links if isinstance(self.design.layout, Network) else ()
         return [*super().texts, *self.design.named, *(node for link in links for node in (link.start, link.end))]
 
+    def keeping(self, names: Iterable[Any]) -> Self:
+        parameters, fixed = fixing.split(self.parameters, names)
+        return replace(self, parameters=parameters, design=fixing.substituted(self.design, fixed))
+
     def time_power(self, symbol: sympy.Symbol) -> int:
         return self._time_powers.get(symbol, 0)
 
@@ -124,7 +130,9 @@ class SystemModel(Subject):
 
     def chances(self) -> Mapping[str, Chance]:
         """That each unit works and that it is down, at time t if that matters. The units must be independent."""
-        return self.analysis.per_unit([unit.written_out(self.parameters) for unit in self.analysis.units])
+        return self.analysis.per_unit(
+            [unit.written_out(self.parameters) for unit in tracked("components", self.analysis.units)]
+        )
 
     def lumped_for(self, name: str) -> Lumped:
         return self.analysis.until_failure if name in OF_A_LIFETIME else self.analysis.whole

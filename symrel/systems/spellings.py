@@ -4,8 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from functools import cache
-from itertools import accumulate
-from typing import Any
+from typing import Any, cast
 
 import lark
 import sympy
@@ -31,7 +30,7 @@ _EXAMPLES = {"structure": "series(A, parallel(B, C))", "fails": "A or (B and C)"
 _LINK = '"in - x : A"'
 _ONE_WAY, _TWO_WAY = r"(?<!<)(?<!<-)(?<!-)(?:-+>|[→⟶])", r"<-+>|[↔]|[-–—−]+"
 _NEGATION = re.compile(r"(?<![\w.'\"-])(not|xor|nand|nor)(?![\w.'\"-])|[!~¬]", re.IGNORECASE)
-_DEEPEST, _LONGEST, _LONGEST_NAME = 60, 200_000, 60
+_LONGEST, _LONGEST_NAME = 2_000_000, 60
 
 
 def name_of(given: Any) -> str:
@@ -54,10 +53,8 @@ def read_logic(text: Any, spelling: str, vocabulary: Vocabulary) -> Block:
     example = f'Write it as "{_EXAMPLES[spelling]}".'
     if not isinstance(text, str) or not text.strip():
         raise InputError(f"it must be text that names components. {example}")
-    if len(text) > _LONGEST or max(accumulate((c == "(") - (c == ")") for c in text)) > _DEEPEST:
-        raise InputError(
-            f"it has over {_LONGEST} characters, or over {_DEEPEST} nested brackets. Use count, or flatten it."
-        )
+    if len(text) > _LONGEST:
+        raise InputError(f"it has over {_LONGEST} characters. Give identical units one name and a count.")
     text = unicodedata.normalize("NFC", text)
     try:
         if negation := _NEGATION.search(re.sub(r"'[^']+'|\"[^\"]+\"", lambda name: "_" * len(name[0]), text)):
@@ -75,17 +72,39 @@ def read_logic(text: Any, spelling: str, vocabulary: Vocabulary) -> Block:
         raise error.shown_in(text) from None
 
 
-def _block(node: Any, spelling: str, vocabulary: Vocabulary) -> Block:
-    if isinstance(node, lark.Token):
-        return name_of(node[1:-1] if node.type == "QUOTED" else str(node))
-    start = next(node.scan_values(lambda _: True)).start_pos
+def _block(tree: Any, spelling: str, vocabulary: Vocabulary) -> Block:
+    """Without recursion. Heads are read from the outside in, and groups are made from the inside out."""
+    heads, waiting = [], [tree]
+    while waiting:
+        node = waiting.pop()
+        if isinstance(node, lark.Token):
+            heads.append((name_of(node[1:-1] if node.type == "QUOTED" else str(node)), None, 0))
+        else:
+            kind, k, arguments = _head(node, spelling, vocabulary)
+            heads.append((kind, k, len(arguments)))
+            waiting += arguments[::-1]
+    made: list[Block] = []
+    for word, k, count in reversed(heads):
+        made.append(Group(cast(Kind, word), tuple(made.pop() for _ in range(count)), k) if count else word)
+    return made[0]
+
+
+def _start(node: Any) -> int:
+    while isinstance(node, lark.Tree):
+        node = node.children[0]
+    return node.start_pos
+
+
+def _head(node: Any, spelling: str, vocabulary: Vocabulary) -> tuple[Kind, sympy.Expr | None, list[Any]]:
+    """The kind of a group, its k, and its parts as they were parsed."""
     if node.data != "call":
         if spelling != "fails":
-            raise MisreadError(start, "and and or join failures. Write fails = …, or use series(…) and parallel(…).")
-        parts = tuple(_block(child, spelling, vocabulary) for child in node.children)
-        return Group("parallel" if node.data == "both" else "series", parts)
+            raise MisreadError(
+                _start(node), "and and or join failures. Write fails = …, or use series(…) and parallel(…)."
+            )
+        return "parallel" if node.data == "both" else "series", None, node.children
     head, *arguments = node.children
-    kind, k = head.lower(), None
+    kind, k, start = head.lower(), None, head.start_pos
     if kind not in _CALLS[spelling]:
         other = "fails" if spelling == "structure" else "structure"
         cure = f"It belongs in {other} = …." if kind in _CALLS[other] else suggestion(kind, _CALLS[spelling])
@@ -96,7 +115,7 @@ def _block(node: Any, spelling: str, vocabulary: Vocabulary) -> Block:
         first = arguments.pop(0)
         with located(f"the k of {kind}"):
             k = vocabulary.read(first.strip("'\""))
-    return Group(kind, tuple(_block(child, spelling, vocabulary) for child in arguments), k)
+    return kind, k, arguments
 
 
 def _listed(given: Any, example: str) -> list[Any]:

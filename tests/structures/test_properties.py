@@ -3,6 +3,7 @@
 import math
 import random
 from fractions import Fraction
+from itertools import pairwise
 
 import pytest
 import sympy
@@ -12,11 +13,33 @@ from structures.brute_force import BruteForce, minimal, random_logic
 from symrel.algebra.shapes import plain
 from symrel.errors import InputError
 from symrel.structures.importance import MEASURES
-from symrel.structures.logic import all_of, any_of, occurs
+from symrel.structures.logic import all_of, any_of, at_least, occurs
 from symrel.structures.routes import solvers
 from symrel.structures.structure import Structure
+from symrel.structures.unshared import given_in_a_tree
 
 CASES = [(seed, coherent) for seed in range(30) for coherent in (True, False)]
+
+
+def random_tree(draw, names):
+    """Gates of every threshold, in which each name is used once."""
+    if len(names) == 1:
+        return names[0]
+    cuts = sorted(draw.sample(range(1, len(names)), draw.randint(1, min(4, len(names) - 1))))
+    parts = [random_tree(draw, names[a:b]) for a, b in pairwise([0, *cuts, len(names)])]
+    return at_least(draw.randint(1, len(parts)), parts)
+
+
+def test_one_pass_down_a_tree_conditions_on_each_event():
+    for seed in range(40):
+        draw, names = random.Random(seed), list("ABCDEFG")
+        top, q = random_tree(draw, names), {name: Fraction(draw.randint(1, 3), 7) for name in names}
+        shared, truth = {x: (1 - x, x) for x in q.values()}, BruteForce(top, names)
+        failure, found = given_in_a_tree(top, {name: shared[x] for name, x in q.items()}, lambda x: x)
+        assert failure == truth.probability(q)
+        for name in names:
+            working, failed = (truth.probability({**q, name: x}) for x in (0, 1))
+            assert found[name] == (working, failed - working), seed
 
 
 def case(seed, coherent=True):

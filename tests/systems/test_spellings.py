@@ -122,7 +122,7 @@ WEIBULL = {"life": "weibull(shape=2, rate=1)"}
         ({"structure": "kofn(4, A, B, C)"}, "only 3 parts"),
         ({"structure": "kofn(0, A, B)"}, "positive whole number"),
         ({"structure": "kofn(1.5, A, B)"}, "positive whole number"),
-        ({"structure": "series(" * 500 + "A" + ")" * 500}, "nested brackets"),
+        ({"structure": "series(" + "A, " * 700_000 + "A)"}, "over 2000000 characters"),
         ({"structure": 3}, "must be text"),
         ({"structure": "A", "source": "in"}, "go with network"),
         ({"structure": "A", "crews": 0}, "positive whole number"),

@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 from symrel.algebra.shapes import label
 from symrel.results.messages import Message
 from symrel.results.steps import Disc, Lettering, Picture, Stroke
-from symrel.systems.blocks import Block, Group
+from symrel.systems.blocks import Block, Group, depth
 
 Mark = Stroke | Disc | Lettering
 
 LETTER = 0.2
 _BOX_HEIGHT, _NARROWEST_BOX, _LEAD, _ROW_GAP = 0.62, 0.95, 0.45, 0.24
 _MOST_DRAWN_COPIES = 5
+_DEEPEST = 100
 # Larger figures would be shrunk until they cannot be read.
 WIDEST, TALLEST = 27.0, 24.0
 
@@ -51,6 +52,8 @@ def box(text: str, x: float, y: float) -> list[Mark]:
 
 def block_diagram(block: Block, copies: Mapping[str, Sequence[str]], caption: Message | None = None) -> Picture | None:
     """None if it would not fit a page. A name that is not in `copies` is one unit."""
+    if depth(block) > _DEEPEST:
+        return None
     figure = _in_series([_figure(block, copies)])
     if figure.width > WIDEST or figure.height > TALLEST:
         return None
