@@ -167,7 +167,7 @@ class Pool:
     @staticmethod
     def _structure(candidate: Candidate) -> Hashable:
         assert candidate.subject is not None
-        return frozenset((x, candidate.subject.parameters.values.get(x)) for x in statements.counts(candidate.subject))
+        return statements.structure(candidate.subject)
 
     def _paper(self, candidate: Candidate) -> Hashable:
         """Two draws are one if a student could not tell them apart. The first of a structure shows when."""

@@ -12,11 +12,12 @@ from symrel.algebra.naming import Naming
 from symrel.algebra.printing import python_text
 from symrel.errors import located
 from symrel.exams import application, choices, statements
+from symrel.exams.deriving import ExamWorking, derived
 from symrel.exams.draft import Draft, DraftPart, Option, Record
 from symrel.exams.fairness import DIGITS, Target, UnfairError
 from symrel.exams.finishing import finished
 from symrel.exams.keys import Key, solve
-from symrel.exams.moves import Move, Section, derived, moves_of, sections
+from symrel.exams.moves import Move, Section, moves_of, sections
 from symrel.exams.paper import LETTERS, Item
 from symrel.exams.plan import QuestionPlan, part_place
 from symrel.exams.prompts import prompt
@@ -26,7 +27,6 @@ from symrel.exams.solutions import Solution, needed, steps_of
 from symrel.results.messages import Measure, Relation, equal, say
 from symrel.results.problem import Subject, given_number
 from symrel.results.steps import Display, Paragraph, Step
-from symrel.results.working import Working
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,11 @@ def _draft(
     generator: random.Random,
 ) -> Draft:
     keys, subject = [target.key for target in targets], targets[0].key.subject
-    workings = [derived(key, Planting if key.plan.kind == "error" else Working) for key in keys]
+    structure = statements.structure(subject)
+    workings = [
+        derived(key, Planting if key.plan.kind == "error" else ExamWorking, plan.proven[structure, key.plan.ask])
+        for key in keys
+    ]
     derivations = [statements.split_description(sections(working.steps)) for working in workings]
     # A part on cuts or paths adds the names of the components to the description.
     description = max((given for given, _ in derivations), key=lambda given: sum(len(x.lead) for x in given))

@@ -38,6 +38,7 @@ def plain_maths(source: str) -> str:
     \lambda _{12} \le  x^{2} \text{ été}
     """
     written = re.sub(rf"{_WORDS}|[₀-₉]+|[⁰¹²³⁴-⁹⁻]+|[^ -~]", _spelt, source)
+    written = re.sub(r"' +(?=['^])", "'", written)  # after a space, TeX would take it for a second superscript
     with located(f"the maths {quoted(source)}"):
         _sequence(deque(_TOKEN.findall(written)), "", 0)
     return written
@@ -99,8 +100,8 @@ def _atom(token: str, tokens: deque[str], depth: int) -> None:
 
 def _argument(tokens: deque[str], of: str, depth: int) -> None:
     token = tokens.popleft() if tokens else ""
-    single = len(token) == 1 and token not in "}^_'"
-    scripted = of in "^_" and (token[1:] in _FONTS or token.startswith(r"\text"))
+    single = len(token) == 1 and token not in "}^_'~" and (of, token) != (r"\operatorname", "*")
+    scripted = (of in "^_" and token[1:] in _FONTS) or (of == "_" and token.startswith(r"\text"))
     if not (single or scripted or token[1:] in _LETTERS) or depth > _DEEPEST:
         raise InputError(f"{of} lacks what should follow it. Give that in braces.")
     _atom(token, tokens, depth)

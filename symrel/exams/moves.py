@@ -2,27 +2,18 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import Any
 
 import sympy
 
-from symrel.algebra.naming import Naming
 from symrel.algebra.shapes import Label
-from symrel.consecutive.model import LineModel
-from symrel.exams.keys import Key
 from symrel.results.messages import Measure, Message, Reference, Relation, Series, say
-from symrel.results.problem import Problem, Question
 from symrel.results.steps import Curve, Display, Heading, Paragraph, Step, System
-from symrel.results.working import Working
 
-_DIGITS = 5
-_LONGEST_LINE_BY_HAND = 14
 # Sentences that go, and those that take their table with them. A solution ends with its own numerical application.
 _ASIDES = ("value", "values.more", "structure.leaders", "structure.signature.check", "structure.function.degree")
 _TABLES = ("values", "values.at", "structure.ranked", "structure.ranked.some", "runs.windows")
 _ON_THE_MATRIX = ("model.equation.", "model.matrix", "model.stars.", "model.corner", "model.transitions", "model.more")
-
-_Working = TypeVar("_Working", bound=Working)
 
 
 @dataclass(frozen=True)
@@ -84,30 +75,6 @@ def left_sides(move: Move) -> list[Label]:
     """Empty unless each equation gives one name."""
     sides = [row[0].sides[0] for row in move.rows]
     return [side for side in sides if isinstance(side, Label)] if all(isinstance(x, Label) for x in sides) else []
-
-
-def derived(key: Key, kind: type[_Working]) -> _Working:
-    """It works on a copy of the answer, since it edits the notes. A part that asks for no value is shown none."""
-    answer = replace(key.answer, approximation=None, notes=list(key.answer.notes))
-    if not key.plan.numeric:
-        notes = [note for note in answer.notes if not note.key.startswith("note.special")]
-        answer = replace(answer, numbers=None, special=None, notes=notes)
-    naming = Naming.beside(key.subject.parameters.known)
-    working = kind(key.subject, {key.problem.quantity.name: answer}, _DIGITS, naming)
-    key.subject.derive(working, [*_on_the_way(key), key.problem], "laplace")
-    return working
-
-
-def _on_the_way(key: Key) -> list[Problem]:
-    """The recurrence of a line gives its polynomial, so the probabilities are found from that."""
-    model, way = key.subject, ("pkn", "unreliability", "reliability")
-    if not isinstance(model, LineModel) or key.plan.ask not in way or "pkn" not in model.quantities:
-        return []
-    if model.design.good or model.design.circular or model.design.timed or not model.design.alike:
-        return []
-    if model.design.layout(model.parameters.values).n > _LONGEST_LINE_BY_HAND:
-        return []
-    return [model.problem(name, Question()) for name in way[: way.index(key.plan.ask)]]
 
 
 def sections(steps: Sequence[Step]) -> list[Section]:

@@ -1,8 +1,9 @@
 """Read an exam file."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -77,6 +78,8 @@ class QuestionPlan:
     text: Template | None
     diagram: bool
     parts: Sequence[PartPlan]
+    # The steps that have passed their check, for each structure and quantity.
+    proven: Mapping[Hashable, set[Hashable]] = field(default_factory=lambda: defaultdict(set))
 
     @property
     def draw_count(self) -> int:

@@ -9,20 +9,20 @@ import sympy
 
 from symrel.algebra.shapes import Factors, Minus, Ratio, Terms, add, mul, neg, raised
 from symrel.errors import CrossCheckError, InputError, OutOfReachError
+from symrel.exams.deriving import ExamWorking
 from symrel.exams.draft import Option
 from symrel.exams.moves import Move, is_exact, references, without_value
 from symrel.exams.paper import LETTERS
 from symrel.exams.texts import for_a_paper
 from symrel.results.messages import Message, Relation, Series, equal, say
 from symrel.results.steps import Display, Step
-from symrel.results.working import Working
 
 _FEWEST_LINES, _MOST_LINES = 3, 12
 _MOST_SLIPS_TRIED = 12
 
 
 @dataclass
-class Planting(Working):
+class Planting(ExamWorking):
     """Finds slips for each equation while the true meanings of its symbols are at hand."""
 
     slips: dict[Relation, list[tuple[str, Relation]]] = field(default_factory=dict)

@@ -22,9 +22,7 @@ def needed(key: Key, sections: Sequence[Section]) -> list[Section]:
     keeps_matrix = key.plan.ask not in (EQUATIONS, "generator") and (by_matrix or not by_equations)
     kept = []
     for section in sections:
-        if section.is_about("runs.heading.large") or (
-            section.is_about("runs.heading.closed") and _is_short(key, moves)
-        ):
+        if section.is_about("runs.heading.closed") and _is_short(key, moves):
             continue
         if useful := [x for x in section.moves if keeps_matrix or not x.shows_the_matrix]:
             kept.append(replace(section, moves=[_narrowed(key, x) for x in useful]))

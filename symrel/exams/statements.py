@@ -1,6 +1,6 @@
 """The statement of a question: the model, and exactly the values that its parts need."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -46,6 +46,11 @@ def split_description(sections: Sequence[Section]) -> tuple[list[Move], list[Sec
 
 def counts(subject: Subject) -> set[sympy.Symbol]:
     return {x for c in subject.parameters.conditions if c.kind == "count" for x in c.expr.free_symbols}
+
+
+def structure(subject: Subject) -> Hashable:
+    """Draws that share it have the same formulas."""
+    return frozenset((x, subject.parameters.values.get(x)) for x in counts(subject))
 
 
 def needed(keys: Sequence[Key]) -> set[sympy.Symbol]:

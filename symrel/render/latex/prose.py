@@ -1,17 +1,26 @@
 """Messages as LaTeX."""
 
 import re
+from functools import lru_cache
+
+import sympy
 
 from symrel.algebra.tex_maths import TexPrinter
 from symrel.algebra.tex_text import escape
 from symrel.render.widths import tex_width
 from symrel.render.words import Words
-from symrel.results.messages import say
+from symrel.results.messages import Measure, Relation, say
 
-_SIGNS = {"≈": r"\approx", "≪": r"\ll", "≤": r"\le", "≥": r"\ge"}
+_SIGNS = {"≈": r"\approx", "≪": r"\ll", "≤": r"\le", "≥": r"\ge", "→": r"\to", ":": r"\colon"}
 _WIDEST_INLINE = 130
 # Lets the line before a wide formula end early, rather than run into the margin.
 MAY_END_SHORT = r"\hfil\penalty900\hfilneg{}"
+
+
+@lru_cache(maxsize=4096)
+def _printed(kind: type[TexPrinter], point: str, expr: sympy.Expr) -> str:
+    """Laying out a display writes its formulas several times, and the variants of an exam share them."""
+    return kind(point)(expr)
 
 
 class TexWords(Words):
@@ -19,6 +28,9 @@ class TexWords(Words):
         super().__init__(time_unit, language)
         self.printer: TexPrinter = TexPrinter(self.point)
         self.flat: TexPrinter = self.printer.flat
+
+    def maths(self, item: Relation | Measure | sympy.Expr) -> str:
+        return _printed(type(self.printer), self.point, item) if isinstance(item, sympy.Expr) else super().maths(item)
 
     def template(self, words: str) -> str:
         return re.sub("[ \u00a0]%", r"\\,\\%", words).replace("\u00a0", "~")
