@@ -36,7 +36,7 @@ def applied(
     if filled is None and not values and not decimals and key.entries:
         filled = _filled(target, key.entries[0], {})
     named = [equal(name, Measure(number, digits=_DIGITS)) for name, number in values.items()]
-    steps = [*[opening, Display(named, ending=".")] * bool(named), *decimals]
+    steps: list[Step] = [opening, Display(named, ending="."), *decimals] if named else list(decimals)
     result = Relation((key.symbol, value) if filled is None else (key.symbol, filled, value))
     return [*steps, Paragraph([say("exam.application.then")]) if steps else opening, Display([result], boxed=True)]
 

@@ -41,6 +41,8 @@ class Requirement:
             parts = re.split(f"({'|'.join(_COMPARISONS)})", text) if isinstance(text, str) else []
             if len(parts) < 3 or not all(part.strip() for part in parts):
                 raise InputError('it is not a comparison. Write one such as "mu > 10*lambda".')
+            if re.search(r"\s(?:and|or)\s", str(text)):
+                raise InputError('it joins two comparisons. List them apart, as in ["k > 1", "n > k"]; all must hold.')
             sides = [parameters.vocabulary().read(side) for side in parts[::2]]
             for x in sorted({x for side in sides for x in side.free_symbols}, key=reading_order):
                 if x not in parameters.known:

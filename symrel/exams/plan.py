@@ -71,6 +71,7 @@ class QuestionPlan:
     number: int
     path: Path
     source: bytes  # of the model
+    top: str | None  # of an Open-PSA file
     model: Subject
     axes: Sequence[Axis]
     requirements: Sequence[Requirement]
@@ -135,10 +136,14 @@ def _is_tables(found: object) -> bool:
 def _question(number: int, table: Mapping[str, Any], folder: Path) -> QuestionPlan:
     misplaced = dict.fromkeys(("title", "lang"), "Move it to the top of the file.")
     misplaced |= dict.fromkeys(("ask", "kind", "points", "at", "of"), "Put it in one of the parts.")
-    known_keys(table, ("model", "text", "diagram", "vary", "require", "nice", "parts"), misplaced)
+    known_keys(table, ("model", "top", "text", "diagram", "vary", "require", "nice", "parts"), misplaced)
     if not isinstance(name := table.get("model"), str) or not name.isprintable():
         raise InputError('it names no model. Add model = "pumps.toml", relative to this file.')
-    model = read_model(folder / name)
+    top = str(table["top"]) if "top" in table else None
+    try:
+        model = read_model(folder / name, top)
+    except InputError as error:  # its cure may name an option of the other commands
+        raise InputError(str(error).replace("--top", "the question's key top")) from None
     with located("vary"):
         axes = _axes(table.get("vary", {}), model)
         # Enough to tell which names there are, and which of them have values.
@@ -157,7 +162,7 @@ def _question(number: int, table: Mapping[str, Any], folder: Path) -> QuestionPl
             parts.append(_part(part, sample))
     nice, diagram = _flag(table, "nice", default=False), _flag(table, "diagram", default=True)
     text, source = _text(table, sample.known), (folder / name).read_bytes()
-    return QuestionPlan(number, folder / name, source, model, axes, requirements, nice, text, diagram, parts)
+    return QuestionPlan(number, folder / name, source, top, model, axes, requirements, nice, text, diagram, parts)
 
 
 def _flag(table: Mapping[str, Any], key: str, *, default: bool) -> bool:

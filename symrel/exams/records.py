@@ -23,6 +23,7 @@ def description(plan: Plan, exam: Exam) -> dict[str, Any]:
     questions = [
         {
             "model": model_name(question),
+            "top": question.top,
             "parts": [
                 {"ask": part.ask, "kind": part.kind, "points": format(part.points, "f"), "of": part.of}
                 for part in question.parts

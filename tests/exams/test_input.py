@@ -24,6 +24,7 @@ def pumps(more="", part=MTTF):
         (pumps("vary.t = [1, 2]"), "at = [100, 500]"),
         (pumps(f'{RATES}\nrequire = ["mu > 0", "lambda > mu"]'), 'in 27, the condition "lambda > mu" fails'),
         (pumps('require = ["mu"]'), "it is not a comparison"),
+        (pumps('require = ["mu > 0 and mu < 1"]'), "List them apart"),
         (pumps('require = ["nu > 1"]'), "nu is not a parameter"),
         (pumps("nice = true", '{ ask = "reliability", at = 500 }'), "the roots are not rational, as nice = true"),
         (pumps(part='{ ask = "reliability", at = 0.001 }'), "the answer rounds to 1 in part (a)"),

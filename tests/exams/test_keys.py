@@ -8,7 +8,7 @@ from fractions import Fraction
 import mpmath
 import pytest
 import sympy
-from exams.authoring import answer_sheet, letter
+from exams.authoring import answer_sheet, letter, question, write
 from online.marks import as_csv, marked
 from support import close, formula
 
@@ -134,3 +134,14 @@ def test_a_sheet_of_distractors_gets_none(example, tmp_path):
 
     rows, _ = marked(example.folder, tmp_path, as_csv(answer_sheet(example.keys, distractor)))
     assert [(row["total"], row["to review"]) for row in rows] == [("0", "")] * 20
+
+
+def test_a_tree_with_two_tops_is_set_and_marked_on_the_chosen_one(tmp_path, model_file):
+    events = '<basic-event name="A"/><basic-event name="B"/>'
+    gates = "".join(f'<define-gate name="G{kind}"><{kind}>{events}</{kind}></define-gate>' for kind in ("and", "or"))
+    data = "".join(f'<define-basic-event name="{x}"><float value="0.1"/></define-basic-event>' for x in "AB")
+    tree = f'<opsa-mef><define-fault-tree name="T">{gates}{data}</define-fault-tree></opsa-mef>'
+    part = '{ ask = "unavailability", kind = "number" }'
+    exam = write(tmp_path, question(model_file(tree, "two.xml"), part, more='top = "Gor"'))
+    rows, _ = marked(exam.folder, tmp_path, "student,variant,1\ns01,1,0.190\ns02,1,0.0100\n")
+    assert [row["total"] for row in rows] == ["1", "0"]

@@ -98,7 +98,7 @@ def _folder(path: Path, exam: Mapping[str, Any]) -> Folder:
         digests = {hashlib.sha256(x).hexdigest() for x in (data, data.replace(b"\r\n", b"\n"))}
         if exam["files"][name] not in digests:
             raise InputError(f"{name} has changed since the papers were written. {_WRITE_AGAIN}")
-    models = [read_model(path / question["model"]) for question in exam["questions"]]
+    models = [read_model(path / question["model"], question.get("top")) for question in exam["questions"]]
     parts = {
         (number, index): part
         for number, question in enumerate(exam["questions"], 1)

@@ -1,6 +1,7 @@
 """Messages as LaTeX."""
 
 import re
+from collections.abc import Callable
 from functools import lru_cache
 
 import sympy
@@ -18,7 +19,7 @@ MAY_END_SHORT = r"\hfil\penalty900\hfilneg{}"
 
 
 @lru_cache(maxsize=4096)
-def _printed(kind: type[TexPrinter], point: str, expr: sympy.Expr) -> str:
+def _printed(kind: Callable[[str], TexPrinter], point: str, expr: sympy.Expr) -> str:
     """Laying out a display writes its formulas several times, and the variants of an exam share them."""
     return kind(point)(expr)
 
@@ -30,7 +31,8 @@ class TexWords(Words):
         self.flat: TexPrinter = self.printer.flat
 
     def maths(self, item: Relation | Measure | sympy.Expr) -> str:
-        return _printed(type(self.printer), self.point, item) if isinstance(item, sympy.Expr) else super().maths(item)
+        kind: Callable[[str], TexPrinter] = type(self.printer)
+        return _printed(kind, self.point, item) if isinstance(item, sympy.Expr) else super().maths(item)
 
     def template(self, words: str) -> str:
         return re.sub("[ \u00a0]%", r"\\,\\%", words).replace("\u00a0", "~")
