@@ -13,6 +13,10 @@ from symrel.errors import InputError, OutOfReachError
 MOST_DIGITS = 10_000
 # Cancellation of up to this many digits is absorbed by raising the precision.
 MOST_LOST_DIGITS = 8000
+_FEW_DIGITS = (
+    "The chain is so large that this value is found in floats, and they leave too few of its digits, or none below "
+    "1e-500. Try a less extreme time, or lump states that behave alike."
+)
 
 
 class UnresolvedError(OutOfReachError):
@@ -81,6 +85,11 @@ class Number:
             f"The value cannot be resolved: over {self._lost} digits cancel. Try less extreme values or times."
         )
 
+    def right_digits(self, wanted: int) -> int:
+        """How many of the digits wanted can be shown. Raises `UnresolvedError` if none can."""
+        self.to(wanted)
+        return wanted
+
     def complement(self) -> "Number":
         if self._rest:
             return Number(self._rest, lost=self._lost, rest=self._compute)
@@ -102,6 +111,48 @@ class Number:
 
     def __complex__(self) -> complex:
         return complex(acb(self.to(17)))
+
+
+class Estimate(Number):
+    """A number from floats, whose ball no precision will narrow. It is rounded only as far as its ends agree."""
+
+    def __init__(self, ball: arb, rest: arb | None = None) -> None:
+        """`rest` is 1 − the number, found directly."""
+        with ctx.workprec(4096):
+            self._ball = 1 - rest if rest is not None and rest.rad() < ball.rad() else ball
+            self._other = 1 - ball if rest is None or rest.rad() > ball.rad() else rest
+        super().__init__(lambda: acb(self._ball), lost=0)
+
+    def to(self, digits: int) -> Enclosure:
+        if self._ball.is_finite() and self._ball.rel_accuracy_bits() >= bits(digits):
+            return acb(self._ball)
+        raise UnresolvedError(_FEW_DIGITS)
+
+    def right_digits(self, wanted: int) -> int:
+        real = self.rounded(wanted)[0]
+        return wanted if self._ball.is_exact() else len(real.as_tuple().digits)
+
+    def complement(self) -> "Number":
+        return Estimate(self._other, self._ball)
+
+    def rounded(self, digits: int) -> tuple[Decimal, Decimal]:
+        if self._ball.is_exact():
+            return super().rounded(digits)
+        self.to(1)
+        most = min(digits, math.ceil(self._ball.rel_accuracy_bits() / bits(1000) * 1000) + 1)
+        with ctx.workprec(bits(most + 40)):
+            ends = self._ball.lower(), self._ball.upper()
+            for count in range(most, 0, -1):
+                low, high = (_round(end, Context(prec=count, Emax=MAX_EMAX, Emin=MIN_EMIN)) for end in ends)
+                if low == high:
+                    return low, Decimal(0)
+        raise UnresolvedError(_FEW_DIGITS)
+
+    def __float__(self) -> float:
+        return math.inf if self._ball == arb.pos_inf() else float(self.to(3).real)
+
+    def __complex__(self) -> complex:
+        return complex(float(self))
 
 
 def _round(ball: arb, context: Context) -> Decimal:

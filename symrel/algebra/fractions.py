@@ -125,6 +125,8 @@ class Field:
         return Frac(self, polynomial, self.context.constant(1))
 
     def ratio(self, top: Polynomial, bottom: Polynomial) -> "Frac":
+        if bottom.is_one():
+            return Frac(self, top, bottom)
         common = top.gcd(bottom) * bottom.leading_coefficient()
         return Frac(self, top / common, bottom / common)
 
@@ -188,6 +190,8 @@ class Frac:
         other = self._same_kind(other)
         if not self or not other:
             return self.field.zero
+        if self.bottom.is_one() and other.bottom.is_one():
+            return Frac(self.field, product(self.top, other.top), self.bottom)
         left, right = self.top.gcd(other.bottom), other.top.gcd(self.bottom)
         top, bottom = product(self.top / left, other.top / right), product(self.bottom / right, other.bottom / left)
         return Frac(self.field, top, bottom)
@@ -213,7 +217,8 @@ class Frac:
         if not isinstance(other, Frac | int):
             return NotImplemented
         other = self._same_kind(other)
-        return bool(self.top == other.top and self.bottom == other.bottom)
+        same_names = self.field is other.field or self.field.generators == other.field.generators
+        return same_names and bool(self.top == other.top and self.bottom == other.bottom)
 
     def __hash__(self) -> int:
         return hash((len(self.top), self.top.degrees(), self.bottom.degrees(), self.top.leading_coefficient()))

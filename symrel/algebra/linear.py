@@ -1,11 +1,14 @@
 """Exact linear algebra over rational functions: sparse, and free of fractions until the end."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import TypeAlias
 
 from flint import fmpq_mat, fmpq_poly
 
 from symrel.algebra.fractions import Field, Frac, Polynomial, TooLargeError, product
+from symrel.algebra.minors import null_vector
 
 Row: TypeAlias = Mapping[int, Frac]
 
@@ -13,16 +16,39 @@ Row: TypeAlias = Mapping[int, Frac]
 _MOST_WORK = 60_000_000
 
 
-def solve(field: Field, rows: Sequence[Row], sides: Sequence[Frac]) -> list[Frac]:
+@dataclass(frozen=True)
+class Solution:
+    """The unknowns over one denominator. Cancelling is costly, so it is done only for what is asked."""
+
+    field: Field
+    tops: Sequence[Polynomial]
+    bottom: Polynomial
+    outside: Frac  # a further denominator
+
+    @property
+    def entries(self) -> list[Frac]:
+        return [self.field.ratio(top, self.bottom) / self.outside for top in self.tops]
+
+    @property
+    def total(self) -> Frac:
+        return self.field.ratio(sum(self.tops[1:], self.tops[0]), self.bottom) / self.outside
+
+
+def solve(field: Field, rows: Sequence[Row], sides: Sequence[Frac]) -> Solution:
     """Solve Σⱼ rows[i][j]·xⱼ = sides[i]. No principal minor may be zero, as in sI − A."""
     if all(_is_constant(x) for row in (*(row.values() for row in rows), sides) for x in row):
         column = fmpq_mat(len(rows), 1, [side.top.leading_coefficient() for side in sides])
-        return [field.of(x) for x in _rational_matrix(rows).solve(column).entries()]
+        found = _rational_matrix(rows).solve(column).entries()
+        return Solution(field, [field.context.constant(x) for x in found], field.one.top, field.one)
     # Denominators of the sides are taken out whole, so that they do not swell every pivot.
     common = field.whole(_common_denominator(field, sides))
     extended = [{**row, len(rows): side * common} for row, side in zip(rows, sides, strict=True)]
+    if len(field.generators) > 3 and len(rows) > 2:
+        vector = null_vector([_without_denominators(field, row)[0] for row in extended])
+        if vector is not None:
+            return Solution(field, vector[:-1], -vector[-1], common)
     elimination = _Elimination(field, extended)
-    return [field.ratio(top, elimination.determinant) / common for top in elimination.numerators()]
+    return Solution(field, elimination.numerators(), elimination.determinant, common)
 
 
 def determinant(field: Field, rows: Sequence[Row]) -> Frac:
@@ -78,12 +104,19 @@ def _in_s(field: Field, polynomial: fmpq_poly) -> Polynomial:
 def _common_denominator(field: Field, entries: Sequence[Frac]) -> Polynomial:
     common = field.one.top
     for entry in entries:
-        common = product(common, entry.bottom / common.gcd(entry.bottom))
+        if not entry.bottom.is_one():
+            common = product(common, entry.bottom / common.gcd(entry.bottom))
     return common
 
 
+def _without_denominators(field: Field, row: Row) -> tuple[dict[int, Polynomial], Polynomial]:
+    """The row times its common denominator, and that denominator."""
+    common = _common_denominator(field, list(row.values()))
+    return {j: x.top if x.bottom == common else product(x.top, common / x.bottom) for j, x in row.items() if x}, common
+
+
 class _Elimination:
-    """Bareiss's elimination, on the diagonal, sparsest row first.
+    """Bareiss's elimination, on the diagonal, in Markowitz's order: first the pivot that can fill in least.
 
     A row that a step does not touch would only be rescaled. So each row remembers the pivot of
     its last update, and divides by that one at its next.
@@ -96,13 +129,16 @@ class _Elimination:
         self.scale = self.determinant = field.one.top
         self._rows: dict[int, dict[int, Polynomial]] = {}
         for i, row in enumerate(rows):
-            common = _common_denominator(field, list(row.values()))
-            self._rows[i] = {j: product(x.top, common / x.bottom) for j, x in row.items() if x}
+            self._rows[i], common = _without_denominators(field, row)
             self.scale = product(self.scale, common)
         self._divisors = dict.fromkeys(self._rows, self.determinant)
         self._done: list[tuple[int, dict[int, Polynomial]]] = []
         while self._rows:
-            self._eliminate(min(self._rows, key=lambda i: (len(self._rows[i]), -i)))
+            self._eliminate(self._next_pivot())
+
+    def _next_pivot(self) -> int:
+        heights = Counter(j for row in self._rows.values() for j in row)
+        return min(self._rows, key=lambda i: ((len(self._rows[i]) - 1) * (heights[i] - 1), -i))
 
     def _times(self, a: Polynomial, b: Polynomial) -> Polynomial:
         self._work += len(a) * len(b) + 50

@@ -1,16 +1,19 @@
 """Formulas with named parts: "where Δ = …"."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import chain, count
-from typing import Any
+from typing import Any, TypeVar
 
 import sympy
 
 from symrel.algebra import shapes
 from symrel.algebra.names import S, T, split_name
 from symrel.algebra.shapes import Label, label
+
+_Made = TypeVar("_Made")
 
 _SHORTEST_NAMED = 6
 _LEAST_SAVING = 10
@@ -24,7 +27,9 @@ class Naming:
     meanings: dict[Label, sympy.Expr] = field(default_factory=dict)
     # How a definition is shown where that differs: r₁ and r₂ as one line with ±, D'(r) not at all.
     shown_as: dict[Label, tuple[Label, sympy.Expr] | None] = field(default_factory=dict)
+    in_turn: set[Label] = field(default_factory=set)  # steps of a calculation, which are shown in their order
     roots: dict[Any, Any] = field(default_factory=dict)
+    _made: dict[Hashable, Any] = field(default_factory=dict)
 
     @classmethod
     def beside(cls, symbols: Iterable[sympy.Symbol]) -> "Naming":
@@ -39,6 +44,12 @@ class Naming:
         self.taken.add(chosen)
         return chosen
 
+    def once(self, key: Hashable, make: Callable[[], _Made]) -> _Made:
+        """Names that several formulas of a document share."""
+        if key not in self._made:
+            self._made[key] = make()
+        return self._made[key]
+
     def define(self, stem: str, meaning: sympy.Expr, argument: str = "") -> Label:
         """A name for `meaning`: the one it has, or else Δ, Δ₂, Δ₃ in turn."""
         for name, known in self.meanings.items():
@@ -47,7 +58,8 @@ class Naming:
         while stem in self.taken:
             stem = stem + "tilde" if not stem.endswith("tilde") else stem[0] * (len(stem) - 3)
         names = (label(stem, number if number > 1 else "", "", argument) for number in count(1))
-        name = next(name for name in names if name not in self.meanings)
+        used = {tuple(name.parts[:2]) for name in self.meanings}  # N(r) and N(x) would pass for one function
+        name = next(name for name in names if tuple(name.parts[:2]) not in used)
         self.meanings[name] = meaning
         return name
 
@@ -66,9 +78,24 @@ class Naming:
             exprs = [shapes.replace(expr, {longest: name}) for expr in exprs]
 
     def inline(self, expr: sympy.Expr) -> sympy.Expr:
-        """`expr` with every name written out."""
-        used = expr.atoms(Label) & self.meanings.keys()
-        return shapes.replace(expr, {name: self.inline(self.meanings[name]) for name in used}) if used else expr
+        """`expr` with every name written out. A name that is used twice is written once, and shared."""
+
+        @cache
+        def written(part: sympy.Expr) -> sympy.Expr:
+            used = part.atoms(Label) & self.meanings.keys()
+            return shapes.replace(part, {name: written(self.meanings[name]) for name in used}) if used else part
+
+        return written(expr)
+
+    def inlined_size(self, expr: sympy.Expr) -> float:
+        """The size of that, found without writing it."""
+
+        @cache
+        def measured(part: sympy.Expr) -> float:
+            names = (x for x in sympy.preorder_traversal(part) if x in self.meanings)
+            return shapes.size(part) + sum(measured(self.meanings[name]) for name in names)
+
+        return measured(expr)
 
     def definitions(self, exprs: Iterable[sympy.Expr]) -> list[tuple[Label, sympy.Expr]]:
         """The definitions that a reader of `exprs` needs, each before those that it uses."""
@@ -80,7 +107,9 @@ class Naming:
                 if name in used and name not in needed:
                     needed[name] = None
                     queue.append(self.meanings[name])
-        shown = (self.shown_as.get(name, (name, self.meanings[name])) for name in needed)
+        steps = [name for name in self.meanings if name in self.in_turn and name in needed]
+        ordered = [*steps, *(name for name in needed if name not in self.in_turn)]
+        shown = (self.shown_as.get(name, (name, self.meanings[name])) for name in ordered)
         return list(dict.fromkeys(pair for pair in shown if pair))
 
 
@@ -90,10 +119,11 @@ class Formula:
 
     entries: tuple[sympy.Expr, ...]
     naming: Naming
+    whole: "Formula | None" = None  # where the entries are a sequence of named parts: the same as one fraction
 
     @property
     def inlined(self) -> list[sympy.Expr]:
-        return [self.naming.inline(entry) for entry in self.entries]
+        return self.whole.inlined if self.whole else [self.naming.inline(entry) for entry in self.entries]
 
     @property
     def definitions(self) -> list[tuple[Label, sympy.Expr]]:

@@ -27,9 +27,18 @@ _MOST_EXPONENTIALS_FACTORED = 64
 
 def formula(entries: Sequence[Exact], naming: Naming, point: Point) -> Formula:
     """`point` is only a hint, for choosing between forms that are equal."""
-    if sum(map(_terms, entries)) > 2 * MOST_PRINTED_TERMS:
+    if not is_printable(entries):
         raise TooLargeError
     return Formula(tuple(naming.abbreviate([_form(entry, naming, point) for entry in entries])), naming)
+
+
+def is_printable(entries: Sequence[Exact]) -> bool:
+    try:
+        counts = [_terms(entry) for entry in entries]
+    except TooLargeError:
+        return False
+    fractions = (count for count, entry in zip(counts, entries, strict=True) if isinstance(entry, Frac))
+    return sum(counts) <= 2 * MOST_PRINTED_TERMS and max(fractions, default=0) <= MOST_PRINTED_TERMS
 
 
 def _terms(entry: Exact) -> int:

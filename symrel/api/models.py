@@ -13,7 +13,7 @@ import sympy
 
 from symrel.algebra.parser import Vocabulary
 from symrel.api.result import Result
-from symrel.errors import InputError
+from symrel.errors import InputError, located
 from symrel.files.models import read_model
 from symrel.markov.model import ChainModel
 from symrel.markov.recipes import generator_entries
@@ -50,6 +50,13 @@ class Model:
         other._subject = replace(
             self._subject, parameters=self._subject.parameters.updated({**(values or {}), **named})
         )
+        return other
+
+    def keeping(self, *names: str | sympy.Symbol) -> Self:
+        """A chain or a system with its values in place of all its other parameters, to keep formulas small."""
+        other = copy(self)
+        with located("keeping"):
+            other._subject = self._subject.keeping(names)
         return other
 
     def _question(self, laplace: bool, given: Any, window: int | None) -> Question:
@@ -254,7 +261,8 @@ class Model:
 class MarkovChain(Model):
     """A continuous-time Markov chain. The arguments are the keys of a model file.
 
-    The first argument is a list of transitions, each "a -> b : rate" or (a, b, rate), or a sympy Matrix.
+    The first argument is a list of transitions, each "a -> b : rate" or (a, b, rate), or a matrix:
+    from sympy, numpy or scipy.sparse.
 
     >>> MarkovChain(["up -> down : lambda", "down -> up : mu"], down=["down"]).steady_availability().expr
     mu/(lambda + mu)
@@ -314,6 +322,8 @@ def symbols_in(given: Any) -> list[sympy.Symbol]:
     """The caller's own Symbols, which must win over the same names in text."""
     if isinstance(given, sympy.Basic | sympy.MatrixBase):
         return sorted(given.atoms(sympy.Symbol), key=str)
+    if isinstance(given, str | int | float):  # nearly all the parts of a large chain
+        return []
     parts = (
         [*given, *given.values()] if isinstance(given, Mapping) else given if isinstance(given, list | tuple) else ()
     )

@@ -1,5 +1,6 @@
 """One quantity of one model."""
 
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -15,6 +16,7 @@ from symrel.algebra.floats import Floats
 from symrel.algebra.naming import Formula
 from symrel.algebra.shapes import plain
 from symrel.errors import InputError, OutOfReachError
+from symrel.markov.problems import ChainProblem
 from symrel.render.json_output import shaped
 from symrel.render.latex.prose import TexWords
 from symrel.render.latex.snippets import formula_tex
@@ -22,6 +24,7 @@ from symrel.render.terminal import formula_lines
 from symrel.render.words import Words
 from symrel.results.answers import Answer, Request, answer, checked_formula
 from symrel.results.forms import Form, in_forms
+from symrel.results.messages import say
 from symrel.results.problem import Problem, Subject
 
 if TYPE_CHECKING:
@@ -134,7 +137,10 @@ class Result:
         return evaluation.numbers
 
     def value(self, values: Mapping[Any, Any] | None = None, /, *, digits: int = 15, **named: Any) -> Any:
-        """The value as a sympy Float whose digits are all right, in the same shape as `expr`."""
+        """The value as a sympy Float whose digits are all right, in the same shape as `expr`.
+
+        Where a very large chain leaves fewer digits than were asked for, it has those, and a warning says so.
+        """
         valid_digits(digits)
         result, at = self._at(values, named)
         return result._shaped([_as_sympy(number, digits) for number in result._numbers(at)])
@@ -152,7 +158,9 @@ class Result:
         @lru_cache(maxsize=32)
         def curves(values: tuple[tuple[str, float], ...]) -> Callable[[Floats], Floats]:
             result, _ = self._at(dict(values), {})
-            numbers = result._numbers(sympy.S.One)
+            # With every value given, the curves of a chain need no trial, which would be a solution of its own.
+            ready = own and isinstance(result._problem, ChainProblem) and not result._subject.parameters.missing
+            numbers = () if ready else result._numbers(sympy.S.One)
             if own:
                 return result._problem.curves(result._subject.parameters.values)
             return lambda _: np.array([[float(number)] for number in numbers])
@@ -286,6 +294,9 @@ def _as_sympy(number: Number, digits: int) -> sympy.Expr:
         context.dps = digits
         return sympy.Float(context.mpf(format(decimal, "e")), digits)
 
+    if (known := number.right_digits(digits)) < digits:
+        warnings.warn(Words()(say("note.few-digits")), stacklevel=4)
+        digits = known
     real, imaginary = number.rounded(digits)
     return part(real) + part(imaginary) * sympy.I
 

@@ -10,7 +10,7 @@ import sympy
 from flint import acb, ctx
 
 from symrel.algebra.balls import is_infinite
-from symrel.algebra.digits import Number, UnresolvedError, bits, number_text
+from symrel.algebra.digits import Estimate, Number, UnresolvedError, bits, number_text
 from symrel.algebra.names import S, T
 from symrel.algebra.printing import python_text
 from symrel.algebra.shapes import size
@@ -127,7 +127,7 @@ class Sweep:
             point = {**subject.parameters.values, **({problem.variable: time} if problem.variable else {})}
             found = None if None in point.values() else self._evaluate(subject, problem, point)
             for number in found or ():
-                number.to(self.digits)
+                number.right_digits(self.digits)
         except (InputError, OutOfReachError) as error:
             kind = InputError if isinstance(error, InputError) else OutOfReachError
             raise kind(f"{self.name}{_where(place)}: {str(error).removeprefix(self.name + ': ')}") from None
@@ -211,7 +211,7 @@ class Sweep:
         return [comparison.method for comparison in checked.verdicts.comparisons], notes
 
     def _agree(self, shown: Number, checked: Number) -> bool:
-        first, second = shown.to(self.digits + 25), checked.to(self.digits + 25)
+        first, second = (x.enclosure() if isinstance(x, Estimate) else x.to(self.digits + 25) for x in (shown, checked))
         with ctx.workprec(bits(self.digits + 30)):
             return is_infinite(first) == is_infinite(second) and (
                 is_infinite(first) or acb(first).overlaps(acb(second))
@@ -224,13 +224,20 @@ def on_all_cores(
     """The numbers of each job. `digits` is how many will be read: any more are computed again, in this process."""
 
     def carried(number: Number, job: Job) -> Packed:
+        if isinstance(number, Estimate):
+            return {"value": packed(number.enclosure()), "rest": packed(number.complement().enclosure())}
         with suppress(UnresolvedError):
             return packed(number.to(digits))
         return packed(number.to(job[0].digits))
 
     def received(job: Job, entries: Sequence[Packed]) -> list[Number]:
         again = cache(partial(evaluate, *job))
-        return [Carried(unpacked(entry), partial(lambda k: again()[k], k)) for k, entry in enumerate(entries)]
+        return [
+            Estimate(*(unpacked(ball).real for ball in entry.values()))
+            if isinstance(entry, dict)
+            else Carried(unpacked(entry), partial(lambda k: again()[k], k))
+            for k, entry in enumerate(entries)
+        ]
 
     found = cores.each("points", lambda job: [carried(number, job) for number in evaluate(*job)], jobs)
     return list(map(received, jobs, found))

@@ -8,8 +8,8 @@ import sympy
 from flint import fmpq
 
 from symrel.algebra import guarded
-from symrel.algebra.balls import rational
-from symrel.algebra.digits import Number
+from symrel.algebra.balls import Enclosure, rational
+from symrel.algebra.digits import Estimate, Number, UnresolvedError
 from symrel.algebra.shapes import Factors, Minus, Terms
 from symrel.checking.nodes import as_decimal
 
@@ -77,9 +77,10 @@ def judge_digits(typed: Typed, true: Number, *, probability: bool) -> Digits:
     """Raises `UnresolvedError`."""
     true = true.complement() if typed.complement else true
     real, imaginary = true.rounded(typed.digits + 30)
-    value = true.to(typed.digits + 30)
+    value = _enough_of(true, typed, real) if isinstance(true, Estimate) else true.to(typed.digits + 30)
     # Only a rational can be seen to differ from a number that it matches for thirty more digits.
     exact = not isinstance(value, fmpq) or (typed.real == real and value == rational(guarded.exact(typed.real)))
+    exact = exact and not isinstance(true, Estimate)
     parts = [_judge_part(typed.real, real, exact)]
     parts += [_judge_part(typed.imaginary, imaginary, exact)] * bool(typed.imaginary or imaginary)
     found = max(parts, key=lambda part: ("exact", "rounded", "few", "wrong").index(part.kind))
@@ -89,6 +90,16 @@ def judge_digits(typed: Typed, true: Number, *, probability: bool) -> Digits:
         if wide.subtract(wide.subtract(1, typed.real), rest).copy_abs() > Decimal((0, (5,), rest.adjusted() - 1)):
             return Digits("near-one", found.given, found.right)
     return found
+
+
+def _enough_of(true: Estimate, typed: Typed, real: Decimal) -> Enclosure:
+    """A value from floats settles the matter only if the answer is clear of the last digit that is known."""
+    last = Decimal((0, (1,), int(real.as_tuple().exponent)))
+    gap = _context(typed.digits + 70).subtract(typed.real, real).copy_abs()
+    half = half_unit(typed.real)
+    if (gap - half).copy_abs() < last and (gap or 2 * half < last):
+        raise UnresolvedError(f"At this size the true value is known only as {real}. Give fewer digits.")
+    return true.enclosure()
 
 
 def _context(digits: int) -> Context:

@@ -20,6 +20,15 @@ Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="NAME=VALUE", help="Add to or override [values].", show_default=False),
 ]
+Keep = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--keep",
+        metavar="NAME[,NAME]",
+        help="Keep only these as symbols, and put in the other values.",
+        show_default=False,
+    ),
+]
 Time = Annotated[str | None, typer.Option("--at", metavar="TIME", help="The time at which values are computed.")]
 Digits = Annotated[int | None, typer.Option("--digits", metavar="N", help="Significant digits, all of them right.")]
 Given = Annotated[

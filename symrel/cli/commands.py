@@ -10,6 +10,7 @@ from symrel.cli.arguments import (
     Count,
     Digits,
     Given,
+    Keep,
     Language,
     ModelFile,
     Prefix,
@@ -53,6 +54,7 @@ def solve(
     model: ModelFile,
     quantities: Quantities = None,
     settings: Settings = None,
+    keep: Keep = None,
     at: Time = None,
     laplace: Annotated[bool, typer.Option("--laplace", help="Give Laplace transforms of functions of time.")] = False,
     numeric: Annotated[bool, typer.Option("--numeric", help="Skip the formula.")] = False,
@@ -84,7 +86,9 @@ def solve(
     from symrel.cli import solving
     from symrel.cli.options import Job
 
-    job = Job.read(model, settings or [], at, given=given, window=window, count=count, top=top, laplace=laplace)
+    job = Job.read(
+        model, settings or [], at, given=given, window=window, count=count, top=top, laplace=laplace, keep=keep
+    )
     style = solving.Style(digits, lang, json, latex, output, prefix)
     solving.solve(job, quantities or [], style, numeric=numeric, forms=forms or [])
 
@@ -94,6 +98,7 @@ def derive(
     model: ModelFile,
     quantities: Quantities = None,
     settings: Settings = None,
+    keep: Keep = None,
     at: Time = None,
     method: Annotated[str, typer.Option("--method", metavar="laplace|ode|spectral", help="How to solve.")] = "laplace",
     given: Given = None,
@@ -115,7 +120,7 @@ def derive(
     from symrel.cli import deriving
     from symrel.cli.options import Job
 
-    job = Job.read(model, settings or [], at, given=given, window=window, count=count, top=top)
+    job = Job.read(model, settings or [], at, given=given, window=window, count=count, top=top, keep=keep)
     deriving.derive(
         job, quantities or [], method=method, digits=digits, lang=lang, output=output, fragment=fragment, prefix=prefix
     )
@@ -138,6 +143,7 @@ def check(
         Path | None, typer.Option("--sheet", metavar="FILE", help="A worksheet, in plain text or LaTeX.")
     ] = None,
     settings: Settings = None,
+    keep: Keep = None,
     at: Time = None,
     laplace: Annotated[bool, typer.Option("--laplace", help="The answer is a Laplace transform.")] = False,
     given: Given = None,
@@ -151,7 +157,9 @@ def check(
     from symrel.cli import checking
     from symrel.cli.options import Job
 
-    job = Job.read(model, settings or [], at, given=given, window=window, count=count, top=top, laplace=laplace)
+    job = Job.read(
+        model, settings or [], at, given=given, window=window, count=count, top=top, laplace=laplace, keep=keep
+    )
     raise typer.Exit(checking.check(job, arguments or [], sheet=sheet, json=json, lang=lang))
 
 

@@ -29,6 +29,7 @@ class Job:
         count: bool = False,
         top: str | None = None,
         laplace: bool = False,
+        keep: Sequence[str] | None = None,
     ) -> "Job":
         if laplace and at is not None:
             raise InputError("--at: a transform is a function of s, not of time. Use --set s=… instead.")
@@ -39,7 +40,11 @@ class Job:
             parameters = subject.parameters.updated(values)
         age = None if given is None else parameters.number(given, "--given")
         point = None if at is None else parameters.number(at, "--set s" if laplace else "--at", positive=laplace)
-        return cls(replace(subject, parameters=parameters), Question(laplace, age, window, count), point)
+        subject = replace(subject, parameters=parameters)
+        if keep:
+            with located("--keep"):
+                subject = subject.keeping(name.strip() for names in keep for name in names.split(","))
+        return cls(subject, Question(laplace, age, window, count), point)
 
 
 def _setting(text: str) -> tuple[str, str]:

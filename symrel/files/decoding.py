@@ -31,9 +31,9 @@ def read_bytes(path: Path, largest: int = LARGEST_FILE) -> bytes:
     return data
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, largest: int = LARGEST_FILE) -> str:
     """The text, with plain line ends and plain spaces."""
-    text = unicodedata.normalize("NFC", _decode(read_bytes(path))).rstrip("\x1a\0")
+    text = unicodedata.normalize("NFC", _decode(read_bytes(path, largest))).rstrip("\x1a\0")
     if "\0" in text:
         raise InputError("it is not a text file. Save it as plain text, in UTF-8.")
     text = re.sub("[\ufeff\u200b\u2060\u00ad]", "", re.sub(r"\r+\n|\r", "\n", text))

@@ -10,6 +10,7 @@ from typing import Any
 from symrel.errors import InputError, located, quoted, suggestion
 from symrel.files.decoding import read_text
 
+_LARGEST_FILE = 40_000_000  # a million transitions
 _STRING_OR_COMMENT = r'"""[\s\S]*?"""|' + r"'''[\s\S]*?'''|" + r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#[^\n]*"""
 # TOML 1.0 wants quotes around a key such as λ₁.
 _BARE_KEY = re.compile(rf"{_STRING_OR_COMMENT}|(?<![\w-])(?P<key>[\w-]+)(?=[ \t]*=)")
@@ -22,7 +23,7 @@ _CURES = (
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    text = read_text(path)
+    text = read_text(path, _LARGEST_FILE)
     try:
         return tomllib.loads(_BARE_KEY.sub(_quote_key, text), parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:

@@ -33,6 +33,9 @@ _SMALLEST_TRUSTED = 1e-280
 
 
 class Arithmetic(ABC):
+    takes_single_steps = True  # whether a sparse chain is eliminated one number at a time
+    most_states_in_time: int
+
     @abstractmethod
     def number(self, expr: sympy.Expr) -> Scalar: ...
 
@@ -44,11 +47,20 @@ class Arithmetic(ABC):
     def propagate(self, start: Sequence[Scalar], rows: Rows, time: Scalar) -> list[Scalar]:
         """start·exp(time·rows)."""
 
-    def eliminate_densely(
+    def require_exponential(self, size: int) -> None:
+        """Refuse before any matrix is built."""
+        if size > self.most_states_in_time:
+            raise UndecidedError("reason.size")
+
+    def eliminate_at_once(
         self, rates: Mapping[int, Vector], leaks: Vector, inflow: Vector
     ) -> tuple[Vector, list[Scalar]]:
-        """`NumericChain.eliminate` for a graph that fills in. Only numpy is quick enough for that."""
+        """`NumericChain.eliminate` for a graph that fills in. Only arrays are quick enough for that."""
         raise UndecidedError("reason.size")
+
+    def centred(self, rates: list[Scalar]) -> tuple[list[Scalar], Scalar]:
+        """The rates of one state to go on with, and a factor that covers the difference from those given."""
+        return rates, 1
 
     def guarding(self) -> AbstractContextManager[None]:
         """The setting in which this arithmetic is done."""
@@ -60,6 +72,8 @@ class Arithmetic(ABC):
 
 
 class Mpmath(Arithmetic):
+    most_states_in_time = 40
+
     def __init__(self, digits: int, reach: float) -> None:
         """`reach` is log10 of the largest rate times t: the exponential magnifies the rounding of rates that much."""
         self._digits = digits
@@ -96,8 +110,28 @@ class Mpmath(Arithmetic):
 class Balls(Arithmetic):
     """Proved enclosures, at python-flint's current precision."""
 
+    most_states_in_time = 20_000
+
     def number(self, expr: sympy.Expr) -> Scalar:
-        return acb(enclose(expr)).real
+        return arb(expr.p) / expr.q if expr.is_Rational else acb(enclose(expr)).real
+
+    def centred(self, rates: list[Scalar]) -> tuple[list[Scalar], Scalar]:
+        """A rate stands both above and below the next fraction, so its radius would double at every step.
+
+        By the matrix-tree theorem, a relative change in the rates of one state changes no mean time by more than
+        twice as much. So the radii can be set aside, and put on the results.
+        """
+        middles, worst = [rate.mid() for rate in rates], arb(0)
+        for rate, middle in zip(rates, middles, strict=True):
+            worst = worst if rate.is_exact() else worst.max(rate.rad() / abs(middle))
+        return middles, arb(1, (2 * worst).upper()) if worst < 0.25 else arb.nan()
+
+    def eliminate_at_once(
+        self, rates: Mapping[int, Vector], leaks: Vector, inflow: Vector
+    ) -> tuple[Vector, list[Scalar]]:
+        from symrel.markov.sparse import refinement
+
+        return refinement.occupancy(rates, leaks, _present(inflow)), []
 
     def ball(self, value: Scalar) -> arb:
         return value
@@ -116,6 +150,30 @@ class Balls(Arithmetic):
             raise UndecidedError("reason.size")
         matrix = arb_mat([[row.get(j, 0) * time for j in range(size)] for row in rows])
         return list((arb_mat([list(start)]) * matrix.exp()).entries())
+
+
+class WideFloats(Balls):
+    """The float route for the means of a large chain. Balls only carry its results, for their range and error."""
+
+    takes_single_steps = False
+    most_states_in_time = 0
+
+    def eliminate_at_once(
+        self, rates: Mapping[int, Vector], leaks: Vector, inflow: Vector
+    ) -> tuple[Vector, list[Scalar]]:
+        from symrel.markov.sparse import levels, series
+
+        try:
+            return levels.occupancy(rates, leaks, _present(inflow)), []
+        except UndecidedError:
+            return series.occupancy(rates, leaks, _present(inflow)), []
+
+
+def _present(inflow: Vector) -> Vector:
+    """Without an inflow the pivots are wanted, which the solvers for large chains do not have."""
+    if not (found := {i: flow for i, flow in inflow.items() if not flow.is_zero()}):
+        raise UndecidedError("reason.size")
+    return found
 
 
 def _reached(start: Sequence[Scalar], rows: Rows) -> list[int]:
@@ -155,6 +213,8 @@ def _uniformised(start: Sequence[arb], rows: Rows, time: arb) -> list[arb]:
 class Floats(Arithmetic):
     """Double precision. Nothing is subtracted, so that errors stay relative however small the value."""
 
+    most_states_in_time = MOST_STATES_IN_FLOATS + 2
+
     def __init__(self, size: int) -> None:
         self._error = 100 * size**2 * _ROUNDING
 
@@ -181,8 +241,6 @@ class Floats(Arithmetic):
         return value
 
     def propagate(self, start: Sequence[Scalar], rows: Rows, time: Scalar) -> list[Scalar]:
-        if len(rows) > MOST_STATES_IN_FLOATS:
-            raise UndecidedError("reason.size")
         matrix = np.array([[row.get(j, 0.0) for j in range(len(rows))] for row in rows]) * time
         with np.errstate(under="ignore"):
             exponential, error = taylor_exponential(matrix)
@@ -193,14 +251,17 @@ class Floats(Arithmetic):
         found[reached] = np.maximum(found[reached], 1e-300)
         return list(found)
 
-    def eliminate_densely(
+    def eliminate_at_once(
         self, rates: Mapping[int, Vector], leaks: Vector, inflow: Vector
     ) -> tuple[Vector, list[Scalar]]:
         if len(rates) > MOST_STATES_IN_FLOATS:
             raise UndecidedError("reason.size")
         # Row 0 holds the inflow, and column 0 the leaks.
         table = np.array(
-            [[0, *(inflow[j] for j in rates)], *([leaks[i], *(rates[i].get(j, 0) for j in rates)] for i in rates)],
+            [
+                [0, *(inflow.get(j, 0) for j in rates)],
+                *([leaks[i], *(rates[i].get(j, 0) for j in rates)] for i in rates),
+            ],
             float,
         )
         pivots, found = [], np.ones(len(table))

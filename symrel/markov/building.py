@@ -2,21 +2,26 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache, partial
 from typing import Any, Literal
 
 import numpy as np
 import sympy
 
+from symrel.algebra import guarded
 from symrel.algebra.parser import Vocabulary
 from symrel.algebra.printing import python_text
 from symrel.algebra.tokens import refuse_eaten_backslash
+from symrel.effort.progress import tracked
 from symrel.errors import InputError, OutOfReachError, located, quoted, suggestion
-from symrel.markov.chain import Chain, is_zero
+from symrel.markov.chain import Chain, is_zero, multiple
 from symrel.results.parameters import Condition, constant
 
-MOST_STATES = 5000
+MOST_STATES = 200_000
 _LONGEST_NAME = 200
+_MOST_ALWAYS_PARSED = 100
+_MULTIPLE = re.compile(r"(?P<number>(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:e-?[0-9]{1,2})?)(?: ?\* ?(?P<name>[^\W\d]\w*))?")
 _ARROW = re.compile(r"--?>|[→⟶⇒➔➝]|[–—−]>|=>|\\(?:to|rightarrow)\b")
 _TWO_WAY = re.compile(r"<-+>|[↔⇄⇌]")
 _EXAMPLE = '"up -> down : lambda"'
@@ -42,11 +47,14 @@ def build_chain(
     builder = _Builder(vocabulary, states)
     if matrix is None:
         builder.add_transitions(transitions)
+    elif hasattr(matrix, "tocoo"):
+        convention = builder.add_sparse_matrix(matrix, convention)
     else:
         convention = builder.add_matrix(matrix, convention)
     start, failed = builder.initial(initial), builder.failed(up, down)
     rows = [builder.rates.get(i, {}) for i in builder.index.values()]
-    rates = tuple({j: rate for j, rate in sorted(row.items()) if not is_zero(rate)} for row in rows)
+    zeros = set(filter(is_zero, {rate for row in rows for rate in row.values()}))
+    rates = tuple({j: row[j] for j in sorted(row) if not zeros or row[j] not in zeros} for row in rows)
     return Chain(tuple(builder.index), rates, start, failed, convention or "rows"), builder.conditions
 
 
@@ -86,6 +94,8 @@ class _Builder:
     def __init__(self, vocabulary: Vocabulary, states: Any) -> None:
         self._vocabulary = vocabulary
         self._read: dict[str, sympy.Expr] = {}
+        self._names: dict[Any, str] = {}
+        self._conditioned: set[sympy.Expr] = set()
         self.index: dict[str, int] = {}
         self.rates: dict[int, dict[int, sympy.Expr]] = {}
         self.conditions: list[Condition] = []
@@ -101,8 +111,17 @@ class _Builder:
             raise OutOfReachError(f"The chain has over {MOST_STATES} states. Lump states that behave alike.")
         return self.index.setdefault(name, len(self.index))
 
+    def _name(self, given: Any) -> str:
+        """A large chain names each state many times."""
+        key = given if type(given) is str else repr(given) if type(given) is tuple else None
+        if key is None:
+            return _state_name(given)
+        if (type(given), key) not in self._names:
+            self._names[type(given), key] = _state_name(given)
+        return self._names[type(given), key]
+
     def _state(self, given: Any) -> int:
-        name = _state_name(given)
+        name = self._name(given)
         if name not in self.index:
             raise InputError(f"there is no state {quoted(name)}. {suggestion(name, self.index)}")
         return self.index[name]
@@ -111,12 +130,21 @@ class _Builder:
         if not isinstance(given, str):
             return constant(self._vocabulary.read(given), what)
         if given not in self._read:
-            self._read[given] = constant(self._vocabulary.read(given), what)
-            is_zero(self._read[given])  # refuses a hidden division by zero, while its place is known
+            # The parser is too slow for the many thousand multiples of a few names that a large chain has.
+            if len(self._read) > _MOST_ALWAYS_PARSED and (parts := _MULTIPLE.fullmatch(given)):
+                name = self._expr(parts["name"], what) if parts["name"] else sympy.S.One
+                self._read[given] = multiple(guarded.exact(parts["number"]), name)
+            else:
+                self._read[given] = constant(self._vocabulary.read(given), what)
+                is_zero(self._read[given])  # refuses a hidden division by zero, while its place is known
         return self._read[given]
 
-    def _add_rate(self, place: str, i: int, j: int, rate: sympy.Expr) -> None:
-        self.conditions.append(Condition(place, rate, "rate"))
+    def _add_rate(self, place: Callable[[], str], i: int, j: int, rate: sympy.Expr) -> None:
+        number, rest = rate.as_coeff_Mul()
+        # Positive multiples of one expression are negative together.
+        if (key := rest if number.p > 0 else rate) not in self._conditioned:
+            self._conditioned.add(key)
+            self.conditions.append(Condition(place(), rate, "rate"))
         row = self.rates.setdefault(i, {})
         row[j] = row[j] + rate if j in row else rate
 
@@ -125,16 +153,30 @@ class _Builder:
             listed = _listed(transitions, _EXAMPLE)
             if not listed and not self.index:
                 raise InputError(f"the list is empty. Add one such as {_EXAMPLE}.")
-        for number, transition in enumerate(listed, 1):
-            place = f"transition {number} {quoted(transition)}"
-            with located(place):
-                source, target, rate = _transition_parts(transition)
-                i, j = (self._state(x) if self._declared else self._add_state(_state_name(x)) for x in (source, target))
-                if i == j:
-                    raise InputError(
-                        "it leads back to its own state, which means nothing in continuous time. Remove it."
-                    )
-                self._add_rate(place, i, j, self._expr(rate, "rate"))
+        for number, transition in enumerate(tracked("Reading", listed), 1):
+            place = partial(_transition_place, number, transition)
+            try:
+                self._add_transition(place, *_transition_parts(transition))
+            except (InputError, OutOfReachError):
+                with located(place()):
+                    raise
+
+    def _add_transition(self, place: Callable[[], str], source: Any, target: Any, rate: Any) -> None:
+        i, j = (self._state(x) if self._declared else self._add_state(self._name(x)) for x in (source, target))
+        if i == j:
+            raise InputError("it leads back to its own state, which means nothing in continuous time. Remove it.")
+        self._add_rate(place, i, j, self._expr(rate, "rate"))
+
+    def add_sparse_matrix(self, matrix: Any, convention: Any) -> Literal["rows", "columns"]:
+        from symrel.markov.sparse.matrices import read_sparse
+
+        with located("matrix"):
+            self._name_rows(*matrix.shape)
+            entries, convention = read_sparse(matrix, convention)
+        exact = cache(guarded.exact)
+        for i, j, rate in entries:
+            self._add_rate(partial(_cell, i, j), *((i, j) if convention == "rows" else (j, i)), exact(rate))
+        return convention
 
     def add_matrix(self, matrix: Any, convention: Any) -> Literal["rows", "columns"]:
         with located("matrix"):
@@ -154,7 +196,7 @@ class _Builder:
             convention = _convention(entries, len(rows), convention)
         for (i, j), rate in entries.items():
             if i != j:
-                self._add_rate(_cell(i, j), *((i, j) if convention == "rows" else (j, i)), rate)
+                self._add_rate(partial(_cell, i, j), *((i, j) if convention == "rows" else (j, i)), rate)
         return convention
 
     def _require_square(self, rows: list[list[Any]]) -> None:
@@ -165,9 +207,14 @@ class _Builder:
                 raise InputError(
                     f"row {number} has {len(row)} entries, and there are {len(rows)} rows. Make it square."
                 )
-        if self._declared and len(self.index) != len(rows):
-            raise InputError(f"it has {len(rows)} rows, and states lists {len(self.index)} names. Make them agree.")
-        for number in range(len(self.index), len(rows)):
+        self._name_rows(len(rows), len(rows))
+
+    def _name_rows(self, height: int, width: int = 1) -> None:
+        if not 0 < height == width:
+            raise InputError(f"it has {height} rows and {width} columns. Give a row and a column for each state.")
+        if self._declared and len(self.index) != height:
+            raise InputError(f"it has {height} rows, and states lists {len(self.index)} names. Make them agree.")
+        for number in range(len(self.index), height):
             self._add_state(str(number + 1))
 
     def initial(self, given: Any) -> dict[int, sympy.Expr]:
@@ -203,6 +250,10 @@ class _Builder:
         if failed is not None and len(failed) == len(self.index):
             raise InputError(f"{next(iter(named))}: no state is left in which the system works. Keep at least one up.")
         return failed
+
+
+def _transition_place(number: int, transition: Any) -> str:
+    return f"transition {number} {quoted(transition)}"
 
 
 def _cell(i: int, j: int) -> str:

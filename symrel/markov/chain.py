@@ -1,6 +1,7 @@
 """A chain as data, and what follows from its graph alone."""
 
-from collections.abc import Collection, Iterable, Mapping
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -11,6 +12,8 @@ from symrel.algebra import guarded
 from symrel.algebra.fractions import Field, TooLargeError
 from symrel.errors import InputError
 from symrel.results.parameters import Values
+
+_SHORT_NAME = re.compile(r"[A-Za-zÀ-ÖØ-öø-ÿ0-9(), ]{1,10}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,17 +26,17 @@ class Chain:
     failed: frozenset[int] | None  # None if the model does not say which states are down
     convention: Literal["rows", "columns"] = "rows"
 
-    @property
+    @cached_property
     def everything(self) -> list[int]:
         return list(range(len(self.states)))
 
-    @property
+    @cached_property
     def down(self) -> list[int]:
         if self.failed is None:
             raise InputError('the model does not say which states are down. Add down = ["…"] or up = ["…"].')
         return sorted(self.failed)
 
-    @property
+    @cached_property
     def up(self) -> list[int]:
         return sorted(set(self.everything).difference(self.down))
 
@@ -43,7 +46,19 @@ class Chain:
 
     @cached_property
     def symbols(self) -> set[sympy.Symbol]:
-        return {symbol for expr in self.exprs for symbol in expr.free_symbols}
+        return {symbol for expr in self.unscaled for symbol in expr.free_symbols}
+
+    @cached_property
+    def unscaled(self) -> set[sympy.Expr]:
+        """The expressions without their coefficients. A large chain has many of the form k·λ, and few of these."""
+        return {expr.as_coeff_Mul()[1] for expr in self.exprs}
+
+    @cached_property
+    def subscripts(self) -> list[str]:
+        """The states as they stand under a symbol."""
+        if not short_names(self.states):
+            return [str(i + 1) for i in self.everything]
+        return [re.sub(r"^\((\d+(?:,\d+)+)\)$", r"\1", name.replace(", ", ",")) for name in self.states]
 
     def entry(self, i: int, j: int) -> sympy.Expr:
         """An entry of the rate matrix, in the row convention."""
@@ -54,8 +69,10 @@ class Chain:
         return (i, j) if self.convention == "rows" else (j, i)
 
     def substituted(self, values: Values) -> "Chain":
-        found = {expr: guarded.substitute(expr, values) for expr in self.exprs}
-        found = {expr: value for expr, value in found.items() if not is_zero(value)}
+        unscaled = {expr: guarded.substitute(expr, values) for expr in self.unscaled}
+        unscaled = {expr: value for expr, value in unscaled.items() if not is_zero(value)}
+        split = ((expr, *expr.as_coeff_Mul()) for expr in self.exprs)
+        found = {expr: multiple(number, unscaled[rest]) for expr, number, rest in split if rest in unscaled}
 
         def put(entries: Mapping[int, sympy.Expr]) -> dict[int, sympy.Expr]:
             return {j: found[expr] for j, expr in entries.items() if expr in found}
@@ -131,19 +148,42 @@ class Chain:
         return self.reachable(self.initial, self.up)
 
     @property
+    def can_fail(self) -> bool:
+        return any(not (self.failed or frozenset()).isdisjoint(self.rates[i]) for i in self.working)
+
+    @cached_property
     def may_never_fail(self) -> bool:
         return any(map(self.is_closed, self.classes(self.working)))
 
-    @property
+    @cached_property
     def keeps_failing(self) -> bool:
         """Whether failures and repairs can go on for ever."""
         down = set(self.down)
         return any(0 < len(down.intersection(members)) < len(members) for members in self.final_classes)
 
 
+def short_names(names: Sequence[str]) -> bool:
+    """Whether these states can be printed under their own names. If not, they are numbered."""
+    return all(map(_SHORT_NAME.fullmatch, names))
+
+
+def multiple(number: sympy.Rational, expr: sympy.Expr) -> sympy.Expr:
+    """number·expr. sympy's own product studies the number first, which is slow for the many rates of a large chain."""
+    factor, rest = expr.as_coeff_Mul()
+    number = sympy.Rational(number.p * factor.p, number.q * factor.q)
+    if rest is sympy.S.One:
+        return number
+    return (
+        sympy.Mul(number, rest, evaluate=False)
+        if rest.is_Symbol and number.p * (number.p - number.q)
+        else number * rest
+    )
+
+
 def is_zero(expr: sympy.Expr) -> bool:
-    if expr.is_Rational or not expr.has(sympy.Add):
-        return bool(expr == 0)
+    factor, rest = expr.as_coeff_Mul()
+    if not rest.args or not rest.has(sympy.Add):
+        return factor.p == 0
     try:
         return not Field([expr]).of(expr)
     except TooLargeError:

@@ -14,14 +14,18 @@ Vector: TypeAlias = Mapping[int, Frac]  # a state that is left out has 0
 
 MOST_STATES_WITH_SYMBOLS = 200
 MOST_STATES_IN_TIME = 120
-MOST_STATES_IN_A_CLASS = 1200
+MOST_STATES_IN_A_CLASS = 300
+MOST_EXACT_STATES = 2000
 _MOST_BITS = 60_000  # the number of states, times the length of the longest rate
 
 
 class ExactChain:
-    def __init__(self, chain: Chain) -> None:
+    def __init__(self, chain: Chain, field: Field | None = None) -> None:
+        """The components of one chain share its `field`."""
+        if len(chain.states) > MOST_EXACT_STATES:
+            raise TooLargeError
         self.chain = chain
-        self.field = Field(chain.exprs)
+        self.field = field or Field(chain.exprs)
         if not self.field.is_rational and len(chain.states) > MOST_STATES_WITH_SYMBOLS:
             raise TooLargeError
         known = {expr: self.field.of(expr) for expr in chain.exprs}
@@ -61,12 +65,14 @@ class ExactChain:
         """x with x·(shift·I − A) = inflow among `states`: the mean time spent in each before leaving them."""
         found: dict[int, Frac] = {}
         for members in self.chain.classes(self.chain.reachable(inflow, states)):
-            self._require_size(len(members), MOST_STATES_IN_A_CLASS)
-            arriving = self.into(found, (i for j in members for i in self._sources[j]), members)
-            sides = [self.total(inflow, [j]) + self.total(arriving, [j]) for j in members]
-            rows = self.balance(members, shift or self.field.zero)
-            found.update(zip(members, linear.solve(self.field, rows, sides), strict=True))
+            found.update(zip(members, self._in_class(members, inflow, found, shift).entries, strict=True))
         return found
+
+    def _in_class(self, members: Sequence[int], inflow: Vector, before: Vector, shift: Frac | None) -> linear.Solution:
+        self._require_size(len(members), MOST_STATES_IN_A_CLASS)
+        arriving = self.into(before, (i for j in members for i in self._sources[j]), members)
+        sides = [self.total(inflow, [j]) + self.total(arriving, [j]) for j in members]
+        return linear.solve(self.field, self.balance(members, shift or self.field.zero), sides)
 
     def transforms(self, states: Collection[int], start: Vector) -> Vector:
         """The Laplace transform of the probability of being in each state without having left `states`."""
@@ -113,6 +119,13 @@ class ExactChain:
     def times_up(self) -> Vector:
         """The mean time spent in each up state before the first failure, which must be sure to come."""
         return self.occupancy(self.chain.up, self.initial)
+
+    @cached_property
+    def mean_life(self) -> Frac:
+        """Their sum."""
+        if len(classes := self.chain.classes(self.chain.working)) == 1:
+            return self._in_class(classes[0], self.initial, {}, None).total
+        return self.total(self.times_up, self.chain.up)
 
     def weights(self, members: Sequence[int]) -> Vector:
         """The stationary distribution of a closed class, scaled so that its first state has 1."""

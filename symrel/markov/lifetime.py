@@ -52,7 +52,7 @@ class ChainSurvival(Survival):
         return ExponentialForms(_reliability(self._solver), naming, hint)
 
     def _life(self, values: Values) -> BallLife:
-        solver = self._absorbing.at(values)
+        solver = self._absorbing.at(values).reduced("life")
         try:
             life = _PoleLife(solver.chain, _reliability(solver))
             # Irrational rates that are equal in disguise leave 0/0.
@@ -82,7 +82,7 @@ class ChainSurvival(Survival):
 
 
 def _reliability(solver: Solver) -> ExponentialPolynomial:
-    (function,) = RECIPES["reliability"].exact(solver.exact)
+    (function,) = RECIPES["reliability"].exact(solver.reduced("life").exact)
     assert isinstance(function, ExponentialPolynomial)
     return function
 

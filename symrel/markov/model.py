@@ -1,20 +1,21 @@
 """A Markov chain as a model: the quantities that it offers."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
 
 import sympy
 
-from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.parser import Vocabulary
 from symrel.errors import InputError, located
 from symrel.markov.building import build_chain
 from symrel.markov.problems import ChainProblem
-from symrel.markov.rare import order_as_rate
+from symrel.markov.rare import orders_as_rates
 from symrel.markov.recipes import RECIPES
 from symrel.markov.solver import Solver
 from symrel.markov.spectrum import Classes, Eigenvalues
+from symrel.results import fixing
 from symrel.results.messages import say
 from symrel.results.parameters import Parameters, read_values
 from symrel.results.problem import Problem, Question, Subject
@@ -46,23 +47,27 @@ class ChainModel(Subject):
         chain = self.solver.chain
         if not chain.failed:
             return ["probabilities", "steady-state"]
-        repaired = any(chain.rates[i].keys() - chain.failed for i in chain.failed)
+        repaired = any(j not in chain.failed for i in chain.failed for j in chain.rates[i])
         return ["reliability", "mttf", *(["availability", "steady-availability"] if repaired else [])]
 
     @property
     def texts(self) -> list[str]:
         return [*super().texts, *self.solver.chain.states]
 
+    def keeping(self, names: Iterable[Any]) -> Self:
+        parameters, fixed = fixing.split(self.parameters, names)
+        return replace(self, parameters=parameters, solver=self.solver.at(fixed))
+
     def time_power(self, symbol: sympy.Symbol) -> int:
-        try:
-            exact = self.solver.exact
-        except TooLargeError:
-            return 0
-        orders = {x: order_as_rate(exact, x) for x in self.solver.chain.symbols}
+        return self._time_powers.get(symbol, 0)
+
+    @cached_property
+    def _time_powers(self) -> dict[sympy.Symbol, int]:
+        orders = orders_as_rates(self.solver.chain)
         # In a product such as k·λ, nothing tells which factor is the rate.
-        terms = (term for rate in self.solver.chain.exprs for term in sympy.Add.make_args(rate))
-        shared = any(term.has(symbol) and sum(bool(orders[x]) for x in term.free_symbols) > 1 for term in terms)
-        return 0 if shared else -orders.get(symbol, 0)
+        terms = (term.free_symbols for rate in self.solver.chain.unscaled for term in sympy.Add.make_args(rate))
+        shared = {x for symbols in terms if sum(bool(orders[x]) for x in symbols) > 1 for x in symbols}
+        return {x: -order for x, order in orders.items() if x not in shared}
 
     def _problem(self, name: str, question: Question) -> Problem:
         solver, quantity = self.solver, QUANTITIES[name]

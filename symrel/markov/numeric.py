@@ -1,17 +1,16 @@
 """Solve a chain numerically, in any of the arithmetics. It shares no solver with `exact`."""
 
-import heapq
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 
 import sympy
 
 from symrel.algebra.names import S, T
+from symrel.effort.progress import tracked
 from symrel.markov.arithmetics import Arithmetic, Scalar, Vector
 from symrel.markov.chain import Chain
+from symrel.markov.ordering import elimination_order
 from symrel.results.parameters import Values
-
-_MOST_UPDATES = 3_000_000
 
 
 class NumericChain:
@@ -45,31 +44,33 @@ class NumericChain:
         inside = set(states)
         out = {i: {j: rate for j, rate in self.rates[i].items() if j in inside} for i in inside}
         leaks = {i: self.leak(i, inside) + shift for i in inside}
+        order = elimination_order(self.chain, inside) if self.arithmetic.takes_single_steps else None
+        if order is None and inside:
+            return self.arithmetic.eliminate_at_once(out, leaks, {i: inflow[i] for i in inside.intersection(inflow)})
         arriving = {i: inflow.get(i, self.zero) for i in inside}
         sources: dict[int, set[int]] = {i: set() for i in inside}
         for i, row in out.items():
             for j in row:
                 sources[j].add(i)
-        order = _elimination_order(out, sources)
-        if order is None:
-            return self.arithmetic.eliminate_densely(out, leaks, arriving)
-        removed = []
-        for k in order:
-            pivot = sum(out[k].values(), leaks[k])
+        removed, doubt = [], self.one
+        for k in tracked("Eliminating", order or ()):
+            (leak, *rates), change = self.arithmetic.centred([leaks[k], *out[k].values()])
+            pivot, doubt = sum(rates, leak), doubt * change * change
             feeding = {i: out[i].pop(k) / pivot for i in sorted(sources[k])}
-            for j, rate in out[k].items():
+            for j, rate in zip(out[k], rates, strict=True):
                 sources[j].remove(k)
                 arriving[j] += arriving[k] * rate / pivot
-                for i in feeding.keys() - {j}:
-                    out[i][j] = out[i].get(j, self.zero) + feeding[i] * rate
-                    sources[j].add(i)
+                for i, share in feeding.items():
+                    if i != j:
+                        out[i][j] = out[i].get(j, self.zero) + share * rate
+                        sources[j].add(i)
             for i, share in feeding.items():
-                leaks[i] += share * leaks[k]
-            removed.append((k, pivot, feeding))
+                leaks[i] += share * leak
+            removed.append((k, pivot, change, feeding))
         found: dict[int, Scalar] = {}
-        for k, pivot, feeding in reversed(removed):
+        for k, pivot, _, feeding in reversed(removed):
             found[k] = sum((found[i] * share for i, share in feeding.items()), arriving[k] / pivot)
-        return found, [pivot for _, pivot, _ in removed]
+        return {k: time * doubt for k, time in found.items()}, [pivot * change for _, pivot, change, _ in removed]
 
     def occupancy(self, states: Collection[int], inflow: Vector) -> Vector:
         return self.eliminate(self.chain.reachable(inflow, states), inflow, self.zero)[0]
@@ -84,6 +85,7 @@ class NumericChain:
             return found, (gone + self.total(leaving, leaving)) / self.s
         if self.at_start or not reached:
             return {i: start[i] for i in reached if i in start}, gone
+        self.arithmetic.require_exponential(len(reached) + 1)
         rows, inside = self._rows(reached), set(reached)
         for row, i in zip(rows, reached, strict=True):
             row[len(reached)] = self.leak(i, inside)
@@ -95,6 +97,7 @@ class NumericChain:
         if self.at_start:
             return [self.total(self.initial, group) for group in groups]
         reached = self.chain.reachable(self.initial, self.chain.everything)
+        self.arithmetic.require_exponential(len(reached) + len(groups))
         rows = self._rows(reached)
         for row, i in zip(rows, reached, strict=True):
             row.update({len(reached) + k: self.one / self.time for k, group in enumerate(groups) if i in group})
@@ -143,23 +146,3 @@ class NumericChain:
         if len(down) == 1:
             return {down[0]: self.one}
         return {i: flow / self.frequency for i, flow in self.into(self.limit, self.chain.up, down).items()}
-
-
-def _elimination_order(out: Mapping[int, Collection[int]], sources: Mapping[int, Collection[int]]) -> list[int] | None:
-    """The state with the fewest paths through it first. None if the graph would fill in too much."""
-    after, before = ({i: set(states) for i, states in links.items()} for links in (out, sources))
-    queue = sorted((len(after[k]) * len(before[k]), k) for k in after)
-    order, updates = [], 0
-    while queue:
-        cost, k = heapq.heappop(queue)
-        if (now := len(after[k]) * len(before[k])) > cost:
-            heapq.heappush(queue, (now, k))
-            continue
-        if (updates := updates + now) > _MOST_UPDATES:
-            return None
-        for links, others in ((after, before), (before, after)):
-            for i in others[k]:
-                links[i] |= links[k]
-                links[i] -= {i, k}
-        order.append(k)
-    return order

@@ -1,14 +1,15 @@
 """The quantities of a chain, as problems that the rest of symrel can answer."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
 import sympy
 from flint import acb, arb, ctx
 
-from symrel.algebra import floats, shapes, textbook
-from symrel.algebra.balls import INFINITY, Enclosure, enclose, is_infinite
+from symrel.algebra import floats, shapes
+from symrel.algebra.balls import Enclosure, enclose, is_infinite
 from symrel.algebra.digits import Number
 from symrel.algebra.exponentials import ExponentialPolynomial
 from symrel.algebra.fractions import Frac, TooLargeError
@@ -18,11 +19,13 @@ from symrel.algebra.textbook import Exact
 from symrel.errors import InputError, OutOfReachError, located
 from symrel.markov.arithmetics import MOST_STATES_IN_BALLS
 from symrel.markov.chain import Chain
-from symrel.markov.numeric import NumericChain
-from symrel.markov.rare import approximate
+from symrel.markov.exact import MOST_STATES_WITH_SYMBOLS
+from symrel.markov.formulas import Formulas
+from symrel.markov.rare import approximate, approximate_parallel
 from symrel.markov.recipes import Recipe
 from symrel.markov.solver import Solver
-from symrel.results.checks import Reading, Route, UndecidedError
+from symrel.markov.valuation import Valuation
+from symrel.results.checks import Route, UndecidedError
 from symrel.results.curves import round_time
 from symrel.results.messages import Message, say
 from symrel.results.parameters import Parameters, Values
@@ -30,9 +33,7 @@ from symrel.results.problem import Approximation, Evaluation, Problem, Question
 from symrel.results.quantities import Quantity
 
 _MOST_STATES_IN_A_MATRIX = 200
-_MOST_STATES_EACH_IN_TIME = 30
 _LONGEST_SPECIAL_FORMULA = 150
-_IN_TIME = f"Beyond about {MOST_STATES_IN_BALLS} states, values in time need a shorter time, or fewer transitions."
 
 
 class ChainProblem(Problem):
@@ -43,7 +44,10 @@ class ChainProblem(Problem):
         keys = chain.states if matrix or recipe.shape == "keyed" else ()
         super().__init__(quantity, question, recipe.shape, keys, details)
         self.solver, self.recipe = solver, recipe
-        self.entries = cache(self._entries)
+        self.formulas = Formulas(quantity.name, recipe, self.variable)
+        self.entries, self.formula_of = self.formulas.entries, self.formulas.written
+        self._valuation = Valuation(quantity.name, recipe, probability=self.probability, timed=self.variable == T)
+        self._of_components = cache(lambda solver: self.formula_of(solver, Naming(set()), {}).inlined)
         with located(quantity.name):
             recipe.require(chain)
             if self.variable == S and not recipe.transformable:
@@ -51,24 +55,11 @@ class ChainProblem(Problem):
         if matrix and len(chain.states) > _MOST_STATES_IN_A_MATRIX:
             raise OutOfReachError(f"generator: over {_MOST_STATES_IN_A_MATRIX} states. Use .generator in Python.")
 
-    def _entries(self, solver: Solver) -> Sequence[Exact] | None:
-        """The exact entries, ready to print or evaluate, or None if they are too large."""
-        with located(f"{self.quantity.name}, at these values"):
-            self.recipe.require(solver.chain)
-        if self.shape == "keyed" and self.variable and len(solver.chain.states) > _MOST_STATES_EACH_IN_TIME:
-            return None
-        try:
-            entries = self.recipe.exact(solver.exact)
-            if self.variable == S:
-                return [entry.transform for entry in entries]  # type: ignore[union-attr]
-            return entries
-        except TooLargeError:
-            return None
-
-    def formula_of(self, solver: Solver, naming: Naming, hint: Values) -> Formula:
-        if (entries := self.entries(solver)) is None:
-            raise TooLargeError
-        return textbook.formula(entries, naming, hint)
+    @property
+    def shrinks_with_values(self) -> bool:
+        if self.variable or len(self.solver.chain.symbols) < 2:
+            return False
+        return len(self.formulas.reduced(self.solver).chain.states) <= MOST_STATES_WITH_SYMBOLS
 
     def formula(self, parameters: Parameters) -> Formula:
         return self.formula_of(self.solver, Naming.beside(parameters.known), form_hint(parameters))
@@ -108,28 +99,17 @@ class ChainProblem(Problem):
             numbers = [Number(partial(_enclose, entry, point), real=self.shape != "list") for entry in entries]
             if solver.exact.field.is_rational or _are_finite(numbers):
                 return Evaluation(numbers, notes=notes)
-        return None if solver.chain.symbols else Evaluation(self._by_balls(point), "arb", notes)
+        if solver.chain.symbols:
+            return None
+        # At t = 0, balls cannot show that the terms of a formula cancel exactly.
+        if self.variable == T and point[T] != 0 and self.formulas.closed_form(solver):
+            numbers = [Number.of(entry, point) for entry in self._of_components(solver)]
+            if _are_finite(numbers):
+                return Evaluation(numbers, notes=notes)
+        return replace(self._numerically(self.formulas.reduced(solver), point), notes=notes)
 
-    def _by_balls(self, point: Values) -> list[Number]:
-        @cache
-        def readings(precision: int) -> Sequence[Reading]:
-            try:
-                return self._read(self.solver.in_balls(point))
-            except UndecidedError:
-                cure = _IN_TIME if self.variable == T else "Its equations are too densely linked."
-                raise OutOfReachError(
-                    f"{self.quantity.name}: the chain is too large. {cure} Lump states that behave alike."
-                ) from None
-
-        def entry(index: int) -> Enclosure:
-            value = readings(ctx.prec)[index].value
-            return INFINITY if value == arb.pos_inf() else acb(value)
-
-        def rest(index: int) -> Enclosure:
-            return acb(readings(ctx.prec)[index].complement)
-
-        count = {"keyed": len(self.keys), "matrix": len(self.keys) ** 2}.get(self.shape, 1)
-        return [Number(partial(entry, k), rest=partial(rest, k) if self.probability else None) for k in range(count)]
+    def _numerically(self, solver: Solver, point: Values) -> Evaluation:
+        return self._valuation.evaluate(solver, point)
 
     def _remarks(self, chain: Chain) -> list[Message]:
         name = self.quantity.name
@@ -142,14 +122,8 @@ class ChainProblem(Problem):
         return []
 
     def routes(self, point: Values) -> list[Route]:
-        return self.solver.routes(point, self._read)
-
-    def _read(self, numeric: NumericChain) -> Sequence[Reading]:
-        found, ball = self.recipe.numeric(numeric), numeric.arithmetic.ball
-        return [
-            Reading(arb.pos_inf() if value is None else ball(value), ball(rest) if self.probability else None)
-            for value, rest in found
-        ]
+        whole = self.solver.at(point)
+        return self._valuation.routes(whole, self.formulas.reduced(whole), point)
 
     def typical_time(self, values: Values, *, early: bool = False) -> sympy.Expr:
         fast, slow = self.time_scales(values)
@@ -161,7 +135,7 @@ class ChainProblem(Problem):
 
     def time_scales(self, values: Values) -> tuple[arb, arb]:
         """The shortest stay in a state, and about how long the quantity takes to settle."""
-        solver = self.solver.at(values)
+        solver = self.formulas.reduced(self.solver.at(values))
         chain = solver.chain
         with ctx.workprec(64):
             numeric = solver.in_balls({})
@@ -182,13 +156,24 @@ class ChainProblem(Problem):
             return fast, slow if slow.is_finite() else fast
 
     def approximation(self, parameters: Parameters) -> Approximation | None:
-        entries = self.entries(self.solver)
-        if self.variable or self.shape != "scalar" or not entries or not isinstance(entries[0], Frac):
+        if self.variable or self.shape != "scalar":
             return None
-        return approximate(self.solver.exact, entries[0], probability=self.probability)
+        solver, form = self.formulas.solved_on(self.solver), self.formulas.closed_form(self.solver)
+        if form and form.product and form.kind == "parallel":
+            return approximate_parallel(solver.chain, form.product)
+        entries = self.entries(solver)
+        if not entries or not isinstance(entries[0], Frac):
+            return None
+        try:
+            return approximate(solver.chain, entries[0], probability=self.probability)
+        except TooLargeError:
+            return None
 
     def curves(self, values: Values) -> Callable[[floats.Floats], floats.Floats]:
-        entries = self.entries(self.solver.at(values))
+        solver = self.solver.at(values)
+        if self.variable == T and self.shape == "scalar" and len(solver.chain.states) > MOST_STATES_IN_BALLS:
+            return partial(self._valuation.curve, solver, super().curves(values))
+        entries = self.entries(solver)
         if not entries or not all(isinstance(entry, ExponentialPolynomial) for entry in entries):
             return super().curves(values)
         functions = [floats.vectorised(entry) for entry in entries]  # type: ignore[arg-type]

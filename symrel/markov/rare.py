@@ -5,19 +5,20 @@ from collections.abc import Iterable
 import sympy
 
 from symrel.algebra import shapes
-from symrel.algebra.fractions import Frac
+from symrel.algebra.fractions import Field, Frac, TooLargeError
 from symrel.algebra.leading import leading_term
 from symrel.algebra.names import reading_order, split_name
 from symrel.algebra.tidy import tidy
 from symrel.markov.chain import Chain
-from symrel.markov.exact import ExactChain
+from symrel.markov.structure.independent import two_state_rates
+from symrel.markov.structure.products import Product
 from symrel.results.problem import Approximation
 
 
-def approximate(exact: ExactChain, value: Frac, *, probability: bool) -> Approximation | None:
+def approximate(chain: Chain, value: Frac, *, probability: bool = False) -> Approximation | None:
     """None if there is no such limit, or if it would only repeat the formula."""
-    failures, repairs = _failures_and_repairs(exact.chain)
-    scales = {x: order for x in exact.chain.symbols if (order := order_as_rate(exact, x))}
+    failures, repairs = _failures_and_repairs(chain)
+    scales = {x: order for x, order in orders_as_rates(chain).items() if order}
     in_failures, in_repairs = (_symbols(rates) & scales.keys() for rates in (failures, repairs))
     small = in_failures - in_repairs
     named = {x for x in scales if split_name(x.name).stem == "lambda"}
@@ -40,6 +41,21 @@ def approximate(exact: ExactChain, value: Frac, *, probability: bool) -> Approxi
     )
     lesser, greater = sides
     return Approximation(expr, lesser, greater, orders) if lesser else None
+
+
+def approximate_parallel(chain: Chain, product: Product) -> Approximation | None:
+    """In the sum over subsets, the term of the whole set leads."""
+    rates = two_state_rates(product)
+    if rates is None or not all(rates):
+        return None
+    field = Field(rates)
+    failures, repairs = ([field.of(rate) for rate in rates[k::2]] for k in (0, 1))
+    try:
+        found = approximate(chain, field.product(repairs) / field.product(failures) / field.sum(failures + repairs))
+    except TooLargeError:
+        return None
+    orders = [leading_term(rate, found.orders)[1] for rate in failures + repairs] if found else []
+    return found if orders == [1] * len(failures) + [0] * len(repairs) else None
 
 
 def _symbols(rates: Iterable[sympy.Expr]) -> set[sympy.Symbol]:
@@ -69,19 +85,31 @@ def _failures_and_repairs(chain: Chain) -> tuple[list[sympy.Expr], list[sympy.Ex
     return failures, repairs
 
 
-def order_as_rate(exact: ExactChain, symbol: sympy.Symbol) -> int:
-    """1 if the rates grow in proportion to `symbol`, −1 if to its inverse, and 0 for a coverage or the like."""
-    field = exact.field
-    if symbol not in field.generators or any(x != symbol and x.has(symbol) for x in field.generators):
-        return 0
-    if any(symbol in share.symbols for share in exact.initial.values()):
-        return 0
-    index, orders = field.generators.index(symbol), set()
-    for rate in {rate for row in exact.rates for rate in row.values() if symbol in rate.symbols}:
-        if len(rate.bottom) > 1:
-            return 0
-        powers = {n[index] - rate.bottom.degrees()[index] for n in rate.top.monoms()}
-        if len(powers) > 1 and rate.sign != 1:
-            return 0
-        orders |= powers - {0}
-    return int(orders.pop()) if orders in ({1}, {-1}) else 0
+def orders_as_rates(chain: Chain) -> dict[sympy.Symbol, int]:
+    """1 if the rates grow in proportion to a symbol, −1 if to its inverse, and 0 for a coverage or the like."""
+    exprs = {rate.as_coeff_Mul()[1] for rate in {rate for row in chain.rates for rate in row.values()}}
+    orders: dict[sympy.Symbol, set[int | None]] = {x: set() for x in chain.symbols}
+    for x in _symbols(chain.initial.values()):
+        orders[x].add(None)
+    for expr in exprs:
+        for x, powers in _powers(expr).items():
+            orders[x] |= powers
+    return {x: 1 if found == {1} else -1 if found == {-1} else 0 for x, found in orders.items()}
+
+
+def _powers(expr: sympy.Expr) -> dict[sympy.Symbol, set[int | None]]:
+    """The powers in which each symbol enters a rate. None stands for a role that is not that of a power."""
+    field = Field([expr])
+    try:
+        rate = field.of(expr)
+    except TooLargeError:
+        return {x: {None} for x in expr.free_symbols}
+    found: dict[sympy.Symbol, set[int | None]] = {}
+    for x in rate.symbols:
+        if any(generator != x and generator.has(x) for generator in field.generators) or len(rate.bottom) > 1:
+            found[x] = {None}
+            continue
+        index = field.generators.index(x)
+        powers = {int(n[index] - rate.bottom.degrees()[index]) for n in rate.top.monoms()}
+        found[x] = {None} if len(powers) > 1 and rate.sign != 1 else {power for power in powers if power}
+    return found

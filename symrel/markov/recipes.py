@@ -56,7 +56,7 @@ def _mean_availability(x: ExactChain) -> Quotient:
 
 
 def _mttf(x: ExactChain) -> Exact:
-    return sympy.oo if x.chain.may_never_fail else x.total(x.times_up, x.chain.up)
+    return sympy.oo if x.chain.may_never_fail else x.mean_life
 
 
 def second_moment(x: ExactChain) -> Frac:
@@ -64,7 +64,7 @@ def second_moment(x: ExactChain) -> Frac:
 
 
 def _variance(x: ExactChain) -> Exact:
-    return sympy.oo if x.chain.may_never_fail else second_moment(x) - x.total(x.times_up, x.chain.up) ** 2
+    return sympy.oo if x.chain.may_never_fail else second_moment(x) - x.mean_life**2
 
 
 def _mean_stay(x: ExactChain, states: Sequence[int]) -> Exact:
@@ -87,7 +87,7 @@ def _staying(n: NumericChain, spread: tuple[Vector, Scalar]) -> Found:
 
 def _numeric_density(n: NumericChain) -> Scalar:
     alive = n.surviving[0]
-    exposed = [i for i in alive if n.chain.rates[i].keys() & n.chain.down]
+    exposed = [i for i in alive if not (n.chain.failed or frozenset()).isdisjoint(n.chain.rates[i])]
     n.total(alive, exposed)  # refuses probabilities that have underflowed
     return n.total(n.into(alive, exposed, n.chain.down), n.chain.down)
 

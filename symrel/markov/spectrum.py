@@ -68,7 +68,7 @@ class Eigenvalues(ChainProblem):
         evaluation = super().evaluate(point)
         return evaluation and Evaluation(sorted(evaluation.numbers, key=_order))
 
-    def _by_balls(self, point: Values) -> list[Number]:
+    def _numerically(self, solver: Solver, point: Values) -> Evaluation:
         raise OutOfReachError(
             f"{self.quantity.name}: they are found for classes of up to {MOST_STATES_IN_TIME} states with rational "
             "rates. Lump states that behave alike, or write the rates as decimals."

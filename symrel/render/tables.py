@@ -52,6 +52,8 @@ def _fixed(number: Number, decimals: int, *, probability: bool) -> Decimal | Non
     if imaginary or rough.is_infinite() or rough.adjusted() > 40 or (rough and rough.adjusted() < -decimals):
         return None
     digits = rough.adjusted() + 1 + decimals
+    if rough and number.right_digits(digits) < digits:  # zeros would stand in for the digits that are not known
+        return None
     found = number.rounded(digits)[0] if rough else rough
     if probability and found == 1 and _rest(number) != 0:
         return None

@@ -121,6 +121,7 @@ def answer(problem: Problem, parameters: Parameters, request: Request) -> Answer
         if result.formula is None:
             instead = problem.instead_of_formula(parameters)
             result.notes.append(instead or say("note.too-large"))
+            result.notes += [say("note.keep")] * (instead is None and problem.shrinks_with_values)
     result.notes += problem.remarks(parameters)
     evaluation = None
     if problem.variable is None or result.at is not None:
@@ -129,11 +130,15 @@ def answer(problem: Problem, parameters: Parameters, request: Request) -> Answer
         cure = what_is_missing(problem, parameters, result.at)
         if request.numeric:
             raise NothingToShowError(f"{problem.quantity.name}: there is no value to compute. {cure}")
-        raise OutOfReachError(f"{problem.quantity.name}: the formula is too large to derive. For a value: {cure}")
+        fewer = " For a formula in fewer symbols, give the others values and use --keep." * problem.shrinks_with_values
+        raise OutOfReachError(
+            f"{problem.quantity.name}: the formula is too large to derive. For a value: {cure}{fewer}"
+        )
     if evaluation is not None:
         result.numbers = evaluation.numbers
-        for number in evaluation.numbers:
-            number.to(request.digits)  # what is out of reach must be known before anything is printed
+        # What is out of reach must be known before anything is printed.
+        known = min((number.right_digits(request.digits) for number in evaluation.numbers), default=request.digits)
+        result.notes += [say("note.few-digits")] * (known < request.digits)
         result.notes += [note for note in evaluation.notes if note not in result.notes]
     if request.numeric:
         result.notes.append(say("note.numeric"))
@@ -161,7 +166,20 @@ def checkable_formula(problem: Problem, parameters: Parameters) -> Formula | Non
     except TooLargeError:
         return None
     # Rates that are equal in disguise, such as √(ab) and √a·√b, can leave 0/0 everywhere.
-    return formula if _is_defined(formula, _generic_point(problem, parameters)) else None
+    if not _is_defined(formula, point := _generic_point(problem, parameters)):
+        return None
+    if formula.whole is not None:
+        _confirm_parts(problem, formula, point)
+    return formula
+
+
+def _confirm_parts(problem: Problem, formula: Formula, point: Values) -> None:
+    """The routes check the formula as one fraction. Its named parts, which are printed, must come to the same."""
+    for parts, whole in zip(formula.entries, formula.inlined, strict=True):
+        pair = Number.of(parts, {**point, **formula.naming.meanings}).to(30), Number.of(whole, point).to(30)
+        with ctx.workprec(256):
+            if not acb(pair[0]).overlaps(acb(pair[1])):
+                raise CrossCheckError(f"{problem.quantity.name}: its named parts do not give the formula. {_REPORT}")
 
 
 def what_is_missing(problem: Problem, parameters: Parameters, at: sympy.Expr | None) -> str:

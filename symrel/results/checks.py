@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from flint import acb, arb, ctx
 
 from symrel.algebra.balls import is_infinite
-from symrel.algebra.digits import Number, UnresolvedError, precisions
+from symrel.algebra.digits import Estimate, Number, UnresolvedError, precisions
 from symrel.results.messages import Message, say
 from symrel.results.parameters import Values
 
@@ -66,11 +66,12 @@ class Verdicts:
         precise = [route for route in routes if route.precise]
         while precise and not decided:
             decided += self._try(claims, precise.pop(0), point, digits)
-        if not decided:
-            self.notes.append(say("check.none-precise"))
+        place = len(self.notes)
         for route in (*(route for route in routes if not route.precise), *precise):
             if len(decided) < wanted:
                 decided += self._try(claims, route, point, digits)
+        if not any(route.precise for route in decided):
+            self.notes.insert(place, say("check.none-precise" if decided else "check.none"))
 
     def _try(self, claims: Sequence[Sequence[Number]], route: Route, point: Values, digits: int) -> list[Route]:
         try:
@@ -107,7 +108,8 @@ def _compare(claim: Number, reading: Reading, digits: int, precise: bool) -> tup
             claimed = acb(claim.enclosure())
             scale = arb(10) ** -digits if smaller.is_zero() else abs(smaller.mid())
             agrees = claimed.overlaps(acb(smaller))
-            if claimed.is_finite() and (not agrees or claimed.rad() < scale * arb(10) ** -(digits + 2)):
+            narrow = isinstance(claim, Estimate) or claimed.rad() < scale * arb(10) ** -(digits + 2)
+            if claimed.is_finite() and (not agrees or narrow):
                 gap = arb(0) if agrees and smaller.is_zero() else abs(claimed.mid() - smaller.mid())
                 return not agrees, (gap / scale).mid(), reading
     raise UnresolvedError("The formula cannot be evaluated at these values: too many digits cancel. Use --numeric.")

@@ -51,6 +51,7 @@ def _summary(working: Working) -> list[Step]:
             if answer.at is not None:
                 value = equal(answer.evaluated(answer.problem.symbol, subject.time_unit), value)
         otherwise = "see-below" if answer.sets or answer.problem.shape == "matrix" else "not-printed"
+        otherwise = "too-long-here" if otherwise == "not-printed" and answer.formula else otherwise
         rows.append([say(f"quantity.{name}"), working.results.get(name, say(otherwise)), value][: 2 + valued])
     header = [say("column.quantity"), say("column.formula"), say("column.value")][: 2 + valued]
     steps: list[Step] = [Table(header, rows, "l" * len(header))]

@@ -1,10 +1,10 @@
 """What a kind of model must provide. The commands and the Python API work on these two classes alone."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Context, Decimal
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 import sympy
@@ -107,6 +107,11 @@ class Problem(ABC):
     @property
     def probability(self) -> bool:
         return self.quantity.probability and self.variable != S
+
+    @property
+    def shrinks_with_values(self) -> bool:
+        """Whether a formula that is too large may come within reach with numbers for some parameters."""
+        return False
 
     @abstractmethod
     def formula(self, parameters: Parameters) -> Formula:
@@ -220,6 +225,10 @@ class Subject(ABC):
     def texts(self) -> list[str]:
         """The user's own words that a document will print."""
         return [self.title, self.time_unit, *(symbol.name for symbol in self.parameters.known)]
+
+    def keeping(self, names: Iterable[Any]) -> Self:
+        """The model with numbers in place of all its other parameters."""
+        raise InputError("it applies to chains and systems of components. Write the numbers in the model instead.")
 
     def time_power(self, symbol: sympy.Symbol) -> int:
         """The unit of a parameter, where the model shows it: −1 for a rate, 1 for a time."""

@@ -55,6 +55,7 @@ class Reformed(Problem):
     def source(self) -> Formula:
         """The formula that this one is made from, already checked. Raises `TooLargeError`."""
         found = checked_formula(self.base, self.subject.parameters)
+        found = found and (found.whole or found)
         if found is None or sum(map(shapes.size, found.entries)) > _LARGEST_TOTAL:
             raise TooLargeError
         return found

@@ -228,6 +228,7 @@ class Working:
         for note in answer.notes:
             if not note.key.startswith("check.") and note.key not in (
                 "note.too-large",
+                "note.keep",
                 "note.special" * bool(answer.special),
             ):
                 self.say(note)

@@ -2,20 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import groupby
 from string import ascii_lowercase
 
 import sympy
 
+from symrel.effort.progress import stage
 from symrel.markov.building import MOST_STATES
 from symrel.markov.chain import Chain, is_zero
 from symrel.markov.solver import Solver
 from symrel.systems.blocks import walk
-from symrel.systems.states import Rules, State, too_many_states
+from symrel.systems.states import Rules, State, too_many_states, total
 
 FAILED = "F"
-_MOST_WORK = 6_000_000  # the number of states, times the length of the layout
+_MOST_MOVES = 800_000  # the number of states, times the kinds of unit that can fail in each
+_MOST_WORK = 20_000_000  # the states looked at, times the length of the layout
+_LEAST_LENGTH = 60  # a state costs this much, however short the layout
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,19 +45,25 @@ class Lumped:
 
 def build(rules: Rules, *, stopped: bool = False, most: int = MOST_STATES) -> Lumped:
     """Explore the states from the start. If `stopped`, all the down states become one that is never left."""
-    most = min(most, _MOST_WORK // sum(1 for _ in walk(rules.design.layout)))
+    length = sum(1 for _ in walk(rules.design.layout))
+    most = min(most, _MOST_MOVES // len(rules.lumps))
+    if rules.fewest_states(stopped=stopped) > most:
+        raise too_many_states()
     start = rules.start()
     up = {state: rules.is_up(state) for state in start}
     queue = [state for state in start if up[state] or not stopped]
     moves: dict[State, list[tuple[State, sympy.Expr]]] = {}
-    for state in queue:
-        moves[state] = [(end, rate) for end, rate in rules.moves(state) if not is_zero(rate)]
-        for end, _ in moves[state]:
-            if end not in up:
-                up[end] = rules.is_up(end)
-                queue += [end] if up[end] or not stopped else []
-        if len(queue) > most or (len(up) > 20 * most and stopped):
-            raise too_many_states()
+    vanishes = cache(is_zero)
+    with stage("Building states", most) as advance:
+        for state in queue:
+            moves[state] = [(end, rate) for end, rate in rules.moves(state) if not vanishes(rate)]
+            for end, _ in moves[state]:
+                if end not in up:
+                    up[end] = rules.is_up(end)
+                    queue += [end] if up[end] or not stopped else []
+            if len(queue) > most or len(up) * max(length, _LEAST_LENGTH) > _MOST_WORK:
+                raise too_many_states()
+            advance(1)
     states = sorted(queue, key=lambda state: (state.down, [-n for n in state.delayed], [-k for k in state.queue]))
     index = {state: i for i, state in enumerate(states)}
 
@@ -62,7 +71,7 @@ def build(rules: Rules, *, stopped: bool = False, most: int = MOST_STATES) -> Lu
         terms: dict[int, list[sympy.Expr]] = {}
         for state, term in entries:
             terms.setdefault(index.get(state, len(states)), []).append(term)
-        return {j: sympy.Add(*terms[j]) for j in sorted(terms)}
+        return {j: total(terms[j]) for j in sorted(terms)}
 
     rates = [gathered(moves[state]) for state in states]
     initial = gathered(list(start.items()))

@@ -113,6 +113,12 @@ class SystemModel(Subject):
         if method in ("units", "cycle"):
             return (Cycle if method == "cycle" else FromUnits)(analysis, QUANTITIES[name], question)
         with located(name):
+            staged = analysis.in_stages if name in OF_A_LIFETIME else None
+        if staged:
+            product = LifetimeProblem(staged, name, question, self.parameters)
+            product.notes = [] if staged.starts_working else [say("note.starts-down")]
+            return product
+        with located(name):
             lumped = self.lumped_for(name)
         problem = self.as_chain(lumped).problem(name, question)
         problem.notes = [*problem.notes, *self._chain_notes(lumped, name)]

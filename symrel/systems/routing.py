@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from math import prod
 from typing import Literal, TypeAlias
 
-from symrel.markov.building import MOST_STATES
 from symrel.results.problem import Question
 from symrel.results.quantities import OF_A_LIFETIME
 from symrel.systems.availability import OF_THE_CYCLE
@@ -20,6 +19,7 @@ _OF_REPAIR = (*OF_THE_CYCLE, "maintainability")
 _OF_THE_CHAIN = (*OF_THE_STATES, "eigenvalues", "absorbing-eigenvalues", "mean-availability")
 _OF_THE_MISSION = ("reliability", "unreliability")
 _MOST_UNITS_INTEGRATED = 60
+_MOST_STATES_OF_A_FLEET = 5000
 _DEPENDENCES = {
     "standby": "a unit in standby starts only when another fails",
     "load": "a failure changes the rate of another unit",
@@ -88,7 +88,7 @@ def _is_fleet(design: Design) -> bool:
     """Many copies of a few exponential components: their chain is a short sum where R(t) is a very long one."""
     counts = design.counts.values()
     rates = all(component.failure is not None for component in design.components)
-    return rates and sum(counts) > _MOST_UNITS_INTEGRATED and prod(n + 1 for n in counts) <= MOST_STATES
+    return rates and sum(counts) > _MOST_UNITS_INTEGRATED and prod(n + 1 for n in counts) <= _MOST_STATES_OF_A_FLEET
 
 
 def _why_a_chain(design: Design) -> str:

@@ -1,8 +1,10 @@
 """The states of a system of components, and the moves between them."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from itertools import product
-from math import comb, prod
+from math import comb, factorial, prod
 from typing import NamedTuple
 
 import sympy
@@ -10,8 +12,12 @@ import sympy
 from symrel.algebra.printing import python_text
 from symrel.errors import InputError, OutOfReachError
 from symrel.markov.building import MOST_STATES
+from symrel.markov.chain import is_zero, multiple
 from symrel.systems.blocks import Block, Group, mentions, needed, parts_of, width, works
 from symrel.systems.design import Component, Design
+
+_MOST_STARTS = 5000
+_MOST_TRIED = 200
 
 
 class State(NamedTuple):
@@ -24,8 +30,8 @@ class State(NamedTuple):
 
 def too_many_states() -> OutOfReachError:
     return OutOfReachError(
-        f"The chain of this system is too large: at most {MOST_STATES} states are built. Give identical units one "
-        "name and a count, use fewer units, or solve its parts one by one."
+        f"The chain of this system is too large: at most {MOST_STATES} states are built, and fewer of many units. Give "
+        "identical units one name and a count, use fewer units, or solve its parts one by one."
     )
 
 
@@ -53,13 +59,31 @@ class Rules:
             [(0, 1)] if c.p is None else [(k, comb(n, k) * c.p ** (n - k) * (1 - c.p) ** k) for k in range(n + 1)]
             for c, n in zip(self.kinds, self.sizes, strict=True)
         ]
-        if prod(map(len, choices)) > MOST_STATES:
+        if prod(map(len, choices)) > _MOST_STARTS:
             raise too_many_states()
         shares = {
             State(tuple(k for k, _ in choice), (0,) * len(choice), ()): sympy.Mul(*(share for _, share in choice))
             for choice in product(*choices)
         }
         return {state: share for state, share in shares.items() if share != 0}
+
+    def fewest_states(self, *, stopped: bool) -> int:
+        """A lower bound, from one state that is reached: fewer failures, and other orders in its queue, are too."""
+        surely = [c.failure is not None and not is_zero(c.failure) and not c.loads for c in self.kinds]
+        if self.design.standbys:  # a spare fails only after others
+            return 1
+        down = [0] * len(self.lumps)
+        for k in (k for k, fails in enumerate(surely) if fails):
+
+            def is_down(count: int, k: int = k) -> bool:
+                return stopped and not self.is_up(State((*down[:k], count, *down[k + 1 :]), (), ()))
+
+            down[k] = max(0, bisect_left(range(self.sizes[k] + 1), True, key=is_down) - 1)
+            if prod(n + 1 for n in down) > MOST_STATES or k > _MOST_TRIED:
+                break
+        waiting = sum(n > 0 and c.repair is not None for n, c in zip(down, self.kinds, strict=True))
+        orders = 1 if self.design.crews is None else factorial(max(0, waiting - int(self.design.crews)))
+        return max(prod(n + 1 for n in down), orders)
 
     def failed_copies(self, state: State) -> dict[str, int]:
         """For each component. The first members of a lump stand for whichever have failed."""
@@ -84,15 +108,15 @@ class Rules:
         for k, kind in enumerate(self.kinds):
             queue = (*state.queue, k) if busy and kind.repair is not None else state.queue
             if kind.failure is not None and state.down[k] < self.sizes[k]:
-                rate = sympy.Add(*(self._failure_rate(name, running[name], down) for name in self.lumps[k]))
+                rate = total([self._failure_rate(name, running[name], down) for name in self.lumps[k]])
                 if kind.support is None:
                     yield State(_changed(state.down, k, 1), state.delayed, queue), rate
                 else:
                     yield State(_changed(state.down, k, 1), _changed(state.delayed, k, 1), state.queue), rate
             if kind.support is not None and state.delayed[k]:
-                yield State(state.down, _changed(state.delayed, k, -1), queue), state.delayed[k] * kind.support
+                yield State(state.down, _changed(state.delayed, k, -1), queue), _times(state.delayed[k], kind.support)
             if kind.repair is not None and (count := self.in_repair(state, k)):
-                yield State(_changed(state.down, k, -1), state.delayed, state.queue[1:]), count * kind.repair
+                yield State(_changed(state.down, k, -1), state.delayed, state.queue[1:]), _times(count, kind.repair)
 
     def _running(self, down: Mapping[str, int]) -> dict[str, int]:
         """The copies in service. A part of a standby group is called on once all the parts before it are down."""
@@ -122,7 +146,8 @@ class Rules:
     def _failure_rate(self, name: str, running: int, down: Mapping[str, int]) -> sympy.Expr:
         component = self.design.named[name]
         waiting = self.design.counts[name] - down[name] - running
-        return (running * self._rate_in_service(component, down) if running else 0) + waiting * component.dormant
+        in_service = [_times(running, self._rate_in_service(component, down))] if running else []
+        return total([*in_service, _times(waiting, component.dormant)] if waiting else in_service)
 
     def _rate_in_service(self, component: Component, down: Mapping[str, int]) -> sympy.Expr:
         """Of the loads that apply, the one whose condition takes the most failures."""
@@ -139,6 +164,15 @@ class Rules:
                 f'{python_text(other.rate)} can apply at once. Add the rate for that case, as in "{both}" = "k".'
             )
         return first.rate
+
+
+@lru_cache(maxsize=10_000)
+def _times(count: int, rate: sympy.Expr) -> sympy.Expr:
+    return multiple(sympy.Integer(count), rate)
+
+
+def total(terms: Sequence[sympy.Expr]) -> sympy.Expr:
+    return terms[0] if len(terms) == 1 else sympy.Add(*terms)
 
 
 def _changed(counts: tuple[int, ...], index: int, step: int) -> tuple[int, ...]:

@@ -3,10 +3,10 @@
 import mpmath
 import pytest
 import sympy
-from chains import PUMPS, distribution, one_crew, pumps, two_classes, unit
+from chains import PUMPS, distribution, pumps, two_classes, unit
 from support import cli, close, solve_json
 
-from symrel import InputError, MarkovChain, OutOfReachError
+from symrel import InputError, MarkovChain
 
 STIFF = two_classes(9, lambda1=1e-3, lambda2=2e-3, mu1=1, mu2=10)
 
@@ -47,20 +47,13 @@ def test_stiff_chain_of_a_hundred_states():
     # From an exact rational solve, and from a matrix exponential at 60 digits.
     assert close(STIFF.mttf().value(), "1.121285605526306709633034e26")
     assert close(STIFF.unreliability().value(t=1000), "8.894121232049453607355087e-24")
-    assert [check.method for check in STIFF.unreliability().cross_check(t=1000)] == ["arb", "float"]
-    with pytest.raises(OutOfReachError, match="value"):
-        _ = STIFF.reliability().expr
+    assert {check.method for check in STIFF.unreliability().cross_check(t=1000)} == {"arb", "float"}
 
 
 def test_a_long_chain_is_solved_in_balls():
     """Without repair, the number of failed units is binomial."""
     model = MarkovChain([(k, k + 1, 400 - k) for k in range(400)], down=[400])
     assert close(model.unreliability().value(t=1), (1 - sympy.exp(-1)) ** 400)
-
-
-def test_a_chain_beyond_reach_says_what_would_work():
-    with pytest.raises(OutOfReachError, match="shorter time"):
-        one_crew(400, values={"lambda": 1e-3, "mu": 100}).reliability().value(t=1e6)
 
 
 @pytest.mark.parametrize(("b", "tolerance"), [(0.3, 1e-14), (0.1 + 0.2, 1e-14)])
@@ -118,9 +111,9 @@ def test_a_probability_near_one_is_never_shown_as_one(model_file):
     )
 
 
-def test_a_densely_linked_chain_is_still_checked():
+def test_a_densely_linked_chain_that_lumps_is_checked_twice():
     """Every state fails at the same rate, so the links between them do not matter."""
-    links = [(i, j, 1 + (i * j) % 3) for i in range(220) for j in range(220) if i != j]
-    model = MarkovChain([*links, *((i, "down", 4) for i in range(220))], down=["down"])
+    links = [(i, j, 1 + (i * j) % 3) for i in range(120) for j in range(120) if i != j]
+    model = MarkovChain([*links, *((i, "down", 4) for i in range(120))], down=["down"])
     assert model.mttf().value() == pytest.approx(0.25)
-    assert [check.method for check in model.mttf().cross_check()] == ["float"]
+    assert [check.method for check in model.mttf().cross_check()] == ["mpmath", "float"]

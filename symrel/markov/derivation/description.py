@@ -35,9 +35,15 @@ def describe(scene: Scene) -> None:
     if scene.renamed:
         working.say("model.numbered")
         rows = [[number, name] for number, name in zip(scene.names, chain.states, strict=True)]
-        _table(scene, [say("column.number"), say("column.state")], rows, "rp")
+        table(scene, [say("column.number"), say("column.state")], rows, "rp")
+    transitions(scene)
+
+
+def transitions(scene: Scene) -> None:
+    working, chain = scene.working, scene.chain
     _start_and_failure(scene)
-    edges = [(i, j, scene.rate(i, j)) for i, row in enumerate(chain.rates) for j in row]
+    written = {expr: shapes.arrange(expr) for row in chain.rates[: 2 * _MOST_DRAWN_STATES] for expr in row.values()}
+    edges = [(i, j, written.get(rate, rate)) for i, row in enumerate(chain.rates) for j, rate in row.items()]
     if len(chain.states) <= _MOST_DRAWN_STATES and len(edges) <= 6 * _MOST_DRAWN_STATES:
         down, cells = chain.failed or frozenset(), _cells(chain.states)
         nodes = [Node(scene.names[i], i in down, i in chain.initial, cells[i]) for i in chain.everything]
@@ -45,10 +51,10 @@ def describe(scene: Scene) -> None:
     if not _rate_matrix(scene):
         working.say("model.transitions", count=len(edges))
         rows = [[scene.names[i], scene.names[j], rate] for i, j, rate in edges]
-        _table(scene, [say("column.from"), say("column.to"), say("column.rate")], rows, "llp")
+        table(scene, [say("column.from"), say("column.to"), say("column.rate")], rows, "llp")
 
 
-def _table(scene: Scene, header: list, rows: list, columns: str) -> None:
+def table(scene: Scene, header: list, rows: list, columns: str) -> None:
     shown = rows if len(rows) <= _MOST_TABLE_ROWS else rows[: _MOST_TABLE_ROWS // 6]
     scene.working.steps.append(Table(header, shown, columns))
     if len(shown) < len(rows):
@@ -122,7 +128,7 @@ def classes(scene: Scene) -> None:
         [Series(tuple(members)) if len(members) <= _MOST_TABLE_ROWS else say("classes.size", count=len(members)), kind]
         for members, kind in zip(sets.members, sets.remarks, strict=True)
     ]
-    _table(scene, [say("column.states"), say("column.kind")], rows, "pl")
+    table(scene, [say("column.states"), say("column.kind")], rows, "pl")
 
 
 def characteristic(part: Part, polynomial: Frac, stem: str) -> tuple[shapes.Label, sympy.Expr]:

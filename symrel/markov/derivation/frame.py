@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Sequence
 
+from symrel.algebra.digits import Estimate
 from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.shapes import Label
+from symrel.markov.derivation import structured
 from symrel.markov.derivation.figures import draw, in_decimals
 from symrel.markov.derivation.scene import Scene
 from symrel.markov.problems import ChainProblem
@@ -17,17 +19,35 @@ def _require_formula(scene: Scene, problem: ChainProblem) -> None:
 
 def section(scene: Scene, name: str, symbols: Sequence[Label], steps: Callable[[ChainProblem], None]) -> None:
     working, problem, shown = scene.working, scene.problem(name), set(scene.shown)
-    answer = working.answers.get(name)
+    answer, form = working.answers.get(name), problem.formulas.closed_form(scene.solver)
 
     def without_formula() -> None:
         scene.shown = shown
+        if form is None and (parts := scene.solver.survey.in_parts(name)):
+            with working.attempt(value_alone):
+                structured.introduce(scene, problem, parts)
+                structured.conclude(scene, problem, parts, symbols)
+        else:
+            value_alone()
+
+    def value_alone() -> None:
         working.say("too-long" if answer and answer.formula else "too-large")
         if answer and answer.numbers:
             working.say(f"at-values.{'time' if problem.variable else 'linear'}")
+            if problem.variable and isinstance(answer.numbers[0], Estimate):
+                working.say("at-values.floats")
 
+    if form is not None and form.product is not None:  # worth saying even where the formula is too long to follow
+        structured.introduce(scene, problem, form)
+        shown = set(scene.shown)
     with working.attempt(without_formula):
-        _require_formula(scene, problem)
-        steps(problem)
+        if form is None:
+            _require_formula(scene, problem)
+            steps(problem)
+        else:
+            if form.product is None:
+                structured.introduce(scene, problem, form)
+            structured.conclude(scene, problem, form, symbols)
     working.apply_values(problem, symbols)
     if answer and problem.variable and (answer.formula or answer.numbers):
         if len(symbols) == 1 and answer.numbers and not answer.special:

@@ -77,7 +77,8 @@ def solved(scene: Scene, name: str, method: str) -> None:
         symbol = scene.symbol(name)
         section(scene, name, [symbol], lambda problem: working.conclude(problem, [symbol], [sympy.S.Zero]))
         return
-    _part_equations(part)
+    if scene.problem(name).formulas.closed_form(scene.solver) is None:
+        _part_equations(part)
     if name == "probabilities":
         targets = [part.target(i) for i in part.states]
         symbols = [part.written(target) for target in targets]

@@ -18,11 +18,13 @@ from symrel.algebra.roots import Roots, roots_of
 from symrel.algebra.shapes import Label, label
 from symrel.algebra.textbook import Exact
 from symrel.algebra.tidy import tidy
+from symrel.markov.chain import short_names
 from symrel.markov.exact import ExactChain
 from symrel.markov.numeric import NumericChain
 from symrel.markov.problems import ChainProblem, form_hint
 from symrel.markov.recipes import RECIPES
 from symrel.markov.solver import Solver
+from symrel.markov.structure.survey import MOST_PLAIN_STATES
 from symrel.results.curves import round_time
 from symrel.results.messages import Message, say
 from symrel.results.parameters import Values
@@ -30,27 +32,25 @@ from symrel.results.problem import Question
 from symrel.results.quantities import QUANTITIES
 from symrel.results.working import Working
 
-MOST_LISTED_STATES = 12
-_SHORT_NAME = re.compile(r"[A-Za-zÀ-ÖØ-öø-ÿ0-9(), ]{1,10}")
-
-
-def short_names(names: Sequence[str]) -> bool:
-    """Whether these states can be printed under their own names. If not, they are numbered."""
-    return all(map(_SHORT_NAME.fullmatch, names))
+MOST_LISTED_STATES = MOST_PLAIN_STATES
 
 
 class Scene:
-    def __init__(self, working: Working, solver: Solver) -> None:
+    def __init__(self, working: Working, solver: Solver, like: "Scene | None" = None) -> None:
+        """A lumped chain is tested at the same point as the scene that it is `like`."""
         self.working, self.solver, self.chain = working, solver, solver.chain
         self.parameters = working.subject.parameters
         self.renamed = not short_names(self.chain.states)
         self.names = [str(i + 1) for i in self.chain.everything] if self.renamed else list(self.chain.states)
         self.matrix = label("𝐀" if self.chain.convention == "rows" else "𝐐")
         self.shown: set[str] = set()
-        numeric = solver.in_balls(self.parameters.drawn)
-        fastest = max((numeric.leak(i, ()).mid() for i, row in enumerate(self.chain.rates) if row), default=arb(1))
-        self._time = sympy.Rational(17, 10) * round_time(1 / fastest)
+        self._time: sympy.Expr = like._time if like else self._early_time()
         working.test_at({**self.parameters.drawn, T: self._time, S: 1 / self._time})
+
+    def _early_time(self) -> sympy.Expr:
+        numeric = self.solver.in_balls(self.parameters.drawn)
+        fastest = max((numeric.leak(i, ()).mid() for i, row in enumerate(self.chain.rates) if row), default=arb(1))
+        return sympy.Rational(17, 10) * round_time(1 / fastest)
 
     def of(self, solver: Solver) -> "Scene":
         """The same notation and test point, for a variant of the chain."""
@@ -90,7 +90,7 @@ class Scene:
         return self.working.let(transformed(quantity.symbol) if variable == S else quantity.symbol, truth)
 
     def of_state(self, stem: str, i: int, mark: str = "", argument: str = "") -> Label:
-        return label(stem, re.sub(r"^\((\d+(?:,\d+)+)\)$", r"\1", self.names[i].replace(", ", ",")), mark, argument)
+        return label(stem, self.chain.subscripts[i], mark, argument)
 
     def listed(self, states: Sequence[int]) -> list[Message | str]:
         """Names for a sentence, where a word needs quotes: state “up”."""

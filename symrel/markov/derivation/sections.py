@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from symrel.markov.derivation import description, in_time, means
+from symrel.markov.derivation import description, in_time, means, structured
 from symrel.markov.derivation.scene import Scene
+from symrel.markov.recipes import RECIPES
 from symrel.markov.solver import Solver
 from symrel.markov.spectrum import Eigenvalues
 from symrel.results.problem import Problem
@@ -49,7 +50,9 @@ def derive(working: Working, solver: Solver, problems: Sequence[Problem], method
         _after_survival(scene, [asked[name] for name in _PLAN if name in asked], method)
         return
     needed = {*asked, *(step for name in asked for step in _PLAN.get(name, ()))}
+    whole, scenes = scene, {solver: scene}
     for name in (name for name in _PLAN if name in needed):
+        scene = _scene_for(whole, name, scenes)
         working.heading(f"quantity.{name}")
         if isinstance(problem := asked.get(name), Eigenvalues):
             description.eigenvalues(scene, problem)
@@ -65,6 +68,18 @@ def derive(working: Working, solver: Solver, problems: Sequence[Problem], method
             means.mean(scene, name)
 
 
+def _scene_for(whole: Scene, name: str, scenes: dict[Solver, Scene]) -> Scene:
+    """That of the chain which the quantity is solved on. A lumped chain is described before its first use."""
+    if name not in RECIPES:
+        return whole
+    solver = whole.problem(name).formulas.solved_on(whole.solver)
+    if solver not in scenes:
+        lumping = whole.solver.lumping(RECIPES[name].part)
+        assert lumping is not None
+        scenes[solver] = structured.lumped(whole, lumping, solver)
+    return scenes[solver]
+
+
 def _of_lifetime(working: Working, problem: Problem, *, heading: bool) -> None:
     from symrel.lifetimes.derivation import derive_quantity  # the usual quantities should not pay for importing this
 
@@ -73,7 +88,7 @@ def _of_lifetime(working: Working, problem: Problem, *, heading: bool) -> None:
 
 def _after_survival(scene: Scene, problems: Sequence[Problem], method: str) -> None:
     """R(t) of a new system comes first, as a step that nobody asked for, then the survivors' quantities."""
-    working = scene.working
+    working, scene = scene.working, _scene_for(scene, "reliability", {scene.solver: scene})
     working.heading("heading.new-system")
     answers, working.answers = working.answers, {}
     in_time.solved(scene, "reliability", method)

@@ -1,0 +1,1 @@
+"""Structure that spares an elimination: states that lump, independent components, and lines and trees."""
