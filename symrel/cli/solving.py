@@ -72,9 +72,11 @@ def _write_macros(
 
 def _print_json(_: Subject, found: Sequence[Answer], digits: int, language: str) -> None:
     import json
+    import sys
 
     from symrel.render.json_output import json_document
 
+    sys.set_int_max_str_digits(0)  # a count of cuts can be longer than Python writes by default
     print(json.dumps(json_document(found, digits, language), indent=2))
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import sympy
 
 from symrel.algebra.digits import Number, UnresolvedError
-from symrel.algebra.printing import Printer, UnicodePrinter
+from symrel.algebra.printing import Printer, UnicodePrinter, whole
 from symrel.algebra.shapes import add, figure, mul, neg
 from symrel.errors import InputError, quoted, suggestion
 from symrel.results.messages import Measure, Message, Reference, Relation, Series
@@ -75,7 +75,7 @@ class Words:
             return f"{self._listed(front)}{self._catalogue['and']}{last}" if front else last
         if isinstance(item, Reference):
             return self.reference(item.tag)
-        return str(item) if isinstance(item, int) else self.inline(self.maths(item))
+        return whole(item) if isinstance(item, int) else self.inline(self.maths(item))
 
     def _listed(self, parts: list[str]) -> str:
         """Numbers with decimal commas are set apart by semicolons."""
