@@ -62,8 +62,8 @@ QUANTITIES = {
         Quantity("fussell-vesely", label("FV")),
         Quantity("raw", label("RAW")),
         Quantity("rrw", label("RRW")),
-        Quantity("lower-bound", label("R", "low"), probability=True),
-        Quantity("upper-bound", label("R", "high"), probability=True),
+        Quantity("lower-bound", label("R", "min"), probability=True),
+        Quantity("upper-bound", label("R", "max"), probability=True),
         Quantity("pkn", label("P", "k,n", argument="p")),
     )
 }
