@@ -282,12 +282,20 @@ def test_nothing_outside_the_file_is_read(model_file):
     assert "private" not in outcome.out + outcome.err
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "iso-8859-1"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "iso-8859-1", "gbk", "euc-jp"])
 def test_encodings_and_a_plain_doctype(model_file, encoding):
     text = model(gate("Top", "or", "Défaut"), events(Défaut=0.1), beside="<label>R &amp; D</label>")
     path = model_file(f'<?xml version="1.0" encoding="{encoding}"?><!DOCTYPE opsa-mef>{text}'.encode(encoding), "a.xml")
     assert solve_json(path, "cuts")["cuts"]["sets"] == [["Défaut"]]
     assert symrel.load(path).title == "R & D"
+
+
+def test_a_byte_that_is_not_of_the_declared_encoding_is_named(model_file):
+    text = '<?xml version="1.0" encoding="UTF-8"?>\n' + model(gate("Top", "or", "Défaut"), events(Défaut=0.1))
+    outcome = cli("solve", model_file(text.encode("cp1252"), "a.xml"))
+    assert outcome.status == 2
+    line = text[: text.index("é")].count("\n") + 1
+    assert f"line {line}: it holds a byte that is not UTF-8" in outcome.err
 
 
 def test_a_chain_of_gates_deeper_than_any_stack(tree):

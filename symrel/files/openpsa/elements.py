@@ -12,6 +12,7 @@ from symrel.files.decoding import read_bytes
 _LARGEST_FILE = 30_000_000
 _DEEPEST = 100
 _ENTITY = re.compile(rb"""<[^<>!?]*?&(?!#|(?:amp|lt|gt|quot|apos);)""")
+_DECLARATION = re.compile(rb"""(<\?xml[^>]{0,100}?encoding\s*=\s*["'])([\w.-]{1,30})""")
 _NO_ENTITIES = "entities are not expanded. Write their text in place, and remove the DOCTYPE."
 
 
@@ -75,19 +76,37 @@ class Element:
 def read_elements(path: Path) -> Element:
     data = read_bytes(path, _LARGEST_FILE)
     try:
-        return _parsed(data)
+        return _parsed(data := _in_utf8(data))
     except expat.ExpatError as error:
         reason = expat.errors.messages[error.code]
         if reason == expat.errors.XML_ERROR_UNDEFINED_ENTITY:
             raise InputError(f"line {error.lineno}: {_NO_ENTITIES}") from None
         if reason in (expat.errors.XML_ERROR_NO_ELEMENTS, expat.errors.XML_ERROR_UNCLOSED_TOKEN):
             raise InputError(f"line {error.lineno}: the file is empty or cut short. Export it again, whole.") from None
+        if line := _first_line_not_in_utf8(data):
+            raise InputError(f"line {line}: it holds a byte that is not UTF-8. Save the file as UTF-8.") from None
         place = f"line {error.lineno}, column {error.offset + 1}"
         raise InputError(f"{place}: this is not sound XML ({reason}). Mend it, or export the file again.") from None
     except InputError:
         raise
     except (LookupError, ValueError):
         raise InputError("its encoding cannot be read. Save it as UTF-8.") from None
+
+
+def _in_utf8(data: bytes) -> bytes:
+    """Of the encodings with several bytes to a character, expat reads only Unicode's."""
+    declared = _DECLARATION.match(data)
+    if not declared or declared[2].lower().startswith(b"utf"):
+        return data
+    return declared[1] + b"UTF-8" + data[declared.end(2) :].decode(declared[2].decode()).encode()
+
+
+def _first_line_not_in_utf8(data: bytes) -> int | None:
+    try:
+        data.decode()
+    except UnicodeDecodeError as error:
+        return None if b"\0" in data[:4] else data.count(b"\n", 0, error.start) + 1  # UTF-16 has zeros
+    return None
 
 
 def _parsed(data: bytes) -> Element:
