@@ -48,7 +48,7 @@ class Workspace:
         self.manager.add_vars(variables)
         self._budget, self._stride = budget, 1 + variables // 32
 
-    def _require_room(self) -> None:
+    def require_room(self) -> None:
         if self.manager.num_inner_nodes() > self._budget or self.manager.gc_count():
             raise DiagramTooLargeError
 
@@ -57,8 +57,8 @@ class Workspace:
         for index, step in enumerate(steps, 1):
             yield step
             if index % self._stride == 0:
-                self._require_room()
-        self._require_room()
+                self.require_room()
+        self.require_room()
 
 
 @contextmanager
@@ -114,6 +114,17 @@ class Nodes:
         with within_memory():
             for variable, high, low in space.metered(rows) if space else rows:
                 values.append(step(variable, values[high], values[low]))
+        return values[self.root]
+
+    def sparingly(self, end: int, pairs: Sequence[tuple[Any, Any]]) -> Any:
+        """What `reaching` gives at the root. Each value is dropped after its last use, for they may be long."""
+        last = {branch: place for place, (_, *branches) in enumerate(self.rows, 2) for branch in branches}
+        values = {0: 1 - end, 1: end}
+        for place, (variable, high, low) in enumerate(self.each("polynomial"), 2):
+            p, q = pairs[variable]
+            values[place] = q * values[high] + p * values[low]
+            for spent in (branch for branch in {high, low} if last[branch] == place):
+                del values[spent]
         return values[self.root]
 
     def reaching(self, end: int, pairs: Sequence[tuple[Any, Any]]) -> list[Any]:

@@ -10,6 +10,7 @@ from copy import copy
 from functools import cached_property
 from typing import Any
 
+from flint import fmpz_poly
 from oxidd.zbdd import ZBDDManager
 
 from symrel.effort.progress import tracked
@@ -75,6 +76,8 @@ class Knot:
 
     def chances(self, pairs: Sequence[Pair]) -> Pair:
         nodes, ordered = self.diagram.nodes, self.by_variable(pairs)
+        if any(isinstance(p, fmpz_poly) for p, _ in pairs):
+            return (works := nodes.sparingly(0, ordered)), 1 - works
         return nodes.reaching(0, ordered)[nodes.root], nodes.reaching(1, ordered)[nodes.root]
 
     def slopes(self, pairs: Sequence[Pair]) -> list[Any]:
@@ -142,7 +145,14 @@ class Knot:
     def covers(self, pairs: Sequence[Pair]) -> list[Any]:
         """For each part, the probability that the rest of some minimal cut through it has failed."""
         ordered = self.by_variable(pairs)
-        return self.by_part([nodes.reaching(1, ordered)[nodes.root] for nodes in self._covers])
+        try:
+            covers = self._covers
+        except DiagramTooLargeError:
+            raise DiagramTooLargeError(
+                "fussell-vesely: the minimal cuts through each component are too tangled. "
+                "Ask for criticality, which is close to it where failures are rare."
+            ) from None
+        return self.by_part([nodes.reaching(1, ordered)[nodes.root] for nodes in covers])
 
     @cached_property
     def _covers(self) -> list[Nodes]:
@@ -151,7 +161,7 @@ class Knot:
         if len(family.rows) * len(self.parts) > LARGEST_DIAGRAM:
             raise DiagramTooLargeError
         variables, never = [manager.var(k) for k in range(len(self.parts))], manager.false()
-        found: list[Nodes] = []
+        found, size = [], 0
         with within_memory():
             whole = [never, manager.true()]
             for k, high, low in space.metered(family.rows):
@@ -163,10 +173,11 @@ class Knot:
                         rest.append(variables[k].ite(rest[high] | rest[low], rest[low]))
                     else:
                         rest.append(whole[high] if k == chosen else never)
-                if rest[family.root].node_count() + sum(len(nodes.rows) for nodes in found) > LARGEST_DIAGRAM:
+                space.require_room()
+                found.append(rest[family.root])
+                if (size := size + found[-1].node_count()) > LARGEST_DIAGRAM:
                     raise DiagramTooLargeError
-                found.append(read_out(rest[family.root]))
-        return found
+        return [read_out(root) for root in found]
 
 
 def _dual(nodes: Nodes) -> Nodes:

@@ -31,7 +31,7 @@ from symrel.structures.votes import Pair, Vote, binomials
 # Identical components are much quicker if they share one tuple.
 Pairs: TypeAlias = Mapping[str, Pair]
 
-_MOST_POLYNOMIAL_WORK = 2 * 10**11  # bits of coefficients
+_MOST_POLYNOMIAL_WORK = 5 * 10**10  # bits of coefficients
 _HIGHEST_DEGREE = 5000
 
 
