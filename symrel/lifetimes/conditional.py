@@ -88,8 +88,9 @@ def _variance(half_square: Closed | None, mean: Closed | None) -> Closed | None:
 def _as_integral(forms: Forms, start: sympy.Expr, power: int) -> Closed | None:
     """The integral of (u − start)^power·R(u) from `start` on, over R(start)."""
     by_density = isinstance(forms, StatedForms) and forms.law.kind == "density" and not forms.law.has_closed_form
-    body = forms.naming.inline(forms.density if by_density else forms.reliability)
-    if not is_integrable(body) or shapes.size(body) > _LONGEST_INTEGRAND:
+    body = forms.naming.inline(named := forms.density if by_density else forms.reliability)
+    # An integral cannot hold named parts, and with many written out it would say less than R(t) does.
+    if not is_integrable(body) or shapes.size(body) > min(_LONGEST_INTEGRAND, 2 * shapes.size(named)):
         return None
     body, variable, *limits = area(body, start).args
     order = power + by_density

@@ -14,6 +14,7 @@ from typing import TypeAlias
 
 from flint import arb, arb_mat, ctx, fmpq
 
+from symrel.effort.progress import stage
 from symrel.errors import OutOfReachError
 from symrel.lifetimes.arithmetics import logarithm
 
@@ -124,10 +125,15 @@ def integrate(function: Integrand, centres: Iterable[float], end: arb | None = N
     stops += [] if end is None else [end.log()]
     heights = [(function(y.exp()) * y.exp()).abs_lower() for y in stops]
     parts = _Sum(function, max((height for height in heights if height.is_finite()), default=arb(0)) / 64)
-    total = sum((parts.between(*pair) for pair in pairwise(stops)), arb(0))
-    if end is None:
-        total += parts.outwards(stops[-1], 1)
-    return total + parts.outwards(stops[0], -1)
+    with stage("integrating", len(stops) + 1) as advance:
+        total = arb(0)
+        for pair in pairwise(stops):
+            total += parts.between(*pair)
+            advance(1)
+        if end is None:
+            total += parts.outwards(stops[-1], 1)
+        advance(1)
+        return total + parts.outwards(stops[0], -1)
 
 
 class Primitive:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from math import prod
 from typing import Any, TypeVar
 
 import sympy
@@ -13,6 +14,8 @@ from symrel.algebra.naming import Naming
 from symrel.effort.progress import tracked
 from symrel.errors import OutOfReachError
 from symrel.lifetimes.assembly import Assembly
+from symrel.lifetimes.series import InSeries
+from symrel.lifetimes.survival import Survival
 from symrel.markov.building import MOST_STATES
 from symrel.results.parameters import Values
 from symrel.structures.formulas import Chance, probability_formula
@@ -23,6 +26,7 @@ from symrel.systems.chains import Lumped, build
 from symrel.systems.design import Component, Design
 from symrel.systems.gates import structure_of
 from symrel.systems.lumping import lumps
+from symrel.systems.stages import stages_of
 from symrel.systems.states import Rules, too_many_states
 from symrel.systems.units import Unit, law_of, unit_of
 
@@ -30,6 +34,7 @@ Item = TypeVar("Item")
 
 # Up to this size one chain serves every quantity. Beyond it, the life of the system gets the shorter one.
 _MOST_STATES_SHARED = 20
+_MOST_STATES_UNSPLIT, _MOST_STAGES_UNSPLIT = 5000, 200
 _MOST_EXACT_UNITS = 200
 _DEEPEST_IN_A_CHAIN = 100
 
@@ -128,6 +133,25 @@ class Analysis:
         if (chain := self.whole_within(MOST_STATES)) is None:
             raise too_many_states()
         return chain
+
+    @cached_property
+    def in_stages(self) -> InSeries | None:
+        """R(t) as a product over independent blocks in series, where their chains would multiply into a large one."""
+        # Without repair or dependence, a chain is asked for only where it is known to be short.
+        if not (self.design.repaired or self.design.dependence) or len(stages := stages_of(self.design)) == 1:
+            return None
+        copies: dict[object, list[Lumped]] = {}
+        for stage in tracked("blocks", stages):
+            chain = (lumped := build(Analysis(stage).rules, stopped=True)).chain
+            key = tuple(tuple(row.items()) for row in chain.rates), tuple(chain.initial.items())
+            copies.setdefault(key, []).append(lumped)
+        states = prod(len(x.states) for alike in copies.values() for x in alike)
+        if states <= _MOST_STATES_UNSPLIT and len(stages) <= _MOST_STAGES_UNSPLIT:
+            return None
+        from symrel.markov.lifetime import ChainSurvival  # few systems should pay for importing this
+
+        parts: dict[Survival, int] = {ChainSurvival(alike[0].solver): len(alike) for alike in copies.values()}
+        return InSeries(parts, sum(len(alike[0].states) for alike in copies.values()))
 
     @cached_property
     def until_failure(self) -> Lumped:

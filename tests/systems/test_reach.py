@@ -8,9 +8,11 @@ from math import comb, prod
 
 import pytest
 import sympy
-from support import close
+from flint import fmpz
+from support import cli, close
 
 from symrel import OutOfReachError, System
+from symrel.systems import analysis
 
 NINE_TENTHS = Fraction(9, 10)
 
@@ -126,3 +128,45 @@ def test_layers_of_one_way_links():
 def test_a_tight_mesh_is_refused_from_its_width(links):
     with pytest.raises(OutOfReachError, match="too tightly meshed"):
         network(links, 0, links[-1][1]).reliability().value()
+
+
+def test_the_life_of_many_repaired_pairs_in_series():
+    components = {f"P{k}": {"count": 2, "failure": "lambda", "repair": "mu"} for k in range(30)}
+    system = System(f"series({', '.join(f'parallel({name})' for name in components)})", components=components)
+    values = {"lambda": 1, "mu": 4}
+    # The two poles of a pair are the roots of s² + (3λ + μ)s + 2λ². The power is integrated term by term.
+    a, b = ((7 + sign * sympy.sqrt(41)) / 2 for sign in (-1, 1))
+    terms = [(comb(30, k) * b**k * (-a) ** (30 - k) / (b - a) ** 30, k * a + (30 - k) * b) for k in range(31)]
+    assert close(system.reliability().value(values, t=1), sum(c * sympy.exp(-rate) for c, rate in terms).evalf(30))
+    assert close(system.mttf().value(values), sum(c / rate for c, rate in terms).evalf(30))
+
+
+@pytest.mark.parametrize("name", ["unreliability", "hazard", "mttf"])
+def test_stages_agree_with_the_whole_chain(name, monkeypatch):
+    """A load ties C to D, and A stands in two blocks, so there are three stages."""
+
+    def solved():
+        components = {
+            "A": {"failure": 1, "repair": 5},
+            "B": {"failure": 2},
+            "C": {"count": 2, "failure": 1, "loaded": {"D": 3}},
+            "D": {"count": 2, "failure": 2},
+            "G": {"count": 2, "failure": 1},
+            "S": {"p": 0.9},
+        }
+        layout = "series(parallel(A, B), parallel(C), series(standby(G), parallel(A, S)), parallel(D))"
+        system = System(layout, components=components)
+        return system.solve(name).value(**({} if name == "mttf" else {"t": 0.3})), system._subject.analysis.in_stages
+
+    wanted, unsplit = solved()
+    monkeypatch.setattr(analysis, "_MOST_STATES_UNSPLIT", 0)
+    found, staged = solved()
+    assert (unsplit, len(staged.parts)) == (None, 3)
+    assert close(found, wanted, 1e-14)
+
+
+def test_a_count_of_cuts_with_thousands_of_digits(model_file):
+    path = model_file('[system]\nstructure = "kofn(7200, M)"\n[components]\nM = { count = 14400 }')
+    wanted = str(fmpz.bin_uiui(14400, 7201))
+    for options in ([], ["--json"]):
+        assert wanted in "".join(cli("solve", path, "cuts", "--count", *options).out.split())

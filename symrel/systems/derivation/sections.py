@@ -51,6 +51,13 @@ def derive(working: Working, model: SystemModel, problems: Sequence[Problem], me
     of_the_structure(_OF_THE_LOGIC)
     from_units(_OF_THE_MISSION)
     _lifetime(independent, [asked[name] for name in OF_A_LIFETIME if ways.get(name) == "lifetime"])
+    staged = [asked[name] for name in OF_A_LIFETIME if ways.get(name) == "chain" and model.analysis.in_stages]
+    for problem in staged:
+        del asked[problem.quantity.name]
+        working.heading(f"quantity.{problem.quantity.name}")
+        if problem is staged[0]:
+            working.say("system.stages")
+        lifetimes.derive_quantity(working, problem, heading=False)
     chains: dict[Lumped, list[Problem]] = {}
     for name in sorted((name for name in asked if ways[name] == "chain"), key=lambda name: name not in OF_A_LIFETIME):
         chains.setdefault(model.lumped_for(name), []).append(asked[name])
