@@ -101,7 +101,7 @@ class Stated(Law):
 
     def validate(self, values: Values) -> None:
         if (fault := _fault(self, self._key(values))) is not None:
-            raise InputError(fault)
+            raise InputError(f"{self.place}: {fault}")
 
     @property
     def has_closed_form(self) -> bool:
@@ -266,8 +266,7 @@ def _scales(law: Stated, values: frozenset[tuple[sympy.Symbol, sympy.Expr]]) -> 
 @lru_cache(maxsize=256)
 def _fault(law: Stated, values: frozenset[tuple[sympy.Symbol, sympy.Expr]]) -> str | None:
     given = dict(values)
-    reason = validity.fault(law.kind, law.expr, given, lambda: law.scales(given))
-    return reason and f"{law.place}: {reason}"
+    return validity.fault(law.kind, law.expr, given, lambda: law.scales(given))
 
 
 def stated(kind: Kind, expr: sympy.Expr, place: str) -> Law:
