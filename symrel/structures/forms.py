@@ -9,7 +9,6 @@ from itertools import accumulate, pairwise
 import sympy
 from flint import fmpq
 
-from symrel.algebra import shapes
 from symrel.algebra.digits import Number, sign
 from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.naming import Formula
@@ -18,7 +17,7 @@ from symrel.results.checks import Route
 from symrel.results.parameters import Parameters, Values
 from symrel.results.problem import Evaluation
 from symrel.structures.base import StructureProblem
-from symrel.structures.formulas import Chance, probability_formula
+from symrel.structures.formulas import Chance, in_powers, probability_formula
 from symrel.structures.identifiers import Identifiers
 from symrel.structures.inputs import Inputs
 from symrel.structures.routes import probability_routes
@@ -71,8 +70,7 @@ class Polynomial(StructureProblem):
         return next((x for x in symbols if x.name == "p"), sympy.Symbol("p"))
 
     def expanded(self, p: sympy.Symbol) -> sympy.Expr:
-        coefficients = enumerate(self.structure.polynomial.coeffs())
-        return shapes.add(*(shapes.mul(sympy.Integer(int(c)), shapes.raised(p, k)) for k, c in coefficients))
+        return in_powers(self.structure.polynomial, p)
 
     def formula(self, parameters: Parameters) -> Formula:
         return self.written([self.expanded(self.p_among(parameters.known))], parameters)

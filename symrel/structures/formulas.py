@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import sympy
+from flint import fmpz_poly
 
 from symrel.algebra import shapes
 from symrel.algebra.fractions import TooLargeError
@@ -74,6 +75,11 @@ def difference(first: sympy.Expr, second: sympy.Expr) -> sympy.Expr:
 
 def complement(probability: sympy.Expr) -> sympy.Expr:
     return difference(_ONE, probability)
+
+
+def in_powers(polynomial: fmpz_poly, x: sympy.Expr) -> sympy.Expr:
+    """The lowest power first."""
+    return add(*(mul(sympy.Integer(int(c)), shapes.raised(x, k)) for k, c in enumerate(polynomial.coeffs())))
 
 
 def powers_of(*factors: sympy.Expr) -> Counter[sympy.Expr]:

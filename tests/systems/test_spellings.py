@@ -160,3 +160,9 @@ WEIBULL = {"life": "weibull(shape=2, rate=1)"}
 def test_bad_input_is_explained(keys, message):
     with pytest.raises(InputError, match=message):
         System(**keys)
+
+
+@pytest.mark.parametrize(("key", "name"), [("p", "reliability"), ("q", "unreliability")])
+def test_a_bridge_of_like_components_is_written_as_its_polynomial(key, name):
+    bridge = System(network=BRIDGES["network"], components={unit: {key: "x"} for unit in "ABCDE"})
+    assert bridge.solve(name).latex().replace(" ", "").endswith("2x^2+2x^3-5x^4+2x^5")  # a bridge is its own dual
