@@ -1,6 +1,8 @@
 """What the benchmarks share. Each one measures symrel and a peer on the same work, in one run."""
 
+import multiprocessing
 import os
+import resource
 import subprocess
 import sys
 import time
@@ -12,6 +14,7 @@ from typing import TypeVar
 DERIVATIONS = Path(__file__).resolve().parent.parent / "derivations"
 SYMREL = [sys.executable, "-m", "symrel"]
 
+_UNITS_OF_A_MEGABYTE = 1e6 if sys.platform == "darwin" else 1e3
 _Found = TypeVar("_Found")
 
 
@@ -46,7 +49,24 @@ def process(command: Sequence[object]) -> tuple[float, float]:
     child.returncode = os.waitstatus_to_exitcode(status)
     if child.returncode:
         raise RuntimeError(f"{command} exited with status {child.returncode}")
-    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return time.perf_counter() - start, usage.ru_maxrss / _UNITS_OF_A_MEGABYTE
+
+
+def isolated(work: Callable[..., _Found], *arguments: object, limit: float) -> tuple[_Found, float] | None:
+    """What `work` returns in a new process, and its peak megabytes. None if it takes over `limit` seconds."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        try:
+            return pool.apply_async(_with_memory, (work, arguments)).get(limit)
+        except multiprocessing.TimeoutError:
+            return None
+
+
+def _with_memory(work: Callable[..., _Found], arguments: Sequence[object]) -> tuple[_Found, float]:
+    return work(*arguments), peak_megabytes()
+
+
+def peak_megabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / _UNITS_OF_A_MEGABYTE
 
 
 def duration(seconds: float) -> str:

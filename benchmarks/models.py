@@ -3,8 +3,6 @@
 from dataclasses import dataclass, field
 from itertools import product
 
-import symrel
-
 
 @dataclass(frozen=True)
 class Model:
@@ -19,7 +17,14 @@ class Model:
     def names(self) -> list[str]:
         return sorted({name for *_, name in self.moves})
 
-    def chain(self) -> symrel.MarkovChain:
+    @property
+    def working(self) -> list[tuple[int, ...]]:
+        """The most failed first, which is the order that suits the peers' eliminations."""
+        return sorted(set(self.states) - self.down, key=lambda state: (-sum(state), state))
+
+    def chain(self):
+        import symrel  # a peer's process does without it
+
         transitions = [(i, j, f"{count}*{name}") for i, j, count, name in self.moves]
         return symrel.MarkovChain(transitions, states=self.states, down=self.down, values=self.values)
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from itertools import chain, count
 from typing import Any, TypeVar
 
@@ -121,7 +121,7 @@ class Formula:
     naming: Naming
     whole: "Formula | None" = None  # where the entries are a sequence of named parts: the same as one fraction
 
-    @property
+    @cached_property
     def inlined(self) -> list[sympy.Expr]:
         return self.whole.inlined if self.whole else [self.naming.inline(entry) for entry in self.entries]
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import reduce
+from functools import lru_cache, reduce
 
 import sympy
 from flint import fmpq
@@ -80,7 +80,14 @@ def square_root(value: Frac) -> tuple[Frac, Frac]:
 
 
 def expanded(field: Field, polynomial: Polynomial) -> sympy.Expr:
-    return shapes.add_positive_first(*(shapes.times(_number(c), *_powers(field, n)) for n, c in polynomial.terms()))
+    return shapes.add_positive_first(*(_term(c, _powers(field, n)) for n, c in polynomial.terms()))
+
+
+def _term(coefficient: fmpq, powers: Sequence[sympy.Expr]) -> sympy.Expr:
+    # A long polynomial is nearly all whole multiples of plain powers, which need no arranging.
+    if coefficient.q == 1 and coefficient > 0 and len(powers) > 1 and all(x.is_Symbol or x.is_Pow for x in powers):
+        return shapes.Factors(*[sympy.Integer(int(coefficient.p))] * (coefficient != 1), *powers)
+    return shapes.times(_number(coefficient), *powers)
 
 
 def _number(value: fmpq) -> sympy.Rational:
@@ -88,7 +95,12 @@ def _number(value: fmpq) -> sympy.Rational:
 
 
 def _powers(field: Field, powers: Sequence[int]) -> list[sympy.Expr]:
-    return [shapes.arrange(x ** int(n)) for x, n in zip(field.generators, powers, strict=True) if n]
+    return [_power(x, int(n)) for x, n in zip(field.generators, powers, strict=True) if n]
+
+
+@lru_cache(maxsize=1024)
+def _power(generator: sympy.Expr, exponent: int) -> sympy.Expr:
+    return shapes.arrange(generator**exponent)
 
 
 def _factored(field: Field, top: Polynomial, bottom: Polynomial) -> sympy.Expr:

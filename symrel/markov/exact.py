@@ -9,6 +9,7 @@ from symrel.algebra import linear
 from symrel.algebra.exponentials import factor_order
 from symrel.algebra.fractions import Field, Frac, TooLargeError
 from symrel.markov.chain import Chain
+from symrel.markov.structure.products import whole_product
 
 Vector: TypeAlias = Mapping[int, Frac]  # a state that is left out has 0
 
@@ -85,8 +86,8 @@ class ExactChain:
 
     def characteristic_factors(self, states: Collection[int]) -> list[tuple[Frac, int]]:
         """The irreducible factors of det(sI − A) among `states`, with their multiplicities."""
-        counts: Counter[Frac] = Counter()
-        for members in self.chain.classes(states):
+        counts = self._sums_of_eigenvalues() if len(states) == len(self.rates) else Counter()
+        for members in () if counts else self.chain.classes(states):
             self._require_size(len(members), MOST_STATES_IN_TIME)
             if self.field.is_rational:
                 polynomial = linear.rational_characteristic(self.field, self.block(members))
@@ -94,6 +95,19 @@ class ExactChain:
                 polynomial = linear.determinant(self.field, self.balance(members, self.field.s))
             counts.update(dict(polynomial.factors_in_s()))
         return sorted(counts.items(), key=lambda entry: factor_order(entry[0]))
+
+    def _sums_of_eigenvalues(self) -> Counter[Frac]:
+        """Those of a Kronecker sum, as factors s + r, if its components have rational ones. Otherwise empty."""
+        product = whole_product(self.chain) if len(self.rates) <= MOST_STATES_WITH_SYMBOLS else None
+        if product is None or len(product.places) < len(self.rates):
+            return Counter()
+        s, sums = self.field.s, [self.field.s]
+        for component in product.components:
+            factors = ExactChain(component, self.field).characteristic_factors(component.everything)
+            if any(factor.degree > 1 for factor, _ in factors):
+                return Counter()
+            sums = [known + factor - s for known in sums for factor, count in factors for _ in range(count)]
+        return Counter(sums)
 
     def _require_size(self, size: int, most: int) -> None:
         if size > most or size * self._height > _MOST_BITS:
@@ -130,11 +144,11 @@ class ExactChain:
     def weights(self, members: Sequence[int]) -> Vector:
         """The stationary distribution of a closed class, scaled so that its first state has 1."""
         first, *rest = members
-        if (balanced := self._detailed_balance(first)) is not None:
+        if (balanced := self.detailed_balance(first)) is not None:
             return balanced
         return {first: self.field.one, **self.occupancy(rest, self.rates[first])}
 
-    def _detailed_balance(self, first: int) -> Vector | None:
+    def detailed_balance(self, first: int) -> Vector | None:
         """The weights of a reversible class, which are products of rates; None if it is not reversible."""
         weights, queue = {first: self.field.one}, [first]
         for i in queue:

@@ -95,6 +95,8 @@ def _layout(
             layout.arrows.append(_entry(layout, i))
     traces = np.array([arrow.at(_ALONG) for arrow in layout.arrows])
     for k, width in enumerate(widths or ()):
+        if layout.collisions:  # it will not be used with labels
+            break
         _label(layout, traces, k, np.array([width, _LABEL_HEIGHT]) / 2, diagram.edges[k][2])
     corners = [centre + side * half for centre, half in layout.boxes for side in (-1, 1)]
     extent = np.ptp(np.vstack([layout.centres - radii, layout.centres + radii, *traces, *corners]), axis=0)

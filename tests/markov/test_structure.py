@@ -190,3 +190,15 @@ def test_what_cannot_be_kept_is_refused(model_file):
         line(1).keeping("lambda0")
     with pytest.raises(InputError, match="chains and systems"):
         Lifetime(life="exponential(rate=lambda)").keeping("lambda")
+
+
+def test_the_eigenvalues_of_components_add():
+    model = joined([unit(k) for k in range(1, 6)], all)[0]
+    decays = [(0, -x - y) for x, y in zip(sympy.symbols("lambda1:6"), sympy.symbols("mu1:6"), strict=True)]
+    assert sorted(model.eigenvalues().expr, key=str) == sorted(map(sympy.S, map(sum, product(*decays))), key=str)
+
+
+def test_a_method_that_is_named_is_used_on_a_small_product():
+    model = joined([pair(1), pair(2)], lambda state: 2 in state)[0].with_values(lambda1=1, lambda2=2, mu1=3, mu2=5)
+    assert "Kronecker" in model.derivation("reliability").latex()
+    assert "characteristic polynomial" in model.keeping().derivation("reliability", method="spectral").latex()

@@ -25,9 +25,9 @@ def test_python_examples(page, monkeypatch):
     assert doctest.DocTestRunner().run(examples).failed == 0
 
 
-def test_the_terminal_session_of_the_readme(monkeypatch):
+def test_the_terminal_sessions(monkeypatch):
     monkeypatch.chdir(ROOT)
-    sessions = re.findall(r"```console\n\$ symrel (.*)\n([^`]*)```", text(PAGES[0]))
+    sessions = re.findall(r"```console\n\$ symrel (.*)\n([^`]*)```", text(PAGES[0]) + text(ROOT / "docs" / "markov.md"))
     assert sessions
     for command, output in sessions:
         assert cli(*shlex.split(command)).out == output

@@ -146,6 +146,17 @@ def determinant(part: Part) -> Frac:
     return exact.field.product(factor**count for factor, count in exact.characteristic_factors(part.states))
 
 
+def _by_the_polynomial(part: Part, name: str, roots: Sequence[sympy.Expr]) -> None:
+    working = part.scene.working
+    symbol, factored = characteristic(part, determinant(part), "chi")
+    if size(factored) > LONGEST_STEP:
+        raise TooLargeError
+    working.say(f"eigenvalues.{name}", matrix=part.scene.matrix)
+    working.show(equal(symbol, factored))
+    working.verify(equal(symbol, shapes.mul(*(shapes.Terms(S, shapes.neg(x)) for x in roots))))
+    working.say("eigenvalues.list")
+
+
 def eigenvalues(scene: Scene, problem: Eigenvalues) -> None:
     working, name = scene.working, problem.quantity.name
     answer = working.answers[name]
@@ -154,15 +165,13 @@ def eigenvalues(scene: Scene, problem: Eigenvalues) -> None:
         if answer.formula is None:
             raise TooLargeError
         part = Part(scene.of(problem.solver), "all")
-        symbol, factored = characteristic(part, determinant(part), "chi")
-        if size(factored) > LONGEST_STEP:
-            raise TooLargeError
-        working.say(f"eigenvalues.{name}", matrix=scene.matrix)
-        working.show(equal(symbol, factored))
         formula = problem.ordered(problem.formula_of(problem.solver, working.naming, scene.hint), scene.parameters)
-        working.verify(equal(symbol, shapes.mul(*(shapes.Terms(S, shapes.neg(x)) for x in formula.entries))))
+        product = problem.solver.survey.whole if len(part.states) > MOST_LISTED_STATES else None
+        if product and len(product.places) == len(part.states):
+            working.say("structure.eigenvalues", count=len(product.components))
+        else:
+            _by_the_polynomial(part, name, formula.entries)
         for symbol, entry in zip(symbols, formula.entries, strict=True):
             working.let(symbol, partial(working.naming.inline, entry))
-        working.say("eigenvalues.list")
         working.conclude(problem, symbols, formula.entries)
     working.apply_values(problem, symbols)

@@ -17,9 +17,12 @@ def _require_formula(scene: Scene, problem: ChainProblem) -> None:
         raise TooLargeError
 
 
-def section(scene: Scene, name: str, symbols: Sequence[Label], steps: Callable[[ChainProblem], None]) -> None:
+def section(
+    scene: Scene, name: str, symbols: Sequence[Label], steps: Callable[[ChainProblem], None], *, plainly: bool = False
+) -> None:
+    """`steps` solve the whole chain. They are taken where it has no better structure, or if `plainly` asks for them."""
     working, problem, shown = scene.working, scene.problem(name), set(scene.shown)
-    answer, form = working.answers.get(name), problem.formulas.closed_form(scene.solver)
+    answer, form = working.answers.get(name), None if plainly else problem.formulas.closed_form(scene.solver)
 
     def without_formula() -> None:
         scene.shown = shown

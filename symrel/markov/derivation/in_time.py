@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import sympy
 from flint import arb
 
-from symrel.algebra import shapes
+from symrel.algebra import shapes, textbook
 from symrel.algebra.exponentials import ExponentialPolynomial
 from symrel.algebra.names import T
 from symrel.algebra.shapes import add, div, label, mul, neg
@@ -77,7 +77,11 @@ def solved(scene: Scene, name: str, method: str) -> None:
         symbol = scene.symbol(name)
         section(scene, name, [symbol], lambda problem: working.conclude(problem, [symbol], [sympy.S.Zero]))
         return
-    if scene.problem(name).formulas.closed_form(scene.solver) is None:
+    formulas = scene.problem(name).formulas
+    # A method other than the default was asked for by name, so it is shown wherever its steps can be.
+    shown = method != "laplace" and len(part.states) <= MOST_LISTED_STATES
+    plainly = shown and (entries := formulas.entries(scene.solver)) is not None and textbook.is_printable(entries)
+    if plainly or formulas.closed_form(scene.solver) is None:
         _part_equations(part)
     if name == "probabilities":
         targets = [part.target(i) for i in part.states]
@@ -99,7 +103,7 @@ def solved(scene: Scene, name: str, method: str) -> None:
             problem, symbols, scene.forms(problem.entries(scene.solver) or ()), add(sympy.S.One, neg(left))
         )
 
-    section(scene, name, symbols, steps)
+    section(scene, name, symbols, steps, plainly=plainly)
 
 
 def following(scene: Scene, name: str) -> None:

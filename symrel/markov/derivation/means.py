@@ -80,6 +80,8 @@ def mttf(scene: Scene, problem: ChainProblem) -> None:
         )
         if len(times) > 1:
             _solution(scene, "mttf.solution", times, [exact.times_up[i] for i in part.states])
+    elif (count := len(chain.classes(part.states))) > 1:
+        working.say("structure.classes", count=count)
     working.say("mttf.sum")
     _conclude(scene, problem, area, *_summed(times))
 
@@ -125,6 +127,8 @@ def balance(scene: Scene, *, solve: bool) -> None:
         )
     if len(final) > MOST_LISTED_STATES:
         working.say(f"limit.matrix.{chain.convention}")
+        if all(exact.detailed_balance(members[0]) for members in chain.final_classes):
+            working.say("structure.reversible")
         return
     rows = [
         [equal(mul(neg(scene.rate(j, j)), pi[j]), weighted([(scene.rate(i, j), pi[i]) for i in members if i != j]))]
