@@ -31,8 +31,8 @@ SPELLINGS = {
     "variance": "Var",
     "median": "t_med median",
     "mode": "t_mode mode",
-    "lower-bound": "R_low",
-    "upper-bound": "R_high",
+    "lower-bound": "R_min R_low",
+    "upper-bound": "R_max R_high",
     "pkn": "P_kn",
 }
 # An answer may call its quantity by any name of its own family, or by one that no family has.

@@ -17,7 +17,12 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 # Windows-1252 would decode almost anything. Whole words outside ASCII, or letters in UTF-8, show that it is not that.
-_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\xc3\xce\xcf][\x80-\x9f\xa1-\xba\xbc-\xbf]")
+# So do signs such as † and ‰ beside a letter and another sign, which is how Shift JIS looks.
+_SIGN, _RARE_SIGN = rb"[\x81-\x9f]", rb"[\x82\x83\x86-\x89\x8b\x95\x98\x9b\x9f]"
+_NOT_WESTERN = re.compile(
+    rb"[\xa1-\xff]{4}|[\xc3\xce\xcf][\x80-\x9f\xa1-\xba\xbc-\xbf]|%b[@-\xfc]%b|%b[@-\xfc]%b"
+    % (_SIGN, _RARE_SIGN, _RARE_SIGN, _SIGN)
+)
 
 
 def read_bytes(path: Path, largest: int = LARGEST_FILE) -> bytes:

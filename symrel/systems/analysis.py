@@ -35,6 +35,7 @@ Item = TypeVar("Item")
 # Up to this size one chain serves every quantity. Beyond it, the life of the system gets the shorter one.
 _MOST_STATES_SHARED = 20
 _MOST_STATES_UNSPLIT, _MOST_STAGES_UNSPLIT = 5000, 200
+_MOST_STATES_OF_A_STAGE = 60
 _MOST_EXACT_UNITS = 200
 _DEEPEST_IN_A_CHAIN = 100
 
@@ -147,6 +148,9 @@ class Analysis:
             copies.setdefault(key, []).append(lumped)
         states = prod(len(x.states) for alike in copies.values() for x in alike)
         if states <= _MOST_STATES_UNSPLIT and len(stages) <= _MOST_STAGES_UNSPLIT:
+            return None
+        # Long blocks are slow to integrate and to check; the solvers for large chains do better on the whole.
+        if any(len(alike[0].states) > _MOST_STATES_OF_A_STAGE for alike in copies.values()):
             return None
         from symrel.markov.lifetime import ChainSurvival  # few systems should pay for importing this
 

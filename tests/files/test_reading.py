@@ -97,6 +97,7 @@ def rate(text, rest=""):
         ('[markov]\nmatrix = [["*", "a"], ["b"]]', ["row 2", "square"]),
         ("[markov]\nmatrix = " + "[" * 3000 + "]" * 3000, ["deep"]),
         (PUMPS.replace("Two pumps", "Два насоса").encode("cp1251"), ["UTF-8"]),
+        (PUMPS.replace("Two pumps", "ポンプ").encode("shift_jis"), ["UTF-8"]),
         (FRENCH.encode().replace(b"pompes", b"pomp\xe9s"), ["UTF-8"]),
         ("", ["[markov]"]),
         (b"\x00\x01\x02\xff" * 9, ["UTF-8"]),

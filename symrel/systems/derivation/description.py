@@ -62,7 +62,7 @@ def _components(working: Working, design: Design) -> None:
         alike.setdefault((component.behaviour, component.count, component.loads), []).append(component)
     spares = {name for group in design.standbys for name in mentions(group)}
     rows = [_cells(members, members[0].name in spares) for members in alike.values()]
-    order = ("component", "count", "p", "life", "failure", "dormant", "mttf", "repair", "mttr", "mtts")
+    order = ("component", "count", "p", "q", "life", "failure", "dormant", "mttf", "repair", "mttr", "mtts")
     keys = [key for key in order if any(key in row for row in rows)]
     blank = {"count": 1}
     cells = [[row.get(key, blank.get(key, "–")) for key in keys] for row in rows]
@@ -74,7 +74,9 @@ def _cells(members: Sequence[Component], spare: bool) -> dict[str, Any]:
     few = sum(len(name) + 2 for name in names) <= 30
     cells: dict[str, Any] = {"component": Series(tuple(names if few or len(names) < 3 else [names[0], "…", names[-1]]))}
     cells |= {"count": int(c.count)} if c.count != 1 else {}
-    cells |= {} if c.p is None else {"p": arrange(c.p)}
+    if c.p is not None:
+        given_as_q = c.p.is_Add and not (1 - c.p).is_Add
+        cells |= {"q": arrange(1 - c.p)} if given_as_q else {"p": arrange(c.p)}
     cells |= {} if c.life is None else {"life": say(f"system.law.{c.life.family}", law=_survival(c.life))}
     cells |= {"dormant": arrange(c.dormant)} if spare and c.failure is not None else {}
     cells |= {} if c.support is None else {"mtts": arrange(1 / c.support)}

@@ -144,6 +144,8 @@ class Independent:
             return self._frequency(problem)
         if name == "steady-unavailability":
             working.say("system.follows.steady-unavailability")
+        elif name in ("unreliability", "unavailability") and problem.variable is None:
+            working.say("system.follows.timeless")
         else:
             working.say(f"follows.{name}")
         if name == "mean-availability":
