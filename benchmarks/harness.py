@@ -77,5 +77,6 @@ def report(rows: Sequence[Row]) -> None:
     """Print a Markdown table, and exit with status 1 if a target is missed."""
     print("| Work | symrel | Peer | Ratio | Target | Met |\n|---|---|---|---|---|---|")
     for row in rows:
-        print(f"| {row.work} | {row.ours} | {row.peer} | {row.ratio} | {row.target} | {'yes' if row.met else 'NO'} |")
+        met = ("yes" if row.met else "NO") if row.target else ""
+        print(f"| {row.work} | {row.ours} | {row.peer} | {row.ratio} | {row.target} | {met} |")
     sys.exit(not all(row.met for row in rows))

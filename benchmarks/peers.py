@@ -2,12 +2,14 @@
 
 import tempfile
 from fractions import Fraction
+from math import prod
 from pathlib import Path
 
 from harness import timed
 from models import Model
 
 REPEATS = 3
+SHORT = 5  # seconds. Repeats of a longer run would use up the time limit.
 
 
 def point(model: Model) -> dict[str, Fraction]:
@@ -37,9 +39,12 @@ def domain_matrix(model: Model, method: str) -> tuple[float, Fraction]:
         tops, bottom = matrix.solve_den(DomainMatrix.ones((len(up), 1), ring).to_sparse(), method=method)
         return tops[up.index(model.states[0]), 0].element.cancel(bottom)
 
-    seconds, found = timed(solve, REPEATS)
-    top, bottom = (ring.to_sympy(part).subs(point(model)) for part in found)
-    return seconds, Fraction(str(top / bottom))
+    seconds, found = timed(solve)
+    if seconds < SHORT:
+        seconds = min(seconds, timed(solve, REPEATS)[0])
+    at = point(model).values()
+    top, bottom = (sum(int(c) * prod(map(pow, at, powers)) for powers, c in part.terms()) for part in found)
+    return seconds, Fraction(top) / bottom
 
 
 def storm(model: Model) -> tuple[float, Fraction]:
