@@ -13,7 +13,7 @@ from harness import SYMREL, Row, duration, process, report
 
 MANY = 200
 MOST_TIMES, MOST_MEGABYTES = 20, 500
-# The starter has few draws, which its variants share. With finer steps, every variant is solved on its own.
+# The starter has few draws, which its variants share. With finer steps, nearly every variant is solved on its own.
 FINER = {"step = 1e-3": "step = 1e-4", "step = 0.05": "step = 0.002"}
 
 
@@ -58,7 +58,7 @@ def rows() -> list[Row]:
         process([*SYMREL, "new", "exam", "-o", folder])
         starter, finer = Path(folder, "exam.toml"), Path(folder, "finer.toml")
         finer.write_text(re.sub("|".join(FINER), lambda step: FINER[step[0]], starter.read_text("utf-8")), "utf-8")
-        found = [*scaling(starter, "the starter exam"), *scaling(finer, "no draw used twice")]
+        found = [*scaling(starter, "the starter exam"), *scaling(finer, "finer ranges")]
         return [*found, progress_shown(starter), *compiling(starter)]
 
 

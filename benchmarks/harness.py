@@ -44,11 +44,13 @@ def timed(work: Callable[[], _Found], repeats: int = 1) -> tuple[float, _Found]:
 def process(command: Sequence[object]) -> tuple[float, float]:
     """The seconds and the peak megabytes of a whole process."""
     start = time.perf_counter()
-    child = subprocess.Popen([str(word) for word in command], stdout=subprocess.DEVNULL)
+    child = subprocess.Popen([str(word) for word in command], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+    with child.stderr:
+        said = child.stderr.read().decode()
     _, status, usage = os.wait4(child.pid, 0)
     child.returncode = os.waitstatus_to_exitcode(status)
     if child.returncode:
-        raise RuntimeError(f"{command} exited with status {child.returncode}")
+        raise RuntimeError(f"{command} exited with status {child.returncode}: {said}")
     return time.perf_counter() - start, usage.ru_maxrss / _UNITS_OF_A_MEGABYTE
 
 

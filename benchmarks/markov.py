@@ -1,5 +1,6 @@
 """Chains and start-up: python benchmarks/markov.py"""
 
+import compileall
 import subprocess
 import sys
 
@@ -27,6 +28,8 @@ def exact_reliability():
 
 
 def whole_process():
+    # pip compiled sympy as it installed it. A checkout has no bytecode under PYTHONDONTWRITEBYTECODE.
+    compileall.compile_dir(symrel.__path__[0], quiet=1)
     commands = [*SYMREL, "solve", DERIVATIONS / "markov" / "pumps.toml"], [sys.executable, "-c", "import sympy"]
     runs = [[process(command) for command in commands] for _ in range(9)]
     (ours, memory), (peer, peer_memory) = (min(column) for column in zip(*runs, strict=True))

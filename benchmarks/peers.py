@@ -27,7 +27,8 @@ def entries(model: Model, states: list, rates: dict) -> dict[tuple[int, int], ob
     return found
 
 
-def domain_matrix(model: Model, method: str) -> tuple[float, Fraction]:
+def domain_matrix(model: Model, method: str) -> tuple[float, Fraction, float]:
+    """Last come the seconds to a sympy expression."""
     import sympy
     from sympy.polys.matrices import DomainMatrix
 
@@ -44,7 +45,8 @@ def domain_matrix(model: Model, method: str) -> tuple[float, Fraction]:
         seconds = min(seconds, timed(solve, REPEATS)[0])
     at = point(model).values()
     top, bottom = (sum(int(c) * prod(map(pow, at, powers)) for powers, c in part.terms()) for part in found)
-    return seconds, Fraction(top) / bottom
+    writing, _ = timed(lambda: ring.to_sympy(found[0]) / ring.to_sympy(found[1]), REPEATS)
+    return seconds, Fraction(top) / bottom, seconds + writing
 
 
 def storm(model: Model) -> tuple[float, Fraction]:

@@ -66,9 +66,9 @@ def formula_rows(work: str, model: Model, target: int) -> Iterator[Row]:
     yield Row(
         work, f"{duration(seconds)}, {memory}", shown, f"{best / seconds:.0f}×", f"{target}×", best / seconds >= target
     )
-    yield Row(
-        "The same as `.expr`: tidied, cross-checked, in sympy", duration(whole), "", f"{best / whole:.2g}×", "", True
-    )
+    written = min(run[0][2] for name, run in runs.items() if run and name != "Storm")
+    peer = f"`DomainMatrix` and `to_sympy`: {duration(written)}"
+    yield Row("… as `.expr`, tidied and cross-checked", duration(whole), peer, f"{written / whole:.2g}×", "", True)
 
 
 def exact_mttf(model: Model) -> Fraction:
