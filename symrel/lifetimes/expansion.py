@@ -22,6 +22,7 @@ _MOST_COST = 20_000
 _HIGHEST_DEGREE = 120
 _MOST_LAWS = 400
 _MOST_WORKING_TERMS = 600
+_WORTH_MULTIPLYING_OUT = 1.35  # a sum of powers of one reliability is easier to read than nested brackets
 
 
 class _Polynomial:
@@ -88,7 +89,8 @@ class AssemblyForms(Forms):
         """A rational function of the laws' reliabilities, in the shape of its factors."""
         alive = {x: law.reliability for x, law in zip(self._unknowns, self._laws, strict=True)}
         failed = {add(ONE, neg(x)): law.unreliability for x, law in zip(self._unknowns, self._laws, strict=True)}
-        return _with_exponentials_joined(tidy(value), {**alive, **failed})
+        form = tidy(value)
+        return _with_exponentials_joined(_rising(form) if len(self._laws) == 1 else form, {**alive, **failed})
 
     @cached_property
     def expanded(self) -> sympy.Expr | None:
@@ -133,12 +135,16 @@ class AssemblyForms(Forms):
     def reliability(self) -> sympy.Expr:
         if len(self._laws) == 1 and self._polynomial is not None and len(self._polynomial.top) <= 2:
             return self._in_time_flat()  # 3e^(−2λt) − 2e^(−3λt), as every book has it
-        return self._shortest(
+        best = self._shortest(
             lambda: self._written and self._written(self.naming),
             lambda: self.sum_of_terms,
             lambda: self.exponential and self.exponential.reliability,
             lambda: None if self._polynomial is None else self._in_time(self._polynomial),
         )
+        if len(self._laws) > 1 or self._polynomial is None:
+            return best
+        flat = self._in_time_flat()
+        return flat if shapes.size(flat) <= _WORTH_MULTIPLYING_OUT * shapes.size(best) else best
 
     @cached_property
     def unreliability(self) -> sympy.Expr:
@@ -157,6 +163,15 @@ class AssemblyForms(Forms):
         return found.but(
             shortest([add(*(neat(part.expr) for part in parts if part)) if all(parts) else None, found.expr])
         )
+
+    def variance(self) -> Closed | None:
+        found, mean, half_square = super().variance(), self.moment(0), self.moment(1)
+        if not (found and mean and half_square) or found.expr == sympy.oo:
+            return found
+        # E[T²] − MTTF², each in the order of inclusion and exclusion.
+        square = add(*(neat(2 * loose(term)) for term in shapes.terms_of(half_square.expr)))
+        apart = minus(square, shapes.raised(mean.expr, 2))
+        return found.but(apart) if shapes.size(apart) <= shapes.size(found.expr) + 1 else found
 
     def in_one_unknown(self, unknown: sympy.Symbol) -> tuple[sympy.Expr, sympy.Expr] | None:
         if len(self._laws) > 1 or self._polynomial is None or self._polynomial.top.total_degree() < 2:
@@ -202,6 +217,17 @@ def _product(front: sympy.Expr, share: sympy.Expr) -> sympy.Expr:
     if share.is_Rational:
         return shapes.times(front, share)
     return div(mul(front, top), bottom) if shapes.over_and_under(front)[1] == 1 else mul(front, share)
+
+
+def _rising(expr: sympy.Expr) -> sympy.Expr:
+    """A function of one unknown, with the lowest powers first: the slowest decays lead."""
+    if not expr.args:
+        return expr
+    parts = [_rising(part) for part in expr.args]
+    if isinstance(expr, shapes.Terms):
+        powers = {part: sum(x.exp - 1 for x in part.atoms(sympy.Pow)) + len(part.free_symbols) for part in parts}
+        return shapes.add_positive_first(*sorted(parts, key=powers.__getitem__))
+    return expr.func(*parts) if isinstance(expr, shapes.Shape) else shapes.raised(*parts)
 
 
 def _order(decays: frozenset[tuple[sympy.Expr, sympy.Expr]]) -> tuple[Any, ...]:

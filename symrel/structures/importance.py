@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, TypeAlias
 
 import numpy as np
 import sympy
@@ -20,6 +21,7 @@ from symrel.errors import InputError, OutOfReachError
 from symrel.results.checks import Reading, Route, UndecidedError
 from symrel.results.parameters import Parameters, Values
 from symrel.results.problem import Evaluation
+from symrel.structures.alike import Alike
 from symrel.structures.base import StructureProblem
 from symrel.structures.conditioning import Conditioned, conditioners
 from symrel.structures.formulas import FAILED, WORKING, Writer, powers_of, probability_formula, product_of_powers
@@ -38,6 +40,9 @@ _LARGEST_TOTAL = 30_000
 _SHORTEST_NAMED = 7
 _WIDEST_TABLE = 12
 _MOST_LOST_IN_ALL = 1_000_000  # digits that a cross-check may lose to cancellation, times components
+
+# The failure probability, and each component's numerator and denominator.
+_Written: TypeAlias = tuple[sympy.Expr, list[tuple[sympy.Expr, sympy.Expr]]]
 
 
 class _NeverFailsError(InputError):
@@ -61,19 +66,42 @@ class Importance(StructureProblem):
     def entries(self, naming: Naming) -> list[sympy.Expr]:
         if len(self.keys) > _MOST_WRITTEN:
             raise TooLargeError
-        writer, entries, size = Writer(self.chances), [], 0.0
-        failure = writer.chance(self.structure.reduction).q
-        for name in self.keys:
-            top, bottom = self._sides(name, writer, failure)
-            size += shapes.size(top) + shapes.size(bottom)
-            if size > _LARGEST_TOTAL:
-                raise TooLargeError
+        failure, fractions = self.as_polynomials or self._by_parts()
+        entries = []
+        for sides in fractions:
             top, bottom = (
                 naming.define("Q", x, self.symbol.parts[3]) if x == failure and _is_worth_a_name(x) else x
-                for x in _cancelled(top, bottom)
+                for x in sides
             )
             entries.append(sympy.oo if bottom == 0 else shapes.div(top, bottom))
         return entries
+
+    @cached_property
+    def as_polynomials(self) -> _Written | None:
+        """Where like components are tangled. With two kinds of them, only if that is the shorter form."""
+        if (alike := Alike.of(self.structure, self.chances)) is None:
+            return None
+        if not (failure := self.structure.chances(alike.pairs)[1]):
+            return None
+        sides = self._fractions(self.structure)(alike.pairs)
+        fractions = [alike.reduced(*pair) for pair in zip(sides[::2], sides[1::2], strict=True)]
+        if (size := _size(fractions)) > _LARGEST_TOTAL:
+            return None
+        with suppress(TooLargeError):
+            if len(set(self.chances.values())) > 1 and _size(self._by_parts()[1]) < size:
+                return None
+        return alike.in_factors(failure), fractions
+
+    def _by_parts(self) -> _Written:
+        writer, fractions, size = Writer(self.chances), [], 0.0
+        failure = writer.chance(self.structure.reduction).q
+        for name in self.keys:
+            sides = self._sides(name, writer, failure)
+            size += _size([sides])
+            if size > _LARGEST_TOTAL:
+                raise TooLargeError
+            fractions.append(_cancelled(*sides))
+        return failure, fractions
 
     def _sides(self, name: str, writer: Writer, failure: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
         measure, whole = self.quantity.name, self.structure.reduction
@@ -211,6 +239,10 @@ def _in_floats(method: str, fractions: Entries, inputs: Inputs) -> Route:
 def _cancelled(top: sympy.Expr, bottom: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
     above, below = powers_of(top), powers_of(bottom)
     return (product_of_powers(above - below), product_of_powers(below - above)) if above & below else (top, bottom)
+
+
+def _size(fractions: Sequence[Sequence[sympy.Expr]]) -> float:
+    return sum(shapes.size(side) for sides in fractions for side in sides)
 
 
 def _is_worth_a_name(expr: sympy.Expr) -> bool:

@@ -4,10 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import sympy
-from flint import fmpz_poly
 
 from symrel.algebra.digits import Number
-from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.naming import Formula
 from symrel.algebra.shapes import label, replace, size
 from symrel.errors import InputError
@@ -15,14 +13,13 @@ from symrel.results.checks import Route
 from symrel.results.parameters import Parameters, Values
 from symrel.results.problem import Evaluation, Problem, Question
 from symrel.results.quantities import QUANTITIES
+from symrel.structures.alike import shortest_probability
 from symrel.structures.base import StructureProblem
 from symrel.structures.bounds import CoveringBound
 from symrel.structures.forms import Polynomial, Signature, StructureFunction
-from symrel.structures.formulas import WORKING, Chance, in_powers, probability_formula
+from symrel.structures.formulas import Chance, probability_formula
 from symrel.structures.importance import MEASURES, Importance
 from symrel.structures.inputs import numbers_of
-from symrel.structures.logic import bottom_up
-from symrel.structures.reduction import Pivot, parts_of
 from symrel.structures.routes import probability_routes
 from symrel.structures.sets import MinimalSets
 from symrel.structures.structure import Structure
@@ -38,7 +35,6 @@ _OF_THE_LOGIC_ALONE: dict[str, type[StructureProblem]] = {
     "signature": Signature,
 }
 _MOST_IN_ARITHMETIC, _LONGEST_ARITHMETIC = 30, 60
-_HIGHEST_DEGREE, _LARGEST_AS_POLYNOMIAL = 40, 20_000
 _ONLY_IF_COHERENT = ("signature", "fussell-vesely", "lower-bound")
 
 
@@ -86,35 +82,8 @@ class Probability(StructureProblem):
     def formula(self, parameters: Parameters) -> Formula:
         found = self._as_arithmetic()
         if found is None:
-            found = self._as_formula()
+            found = shortest_probability(self.structure, self.chances, self.failure)
         return self.written([found], parameters)
-
-    def _as_formula(self) -> sympy.Expr:
-        """Series and parallel parts stay factored. With pivots, a polynomial in one symbol is often far shorter."""
-        try:
-            reduction = self.structure.reduction
-            factored = probability_formula(reduction, self.chances, self.failure)
-        except TooLargeError:
-            if (polynomial := self._as_polynomial()) is None:
-                raise
-            return polynomial
-        pivoted = any(isinstance(part, Pivot) for part in bottom_up(reduction, parts_of))
-        polynomial = self._as_polynomial() if pivoted else None
-        return factored if polynomial is None else min(factored, polynomial, key=size)
-
-    def _as_polynomial(self) -> sympy.Expr | None:
-        """Where all the components work, or all fail, with the probability of one symbol."""
-        chance, *others = set(self.chances.values()) or [WORKING]
-        if others or not (chance.p.is_Symbol or chance.q.is_Symbol) or len(self.chances) > _HIGHEST_DEGREE:
-            return None
-        if self.structure.size > _LARGEST_AS_POLYNOMIAL:
-            return None
-        polynomial = 1 - self.structure.polynomial if self.failure else self.structure.polynomial
-        return (
-            in_powers(polynomial, chance.p)
-            if chance.p.is_Symbol
-            else in_powers(polynomial(fmpz_poly([1, -1])), chance.q)
-        )
 
     def _as_arithmetic(self) -> sympy.Expr | None:
         """Where every probability is a number: 0.03(1 − 0.98·0.95) shows what 0.00207 does not."""

@@ -19,8 +19,9 @@ from symrel.results.checks import Reading, Route, UndecidedError
 from symrel.results.parameters import Parameters, Values
 from symrel.results.problem import Approximation, Evaluation, Problem, Question
 from symrel.results.quantities import Quantity
+from symrel.structures.alike import shortest_probability
 from symrel.structures.conditioning import Conditioned, conditioners
-from symrel.structures.formulas import Chance, probability_formula
+from symrel.structures.formulas import Chance
 from symrel.structures.routes import as_floats, float_ball, independent_chances, probability_routes
 from symrel.structures.structure import Pairs
 from symrel.systems.analysis import Analysis
@@ -33,7 +34,7 @@ _MOST_STATES_CHECKED = 40
 _MOST_STATES_APPROXIMATED = 16
 _MOST_EXPANDED_TERMS = 300
 _MOST_FORCING_WORK = 10_000  # beyond this, all the units are forced in one pass
-_LONGEST_WITHOUT_NAMES = 60
+_LONGEST_WITHOUT_NAMES = 35
 
 
 class FromUnits(Problem):
@@ -57,15 +58,16 @@ class FromUnits(Problem):
         """Where the units' own formulas would be repeated many times, they get names."""
         analysis = self.analysis
         chances = [unit.chance(naming, hint, steady=self.steady) for unit in analysis.units]
-        written = probability_formula(analysis.structure.reduction, analysis.per_unit(chances), down)
+        written = shortest_probability(analysis.structure, analysis.per_unit(chances), down)
         own = [chance.of(down) for chance in chances]
         if shapes.size(written) <= max(_LONGEST_WITHOUT_NAMES, 2 * sum(map(shapes.size, own))):
             return written
         pattern = shapes.label("u" if down else "a", argument="" if self.steady else "t")
-        names = [pattern.but(subscript=kind.name) if x.args else x for kind, x in zip(analysis.kinds, own, strict=True)]
+        subscripts = [kind.name if len(own) > 1 or pattern.parts[0] in naming.taken else "" for kind in analysis.kinds]
+        names = [pattern.but(subscript=mark) if x.args else x for mark, x in zip(subscripts, own, strict=True)]
         naming.meanings.update({name: x for name, x in zip(names, own, strict=True) if name != x})
         named = [Chance.failing(name) if down else Chance.working(name) for name in names]
-        return probability_formula(analysis.structure.reduction, analysis.per_unit(named), down)
+        return shortest_probability(analysis.structure, analysis.per_unit(named), down)
 
     @cached_property
     def _fractions(self) -> Mapping[str, tuple[Frac, Frac]]:

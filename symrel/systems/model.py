@@ -150,7 +150,8 @@ class SystemModel(Subject):
         notes = []
         if name in OF_THE_STATES:
             lumps = Series(tuple("+".join(lump) for lump in lumped.rules.lumps))
-            notes += [say("note.system.states", names=lumps), *[say("note.system.letters")] * lumped.lettered]
+            states = say("note.system.states", names=lumps) if len(lumped.rules.lumps) > 1 else say("system.states.one")
+            notes += [states, *[say("note.system.letters")] * lumped.lettered]
         return notes + [say("note.system.priority")] * lumped.rules.order_matters
 
     def derive(self, working: "Working", problems: Sequence[Problem], method: str) -> None:

@@ -166,3 +166,10 @@ def test_bad_input_is_explained(keys, message):
 def test_a_bridge_of_like_components_is_written_as_its_polynomial(key, name):
     bridge = System(network=BRIDGES["network"], components={unit: {key: "x"} for unit in "ABCDE"})
     assert bridge.solve(name).latex().replace(" ", "").endswith("2x^2+2x^3-5x^4+2x^5")  # a bridge is its own dual
+
+
+def test_a_variance_is_the_mean_square_less_the_square_of_the_mean():
+    units = {name: {"failure": name.lower()} for name in "ABC"}
+    written = str(System(structure="parallel(A, B, C)", components=units).variance())
+    mean = "1/a + 1/b + 1/c − 1/(a + b) − 1/(a + c) − 1/(b + c) + 1/(a + b + c)"
+    assert written.endswith(f"− 2/(b + c)² + 2/(a + b + c)² − ({mean})²")

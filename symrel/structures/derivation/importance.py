@@ -50,7 +50,7 @@ def _formulas(scene: Scene, problem: Importance, symbols: list[Label]) -> None:
     working = scene.working
     if len(symbols) > _MOST_WRITTEN:
         raise TooLargeError
-    named = replace(problem, chances=scene.named)
+    named = problem if problem.as_polynomials else replace(problem, chances=scene.named)
     named.quantity = problem.quantity
     naming = Naming.beside(working.subject.parameters.known)
     entries = named.entries(naming)
@@ -71,6 +71,7 @@ def _formulas(scene: Scene, problem: Importance, symbols: list[Label]) -> None:
 
     for index, symbol in enumerate(symbols):
         working.let(symbol, lambda index=index: truths(ctx.prec)[index])  # type: ignore[misc]
-    scene.introduce_names()
-    working.say("structure.gives")
+    if named is not problem:
+        scene.introduce_names()
+    working.say("structure.gives.alike" if named is problem else "structure.gives")
     working.conclude(problem, symbols, entries)
