@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
 from symrel.algebra.naming import Formula
+from symrel.algebra.shapes import size
 from symrel.render.entries import entry_symbols, in_rows
 from symrel.render.words import Words
 from symrel.results.answers import Answer
@@ -11,6 +12,8 @@ from symrel.results.messages import Measure, Relation, Series, equal, say
 from symrel.results.problem import Subject
 
 Line = tuple[str, str]  # the text, and its style: "bold", "dim" or ""
+
+_LONGEST_BESIDE_VALUE = 25
 
 
 def terminal_lines(subject: Subject, answers: Sequence[Answer], digits: int, language: str = "en") -> list[Line]:
@@ -48,22 +51,36 @@ def _body(answer: Answer, subject: Subject, words: Words, digits: int) -> Iterat
         yield from [words(say("sets.count", count=answer.sets.count))] * (not answer.sets.remarks)
         for members, remark in zip_longest(answer.sets.members or (), answer.sets.remarks, fillvalue=""):
             yield f"{{{words(Series(tuple(members)))}}}  {words(remark)}".rstrip()
-    if answer.formula:
+    measures = answer.measures(digits)
+    # A formula without symbols shares a line with its value.
+    last = answer.special or (None if answer.approximation else answer.formula)
+    constant = last if measures and last and _is_constant(answer, last) else None
+    if answer.formula and answer.formula is not constant:
         yield from formula_lines(answer, answer.formula, words)
     if answer.approximation:
         leading = words(Relation((answer.problem.symbol, answer.approximation.expr), ("≈",)))
         yield f"{leading}   ({words(say('approximation.when', limit=answer.limit))})"
     if answer.special:
         yield words(say("special"))
-        yield from formula_lines(answer, answer.special, words)
-    measures = answer.measures(digits)
-    if measures and answer.problem.shape == "matrix":
+        yield from () if constant else formula_lines(answer, answer.special, words)
+    if constant:
+        symbols = entry_symbols(answer.problem, len(measures))
+        for symbol, entry, measure in zip(symbols, constant.entries, measures, strict=True):
+            said_twice = words(entry) == words(Measure(measure.number, 0, digits))
+            yield words(equal(symbol, measure) if said_twice else equal(symbol, entry, measure))
+    elif measures and answer.problem.shape == "matrix":
         yield from ["", *_matrix(answer, [words(Measure(m.number, 0, digits)) for m in measures], words)]
     elif measures:
         for symbol, measure in zip(entry_symbols(answer.problem, len(measures)), measures, strict=True):
             yield words(equal(answer.evaluated(symbol, subject.time_unit), measure))
     if error := answer.approximation_error(subject.parameters.values):
         yield words(error)
+
+
+def _is_constant(answer: Answer, formula: Formula) -> bool:
+    if answer.problem.shape == "matrix" or answer.problem.variable is not None:
+        return False
+    return all(not entry.free_symbols and size(entry) <= _LONGEST_BESIDE_VALUE for entry in formula.entries)
 
 
 def _matrix(answer: Answer, entries: list[str], words: Words) -> Iterator[str]:

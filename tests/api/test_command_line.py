@@ -35,6 +35,12 @@ def test_terminal_and_latex(model_file):
     assert "\\mathrm{MTTF} = 64\\,000\\,\\mathrm{h}" in cli("solve", model_file(PUMPS), "mttf", "--latex").out
 
 
+def test_an_exact_number_shares_a_line_with_its_value(model_file):
+    unit = model_file('time_unit = "h"\n[markov]\ntransitions = ["a -> b : 0.1", "b -> a : 0.2"]\ndown = ["b"]')
+    lines = [line.strip() for line in cli("solve", unit, "mttf", "steady-availability").out.splitlines() if "=" in line]
+    assert lines == ["MTTF = 10 h", "A∞ = 2/3 = 0.666667"]
+
+
 @pytest.mark.parametrize(
     ("arguments", "word"),
     [
