@@ -13,7 +13,9 @@ _STROKES = ("solid", "dashed", "dotted", "dash dot", "solid,black!45", "dashed,b
 
 
 def _at(point: Sequence[float]) -> str:
-    return f"({round(point[0], 2) + 0:.2f},{round(point[1], 2) + 0:.2f})"
+    # Rounded twice, so that a tie does not hang on the last bit of a sum, which differs between Python versions.
+    x, y = (round(round(coordinate, 8), 2) + 0 for coordinate in point)
+    return f"({x:.2f},{y:.2f})"
 
 
 def _picture(options: str, lines: list[str], caption: str = "") -> str:
