@@ -28,7 +28,7 @@ IN_THE_LONG_RUN = ("steady-availability", "steady-unavailability", "steady-state
 
 _MOST_MODES = 600
 _MOST_KEYED = 256
-_LONGEST_SUM = 8000
+_LONGEST_SUM = _LONGEST_DEFINITIONS = 8000
 
 _Places = frozenset[tuple[int, ...]]
 
@@ -38,9 +38,20 @@ def _solved(product: Product) -> list[ExactChain]:
     return [ExactChain(component, field) for component in product.components]
 
 
-def _named(naming: Naming, hint: Values, name: Label, entry: Exact) -> Label:
-    naming.meanings[name] = textbook.formula([entry], naming, hint).entries[0]
-    return name
+class _Definitions:
+    """The named parts of one formula. Each may be within the limits while all together are far too long."""
+
+    def __init__(self, naming: Naming, hint: Values) -> None:
+        self._naming, self._hint, self._size = naming, hint, 0.0
+
+    def add(self, name: Label, entry: Exact) -> Label:
+        meanings = self._naming.meanings
+        known = len(meanings)
+        meanings[name] = textbook.formula([entry], self._naming, self._hint).entries[0]
+        self._size += sum(map(size, itertools.islice(meanings.values(), known, None)))
+        if self._size > _LONGEST_DEFINITIONS:
+            raise TooLargeError
+        return name
 
 
 def _stem(naming: Naming, product: Product, choices: Sequence[str]) -> str:
@@ -101,10 +112,11 @@ def _amplitudes(exact: ExactChain, start: int, end: int) -> dict[Frac, Frac]:
 def in_series(product: Product, name: str, naming: Naming, hint: Values) -> list[sympy.Expr]:
     """Reliabilities multiply, and hazard rates add."""
     failing = [(k, exact) for k, exact in enumerate(_solved(product), 1) if exact.chain.can_fail]
+    definitions = _Definitions(naming, hint)
 
     def of_each(quantity: str, letters: Sequence[str]) -> list[Label]:
         stem, solve = _stem(naming, product, letters), RECIPES[quantity].exact
-        return [_named(naming, hint, label(stem, k, "", "t"), solve(exact)[0]) for k, exact in failing]
+        return [definitions.add(label(stem, k, "", "t"), solve(exact)[0]) for k, exact in failing]
 
     shock, factors = shapes.arrange(product.shock), []
     if name != "hazard":
@@ -116,7 +128,7 @@ def in_series(product: Product, name: str, naming: Naming, hint: Values) -> list
 
 def of_the_whole(product: Product, chain: Chain, name: str, naming: Naming, hint: Values) -> list[sympy.Expr]:
     """The probability of a state is the product of those of its components' states."""
-    components = _solved(product)
+    components, definitions = _solved(product), _Definitions(naming, hint)
     letters = [_stem(naming, product, choices) for choices in (("p", "a"), ("q", "b"))]
 
     @cache
@@ -125,7 +137,7 @@ def of_the_whole(product: Product, chain: Chain, name: str, naming: Naming, hint
         found = exact.total(exact.full if timed else exact.limit, [state])
         stem, subscript = (letters[state], k + 1) if len(exact.rates) == 2 else (letters[0], f"{k + 1},{state}")
         symbol = label(stem, subscript, "", "t" * timed)
-        return _named(naming, hint, symbol, ExponentialPolynomial(found) if timed else found)
+        return definitions.add(symbol, ExponentialPolynomial(found) if timed else found)
 
     if RECIPES[name].shape == "keyed":
         if len(chain.states) > _MOST_KEYED:
