@@ -179,6 +179,11 @@ class UnicodePrinter(Printer):
             previous = factor
         return text
 
+    def ratio(self, top: sympy.Expr, bottom: sympy.Expr) -> str:
+        decimal = bottom.is_Rational and bottom > 0 and shapes.is_decimal(bottom)
+        bare = decimal or (isinstance(bottom, shapes.Notation) and bottom.shown_as_call)
+        return f"{self.within(top, PRODUCT)}/{self(bottom)}" if bare else super().ratio(top, bottom)
+
     def number(self, number: sympy.Rational) -> str:
         return (
             format(as_decimal(number), "f").replace(".", self.point)

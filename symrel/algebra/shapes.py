@@ -21,6 +21,7 @@ class Notation(Shape):
     """A node that one kind of model defines for itself, such as a binomial sum or an incomplete gamma function."""
 
     binding = 3  # how tightly it holds together in print: 0 as a sum, 1 as a product, 3 as a single symbol
+    shown_as_call = False  # whether a reader sees f(x), however it binds in Python syntax
 
     def written(self, printer: Any) -> str:
         """Its text. `printer.notation` is "python", "unicode" or "tex", and `printer(part)` writes a part."""

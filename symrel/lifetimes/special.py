@@ -47,6 +47,7 @@ class Normal(Notation):
     """Φ(z), the distribution function of the standard normal law."""
 
     binding = PRODUCT  # in Python syntax it is erfc(…)/2
+    shown_as_call = True
 
     def written(self, printer: Any) -> str:
         if printer.notation == "python":
