@@ -72,6 +72,9 @@ class Verdicts:
                 decided += self._try(claims, route, point, digits)
         if not any(route.precise for route in decided):
             self.notes.insert(place, say("check.none-precise" if decided else "check.none"))
+        if self.comparisons:  # one point was checked and another was not: say which
+            partly = say("check.only-elsewhere" if decided else "check.only-here")
+            self.notes = [partly if note.key == "check.none" else note for note in self.notes]
 
     def _try(self, claims: Sequence[Sequence[Number]], route: Route, point: Values, digits: int) -> list[Route]:
         try:
