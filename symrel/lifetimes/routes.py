@@ -1,5 +1,6 @@
 """The lifetime again, for cross-checks: in mpmath, and in floats. Neither shares a solver with the balls."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -209,6 +210,9 @@ class MpmathLife(Life):
     def _area(self, age: arb, power: int, s: arb) -> arb:
         definition, digits = self._definition, min(self._digits, MOST_INTEGRATED_DIGITS)
         lost = 0 if age.is_zero() else self._settled(lambda a: self._pair(a, a.of_ball(age)))[1] - self._digits - 15
+        centres = [*self._guide.centres(age), *([] if s.is_zero() else [-float(s.log())])]
+        if not age.is_zero():  # age + x keeps few digits of a residual life far shorter than the age
+            lost += max(0, math.ceil((float(age.log()) - min(centres)) / math.log(10)))
         arithmetic = self._arithmetic(digits + 12 + lost)
         mp, start, rate = arithmetic.mp, arithmetic.of_ball(age), arithmetic.of_ball(s)
 
@@ -221,7 +225,6 @@ class MpmathLife(Life):
                 return found * (-mp.expm1(-rate * x) / rate if rate else x ** (power + 1) / (power + 1))
             return (found if definition.alive else found[0]) * x**power * (exp(-rate * x) if rate else 1)
 
-        centres = [*self._guide.centres(age), *([-float(s.log())] if rate else [])]
         if not rate and _is_endless(self, self._guide, age, power):
             return INFINITE
         value = quadrature(mp, integrand, centres)

@@ -237,9 +237,11 @@ def _cross_check(result: Answer, evaluation: Evaluation | None, parameters: Para
 
 
 def _holds_at(formula: Formula, problem: Problem, point: Values) -> bool:
-    """A formula that divides by t is not at fault at t = 0."""
-    moved = _at_some_time(problem, point, early=True) if point.get(problem.variable) == 0 else point
-    return _is_defined(formula, moved)
+    """A formula is not at fault where it divides by t at t = 0, or far in a tail by terms that nearly cancel."""
+    if point.get(problem.variable) != 0 and _is_defined(formula, point):
+        return True
+    timed = problem.variable == T or point.get(problem.variable) == 0
+    return timed and _is_defined(formula, _at_some_time(problem, point, early=True))
 
 
 def _is_defined(formula: Formula, point: Values) -> bool:

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 
 import sympy
@@ -12,6 +12,7 @@ from flint import fmpz_poly
 
 from symrel.algebra import shapes
 from symrel.algebra.fractions import TooLargeError
+from symrel.algebra.naming import Naming
 from symrel.algebra.printing import python_text
 from symrel.algebra.shapes import add, mul, neg
 from symrel.structures.binomial import BinomialSum
@@ -31,6 +32,8 @@ class Chance:
 
     p: sympy.Expr
     q: sympy.Expr
+    starts_working: bool = field(default=False, compare=False)  # where q is 0 at t = 0 only as its terms cancel
+    q_with_names: Callable[[Naming], sympy.Expr] | None = field(default=None, compare=False)
 
     @classmethod
     def working(cls, p: sympy.Expr) -> "Chance":

@@ -1,9 +1,9 @@
 """How much each component matters: Birnbaum, criticality, Fussell–Vesely, RAW and RRW."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, TypeAlias
 
@@ -16,6 +16,7 @@ from symrel.algebra.balls import INFINITY
 from symrel.algebra.digits import MOST_LOST_DIGITS, bits, precisions
 from symrel.algebra.floats import Floats
 from symrel.algebra.fractions import TooLargeError
+from symrel.algebra.names import T
 from symrel.algebra.naming import Formula, Naming
 from symrel.errors import InputError, OutOfReachError
 from symrel.results.checks import Reading, Route, UndecidedError
@@ -24,7 +25,15 @@ from symrel.results.problem import Evaluation
 from symrel.structures.alike import Alike
 from symrel.structures.base import StructureProblem
 from symrel.structures.conditioning import Conditioned, conditioners
-from symrel.structures.formulas import FAILED, WORKING, Writer, powers_of, probability_formula, product_of_powers
+from symrel.structures.formulas import (
+    FAILED,
+    WORKING,
+    Chance,
+    Writer,
+    powers_of,
+    probability_formula,
+    product_of_powers,
+)
 from symrel.structures.inputs import Entries, Inputs, ball, numbers_of
 from symrel.structures.logic import all_of, any_of
 from symrel.structures.routes import as_floats, float_ball
@@ -38,6 +47,7 @@ _MOST_WRITTEN = 100
 _MOST_WRITTEN_CUTS = 200
 _LARGEST_TOTAL = 30_000
 _SHORTEST_NAMED = 7
+_LONGEST_UNNAMED = 7
 _WIDEST_TABLE = 12
 _MOST_LOST_IN_ALL = 1_000_000  # digits that a cross-check may lose to cancellation, times components
 
@@ -61,7 +71,25 @@ class Importance(StructureProblem):
 
     def formula(self, parameters: Parameters) -> Formula:
         naming = Naming.beside(parameters.known)
-        return Formula(tuple(self.entries(naming)), naming)
+        named: dict[Chance, Chance] = {}
+        stem = naming.stem(("q", "u"))
+        for name, chance in self.chances.items() if self.has_long_chances else ():
+            if chance not in named and chance.q.has(T):
+                symbol = shapes.label(stem, name, "", "t")
+                naming.meanings[symbol] = chance.q_with_names(naming) if chance.q_with_names else chance.q
+                named[chance] = Chance.failing(symbol)
+        written = self.with_chances({name: named.get(x, x) for name, x in self.chances.items()}) if named else self
+        return Formula(tuple(written.entries(naming)), naming)
+
+    @cached_property
+    def has_long_chances(self) -> bool:
+        """Such as the unavailability of a repaired unit, which reads better under a name."""
+        return any(x.q.has(T) and shapes.size(x.q) > _LONGEST_UNNAMED for x in set(self.chances.values()))
+
+    def with_chances(self, chances: Mapping[str, Chance]) -> "Importance":
+        other = replace(self, chances=chances)
+        other.quantity = self.quantity  # names hide that the chances depend on time
+        return other
 
     def entries(self, naming: Naming) -> list[sympy.Expr]:
         if len(self.keys) > _MOST_WRITTEN:

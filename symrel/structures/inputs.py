@@ -14,7 +14,7 @@ from symrel.algebra.digits import Number, precisions
 from symrel.algebra.names import T
 from symrel.errors import InputError, quoted
 from symrel.results.parameters import Values
-from symrel.structures.formulas import Chance
+from symrel.structures.formulas import WORKING, Chance
 from symrel.structures.structure import Pairs, Structure
 
 Entries: TypeAlias = Callable[[Pairs], Sequence[Any]]
@@ -36,7 +36,8 @@ def enclosure(value: Any) -> Enclosure:
 class Inputs:
     def __init__(self, structure: Structure, chances: Mapping[str, Chance], point: Values) -> None:
         self._structure, self._chances = structure, chances
-        self._numbers = {x: (Number.of(x.p, point), Number.of(x.q, point)) for x in dict.fromkeys(chances.values())}
+        shown = {x: WORKING if x.starts_working and point.get(T) == 0 else x for x in chances.values()}
+        self._numbers = {key: (Number.of(x.p, point), Number.of(x.q, point)) for key, x in shown.items()}
 
     def _each(self, convert: Callable[[Number, Number], Any]) -> Pairs:
         found = {chance: convert(*numbers) for chance, numbers in self._numbers.items()}
@@ -74,8 +75,8 @@ class Inputs:
         """Modulo a large prime, with an irrational number drawn at random. What is 0 here is taken to be exactly 0."""
         generator = random.Random(0)
 
-        def residue(_: Number, q: Number) -> tuple[nmod, nmod]:
-            value = q.enclosure()
+        def residue(p: Number, q: Number) -> tuple[nmod, nmod]:
+            value = fmpq(0) if q.enclosure() == 0 else fmpq(1) if p.enclosure() == 0 else q.enclosure()
             exact = isinstance(value, fmpq) and value.q % _PRIME
             found = nmod(value.p, _PRIME) / nmod(value.q, _PRIME) if exact else nmod(generator.getrandbits(60), _PRIME)
             return 1 - found, found

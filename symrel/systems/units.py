@@ -1,7 +1,7 @@
 """One unit on its own: the chance that it works, at a time or in the long run."""
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, partial
 
 import sympy
 from flint import acb, arb, ctx
@@ -86,7 +86,9 @@ class MarkovUnit(Unit):
         return Chance(*(problem.formula_of(self.solver, naming, hint).entries[0] for problem in self._pair(steady)))
 
     def _written(self, solver: Solver, hint: Values) -> Chance:
-        return Chance(*(x.formula_of(solver, Naming(set()), hint).inlined[0] for x in self._pair(False)))
+        up, down = (partial(x.formula_of, solver, hint=hint) for x in self._pair(False))
+        p, q = (written(Naming(set())).inlined[0] for written in (up, down))
+        return Chance(p, q, starts_working=True, q_with_names=lambda naming: down(naming).entries[0])
 
     def written_out(self, parameters: Parameters) -> Chance:
         if self.component.repair is None:

@@ -177,3 +177,45 @@ def test_an_unknown_key_of_the_file_is_named(tmp_path):
 def test_the_manual_runs():
     failed, tried = doctest.testfile(str(ROOT / "docs" / "systems.md"), module_relative=False, encoding="utf-8")
     assert tried and not failed
+
+
+def test_importance_names_the_unavailability_of_a_repaired_unit():
+    written = str(System("parallel(A, B)", components=DISTINCT).solve("birnbaum"))
+    assert "B_A(t) = q_B(t)" in written
+    assert "q_B(t) = b/(b + n)·(1 − e^(−(b + n)t))" in written
+
+
+def test_importance_at_the_start_where_repair_waits_for_support():
+    system = System("parallel(M)", components={"M": {"count": 2, "mttf": 400, "mttr": 6, "mtts": 24}})
+    assert system.solve("birnbaum").value(t=0) == {"M1": 0, "M2": 0}
+
+
+def test_a_unit_is_all_the_risk_beside_one_that_never_fails():
+    system = System("series(A, B)", components=DISTINCT, values={"a": 1, "m": 3, "b": 0, "n": 2})
+    assert system.solve("rrw").value(t=1)["A"] == sympy.oo
+
+
+def test_many_long_named_parts_give_way_to_the_value():
+    rates = dict(zip("ABCDF", (0.3, 0.1, 0.1, 0.1, 0.3), strict=True))
+    units = {name: {"failure": rate, "repair": 2, "mtts": 0.5} for name, rate in rates.items()}
+    blocks = {"parallel(A, B)": "AB", "standby(C, D, F)": "CDF"}
+    whole = System(f"series({', '.join(blocks)})", components=units).availability()
+    with pytest.raises(OutOfReachError, match="too large"):
+        _ = whole.expr
+    first, second = (System(x, components={n: units[n] for n in names}).availability() for x, names in blocks.items())
+    assert close(whole.value(t=3), first.value(t=3, digits=20) * second.value(t=3, digits=20))
+
+
+def test_a_residual_life_far_shorter_than_the_age(model_file):
+    """Far in the tail it is 1 over the hazard, which is 2t."""
+    found = solve_json(model_file('[lifetime]\nlife = "weibull(shape=2, rate=1)"'), "mrl", "--at", "1e11")["mrl"]
+    assert close(found["value"], 1 / 2e11)
+    assert "mpmath" in {check["method"] for check in found["checks"]}
+
+
+def test_a_formula_still_holds_far_in_the_tail(model_file):
+    units = '[components]\nA = { failure = "a" }\nB = { failure = "b" }\nC = { failure = "c" }'
+    model = model_file(f'[system]\nstructure = "parallel(A, B, C)"\n{units}\n[values]\na = 1\nb = 2\nc = 3')
+    found = solve_json(model, "hazard", "--at", "1e4")["hazard"]
+    assert close(found["value"], 1)
+    assert "does not hold" not in found.get("note", "")

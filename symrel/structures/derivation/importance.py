@@ -1,6 +1,5 @@
 """The section for a measure of importance."""
 
-from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -50,8 +49,7 @@ def _formulas(scene: Scene, problem: Importance, symbols: list[Label]) -> None:
     working = scene.working
     if len(symbols) > _MOST_WRITTEN:
         raise TooLargeError
-    named = problem if problem.as_polynomials else replace(problem, chances=scene.named)
-    named.quantity = problem.quantity
+    named = problem if not problem.has_long_chances and problem.as_polynomials else problem.with_chances(scene.named)
     naming = Naming.beside(working.subject.parameters.known)
     entries = named.entries(naming)
     if sum(map(shapes.size, entries)) > 3 * LONGEST_STEP:
