@@ -221,8 +221,10 @@ def _cross_check(result: Answer, evaluation: Evaluation | None, parameters: Para
         point = _at_some_time(problem, values, early=False) if result.at is None else _with(values, problem, result.at)
         point = problem.test_point(point)
         claims = [evaluation.numbers] if evaluation is not None else []
-        if result.formula and problem.formula_applies(values) and _holds_at(result.formula, problem, point):
-            claims += [_printed(result.formula, point)] if _is_defined(result.formula, point) else []
+        general = result.formula if result.formula and problem.formula_applies(values) else None
+        defined = general is not None and _is_defined(general, point)
+        if general and _holds_at(general, problem, point, defined=defined):
+            claims += [_printed(general, point)] if defined else []
         elif result.formula:
             result.special = problem.special_formula(parameters.values)
             result.notes.append(say("note.special" if evaluation or result.special else "note.special-unsolved"))
@@ -236,12 +238,11 @@ def _cross_check(result: Answer, evaluation: Evaluation | None, parameters: Para
             _check_at(result, [_printed(result.formula, point)], point, digits, 1 if result.verdicts.comparisons else 2)
 
 
-def _holds_at(formula: Formula, problem: Problem, point: Values) -> bool:
+def _holds_at(formula: Formula, problem: Problem, point: Values, *, defined: bool) -> bool:
     """A formula is not at fault where it divides by t at t = 0, or far in a tail by terms that nearly cancel."""
-    if point.get(problem.variable) != 0 and _is_defined(formula, point):
-        return True
-    timed = problem.variable == T or point.get(problem.variable) == 0
-    return timed and _is_defined(formula, _at_some_time(problem, point, early=True))
+    if point.get(problem.variable) == 0 or (problem.variable == T and not defined):
+        return _is_defined(formula, _at_some_time(problem, point, early=True))
+    return defined
 
 
 def _is_defined(formula: Formula, point: Values) -> bool:

@@ -47,7 +47,7 @@ _MOST_WRITTEN = 100
 _MOST_WRITTEN_CUTS = 200
 _LARGEST_TOTAL = 30_000
 _SHORTEST_NAMED = 7
-_LONGEST_UNNAMED = 7
+_LONGEST_UNNAMED_CHANCE = 7
 _WIDEST_TABLE = 12
 _MOST_LOST_IN_ALL = 1_000_000  # digits that a cross-check may lose to cancellation, times components
 
@@ -71,20 +71,24 @@ class Importance(StructureProblem):
 
     def formula(self, parameters: Parameters) -> Formula:
         naming = Naming.beside(parameters.known)
+        written = self.with_chances(self._named_chances(naming)) if self.has_long_chances else self
+        return Formula(tuple(written.entries(naming)), naming)
+
+    def _named_chances(self, naming: Naming) -> dict[str, Chance]:
+        """Each that depends on time is named after the first component that has it."""
         named: dict[Chance, Chance] = {}
         stem = naming.stem(("q", "u"))
-        for name, chance in self.chances.items() if self.has_long_chances else ():
+        for name, chance in self.chances.items():
             if chance not in named and chance.q.has(T):
                 symbol = shapes.label(stem, name, "", "t")
                 naming.meanings[symbol] = chance.q_with_names(naming) if chance.q_with_names else chance.q
                 named[chance] = Chance.failing(symbol)
-        written = self.with_chances({name: named.get(x, x) for name, x in self.chances.items()}) if named else self
-        return Formula(tuple(written.entries(naming)), naming)
+        return {name: named.get(x, x) for name, x in self.chances.items()}
 
     @cached_property
     def has_long_chances(self) -> bool:
         """Such as the unavailability of a repaired unit, which reads better under a name."""
-        return any(x.q.has(T) and shapes.size(x.q) > _LONGEST_UNNAMED for x in set(self.chances.values()))
+        return any(x.q.has(T) and shapes.size(x.q) > _LONGEST_UNNAMED_CHANCE for x in set(self.chances.values()))
 
     def with_chances(self, chances: Mapping[str, Chance]) -> "Importance":
         other = replace(self, chances=chances)
