@@ -43,6 +43,10 @@ class Design:
     def timed(self) -> bool:
         return any(expr.has(T) for expr in self.reliabilities)
 
+    def overlaps(self, bound: str) -> bool:
+        """Whether that bound comes from pieces that overlap, and not from disjoint ones."""
+        return (bound == "lower-bound") != self.good
+
     def is_sized(self, values: Values) -> bool:
         return not any(guarded.substitute(size.expr, values).free_symbols for size in self.sizes)
 

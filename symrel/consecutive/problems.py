@@ -44,8 +44,8 @@ class RunProblem(Problem):
     def covering(self, layout: Layout) -> Covering:
         if self.name not in BOUNDS:
             return coverings.whole(layout)
-        below = (self.name == "lower-bound") != self.design.good
-        return (coverings.overlapping if below else coverings.disjoint)(layout, self.question.window)
+        pieces = coverings.overlapping if self.design.overlaps(self.name) else coverings.disjoint
+        return pieces(layout, self.question.window)
 
     @property
     def of_failure(self) -> bool:

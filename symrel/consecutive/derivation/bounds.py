@@ -25,7 +25,7 @@ _MOST_WORK_IN_A_CELL = 400_000
 
 def bound(scene: Scene, problem: RunProblem) -> None:
     working, layout, window = scene.working, scene.layout, problem.question.window
-    overlaps = (problem.name == "lower-bound") != scene.design.good
+    overlaps = scene.design.overlaps(problem.name)
     strips = coverings.has_strips(layout, window)
     if not layout.cut_count:
         lead = [say("runs.bound.trivial")]
