@@ -1,5 +1,6 @@
 """The answer to one part at one draw, cross-checked."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -20,7 +21,7 @@ from symrel.render.entries import as_grid, entry_symbols
 from symrel.render.words import Words
 from symrel.results.answers import Answer, Request, answer
 from symrel.results.messages import equal, say
-from symrel.results.problem import Problem, Question, Subject
+from symrel.results.problem import Problem, Subject
 from symrel.results.steps import Display, Paragraph, Step, System
 from symrel.results.working import Working
 
@@ -119,7 +120,10 @@ def problem_of(plan: PartPlan, subject: Subject) -> Problem:
             raise InputError(f"{plan.ask}: the chain has over {MOST_LISTED_STATES} states. Use a smaller model.")
     elif plan.ask == EQUATIONS:
         raise InputError("equations: this model has no Markov chain. Ask for one of its quantities.")
-    problem = subject.problem("generator" if plan.ask == EQUATIONS else plan.ask, Question())
+    try:
+        problem = subject.problem("generator" if plan.ask == EQUATIONS else plan.ask, plan.question)
+    except InputError as error:  # a part has keys where the other commands have options
+        raise InputError(re.sub(r"--(?=given|window)", "", str(error))) from None
     if plan.of is not None and problem.shape != "keyed":
         raise InputError(f"of: {plan.ask} has no entry for each state or component. Remove of.")
     if plan.of is not None and plan.of not in problem.keys:

@@ -23,8 +23,8 @@ from symrel.files.toml import known_keys, read_toml
 from symrel.render.words import require_language
 from symrel.results.messages import say
 from symrel.results.parameters import Parameters, Values, constant, read_values
-from symrel.results.problem import Subject
-from symrel.results.quantities import QUANTITIES
+from symrel.results.problem import Question, Subject
+from symrel.results.quantities import OF_A_LIFETIME, QUANTITIES
 
 EQUATIONS = "equations"  # can be asked for, and is no quantity
 _MOST_POINTS = 1000
@@ -53,6 +53,7 @@ class PartPlan:
     times: Axis | None
     of: str | None
     text: Template | None
+    question: Question
     at: str | None = None  # the one of those times that was drawn, perhaps as a formula in the parameters
 
     @property
@@ -135,7 +136,7 @@ def _is_tables(found: object) -> bool:
 
 def _question(number: int, table: Mapping[str, Any], folder: Path) -> QuestionPlan:
     misplaced = dict.fromkeys(("title", "lang"), "Move it to the top of the file.")
-    misplaced |= dict.fromkeys(("ask", "kind", "points", "at", "of"), "Put it in one of the parts.")
+    misplaced |= dict.fromkeys(("ask", "kind", "points", "at", "of", "given", "window"), "Put it in one of the parts.")
     known_keys(table, ("model", "top", "text", "diagram", "vary", "require", "nice", "parts"), misplaced)
     if not isinstance(name := table.get("model"), str) or not name.isprintable():
         raise InputError('it names no model. Add model = "pumps.toml", relative to this file.')
@@ -215,7 +216,7 @@ def _range(symbol: sympy.Symbol, table: Mapping[str, Any], vocabulary: Vocabular
 
 
 def _part(table: Mapping[str, Any], parameters: Parameters) -> PartPlan:
-    known_keys(table, ("ask", "kind", "points", "at", "of", "text"))
+    known_keys(table, ("ask", "kind", "points", "at", "of", "given", "window", "text"))
     if "ask" not in table:
         raise InputError('it asks for nothing. Add a quantity, such as ask = "mttf".')
     ask, kind, points = str(table["ask"]).lower().replace("_", "-"), table.get("kind"), table.get("points", 1)
@@ -229,10 +230,28 @@ def _part(table: Mapping[str, Any], parameters: Parameters) -> PartPlan:
     with located("at"):
         times = _axis(T, table["at"], parameters.vocabulary()) if "at" in table else None
     of = str(table["of"]) if "of" in table else None
-    part = PartPlan(ask, kind, Decimal(points), times, of, _text(table, parameters.known))
+    part = PartPlan(ask, kind, Decimal(points), times, of, _text(table, parameters.known), options_of(table, ask))
     if times and not part.numeric:
         raise InputError('at: it applies to kind = "number" and "choice". Remove it, or change the kind.')
     return part
+
+
+def options_of(part: Mapping[str, Any], ask: str) -> Question:
+    """Of a part of an exam file, or of its description in a folder."""
+    age, window = part.get("given"), part.get("window")
+    if window is not None and (type(window) is not int or window < 1):
+        raise InputError(f"window: {quoted(window)} is not a length. Give a whole number from 1.")
+    with located("given"):
+        age = None if age is None else Vocabulary().read(age)
+        if age is not None and not (age.is_Rational and age > 0):
+            raise InputError("the age must be a decimal or a fraction above zero. Write given = 500, without a unit.")
+    question = Question(given=age, window=window)
+    used = question.about(ask)
+    if used.given != question.given:
+        raise InputError(f"given: it applies to {', '.join(OF_A_LIFETIME)}. Remove it.")
+    if used.window != window:
+        raise InputError("window: it applies to lower-bound and upper-bound. Remove it.")
+    return question
 
 
 def _is_a_score(points: Decimal) -> bool:

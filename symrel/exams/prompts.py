@@ -30,9 +30,22 @@ def prompt(target: Target, language: str) -> Prose:
         meaning = f"exam.meaning.{key.plan.ask}"
         if key.plan.ask.endswith("bound") and isinstance(key.subject, RunModel) and key.subject.design.good:
             meaning += ".G"
-        pieces, sentences = [_task(key)], [say(meaning)] * (meaning in catalogue("en") and key.plan.kind != "error")
-    sentences += _form(target)
+        explained = meaning in catalogue("en") and key.plan.kind != "error" and (key.plan.question.window or 1) == 1
+        pieces, sentences = [_task(key)], [say(meaning)] * explained
+    sentences += [*_conditions(key), *_form(target)]
     return Prose([*pieces, *(piece for sentence in sentences for piece in (" ", sentence))])
+
+
+def _conditions(key: Key) -> list[Message]:
+    """They are data of the part, so they follow the author's own words too."""
+    asked, sentences = key.plan.question, []
+    if asked.given is not None:
+        sentences.append(say("note.given", age=Measure(given_number(asked.given), 1, 6)))
+    if isinstance(key.subject, RunModel) and (asked.window or 1) > 1:
+        design = key.subject.design
+        name = ("exam.overlapping" if design.overlaps(key.plan.ask) else "exam.disjoint") + ".grid" * design.is_grid
+        sentences.append(say(name, length=asked.window, shared=design.layout(key.subject.parameters.values).k - 1))
+    return sentences
 
 
 def _time(key: Key) -> Any:

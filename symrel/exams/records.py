@@ -8,7 +8,7 @@ from typing import Any
 
 from symrel.algebra.digits import decimal_text
 from symrel.exams.paper import LETTERS, Exam
-from symrel.exams.plan import Plan, QuestionPlan
+from symrel.exams.plan import PartPlan, Plan, QuestionPlan
 
 FORMAT = 1  # of exam.json and key.json together; marking must go on reading every earlier one
 _COLUMNS = ("variant", "question", "part", "ask", "kind", "values", "at", "formula", "value", "tolerance", "choice")
@@ -18,16 +18,20 @@ def model_name(question: QuestionPlan) -> str:
     return f"models/question-{question.number}{'.xml' if question.path.suffix.lower() == '.xml' else '.toml'}"
 
 
+def _described(part: PartPlan) -> dict[str, Any]:
+    asked = part.question
+    options = {"given": asked.given and str(asked.given), "window": asked.window}
+    described = {"ask": part.ask, "kind": part.kind, "points": format(part.points, "f"), "of": part.of}
+    return described | {name: value for name, value in options.items() if value}
+
+
 def description(plan: Plan, exam: Exam) -> dict[str, Any]:
     """What marking needs beside the keys."""
     questions = [
         {
             "model": model_name(question),
             "top": question.top,
-            "parts": [
-                {"ask": part.ask, "kind": part.kind, "points": format(part.points, "f"), "of": part.of}
-                for part in question.parts
-            ],
+            "parts": [*map(_described, question.parts)],
         }
         for question in plan.questions
     ]

@@ -145,3 +145,22 @@ def test_a_tree_with_two_tops_is_set_and_marked_on_the_chosen_one(tmp_path, mode
     exam = write(tmp_path, question(model_file(tree, "two.xml"), part, more='top = "Gor"'))
     rows, _ = marked(exam.folder, tmp_path, "student,variant,1\ns01,1,0.190\ns02,1,0.0100\n")
     assert [row["total"] for row in rows] == ["1", "0"]
+
+
+def test_an_age_and_a_window_are_stated_solved_and_marked(tmp_path):
+    def line(size):
+        return 1 - chance(lambda state: "11" in "".join(map(str, state)), size, Fraction(9, 10))
+
+    aged = question("lifetime", '{ ask = "reliability", at = 200, given = 500 }')
+    bounds = (f'{{ ask = "{side}-bound", kind = "number", window = 4 }}' for side in ("lower", "upper"))
+    exam = write(tmp_path, aged + question("consecutive", *bounds))
+    truths = math.exp(0.5**2 - 0.7**2), line(4) * line(3), line(4) * line(2)
+    for key, truth in zip(exam.keys, truths, strict=True):
+        require_key(key, truth)
+    for said in ("has survived to age", "that overlap by 1", "that do not overlap"):
+        assert said in " ".join(exam.text("exam-1.tex").split())
+    new_system = f"{math.exp(-(0.2**2)):.4f}"
+    sheet = [*answer_sheet(exam.keys, lambda x: x["value"]), ["s02", 1, new_system, "", ""]]
+    rows, _ = marked(exam.folder, tmp_path, as_csv(sheet))
+    assert [row["total"] for row in rows] == ["3", "0"]
+    assert "survival to the given age was ignored" in " ".join(rows[1].values())

@@ -13,6 +13,7 @@ import sympy
 
 from symrel.errors import InputError, located
 from symrel.exams.paper import LETTERS
+from symrel.exams.plan import options_of
 from symrel.exams.records import FORMAT
 from symrel.files.models import read_model
 from symrel.render.words import require_language
@@ -50,6 +51,7 @@ class Key:
     kind: str
     time: str | None
     entry: str | None  # the one state or component that is asked about
+    question: Question
     formula: str | None
     value: Decimal | None
     tolerance: Decimal | None
@@ -61,7 +63,7 @@ class Key:
 
     @cached_property
     def problem(self) -> Problem:
-        return self.subject.problem(self.ask, Question())
+        return self.subject.problem(self.ask, self.question)
 
     @cached_property
     def at(self) -> sympy.Expr | None:
@@ -124,5 +126,5 @@ def _key(model: Subject, part: Mapping[str, Any], entry: Mapping[str, Any]) -> K
     value, tolerance = (
         Decimal(entry[name]) if entry["tolerance"] is not None else None for name in ("value", "tolerance")
     )
-    asked = entry["ask"], entry["kind"], entry["at"], part["of"]
+    asked = entry["ask"], entry["kind"], entry["at"], part["of"], options_of(part, entry["ask"])
     return Key(model, entry["values"], *asked, entry["formula"], value, tolerance, options)
