@@ -1,21 +1,17 @@
 """The one reader of formulas. Text becomes tokens, a tree, then sympy objects; it is never evaluated."""
 
-import numbers
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from decimal import Decimal
 from functools import cache
 from itertools import pairwise
-from typing import Any
+from typing import Any, Protocol
 
 import lark
 import sympy
 
 from symrel.algebra import guarded
-from symrel.algebra.balls import FUNCTIONS
-from symrel.algebra.names import Name, S, T, split_name
 from symrel.algebra.tokens import DEEPEST_NESTING, MisreadError, Token, refuse_eaten_backslash, tokenize
 from symrel.errors import InputError, quoted
 
@@ -36,66 +32,22 @@ call: FUNCTION argument | ROOT argument
 applied: HEAD OPEN sum (COMMA sum)* CLOSE
 %declare NUMBER PERCENT NAME SIGN TIMES OVER POWER OPEN CLOSE FRACTION FUNCTION ROOT HEAD COMMA
 """
-_FIXED = {Name("t"): T, Name("s"): S, Name("e"): sympy.E, Name("pi"): sympy.pi}
 _HEADS = {"ln": sympy.log, "Gamma": sympy.gamma}
 
 
-class Vocabulary:
-    """The symbols of one model. The first spelling of a name is the one that is printed."""
+class Names(Protocol):
+    """What the reader asks of a model's names."""
 
-    def __init__(self, symbols: Iterable[sympy.Symbol] = ()) -> None:
-        self._symbols = {split_name(symbol.name): symbol for symbol in symbols}
+    def knows(self, spelling: str) -> bool: ...
 
-    def knows(self, spelling: str) -> bool:
-        return split_name(spelling) in self._symbols
+    def symbol(self, spelling: str) -> sympy.Expr: ...
 
-    def symbol(self, spelling: str) -> sympy.Expr:
-        name = split_name(spelling)
-        if spelling in ("oo", "inf", "nan"):
-            raise InputError(f"{spelling} is not a finite number. Give a finite one.")
-        return _FIXED.get(name) or self._symbols.setdefault(name, sympy.Symbol(spelling))
-
-    def adopt(self, symbol: sympy.Symbol) -> sympy.Expr:
-        """Take in a caller's own Symbol, so that results are written in it."""
-        name = split_name(symbol.name)
-        if name in (Name("e"), Name("pi")):
-            raise InputError(f"{symbol.name} is the name of a constant. Rename that symbol.")
-        return _FIXED.get(name) or self._symbols.setdefault(name, symbol)
-
-    def name(self, key: object) -> sympy.Expr:
-        """The symbol that a key of a table of values stands for."""
-        if isinstance(key, sympy.Symbol):
-            return self.adopt(key)
-        try:
-            tokens = tokenize(str(key), lambda _: True)
-        except MisreadError:
-            tokens = []
-        if [token.kind for token in tokens] != ["NAME"]:
-            raise InputError(f"{quoted(key)} is not the name of a parameter. Write a name such as lambda or mu_1.")
-        return self.symbol(tokens[0].text)
-
-    def read(self, given: object) -> sympy.Expr:
-        """An exact expression from text, a number or a sympy object."""
-        if isinstance(given, str):
-            return parse(given, self)
-        if isinstance(given, sympy.Expr):
-            return self._read_sympy(given)
-        if isinstance(given, numbers.Real | Decimal) and not isinstance(given, bool):
-            return guarded.exact(given)
-        raise InputError(f'{quoted(given)} is not a number or a formula. Write one such as 1e-3 or "2*lambda".')
-
-    def _read_sympy(self, expr: sympy.Expr) -> sympy.Expr:
-        for node in sympy.preorder_traversal(guarded.bounded(expr)):
-            plain = node.is_Add or node.is_Mul or node.is_Pow or node.is_Number or node in (sympy.E, sympy.pi)
-            if not (plain or isinstance(node, sympy.Symbol) or node.func in FUNCTIONS):
-                cure = "Use real constants, symbols, arithmetic and elementary functions."
-                raise InputError(f"{quoted(node)} cannot be part of a formula. {cure}")
-        floats = {number: guarded.exact(number) for number in expr.atoms(sympy.Float)}
-        return expr.xreplace(floats | {symbol: self.adopt(symbol) for symbol in expr.free_symbols})
+    def note(self, typed: str, read: str) -> None: ...
 
 
-def parse(text: str, vocabulary: Vocabulary) -> sympy.Expr:
+def parse(text: str, vocabulary: Names, *, of_time: bool = False) -> sympy.Expr:
     r"""
+    >>> from symrel.algebra.vocabulary import Vocabulary
     >>> parse(r"\frac{2λ}{0{,}5 + \mu_1}", Vocabulary())
     2*λ/(mu_1 + 1/2)
     """
@@ -251,7 +203,7 @@ class Builder(ABC):
 class _Evaluating(Builder):
     """Makes ordinary sympy, and a symbol of every new name."""
 
-    def __init__(self, vocabulary: Vocabulary) -> None:
+    def __init__(self, vocabulary: Names) -> None:
         self._vocabulary = vocabulary
 
     def total(self, terms: Sequence[tuple[bool, sympy.Expr]]) -> sympy.Expr:

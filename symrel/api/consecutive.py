@@ -6,8 +6,8 @@ from typing import Any, Literal
 
 import sympy
 
-from symrel.algebra.parser import Vocabulary
 from symrel.algebra.shapes import plain
+from symrel.algebra.vocabulary import Vocabulary
 from symrel.api.models import Model, symbols_in
 from symrel.api.result import Result
 from symrel.consecutive import sequences

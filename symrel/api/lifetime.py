@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from symrel.algebra.parser import Vocabulary
+from symrel.algebra.vocabulary import Vocabulary
 from symrel.api.models import Model, symbols_in
 from symrel.lifetimes.model import LifetimeModel
 from symrel.results.problem import caption

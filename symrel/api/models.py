@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 
 import sympy
 
-from symrel.algebra.parser import Vocabulary
+from symrel.algebra.vocabulary import Vocabulary
 from symrel.api.result import Result
 from symrel.errors import InputError, located
 from symrel.files.models import read_model

@@ -8,8 +8,8 @@ import sympy
 
 from symrel.algebra import guarded
 from symrel.algebra.names import S, T
-from symrel.algebra.parser import Vocabulary
 from symrel.algebra.printing import python_text
+from symrel.algebra.vocabulary import Vocabulary
 from symrel.consecutive.layouts import Layout, Line, Plate
 from symrel.errors import InputError, located, quoted
 from symrel.results.parameters import Condition, Values, constant

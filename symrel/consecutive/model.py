@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import sympy
 
-from symrel.algebra.parser import Vocabulary
+from symrel.algebra.vocabulary import Vocabulary
 from symrel.consecutive import ageing, coverings
 from symrel.consecutive.design import Design, grid_design, line_design
 from symrel.consecutive.problems import BOUNDS, RunProblem

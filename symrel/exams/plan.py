@@ -11,8 +11,8 @@ from typing import Any
 import sympy
 
 from symrel.algebra.names import T
-from symrel.algebra.parser import Vocabulary
 from symrel.algebra.printing import python_text
+from symrel.algebra.vocabulary import Vocabulary
 from symrel.errors import InputError, located, quoted, suggestion
 from symrel.exams.conditions import Requirement
 from symrel.exams.draft import KINDS, Kind, Prose

@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy
 
-from symrel.algebra.parser import Vocabulary
+from symrel.algebra.vocabulary import Vocabulary
 from symrel.errors import InputError, quoted, suggestion
 from symrel.exams.draft import Maths, Prose
 from symrel.exams.maths import plain_maths

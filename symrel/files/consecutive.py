@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from symrel.algebra.parser import Vocabulary
+from symrel.algebra.vocabulary import Vocabulary
 from symrel.consecutive.model import GridModel, LineModel, RunModel
 from symrel.files.toml import table
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from symrel.algebra.parser import Vocabulary
+from symrel.algebra.vocabulary import Vocabulary
 from symrel.files.toml import table
 from symrel.lifetimes.model import KEYS, LifetimeModel
 

@@ -17,8 +17,8 @@ from flint import acb, arb, fmpq
 
 from symrel.algebra.balls import Enclosure, Point, enclose
 from symrel.algebra.names import GREEK_NAMES, T
-from symrel.algebra.parser import Vocabulary
 from symrel.algebra.shapes import Ratio, add, arrange, call, div, mul, neg, raised
+from symrel.algebra.vocabulary import Vocabulary
 from symrel.errors import InputError, located, quoted, suggestion
 from symrel.lifetimes.arithmetics import Arithmetic, Function, logarithm, real
 from symrel.lifetimes.law import Law

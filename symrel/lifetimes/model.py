@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import sympy
 
-from symrel.algebra.parser import Vocabulary
+from symrel.algebra.vocabulary import Vocabulary
 from symrel.errors import InputError, located
 from symrel.lifetimes.assembly import OneLaw
 from symrel.lifetimes.laws import Law, Lognormal, Scaled, read_law

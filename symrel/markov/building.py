@@ -10,9 +10,9 @@ import numpy as np
 import sympy
 
 from symrel.algebra import guarded
-from symrel.algebra.parser import Vocabulary
 from symrel.algebra.printing import python_text
 from symrel.algebra.tokens import refuse_eaten_backslash
+from symrel.algebra.vocabulary import Vocabulary
 from symrel.effort.progress import tracked
 from symrel.errors import InputError, OutOfReachError, located, quoted, suggestion
 from symrel.markov.chain import Chain, is_zero, multiple

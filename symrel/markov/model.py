@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import sympy
 
-from symrel.algebra.parser import Vocabulary
+from symrel.algebra.vocabulary import Vocabulary
 from symrel.errors import InputError, located
 from symrel.markov.building import build_chain
 from symrel.markov.problems import ChainProblem

@@ -12,8 +12,8 @@ import sympy
 from symrel.algebra import guarded
 from symrel.algebra.digits import sign
 from symrel.algebra.names import S, T, reading_order
-from symrel.algebra.parser import Vocabulary
 from symrel.algebra.printing import python_text
+from symrel.algebra.vocabulary import Vocabulary
 from symrel.errors import InputError, OutOfReachError, located, quoted, suggestion
 
 Values: TypeAlias = Mapping[sympy.Symbol, sympy.Expr]

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import sympy
 
 from symrel.algebra.names import split_name
-from symrel.algebra.parser import Vocabulary
+from symrel.algebra.vocabulary import Vocabulary
 from symrel.errors import InputError, located, quoted, suggestion
 from symrel.lifetimes.laws import read_law
 from symrel.results.parameters import Condition, constant

@@ -9,8 +9,8 @@ from typing import Any, cast
 import lark
 import sympy
 
-from symrel.algebra.parser import Vocabulary
 from symrel.algebra.tokens import MisreadError
+from symrel.algebra.vocabulary import Vocabulary
 from symrel.errors import InputError, located, quoted, suggestion
 from symrel.systems.blocks import Block, Group, Kind, Link, Network
 

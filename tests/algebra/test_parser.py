@@ -10,7 +10,7 @@ from sympy import Rational, exp, sqrt
 
 from symrel import InputError
 from symrel.algebra.names import S, T
-from symrel.algebra.parser import Vocabulary
+from symrel.algebra.vocabulary import Vocabulary
 
 lam, mu, p, lam1, lam1bar = sympy.symbols("lambda mu p lambda1 lambdabar1")
 

@@ -6,8 +6,8 @@ import sympy
 from support import close, same_formula
 
 from symrel import CrossCheckError, Lifetime
-from symrel.algebra.parser import Vocabulary
 from symrel.algebra.shapes import mul, plain
+from symrel.algebra.vocabulary import Vocabulary
 from symrel.lifetimes import searching
 from symrel.lifetimes.assembly import Assembly
 from symrel.lifetimes.calculus import Closed
