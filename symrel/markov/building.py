@@ -16,11 +16,14 @@ from symrel.algebra.vocabulary import Vocabulary
 from symrel.effort.progress import tracked
 from symrel.errors import InputError, OutOfReachError, located, quoted, suggestion
 from symrel.markov.chain import Chain, is_zero, multiple
+from symrel.markov.matrices import convention_of, is_nested_matrix, rounding_of
 from symrel.results.parameters import Condition, constant
 
 MOST_STATES = 200_000
 _LONGEST_NAME = 200
 _MOST_ALWAYS_PARSED = 100
+_LARGEST_DENOMINATOR = 1000
+_PLAIN_NUMBERS = (int, float, np.int64, np.float64)
 _MULTIPLE = re.compile(r"(?P<number>(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:e-?[0-9]{1,2})?)(?: ?\* ?(?P<name>[^\W\d]\w*))?")
 _ARROW = re.compile(r"--?>|[→⟶⇒➔➝]|[–—−]>|=>|\\(?:to|rightarrow)\b")
 _TWO_WAY = re.compile(r"<-+>|[↔⇄⇌]")
@@ -44,6 +47,8 @@ def build_chain(
     if convention not in (None, "rows", "columns"):
         cure = suggestion(str(convention), ("rows", "columns"))
         raise InputError(f"convention: {quoted(convention)} is not known. {cure}")
+    if is_nested_matrix(transitions):
+        transitions, matrix = None, transitions
     builder = _Builder(vocabulary, states)
     if matrix is None:
         builder.add_transitions(transitions)
@@ -181,7 +186,11 @@ class _Builder:
     def add_matrix(self, matrix: Any, convention: Any) -> Literal["rows", "columns"]:
         with located("matrix"):
             example = '["*", "lambda"], ["mu", "*"]'
-            rows = [_listed(row, example) for row in _listed(getattr(matrix, "tolist", lambda: matrix)(), example)]
+            if isinstance(matrix, sympy.MatrixBase):
+                matrix = matrix.tolist()
+            elif hasattr(matrix, "__array__"):  # its own numbers know their digits: tolist() would widen a float32
+                matrix = np.atleast_1d(np.asarray(matrix))
+            rows = [_listed(row, example) for row in _listed(matrix, example)]
             self._require_square(rows)
         entries: dict[tuple[int, int], sympy.Expr] = {}
         for i, row in enumerate(rows):
@@ -190,10 +199,10 @@ class _Builder:
                     if isinstance(given, str) and given.strip() in ("*", "∗"):
                         if i != j:
                             raise InputError('"*" stands for minus the rest, on the diagonal only. Write the rate.')
-                    elif not (type(given) is int and given == 0 and i != j):
+                    elif not (type(given) in _PLAIN_NUMBERS and given == 0 and i != j):
                         entries[i, j] = self._expr(given, "rate")
         with located("matrix"):
-            convention = _convention(entries, len(rows), convention)
+            convention = convention_of(entries, len(rows), convention, rounding_of(x for row in rows for x in row))
         for (i, j), rate in entries.items():
             if i != j:
                 self._add_rate(partial(_cell, i, j), *((i, j) if convention == "rows" else (j, i)), rate)
@@ -226,10 +235,12 @@ class _Builder:
                 given = dict(zip(self.index, given, strict=True))
             if not isinstance(given, Mapping):
                 return {0 if given is None else self._state(given): sympy.S.One}
-            start = {self._state(name): self._expr(share, "probability") for name, share in given.items()}
-            if not is_zero(sympy.Add(*start.values()) - 1):
-                total = quoted(python_text(sympy.Add(*start.values())))
-                raise InputError(f'the probabilities sum to {total}. Make them sum to 1; a third is "1/3".')
+            start: dict[int, sympy.Expr] = {}
+            for name, share in given.items():
+                if (state := self._state(name)) in start:
+                    raise InputError(f"the state {quoted(self._name(name))} is named twice. Give it one probability.")
+                start[state] = self._expr(share, "probability")
+            start = _summing_to_one(start, rounding_of(given.values()))
         names = list(self.index)
         self.conditions += [
             Condition(f"initial {quoted(names[i])}", share, "probability") for i, share in start.items()
@@ -241,7 +252,7 @@ class _Builder:
         for key, given in (("up", up), ("down", down)):
             if given is not None:
                 with located(key):
-                    names = [given] if isinstance(given, str | int) else _listed(given, '"0"')
+                    names = [given] if isinstance(given, str | int | np.integer) else _listed(given, '"0"')
                     named[key] = frozenset(map(self._state, names))
         others = frozenset(self.index.values()) - named["up"] if "up" in named else None
         if others is not None and named.get("down", others) != others:
@@ -252,36 +263,24 @@ class _Builder:
         return failed
 
 
+def _summing_to_one(shares: dict[int, sympy.Expr], rounding: float) -> dict[int, sympy.Expr]:
+    """Floats such as 1/3 and 2/3 miss 1 by their rounding, and stand for the fractions that do not."""
+    total = sympy.Add(*shares.values())
+    if is_zero(total - 1):
+        return shares
+    if not all(share.is_Rational for share in shares.values()) or abs(total - 1) > rounding:
+        raise InputError(
+            f'the probabilities sum to {quoted(python_text(total))}. Make them sum to 1; a third is "1/3".'
+        )
+    simple = {i: share.limit_denominator(_LARGEST_DENOMINATOR) for i, share in shares.items()}
+    if sum(simple.values()) == 1 and all(abs(simple[i] - x) <= rounding * x for i, x in shares.items()):
+        return simple
+    return {i: share / total for i, share in shares.items()}
+
+
 def _transition_place(number: int, transition: Any) -> str:
     return f"transition {number} {quoted(transition)}"
 
 
 def _cell(i: int, j: int) -> str:
     return f"matrix, row {i + 1}, column {j + 1}"
-
-
-def _convention(entries: Mapping[tuple[int, int], sympy.Expr], size: int, stated: Any) -> Literal["rows", "columns"]:
-    """The stated convention if its sums are zero, or else the only one whose sums are."""
-    faults = {}
-    for axis, name in enumerate(("row", "column")):
-        lines: list[list[sympy.Expr]] = [[] for _ in range(size)]
-        for position, entry in entries.items():
-            lines[position[axis]].append(entry)
-        totals = ((k, sympy.Add(*line)) for k, line in enumerate(lines) if (k, k) in entries)
-        faults[name + "s"] = next(
-            (f"{name} {k + 1} sums to {quoted(python_text(total))}" for k, total in totals if not is_zero(total)), None
-        )
-    cure = 'Each sum must be zero: correct the diagonal, or write "*" on it.'
-    if stated:
-        if faults[stated]:
-            raise InputError(f'with convention = "{stated}", {faults[stated]}. {cure}')
-        return stated
-    if faults["rows"] and faults["columns"]:
-        raise InputError(f"{faults['rows']}, and {faults['columns']}. {cure}")
-    symmetric = all(is_zero(entry - entries.get((j, i), 0)) for (i, j), entry in entries.items())
-    if not (faults["rows"] or faults["columns"] or symmetric):
-        raise InputError(
-            "its sums do not tell which way it is read. "
-            """Add convention = "rows" (P' = P A) or convention = "columns" (P' = Q P)."""
-        )
-    return "columns" if faults["rows"] else "rows"

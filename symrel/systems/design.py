@@ -8,8 +8,10 @@ from typing import Literal, TypeAlias
 
 import sympy
 
+from symrel.algebra import guarded
 from symrel.errors import InputError, OutOfReachError, quoted
 from symrel.lifetimes.laws import Law
+from symrel.markov.chain import is_zero
 from symrel.results.parameters import Parameters
 from symrel.systems.blocks import Block, Group, Network, groups, rewritten, walk, width
 
@@ -65,17 +67,36 @@ class Design:
         def with_threshold(block: Block) -> Block:
             return replace(block, k=whole(block.k, f"the k of {block.kind}")) if isinstance(block, Group) else block
 
+        counts = {c.name: sympy.Integer(parameters.count(c.count, f"the count of {c.name}")) for c in self.components}
+
+        def as_condition(block: Block) -> Block:
+            """In "M and B", M is any one of its copies."""
+            if isinstance(block, Group) and block.kind == "parallel":
+                parts = (Group("series", (x,)) if isinstance(x, str) and counts[x] > 1 else x for x in block.parts)
+                return Group("parallel", tuple(parts))
+            return with_threshold(block)
+
         components = tuple(
             replace(
                 component,
-                count=whole(component.count, f"the count of {component.name}"),
-                loads=tuple(replace(load, relief=rewritten(load.relief, with_threshold)) for load in component.loads),
+                count=counts[component.name],
+                loads=tuple(replace(load, relief=rewritten(load.relief, as_condition)) for load in component.loads),
             )
             for component in self.components
         )
         design = Design(self.spelling, rewritten(self.layout, with_threshold), components, whole(self.crews, "crews"))
         design._require_sense()
-        return design
+        return design._without_idle_repairs(parameters) if design.short_of_crews else design
+
+    def _without_idle_repairs(self, parameters: Parameters) -> "Design":
+        """A unit whose repair rate has the value 0 is never repaired, so it takes no crew from the others."""
+
+        def changed(component: Component) -> Component:
+            if component.repair is not None and is_zero(guarded.substitute(component.repair, parameters.values)):
+                return replace(component, repair=None, support=None)
+            return component
+
+        return replace(self, components=tuple(map(changed, self.components)))
 
     def _require_sense(self) -> None:
         if sum(self.counts.values()) > MOST_UNITS:

@@ -165,6 +165,9 @@ class _Reader:
                         raise InputError(f"the system has no component {quoted(name)}. {suggestion(name, names)}")
                     if name == component.name and component.count == 1:
                         raise InputError("a unit that is down has no failure rate. Name another component.")
+                for group in (group for group in groups(relief) if group.kind == "parallel"):
+                    if twice := next((x for x in group.parts if isinstance(x, str) and group.parts.count(x) > 1), None):
+                        raise InputError(f'{twice} is named twice. For two of its copies, write "atleast(2, {twice})".')
             block = Group("series", (relief,)) if isinstance(relief, str) else relief
             loads.append(Load(block, self.number(rate, f"{place}: {key}", "rate")))
         return tuple(loads)

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from functools import cache
+from numbers import Integral
 from typing import Any, cast
 
 import lark
@@ -35,7 +36,7 @@ _LONGEST, _LONGEST_NAME = 2_000_000, 60
 
 def name_of(given: Any) -> str:
     """The name of a component or of a node."""
-    if isinstance(given, bool) or not isinstance(given, str | int | sympy.Symbol):
+    if isinstance(given, bool) or not isinstance(given, str | Integral | sympy.Symbol):
         raise InputError(f"{quoted(given)} is not a name. Write the name in quotes.")
     name = " ".join(unicodedata.normalize("NFC", str(given)).split())
     if not 0 < len(name) <= _LONGEST_NAME or not name.isprintable():

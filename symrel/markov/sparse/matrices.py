@@ -6,20 +6,25 @@ from typing import Any, Literal
 import numpy as np
 
 from symrel.errors import InputError
-
-_TOLERANCE = 1e-12  # a diagonal of floats is minus the sum of the rest only up to rounding
+from symrel.markov.matrices import probabilities_error, rounding_of
 
 
 def read_sparse(matrix: Any, stated: Any) -> tuple[Iterable[tuple[int, int, Any]], Literal["rows", "columns"]]:
     """The entries off the diagonal, and the convention. A diagonal that is all zero is taken as left out."""
     entries = matrix.tocoo(copy=True)
-    if entries.dtype not in (np.float64, np.int64, np.int32) or not np.isfinite(entries.data).all():
-        raise InputError("its entries must be finite, and of type float64 or int64. Convert it, or remove the others.")
+    if entries.dtype.kind not in "fiu" or not np.isfinite(entries.data).all():
+        raise InputError("its entries must be finite real numbers. Convert it, or remove the others.")
     entries.sum_duplicates()
+    rounding = rounding_of(entries.data[:1])
+    if entries.dtype == np.float32:  # each entry is the decimal that it prints as
+        entries.data = entries.data.astype(str).astype(np.float64)
     diagonal, off = entries.diagonal(), entries.row != entries.col
     fitting = ["rows", "columns"]
     for name, lines in (("rows", entries.row), ("columns", entries.col)) if diagonal.any() else ():
-        if (np.abs(np.bincount(lines, entries.data, len(diagonal))) > _TOLERANCE * np.abs(diagonal)).any():
+        sums = np.bincount(lines, entries.data, len(diagonal))
+        if np.allclose(sums, 1, atol=1e-3) and (diagonal >= 0).all():
+            raise probabilities_error(name)
+        if (np.abs(sums) > rounding * np.abs(diagonal)).any():
             fitting.remove(name)
     if not fitting or (stated and stated not in fitting):
         raise InputError(

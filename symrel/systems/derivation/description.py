@@ -11,7 +11,7 @@ from symrel.results.steps import Table
 from symrel.results.working import Working
 from symrel.structures.drawing import fault_tree_picture
 from symrel.systems.analysis import Analysis
-from symrel.systems.blocks import Block, Group, Network, groups, mentions, needed, width
+from symrel.systems.blocks import Block, Group, Network, depth, groups, mentions, needed, width
 from symrel.systems.chains import FAILED, Lumped
 from symrel.systems.derivation.block_diagram import block_diagram
 from symrel.systems.derivation.network_diagram import network_diagram
@@ -126,7 +126,11 @@ def _assumptions(design: Design) -> list[Message]:
 
 
 def _condition(relief: Block, design: Design) -> Message:
-    if not isinstance(relief, Group) or not all(isinstance(part, str) for part in relief.parts):
+    if isinstance(relief, str):
+        return say("system.down.all", names=[relief])
+    if isinstance(relief, Group) and relief.kind == "parallel" and depth(relief) == 2:
+        return say("system.down.each", conditions=[_condition(part, design) for part in relief.parts])
+    if not isinstance(relief, Group) or depth(relief) > 1:
         return say("system.down.logic", names=list(dict.fromkeys(mentions(relief))))
     names, units = mentions(relief), width(relief, design.counts)
     least = units - needed(relief, design.counts) + 1
