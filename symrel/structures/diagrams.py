@@ -1,5 +1,7 @@
 """Decision diagrams. OxiDD builds them; they are then read out as plain lists, for arithmetic of any kind."""
 
+import mmap
+import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -22,6 +24,8 @@ LARGEST_DIAGRAM = 2_000_000
 # OxiDD recurses once for each variable, on the machine's stack.
 _MOST_VARIABLES = 12_000
 _MOST_VOTING_NODES = 600_000
+_WORKER_STACK = 32 << 20
+_BYTES_PER_NODE = 32  # and for each entry of the cache; rounded up
 _STRIDE = 4096  # rows between two reports of progress
 
 _TOO_SHARED = (
@@ -44,7 +48,11 @@ class Workspace:
         # An operation that outgrows the cache repeats its work exponentially, and no count of nodes would show it.
         cache = 1 << min(max(budget.bit_length(), 17), 23, variables + 6)
         # With twice the room nothing is collected below the budget, so the outcome does not depend on timing.
-        self.manager = kind(2 * budget + 4 * variables, cache, 1)
+        capacity = 2 * budget + 4 * variables
+        # Otherwise each manager reserves 1 GiB for its worker's stack, which a limit on address space refuses.
+        os.environ.setdefault("OXIDD_STACK_SIZE", str(_WORKER_STACK))
+        _require_memory(2 * _WORKER_STACK + _BYTES_PER_NODE * (capacity + cache))
+        self.manager = kind(capacity, cache, 1)
         self.manager.add_vars(variables)
         self._budget, self._stride = budget, 1 + variables // 32
 
@@ -59,6 +67,17 @@ class Workspace:
             if index % self._stride == 0:
                 self.require_room()
         self.require_room()
+
+
+def _require_memory(size: int) -> None:
+    """Reserve and release that many bytes, since OxiDD aborts the process if it cannot have them."""
+    try:
+        mmap.mmap(-1, size).close()
+    except (OSError, MemoryError):
+        raise OutOfReachError(
+            f"A decision diagram needs {size >> 20} MB more memory than this process may have. "
+            "Raise its limit (ulimit -v), or solve parts of the system one at a time."
+        ) from None
 
 
 @contextmanager
