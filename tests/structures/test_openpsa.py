@@ -255,7 +255,7 @@ ENTITY = model(gate("Top", "or", "A"), events(A='<float value="0.&x;1"/>'))
         (model(gate("Top", "and"), ABC), "0 elements"),
         (model(gate("Top", "pand", "A", "B"), ABC), "<pand>"),
         (model(TOP, ABC, beside=node("define-substitution", name="S")), "substitution"),
-        (model(TOP, ABC, beside=node("include", file="other.xml")), "no other file is loaded"),
+        (model(TOP, ABC, beside=node("include", file="other.xml")), "there is no file"),
         (model(TOP, beside=group("gamma-factor", "AB", 0.1, {2: 0.1})), "gamma-factor"),
         (model(TOP, beside=group("MGL", "AB", 0.1, {3: 0.1})), "levels"),
         (model(TOP, beside=group("beta-factor", "AB", 0.1, {2: 1.1})), "between 0 and 1"),

@@ -84,11 +84,11 @@ class Group:
         holders = [part_of(self.definition.element, "distribution"), *self._factors]
         total, *factors = values = [expressions.read(x.only, self.definition) for x in holders]
         for holder, value in zip(holders, values, strict=True):
-            expressions.require("probability", value, f"line {holder.line}, {holder.shown}")
-        with located(f"line {self.definition.element.line}"):
+            expressions.require("probability", value, f"{holder.place}, {holder.shown}")
+        with located(self.definition.element.place):
             shares = {size: guarded.bounded(self._share(size, factors)) for size in set(map(len, self.events.values()))}
         if self.model == "alpha-factor":
-            expressions.require("positive", sum(factors), f"line {holders[1].line}, the sum of the factors")
+            expressions.require("positive", sum(factors), f"{holders[1].place}, the sum of the factors")
         if self.model == "phi-factor" and (found := sympy.Add(*factors)).is_Rational and abs(found - 1) > _SLACK:
             raise holders[1].fault(f"the phi factors add up to {float(found):g}. Make them add up to 1.")
         chances = {

@@ -1,6 +1,8 @@
 """What a file defines, and which definition a name refers to."""
 
+import difflib
 import graphlib
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
@@ -36,6 +38,8 @@ class Definition:
 class Definitions:
     all: list[Definition] = field(default_factory=list)
     left_out: list[Element] = field(default_factory=list)
+    undeclared: list[Definition] = field(default_factory=list)  # basic events that gates name and nothing defines
+    hiding: dict[Definition, Definition] = field(default_factory=dict)  # private ones taken in place of public ones
     _public: dict[tuple[str, str], Definition] = field(default_factory=dict)
     _by_path: dict[tuple[str, str], Definition] = field(default_factory=dict)
 
@@ -57,10 +61,6 @@ class Definitions:
                     "substitutions (<define-substitution>) are not supported, and would change the results. "
                     "Remove it, or write its effect into the gates."
                 )
-            elif element.tag.endswith("include"):
-                raise element.fault(
-                    f"{element.shown} is not followed: no other file is loaded. Paste its content here."
-                )
             else:
                 cure = suggestion(element.tag, [*_CONTAINERS, *(f"define-{x}" for x in (*EVENTS, "parameter"))])
                 raise element.fault(f"{element.shown} is not supported here. {cure}")
@@ -76,9 +76,32 @@ class Definitions:
                 cure = (
                     "A common-cause group defines its members itself. Keep one" if group or first.group else "Keep one"
                 )
-                raise element.fault(f"{quoted(name)} is already defined, at line {first.element.line}. {cure}.")
+                raise element.fault(f"{quoted(name)} is already defined, at {first.element.place}. {cure}.")
         self.all.append(definition)
         return definition
+
+    def add_undeclared(self) -> None:
+        """Define a basic event for each name that the gates use and the file lacks, unless it looks like a slip."""
+        used, missing = set(), []
+        for gate in self.of_kind("gate"):
+            for reference in (x for x in gate.element.descendants() if x.tag in (*EVENTS, "event")):
+                if found := self.find(reference.required("name"), EVENTS, gate.scope):
+                    used.add(found)
+                elif "basic-event" in _kinds(reference):
+                    missing.append(reference)
+        unused = [x.name for x in self.of_kind("basic-event", "house-event") if x not in used]
+        private = {x.element.attributes["name"]: x for x in self.of_kind(*EVENTS)} if missing else {}
+        for reference in missing:
+            name = reference.required("name")
+            if self.find(name, EVENTS):
+                continue
+            hidden = private.get(name.rpartition(".")[2])
+            if meant := hidden.name if hidden else _misspelt(name, unused):
+                raise reference.fault(
+                    f"the event {quoted(name)} is not defined. Did you mean {quoted(meant)}? If not, define it."
+                )
+            element = Element("define-basic-event", {"name": name}, reference.line, reference.file)
+            self.undeclared.append(self._add("basic-event", element, (), private=False))
 
     def of_kind(self, *kinds: str) -> list[Definition]:
         return [definition for definition in self.all if definition.kind in kinds]
@@ -90,11 +113,14 @@ class Definitions:
         return next((x for x in (*near, self._public.get((space, name))) if x and x.kind in kinds), None)
 
     def referred(self, reference: Element, scope: tuple[str, ...]) -> Definition:
-        name, kind = reference.required("name"), reference.tag
+        name = reference.required("name")
         reference.operands(0)
-        kind = reference.attributes.get("type", kind) if kind == "event" else kind
-        kinds = EVENTS if kind == "event" else (kind,)
+        kinds = _kinds(reference)
+        kind = kinds[0] if len(kinds) == 1 else "event"
         if found := self.find(name, kinds, scope):
+            public = self._public.get((_space(found.kind), name), found)
+            if public is not found and public.kind in kinds and found.scope != scope:
+                self.hiding[found] = public
             return found
         if kind != "parameter" and (other := self.find(name, EVENTS, scope)):
             raise reference.fault(f"{quoted(name)} is not a {kind}. Refer to it as <{other.kind}>.")
@@ -131,6 +157,22 @@ def members_of(group: Element) -> list[Element]:
     if len(members) < 2 or any(member.tag not in ("basic-event", "event") for member in members):
         raise group.fault("a common-cause group needs two members or more. Give each as a <basic-event>.")
     return members
+
+
+def _kinds(reference: Element) -> tuple[str, ...]:
+    kind = reference.attributes.get("type", "event") if reference.tag == "event" else reference.tag
+    return EVENTS if kind == "event" else (kind,)
+
+
+def _misspelt(name: str, names: Iterable[str]) -> str | None:
+    """The name that this one is a slip for. Pump2 is no slip for Pump1, nor PumpB for PumpA."""
+
+    def family(text: str) -> str:
+        return re.sub(r"\d+|(?<![A-Z])[A-Z]$", "#", text)
+
+    others = {x.casefold(): x for x in names if family(x) != family(name)}
+    close = difflib.get_close_matches(name.casefold(), others, 1, 0.75 if len(name) < 8 else 0.88)
+    return others[close[0]] if close else None
 
 
 def _space(kind: str) -> str:

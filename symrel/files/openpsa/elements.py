@@ -1,15 +1,14 @@
-"""XML as a tree of elements that know their line. No entity is expanded, and nothing outside the file is loaded."""
+"""XML as a tree of elements that know their line. No entity is expanded, and no DTD is loaded."""
 
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from pathlib import Path
 from xml.parsers import expat
 
 from symrel.errors import InputError, quoted
-from symrel.files.decoding import read_bytes
 
-_LARGEST_FILE = 30_000_000
+ROOTS = ("opsa-mef", "open-psa")
+
 _DEEPEST = 100
 _ENTITY = re.compile(rb"""<[^<>!?]*?&(?!#|(?:amp|lt|gt|quot|apos);)""")
 _DECLARATION = re.compile(rb"""(<\?xml[^>]{0,100}?encoding\s*=\s*["'])([\w.-]{1,30})""")
@@ -21,18 +20,23 @@ class Element:
     tag: str
     attributes: dict[str, str]
     line: int
+    file: str = ""  # if it is not the model's own
     children: list["Element"] = field(default_factory=list)
     text: str = ""
 
+    @property
+    def place(self) -> str:
+        return f"{self.file}, line {self.line}" if self.file else f"line {self.line}"
+
     def fault(self, problem: str) -> InputError:
-        return InputError(f"line {self.line}: {problem}")
+        return InputError(f"{self.place}: {problem}")
 
     @property
     def shown(self) -> str:
         return f"<{quoted(self.tag)[1:-1]}>"
 
     def required(self, attribute: str) -> str:
-        if not (value := self.attributes.get(attribute, "").strip()):
+        if not (value := self.attributes.get(attribute, "")):
             raise self.fault(f'{self.shown} has no {attribute}. Add {attribute}="…".')
         return value
 
@@ -67,16 +71,22 @@ class Element:
     def only(self) -> "Element":
         return self.operands(1)[0]
 
+    def tree(self) -> Iterator["Element"]:
+        """Itself and all that it holds, descriptions too."""
+        yield self
+        for child in self.children:
+            yield from child.tree()
+
     def descendants(self) -> Iterator["Element"]:
         for child in self.content:
             yield child
             yield from child.descendants()
 
 
-def read_elements(path: Path) -> Element:
-    data = read_bytes(path, _LARGEST_FILE)
+def parse_elements(data: bytes, file: str = "", depth: int = 0) -> Element:
+    """The root element. An included file has a name, and goes in at some depth."""
     try:
-        return _parsed(data := _in_utf8(data))
+        return _parsed(data := _in_utf8(data), file, depth)
     except expat.ExpatError as error:
         reason = expat.errors.messages[error.code]
         if reason == expat.errors.XML_ERROR_UNDEFINED_ENTITY:
@@ -109,15 +119,16 @@ def _first_line_not_in_utf8(data: bytes) -> int | None:
     return None
 
 
-def _parsed(data: bytes) -> Element:
+def _parsed(data: bytes, file: str, depth: int) -> Element:
     parser, stack = expat.ParserCreate(), [Element("", {}, 0)]
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        stack[-1].children.append(element := Element(tag, attributes, parser.CurrentLineNumber))
+        trimmed = {name: value.strip() for name, value in attributes.items()}
+        stack[-1].children.append(element := Element(tag, trimmed, parser.CurrentLineNumber))
         stack.append(element)
-        if len(stack) == 2 and tag not in ("opsa-mef", "open-psa"):
+        if len(stack) == 2 and not file and tag not in ROOTS:
             raise element.fault(f"{element.shown} is not an Open-PSA model. One starts with <opsa-mef>.")
-        if len(stack) > _DEEPEST:
+        if depth + len(stack) > _DEEPEST:
             raise element.fault(f"elements are nested over {_DEEPEST} deep. Give the inner gates names of their own.")
 
     def text(characters: str) -> None:
@@ -142,4 +153,7 @@ def _parsed(data: bytes) -> Element:
     parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = text, doctype
     parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse
     parser.Parse(data, True)
-    return stack[0].children[0]
+    root = stack[0].children[0]
+    for element in root.tree() if file else ():
+        element.file = file
+    return root

@@ -87,6 +87,7 @@ class Expressions:
         self.repair_rates: list[sympy.Expr] = []
         self.weibulls: dict[sympy.Expr, tuple[sympy.Expr, sympy.Expr]] = {}  # the shape and the rate of each F(t)
         self.seen: set[str] = set()  # tags
+        self.ambiguous: set[str] = set()  # the tags of those that have a second reading
         self.units: set[str] = set()
 
     @property
@@ -121,8 +122,11 @@ class Expressions:
             self.conditions.append(Condition(place, expr, kind))
 
     def _value(self, element: Element, scope: tuple[str, ...]) -> sympy.Expr:
-        tag, place = element.tag, f"line {element.line}"
+        tag, place = element.tag, element.place
         self.seen.add(tag)
+        self.units.add(element.attributes.get("unit", ""))
+        if tag == "histogram" or (tag == "lognormal-deviate" and len(element.content) == 2):
+            self.ambiguous.add(tag)
         if tag in ("float", "int"):
             text = element.required("value")
             with located(place):
@@ -142,7 +146,6 @@ class Expressions:
             raise element.fault(f"{element.shown} is not supported in an expression. Replace it by its value.")
         counts = (_LAWS[tag],) if tag in _LAWS else _ARITHMETIC[tag][0]
         operands = [self._value(x, scope) for x in element.operands(*counts)]
-        self.units.add(element.attributes.get("unit", ""))
         with located(place):
             value = self._law(tag, place, *operands) if tag in _LAWS else _ARITHMETIC[tag][1](*operands)
             if _depth(guarded.bounded(value)) > _DEEPEST:
@@ -206,9 +209,9 @@ class Expressions:
         low, weighted, weights = self._value(first, scope), sympy.S.Zero, sympy.S.Zero
         for entry in bins:
             high, weight = (self._value(x, scope) for x in entry.operands(2))
-            self.require("positive", high - low, f"line {entry.line}, the width of the bin")
+            self.require("positive", high - low, f"{entry.place}, the width of the bin")
             low, weighted, weights = high, weighted + weight * (low + high) / 2, weights + weight
-        with located(f"line {element.line}"):
+        with located(element.place):
             return guarded.bounded(_over(weighted, weights))
 
 

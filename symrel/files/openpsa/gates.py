@@ -9,7 +9,7 @@ from symrel.structures.logic import ALWAYS, NEVER, Gate, Logic, all_of, any_of, 
 
 _REFERENCES = (*EVENTS, "event")
 _CONNECTIVES = ("and", "or", "atleast", "not", "xor", "nand", "nor", "iff", "imply", "cardinality", "null")
-_ARITY = {"not": (1,), "null": (1,), "iff": (2,), "imply": (2,)}
+_ARITY = {"not": (1,), "null": (1,), "imply": (2,)}
 
 
 def top_logic(definitions: Definitions, members: Mapping[Definition, Logic], top: str | None) -> Gate:
@@ -53,8 +53,14 @@ def _gate(element: Element, inputs: list[Logic], name: str) -> Gate:
             return negation(inputs[0], name)
         case "xor":
             return odd_of(inputs, name)
-        case "nand" | "nor" | "iff":
-            return negation({"nand": all_of, "nor": any_of, "iff": odd_of}[element.tag](inputs), name)
+        case "iff":  # chained, so that an even number of the inputs are false
+            if len(inputs) < 2:
+                raise element.fault("<iff> holds 1 element. Give it 2 or more.")
+            return odd_of(inputs, name) if len(inputs) % 2 else negation(odd_of(inputs), name)
+        case "nand":
+            return negation(all_of(inputs), name)
+        case "nor":
+            return negation(any_of(inputs), name)
         case "imply":
             return any_of([negation(inputs[0]), inputs[1]], name)
     least, fewest = element.whole_number("min"), int(element.tag == "atleast")

@@ -1,39 +1,37 @@
 """Read an Open-PSA file."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from symrel.algebra.names import T, reading_order
 from symrel.files.openpsa.common_causes import Group
 from symrel.files.openpsa.definitions import Definition, Definitions
-from symrel.files.openpsa.elements import Element, read_elements
+from symrel.files.openpsa.elements import Element
 from symrel.files.openpsa.expressions import Expressions
 from symrel.files.openpsa.gates import top_logic
-from symrel.results.messages import Message, Series, say
+from symrel.files.openpsa.includes import read_elements
+from symrel.files.openpsa.notes import cautions, conventions, other_units
 from symrel.results.parameters import Condition, Parameters
 from symrel.structures.fault_tree import FaultTree
 from symrel.structures.formulas import Chance
 from symrel.structures.logic import events_of
 from symrel.structures.structure import Structure
 
-_PLAIN_UNITS = {"", "hours", "hours-1", "bool", "int", "float", "demands"}
-_MOST_NAMED = 8
-
 
 def read(path: Path, top: str | None = None) -> FaultTree:
     root = read_elements(path)
     definitions = Definitions()
     definitions.collect(root)
+    definitions.add_undeclared()
     groups = _groups(definitions)
     logic = top_logic(definitions, {member: x for group in groups for member, x in group.logic().items()}, top)
     expressions = Expressions(definitions)
     chances = _chances(set(events_of(logic)), definitions, groups, expressions)
-    other_units = sorted(expressions.units - _PLAIN_UNITS)
     labels = {x.name: x.element.label for x in definitions.all if x.kind != "parameter" and x.element.label}
     return FaultTree(
         title=_title(root, definitions, logic.name, top is not None),
-        time_unit="" if other_units else "h",
+        time_unit="" if other_units(expressions) else "h",
         parameters=_parameters(chances, expressions),
         structure=Structure(logic, chances),
         chances=chances,
@@ -42,8 +40,8 @@ def read(path: Path, top: str | None = None) -> FaultTree:
         time_powers=expressions.time_powers,
         weibulls={Chance.failing(q): law for q, law in expressions.weibulls.items()},
         repair_rates=expressions.repair_rates,
-        cautions=tuple(_cautions(definitions, other_units)),
-        conventions=tuple(_conventions(expressions)),
+        cautions=tuple(cautions(definitions, expressions, chances)),
+        conventions=tuple(conventions(expressions)),
     )
 
 
@@ -72,7 +70,7 @@ def _chances(
             given = event.element.operands(0, 1)
             q = expressions.read(given[0], event) if given else expressions.unknown(event.name)
             if q not in alike:
-                expressions.require("probability", q, f"line {event.element.line}")
+                expressions.require("probability", q, event.element.place)
                 alike[q] = Chance.failing(q)
             chances[event.name] = alike[q]
     for group in groups:
@@ -90,24 +88,3 @@ def _parameters(chances: Mapping[str, Chance], expressions: Expressions) -> Para
     # A deviate's spread, for one, is read and then plays no part.
     used = set(Parameters(conditions, expressions.values).known)
     return Parameters.of(conditions, {x: value for x, value in expressions.values.items() if x in used})
-
-
-def _cautions(definitions: Definitions, other_units: list[str]) -> Iterator[Message]:
-    names = defaultdict(list)
-    for element in definitions.left_out:
-        names[element.tag].append(element.attributes.get("name", "?"))
-    for tag, found in names.items():
-        listed = Series((*found[:_MOST_NAMED], *["…"] * (len(found) > _MOST_NAMED)))
-        yield say("tree.left-out", kind=tag.removeprefix("define-").replace("-", " "), tag=tag, names=listed)
-    if other_units:
-        yield say("tree.units", units=other_units)
-
-
-def _conventions(expressions: Expressions) -> Iterator[Message]:
-    if any(tag.endswith("-deviate") or tag == "histogram" for tag in expressions.seen):
-        yield say("tree.deviates")
-    if "periodic-test" in expressions.seen:
-        yield say("tree.tests")
-    if renamed := expressions.renamed:
-        pairs = [say("tree.renamed.one", name=name, symbol=x.name) for name, x in renamed.items()]
-        yield say("tree.renamed", pairs=pairs[:_MOST_NAMED] + ["…"] * (len(pairs) > _MOST_NAMED))
