@@ -18,7 +18,7 @@ Point: TypeAlias = Mapping[sympy.Symbol, Any]  # sympy numbers or enclosures
 
 FUNCTIONS = {
     getattr(sympy, name): name
-    for name in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "gamma", "erf", "erfc")
+    for name in ("exp", "log", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh", "gamma", "erf", "erfc")
 }
 INFINITY = acb(arb.pos_inf())
 

@@ -5,13 +5,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
-from itertools import pairwise
 from typing import Any, Protocol
 
 import lark
 import sympy
 
-from symrel.algebra import guarded
+from symrel.algebra import guarded, precedence
+from symrel.algebra.numerals import Note
+from symrel.algebra.precedence import start_of
 from symrel.algebra.tokens import DEEPEST_NESTING, MisreadError, Token, refuse_eaten_backslash, tokenize
 from symrel.errors import InputError, quoted
 
@@ -53,9 +54,17 @@ def parse(text: str, vocabulary: Names, *, of_time: bool = False) -> sympy.Expr:
     """
     refuse_eaten_backslash(text)
     try:
-        return _Evaluating(vocabulary).read(tokenize(text, vocabulary.knows), len(text))
+        tokens = tokenize(text, vocabulary.knows, note=vocabulary.note, of_time=of_time)
+        _refuse_power_of_e_for_ten(text)
+        return _Evaluating(vocabulary).read(tokens, len(text), vocabulary.note)
     except MisreadError as error:
         raise error.shown_in(text) from None
+
+
+def _refuse_power_of_e_for_ten(text: str) -> None:
+    """As a whole value, 2e^-3 is more often a slip for 2e-3 than not. As an answer it is not."""
+    if match := re.fullmatch(r"\s*[0-9.,]+ ?(e)\^[-+−]?[0-9]+\s*", text):
+        raise MisreadError(match.start(1), "this may be a power of ten or of e. Write it as 2e-3 or as 2*exp(-3).")
 
 
 @cache
@@ -79,12 +88,6 @@ def _tree(tokens: Iterable[Token], end: int) -> lark.Tree:
         raise MisreadError(end, "the formula ends too soon. Add a number or a name.") from None
 
 
-def _start(node: Any) -> int:
-    while isinstance(node, lark.Tree):
-        node = node.children[0]
-    return node.start_pos
-
-
 @contextmanager
 def _blaming(node: Any) -> Iterator[None]:
     try:
@@ -92,14 +95,15 @@ def _blaming(node: Any) -> Iterator[None]:
     except MisreadError:
         raise
     except InputError as error:
-        raise MisreadError(_start(node), str(error)) from None
+        raise MisreadError(start_of(node), str(error)) from None
 
 
 class Builder(ABC):
     """One private method for each rule of the grammar. A subclass says what the parts are made into."""
 
-    def read(self, tokens: Iterable[Token], end: int) -> sympy.Expr:
+    def read(self, tokens: Iterable[Token], end: int, note: Note) -> sympy.Expr:
         """Raises `MisreadError`. `end` is the place to blame if the tokens end too soon."""
+        self._note = note
         return self._build(_tree(tokens, end), 0)
 
     @abstractmethod
@@ -127,12 +131,12 @@ class Builder(ABC):
         return meaning(*arguments)
 
     def stays_above(self, factor: sympy.Expr, *, after_bracket: bool) -> bool:
-        """Whether nobody would take this c of a/b c for a part of the denominator."""
+        """Whether nobody would take this c of a/b c, which is no plain function, for a part of the denominator."""
         return after_bracket and factor.func is sympy.exp
 
     def _build(self, node: lark.Tree, depth: int) -> sympy.Expr:
         if depth > 5 * DEEPEST_NESTING:
-            raise MisreadError(_start(node), "the formula nests too deep. Flatten it.")
+            raise MisreadError(start_of(node), "the formula nests too deep. Flatten it.")
         with _blaming(node):
             parts = [self._build(part, depth + 1) if isinstance(part, lark.Tree) else part for part in node.children]
             return getattr(self, f"_{node.data}")(node, *parts)
@@ -141,6 +145,7 @@ class Builder(ABC):
         return self.total([(False, first), *zip((sign == "-" for sign in rest[::2]), rest[1::2], strict=True)])
 
     def _term(self, node: Any, *parts: Any) -> sympy.Expr:
+        precedence.check_term(node)
         factors, dividing, negative = [], False, False
         for child, part in zip(node.children, parts, strict=True):
             if isinstance(child, lark.Token):
@@ -148,36 +153,26 @@ class Builder(ABC):
                 negative ^= part == "-"
                 continue
             bracketed = child.children[0].data == "group"
-            if dividing and len(part) > 1 and not self.stays_above(part[1], after_bracket=bracketed):
-                raise MisreadError(_start(child.children[1]), "a/b c is ambiguous. Write a/(b*c) or a*c/b.")
+            doubtful = dividing and len(part) > 1 and not precedence.is_function(child.children[1])
+            if doubtful and not self.stays_above(part[1], after_bracket=bracketed):
+                raise MisreadError(start_of(child.children[1]), "a/b c is ambiguous. Write a/(b*c) or a*c/b.")
             factors += [(dividing, part[0]), *((False, factor) for factor in part[1:])]
             dividing = False
         return self.product(factors, negative)
 
     def _run(self, node: lark.Tree, *factors: sympy.Expr) -> tuple[sympy.Expr, ...]:
-        children: list[Any] = node.children
-        for before, after in pairwise(children):
-            if (after.children[0] if after.data == "power" else after).data == "number":
-                raise MisreadError(_start(after), "an operator is missing before this number. Add * or another.")
-            bare_call = before.data == "call" and before.children[1].data != "group"
-            bare_exponent = before.data == "power" and before.children[-1].data != "group"
-            if bare_call or (bare_exponent and before.children[0].children == ["e"]):
-                cause = "it is unclear whether this is part of the argument or exponent before it. Add brackets."
-                raise MisreadError(_start(after), cause)
+        precedence.check_run(node)
         return factors
 
-    def _power(self, _: lark.Tree, base: sympy.Expr, *rest: Any) -> sympy.Expr:
+    def _power(self, node: Any, base: sympy.Expr, *rest: Any) -> sympy.Expr:
+        precedence.check_power(node)
+        if rest[0] == "^" and node.children[-1].data == "power" and base is not sympy.E:
+            self._note("a^b^c", "a^(b^c)")  # spreadsheets and Matlab start from the left
         negative = isinstance(rest[1], lark.Token) and rest[1] == "-"
         return self.power(base, self.product([(False, rest[-1])], negative) if negative else rest[-1])
 
-    def _number(self, _: lark.Tree, text: str, percent: str = "") -> sympy.Expr:
-        digits = re.sub(r"\s|\\,", "", text).replace("{,}", ",")
-        if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", digits) and not percent:  # 99,978 % leaves no doubt
-            whole, decimal = digits.replace(",", ""), digits.replace(",", ".")
-            raise InputError(f"{digits} is ambiguous. Write {whole} or {decimal}.")
-        if len(re.findall("[.,]", digits)) > 1:
-            raise InputError(f"{quoted(digits)} has several separators. Keep only the decimal one.")
-        return self.number(digits.replace(",", "."), bool(percent))
+    def _number(self, _: lark.Tree, digits: str, percent: str = "") -> sympy.Expr:
+        return self.number(str(digits), bool(percent))
 
     def _name(self, _: lark.Tree, spelling: lark.Token) -> sympy.Expr:
         return self.name(str(spelling), spelling.value)

@@ -37,6 +37,10 @@ from symrel.results.messages import Message, Relation, Series, say
 from symrel.results.problem import Problem, Subject
 
 _LEFT = re.compile(rf"(?P<name>{NAME})(?:{STAR})?\s*(?:[(\[](?P<argument>[^=]*)[)\]])?")
+_EVENT = re.compile(
+    r"(?:Pr?|\\Pr|\\math(?:bb|rm)\{P\})\s*(?:[(\[]|\\?\{)\s*[TX]\s*"
+    r"(?:(?P<above>>=?|≥|\\g(?:eq?|eqslant|t)\b)|<=?|≤|\\l(?:eq?|eqslant|t)\b)(?P<time>[^|<>]+?)(?:[)\]]|\\?\})"
+)
 
 
 def judge_answer(subject: Subject, problem: Problem, text: str, at: sympy.Expr | None = None) -> Judgement:
@@ -91,7 +95,7 @@ class _Answer:
             *((x, self._implied[x]) for x in self._used),
         ]
         where = [say("check.where", definitions=Series(tuple(map(Relation, pairs))))] if pairs else []
-        return replace(judgement.adding(*self._remarks[:1]), read=[*self._read, *where])
+        return replace(judgement.adding(*self._remarks[:1], *self._scope.take_notes()), read=[*self._read, *where])
 
     def _scalar(self) -> Judgement:
         left, *sides = self._sides(self._main.without("&"))
@@ -165,6 +169,8 @@ class _Answer:
     def _sides(self, span: Span, *, keyed: bool = False) -> list[Any]:
         """The left-hand side or None, then the formulas."""
         first, *rest = span.split(EQUALS + "|:" * keyed, most=20)
+        if rest and not keyed and _EVENT.fullmatch(first.text):
+            return [first, *rest]
         match = _LEFT.fullmatch(first.text)
         is_formula = match is None or (not match["argument"] and self._scope.find(match["name"]) is not None)
         if rest and match and names.is_name_of(match["name"], self._problem.quantity.name):
@@ -187,6 +193,9 @@ class _Answer:
 
     def _heed(self, left: Span) -> None:
         """A left-hand side may name the wrong quantity, or give the time."""
+        if event := _EVENT.fullmatch(left.text):
+            self._heed_event(left, event)
+            return
         match, truth = _LEFT.fullmatch(left.text), self._truth
         assert match is not None
         asked = self._problem.quantity.name
@@ -204,6 +213,15 @@ class _Answer:
             values = {truth.subject.parameters.values.get(x) for x in truth.ground.shares}
             if values != {shapes.plain(self._formula(argument)[0])}:
                 raise argument.fault("this is not a value that the model has. Give it with --set.")
+
+    def _heed_event(self, left: Span, event: re.Match[str]) -> None:
+        """P(T > x) is the reliability at x, and P(T ≤ x) the unreliability."""
+        named, asked = "reliability" if event["above"] else "unreliability", self._problem.quantity.name
+        if named != asked:
+            raise left.fault(f"this names the {named}, and the {asked} was asked for. Check one of the two.")
+        time = left.cut(*event.span("time"))
+        if time.text != "t":
+            self._heed_time(time)
 
     def _heed_time(self, argument: Span) -> None:
         truth, (typed, unit) = self._truth, self._formula(argument)

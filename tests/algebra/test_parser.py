@@ -99,7 +99,7 @@ def test_names_that_sympy_reserves_are_parameters(name):
         ("e^-λt", "unclear", 4),
         ("ln 2 λ", "unclear", 5),
         ("λ 2", "operator is missing", 2),
-        ("1.000,5", "several separators", 0),
+        ("0,9.0,8", "several separators", 0),
         ("(λ+μ", "never closed", 0),
         ("λ+μ]", "closes none", 3),
         ("λ+", "ends too soon", 2),

@@ -20,7 +20,8 @@ ROWS = r"\\\\(?:\[\w+\])?|\n|;"
 _WORDS = r"where|with|où|avec"
 _WHERE = rf"\\text(?:rm)?\{{\s*(?:{_WORDS})\s*\}}|(?<![\w\\])(?:{_WORDS})(?!\w)"
 _AND = r"\\text\{\s*(?:and|et)\s*\}|(?<![\w\\])(?:and|et)(?!\w)"
-_MATRIX = r"\\(?:begin|end)\{(?:[pbvB]?matrix|smallmatrix|cases|array)\}(?:\{[lcr|]+\})?"
+_COLUMNS = r"\{(?:[lcr| ]|\*\{[0-9]+\}(?:\{[lcr]\}|[lcr])|@\{\})+\}"
+_MATRIX = rf"\\(?:begin|end)\{{(?:[pbvB]?matrix|smallmatrix|cases|array)\}}(?:{_COLUMNS})?"
 _MOST_DEFINITIONS = 200
 
 

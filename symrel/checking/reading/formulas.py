@@ -10,8 +10,10 @@ import sympy
 
 from symrel.algebra.names import S, T
 from symrel.algebra.shapes import Listing, OverRoots, Root
-from symrel.algebra.tokens import FUNCTIONS, MisreadError, Token, tokenize
+from symrel.algebra.tokens import DECORATION, MisreadError, Token, tokenize
+from symrel.algebra.words import FUNCTIONS, function_named, refuse_spreadsheet_log
 from symrel.checking.nodes import Area, Bound, Derivative, FiniteSum, Limit, Mention, nodes
+from symrel.checking.reading.arguments import SEPARATOR, with_separators
 from symrel.checking.reading.heads import HEADS
 from symrel.checking.reading.held import Holding
 from symrel.checking.reading.scope import Scope, name_of
@@ -55,9 +57,12 @@ class _Reader:
         self._closers: dict[int, int] = {}  # the "/dt" or "dt" that ends an operation: where it starts and ends
 
     def read(self) -> sympy.Expr:
-        text = " " * self._span.start + self._span.text
-        tokens = tokenize(text, lambda _: True, self._recognise, LONGEST_ANSWER)
-        return Holding().read(_bracketed(tokens), self._span.end)
+        text = with_separators(" " * self._span.start + self._span.text, self._knows)
+        tokens = tokenize(text, self._knows, self._recognise, LONGEST_ANSWER, note=self._scope.note)
+        return Holding().read(_bracketed(tokens), self._span.end, self._scope.note)
+
+    def _knows(self, spelling: str) -> bool:
+        return self._scope.find(spelling) is not None
 
     def _part(self, match: re.Match[str], group: str) -> sympy.Expr:
         return _Reader(self._scope, Span(self._span.line, *match.span(group))).read()
@@ -71,7 +76,46 @@ class _Reader:
         return read_word(self._scope, text, position)
 
     def _sign(self, match: re.Match[str]) -> Found:
-        return [Token("COMMA", ",", match.start()) if match[0] == "," else _value(match, sympy.oo)], match.end()
+        is_comma = match[0] in (",", SEPARATOR)
+        return [Token("COMMA", ",", match.start()) if is_comma else _value(match, sympy.oo)], match.end()
+
+    def _decoration(self, match: re.Match[str]) -> Found:
+        return [], match.end()
+
+    def _constant(self, match: re.Match[str]) -> Found:
+        """Mathematica's E and Pi, and a spreadsheet's PI()."""
+        if self._knows(match["name"]) or (match["name"] == "Pi" and self._knows("P") and self._knows("i")):
+            return None
+        return [Token("NAME", match[0], match.start(), sympy.E if match[0] == "E" else sympy.pi)], match.end()
+
+    def _respelt_function(self, match: re.Match[str]) -> Found:
+        """Exp(x), LN(2), Sqrt[x] and arctan(x)."""
+        name = "Gamma" if match["name"] in ("GAMMA", "Gamma") else function_named(match["name"])
+        if name is None or match["name"] == "sqrt" or self._knows(match["name"]):
+            return None
+        if match["name"] == "Gamma" and not match.string.startswith("[", match.end()):
+            return None
+        try:
+            refuse_spreadsheet_log(match["name"])
+        except InputError as error:
+            raise MisreadError(match.start(), str(error)) from None
+        token = Token("ROOT", "2", match.start()) if name == "sqrt" else Token("FUNCTION", name, match.start())
+        return [token], match.end()
+
+    def _combinations(self, match: re.Match[str]) -> Found:
+        """C_n^k as in French, or C_k^n as elsewhere: the larger of two numbers is n."""
+        if self._knows("C") or self._knows(f"C_{{{match['n'].strip('{}')}}}"):
+            return None
+        n, k = (self._script(match, group) for group in ("n", "k"))
+        if n.is_Integer and k.is_Integer and n < k:
+            n, k = k, n
+        elif isinstance(n, Bound) or (n.is_Integer and not k.is_Integer and not k.has(Bound)):
+            raise MisreadError(match.start(), "it is unclear which of these is the total. Write C(n, k).")
+        return [_value(match, HEADS[name_of("binomial")](n, k))], match.end()
+
+    def _script(self, match: re.Match[str], group: str) -> sympy.Expr:
+        digits = unicodedata.normalize("NFKC", match[group])
+        return sympy.Integer(digits) if digits.isdecimal() else self._part(match, group)
 
     def _function(self, match: re.Match[str]) -> Found:
         return [Token("FUNCTION", match[1], match.start())], match.end()
@@ -89,7 +133,7 @@ class _Reader:
         head = HEADS.get(name_of(match[0]))
         # A parameter of that name wins, unless two arguments leave no doubt.
         rest = match.string[match.end("gap") : match.end() + 500]
-        several = re.match(r"(?:[^(),]|\((?:[^()]|\([^()]*\))*\))*,(?![0-9])", rest)
+        several = re.match(r"(?:[^(),]|\((?:[^()]|\([^()]*\))*\))*,(?![0-9])", rest.replace(SEPARATOR, ", "))
         if head is None or (
             self._scope.find(match[0]) is not None and not several and match[0] not in self._scope.calls
         ):
@@ -228,6 +272,7 @@ def _bracketed(tokens: list[Token]) -> Iterator[Token]:
 
 _CALL = rf"(?P<polynomial>{NAME}\([^()]+\))"
 _ROOT = r"(?:\\operatorname\{root\}|root)_?\{?(?P<index>[0-9₀-₉]{1,3})\}?\["
+_INDEX = rf"{BRACED}|[0-9]{{1,4}}|[a-z]"
 _BELOW = rf"{_D}t(?P=order)"
 _RULES = [
     (re.compile(pattern), rule)
@@ -237,7 +282,13 @@ _RULES = [
             r"\((?P<interval>[\w./]+) - Mod\((?P<shift>[^(),]+), (?P=interval)\), True\)\)",
             _Reader._since_test,
         ),
-        (r",|∞|\\infty(?![A-Za-z])", _Reader._sign),
+        (rf"[,{SEPARATOR}]|∞|\\infty(?![A-Za-z])", _Reader._sign),
+        (DECORATION, _Reader._decoration),
+        (r"(?P<name>E(?=\s*(?:\^|\*\*))|Pi(?![\w(])|PI(?!\w))(?:\(\))?", _Reader._constant),
+        (r"\\?(?P<name>[A-Za-z]{2,6}(?:10)?)(?=\s*[(\[])", _Reader._respelt_function),
+        (rf"(?:C|\\mathrm\{{C\}})_(?P<n>{_INDEX})\^(?P<k>{_INDEX})", _Reader._combinations),
+        (r"C(?P<n>[₀-₉]{1,4})(?P<k>[⁰¹²³⁴-⁹]{1,4})", _Reader._combinations),
+        (r"\{(?P<n>[^{}]+)\\choose(?![A-Za-z])(?P<k>[^{}]+)\}", _Reader._binomial),
         (
             r"(?P<name>\\?(?:(?:sin|cos|tan)h?|ln|log|Gamma)|Γ)(?P<power>\^[2-9]|\^\{[2-9]\}|[²³⁴])(?=\s*[({])",
             _Reader._raised_function,

@@ -10,6 +10,8 @@ import sympy
 
 from symrel.algebra.names import GREEK_NAMES, Name, T, split_name
 from symrel.algebra.shapes import Label, label
+from symrel.algebra.tokens import LOWERED
+from symrel.results.messages import Message, say
 
 _FONT = re.compile(r"\\(?:math(?:rm|it|bf|cal|sf|bb)|text(?:rm|it|normal|bf)?|operatorname|boldsymbol)\s*(?=\{)")
 _ACCENT = re.compile(
@@ -25,6 +27,7 @@ def name_of(spelling: str) -> Name:
     True
     """
     text = unicodedata.normalize("NFC", unicodedata.normalize("NFD", spelling).translate(_COMBINING))
+    text = re.sub(rf"(?<!{LOWERED})(?={LOWERED})", "_", text)
     text = _ACCENT.sub(lambda m: (m[2] or m[4]) + m[1].replace("overline", "bar") + (m[3] or ""), _FONT.sub("", text))
     text = re.sub(r"\\infty|(?<=_)(?:inf|oo)$|(?<=_\{)(?:inf|oo)(?=\})", "∞", text)
     text = re.sub(r"^[^_]+?(?=∞|\[)", r"\g<0>_", text)
@@ -49,6 +52,7 @@ class Scope:
     meanings: dict[Name, sympy.Expr] = field(default_factory=dict)
     spellings: list[str] = field(default_factory=list)  # to suggest
     calls: set[str] = field(default_factory=set)  # spellings that are functions before a bracket, and else parameters
+    notes: dict[str, str] = field(default_factory=dict)  # how doubtful texts were read; copies share it
     _joined: dict[str, Name] = field(default_factory=dict)
 
     @classmethod
@@ -61,7 +65,16 @@ class Scope:
         return scope
 
     def copy(self) -> "Scope":
-        return Scope(dict(self.meanings), list(self.spellings), set(self.calls), dict(self._joined))
+        return Scope(dict(self.meanings), list(self.spellings), set(self.calls), self.notes, dict(self._joined))
+
+    def note(self, typed: str, read: str) -> None:
+        self.notes[typed] = read
+
+    def take_notes(self) -> list[Message]:
+        """What to say of the doubtful texts that were read since the last call."""
+        messages = [say("check.read-as", typed=typed, read=read) for typed, read in self.notes.items()]
+        self.notes.clear()
+        return messages
 
     def offer(self, spelling: str, meaning: sympy.Expr, *, suggested: bool = True) -> None:
         """Add a name, unless it has a meaning already."""

@@ -9,7 +9,8 @@ import sympy
 from symrel.algebra import shapes
 from symrel.algebra.names import GREEK, S, T
 from symrel.algebra.shapes import Label
-from symrel.algebra.tokens import FUNCTIONS, LETTER, MisreadError, Token
+from symrel.algebra.tokens import BRACED_LETTER, LETTER, LOWERED, MisreadError, Token
+from symrel.algebra.words import FUNCTIONS
 from symrel.checking.nodes import Mention
 from symrel.checking.reading.heads import HEADS
 from symrel.checking.reading.scope import Scope, name_of
@@ -21,11 +22,11 @@ _DRESS = (
 )
 _GREEK = "|".join(GREEK)
 _START = (
-    rf"\\(?:{_DRESS})\s*{BRACED}|\\(?:bar|overline|hat|tilde)(?:\s*\\[A-Za-z]+|\s+{LETTER})"
-    rf"|\\(?:var)?(?:{_GREEK})(?![A-Za-z])|{LETTER}"
+    rf"\\(?:{_DRESS})\s*(?!\{{\s*-?[0-9]){BRACED}|\\(?:bar|overline|hat|tilde)(?:\s*\\[A-Za-z]+|\s+{LETTER})"
+    rf"|\\(?:var)?(?:{_GREEK})(?![A-Za-z])|{BRACED_LETTER}|{LETTER}"
 )
 _PIECE = (
-    rf"(?:{_START})[\u0302-\u0305]*|[0-9]+|[₀-₉]+(?:,[₀-₉]+)*|_{BRACED}|_\\infty|_?∞|_(?=\w|\\)|'+"
+    rf"(?:{_START})[\u0302-\u0305]*|[0-9]+|{LOWERED}+|[₀-₉]+(?:,[₀-₉]+)*|_{BRACED}|_\\infty|_?∞|_(?=\w|\\)|'+"
     r"|\^(?:\*|\{\*\})(?=_)|(?<=[PπBRVW])\[[^\[\]]{1,60}\]"
 )
 NAME = rf"(?=(?:{_START}))(?>{_PIECE})+"

@@ -62,7 +62,7 @@ class Sheet:
                 fault = error if isinstance(error, MisreadError) else clause.fault(str(error))
                 judgements.append(Judgement("unread", [say("sheet.unread", cause=str(fault), place=fault.position)]))
                 self._chain = []
-        return replace(gravest(judgements), read=read)
+        return replace(gravest(judgements).adding(*self._scope.take_notes()), read=read)
 
     def _clause(self, clause: Span, line: int) -> Iterator[Judgement]:
         spans = clause.split(EQUALS)

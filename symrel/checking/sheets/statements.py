@@ -22,7 +22,7 @@ _LAYOUT = re.compile(
     r"|\\left\\\{(?=\s*\\begin)|\\(?:short)?intertext\{(?:[^{}]|\{[^{}]*\})*\}|&"
 )
 _ROW_END = r"\\\\(?:\[[^\]]*\])?"
-_NUMBERING = r"^(?:\(?\d{1,3}\)|\d{1,3}\.|[-•*](?=\s+[A-Z]))\s+(?![-+*/^=])|(?<=\s)\(\d{1,3}\)$"
+_NUMBERING = r"^(?:\(?\d{1,3}\)|\d{1,3}\.|[-•*](?=\s+[A-Z]))\s++(?![-+*/^=])|(?<=\s)\(\d{1,3}\)$"
 _WORDS = r"\\text(?:rm|it)?\{\s*[^\W\d_]+(?:[ ,'][^\W\d_]*)*\s*\}"
 _BETWEEN = (
     r";|,(?![0-9₀-₉])|\\q?quad(?![A-Za-z])(?!\s*[-+=])|⇒|⟹|⇔|⟺|<?=>|\\(?:(?:Long)?[Rr]ightarrow|Leftrightarrow|implies|iff)(?![A-Za-z])"

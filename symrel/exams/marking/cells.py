@@ -3,7 +3,9 @@
 import re
 
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}(?P<group>[.,'’ ])\d{3}(?:(?P=group)\d{3})*)(?:(?!(?P=group))[.,](\d+))?")
-_NUMBER = re.compile(r"(?P<before>(?:[^=≈]{1,40}[=≈])? *)(?P<number>[-+]?\d[\d.,'’ ]*(?<=\d))(?P<after>[^\d.,]*)")
+_NUMBER = re.compile(
+    r"(?P<before>(?:[^=≈]{1,40}[=≈])? *)(?P<number>[-+]?\d[\d.,'’ ]*(?<=\d))(?P<after>(?![⁻⁺⁰¹²³⁴-⁹^])[^\d.,]*)"
+)
 _DATE = re.compile(r"\d{1,2}([/.-])\d{1,2}\1(?:19|20)?\d\d(?: [\d:]+)?|(?:19|20)\d\d([/.-])\d\d\2\d\d(?:[ T][\d:]+)?")
 _FAULT = re.compile(r"#[\w/ ]+[!?]?|#+|Err ?:\d+")
 
