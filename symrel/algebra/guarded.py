@@ -8,12 +8,20 @@ from typing import Any
 
 import sympy
 
+from symrel.algebra import long_powers
 from symrel.errors import InputError, quoted
 
 MOST_DIGITS = 2000
 LARGEST_EXPONENT = 1000
 MOST_NODES = 20_000
-_LARGEST_ARGUMENT = {sympy.gamma: 500, sympy.erfc: 60, sympy.log: math.inf}
+_LARGEST_LOGARITHM = 2 * MOST_DIGITS
+_LARGEST_ARGUMENT = {
+    sympy.gamma: 500,
+    sympy.erfc: 60,
+    sympy.log: math.inf,
+    long_powers.log: math.inf,
+    sympy.atan: math.inf,
+}
 
 
 def exact(number: Any) -> sympy.Rational:
@@ -52,6 +60,11 @@ def power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
         return function(sympy.exp, exponent)
     size = _magnitude(exponent)
     digits = max((_digits(number) for number in base.atoms(sympy.Rational)), default=0)
+    too_long = size * digits > MOST_DIGITS or (size > LARGEST_EXPONENT and not base.is_Rational)
+    if too_long and long_powers.is_long_base(base):
+        logarithm = exponent * long_powers.log(base)
+        if _magnitude(logarithm) <= _LARGEST_LOGARITHM:
+            return bounded(sympy.exp(logarithm))
     if size * digits > MOST_DIGITS:
         raise _too_large()
     if size > LARGEST_EXPONENT and not base.is_Rational:
@@ -60,7 +73,9 @@ def power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
 
 
 def function(head: Any, argument: sympy.Expr) -> sympy.Expr:
-    limit = _LARGEST_ARGUMENT.get(head, MOST_DIGITS * 2)
+    if head is sympy.exp:
+        argument = _with_long_powers_held(argument)
+    limit = _LARGEST_ARGUMENT.get(head, _LARGEST_LOGARITHM)
     if _magnitude(argument) > limit:
         raise InputError(f"the argument of {head.__name__} is over {limit} in size. Check the formula and its units.")
     return bounded(head(argument))
@@ -78,10 +93,20 @@ def substitute(expr: sympy.Expr, values: Mapping[sympy.Symbol, sympy.Expr]) -> s
     return bounded(expr.func(*arguments))
 
 
+def _with_long_powers_held(exponent: sympy.Expr) -> sympy.Expr:
+    """sympy would turn exp(n·log b) into bⁿ, and write that out."""
+    terms = sympy.Add.make_args(exponent)
+    if not any(term.has(sympy.log) and abs(term.as_coeff_Mul()[0]) > LARGEST_EXPONENT for term in terms):
+        return exponent
+    logarithms = (x for x in exponent.atoms(sympy.log) if long_powers.is_long_base(x.args[0]))
+    return exponent.xreplace({x: long_powers.log(x.args[0]) for x in logarithms})
+
+
 def _magnitude(expr: sympy.Expr) -> float:
     """The size of the largest number among the terms and their coefficients, which sympy would act on."""
-    numbers = (term if term.is_number else term.as_coeff_Mul()[0] for term in sympy.Add.make_args(expr))
-    return max(float(min(abs(number.evalf(5)), 1e300)) for number in numbers)
+    terms = (term for term in sympy.Add.make_args(expr) if term.is_number or not term.has(long_powers.log))
+    numbers = (term if term.is_number else term.as_coeff_Mul()[0] for term in terms)
+    return max((float(min(abs(number.evalf(5)), 1e300)) for number in numbers), default=0.0)
 
 
 def _digits(number: sympy.Rational) -> float:

@@ -49,7 +49,7 @@ def read_number(text: str, position: int, is_known: Callable[[str], bool], note:
     assert match is not None
     _refuse_doubtful_power(match)
     mantissa, *exponent = re.split(r"[eE]|\*\^", match[0])
-    percent = re.compile(r"\s*\\?%").match(text, match.end())  # 99,978 % leaves no doubt
+    percent = re.compile(r"(?:\s|~|\\[,;:! ])*\\?%").match(text, match.end())  # 99,978 % leaves no doubt
     digits = "e".join([_plain(mantissa, is_decimal=bool(exponent or percent)), *exponent])
     if exponent and mantissa == "10":  # often typed for a power of ten
         note(match[0], f"10*10^{exponent[0]}")

@@ -135,7 +135,7 @@ class WordReader:
             factors = self._factors(word[:-1], letters=2) if word not in ("age", "one") else None
             return [*factors, "e"] if factors else None
         if re.fullmatch("[A-Za-z]t[0-9]", word):
-            raise InputError(f"{word} may be one name or a product. Write {word[0]}*t^{word[2]}, or give it a value.")
+            raise InputError(f"{word} is ambiguous. Write {word[0]}*t_{word[2]}, a power with ^, or give it a value.")
         if not word.endswith("t") or word == "t" or word.endswith("_t"):
             return None
         front = word[:-1]
@@ -146,7 +146,7 @@ class WordReader:
         if re.fullmatch("[A-Za-z][b-df-hj-np-tv-z]", front):
             raise InputError(f"{word} may be one name or a product. Write {'*'.join(word)}, or give {word} a value.")
         if "_" not in word and (not self._stands_alone("t") or self._followed_by(RAISED, end)):
-            self.note(word, f"{word} (≠ {front}*t)")
+            self.note(word, f"{word} ≠ {front}*t")
         return None
 
     def _factors(self, word: str, *, letters: int) -> list[str] | None:

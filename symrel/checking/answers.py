@@ -225,6 +225,8 @@ class _Answer:
 
     def _heed_time(self, argument: Span) -> None:
         truth, (typed, unit) = self._truth, self._formula(argument)
+        if unit is not None and unit.power != 1:
+            raise argument.fault("this is not a time. Check its unit.")
         if typed is not sympy.oo:
             expr = self._expanded(typed, span=argument, scale=(unit and unit.scale) or 1)
             if truth.at in (None, time := truth.subject.parameters.number(shapes.plain(expr), "the time")):
@@ -251,7 +253,8 @@ class _Answer:
         raise left.fault(f"{quoted(text)} names no entry. {suggestion(wanted[0] if wanted else text, keys)}")
 
     def _formula(self, span: Span) -> tuple[sympy.Expr, Unit | None]:
-        span, unit = split_unit(span.without(r"^[\"']|(?<=[\w)])\"$"), self._scope, self._truth.subject.time_unit)
+        span = span.without(r"^[\"']|(?<=[\w)])\"$")
+        span, unit = split_unit(span, self._scope, self._truth.subject.time_unit, self._problem.time_power)
         return read_formula(span, self._scope), unit
 
     def _expanded(self, typed: sympy.Expr, ground: Ground | None = None, *, span: Span, scale: Any = 1) -> sympy.Expr:
@@ -272,7 +275,9 @@ class _Answer:
 
             expand = partial(self._expanded, span=side, scale=scale)
             entries.append(Entry(self._truth, index, typed, expand(typed), expand, scale=scale))
-            shown.append(typed if unit is None else WithUnit(typed, shapes.label(unit.name), sympy.Integer(unit.power)))
+            shown.append(
+                typed if unit is None else WithUnit(typed, shapes.label(unit.name), sympy.Integer(unit.shown_power))
+            )
         if symbol is not None:
             at = None if any(self._problem.variable in entry.expr.free_symbols for entry in entries) else self._truth.at
             timed = Answer(self._problem, at if self._problem.variable else None)

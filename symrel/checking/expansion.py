@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import sympy
 from flint import acb, fmpq
 
-from symrel.algebra import guarded, shapes
+from symrel.algebra import guarded, long_powers, shapes
 from symrel.algebra.names import T
 from symrel.algebra.shapes import Factors, Listing, Minus, OverRoots, Ratio, Root, Terms
 from symrel.checking import calculus
@@ -86,7 +86,23 @@ class Expansion:
             raise InputError(f"roots need a polynomial in {parts[1]}, of degree 1 to {_HIGHEST_DEGREE}. Check it.")
         if sympy.oo in parts:
             raise InputError("∞ can only stand alone, or as a bound or an argument. Write the limit itself.")
+        if expr.is_Pow and self._is_long_power(*parts):
+            return sympy.exp(Factors(parts[1], long_powers.log(parts[0])), evaluate=False)
         return rebuilt(expr, parts)
+
+    def _is_long_power(self, base: sympy.Expr, exponent: sympy.Expr) -> bool:
+        """(1 − u)^(9·10¹⁴) is too long to be exact, and is of an ordinary size."""
+        if exponent.free_symbols or not isinstance(times := value_at(exponent, {}), fmpq):
+            return False
+        if abs(times) <= guarded.LARGEST_EXPONENT:
+            return False
+        if base.free_symbols:
+            return abs(times) > _LARGEST_EXPONENT and long_powers.is_long_base(shapes.plain(base))
+        value = value_at(base, {})
+        if not isinstance(value, fmpq) or value <= 0:
+            return False
+        is_long = abs(times) > _LARGEST_EXPONENT or abs(times) * math.ceil(self._size(base)[1]) > _MOST_BITS
+        return is_long and abs(times * (value - 1)) <= guarded.MOST_DIGITS
 
     def _mention(self, mention: Mention) -> sympy.Expr:
         meaning = self._meaning(mention)

@@ -9,6 +9,7 @@ _MOST_PIECES = 2000
 _GAP = r"\s|~|\\[,;:! ]|\\q?quad(?![A-Za-z])"
 _FRONT = re.compile(rf"(?:{_GAP})*")
 _BACK = re.compile(r"(?:\s|~|[,;:! ]\\|dauqq?\\)*")  # the same, for the text reversed
+_MEASURE = re.compile(r"\\text(?:rm|bf)?\{(\s*[0-9][-0-9.,e ]* /?[^\W\d_]+\s*)\}(?=[\s$.]*$)")  # \text{64000 h}
 _ENVIRONMENTS = "align|alignat|aligned|equation|gather|gathered|eqnarray|multline|split|displaymath|math"
 _SCAFFOLDING = re.compile(
     rf"""\$ | (?<!\\)\\[()\[\]] | \\(?:left|right)\. | \\(?:label|tag)\*?\{{[^{{}}]*\}} | \{{\}}(?=\s*[-+=])
@@ -31,7 +32,8 @@ class Span:
     @classmethod
     def of(cls, text: str) -> "Span":
         """The whole text, with blanks for the LaTeX that only lays it out."""
-        return cls(_SCAFFOLDING.sub(lambda match: " " * len(match[0]), plain_signs(text)), 0, len(text)).trimmed()
+        line = _MEASURE.sub(lambda match: match[1].rjust(len(match[0]) - 1) + " ", plain_signs(text))
+        return cls(_SCAFFOLDING.sub(lambda match: " " * len(match[0]), line), 0, len(text)).trimmed()
 
     @property
     def text(self) -> str:

@@ -1,31 +1,23 @@
-"""The unit after a number: h, hours, h⁻¹, /h, per hour."""
+"""The unit after an answer: h, years, h², h⁻¹, per hour, FIT, in plain text or LaTeX."""
 
 import re
-import unicodedata
 from dataclasses import dataclass
 
 import sympy
 
+from symrel.algebra import units
 from symrel.algebra.tokens import MisreadError
 from symrel.checking.reading.scope import Scope
 from symrel.checking.reading.spans import Span
 from symrel.checking.reading.words import is_function
-from symrel.errors import quoted
+from symrel.errors import InputError
 
-_SECONDS = {
-    spelling: seconds
-    for spellings, seconds in (
-        ("s sec secs second seconds seconde secondes", 1),
-        ("min mins mn minute minutes", 60),
-        ("h hr hrs hour hours heure heures", 3600),
-        ("d day days j jour jours", 86_400),
-        ("week weeks semaine semaines", 604_800),
-        ("y yr yrs year years an ans année années", 31_536_000),  # of 365 days, as is usual in reliability
-    )
-    for spelling in spellings.split()
-}
-_GAP = r"(?:\s|~|\\[,;:! ])*"
-_FONT = r"\\(?:mathrm|text(?:rm|normal)?|si|unit)\s*\{"
+_LONGEST_UNIT = 80
+_GAP = r"\s|~|\\[,;:! ]"
+_FONT = r"\\(?:mathrm|text(?:rm|normal)?|si|unit)\s*\{([^{}]*(?:\{[^{}]*\})?\s*)\}"
+_START = re.compile(rf"(?<=[\d)}}\s∞⁰¹²³⁴-⁹])(?=(?:{_GAP})*(?:[^\W\d_]|/|\\(?:mathrm|text|si|unit)))")
+_POWER = re.compile(r"(?:\^[{(]?(?P<minus>-)?2[)}]?|(?P<raised_minus>⁻)?²)$")
+_NUMBER = re.compile(r"(?:[-+\d\s.,{}eExX*^⁻⁰¹²³⁴-⁹]|\\times|\\)+")
 
 
 @dataclass(frozen=True)
@@ -33,35 +25,46 @@ class Unit:
     name: str
     power: int
     scale: sympy.Expr | None  # one of these in the model's unit, or None if the model has none
+    shown_power: int  # FIT is a rate, and is shown without a power
 
 
-def split_unit(span: Span, scope: Scope, time_unit: str) -> tuple[Span, Unit | None]:
-    """A name that the model knows is never a unit, unless it is set upright or is the model's own after a number."""
-    names = "|".join(map(re.escape, sorted({*_SECONDS, time_unit} - {""}, key=len, reverse=True)))
-    power = r"(?:\^\{?\(?(?P<{0}>-?[12])\)?\}?|(?P<{0}_raised>⁻?[¹²]))?"
-    match = re.search(
-        rf"(?<=[\d)}}\s∞⁰¹²³⁴-⁹])(?P<gap>{_GAP})(?P<over>/{_GAP})?(?P<font>{_FONT}{_GAP})?(?P<per>(?:per|par) |/)?"
-        rf"(?P<name>{names}){power.replace('{0}', 'inner')}(?(font)\s*\}}){power.replace('{0}', 'outer')}$",
-        span.text[-80:],
-    )
-    if match is None:
-        return span, None
-    rest, name = span.cut(0, len(span.text) - len(match[0])), match["name"]
-    exponent = next(filter(None, (match[x] for x in ("inner", "inner_raised", "outer", "outer_raised"))), "1")
-    inverse = -1 if match["over"] or match["per"] else 1
-    after_number = re.fullmatch(r"[-+\d\s.,{}\\eE×*^⁻⁰¹²³⁴-⁹]+", rest.text.replace(r"\times", "")) and match["gap"]
-    own = name == time_unit and after_number and name != "s"
-    if (
-        not rest
-        or (scope.find(name) is not None and not is_function(scope.find(name)) and not match["font"] and not own)
-        or rest.text[-1] in "+-*/^("
-    ):
-        return span, None
-    number = int(unicodedata.normalize("NFKC", exponent).replace("−", "-")) * inverse
-    known = name in _SECONDS and time_unit.lower() in _SECONDS
-    scale = sympy.Rational(_SECONDS[name], _SECONDS[time_unit.lower()]) ** number if known else None
-    if time_unit and name != time_unit and not known:
-        raise MisreadError(
-            span.end - 1, f"{quoted(name)} cannot be converted to {quoted(time_unit)}. Use the model's unit."
-        )
-    return rest, Unit(name, number, sympy.S.One if name == time_unit else scale)
+def split_unit(span: Span, scope: Scope, time_unit: str, due: int | None = None) -> tuple[Span, Unit | None]:
+    """A name that the model knows is never a unit, unless it is set upright or is the model's own after a number.
+
+    `due` is the power of time that the answer should have. It tells 5/1000 h, a time, from the rate.
+    """
+    for start in _START.finditer(span.text, max(0, len(span.text) - _LONGEST_UNIT)):
+        rest, tail = span.cut(0, start.start()), span.text[start.start() :]
+        plain = re.sub(_GAP, " ", re.sub(_FONT, r"\1", tail)).strip()
+        square = _POWER.search(plain)
+        unit = units.read_unit(plain[: square.start()] if square else plain, time_unit)
+        if unit is None or not rest or rest.text[-1] in "+-*/^(" or (re.match(r"/\s*\d", plain) and due != -1):
+            continue
+        is_own = unit.name == time_unit != "s" and _NUMBER.fullmatch(rest.text) and re.match(_GAP, tail)
+        if _is_formula(unit, scope) and not is_own and not re.search(_FONT, tail):
+            return span, None
+        exponent = 1
+        if square:
+            exponent = -2 if square["minus"] or square["raised_minus"] else 2
+        try:
+            return rest, _converted(unit, exponent, time_unit)
+        except InputError as error:
+            raise MisreadError(span.end - 1, str(error)) from None
+    return span, None
+
+
+def _is_formula(unit: units.Unit, scope: Scope) -> bool:
+    """Whether its name is one of the model's, or a product of them as `an` may be."""
+
+    def is_parameter(name: str) -> bool:
+        return scope.find(name) is not None and not is_function(scope.find(name))
+
+    name = unit.text if unit.text.lower() in units.NAMED_RATES else unit.name
+    return is_parameter(name) or (len(name) == 2 and all(map(is_parameter, name))) or name in ("D", "J", "S", "Y")
+
+
+def _converted(unit: units.Unit, exponent: int, time_unit: str) -> Unit:
+    power = unit.power * exponent
+    if unit.multiple != 1:
+        return Unit(unit.text, power, unit.scale(time_unit) ** exponent, exponent)
+    return Unit(unit.name, power, unit.scale(time_unit) ** exponent if time_unit else None, power)
