@@ -62,7 +62,12 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'symrel' has no attribute {name!r}")
-    return getattr(import_module(f"symrel.api.{_HOMES[name]}"), name)
+    from symrel.api.public import exported
+    from symrel.api.settings import default_settings
+
+    with default_settings():  # modules compute their constants as they are imported
+        found = getattr(import_module(f"symrel.api.{_HOMES[name]}"), name)
+    return globals().setdefault(name, found if isinstance(found, type) else exported(found))
 
 
 def __dir__() -> list[str]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from symrel.algebra.digits import valid_digits
+from symrel.api.public import Public
 from symrel.errors import InputError
 from symrel.files.output import require_writable, write_whole
 from symrel.render.formats import FORMATS, require_tools
@@ -20,7 +21,7 @@ from symrel.results.problem import Question, Subject
 _MOST_DIGITS = 50
 
 
-class Derivation:
+class Derivation(Public):
     """The steps from a model to its results, already cross-checked. A `derivation` method makes one."""
 
     def __init__(

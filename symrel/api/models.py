@@ -1,6 +1,7 @@
 """Models, and the quantities that can be asked of them."""
 
 import os
+import tempfile
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
@@ -12,8 +13,10 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 import sympy
 
 from symrel.algebra.vocabulary import Vocabulary
+from symrel.api.public import Call, Public, Recipe, constructor
 from symrel.api.result import Result
 from symrel.errors import InputError, located
+from symrel.files import inputs
 from symrel.files.models import read_model
 from symrel.markov.model import ChainModel
 from symrel.markov.recipes import generator_entries
@@ -30,10 +33,18 @@ if TYPE_CHECKING:
     from symrel.api.verdict import SheetVerdict, Verdict
 
 
-class Model:
+class Model(Public):
     """A reliability model of any kind. It never changes; `with_values` gives a new one."""
 
     _subject: Subject
+
+    def __init__(self) -> None:
+        raise InputError("Model: it is only a base class. Use load(), or a kind of model such as System.")
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if cls.__module__.startswith("symrel.") and "__init__" in vars(cls):
+            cls.__init__ = constructor(cls)  # type: ignore[method-assign]
 
     @property
     def title(self) -> str:
@@ -342,9 +353,32 @@ _CLASSES = {
 
 def load(path: str | os.PathLike[str], *, top: str | None = None) -> Model:
     """Open a model file. `top` chooses the top event of a fault tree that has several."""
-    subject = read_model(Path(path), top)
+    with inputs.recording() as paths:
+        inputs.record(Path(path))
+        subject = read_model(Path(path), top)
     for message in subject.warnings:
-        warnings.warn(Words()(message), stacklevel=2)
+        warnings.warn(Words()(message), stacklevel=3)
+    model = _model_of(subject)
+    # The files may have changed or gone by the time that the model is unpickled.
+    copies = {file: file.read_bytes() for file in dict.fromkeys(paths) if file.is_file()}
+    model._recipe = Recipe((Call(_load_copies, (paths[0], copies, top)),), tuple(file.resolve() for file in copies))
+    return model
+
+
+def _load_copies(path: Path, copies: Mapping[Path, bytes], top: str | None) -> Model:
+    """The model at `path`, from the contents that its files had."""
+    if path not in copies:
+        raise InputError(f"{path}: a model that came from a pipe cannot be copied. Load it from a file.")
+    common = os.path.commonpath([file.parent for file in copies])
+    with tempfile.TemporaryDirectory() as folder:
+        places = {file: Path(folder, file.relative_to(common)) for file in copies}
+        for file, data in copies.items():
+            places[file].parent.mkdir(parents=True, exist_ok=True)
+            places[file].write_bytes(data)
+        return _model_of(read_model(places[path], top))
+
+
+def _model_of(subject: Subject) -> Model:
     model = object.__new__(getattr(import_module("symrel"), _CLASSES.get(type(subject).__name__, "Model")))
     model._subject = subject
     return model

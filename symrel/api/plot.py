@@ -49,7 +49,7 @@ def on_axes(asked: Asked, vary: Mapping[Any, Any] | None, log: bool | None, lang
     found, said = drawing(asked, pairs_of(vary), log, words)
     for note in said:
         if note.gaps.get("note", note).key in ("check.none-precise", "sweep.checked.none", "plot.left-out"):
-            warnings.warn(words(note), stacklevel=3)
+            warnings.warn(words(note), stacklevel=4)
     return draw(found, words, ax)
 
 

@@ -1,5 +1,6 @@
 """One quantity of one model."""
 
+import math
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -15,7 +16,9 @@ from symrel.algebra.digits import Number, valid_digits
 from symrel.algebra.floats import Floats
 from symrel.algebra.naming import Formula
 from symrel.algebra.shapes import plain
-from symrel.errors import InputError, OutOfReachError
+from symrel.api.public import Public
+from symrel.api.settings import default_settings
+from symrel.errors import InputError, OutOfReachError, quoted
 from symrel.markov.problems import ChainProblem
 from symrel.render.json_output import shaped
 from symrel.render.latex.prose import TexWords
@@ -68,7 +71,7 @@ class CrossCheck:
         return self.checks[index]
 
 
-class Result:
+class Result(Public):
     """One quantity of one model. The methods of a model make one; nothing is solved until it is used.
 
     Where a method takes values, give them as keywords, or as a mapping for names such as `lambda`.
@@ -100,6 +103,14 @@ class Result:
         It is a dictionary or a list of them where the quantity has several.
         """
         return self._shaped([plain(entry) for entry in self._required_formula().inlined])
+
+    @cached_property
+    def approximation(self) -> sympy.Expr | None:
+        """The leading term for rare failures, already checked against the formula. None where there is none."""
+        if self._formula is None:
+            return None
+        found = answer(self._problem, self._subject.parameters, Request()).approximation
+        return plain(found.expr) if found else None
 
     def _shaped(self, entries: list[Any]) -> Any:
         found = shaped(self._problem, entries)
@@ -145,6 +156,18 @@ class Result:
         result, at = self._at(values, named)
         return result._shaped([_as_sympy(number, digits) for number in result._numbers(at)])
 
+    def __float__(self) -> float:
+        name = self._problem.quantity.name
+        if self._problem.shape != "scalar":
+            raise InputError(f"{name} has several values. Use value(), and take one of them.")
+        (number,) = self._numbers(None)
+        if number.right_digits(15) < 15:
+            warnings.warn(Words()(say("note.few-digits")), stacklevel=3)
+        real = number.rounded(25)[0]
+        if real.is_finite() and math.isinf(float(real)):
+            raise OutOfReachError(f"{name} is finite, but too large for a float. Use value().")
+        return float(real)
+
     def function(self, *variables: str | sympy.Symbol) -> Callable[..., Any]:
         """A function of `variables` that takes and returns numpy arrays.
 
@@ -165,6 +188,7 @@ class Result:
                 return result._problem.curves(result._subject.parameters.values)
             return lambda _: np.array([[float(number)] for number in numbers])
 
+        @default_settings()
         def evaluate(*arrays: Any, **named: Any) -> Any:
             given = dict(zip(names, arrays, strict=False)) | named
             if len(given) != len(arrays) + len(named) or not given.keys() >= set(own):
@@ -295,15 +319,29 @@ def _as_sympy(number: Number, digits: int) -> sympy.Expr:
         return sympy.Float(context.mpf(format(decimal, "e")), digits)
 
     if (known := number.right_digits(digits)) < digits:
-        warnings.warn(Words()(say("note.few-digits")), stacklevel=4)
+        warnings.warn(Words()(say("note.few-digits")), stacklevel=5)
         digits = known
     real, imaginary = number.rounded(digits)
     return part(real) + part(imaginary) * sympy.I
 
 
+def _as_floats(name: str, given: Any) -> np.ndarray:
+    try:
+        if given is not None and np.asarray(given).dtype.kind not in "cmM":  # numpy would drop i, or the unit
+            return np.asarray(given, float)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"{name}: {quoted(given)} is not a real number or an array of them. Give plain numbers.")
+
+
 def _over_arrays(curves: Callable[..., Any], given: Mapping[str, Any], variable: str, count: int) -> list[np.ndarray]:
     """Solve once for each distinct set of parameters, and evaluate over all the times that go with it."""
-    arrays = dict(zip(given, np.broadcast_arrays(*(np.asarray(x, float) for x in given.values())), strict=True))
+    floats = [_as_floats(*pair) for pair in given.items()]
+    try:
+        arrays = dict(zip(given, np.broadcast_arrays(*floats), strict=True))
+    except ValueError:
+        shapes = " and ".join(str(array.shape) for array in floats)
+        raise InputError(f"arrays of shapes {shapes} do not fit together. For a grid, use numpy.meshgrid.") from None
     shape = next(iter(arrays.values())).shape if arrays else ()
     times = arrays.pop(variable, np.zeros(shape)).ravel()
     if not (np.isfinite(times) & (times >= 0)).all():

@@ -8,6 +8,7 @@ from typing import Any
 
 from symrel.algebra.digits import valid_digits
 from symrel.algebra.names import S, T
+from symrel.api.public import Public
 from symrel.api.sweeps import Asked, Sweep, checks_made, on_all_cores, require_variable
 from symrel.errors import InputError, OutOfReachError
 from symrel.files.output import require_writable, write_whole
@@ -24,7 +25,7 @@ _MOST_CHECKED = 25
 _MOST_VALUES = 500_000
 
 
-class Table:
+class Table(Public):
     """Values against one or two parameters. `Model.table` and `Result.table` make one, and `print` shows it."""
 
     def __init__(self, sheet: Sheet, style: tables.Style) -> None:
@@ -61,7 +62,8 @@ class Table:
         require_writable(path := Path(path), FORMATS)
         kind = FORMATS[path.suffix.lower()]
         text = tables.latex_page(self._sheet, self._style) if kind == "latex" else getattr(self, kind)()
-        write_whole(path, text.encode())
+        needs_mark = kind == "csv" and not text.isascii()  # without a byte-order mark, Excel does not read UTF-8
+        write_whole(path, text.encode("utf-8-sig" if needs_mark else "utf-8"))
 
     def _repr_markdown_(self) -> str:
         return self.markdown()

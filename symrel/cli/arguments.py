@@ -5,8 +5,23 @@ from typing import Annotated
 
 import typer
 
+from symrel.cli.streams import require_not_redirected_to
+from symrel.files import inputs
+
+
+def as_input(path: Path | None) -> Path | None:
+    """The callback of an argument that names a file to read, so that no output replaces it."""
+    if path is not None:
+        require_not_redirected_to(path)
+        inputs.record(path)
+    return path
+
+
 ModelFile = Annotated[
-    Path, typer.Argument(metavar="MODEL", help="A model in TOML, or a fault tree in Open-PSA XML.", show_default=False)
+    Path,
+    typer.Argument(
+        metavar="MODEL", help="A model in TOML, or a fault tree in Open-PSA XML.", show_default=False, callback=as_input
+    ),
 ]
 Quantities = Annotated[
     list[str] | None,

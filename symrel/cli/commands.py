@@ -19,6 +19,7 @@ from symrel.cli.arguments import (
     Time,
     Top,
     Window,
+    as_input,
 )
 
 app = typer.Typer(
@@ -140,7 +141,8 @@ def check(
         ),
     ] = None,
     sheet: Annotated[
-        Path | None, typer.Option("--sheet", metavar="FILE", help="A worksheet, in plain text or LaTeX.")
+        Path | None,
+        typer.Option("--sheet", metavar="FILE", help="A worksheet, in plain text or LaTeX.", callback=as_input),
     ] = None,
     settings: Settings = None,
     keep: Keep = None,

@@ -2,14 +2,21 @@
 
 import sys
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from symrel.cli.arguments import as_input
+from symrel.errors import InputError
+from symrel.files import inputs
+
 
 def exam(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="An exam in TOML.", show_default=False)],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="An exam in TOML.", show_default=False, callback=as_input)
+    ],
     output: Annotated[Path, typer.Option("-o", "--output", metavar="FOLDER", help="Where the files go.")],
     variants: Annotated[int, typer.Option("--variants", metavar="N", help="How many different papers.")] = 1,
     seed: Annotated[int, typer.Option("--seed", metavar="S", help="The same seed gives the same papers.")] = 1,
@@ -20,6 +27,10 @@ def exam(
     from symrel.render.words import Words
     from symrel.results.messages import say
 
+    for model in _models_of(file):
+        as_input(model)
+    for path in _files_of(output):  # each is replaced or removed
+        inputs.require_not_input(path)
     for note in publish(file, output, variants, seed, pdf=pdf):
         print(f"symrel: note: {Words()(note)}", file=sys.stderr)
     _print([say("exam.wrote", count=variants, folder=str(output))])
@@ -30,7 +41,10 @@ def mark(
     answers: Annotated[
         Path,
         typer.Argument(
-            metavar="ANSWERS", help="CSV: student, variant, and a column for each part.", show_default=False
+            metavar="ANSWERS",
+            help="CSV: student, variant, and a column for each part.",
+            show_default=False,
+            callback=as_input,
         ),
     ],
     output: Annotated[
@@ -40,6 +54,8 @@ def mark(
     """Mark typed answers to an exam."""
     from symrel.exams import marking
 
+    for path in _files_of(folder):
+        as_input(path)
     _print(marking.mark(folder, answers, output))
 
 
@@ -54,6 +70,29 @@ def new(
     from symrel.exams import starters
 
     _print(starters.new(name, output))
+
+
+def _models_of(exam: Path) -> list[Path]:
+    """The model files that an exam names. If it is malformed, the command itself will say how."""
+    from symrel.files.toml import read_toml
+
+    with suppress(OSError, InputError, LookupError, TypeError):
+        if exam.is_file():  # a pipe can be read only once
+            models = [exam.parent / question["model"] for question in read_toml(exam)["question"]]
+            return [model for model in models if model.is_file()]
+    return []
+
+
+def _files_of(folder: Path) -> list[Path]:
+    """The files that `symrel exam` wrote in a folder."""
+    import json
+
+    from symrel.exams.folder import MANIFEST
+
+    with suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
+        names = [MANIFEST, *json.loads((folder / MANIFEST).read_bytes())["files"]]
+        return [folder / name for name in names if (folder / name).is_file()]
+    return []
 
 
 def _print(messages: Iterable[Any]) -> None:

@@ -1,33 +1,42 @@
 """The `symrel` process: its start, its errors and its exit status."""
 
 import gc
-import io
 import os
 import signal
 import sys
 import warnings
 from collections.abc import Sequence
 
+from symrel.cli import streams
 from symrel.cli.bars import Bars
 from symrel.effort import cores, progress
 from symrel.errors import CrossCheckError, InputError, OutOfReachError
+from symrel.files import inputs
 
 _STATUSES = {InputError: 2, OutOfReachError: 3, CrossCheckError: 4}
 
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command and return its exit status."""
-    from symrel.cli.commands import app
-
     try:
-        with warnings.catch_warnings(), progress.watched_by(Bars() if sys.stderr.isatty() else None):
-            warnings.showwarning = lambda message, *_, **__: print(f"symrel: warning: {message}", file=sys.stderr)
-            app(args=list(arguments), prog_name="symrel")
-    except SystemExit as stop:
-        return int(stop.code or 0)
+        streams.require_open()
+        status = _command(arguments)
+        sys.stdout.flush()
     except (InputError, OutOfReachError, CrossCheckError) as error:
         print(f"symrel: {error}", file=sys.stderr)
         return next(status for kind, status in _STATUSES.items() if isinstance(error, kind))
+    return status
+
+
+def _command(arguments: Sequence[str]) -> int:
+    from symrel.cli.commands import app
+
+    with warnings.catch_warnings(), inputs.recording(), progress.watched_by(Bars() if sys.stderr.isatty() else None):
+        warnings.showwarning = lambda message, *_, **__: print(f"symrel: warning: {message}", file=sys.stderr)
+        try:
+            app(args=list(arguments), prog_name="symrel")
+        except SystemExit as stop:
+            return int(stop.code or 0)
     return 0
 
 
@@ -36,13 +45,10 @@ def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     if hasattr(signal, "SIGPIPE"):
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    streams.prepare()
     # Importing sympy makes many objects and no garbage; collecting during it, or at exit, is a third of a short run.
     gc.set_threshold(200_000)
     with cores.using(cores.available()):
         status = run(sys.argv[1:])
-    sys.stdout.flush()
     sys.stderr.flush()
     os._exit(status)

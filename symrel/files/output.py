@@ -9,10 +9,12 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from symrel.errors import InputError, quoted
+from symrel.files.inputs import require_not_input
 
 
 def require_writable(path: Path, suffixes: Collection[str]) -> None:
     """Refuse a bad destination before any long work."""
+    require_not_input(path)
     if path.suffix.lower() not in suffixes:
         raise InputError(
             f"{path}: {quoted(path.suffix)} is not a known format. End the name in {' or '.join(suffixes)}."
@@ -27,6 +29,7 @@ def require_writable(path: Path, suffixes: Collection[str]) -> None:
 
 
 def write_whole(path: Path, data: bytes) -> None:
+    require_not_input(path)
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".symrel-{secrets.token_hex(6)}")
     with interrupts_held():

@@ -73,6 +73,11 @@ def test_out_of_reach_says_what_would_work(model_file):
     assert "--set" in outcome.err
 
 
+def test_a_missing_argument_is_named():
+    outcome = cli("solve")
+    assert (outcome.status, "MODEL" in outcome.err) == (2, True)
+
+
 def test_help_does_not_import_sympy():
     done = subprocess.run([sys.executable, "-X", "importtime", *SYMREL[1:], "--help"], capture_output=True, text=True)
     assert "derive" in done.stdout
