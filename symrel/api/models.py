@@ -359,10 +359,19 @@ def load(path: str | os.PathLike[str], *, top: str | None = None) -> Model:
     for message in subject.warnings:
         warnings.warn(Words()(message), stacklevel=3)
     model = _model_of(subject)
-    # The files may have changed or gone by the time that the model is unpickled.
-    copies = {file: file.read_bytes() for file in dict.fromkeys(paths) if file.is_file()}
+    copies = _copies_of(paths)
     model._recipe = Recipe((Call(_load_copies, (paths[0], copies, top)),), tuple(file.resolve() for file in copies))
     return model
+
+
+def _copies_of(paths: Sequence[Path]) -> dict[Path, bytes]:
+    """The contents of a model's files, its own first. They may have changed or gone by the time of unpickling."""
+    copies = {file: file.read_bytes() for file in dict.fromkeys(paths) if file.is_file()}
+    if paths[0] in copies and paths[0].suffix.lower() == ".xml":
+        from symrel.files.openpsa.includes import standalone_source
+
+        copies[paths[0]] = standalone_source(paths[0])
+    return copies
 
 
 def _load_copies(path: Path, copies: Mapping[Path, bytes], top: str | None) -> Model:

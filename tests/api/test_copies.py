@@ -14,8 +14,9 @@ import symrel
 TREE = """<opsa-mef><define-fault-tree name="plant">
 <define-gate name="top"><or><basic-event name="A"/><basic-event name="B"/></or></define-gate>
 <define-basic-event name="A"><float value="0.1"/></define-basic-event>
-<define-basic-event name="B"><float value="0.2"/></define-basic-event>
+<xi:include xmlns:xi="http://www.w3.org/2001/XInclude" href="event.xml"/>
 </define-fault-tree></opsa-mef>"""
+EVENT = '<define-basic-event name="B"><float value="0.2"/></define-basic-event>'
 BRIDGE = [["A", "D"], ["B", "E"], ["A", "C", "E"], ["B", "C", "D"]]
 
 
@@ -69,10 +70,11 @@ def test_a_long_line_of_models_is_copied():
 
 
 def test_a_fresh_process_needs_no_files(model_file):
-    paths = model_file(PUMPS), model_file(TREE, "plant.xml")
-    model, tree = map(symrel.load, paths)
+    paths = model_file(PUMPS), model_file(TREE, "plant.xml"), model_file(EVENT, "event.xml")
+    model, tree = map(symrel.load, paths[:2])
+    assert tree.cuts() == [("A",), ("B",)]
     things = [
-        tree.cuts() and tree,
+        tree,
         model.mttf().derivative("mu"),
         model.table("mttf", vary={"mu": iter([0, 1])}, lang="fr"),
         model.mttf().derivation(),
@@ -82,6 +84,7 @@ def test_a_fresh_process_needs_no_files(model_file):
     shown = "".join(f"{thing}\n" for thing in things)
     paths[0].write_text("changed")
     paths[1].unlink()
+    paths[2].unlink()
     script = """import pickle, sys
 things = pickle.load(sys.stdin.buffer)
 print(*things, float(things[0].unavailability().value(t=1)), sep="\\n")"""
