@@ -36,11 +36,18 @@ _UNIT = re.compile(
     rf"""(?P<per>(?:{_EVENTS}\s*)?(?:/|per\s|par\s))?\s*(?P<bracket>\()?\s*
     (?:(?P<words>{"|".join(_MULTIPLES)})s?\s+(?:d['’]|de\s+|of\s+)?
       |(?:10\s*(?:\^|\*\*)\s*\{{?|1e\+?)(?P<decades>\d\d?)\}}?\s*
-      |(?P<round>1(?:[ ,]?000){{1,3}}|100?)\s*)?
+      |(?P<round>[1-9]\d{{0,9}}|1(?:[ ,]000){{1,3}})\s*)?
     (?P<name>[^\W\d_]+)\.?(?(bracket)\s*\))
     (?P<inverse>\s*(?:\^|\*\*)\s*(?:-1|\(-1\)|\{{-1\}})|-1)?""",
     re.VERBOSE | re.IGNORECASE,
 )
+# One number in any notation, or a product or quotient of numbers: no name, and no sum.
+_PLAIN_NUMBER = re.compile(
+    r"""[-+−]?(?:[\d\s.,*/×·⋅{}()⁰¹²³⁴-⁹⁻⁺¼-¾]|\\(?:times|cdot|[dt]?frac|[,;! ])|[xX](?=\s*10)
+    |(?:(?<=[\d.])[eE]|\^|(?<=\*\*))\s*[({]?[-+−–]?(?=\d))+(?<=[\d.})⁰¹²³⁴-⁹¼-¾])""",
+    re.VERBOSE,
+)
+_LONGEST_MEASURE = 80
 
 
 @dataclass(frozen=True)
@@ -62,6 +69,22 @@ class Unit:
             cure = "Use the model's unit, or change time_unit."
             raise InputError(f"{quoted(self.text)} cannot be converted to {quoted(time_unit)}. {cure}")
         return (ratio * self.multiple) ** self.power
+
+    @property
+    def printed(self) -> tuple[str, int]:
+        """A name and its exponent: /h is printed as h⁻¹, while FIT and "per year" stay as they are."""
+        if self.multiple == 1 and not re.search(r"(?i)\bp[ae]r\b", self.text):
+            return self.name, self.power
+        return self.text, 1
+
+
+@dataclass(frozen=True)
+class Measured:
+    """A number with its unit, and its `value` in the model's unit."""
+
+    number: sympy.Expr
+    unit: Unit
+    value: sympy.Expr
 
 
 def seconds_in(name: str) -> sympy.Rational | None:
@@ -101,3 +124,27 @@ def read_unit(text: str, time_unit: str = "") -> Unit | None:
     else:
         multiple = int(re.sub("[ ,]", "", match["round"] or "1"))
     return Unit(text, name, -1 if match["per"] or match["inverse"] else 1, multiple)
+
+
+def is_unit_name(name: str) -> bool:
+    return seconds_in(name) is not None or name.lower() in NAMED_RATES
+
+
+def split_unit(text: str, time_unit: str = "") -> tuple[str, Unit] | None:
+    """The plain number and the unit that `text` consists of, or None.
+
+    >>> number, unit = split_unit("1,5.10^-6 /h")
+    >>> number, unit.power, split_unit("2*h"), split_unit("1 + 2 h")
+    ('1,5.10^-6', -1, None, None)
+    """
+    if len(text) > _LONGEST_MEASURE:
+        return None
+    text = re.sub(r"\\(?:text|mathrm)\s*\{([^{}]*)\}", r" \1", text).replace("~", " ").strip()
+    text = re.sub(r"\\[,; ](?=\s*[^\d\s])", " ", text)
+    words = re.findall(r"[^\W\d_⁰¹²³⁴-⁹]+", text)
+    if not words or not (is_unit_name(words[-1]) or conversion(words[-1], time_unit)):
+        return None
+    for end in range(1, len(text)):
+        if _PLAIN_NUMBER.fullmatch(text[:end]) and (unit := read_unit(text[end:], time_unit)):
+            return text[:end], unit
+    return None

@@ -141,7 +141,7 @@ def _curves(
     rows = [_heights(numbers) for *_, numbers in traces]
     log = _wants_log(rows, sweeps, geometric=across.geometric) if log is None else log
     symbols = list(dict.fromkeys(trace[1] for trace in traces))
-    xs = [float(x) for x in across.values]
+    xs = [float(across.as_given(x)) for x in across.values]
     lines = [
         Line(
             Series((*[symbol] * (len(symbols) > 1), *(_equals(x, place[x.symbol], sweep) for x in others))),
@@ -155,10 +155,12 @@ def _curves(
     column = heading(across, sweeps[0].subject)
     wide = across.geometric or (not across.is_range and xs[0] > 0 and xs[-1] >= 100 * xs[0])
     name = say("plot.time", symbol=T) if across.symbol == T else column.title
+    if across.unit:
+        name = say("plot.in-unit", name=name, unit=across.unit.text)
     drawn = Chart(
         asked.subject.title,
         asked.fixed([across, *others], [sweep.problem for sweep in sweeps]),
-        Scale(name, column.time_power, wide, across.whole),
+        Scale(name, 0 if across.unit else column.time_power, wide, across.whole),
         Scale(title, sweeps[0].problem.time_power, log),
         lines,
         marked=len(xs) <= _MOST_MARKS,
@@ -183,7 +185,8 @@ def _numbers(across: Varied, sweep: Sweep, place: Values) -> Sequence[Number]:
 
 def _equals(varied: Varied, value: sympy.Expr, sweep: Sweep) -> Message:
     column = heading(varied, sweep.subject)
-    return say("sweep.equals", name=column.title, value=Measure(given_number(value), column.time_power, 6))
+    measure = Measure(given_number(varied.as_given(value)), column.time_power, 6, unit=varied.unit)
+    return say("sweep.equals", name=column.title, value=measure)
 
 
 def _require_few(count: int) -> None:

@@ -20,9 +20,9 @@ from symrel.errors import CrossCheckError, InputError, OutOfReachError
 from symrel.markov.problems import ChainProblem
 from symrel.results.answers import Request, answer, checked_formula, what_is_missing
 from symrel.results.forms import Form, in_forms
-from symrel.results.messages import Message, say
+from symrel.results.messages import Measure, Message, say
 from symrel.results.parameters import Values
-from symrel.results.problem import Problem, Question, Subject
+from symrel.results.problem import Problem, Question, Subject, given_number
 from symrel.results.ranges import WINDOW, Varied
 
 Job: TypeAlias = tuple["Sweep", Values]
@@ -74,10 +74,10 @@ class Asked:
         if self.question.window is not None:
             sentences.append(say("sweep.window", length=self.question.window))
         if self.question.given is not None:
-            sentences.append(
-                say("sweep.given", age=self.subject.value_list({T: self.question.given}).items[0].sides[1])
-            )
-        return sentences
+            age = next((x for x in reversed(known.written.inline) if x.value == self.question.given), None)
+            measure = Measure(given_number(age.number if age else self.question.given), 1, 6, unit=age and age.unit)
+            sentences.append(say("sweep.given", age=measure))
+        return [*sentences, *known.written.notes]
 
 
 @dataclass

@@ -15,6 +15,7 @@ from symrel.errors import InputError, located, quoted
 from symrel.render.words import Words
 from symrel.results.messages import say
 from symrel.results.problem import Question
+from symrel.results.written import warn
 
 _STATUSES = {"right": 0, "wrong": 1, "approximation": 1, "follows": 1, "unread": 2, "undecided": 3}
 _WIDTH = 100
@@ -26,6 +27,8 @@ def check(job: Job, arguments: Sequence[str], *, sheet: Path | None, json: bool,
     if stray := next((x for x in arguments if x.startswith("--") and x[2:3].isalpha()), None):
         raise InputError(f"{quoted(stray)} is not an option of check. See symrel check --help.")
     words = Words(job.subject.time_unit, lang)
+    job.warn_of_doubts()
+    warn(map(words, job.subject.parameters.written.notes))
     if sheet is not None:
         if arguments or job.question != Question():
             raise InputError("--sheet: it takes no quantity, answer or option of a quantity. Remove them, or --sheet.")

@@ -19,6 +19,7 @@ def derive(
     prefix: str | None,
 ) -> None:
     require_destination(output, fragment, prefix)
+    job.warn_of_doubts()
     derivation = Derivation(
         job.subject, quantities, job.question, method, job.at, 5 if digits is None else digits, lang
     )

@@ -1,14 +1,17 @@
 """Options that mean the same in every command."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import sympy
 
+from symrel.algebra.names import S, T
 from symrel.errors import InputError, located, quoted
 from symrel.files.models import read_model
 from symrel.results.problem import Question, Subject
+from symrel.results.written import ReadingWarning, warn
 
 
 @dataclass(frozen=True)
@@ -16,6 +19,7 @@ class Job:
     subject: Subject
     question: Question
     at: sympy.Expr | None  # the value of t, or of s for a transform
+    kept: bool = False  # the symbols without a value were asked for
 
     @classmethod
     def read(
@@ -35,16 +39,26 @@ class Job:
             raise InputError("--at: a transform is a function of s, not of time. Use --set s=… instead.")
         values = dict(map(_setting, settings))
         at = values.pop("s", None) if laplace else at
-        subject = read_model(model, top)
-        with located("--set"):
-            parameters = subject.parameters.updated(values)
-        age = None if given is None else parameters.number(given, "--given")
-        point = None if at is None else parameters.number(at, "--set s" if laplace else "--at", positive=laplace)
+        age = point = None
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ReadingWarning)  # each command says these in its own place
+            subject = read_model(model, top, values)
+            with located("--set"):
+                parameters = subject.parameters.updated(values)
+            if given is not None:
+                parameters, age = parameters.with_number(given, "--given", None)
+            if at is not None:
+                parameters, point = parameters.with_number(at, *(("--set s", S) if laplace else ("--at", T)))
         subject = replace(subject, parameters=parameters)
         if keep:
             with located("--keep"):
                 subject = subject.keeping(name.strip() for names in keep for name in names.split(","))
-        return cls(subject, Question(laplace, age, window, count), point)
+        return cls(subject, Question(laplace, age, window, count), point, bool(keep))
+
+    def warn_of_doubts(self) -> None:
+        parameters = self.subject.parameters
+        lookalikes = {symbol.name for symbol in parameters.written.lookalikes}
+        warn(parameters.doubts(lambda name: self.kept and name not in lookalikes))
 
 
 def _setting(text: str) -> tuple[str, str]:

@@ -12,6 +12,7 @@ from symrel.errors import InputError
 from symrel.render.words import require_language
 from symrel.results.answers import Answer, Request, answers
 from symrel.results.problem import Subject
+from symrel.results.written import warn_of_readings
 
 Writer = Callable[[Subject, Sequence[Answer], int, str], None]
 
@@ -31,6 +32,7 @@ class Style:
 def solve(job: Job, quantities: Sequence[str], style: Style, *, numeric: bool, forms: Sequence[str]) -> None:
     write, language = _writer(style, forms), require_language(style.language)
     digits = valid_digits((15 if style.json else 6) if style.digits is None else style.digits)
+    job.warn_of_doubts()
     request = Request(job.at, digits, numeric)
     if forms:
         from symrel.results.forms import answers_in_form
@@ -66,24 +68,26 @@ def _write_macros(
     from symrel.render.latex.macros import macro_file
 
     warn_of_missing_fonts(subject)
+    warn_of_readings(subject.parameters.written.readings)
     write_whole(path, macro_file(subject, found, digits, language, prefix, forms).encode())
     print(f"Wrote {path}")
 
 
-def _print_json(_: Subject, found: Sequence[Answer], digits: int, language: str) -> None:
+def _print_json(subject: Subject, found: Sequence[Answer], digits: int, language: str) -> None:
     import json
     import sys
 
     from symrel.render.json_output import json_document
 
     sys.set_int_max_str_digits(0)  # a count of cuts can be longer than Python writes by default
-    print(json.dumps(json_document(found, digits, language), indent=2))
+    print(json.dumps(json_document(found, digits, language, subject.parameters), indent=2))
 
 
 def _print_latex(subject: Subject, found: Sequence[Answer], digits: int, language: str) -> None:
     from symrel.render.latex.prose import TexWords
     from symrel.render.latex.snippets import answer_lines
 
+    warn_of_readings(subject.parameters.written.readings)
     words = TexWords(subject.time_unit, language)
     print("\n\n".join("\n".join(answer_lines(answer, words, digits)) for answer in found))
 

@@ -113,12 +113,12 @@ def _entries(given: Any) -> Sequence[Any] | None:
 
 def _size(vocabulary: Vocabulary, given: Any, place: str) -> Condition:
     with located(place):
-        return Condition(place, constant(vocabulary.read(given), "size"), "count")
+        return Condition(place, constant(vocabulary.read(given, power=0), "size"), "count")
 
 
 def _probability(vocabulary: Vocabulary, given: Any, place: str) -> Condition:
     with located(place):
-        expr = vocabulary.read(given)
+        expr = vocabulary.read(given, of_time=True, power=0)
         if expr.has(S):
             raise InputError("s is the Laplace variable and cannot be in a probability. Rename that parameter.")
     return Condition(place, expr, "probability")

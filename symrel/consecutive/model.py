@@ -15,7 +15,7 @@ from symrel.errors import InputError
 from symrel.lifetimes.problems import LifetimeProblem
 from symrel.lifetimes.survival import Survival
 from symrel.results.checks import Route
-from symrel.results.parameters import Parameters, Values, read_values
+from symrel.results.parameters import Condition, Values, read_parameters
 from symrel.results.problem import Problem, Question, Subject
 from symrel.results.quantities import OF_A_LIFETIME
 
@@ -52,12 +52,16 @@ class RunModel(Subject):
     @classmethod
     def build(cls, title: str, time_unit: str, values: Any, vocabulary: Vocabulary, **table: Any) -> Self:
         """`table` holds the keys of [consecutive] or of [grid]."""
-        given = read_values(values, vocabulary)
+        design, parameters = read_parameters(time_unit, values, vocabulary, cls._read, **table)
+        return cls(title, time_unit, parameters, design)
+
+    @classmethod
+    def _read(cls, vocabulary: Vocabulary, **table: Any) -> tuple[Design, list[Condition]]:
         design = (grid_design if cls is GridModel else line_design)(vocabulary, **table)
         of_p = (
             [condition for law in ageing.laws_of(design) for condition in law.conditions] if design.timed else design.p
         )
-        return cls(title, time_unit, Parameters.of([*design.sizes, *of_p], given), design)
+        return design, [*design.sizes, *of_p]
 
     @property
     def quantities(self) -> Sequence[str]:

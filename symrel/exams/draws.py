@@ -156,7 +156,10 @@ class Pool:
             resolved = replace(parameters, given={**parameters.given, **draw.values}).resolved
             if broken := next((x for x in plan.requirements if not x.holds(resolved)), None):
                 return Candidate(index, draw, rejection=f"the condition {quoted(broken.text)} fails")
-            subject = replace(plan.model, parameters=parameters.updated(draw.values))
+            parameters = parameters.updated(draw.values)
+            for axis in plan.axes:
+                parameters = parameters.shown_in(axis.unit, axis.symbol, draw.values[axis.symbol])
+            subject = replace(plan.model, parameters=parameters)
             subject.quantities  # noqa: B018  (a system meets its counts here)
         except InputError as error:
             return Candidate(index, draw, rejection=str(error), refused=True, cost=_COST_OF_BUILDING)

@@ -142,6 +142,8 @@ def solve(plan: PartPlan, subject: Subject) -> Key:
     """Raises `CrossCheckError` rather than return a key that a route disagrees with."""
     problem, parameters = problem_of(plan, subject), subject.parameters
     at = None if plan.at is None else parameters.number(plan.at, "at")
+    if plan.times and at is not None:
+        parameters = parameters.shown_in(plan.times.unit, T, at)
     found = answer(problem, parameters, Request(at))
     index = problem.keys.index(plan.of) if plan.of is not None else 0 if problem.shape == "scalar" else None
     if plan.numeric and not found.numbers:

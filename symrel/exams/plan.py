@@ -12,6 +12,7 @@ import sympy
 
 from symrel.algebra.names import T
 from symrel.algebra.printing import python_text
+from symrel.algebra.units import Unit
 from symrel.algebra.vocabulary import Vocabulary
 from symrel.errors import InputError, located, quoted, suggestion
 from symrel.exams.conditions import Requirement
@@ -25,6 +26,7 @@ from symrel.results.messages import say
 from symrel.results.parameters import Parameters, Values, constant, read_values
 from symrel.results.problem import Question, Subject
 from symrel.results.quantities import OF_A_LIFETIME, QUANTITIES
+from symrel.results.written import warn_of_readings
 
 EQUATIONS = "equations"  # can be asked for, and is no quantity
 _MOST_POINTS = 1000
@@ -40,6 +42,7 @@ class Axis:
     listed: Sequence[sympy.Expr] = ()
     start: sympy.Expr = sympy.S.Zero
     step: sympy.Expr = sympy.S.One
+    unit: Unit | None = None  # the one that they were given in; they are held in the model's
 
     def value(self, index: int) -> sympy.Expr:
         return self.listed[index] if self.listed else self.start + index * self.step
@@ -141,12 +144,13 @@ def _question(number: int, table: Mapping[str, Any], folder: Path) -> QuestionPl
     if not isinstance(name := table.get("model"), str) or not name.isprintable():
         raise InputError('it names no model. Add model = "pumps.toml", relative to this file.')
     top = str(table["top"]) if "top" in table else None
+    varied = table.get("vary", {})
     try:
-        model = read_model(folder / name, top)
+        model = read_model(folder / name, top, varied if isinstance(varied, dict) else ())
     except InputError as error:  # its cure may name an option of the other commands
         raise InputError(str(error).replace("--top", "the question's key top")) from None
     with located("vary"):
-        axes = _axes(table.get("vary", {}), model)
+        axes = _axes(varied, model)
         # Enough to tell which names there are, and which of them have values.
         sample = replace(model.parameters, given={**model.parameters.given, **{x.symbol: x.value(0) for x in axes}})
         for axis in (axis for axis in axes if axis.symbol not in sample.known):
@@ -186,24 +190,35 @@ def _axes(table: object, model: Subject) -> list[Axis]:
     axes = []
     for symbol, given in zip(read_values(dict.fromkeys(table, 1), vocabulary), table.values(), strict=True):
         with located(symbol.name):
-            axes.append(_axis(symbol, given, vocabulary))
+            axes.append(_axis(symbol, given, model.parameters))
     return axes
 
 
-def _axis(symbol: sympy.Symbol, given: object, vocabulary: Vocabulary) -> Axis:
+def _axis(symbol: sympy.Symbol, given: object, parameters: Parameters) -> Axis:
     if isinstance(given, dict):
-        return _range(symbol, given, vocabulary)
-    listed = [constant(vocabulary.read(x), "value") for x in (given if isinstance(given, list) else [given])]
+        return _range(symbol, given, parameters)
+    listed, unit = _values(symbol, given if isinstance(given, list) else [given], parameters)
     if not listed:
         raise InputError("the list is empty. Give at least one value.")
-    return Axis(symbol, len(set(listed)), list(dict.fromkeys(listed)))
+    return Axis(symbol, len(set(listed)), list(dict.fromkeys(listed)), unit=unit)
 
 
-def _range(symbol: sympy.Symbol, table: Mapping[str, Any], vocabulary: Vocabulary) -> Axis:
+def _values(symbol: sympy.Symbol, items: Sequence[Any], parameters: Parameters) -> tuple[list[sympy.Expr], Unit | None]:
+    """The values in the model's unit, and the unit that all were given in, if there is one."""
+    vocabulary = parameters.vocabulary()
+    values = [constant(vocabulary.read(x, power=parameters.power(symbol)), "value") for x in items]
+    warn_of_readings(vocabulary.readings)
+    if vocabulary.measured and len(vocabulary.measured) < sum(value != 0 for value in values):
+        raise InputError("only some of the values have a unit. Give each one its unit.")
+    units = {x.unit.scale(parameters.time_unit): x.unit for x in vocabulary.measured}
+    return values, next(iter(units.values())) if len(units) == 1 else None
+
+
+def _range(symbol: sympy.Symbol, table: Mapping[str, Any], parameters: Parameters) -> Axis:
     known_keys(table, ("from", "to", "step"))
     if "from" not in table or "to" not in table:
         raise InputError("a range needs both its ends. Write { from = 1e-3, to = 9e-3, step = 1e-3 }.")
-    start, end, step = (vocabulary.read(table.get(key, 1)) for key in ("from", "to", "step"))
+    (start, end, step), unit = _values(symbol, [table.get(key, 1) for key in ("from", "to", "step")], parameters)
     if not all(x.is_Rational for x in (start, end, step)):
         raise InputError("from, to and step must be decimals or fractions. For other values, write a list.")
     if "step" not in table and not (start.is_Integer and end.is_Integer):
@@ -212,7 +227,7 @@ def _range(symbol: sympy.Symbol, table: Mapping[str, Any], vocabulary: Vocabular
         raise InputError("the range is empty. Give a step above zero, and put the smaller end in from.")
     if (end - start) / step > _MOST_STEPS:
         raise InputError("the range has over a billion values. Give a larger step.")
-    return Axis(symbol, int((end - start) / step) + 1, start=start, step=step)
+    return Axis(symbol, int((end - start) / step) + 1, start=start, step=step, unit=unit)
 
 
 def _part(table: Mapping[str, Any], parameters: Parameters) -> PartPlan:
@@ -228,23 +243,33 @@ def _part(table: Mapping[str, Any], parameters: Parameters) -> PartPlan:
     if type(points) not in (int, Decimal) or not _is_a_score(Decimal(points)):
         raise InputError(f"points: give a number above 0 and up to {_MOST_POINTS}, with at most two decimals.")
     with located("at"):
-        times = _axis(T, table["at"], parameters.vocabulary()) if "at" in table else None
+        times = _axis(T, table["at"], parameters) if "at" in table else None
     of = str(table["of"]) if "of" in table else None
-    part = PartPlan(ask, kind, Decimal(points), times, of, _text(table, parameters.known), options_of(table, ask))
+    part = PartPlan(
+        ask,
+        kind,
+        Decimal(points),
+        times,
+        of,
+        _text(table, parameters.known),
+        options_of(table, ask, parameters.time_unit),
+    )
     if times and not part.numeric:
         raise InputError('at: it applies to kind = "number" and "choice". Remove it, or change the kind.')
     return part
 
 
-def options_of(part: Mapping[str, Any], ask: str) -> Question:
+def options_of(part: Mapping[str, Any], ask: str, time_unit: str = "") -> Question:
     """Of a part of an exam file, or of its description in a folder."""
     age, window = part.get("given"), part.get("window")
     if window is not None and (type(window) is not int or window < 1):
         raise InputError(f"window: {quoted(window)} is not a length. Give a whole number from 1.")
     with located("given"):
-        age = None if age is None else Vocabulary().read(age)
+        vocabulary = Vocabulary(time_unit=time_unit)
+        age = None if age is None else vocabulary.read(age, power=1)
+        warn_of_readings(vocabulary.readings)
         if age is not None and not (age.is_Rational and age > 0):
-            raise InputError("the age must be a decimal or a fraction above zero. Write given = 500, without a unit.")
+            raise InputError("the age must be a decimal or a fraction above zero. Write given = 500, or add a unit.")
     question = Question(given=age, window=window)
     used = question.about(ask)
     if used.given != question.given:

@@ -13,7 +13,7 @@ from symrel.exams.statements import ABOUT_STATES, filled, state_names
 from symrel.exams.texts import for_a_paper
 from symrel.render.words import catalogue
 from symrel.results.messages import Measure, Message, equal, say
-from symrel.results.problem import given_number
+from symrel.results.problem import converted, given_number
 
 _MOST_NAMED_SYMBOLS = 8
 _ABBREVIATED = ("mttf", "mut", "mdt", "mtbf")
@@ -49,6 +49,8 @@ def _conditions(key: Key) -> list[Message]:
 
 
 def _time(key: Key) -> Any:
+    if typed := key.answer.typed_at:
+        return equal(T, *converted(typed))
     return equal(T, Measure(given_number(key.answer.at), 1, 6))
 
 

@@ -18,7 +18,7 @@ from symrel.markov.derivation.scene import Scene, short_names
 from symrel.markov.model import ChainModel
 from symrel.render.latex.prose import TexWords
 from symrel.results.messages import Measure, Message, say
-from symrel.results.problem import Subject, given_number
+from symrel.results.problem import Subject
 from symrel.results.steps import Paragraph, Picture, StateDiagram, Step, Table
 from symrel.results.working import Working
 from symrel.systems.derivation.description import legend
@@ -150,6 +150,6 @@ def filled(template: Template, subject: Subject, language: str) -> list[Prose]:
         found = subject.parameters.resolved.get(symbol, symbol)
         if found.free_symbols:
             raise InputError(f"text: {symbol} has no value to put in its place. Give it one, or write it in $ signs.")
-        return Measure(given_number(found), subject.time_power(symbol), 6)
+        return subject.measures(symbol, found)[0]
 
     return template.filled(value, TexWords(subject.time_unit, language))

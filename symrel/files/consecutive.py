@@ -8,11 +8,9 @@ from symrel.consecutive.model import GridModel, LineModel, RunModel
 from symrel.files.toml import table
 
 
-def read(title: str, time_unit: str, document: Mapping[str, Any]) -> RunModel:
+def read(title: str, time_unit: str, document: Mapping[str, Any], vocabulary: Vocabulary) -> RunModel:
     values = document.get("values", {})
     if "grid" in document:
-        return GridModel.build(
-            title, time_unit, values, Vocabulary(), **table(document, "grid", ("size", "block", "p"))
-        )
+        return GridModel.build(title, time_unit, values, vocabulary, **table(document, "grid", ("size", "block", "p")))
     keys = table(document, "consecutive", ("k", "n", "p", "circular", "type"))
-    return LineModel.build(title, time_unit, values, Vocabulary(), **keys)
+    return LineModel.build(title, time_unit, values, vocabulary, **keys)

@@ -8,6 +8,6 @@ from symrel.files.toml import table
 from symrel.lifetimes.model import KEYS, LifetimeModel
 
 
-def read(title: str, time_unit: str, document: Mapping[str, Any]) -> LifetimeModel:
+def read(title: str, time_unit: str, document: Mapping[str, Any], vocabulary: Vocabulary) -> LifetimeModel:
     keys = table(document, "lifetime", KEYS)
-    return LifetimeModel.build(title, time_unit, document.get("values", {}), Vocabulary(), **keys)
+    return LifetimeModel.build(title, time_unit, document.get("values", {}), vocabulary, **keys)

@@ -10,6 +10,6 @@ from symrel.markov.model import ChainModel
 _KEYS = ("transitions", "matrix", "states", "convention", "initial", "up", "down")
 
 
-def read(title: str, time_unit: str, document: Mapping[str, Any]) -> ChainModel:
+def read(title: str, time_unit: str, document: Mapping[str, Any], vocabulary: Vocabulary) -> ChainModel:
     keys = table(document, "markov", _KEYS)
-    return ChainModel.build(title, time_unit, document.get("values", {}), Vocabulary(), **keys)
+    return ChainModel.build(title, time_unit, document.get("values", {}), vocabulary, **keys)

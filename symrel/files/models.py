@@ -1,8 +1,11 @@
 """Open a model file."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
+from symrel.algebra.vocabulary import Vocabulary
 from symrel.errors import InputError, located
 from symrel.files.toml import known_keys, read_toml
 from symrel.results.problem import Subject, caption
@@ -20,10 +23,12 @@ _KEYS = ("title", "time_unit", "values", "components", *_READERS)
 _MISPLACED = dict.fromkeys(("transitions", "matrix", "initial", "up", "down"), "Put it under [markov].")
 
 
-def read_model(path: Path, top: str | None = None) -> Subject:
+def read_model(path: Path, top: str | None = None, expected: Iterable[str] = ()) -> Subject:
+    """`expected` names the parameters that will get their values from elsewhere."""
     with located(str(path)):
         if path.suffix.lower() == ".xml":
-            return import_module("symrel.files.openpsa.reader").read(path, top)
+            tree = import_module("symrel.files.openpsa.reader").read(path, top)
+            return replace(tree, parameters=replace(tree.parameters, time_unit=tree.time_unit))
         if top is not None:
             raise InputError("a top event can be chosen only in an Open-PSA file. Remove --top.")
         document = read_toml(path)
@@ -35,4 +40,5 @@ def read_model(path: Path, top: str | None = None) -> Subject:
         if "components" in document and kinds != ["system"]:
             raise InputError(f"[components] goes with [system], not with [{kinds[0]}]. Remove it.")
         title, time_unit = (caption(document.get(key, ""), key) for key in ("title", "time_unit"))
-        return import_module(f"symrel.files.{_READERS[kinds[0]]}").read(title, time_unit, document)
+        reader = import_module(f"symrel.files.{_READERS[kinds[0]]}")
+        return reader.read(title, time_unit, document, Vocabulary(expected=expected))

@@ -9,6 +9,6 @@ from symrel.systems.model import SystemModel
 from symrel.systems.reading import SYSTEM_KEYS
 
 
-def read(title: str, time_unit: str, document: Mapping[str, Any]) -> SystemModel:
+def read(title: str, time_unit: str, document: Mapping[str, Any], vocabulary: Vocabulary) -> SystemModel:
     system, components = table(document, "system", SYSTEM_KEYS), document.get("components", {})
-    return SystemModel.build(title, time_unit, document.get("values", {}), Vocabulary(), system, components)
+    return SystemModel.build(title, time_unit, document.get("values", {}), vocabulary, system, components)

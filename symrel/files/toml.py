@@ -7,7 +7,8 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from symrel.errors import InputError, located, quoted, suggestion
+from symrel.algebra.spelling import correction
+from symrel.errors import InputError, located, quoted
 from symrel.files.decoding import read_text
 
 _LARGEST_FILE = 40_000_000  # a million transitions
@@ -17,6 +18,7 @@ _BARE_KEY = re.compile(rf"{_STRING_OR_COMMENT}|(?<![\w-])(?P<key>[\w-]+)(?=[ \t]
 _CURES = (
     (r"[“”‘’«»]", "Replace the curly quotes with straight ones."),
     (r'"[^"]*\\[^"]*"', "Put text with backslashes in single quotes."),
+    (r"=\s*[-+]?\d[\d.,eE+-]*(?:\s+[^\W\d]|\s*/|[a-df-zA-DF-Z])", 'Put a number and its unit in quotes: "250 FIT".'),
     (r"=\s*[-+]?\d+,\d", 'Write a decimal point, or put the number in quotes: "0,001".'),
     (r"""=\s*[^\s"'\[{]""", "Put names and formulas in quotes, and write numbers as 0.5 or 1e-3."),
 )
@@ -38,7 +40,7 @@ def known_keys(table: Mapping[str, Any], known: Collection[str], elsewhere: Mapp
     """Refuse a key that is not in `known`. `elsewhere` holds the cure for keys that belong in another place."""
     for key in table:
         if key not in known:
-            raise InputError(f"unknown key {quoted(key)}. {(elsewhere or {}).get(key) or suggestion(key, known)}")
+            raise InputError(f"unknown key {quoted(key)}. {(elsewhere or {}).get(key) or correction(key, known)}")
 
 
 def table(document: Mapping[str, Any], name: str, keys: Collection[str]) -> Mapping[str, Any]:

@@ -18,8 +18,9 @@ from flint import acb, arb, fmpq
 from symrel.algebra.balls import Enclosure, Point, enclose
 from symrel.algebra.names import GREEK_NAMES, T
 from symrel.algebra.shapes import Ratio, add, arrange, call, div, mul, neg, raised
+from symrel.algebra.spelling import correction
 from symrel.algebra.vocabulary import Vocabulary
-from symrel.errors import InputError, located, quoted, suggestion
+from symrel.errors import InputError, located, quoted
 from symrel.lifetimes.arithmetics import Arithmetic, Function, logarithm, real
 from symrel.lifetimes.law import Law
 from symrel.lifetimes.special import LowerGamma, Normal, UpperGamma
@@ -235,6 +236,8 @@ _KEYS = {
     "gamma": (("shape",), ("rate", "scale")),
     "lognormal": (("mu", "median"), ("sigma",)),
 }
+# The power of time of each parameter. Those of ln T have no unit.
+_POWERS = {"rate": -1, "scale": 1, "mean": 1, "median": 1, "shape": 0, "mu": 0, "sigma": 0}
 _EXAMPLES = {
     "exponential": "exponential(rate=lambda)",
     "weibull": "weibull(shape=alpha, rate=lambda) or weibull(shape=beta, scale=eta)",
@@ -251,11 +254,11 @@ def read_law(text: object, vocabulary: Vocabulary, place: str) -> Law:
             raise InputError(f'{quoted(text)} is not a law. Write one such as "weibull(shape=alpha, rate=lambda)".')
         family = re.sub("[-_]", "", match[1].lower())
         if family not in _KEYS:
-            raise InputError(f"the law {quoted(match[1])} is not known. {suggestion(family, _KEYS)}")
+            raise InputError(f"the law {quoted(match[1])} is not known. {correction(family, _KEYS)}")
         given = {}
         for key, value in _arguments(family, match[2]).items():
             with located(key):
-                given[key] = constant(vocabulary.read(value), "parameter of a law")
+                given[key] = constant(vocabulary.read(value, power=_POWERS[key]), "parameter of a law")
         return _law(family, given, place)
 
 

@@ -12,7 +12,7 @@ from symrel.lifetimes.assembly import OneLaw
 from symrel.lifetimes.laws import Law, Lognormal, Scaled, read_law
 from symrel.lifetimes.problems import LifetimeProblem, require_lifetime
 from symrel.lifetimes.stated import stated
-from symrel.results.parameters import Parameters, read_values
+from symrel.results.parameters import Condition, read_parameters
 from symrel.results.problem import Problem, Question, Subject
 from symrel.results.quantities import OF_A_LIFETIME
 
@@ -32,13 +32,12 @@ class LifetimeModel(Subject):
     @classmethod
     def build(cls, title: str, time_unit: str, values: Any, vocabulary: Vocabulary, **table: Any) -> "LifetimeModel":
         """`table` holds the keys of [lifetime]."""
-        given = read_values(values, vocabulary)
         present = [key for key in KEYS if table.get(key) is not None]
         if len(present) != 1:
             cause = f"{' and '.join(present)} each say the whole law" if present else "the law is missing"
             raise InputError(f"lifetime: {cause}. Give exactly one of {', '.join(KEYS)}.")
-        law = _law(present[0], table[present[0]], vocabulary)
-        return cls(title, time_unit, Parameters.of(law.conditions, given), OneLaw(law))
+        law, parameters = read_parameters(time_unit, values, vocabulary, _law, key=present[0], given=table[present[0]])
+        return cls(title, time_unit, parameters, OneLaw(law))
 
     @property
     def quantities(self) -> Sequence[str]:
@@ -63,9 +62,11 @@ class LifetimeModel(Subject):
         derive_law(working, self.survival, problems)
 
 
-def _law(key: Any, given: object, vocabulary: Vocabulary) -> Law:
+def _law(vocabulary: Vocabulary, key: Any, given: object) -> tuple[Law, Sequence[Condition]]:
     if key == "life":
-        return read_law(given, vocabulary, key)
-    with located(key):
-        expr = vocabulary.read(given)
-    return stated(key, expr, key)
+        law = read_law(given, vocabulary, key)
+    else:
+        with located(key):
+            expr = vocabulary.read(given, of_time=True, power=0 if key == "reliability" else -1)
+        law = stated(key, expr, key)
+    return law, law.conditions

@@ -17,7 +17,7 @@ from symrel.effort.progress import tracked
 from symrel.errors import InputError, OutOfReachError, located, quoted, suggestion
 from symrel.markov.chain import Chain, is_zero, multiple
 from symrel.markov.matrices import convention_of, is_nested_matrix, rounding_of
-from symrel.results.parameters import Condition, constant
+from symrel.results.parameters import POWERS, Condition, constant
 
 MOST_STATES = 200_000
 _LONGEST_NAME = 200
@@ -132,15 +132,15 @@ class _Builder:
         return self.index[name]
 
     def _expr(self, given: Any, what: str) -> sympy.Expr:
-        if not isinstance(given, str):
-            return constant(self._vocabulary.read(given), what)
+        if not isinstance(given, str) or what != "rate":
+            return constant(self._vocabulary.read(given, power=POWERS[what]), what)
         if given not in self._read:
             # The parser is too slow for the many thousand multiples of a few names that a large chain has.
             if len(self._read) > _MOST_ALWAYS_PARSED and (parts := _MULTIPLE.fullmatch(given)):
                 name = self._expr(parts["name"], what) if parts["name"] else sympy.S.One
                 self._read[given] = multiple(guarded.exact(parts["number"]), name)
             else:
-                self._read[given] = constant(self._vocabulary.read(given), what)
+                self._read[given] = constant(self._vocabulary.read(given, power=POWERS[what]), what)
                 is_zero(self._read[given])  # refuses a hidden division by zero, while its place is known
         return self._read[given]
 

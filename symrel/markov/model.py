@@ -17,7 +17,7 @@ from symrel.markov.solver import Solver
 from symrel.markov.spectrum import Classes, Eigenvalues
 from symrel.results import fixing
 from symrel.results.messages import say
-from symrel.results.parameters import Parameters, read_values
+from symrel.results.parameters import read_parameters
 from symrel.results.problem import Problem, Question, Subject
 from symrel.results.quantities import QUANTITIES
 
@@ -34,9 +34,8 @@ class ChainModel(Subject):
     @classmethod
     def build(cls, title: str, time_unit: str, values: Any, vocabulary: Vocabulary, **table: Any) -> "ChainModel":
         """`table` holds the keys of [markov]."""
-        given = read_values(values, vocabulary)
-        chain, conditions = build_chain(vocabulary, **table)
-        return cls(title, time_unit, Parameters.of(conditions, given), Solver(chain))
+        chain, parameters = read_parameters(time_unit, values, vocabulary, build_chain, **table)
+        return cls(title, time_unit, parameters, Solver(chain))
 
     @property
     def quantities(self) -> Sequence[str]:

@@ -14,11 +14,15 @@ from symrel.render.latex.snippets import self_contained
 from symrel.render.words import Words
 from symrel.results.answers import Answer
 from symrel.results.checks import Comparison
+from symrel.results.parameters import Parameters
 from symrel.results.problem import Problem
 
 
-def json_document(answers: Sequence[Answer], digits: int, language: str = "en") -> dict[str, Any]:
-    return {answer.problem.quantity.name: _entry(answer, digits, Words("", language)) for answer in answers}
+def json_document(
+    answers: Sequence[Answer], digits: int, language: str = "en", parameters: Parameters | None = None
+) -> dict[str, Any]:
+    words = Words("", language)
+    return {x.problem.quantity.name: _entry(x, digits, words, parameters or Parameters((), {})) for x in answers}
 
 
 def shaped(problem: Problem, entries: list[Any]) -> Any:
@@ -30,7 +34,7 @@ def shaped(problem: Problem, entries: list[Any]) -> Any:
     )
 
 
-def _entry(answer: Answer, digits: int, words: Words) -> dict[str, Any]:
+def _entry(answer: Answer, digits: int, words: Words, parameters: Parameters) -> dict[str, Any]:
     problem = answer.problem
     if answer.sets:
         entry: dict[str, Any] = {"count": answer.sets.count}
@@ -44,8 +48,10 @@ def _entry(answer: Answer, digits: int, words: Words) -> dict[str, Any]:
         expr = answer.approximation.expr
         entry["approximation"] = {"formula": python_text(expr), "latex": tex(expr), "when": words(answer.limit)}
     entry |= {**problem.details, "checks": [_check(comparison) for comparison in answer.verdicts.comparisons]}
-    if answer.notes:
-        entry["note"] = " ".join(map(words, answer.notes))
+    if parameters.missing and not answer.sets:
+        entry["without_value"] = [symbol.name for symbol in parameters.missing]
+    if notes := [*answer.notes, *parameters.written.notes]:
+        entry["note"] = " ".join(map(words, notes))
     return entry
 
 

@@ -21,6 +21,10 @@ def terminal_lines(subject: Subject, answers: Sequence[Answer], digits: int, lan
     lines = [(words(subject.title), "bold")] if subject.title else []
     if subject.parameters.resolved:
         lines.append((words(subject.value_list(subject.parameters.resolved)), ""))
+    remarks = [*subject.conversions, *subject.parameters.written.notes]
+    if any(answer.sets is None for answer in answers):
+        remarks += subject.without_value
+    lines += [(words(remark), "") for remark in remarks]
     for answer in answers:
         lines += [("", "")] * bool(lines)
         lines.append((words(say(f"quantity.{answer.problem.quantity.name}")), "bold"))

@@ -99,7 +99,8 @@ class Words:
         if not isinstance(item, Measure):
             return self.printer(item)
         number = rounded(item)
-        unit = "" if number == sympy.oo else self.printer.unit(self.time_unit, item.time_power)
+        name, power = item.unit.printed if item.unit else (self.time_unit, item.time_power)
+        unit = "" if number == sympy.oo else self.printer.unit(name, power)
         return (self.printer.within(number, 1) if unit and number.args[1:] else self.printer(number)) + unit
 
     def template(self, words: str) -> str:

@@ -15,6 +15,7 @@ from symrel.algebra.names import S, T
 from symrel.algebra.naming import Formula
 from symrel.algebra.printing import python_text
 from symrel.algebra.shapes import Applied, Label, Listing, Minus, Terms, figure, label
+from symrel.algebra.units import Measured
 from symrel.errors import CrossCheckError, InputError, OutOfReachError
 from symrel.results.checks import Verdicts
 from symrel.results.messages import Measure, Message, Relation, say
@@ -46,6 +47,7 @@ class Answer:
     sets: Sets | None = None
     verdicts: Verdicts = field(default_factory=Verdicts)
     notes: list[Message] = field(default_factory=list)
+    typed_at: Measured | None = None  # `at`, if it was given with a unit
 
     def measures(self, digits: int) -> list[Measure]:
         problem = self.problem
@@ -55,7 +57,8 @@ class Answer:
         """R(t) as R(8760 h)."""
         if self.at is None:
             return symbol
-        at = given_number(self.at)
+        at = given_number(self.typed_at.number if self.typed_at else self.at)
+        time_unit = self.typed_at.unit.name if self.typed_at else time_unit
         written = figure(at) if isinstance(at, Decimal) else figure(at.rounded(6)[0]) if isinstance(at, Number) else at
         return Applied(symbol.but(argument=""), written, label(time_unit if self.problem.variable == T else ""))
 
@@ -113,6 +116,7 @@ def answer(problem: Problem, parameters: Parameters, request: Request) -> Answer
         sets = problem.sets(parameters.values)
         return _confirmed(Answer(problem, sets=sets, verdicts=sets.verdicts, notes=list(sets.notes)))
     result = Answer(problem, request.at if problem.variable else None)
+    result.typed_at = parameters.written.measured(T, result.at) if problem.variable == T else None
     if result.at is None and problem.variable == T and request.typical and not parameters.missing:
         result.at = problem.typical_time(parameters.values)
     instead = None

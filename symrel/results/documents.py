@@ -55,9 +55,12 @@ def _summary(working: Working) -> list[Step]:
         rows.append([say(f"quantity.{name}"), working.results.get(name, say(otherwise)), value][: 2 + valued])
     header = [say("column.quantity"), say("column.formula"), say("column.value")][: 2 + valued]
     steps: list[Step] = [Table(header, rows, "l" * len(header))]
-    if subject.parameters.resolved:
-        steps.append(Paragraph([say("given-values", values=subject.value_list(subject.parameters.resolved))]))
-    return steps
+    values = subject.parameters.resolved
+    sentences = [say("given-values", values=subject.value_list(values))] if values else []
+    sentences += [*subject.conversions, *subject.parameters.written.notes]
+    if any(answer.sets is None for answer in working.answers.values()):
+        sentences += subject.without_value
+    return [*steps, Paragraph(sentences)] if sentences else steps
 
 
 def _checks(working: Working) -> list[Step]:

@@ -25,7 +25,7 @@ def split(parameters: Parameters, names: Iterable[Any]) -> tuple[Parameters, Val
     conditions = substituted(parameters.conditions, fixed)
     used = {x for condition in conditions for x in condition.expr.free_symbols}
     given = {x: parameters.resolved[x] for x in parameters.given if x in kept & used}
-    return Parameters.of(conditions, given), fixed
+    return Parameters.of(conditions, given, parameters.time_unit, parameters.written), fixed
 
 
 def substituted(data: Any, values: Values) -> Any:

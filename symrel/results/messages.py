@@ -8,6 +8,7 @@ from typing import Any
 import sympy
 
 from symrel.algebra.digits import Number
+from symrel.algebra.units import Unit
 
 
 @dataclass(frozen=True)
@@ -24,12 +25,13 @@ def say(key: str, **gaps: Any) -> Message:
 
 @dataclass(frozen=True)
 class Measure:
-    """A number with a unit: the model's unit of time to `time_power`."""
+    """A number with a unit: the model's unit of time to `time_power`, unless it has a `unit` of its own."""
 
     number: Number | Decimal | sympy.Expr
     time_power: int = 0
     digits: int = 5
     probability: bool = False
+    unit: Unit | None = None
 
 
 @dataclass(frozen=True)

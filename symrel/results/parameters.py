@@ -2,23 +2,31 @@
 
 import graphlib
 import random
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, TypeVar
 
 import sympy
 
 from symrel.algebra import guarded
 from symrel.algebra.digits import sign
+from symrel.algebra.dimensions import dimension_name, misfit, power_of
 from symrel.algebra.names import S, T, reading_order
 from symrel.algebra.printing import python_text
+from symrel.algebra.units import Measured, Unit
 from symrel.algebra.vocabulary import Vocabulary
 from symrel.errors import InputError, OutOfReachError, located, quoted, suggestion
+from symrel.results.written import Written, warn, warn_of_readings
 
 Values: TypeAlias = Mapping[sympy.Symbol, sympy.Expr]
 
+Built = TypeVar("Built")
+
+# The power of time that each kind of condition implies.
+POWERS = {"rate": -1, "probability": 0, "count": 0}
 _DRAWS = 600
+_MOST_NAMED = 20
 
 
 @dataclass(frozen=True)
@@ -70,14 +78,19 @@ class Condition:
 class Parameters:
     conditions: tuple[Condition, ...]
     given: Values  # as written: one may refer to another
+    time_unit: str = ""
+    written: Written = field(default_factory=Written, compare=False)
 
     @classmethod
-    def of(cls, conditions: Iterable[Condition], given: Values) -> "Parameters":
+    def of(
+        cls, conditions: Iterable[Condition], given: Values, time_unit: str = "", written: Written | None = None
+    ) -> "Parameters":
         distinct: dict[tuple[sympy.Expr, str], Condition] = {}
         for condition in conditions:
             distinct.setdefault((condition.expr, condition.kind), condition)
-        parameters = cls(tuple(distinct.values()), given)
+        parameters = cls(tuple(distinct.values()), given, time_unit, written or Written())
         parameters._validate()
+        parameters._check_units()
         return parameters
 
     @cached_property
@@ -121,28 +134,104 @@ class Parameters:
         return [symbol for symbol in self.known if symbol not in self.given]
 
     def vocabulary(self) -> Vocabulary:
-        return Vocabulary([*self.given, *self.known])
+        return Vocabulary([*self.given, *self.known], self.time_unit)
+
+    def power(self, symbol: sympy.Symbol) -> int | None:
+        """The power of time that `symbol` must be, where it stands alone in a rate, a time or a probability."""
+        return {T: 1, S: -1}.get(symbol, self._powers.get(symbol))
+
+    @cached_property
+    def _dimensions(self) -> list[tuple[sympy.Expr, int | None]]:
+        return [*self.written.dimensions, *((x.expr, POWERS[x.kind]) for x in self.conditions if x.kind in POWERS)]
+
+    @cached_property
+    def _powers(self) -> dict[sympy.Symbol, int]:
+        powers = {}
+        for expr, due in self._dimensions:
+            base, exponent = expr.as_coeff_Mul()[1].as_base_exp()
+            if due is not None and base.is_Symbol and exponent in (1, -1):
+                powers[base] = due * int(exponent)
+        return powers
+
+    def _check_units(self) -> None:
+        units = {x: measured.unit for x, measured in self.written.units.items() if x in self.given}
+        if not units:
+            return
+        powers = {x: sympy.Integer(unit.power) for x, unit in units.items()}
+        for symbol in self.resolved:
+            if symbol not in powers and (power := power_of(self.given[symbol], powers)) is not None:
+                powers[symbol] = power
+        for expr, due in (*self._dimensions, *((value, None) for value in self.given.values())):
+            if found := misfit(expr, due, powers):
+                part, power = found
+                used = sorted(part.free_symbols & powers.keys(), key=reading_order)
+                causes = " and ".join(f"{x} is given as {dimension_name(powers[x])}" for x in used)
+                raise InputError(f"{causes}, but {_short(part)} must be {dimension_name(power)}. Check the units.")
+
+    def doubts(self, excused: Callable[[str], bool] = lambda _: False) -> list[str]:
+        """Warnings about the parameters without a value, except those whose names are `excused`."""
+        lacking = [x for x in self.missing if not excused(x.name)]
+        cures = {
+            "a unit": "A unit follows a plain number, and needs time_unit.",
+            "a function": "Check its spelling, or write * after it.",
+        }
+        doubts = [
+            f"{x} looks like {like}, but is read as a parameter with no value. {cures[like]}"
+            for x in lacking
+            if (like := self.written.lookalikes.get(x))
+        ]
+        others = [x.name for x in lacking if x not in self.written.lookalikes]
+        if others and self.given.keys() - self._counts.keys():
+            names = ", ".join(others[:_MOST_NAMED]) + (", …" if others[_MOST_NAMED:] else "")
+            doubts.append(f"no value is given for {names}, while other parameters have one. Check the spelling.")
+        return doubts
 
     def updated(self, values: Mapping[Any, Any]) -> "Parameters":
         """With more values, or other ones."""
         if not values:
             return self
-        new = read_values(values, self.vocabulary())
-        parameters = replace(self, given={**self.given, **new})
+        vocabulary = self.vocabulary()
+        new = read_values(values, vocabulary, self.power)
+        parameters = replace(self, given={**self.given, **new}, written=self.written.extended(vocabulary, new))
         parameters._validate(new.keys() - self.given.keys())
+        if vocabulary.units or not all(value.is_number for value in new.values()):
+            parameters._check_units()
+        warn_of_readings(vocabulary.readings)
+        return parameters
+
+    def shown_in(self, unit: Unit | None, symbol: sympy.Symbol, value: sympy.Expr) -> "Parameters":
+        """The same parameters, which show that value of `symbol` in `unit`."""
+        if unit is None:
+            return self
+        measured = Measured(value / unit.scale(self.time_unit), unit, value)
+        parameters = replace(self, written=replace(self.written, units={**self.written.units, symbol: measured}))
+        parameters._check_units()
         return parameters
 
     def number(self, given: object, place: str, *, positive: bool = False) -> sympy.Expr:
-        """A time or the like: zero or more, and perhaps written in the parameters."""
+        """A time or, if `positive`, a value of s. It may have a unit, or be written in the parameters."""
+        return self._number(given, place, self.vocabulary(), S if positive else T)
+
+    def with_number(self, given: object, place: str, variable: sympy.Symbol | None) -> tuple["Parameters", sympy.Expr]:
+        """As `number`, and the parameters that know how it was written. `variable` is t, s, or None for an age."""
+        vocabulary = self.vocabulary()
+        number = self._number(given, place, vocabulary, variable or T)
+        if variable is not None and vocabulary.measured:
+            vocabulary.units[variable] = vocabulary.measured.pop()
+        return replace(self, written=self.written.extended(vocabulary)), number
+
+    def _number(self, given: object, place: str, vocabulary: Vocabulary, variable: sympy.Symbol) -> sympy.Expr:
         with located(place):
-            number = guarded.substitute(self.vocabulary().read(given), self.resolved)
+            number = guarded.substitute(vocabulary.read(given, power=self.power(variable)), self.resolved)
             if number.free_symbols:
                 name = min(number.free_symbols, key=reading_order)
-                raise InputError(f"{name} has no value. Give a plain number, without a unit.")
+                cure = "or a number and its unit" if self.time_unit else "or give the model a time_unit to use units"
+                raise InputError(f"{name} has no value. Give a plain number, {cure}.")
             if sign(number) in (None, -1):
                 raise InputError(f"{_short(number)} is negative or not real. Give a number that is zero or more.")
-            if positive and number == 0:
+            if variable == S and number == 0:
                 raise InputError("a transform is taken at s above zero. For R*(0), ask for mttf.")
+        warn_of_readings(vocabulary.readings)
         return number
 
     @cached_property
@@ -166,6 +255,8 @@ class Parameters:
         for symbol in self.given if names is None else names:
             if symbol not in known:
                 cure = suggestion(symbol.name, (x.name for x in self.known))
+                if any(symbol.name == f"{x.name}t" for x in known):
+                    cure = f"In a law of time, {symbol} is a product with t unless the model itself gives it a value."
                 raise InputError(f"values: the model has no parameter {quoted(symbol)}. {cure}")
         for symbol, value in self.resolved.items():
             with located(f"the value of {symbol}"):
@@ -235,7 +326,37 @@ _NO_POINT = (
 )
 
 
-def read_values(values: Mapping[Any, Any], vocabulary: Vocabulary) -> Values:
+def read_parameters(
+    time_unit: str,
+    values: Any,
+    vocabulary: Vocabulary,
+    read: Callable[..., tuple[Built, Iterable[Condition]]],
+    **keys: Any,
+) -> tuple[Built, Parameters]:
+    """What `read(vocabulary, **keys)` builds, and its parameters.
+
+    A model that seems to have units is read twice, since the d of "2 d" may prove to be a parameter further on.
+    """
+    keys = {key: list(given) if isinstance(given, Iterator) else given for key, given in keys.items()}
+    vocabulary.time_unit, vocabulary.postpones_units = time_unit, True
+    try:
+        given, (built, conditions) = read_values(values, vocabulary), read(vocabulary, **keys)
+    except InputError:
+        if not vocabulary.postponed:
+            raise
+    vocabulary.postpones_units = False
+    if vocabulary.postponed:
+        vocabulary.measured, vocabulary.units, vocabulary.dimensions, vocabulary.readings = [], {}, {}, []
+        given, (built, conditions) = read_values(values, vocabulary), read(vocabulary, **keys)
+    parameters = Parameters.of(conditions, given, time_unit, Written().extended(vocabulary))
+    warn_of_readings(vocabulary.readings)
+    warn(parameters.doubts(vocabulary.expects))
+    return built, parameters
+
+
+def read_values(
+    values: Mapping[Any, Any], vocabulary: Vocabulary, power: Callable[[sympy.Symbol], int | None] = lambda _: None
+) -> Values:
     """Names first, so that the spelling of a key is known when the formulas are read."""
     if not isinstance(values, Mapping):
         raise InputError("values: they must be a table of names and numbers, such as lambda = 1e-3.")
@@ -248,7 +369,9 @@ def read_values(values: Mapping[Any, Any], vocabulary: Vocabulary) -> Values:
                 raise InputError("t, s, e and pi are not parameters. Give a time with --at, and rename the others.")
             if symbol in read:
                 raise InputError(f"{symbol} has a value already, under another spelling. Keep one.")
-            read[symbol] = constant(vocabulary.read(value), "value")
+            read[symbol] = constant(
+                vocabulary.read_value(symbol, value, power(symbol) if isinstance(value, str) else None), "value"
+            )
     return read
 
 

@@ -14,14 +14,17 @@ from symrel.algebra.floats import Floats, exactly
 from symrel.algebra.names import S, T, reading_order
 from symrel.algebra.naming import Formula, Naming
 from symrel.algebra.shapes import Label, arrange, size
+from symrel.algebra.units import Measured
 from symrel.errors import InputError, quoted, suggestion
 from symrel.results.checks import Route, Verdicts
-from symrel.results.messages import Measure, Message, Series, equal
+from symrel.results.messages import Measure, Message, Series, equal, say
 from symrel.results.parameters import Parameters, Values
 from symrel.results.quantities import OF_A_LIFETIME, Quantity
 
 if TYPE_CHECKING:
     from symrel.results.working import Working
+
+_MOST_LISTED = 20
 
 
 @dataclass(frozen=True)
@@ -236,13 +239,27 @@ class Subject(ABC):
 
     def value_list(self, values: Values, digits: int = 6) -> Series:
         """λ = 0.001 /h, μ = 0.125 /h"""
-        powers = {T: 1, S: -1}
-        return Series(
-            tuple(
-                equal(x, Measure(given_number(values[x]), powers.get(x) or self.time_power(x), digits))
-                for x in sorted(values, key=lambda x: (x in powers, reading_order(x)))
-            )
-        )
+        ordered = sorted(values, key=lambda x: (x in (S, T), reading_order(x)))
+        return Series(tuple(equal(x, *self.measures(x, values[x], digits)) for x in ordered))
+
+    def measures(self, symbol: sympy.Symbol, value: sympy.Expr, digits: int = 6) -> list[Measure]:
+        """A value in the unit that it was given in and, if that is another, in the model's."""
+        if measured := self.parameters.written.measured(symbol, value):
+            return converted(measured, digits)
+        return [Measure(given_number(value), {T: 1, S: -1}.get(symbol) or self.time_power(symbol), digits)]
+
+    @property
+    def conversions(self) -> list[Message]:
+        """250 FIT = 2.5×10⁻⁷ h⁻¹, for the numbers in other units that no parameter stands for."""
+        pairs = [equal(*converted(x)) for x in self.parameters.written.inline if x.number != x.value]
+        more = ("…",) if pairs[_MOST_LISTED:] else ()
+        return [say("converted", values=Series((*pairs[:_MOST_LISTED], *more)))] if pairs else []
+
+    @property
+    def without_value(self) -> list[Message]:
+        missing = sorted(self.parameters.missing, key=reading_order)
+        more = ("…",) if missing[_MOST_LISTED:] else ()
+        return [say("without-value", names=Series((*missing[:_MOST_LISTED], *more)))] if missing else []
 
     def problem(self, name: str, question: Question) -> Problem:
         spelt = self.spelt(name)
@@ -253,6 +270,19 @@ class Subject(ABC):
         if spelt not in self.quantities:
             raise InputError(f"{quoted(name)} is not a quantity of this model. {suggestion(spelt, self.quantities)}")
         return spelt
+
+
+def converted(measured: Measured, digits: int = 6) -> list[Measure]:
+    """The number as it was typed and, if its unit is another, in the model's."""
+    typed = Measure(given_number(measured.number), measured.unit.power, digits, unit=measured.unit)
+    if measured.number == measured.value:
+        return [typed]
+    value = given_number(measured.value)
+    # A fraction such as 1/17520 is the conversion's doing, and says less than its digits.
+    return [
+        typed,
+        Measure(Number.of(measured.value) if isinstance(value, sympy.Expr) else value, typed.time_power, digits),
+    ]
 
 
 def caption(text: object, key: str) -> str:

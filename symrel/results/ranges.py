@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
@@ -13,8 +13,10 @@ from symrel.algebra import guarded
 from symrel.algebra.digits import sign
 from symrel.algebra.names import S, T
 from symrel.algebra.shapes import label
+from symrel.algebra.units import Unit
 from symrel.errors import InputError, located, quoted, suggestion
 from symrel.results.parameters import Parameters
+from symrel.results.written import warn_of_readings
 
 WINDOW = label("window")
 MOST_POINTS = 100_000
@@ -28,6 +30,11 @@ class Varied:
     is_range: bool = False
     geometric: bool = False
     whole: bool = False
+    unit: Unit | None = None  # the one that the values were given in, if it is not the model's
+    scale: sympy.Expr = sympy.S.One  # that unit in the model's, which `values` are in
+
+    def as_given(self, value: sympy.Expr) -> sympy.Expr:
+        return value / self.scale
 
 
 def read_varied(vary: Iterable[tuple[Any, Any]], parameters: Parameters, intervals: int) -> list[Varied]:
@@ -87,29 +94,59 @@ def spread(symbol: sympy.Symbol, first: sympy.Expr, last: sympy.Expr, intervals:
 def _read(symbol: sympy.Symbol, given: Any, parameters: Parameters, intervals: int) -> Varied:
     whole = is_count(symbol, parameters)
 
-    def number(item: Any) -> sympy.Expr:
-        value = guarded.substitute(parameters.vocabulary().read(item), parameters.resolved)
-        if value.free_symbols or sign(value) is None:
-            raise InputError(f"{quoted(item)} is not a real number. Give plain numbers, without a unit.")
-        if symbol in (T, S):
-            parameters.number(value, quoted(item), positive=symbol == S)
-        return value
-
     if isinstance(given, str) and (ends := re.fullmatch(r"([^:]+?)\.\.\.?([^:]+)(?::\s*([x×*]?)(.+))?", given)):
-        first, last = number(ends[1]), number(ends[2])
+        steps = [ends[4]] if ends[4] and not ends[3] else []
+        (first, last, *step), unit = _numbers(symbol, [ends[1], ends[2], *steps], parameters, closing=1)
         if sign(last - first) != 1:
             raise InputError("the range does not rise. Write its lower end first.")
         if ends[4] is None:
             varied = spread(symbol, first, last, intervals, whole=whole and first.is_Integer and last.is_Integer)
         else:
-            step = guarded.substitute(parameters.vocabulary().read(ends[4]), {}) if ends[3] else number(ends[4])
-            values = (_multiplied if ends[3] else _stepped)(first, last, step)
+            if ends[3]:
+                values = _multiplied(first, last, parameters.vocabulary().read(ends[4], power=0))
+            else:
+                values = _stepped(first, last, step[0])
             varied = Varied(symbol, values, True, bool(ends[3]), whole)
     else:
-        varied = Varied(symbol, list(dict.fromkeys(map(number, _items(given)))), whole=whole)
+        values, unit = _numbers(symbol, _items(given), parameters, closing=-1)
+        varied = Varied(symbol, list(dict.fromkeys(values)), whole=whole)
     if symbol == WINDOW and not all(x.is_Integer and x > 0 for x in varied.values):
         raise InputError("a window is a positive whole number. Give such numbers.")
-    return varied
+    if unit is None or (scale := unit.scale(parameters.time_unit)) == 1:
+        return varied
+    return replace(varied, unit=unit, scale=scale)
+
+
+def _numbers(
+    symbol: sympy.Symbol, items: Sequence[Any], parameters: Parameters, closing: int
+) -> tuple[list[sympy.Expr], Unit | None]:
+    """The values in the model's unit, and the unit that they share, if any.
+
+    A unit from the item at `closing` on serves the bare numbers too, as in 1,2,5 years.
+    """
+    vocabulary, power = parameters.vocabulary(), 0 if symbol == WINDOW else parameters.power(symbol)
+    measured = [vocabulary.measure(item, power) for item in items]
+    units = {x.unit.scale(parameters.time_unit): x.unit for x in measured if x}
+    if len({x.unit.power for x in measured if x}) > 1:
+        raise InputError("it mixes times and rates. Give all the values in one unit.")
+    values = []
+    for item, found in zip(items, measured, strict=True):
+        expr = found.value if found else vocabulary.formula(item)
+        if units and not found and expr.is_number and expr != 0:
+            if len(units) > 1 or not any(measured[closing:]):
+                raise InputError(f"{quoted(item)} has no unit, and others have. Give each one, or only the last.")
+            expr *= next(iter(units))
+        value = guarded.substitute(expr, parameters.resolved)
+        if value.free_symbols or sign(value) is None:
+            cure = "with a unit or without" if parameters.time_unit else "or give the model a time_unit to use units"
+            raise InputError(f"{quoted(item)} is not a real number. Give plain numbers, {cure}.")
+        if symbol in (T, S):
+            parameters.number(value, quoted(item), positive=symbol == S)
+        values.append(value)
+    if units and symbol not in (T, S):
+        parameters.updated({symbol: items[measured.index(next(filter(None, measured)))]})  # does its unit fit?
+    warn_of_readings(vocabulary.readings)
+    return values, next(reversed(units.values())) if len(units) == 1 else None
 
 
 def _items(given: Any) -> list[Any]:

@@ -14,6 +14,7 @@ from symrel.algebra import shapes
 from symrel.algebra.balls import Enclosure, enclose, is_infinite
 from symrel.algebra.digits import precisions
 from symrel.algebra.fractions import TooLargeError
+from symrel.algebra.names import T
 from symrel.algebra.naming import Naming
 from symrel.algebra.printing import unicode_text
 from symrel.algebra.shapes import Label
@@ -21,7 +22,7 @@ from symrel.errors import CrossCheckError
 from symrel.results.answers import Answer
 from symrel.results.messages import Measure, Message, Reference, Relation, equal, say
 from symrel.results.parameters import Values
-from symrel.results.problem import Problem, Subject, given_number
+from symrel.results.problem import Problem, Subject
 from symrel.results.steps import Display, Heading, Paragraph, Step, System, Table
 
 # Sizes, as `shapes.size` counts them. A line holds about 40.
@@ -246,7 +247,7 @@ class Working:
             if (remark := answer.approximation_error(self.subject.parameters.values)) is not None:
                 self.say(remark)
             return
-        when = [] if answer.at is None else [equal(sympy.Symbol("t"), Measure(given_number(answer.at), 1))]
+        when = [] if answer.at is None else [equal(T, *self.subject.measures(T, answer.at, 5))]
         self.say("values.at" if when else "values", time=when)
         pairs = list(zip(symbols, measures, strict=True))[:_MOST_LISTED_VALUES]
         half = (len(pairs) + 1) // 2 if len(pairs) > 5 and answer.problem.shape != "list" else len(pairs)

@@ -15,7 +15,7 @@ from symrel.lifetimes.problems import LifetimeProblem
 from symrel.markov.model import ChainModel
 from symrel.results import fixing
 from symrel.results.messages import Message, Series, say
-from symrel.results.parameters import Parameters, read_values
+from symrel.results.parameters import read_parameters
 from symrel.results.problem import Problem, Question, Subject
 from symrel.results.quantities import OF_A_LIFETIME, QUANTITIES
 from symrel.structures.formulas import Chance
@@ -43,10 +43,10 @@ class SystemModel(Subject):
         cls, title: str, time_unit: str, values: Any, vocabulary: Vocabulary, system: Mapping[str, Any], components: Any
     ) -> "SystemModel":
         """`system` holds the keys of [system]."""
-        given = read_values(values, vocabulary)
-        design, conditions = read_design(vocabulary, system, components)
-        parameters = Parameters.of(conditions, given)
-        if not any(condition.kind == "count" and condition.expr.free_symbols for condition in conditions):
+        design, parameters = read_parameters(
+            time_unit, values, vocabulary, read_design, components=components, **system
+        )
+        if not any(condition.kind == "count" and condition.expr.free_symbols for condition in parameters.conditions):
             design.sized(parameters)  # what no value can mend is refused at once
         return cls(title, time_unit, parameters, design)
 

@@ -7,10 +7,11 @@ from typing import Any, Literal
 import sympy
 
 from symrel.algebra.names import split_name
+from symrel.algebra.spelling import correction
 from symrel.algebra.vocabulary import Vocabulary
 from symrel.errors import InputError, located, quoted, suggestion
 from symrel.lifetimes.laws import read_law
-from symrel.results.parameters import Condition, constant
+from symrel.results.parameters import POWERS, Condition, constant
 from symrel.systems.blocks import Block, Group, groups, mentions
 from symrel.systems.design import Component, Design, Load, Spelling, subscript
 from symrel.systems.spellings import name_of, read_logic, read_network, read_sets
@@ -23,7 +24,7 @@ _COMPONENT_KEYS = ("count", *_FAILURE_KEYS, *_RATE_KEYS)
 _OTHER_WORDS = {"lambda": "failure", "λ": "failure", "rate": "failure", "mu": "repair", "μ": "repair", "n": "count"}
 
 
-def read_design(vocabulary: Vocabulary, system: Mapping[str, Any], components: Any) -> tuple[Design, list[Condition]]:
+def read_design(vocabulary: Vocabulary, components: Any, **system: Any) -> tuple[Design, list[Condition]]:
     """The design, and the conditions that any values must meet. `system` holds the keys of [system]."""
     reader = _Reader(vocabulary)
     with located("[system]"):
@@ -66,8 +67,10 @@ def _tables(components: Any, names: Sequence[str]) -> dict[str, Mapping[str, Any
 def _require_known_keys(table: Mapping[str, Any]) -> None:
     for key in table:
         if key not in _COMPONENT_KEYS:
+            if str(key).lower() == "mtbf":
+                raise InputError("mtbf is not a key. Give mttf, which is the MTBF less the mean down time.")
             meant = _OTHER_WORDS.get(key, str(key).lower())
-            raise InputError(f"unknown key {quoted(key)}. {suggestion(meant, _COMPONENT_KEYS)}")
+            raise InputError(f"unknown key {quoted(key)}. {correction(meant, _COMPONENT_KEYS)}")
     for choice in (_FAILURE_KEYS, ("repair", "mttr")):
         if len(present := [key for key in choice if key in table]) > 1:
             raise InputError(f"{' and '.join(present)} describe the same thing. Keep one.")
@@ -99,7 +102,9 @@ class _Reader:
 
     def number(self, given: Any, place: str, kind: Literal["rate", "probability", "positive", "count"]) -> sympy.Expr:
         with located(place):
-            expr = constant(self._vocabulary.read(given), "mean time" if kind == "positive" else kind)
+            expr = constant(
+                self._vocabulary.read(given, power=POWERS.get(kind, 1)), "mean time" if kind == "positive" else kind
+            )
         self.conditions.append(Condition(place, expr, kind))
         self.conditions[-1].enforce({})
         return expr
@@ -140,10 +145,14 @@ class _Reader:
             component,
             failure=failure,
             repair=rate("repair", "mttr") or None,
-            support=1 / read("mtts", "positive") if table.get("mtts", 0) not in (0, "0") else None,
+            support=1 / read("mtts", "positive") if self._waits(table.get("mtts", 0), place) else None,
             dormant=read("dormant", "rate") if "dormant" in table else sympy.S.Zero,
             loads=self._loads(component, table.get("loaded", {}), names, f"{place}: loaded"),
         )
+
+    def _waits(self, mtts: Any, place: str) -> bool:
+        with located(f"{place}: mtts"):
+            return self._vocabulary.read(mtts, power=1) != 0
 
     def _own_probability(self, name: str) -> sympy.Expr:
         spelling = f"p_{subscript(name)}"

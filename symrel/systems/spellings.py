@@ -10,6 +10,7 @@ from typing import Any, cast
 import lark
 import sympy
 
+from symrel.algebra.spelling import correction
 from symrel.algebra.tokens import MisreadError
 from symrel.algebra.vocabulary import Vocabulary
 from symrel.errors import InputError, located, quoted, suggestion
@@ -108,14 +109,14 @@ def _head(node: Any, spelling: str, vocabulary: Vocabulary) -> tuple[Kind, sympy
     kind, k, start = head.lower(), None, head.start_pos
     if kind not in _CALLS[spelling]:
         other = "fails" if spelling == "structure" else "structure"
-        cure = f"It belongs in {other} = …." if kind in _CALLS[other] else suggestion(kind, _CALLS[spelling])
+        cure = f"It belongs in {other} = …." if kind in _CALLS[other] else correction(kind, _CALLS[spelling])
         raise MisreadError(start, f"{quoted(head)} is not known in {spelling}. {cure}")
     if kind in ("kofn", "atleast"):
         if len(arguments) < 2 or not isinstance(arguments[0], lark.Token):
             raise MisreadError(start, f"{kind} takes a number and then its parts. Write {kind}(2, A, B, C).")
         first = arguments.pop(0)
         with located(f"the k of {kind}"):
-            k = vocabulary.read(first.strip("'\""))
+            k = vocabulary.read(first.strip("'\""), power=0)
     return kind, k, arguments
 
 

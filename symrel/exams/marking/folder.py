@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -18,6 +19,7 @@ from symrel.exams.records import FORMAT
 from symrel.files.models import read_model
 from symrel.render.words import require_language
 from symrel.results.problem import Problem, Question, Subject
+from symrel.results.written import ReadingWarning
 
 Place: TypeAlias = tuple[int, int]  # a question and a part, both from 1
 
@@ -100,7 +102,14 @@ def _folder(path: Path, exam: Mapping[str, Any]) -> Folder:
         digests = {hashlib.sha256(x).hexdigest() for x in (data, data.replace(b"\r\n", b"\n"))}
         if exam["files"][name] not in digests:
             raise InputError(f"{name} has changed since the papers were written. {_WRITE_AGAIN}")
-    models = [read_model(path / question["model"], question.get("top")) for question in exam["questions"]]
+    entries = json.loads((path / "key.json").read_bytes())
+    valued = {entry["question"]: entry["values"] for entry in entries}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ReadingWarning)  # they were given when the papers were written
+        models = [
+            read_model(path / question["model"], question.get("top"), valued[number])
+            for number, question in enumerate(exam["questions"], 1)
+        ]
     parts = {
         (number, index): part
         for number, question in enumerate(exam["questions"], 1)
@@ -108,7 +117,7 @@ def _folder(path: Path, exam: Mapping[str, Any]) -> Folder:
     }
     keys: dict[int, dict[Place, Key]] = {}
     shared: dict[str, Key] = {}
-    for entry in json.loads((path / "key.json").read_bytes()):
+    for entry in entries:
         place = entry["question"], entry["part"]
         key = _key(models[place[0] - 1], parts[place], entry)
         keys.setdefault(entry["variant"], {})[place] = shared.setdefault(json.dumps({**entry, "variant": 0}), key)

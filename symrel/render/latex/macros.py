@@ -12,8 +12,8 @@ from symrel.render.latex.prefixes import capitalised
 from symrel.render.latex.prose import TexWords
 from symrel.render.words import Words
 from symrel.results.answers import Answer
-from symrel.results.messages import Measure, say
-from symrel.results.problem import Subject, given_number
+from symrel.results.messages import say
+from symrel.results.problem import Subject
 
 # Characters that no package makes active, so that a key means the same in the preamble and in the text.
 _KEY = re.compile(r"[A-Za-z0-9_.,()+/-]+( [A-Za-z0-9_.,()+/-]+)*")
@@ -30,11 +30,11 @@ def macro_file(
     lines += [f"% {plain(say('macros.about'))}", r"%   \usepackage[T1]{fontenc}\usepackage{amsmath}"]
     if values := subject.parameters.resolved:
         given = [(x, relation) for x in values for relation in subject.value_list({x: values[x]}, digits).items]
-        written = [words.maths(relation.sides[-1]) for _, relation in given]
+        written = [words.maths(relation.sides[1]) for _, relation in given]
         lines += ["", f"% {plain(say('macros.parameters'))}"]
         lines += _keyed(f"{prefix}Parameter", dict(zip(_keys([_spelt(x) for x, _ in given]), written, strict=True)))
     if times := [answer.at for answer in answers if answer.at is not None and answer.problem.variable == T]:
-        time = words.maths(Measure(given_number(times[0]), 1, digits))
+        time = words.maths(subject.measures(T, times[0], digits)[0])
         lines += ["", f"% {plain(say('macros.time'))}", _macro(f"{prefix}Time", time)]
     for answer in answers:
         transform = ["laplace"] * (answer.problem.variable == S)

@@ -1,0 +1,50 @@
+"""The dimension of a formula as a power of time, where the units of its values show it."""
+
+from collections.abc import Mapping
+
+import sympy
+
+from symrel.algebra.names import T
+
+Powers = Mapping[sympy.Symbol, sympy.Expr]
+
+
+def dimension_name(power: int | sympy.Expr) -> str:
+    return {1: "a time", -1: "a rate", 0: "a number without a unit"}.get(power, f"a time to the power {power}")
+
+
+def power_of(expr: sympy.Expr, powers: Powers) -> sympy.Expr | None:
+    """None where it cannot be told: a value that was given without a unit may have any."""
+    if expr.is_Symbol:
+        return sympy.S.One if expr == T else powers.get(expr)
+    if expr.is_Add:
+        found = (power_of(term, powers) for term in expr.args if term.free_symbols & powers.keys())
+        return sympy.S.Zero if sympy.S.One in expr.args else next((x for x in found if x is not None), None)
+    if expr.is_Mul:
+        factors = [power_of(factor, powers) for factor in expr.args if factor.free_symbols]
+        return None if None in factors else sympy.Add(*factors)
+    if expr.is_Pow and expr.exp.is_Rational:
+        base = power_of(expr.base, powers)
+        return None if base is None else base * expr.exp
+    return sympy.S.Zero if expr.func is sympy.exp else None
+
+
+def misfit(expr: sympy.Expr, due: int | None, powers: Powers) -> tuple[sympy.Expr, int] | None:
+    """A part of `expr` whose units cannot be right, and the power of time that is due there."""
+    if not expr.free_symbols & powers.keys():
+        return None
+    if expr.is_Add:
+        due = 0 if due is None and sympy.S.One in expr.args else due  # as in 1 − c
+    elif due is not None and (power_of(expr, powers) not in (None, due) or _is_upside_down(expr, due, powers)):
+        return expr, due
+    inner = 0 if expr.func is sympy.exp else None
+    return next(filter(None, (misfit(part, due if expr.is_Add else inner, powers) for part in expr.args)), None)
+
+
+def _is_upside_down(expr: sympy.Expr, due: int, powers: Powers) -> bool:
+    """Whether it is like the rate c·λ with a time for λ, which only a c in h⁻² would mend."""
+    factors = [x for x in sympy.Mul.make_args(expr) if x.free_symbols]
+    unknown = [x for x in factors if power_of(x, powers) is None]
+    if due == 0 or len(unknown) != 1 or not unknown[0].is_Symbol:
+        return False
+    return sum(power_of(x, powers) for x in factors if x not in unknown) == -due
