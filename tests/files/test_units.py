@@ -5,8 +5,11 @@ import math
 import warnings
 from fractions import Fraction
 
+import numpy as np
 import pytest
+import scipy.linalg
 import sympy
+from support import cli
 
 import symrel
 from symrel import InputError, Lifetime, MarkovChain, System
@@ -19,6 +22,7 @@ down = ["0"]
 lambda = 5e-4
 mu = 0.125
 """
+YEAR_OF_PUMPS = scipy.linalg.expm(8760 * np.array([[-1e-3, 1e-3], [0.125, -0.1255]]))[0].sum()
 DATA_SHEET = """time_unit = "heures"
 [system]
 structure = "series(Carte, parallel(Pompe), Vanne)"
@@ -41,23 +45,14 @@ lambda_V = 3.4e-6
 """
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(text, name="model.toml"):
-        (tmp_path / name).write_text(text, encoding="utf-8")
-        return tmp_path / name
-
-    return save
-
-
 def mean_life(key, text, time_unit="h", **more):
     return System("A", components={"A": {key: text}}, time_unit=time_unit, **more).mttf().expr
 
 
-def test_a_data_sheet_gives_the_results_of_the_clean_model(cli, saved):
+def test_a_data_sheet_gives_the_results_of_the_clean_model(model_file):
     asked = ("mttf", "steady-unavailability", "reliability", "--json", "--numeric", "--at")
-    typed = json.loads(cli("solve", saved(DATA_SHEET), *asked, "0,5 an").out)
-    clean = json.loads(cli("solve", saved(CLEAN), *asked, "4380").out)
+    typed = json.loads(cli("solve", model_file(DATA_SHEET), *asked, "0,5 an").out)
+    clean = json.loads(cli("solve", model_file(CLEAN), *asked, "4380").out)
     assert typed == clean
     up = (1 / (1 + 2.5e-7 * 0.5)) * (1 - (36 / 21936) ** 2) / (1 + 3.4e-6 * 8)
     assert float(typed["steady-unavailability"]["value"]) == pytest.approx(1 - up, rel=1e-9)
@@ -122,12 +117,12 @@ def test_units_in_a_law_of_time():
 
 
 @pytest.mark.filterwarnings("ignore:.*was read as")
-def test_a_parameter_is_never_a_unit(cli, saved):
+def test_a_parameter_is_never_a_unit(model_file):
     d = sympy.Symbol("d")
     chain = MarkovChain(iter(["2 -> 1 : 2 d", "1 -> 0 : d"]), down=["0"], time_unit="h")
     assert chain.mttf().expr == 3 / (2 * d)
     assert mean_life("mttf", "3 d", values={"d": 5}) == 3 * d
-    path = saved('time_unit = "h"\n[lifetime]\nhazard = "2 d"')
+    path = model_file('time_unit = "h"\n[lifetime]\nhazard = "2 d"')
     assert json.loads(cli("solve", path, "mttf", "--set", "d=0.25", "--json").out)["mttf"]["value"].startswith("2")
 
 
@@ -138,18 +133,20 @@ def test_without_a_time_unit():
         mean_life("mttf", "8 hours", "")
 
 
-def test_values_are_shown_in_the_units_given(cli, saved):
-    out = cli("solve", saved(PUMPS), "reliability", "--set", "lambda=500000 FIT", "--at", "1 year").out
-    assert "λ = 500000 FIT = 5×10⁻⁴ h⁻¹" in out and "R(1 year) = 0.872171" in out
-    assert "250 FIT = 2.5×10⁻⁷ heures⁻¹" in cli("solve", saved(DATA_SHEET), "steady-availability").out
-    assert r"R(1\,\mathrm{year})" in cli("derive", saved(PUMPS), "reliability", "--at", "1 year").out
+def test_values_are_shown_in_the_units_given(model_file):
+    out = cli("solve", model_file(PUMPS), "reliability", "--set", "lambda=500000 FIT", "--at", "1 year").out
+    assert "λ = 500000 FIT = 0.0005 h⁻¹" in out and f"R(1 year) = {YEAR_OF_PUMPS:.6f}" in out
+    assert "250 FIT = 2.5×10⁻⁷ heures⁻¹" in cli("solve", model_file(DATA_SHEET), "steady-availability").out
+    assert r"R(1\,\mathrm{year})" in cli("derive", model_file(PUMPS), "reliability", "--at", "1 year").out
 
 
 @pytest.mark.parametrize("times", ["0..2 years:1", "0,1,2 years", "0..2:1 year", "0;12 months;730 d"])
-def test_a_varied_time_has_units(cli, saved, times):
-    model, clean = saved(PUMPS), saved("", "clean.csv")
+def test_a_varied_time_has_units(model_file, times):
+    model, clean = model_file(PUMPS), model_file("", "clean.csv")
     cli("table", model, "reliability", "--vary", "t=0,8760,17520", "-o", clean)
-    assert cli("table", model, "reliability", "--vary", f"t={times}", "-o", typed := saved("", "t.csv")).status == 0
+    assert (
+        cli("table", model, "reliability", "--vary", f"t={times}", "-o", typed := model_file("", "t.csv")).status == 0
+    )
     assert typed.read_bytes() == clean.read_bytes()
 
 
@@ -157,22 +154,22 @@ def test_a_varied_time_has_units(cli, saved, times):
     "options",
     [("--vary", "t=1 year,5"), ("--vary", "mu=1,2 h", "--at", "5"), ("--vary", "mu=1,2", "--at", "5 FIT")],
 )
-def test_options_with_doubtful_units_are_refused(cli, saved, options):
-    assert cli("table", saved(PUMPS), "reliability", *options).status == 2
+def test_options_with_doubtful_units_are_refused(model_file, options):
+    assert cli("table", model_file(PUMPS), "reliability", *options).status == 2
 
 
-def test_an_exam_takes_units(cli, saved, tmp_path):
-    saved(PUMPS)
-    parts = '[{ ask = "reliability", at = "1 year" }, { ask = "reliability", at = 10, given = "2 d" }]'
-    exam = saved(f'[[question]]\nmodel = "model.toml"\nvary.lambda = ["500000 FIT"]\nparts = {parts}', "exam.toml")
+def test_an_exam_takes_units(model_file, tmp_path):
+    model_file(PUMPS)
+    parts = '[{ ask = "reliability", at = "1 year" }, { ask = "reliability", at = 9000, given = "2 d" }]'
+    exam = model_file(f'[[question]]\nmodel = "model.toml"\nvary.lambda = ["500000 FIT"]\nparts = {parts}', "exam.toml")
     assert cli("exam", exam, "-o", tmp_path / "out").status == 0
-    assert json.loads((tmp_path / "out/key.json").read_text())[0]["value"].startswith("0.872")
+    assert json.loads((tmp_path / "out/key.json").read_text())[0]["value"] == f"{YEAR_OF_PUMPS:.4f}"
     assert any("FIT" in x.read_text() and "year" in x.read_text() for x in (tmp_path / "out").rglob("*.tex"))
-    assert cli("mark", tmp_path / "out", saved("student,variant,1a\nS1,1,0.8722\n", "a.csv")).status == 0
+    assert cli("mark", tmp_path / "out", model_file("student,variant,1a\nS1,1,0.966\n", "a.csv")).status == 0
 
 
-def test_parameters_without_a_value_are_named(cli, saved):
-    path = saved(PUMPS.replace("1 -> 0 : lambda", "1 -> 0 : lamda"))
+def test_parameters_without_a_value_are_named(model_file):
+    path = model_file(PUMPS.replace("1 -> 0 : lambda", "1 -> 0 : lamda"))
     outcome = cli("solve", path, "mttf")
     assert "no value is given for lamda" in outcome.err and "Without a value: lamda." in outcome.out
     assert json.loads(cli("solve", path, "mttf", "--json").out)["mttf"]["without_value"] == ["lamda"]
