@@ -48,7 +48,7 @@ def test_an_exact_number_shares_a_line_with_its_value(model_file):
         (["--set", "lamda=1"], '"lambda"'),
         (["--set", "lambda"], "="),
         (["--at=-1"], "negative"),
-        (["--at", "8760h"], "unit"),
+        (["--at", "8760/h"], "a time is due"),
         (["--digits", "0"], "digits"),
         (["--json", "--latex"], "exclude"),
         (["--laplace", "--at", "1"], "s="),

@@ -39,7 +39,7 @@ def pumps(more="", part=MTTF):
         (question("system", '{ ask = "lower-bound", window = 3 }'), ": window: it applies to consecutive systems"),
         (pumps(part='{ ask = "mttf", at = 3 }'), "Remove at"),
         (pumps(part='{ ask = "reliability", kind = "choice" }'), "such as at = 500"),
-        (pumps(part='{ ask = "reliability", at = "500 h" }'), "without a unit"),
+        (pumps(part='{ ask = "reliability", at = "500 FIT" }'), "a time is due"),
         (pumps(part='{ ask = "steady-state", kind = "number" }'), 'Pick one, as in of = "2"'),
         (question("system", '{ ask = "cuts" }', more="diagram = false"), "Describe it in text"),
         (question("lifetime", '{ ask = "reliability", kind = "error" }'), "too few lines"),

@@ -136,17 +136,15 @@ def test_without_a_time_unit():
 def test_values_are_shown_in_the_units_given(model_file):
     out = cli("solve", model_file(PUMPS), "reliability", "--set", "lambda=500000 FIT", "--at", "1 year").out
     assert "λ = 500000 FIT = 0.0005 h⁻¹" in out and f"R(1 year) = {YEAR_OF_PUMPS:.6f}" in out
-    assert "250 FIT = 2.5×10⁻⁷ heures⁻¹" in cli("solve", model_file(DATA_SHEET), "steady-availability").out
+    assert "250 FIT = 2.5e-7 heures⁻¹" in cli("solve", model_file(DATA_SHEET), "steady-availability").out
     assert r"R(1\,\mathrm{year})" in cli("derive", model_file(PUMPS), "reliability", "--at", "1 year").out
 
 
 @pytest.mark.parametrize("times", ["0..2 years:1", "0,1,2 years", "0..2:1 year", "0;12 months;730 d"])
 def test_a_varied_time_has_units(model_file, times):
-    model, clean = model_file(PUMPS), model_file("", "clean.csv")
+    model, typed, clean = model_file(PUMPS), model_file("", "t.csv"), model_file("", "clean.csv")
     cli("table", model, "reliability", "--vary", "t=0,8760,17520", "-o", clean)
-    assert (
-        cli("table", model, "reliability", "--vary", f"t={times}", "-o", typed := model_file("", "t.csv")).status == 0
-    )
+    assert cli("table", model, "reliability", "--vary", f"t={times}", "-o", typed).status == 0
     assert typed.read_bytes() == clean.read_bytes()
 
 
@@ -163,7 +161,7 @@ def test_an_exam_takes_units(model_file, tmp_path):
     parts = '[{ ask = "reliability", at = "1 year" }, { ask = "reliability", at = 9000, given = "2 d" }]'
     exam = model_file(f'[[question]]\nmodel = "model.toml"\nvary.lambda = ["500000 FIT"]\nparts = {parts}', "exam.toml")
     assert cli("exam", exam, "-o", tmp_path / "out").status == 0
-    assert json.loads((tmp_path / "out/key.json").read_text())[0]["value"] == f"{YEAR_OF_PUMPS:.4f}"
+    assert float(json.loads((tmp_path / "out/key.json").read_text())[0]["value"]) == pytest.approx(YEAR_OF_PUMPS)
     assert any("FIT" in x.read_text() and "year" in x.read_text() for x in (tmp_path / "out").rglob("*.tex"))
     assert cli("mark", tmp_path / "out", model_file("student,variant,1a\nS1,1,0.966\n", "a.csv")).status == 0
 
