@@ -3,10 +3,11 @@
 import math
 
 import sympy
-from flint import fmpq_poly
+from flint import ctx, fmpq_poly
 
 from symrel.algebra import shapes
 from symrel.algebra.balls import rational, roots
+from symrel.algebra.digits import precisions
 from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.names import T
 from symrel.algebra.naming import Naming
@@ -16,6 +17,7 @@ from symrel.lifetimes.writing import as_positive, cancelled, factors, positive_p
 
 _HIGHEST_DEGREE = 130
 _HIGHEST_NAMED_DEGREE = 10
+_MOST_LOST_FOR_A_SIGN = 2000
 
 # The only positive solution, and what must be positive for it to exist. A margin of −1 says that there is none.
 Solution = tuple[sympy.Expr, list[sympy.Expr]]
@@ -113,7 +115,7 @@ def _logarithm(value: sympy.Expr) -> sympy.Expr:
 def _simpler_margin(margin: sympy.Expr) -> sympy.Expr:
     """Something shorter with the same sign: b − a for ln(b/a)/b."""
     if not margin.free_symbols:
-        return ONE if real(margin, {}) > 0 else -ONE
+        return ONE if _is_positive(margin) else -ONE
     margin = margin.replace(lambda x: isinstance(x, shapes.Factors), lambda x: shapes.plain(x))
     found = ONE
     for factor in sympy.Mul.make_args(sympy.factor_terms(sympy.together(margin))):
@@ -127,6 +129,16 @@ def _simpler_margin(margin: sympy.Expr) -> sympy.Expr:
         elif exponent.is_Integer:  # any other power is positive where it exists, which an earlier margin sees to
             found *= base ** (exponent % 2)
     return found
+
+
+def _is_positive(number: sympy.Expr) -> bool:
+    """Far in a tail, the sign may show only at a high precision. One that never does is that of 0."""
+    for precision in precisions(0, _MOST_LOST_FOR_A_SIGN):
+        with ctx.workprec(precision):
+            value = real(number, {})
+        if value > 0 or value <= 0:
+            break
+    return bool(value > 0)
 
 
 def _zero_of(terms: Series, naming: Naming) -> Solution | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from decimal import Decimal
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 import sympy
@@ -260,7 +260,15 @@ class LifetimeProblem(Problem):
     def routes(self, point: Values) -> list[Route]:
         witnesses = self.survival.witnesses(point, self.name in _SEARCHED)
         extra = 2 if self.name == "mode" else 1  # a parabola loses half of the digits
-        return [witness.route(partial(self._reading, point), extra) for witness in witnesses]
+        lost = cache(partial(self._digits_lost, point))
+        return [witness.route(partial(self._reading, point), extra, lost) for witness in witnesses]
+
+    def _digits_lost(self, point: Values) -> int:
+        """Dividing by a tiny R cancels the leading digits of two exponents."""
+        time = sympy.S.Zero if self.age is None else self.age
+        if self.name in ("hazard", "mrl"):
+            time += T
+        return 0 if time == 0 else self.survival.digits_lost(point, time)
 
     def _reading(self, point: Values, life: Life, digits: int, precision: int) -> Reading:
         if self.name in _SEARCHED:

@@ -24,6 +24,7 @@ MOST_INTEGRATED_DIGITS = 60
 _MOST_WORKING_DIGITS = 3000
 _MOST_INTERVALS = 200
 _MOST_DOUBLINGS = 36
+_LARGEST_EXPOSURE = 1e18  # past this, the integral of a hazard is only roughly summed
 
 
 @cache
@@ -52,10 +53,14 @@ def quadrature(mp: Any, function: Function, centres: Sequence[float], end: Any =
             raise UndecidedError("reason.size")
         unit = scale = max(unit, abs(height(low)), abs(height(high)))
         # Gauss's rule is quicker, but only the tanh-sinh rule sees a narrow feature at an end.
-        method, degree = ("tanh-sinh", 5 + (mp.dps > 56)) if low in stops or high in stops else ("gauss-legendre", 5)
-        value, error = mp.quad(lambda y: height(y) / scale, (low, high), method=method, error=True, maxdegree=degree)
+        if low in stops or high in stops:
+            value, error = mp.quad(lambda y: height(y) / scale, (low, high), error=True, maxdegree=5 + (mp.dps > 56))
+            value, settled = value * scale, error <= tolerance / 1000
+        else:  # mpmath would extrapolate the error, and miss the faint foot of a steep drop
+            coarse, value = (_gauss(mp, height, low, high, finer) for finer in (0, 1))
+            settled = abs(value - coarse) <= tolerance * scale
         middle = (low + high) / 2
-        return value * scale if error <= tolerance / 1000 else between(low, middle) + between(middle, high)
+        return value if settled else between(low, middle) + between(middle, high)
 
     total = mp.fsum(between(*pair) for pair in pairwise(stops))
     for direction in (1, -1) if end is None else (-1,):
@@ -85,9 +90,7 @@ class Cumulative:
         return self._function(time) * time
 
     def _rule(self, low: Any, high: Any, finer: int = 0) -> Any:
-        middle, half = (low + high) / 2, (high - low) / 2
-        nodes = _legendre(self._mp, 4 + (self._mp.dps > 56) + finer)
-        return half * self._mp.fdot((weight, self._height(middle + half * x)) for x, weight in nodes)
+        return _gauss(self._mp, self._height, low, high, finer)
 
     def _cell(self, index: int) -> list[tuple[Any, Any]]:
         """The start of each piece, with the integral up to there; then the end of the cell likewise."""
@@ -108,7 +111,8 @@ class Cumulative:
                 finer = (
                     mp.quad(self._height, (a, b)) if a in self._centres or b in self._centres else self._rule(a, b, 1)
                 )
-                if abs(area - finer) <= max(total, finer, 1e-100) * mp.mpf(10) ** (11 - mp.dps) or total > 1e18:
+                settled = abs(area - finer) <= max(total, finer, 1e-100) * mp.mpf(10) ** (11 - mp.dps)
+                if settled or total > _LARGEST_EXPOSURE:
                     found.append((a, total))
                     total += finer
                 elif depth == self._DEEPEST:
@@ -122,6 +126,13 @@ class Cumulative:
         y = self._mp.log(time)
         start, total = max(piece for piece in self._cell(int(self._mp.floor(y / self._CELL))) if piece[0] <= y)
         return total + self._rule(start, y)
+
+
+def _gauss(mp: Any, function: Function, low: Any, high: Any, finer: int) -> Any:
+    """The Gauss–Legendre sum. Each step of `finer` doubles its nodes."""
+    middle, half = (low + high) / 2, (high - low) / 2
+    nodes = _legendre(mp, 4 + (mp.dps > 56) + finer)
+    return half * mp.fdot((weight, function(middle + half * x)) for x, weight in nodes)
 
 
 @cache
@@ -165,6 +176,8 @@ class MpmathLife(Life):
             tolerance = arithmetic.mp.mpf(10) ** -self._digits
             last = attempt == 6 or dps > _MOST_WORKING_DIGITS
             if self._definition.by_quadrature:
+                if any(x > 0 and arithmetic.mp.log(x) < -_LARGEST_EXPOSURE for x in found):
+                    raise UndecidedError("reason.range")
                 return [
                     arithmetic.ball(x, abs(x) * tolerance * (1 - arithmetic.mp.log(min(x or 1, 1)))) for x in found
                 ], dps
@@ -227,7 +240,9 @@ class MpmathLife(Life):
 
         if not rate and _is_endless(self, self._guide, age, power):
             return INFINITE
-        value = quadrature(mp, integrand, centres)
+        # Only the integrand needs the digits that are lost.
+        summing = _context(digits + 12)
+        value = quadrature(summing, lambda x: summing.mpf(integrand(mp.mpf(x))), centres)
         return arithmetic.ball(value, value * mp.mpf(10) ** -digits)
 
 

@@ -27,6 +27,7 @@ from symrel.results.parameters import Condition, Values
 Kind = Literal["hazard", "reliability", "density"]
 
 _LARGEST_FORMULA = 400
+_MOST_CHECKED_EXPOSURE = 1e6
 
 
 @dataclass(frozen=True)
@@ -198,6 +199,8 @@ class Stated(Law):
         if not self.is_closed(arithmetic.values):
             return lambda time: pair(time)[0]
         time, exposure = mp.exp(max(self.scales(arithmetic.values))) * 1.3, arithmetic.compiled(self.cumulative_hazard)
+        earlier = (time / 1.1**step for step in range(20))  # a steep hazard is soon too large to integrate
+        time = next((x for x in earlier if exposure(x) < _MOST_CHECKED_EXPOSURE), time)
         if abs(exposure(time) + mp.log(pair(time)[0])) > (1 + exposure(time)) * 1e-25:
             raise CrossCheckError("The integral of the hazard is wrong. This is a fault in symrel: please report it.")
         return arithmetic.compiled(self.reliability)

@@ -3,6 +3,7 @@
 Most models need not subclass this: `assembly.Assembly` does it for any structure of independent laws.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from flint import ctx
 from symrel.algebra.digits import bits, precisions
 from symrel.algebra.floats import Floats
 from symrel.algebra.naming import Naming
+from symrel.lifetimes.arithmetics import real
 from symrel.lifetimes.forms import Forms
 from symrel.lifetimes.life import INFINITE, BallLife, Life
 from symrel.results.checks import LEAST_CHECKED_DIGITS, Reading, Route, UndecidedError
@@ -20,6 +22,7 @@ from symrel.results.parameters import Values
 
 _REMEMBERED = 32
 _FLOAT_BITS = 48
+_MOST_LOST_IN_A_TAIL = 1250  # past this, mpmath takes R as 0 and decides nothing
 _LEAST_BITS = bits(LEAST_CHECKED_DIGITS)
 
 
@@ -31,15 +34,19 @@ class Witness:
     precise: bool
     life: Callable[[int], Life]
 
-    def route(self, read: Callable[[Life, int, int], Reading], extra: int) -> Route:
-        """`read` takes the life, the digits to check, and the bits that the life has: `extra` times as many."""
+    def route(self, read: Callable[[Life, int, int], Reading], extra: int, lost: Callable[[], int]) -> Route:
+        """`read` takes the life, the digits to check, and the bits that the life has: `extra` times as many.
+
+        `lost` gives the digits that a far tail takes besides.
+        """
 
         def testimony(digits: int) -> list[Reading]:
             # More digits are asked for as long as subtraction eats them.
             for spare in (5, 18, 90, 400):
                 wanted = (digits + spare) * extra
-                with ctx.workprec(next(precisions(wanted + 20))):
-                    reading = read(self.life(wanted), digits, bits(wanted) if self.precise else _FLOAT_BITS)
+                working = wanted + lost()
+                with ctx.workprec(next(precisions(working + 20))):
+                    reading = read(self.life(working), digits, bits(wanted) if self.precise else _FLOAT_BITS)
                 balls = [ball for ball in (reading.value, reading.complement) if ball is not None]
                 if not self.precise or all(x == INFINITE or x.rel_accuracy_bits() >= _LEAST_BITS for x in balls):
                     return [reading]
@@ -92,6 +99,16 @@ class Survival(ABC):
     def in_floats(self, name: str, values: Values, times: Floats) -> tuple[Floats, Floats] | None:
         """R, F, f or h at many times, with error bounds, if there is a quick way."""
         return None
+
+    def digits_lost(self, values: Values, time: sympy.Expr) -> int:
+        """The digits of R at that time that rounding takes: as many as −ln R has before its point."""
+        for precision in precisions(0, _MOST_LOST_IN_A_TAIL):
+            with ctx.workprec(precision):
+                exposure = -self.life(values).alive(real(time, values)).abs_upper().log()
+                lost = int(float(exposure.log()) / math.log(10)) if exposure.is_finite() and exposure > 1 else 0
+            if bits(lost) < precision // 2:  # or else the ball was too wide to tell
+                break
+        return min(lost, _MOST_LOST_IN_A_TAIL)
 
     def life(self, values: Values) -> BallLife:
         """At the current precision."""
