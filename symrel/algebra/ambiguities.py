@@ -43,6 +43,11 @@ _AMBIGUITIES = [
             "this may be a power of ten or of e. Write it as 2e-3 or as 2*exp(-3).",
             "E",
         ),
+        (
+            rf"{_START}[0-9]+(?P<at>e)-[0-9]+(?:[λμ][0-9₀-₉]*t|\\lambda t)",
+            "this e may have lost the ^ of a power. Write 3e^(-2λt), or put * after a power of ten.",
+            "",
+        ),
         (r"^\s*(?P<at>0\*[0-9]+)\s*$", "a raised point is a product, so this is 0. Write a decimal as 0.5.", ""),
         (r"(?<![0-9])(?P<at>\.)\s*[-+]", "a point before a sign has no meaning. Remove it, or write *.", ""),
         (r"\.\^\s*-?[\w.]*\w\s*(?P<at>\.\^)", "a.^b.^c is ambiguous. Write (a^b)^c or a^(b^c).", ""),

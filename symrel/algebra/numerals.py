@@ -26,7 +26,7 @@ _EXPONENT = (
 )
 _MANTISSA = rf"(?P<mantissa>{_WHOLE}(?:{_SEPARATOR}[0-9]+)?)"
 _TIMES_TEN = re.compile(rf"{_MANTISSA}(?P<sign>\s*[.xX]\s*|\s+|\\,)10\s*(?P<exponent>{_EXPONENT})")
-_LETTERED = re.compile(rf"{_MANTISSA}(?P<point>\.)?(?P<letter>[dD]|\s[eE])(?P<exponent>[-+]?[0-9]+)(?![\w.,(^])")
+_LETTERED = re.compile(rf"{_MANTISSA}(?P<point>\.)?(?P<letter>[dD]|\s[eE])(?P<exponent>[-+]?[0-9]+)(?![\w(]|[.,][0-9])")
 _NUMBER = re.compile(NUMBER)
 _GROUPED = re.compile(r"([1-9][0-9]{0,2}([.,])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]([0-9]+))?")
 
@@ -53,6 +53,8 @@ def read_number(text: str, position: int, is_known: Callable[[str], bool], note:
     digits = "e".join([_plain(mantissa, is_decimal=bool(exponent or percent)), *exponent])
     if exponent and mantissa == "10":  # often typed for a power of ten
         note(match[0], f"10*10^{exponent[0]}")
+    elif re.fullmatch("[0-9]+e-[0-9]", match[0]) and text.startswith("t", match.end()):  # 3e^(-2t), from a PDF
+        note(f"{match[0]}t", f"{mantissa}*10^{exponent[0]}*t")
     elif re.fullmatch(r"(?:[2-9]|[1-9][0-9]{1,2})\.000", match[0]):  # thousands, in German
         note(match[0], match[0].removesuffix(".000"))
     return digits, match.end()
@@ -70,6 +72,10 @@ def _is_exponent_letter(match: re.Match[str], is_known: Callable[[str], bool]) -
         return False
     if match["point"] or not match["mantissa"].isdigit():
         return True
+    if exponent.isdigit() and letter in "dD":
+        raise InputError(
+            f"{match[0]} is ambiguous. Write {_scientific(match)} or {match['mantissa']}*{letter}{exponent}."
+        )
     return not exponent.isdigit() and (letter != "e" or exponent[1:] not in ("1", "2"))
 
 

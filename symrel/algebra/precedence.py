@@ -21,7 +21,8 @@ def start_of(node: Node) -> int:
 def is_function(node: Node) -> bool:
     """Whether it is f(x), a power of that, or e^x. A root is none: 1/σ√(2π) often means 1/(σ√(2π))."""
     base = _base(node)
-    return _is_power_of_e(node) or (base.data == "call" and base.children[0].type == "FUNCTION")
+    is_call = base.data == "applied" or (base.data == "call" and base.children[0].type == "FUNCTION")
+    return is_call or _is_power_of_e(node)
 
 
 def check_run(run: Node) -> None:
@@ -78,7 +79,7 @@ def _is_name(node: Node, *spellings: str) -> bool:
 
 
 def _is_power_of_e(node: Node) -> bool:
-    return node.data == "power" and _is_name(node.children[0], "e", "E", r"\mathrm{e}")
+    return node.data == "power" and _is_name(node.children[0], "e", r"\mathrm{e}")
 
 
 def _is_bare_call(node: Node) -> bool:

@@ -84,9 +84,10 @@ class _Reader:
 
     def _constant(self, match: re.Match[str]) -> Found:
         """Mathematica's E and Pi, and a spreadsheet's PI()."""
-        if self._knows(match["name"]) or (match["name"] == "Pi" and self._knows("P") and self._knows("i")):
+        if self._knows(match["name"]):
             return None
-        return [Token("NAME", match[0], match.start(), sympy.E if match[0] == "E" else sympy.pi)], match.end()
+        spelling, constant = ("e", sympy.E) if match["name"] == "E" else ("pi", sympy.pi)
+        return [Token("NAME", spelling, match.start(), constant)], match.end()
 
     def _respelt_function(self, match: re.Match[str]) -> Found:
         """Exp(x), LN(2), Sqrt[x] and arctan(x)."""
