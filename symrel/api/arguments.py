@@ -2,7 +2,7 @@
 
 import os
 import reprlib
-from collections.abc import Callable, Iterable, Iterator, Mapping, MappingView
+from collections.abc import Callable, ItemsView, Iterable, Iterator, KeysView, Mapping, ValuesView
 from copy import copy
 from decimal import Decimal
 from inspect import Parameter, Signature
@@ -109,7 +109,7 @@ def detached(given: Any, depth: int = 0) -> Any:
     for kind in (tuple, set, frozenset):
         if isinstance(given, kind):
             return kind(detached(item, depth + 1) for item in given)
-    if isinstance(given, Iterable) and isinstance(given, list | Iterator | MappingView):
+    if isinstance(given, list | Iterator | KeysView | ValuesView | ItemsView):
         return [detached(item, depth + 1) for item in given]
     if hasattr(given, "shape") and hasattr(given, "copy"):  # a matrix
         return given.copy()
