@@ -105,7 +105,7 @@ def test_a_csv_beyond_ascii_has_a_byte_order_mark(tmp_path, state, mark):
         ("--help >/dev/full", "standard output: it cannot be written"),
         ("check model.toml mttf 1 >&-", "standard output: it is closed"),
         ("solve model.toml >>model.toml", "both an input and the standard output"),
-        ("--version >/dev/full 2>/dev/full", ""),
+        ("--help >/dev/full 2>/dev/full", ""),
         ("solve 2>&-", ""),
     ],
 )
