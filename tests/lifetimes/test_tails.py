@@ -27,3 +27,10 @@ def test_values_are_right_and_checked(model_file, law, request_, value):
     found = solve_json(model_file(f"[lifetime]\n{law}"), quantity, *options)[quantity]
     assert close(found["value"], value, 1e-13)
     assert "mpmath" in [check["method"] for check in found["checks"]]
+
+
+def test_a_residual_life_without_a_closed_form(model_file):
+    """B outlasts A by far, so the pair's residual life is 1 over B's hazard."""
+    laws = 'A.life = "weibull(shape=200, scale=1000)"\nB.life = "weibull(shape=80, scale=900)"'
+    path = model_file(f'[system]\nstructure = "parallel(A, B)"\n[components]\n{laws}')
+    assert close(solve_json(path, "mrl", "--at", 1500, "--numeric")["mrl"]["value"], 900 / 80 * 0.6**79, 1e-13)
