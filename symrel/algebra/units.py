@@ -29,9 +29,10 @@ SECONDS = {
 }
 # Failures in so many hours.
 NAMED_RATES = {"fit": 10**9, "fits": 10**9, "fpmh": 10**6}
+_PREFIXED_HOURS = {"kh": 10**3, "Mh": 10**6}
 
 _MULTIPLES = {"thousand": 10**3, "mille": 10**3, "million": 10**6, "billion": 10**9, "milliard": 10**9}
-_EVENTS = r"(?:failures?|faults?|repairs?|events?|pannes?|d[ée]faillances?|r[ée]parations?|f(?=\s*/))"
+_EVENTS = r"(?:failures?|faults?|repairs?|events?|pannes?|d[ée]faillances?|r[ée]parations?|times|fois|1(?=\s*/\s*[a-z])|f(?=\s*/))"
 _UNIT = re.compile(
     rf"""(?P<per>(?:{_EVENTS}\s*)?(?:/|per\s|par\s))?\s*(?P<bracket>\()?\s*
     (?:(?P<words>{"|".join(_MULTIPLES)})s?\s+(?:d['’]|de\s+|of\s+)?
@@ -44,9 +45,10 @@ _UNIT = re.compile(
 # One number in any notation, or a product or quotient of numbers: no name, and no sum.
 _PLAIN_NUMBER = re.compile(
     r"""[-+−]?(?:[\d\s.,*/×·⋅{}()⁰¹²³⁴-⁹⁻⁺¼-¾]|\\(?:times|cdot|[dt]?frac|[,;! ])|[xX](?=\s*10)
-    |(?:(?<=[\d.])[eE]|\^|(?<=\*\*))\s*[({]?[-+−–]?(?=\d))+(?<=[\d.})⁰¹²³⁴-⁹¼-¾])""",
+    |(?:(?<=[\d.])[eE]|\^|(?<=\*\*))\s*[({]?[-+−–]?(?=\d))+(?<=[\d.})⁰¹²³⁴-⁹¼-¾])(?:\s*%)?""",
     re.VERBOSE,
 )
+_LESS_ONE = r"\d+[a-z]-1"  # 2d-1 is a difference
 _LONGEST_MEASURE = 80
 
 
@@ -109,7 +111,10 @@ def read_unit(text: str, time_unit: str = "") -> Unit | None:
     plain = re.sub("[−–]", "-", unicodedata.normalize("NFKC", raised))
     if hours := NAMED_RATES.get(plain.lower()):
         return Unit(text, "h", -1, hours)
-    match = _UNIT.fullmatch(plain)
+    if plain in _PREFIXED_HOURS:
+        return Unit(text, "h", 1, _PREFIXED_HOURS[plain])
+    plain = re.sub(r"\b[kM]h$", lambda x: f"{_PREFIXED_HOURS[x[0]]} h", plain)
+    match = _UNIT.fullmatch(plain.replace("(s)", ""))
     if match is None or (match["per"] and match["inverse"]):
         return None
     name = match["name"]
@@ -127,7 +132,7 @@ def read_unit(text: str, time_unit: str = "") -> Unit | None:
 
 
 def is_unit_name(name: str) -> bool:
-    return seconds_in(name) is not None or name.lower() in NAMED_RATES
+    return seconds_in(name) is not None or name.lower() in NAMED_RATES or name in _PREFIXED_HOURS
 
 
 def split_unit(text: str, time_unit: str = "") -> tuple[str, Unit] | None:
@@ -141,10 +146,13 @@ def split_unit(text: str, time_unit: str = "") -> tuple[str, Unit] | None:
         return None
     text = re.sub(r"\\(?:text|mathrm)\s*\{([^{}]*)\}", r" \1", text).replace("~", " ").strip()
     text = re.sub(r"\\[,; ](?=\s*[^\d\s])", " ", text)
+    text = re.sub(r"\s[(\[]((?:1?/)?[^\W\d_]+(?:\^?-1|⁻¹)?)[)\]]$", r" \1", text.replace("(s)", ""))
     words = re.findall(r"[^\W\d_⁰¹²³⁴-⁹]+", text)
-    if not words or not (is_unit_name(words[-1]) or conversion(words[-1], time_unit)):
+    if not words or not (is_unit_name(words[-1]) or conversion(words[-1], time_unit)) or re.fullmatch(_LESS_ONE, text):
         return None
     for end in range(1, len(text)):
+        if text[end].isdigit():  # the 1 of 21/h does not start the unit 1/h
+            continue
         if _PLAIN_NUMBER.fullmatch(text[:end]) and (unit := read_unit(text[end:], time_unit)):
             return text[:end], unit
     return None

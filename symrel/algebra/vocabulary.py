@@ -20,7 +20,7 @@ from symrel.errors import InputError, quoted
 _FIXED = {Name("t"): T, Name("s"): S, Name("e"): sympy.E, Name("pi"): sympy.pi}
 _BEFORE_BRACKET = re.compile(r"(?<![^\W\d])(?<!\\)([^\W\d]\w*)\s*[(\[](\s*t\s*[)\]])?")
 _FUNCTION_LIKE = re.compile(r"(?i)(?:exp|ln|log|sqrt|sin|cos|tan|erf)(?:\d+|t|x)?")
-_ROUND_MULTIPLE = 1000  # nobody means a fraction by 3/1000 h
+_ROUND_MULTIPLE = 1000  # 3/1000 h is a rate, unless a time is due
 
 
 class Vocabulary:
@@ -116,7 +116,7 @@ class Vocabulary:
         elif inverse:
             number = guarded.power(number, sympy.S.NegativeOne) * unit.multiple
             unit = Unit(unit.name, unit.name, 1)
-        elif re.match(r"/\s*\d+\s*[^\W\deE]", unit.text) and unit.multiple < _ROUND_MULTIPLE:
+        elif re.match(r"/\s*\d+\s*[^\W\deE]", unit.text) and (power == 1 or unit.multiple < _ROUND_MULTIPLE):
             number, unit = self._fraction_or_rate(given, number, unit, power)
         scale = unit.scale(self.time_unit)
         if power is not None and unit.power != power:
@@ -132,12 +132,12 @@ class Vocabulary:
         if name == "s" or not re.fullmatch(r"[/(\s\d^]*[^\W\d_]+[\W\d¹]*", unit.text):
             return False
         if self.knows(name):
-            if self.time_unit:
-                self.note(text.strip(), python_text(parse(text, self)))
+            if self.time_unit and (read := python_text(parse(text, self))) != text.strip():
+                self.note(text.strip(), read)
             return True
         if len(name) > 1:
             return False
-        if not self.time_unit and self.postpones_units:
+        if not self.time_unit and self.postpones_units:  # it is warned of only if nothing else uses it
             return False
         misplaced = power not in (None, unit.power) and text.strip()[-2:-1].isdigit() and name != self.time_unit[:1]
         if not self.time_unit or name.isupper() or misplaced:
@@ -174,8 +174,13 @@ class Vocabulary:
             is_word = len(stem) > 1 and (stem not in GREEK or name == "gamma")  # λ(1 − c) is a product
             if _FUNCTION_LIKE.fullmatch(name) or (name in called and (is_word or called[name])):
                 self.lookalikes[symbol] = "a function"
-            elif (len(name) > 1 and is_unit_name(name)) or (re.fullmatch(r"h\d\d", name) and text[0].isdigit()):
+            elif self._is_like_a_unit(name, text):
                 self.lookalikes[symbol] = "a unit"
+
+    def _is_like_a_unit(self, name: str, text: str) -> bool:
+        if len(name) == 1:
+            return name == self.time_unit and re.search(rf"[\w)][ /]+{re.escape(name)}\b", text) is not None
+        return is_unit_name(name) or (re.fullmatch(r"h\d\d", name) is not None and text[0].isdigit())  # 1h30
 
     def _read_sympy(self, expr: sympy.Expr) -> sympy.Expr:
         for symbol in sorted(expr.free_symbols, key=sympy.default_sort_key):

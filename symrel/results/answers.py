@@ -58,7 +58,7 @@ class Answer:
         if self.at is None:
             return symbol
         at = given_number(self.typed_at.number if self.typed_at else self.at)
-        time_unit = self.typed_at.unit.name if self.typed_at else time_unit
+        time_unit = self.typed_at.unit.printed[0] if self.typed_at else time_unit
         written = figure(at) if isinstance(at, Decimal) else figure(at.rounded(6)[0]) if isinstance(at, Number) else at
         return Applied(symbol.but(argument=""), written, label(time_unit if self.problem.variable == T else ""))
 

@@ -166,7 +166,8 @@ class Parameters:
                 part, power = found
                 used = sorted(part.free_symbols & powers.keys(), key=reading_order)
                 causes = " and ".join(f"{x} is given as {dimension_name(powers[x])}" for x in used)
-                raise InputError(f"{causes}, but {_short(part)} must be {dimension_name(power)}. Check the units.")
+                whole = "it" if part.is_Symbol else _short(part)
+                raise InputError(f"{causes}, but {whole} must be {dimension_name(power)}. Check the units.")
 
     def doubts(self, excused: Callable[[str], bool] = lambda _: False) -> list[str]:
         """Warnings about the parameters without a value, except those whose names are `excused`."""

@@ -73,6 +73,10 @@ def test_a_data_sheet_gives_the_results_of_the_clean_model(model_file):
         *(("failure", f"2 {x}", 500_000) for x in ("per million hours", "FPMH", "failures/10^6 h", "/10⁶ h")),
         ("failure", "2 pannes par million d'heures", 500_000),
         ("failure", "1/8 h", 8),
+        *(("failure", x, 500_000) for x in ("2e-6 1/h", "2e-6 [1/h]", "2e-6 (h-1)", "2 /Mh", "0,2 %/1000 h")),
+        ("failure", "21/h", Fraction(1, 21)),
+        ("failure", "3 fois par an", 2920),
+        ("mttf", "100 kh", 100_000),
         ("life", "exponential(mean=2 years)", 17520),
         ("life", "weibull(shape=0,5, scale=1,5 ans)", 26280),
     ],
@@ -177,7 +181,7 @@ def test_parameters_without_a_value_are_named(model_file):
         symrel.load(path)
 
 
-@pytest.mark.parametrize(("rate", "like"), [("racine(a)", "function"), ("ln2/T", "function"), ("a + 5 FIT", "unit")])
+@pytest.mark.parametrize(("rate", "like"), [("expon(a)", "function"), ("gama(a)/T", "function"), ("a + 5 FIT", "unit")])
 def test_a_name_that_looks_like_something_else_gets_a_warning(rate, like):
     with pytest.warns(UserWarning, match=f"looks like a {like}"):
         mean_life("failure", rate)
