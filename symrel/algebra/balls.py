@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import sympy
 from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly
 
-from symrel.algebra import long_powers
+from symrel.algebra.long_powers import LongPower
 from symrel.algebra.shapes import Factors, Integral, Minus, Notation, OverRoots, Ratio, Root, Terms
 
 Enclosure: TypeAlias = Any  # an exact `fmpq`, or an `acb` ball that holds the true value
@@ -20,7 +20,7 @@ Point: TypeAlias = Mapping[sympy.Symbol, Any]  # sympy numbers or enclosures
 FUNCTIONS = {
     getattr(sympy, name): name
     for name in ("exp", "log", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh", "gamma", "erf", "erfc")
-} | {long_powers.log: "log"}
+}
 INFINITY = acb(arb.pos_inf())
 
 
@@ -93,7 +93,7 @@ class _Evaluation:
             return -parts[0]
         if isinstance(expr, Ratio):
             return parts[0] * _power(parts[1], fmpq(-1))
-        if expr.is_Pow:
+        if expr.is_Pow or isinstance(expr, LongPower):
             return _power(*parts)
         if isinstance(expr, sympy.exp) and isinstance(parts[0], fmpq) and parts[0] == 0:
             return fmpq(1)

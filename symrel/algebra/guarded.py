@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy
 
-from symrel.algebra import long_powers
+from symrel.algebra.long_powers import LongPower, may_be_long
 from symrel.errors import InputError, quoted
 
 MOST_DIGITS = 2000
@@ -19,7 +19,6 @@ _LARGEST_ARGUMENT = {
     sympy.gamma: 500,
     sympy.erfc: 60,
     sympy.log: math.inf,
-    long_powers.log: math.inf,
     sympy.atan: math.inf,
 }
 
@@ -61,10 +60,8 @@ def power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
     size = _magnitude(exponent)
     digits = max((_digits(number) for number in base.atoms(sympy.Rational)), default=0)
     too_long = size * digits > MOST_DIGITS or (size > LARGEST_EXPONENT and not base.is_Rational)
-    if too_long and long_powers.is_long_base(base):
-        logarithm = exponent * long_powers.log(base)
-        if _magnitude(logarithm) <= _LARGEST_LOGARITHM:
-            return bounded(sympy.exp(logarithm))
+    if too_long and may_be_long(base, exponent) and _has_ordinary_size(base, exponent):
+        return bounded(LongPower(base, exponent))
     if size * digits > MOST_DIGITS:
         raise _too_large()
     if size > LARGEST_EXPONENT and not base.is_Rational:
@@ -74,7 +71,11 @@ def power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
 
 def function(head: Any, argument: sympy.Expr) -> sympy.Expr:
     if head is sympy.exp:
-        argument = _with_long_powers_held(argument)
+        for term in sympy.Add.make_args(argument):
+            # sympy would turn exp(n·log b) into bⁿ, and write that out.
+            times, rest = term.as_independent(sympy.log, as_Add=False)
+            if isinstance(rest, sympy.log) and times.is_number and abs(times) > LARGEST_EXPONENT:
+                return power(rest.args[0], times) * function(head, argument - term)
     limit = _LARGEST_ARGUMENT.get(head, _LARGEST_LOGARITHM)
     if _magnitude(argument) > limit:
         raise InputError(f"the argument of {head.__name__} is over {limit} in size. Check the formula and its units.")
@@ -86,27 +87,24 @@ def substitute(expr: sympy.Expr, values: Mapping[sympy.Symbol, sympy.Expr]) -> s
     if not expr.args:
         return values.get(expr, expr)
     arguments = [substitute(argument, values) for argument in expr.args]
-    if expr.is_Pow:
+    if expr.is_Pow or isinstance(expr, LongPower):
         return power(*arguments)
     if expr.is_Function:
         return function(expr.func, *arguments)
     return bounded(expr.func(*arguments))
 
 
-def _with_long_powers_held(exponent: sympy.Expr) -> sympy.Expr:
-    """sympy would turn exp(n·log b) into bⁿ, and write that out."""
-    terms = sympy.Add.make_args(exponent)
-    if not any(term.has(sympy.log) and abs(term.as_coeff_Mul()[0]) > LARGEST_EXPONENT for term in terms):
-        return exponent
-    logarithms = (x for x in exponent.atoms(sympy.log) if long_powers.is_long_base(x.args[0]))
-    return exponent.xreplace({x: long_powers.log(x.args[0]) for x in logarithms})
+def _has_ordinary_size(base: sympy.Expr, exponent: sympy.Expr) -> bool:
+    """With symbols in it, that is settled when they get their values."""
+    if not base.is_number or not exponent.is_number:
+        return not base.is_number or abs(base - 1) < 1
+    return _magnitude(exponent * sympy.log(base.evalf(2 * MOST_DIGITS))) <= _LARGEST_LOGARITHM
 
 
 def _magnitude(expr: sympy.Expr) -> float:
     """The size of the largest number among the terms and their coefficients, which sympy would act on."""
-    terms = (term for term in sympy.Add.make_args(expr) if term.is_number or not term.has(long_powers.log))
-    numbers = (term if term.is_number else term.as_coeff_Mul()[0] for term in terms)
-    return max((float(min(abs(number.evalf(5)), 1e300)) for number in numbers), default=0.0)
+    numbers = (term if term.is_number else term.as_coeff_Mul()[0] for term in sympy.Add.make_args(expr))
+    return max(float(min(abs(number.evalf(5)), 1e300)) for number in numbers)
 
 
 def _digits(number: sympy.Rational) -> float:

@@ -42,7 +42,7 @@ def check_run(run: Node) -> None:
 
 def check_term(term: Node) -> None:
     """Factors with * or / between them."""
-    runs = [child for child in term.children if isinstance(child, lark.Tree)]
+    runs: list[Node] = [child for child in term.children if isinstance(child, lark.Tree)]
     joints = [child for child in term.children if isinstance(child, lark.Token) and child.type != "SIGN"]
     for index, joint in enumerate(joints):
         before, after = runs[index].children[-1], runs[index + 1].children[0]

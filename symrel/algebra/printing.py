@@ -12,6 +12,7 @@ from flint import fmpz
 
 from symrel.algebra import shapes
 from symrel.algebra.digits import decimal_text
+from symrel.algebra.long_powers import LongPower
 from symrel.algebra.names import GREEK, split_name
 from symrel.algebra.shapes import (
     Applied,
@@ -54,7 +55,21 @@ def binding(expr: sympy.Expr) -> int:
         return SUM
     if isinstance(expr, Factors | Ratio | OverRoots) or (expr.is_Rational and not expr.is_Integer):
         return PRODUCT
-    return POWER if (expr.is_Pow and expr.exp != sympy.S.Half) or isinstance(expr, sympy.exp) else ATOM
+    return POWER if (expr.is_Pow and expr.exp != sympy.S.Half) or isinstance(expr, sympy.exp | LongPower) else ATOM
+
+
+def _in_short_figures(base: sympy.Expr, exponent: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
+    """The parts of a long power as they are typed: (1 − 1e-15)^(9e+14), not thirty nines and zeros."""
+
+    def figure(number: sympy.Rational) -> sympy.Expr:
+        decimal = (Decimal(number.p) / number.q).normalize()
+        return Figure(str(decimal)) if sympy.Rational(*decimal.as_integer_ratio()) == number else number
+
+    if base.is_Rational and 0 < 1 - base < sympy.Rational(1, 10**4):
+        base = Terms(sympy.S.One, Minus(figure(1 - base)))
+    if exponent.is_Integer and exponent >= 10**6:
+        exponent = Terms(figure(exponent))
+    return base, exponent
 
 
 class Printer:
@@ -97,6 +112,8 @@ class Printer:
             return self.figure(Decimal(expr.name))
         if expr.is_Symbol:
             return self.label(*expr.parts) if isinstance(expr, Label) else self.symbol(expr.name)
+        if isinstance(expr, LongPower):
+            return self.power(*(expr.args if self.notation == "python" else _in_short_figures(*expr.args)))
         if expr.is_Pow:
             return self.square_root(expr.base) if expr.exp == sympy.S.Half else self.power(*expr.args)
         return self.function(expr.func.__name__, *expr.args) if expr.args else self.constants[expr]

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import sympy
 from flint import acb, fmpq
 
-from symrel.algebra import guarded, long_powers, shapes
+from symrel.algebra import guarded, shapes
+from symrel.algebra.long_powers import LongPower, may_be_long
 from symrel.algebra.names import T
 from symrel.algebra.shapes import Factors, Listing, Minus, OverRoots, Ratio, Root, Terms
 from symrel.checking import calculus
@@ -87,7 +88,7 @@ class Expansion:
         if sympy.oo in parts:
             raise InputError("∞ can only stand alone, or as a bound or an argument. Write the limit itself.")
         if expr.is_Pow and self._is_long_power(*parts):
-            return sympy.exp(Factors(parts[1], long_powers.log(parts[0])), evaluate=False)
+            return LongPower(*parts)
         return rebuilt(expr, parts)
 
     def _is_long_power(self, base: sympy.Expr, exponent: sympy.Expr) -> bool:
@@ -97,7 +98,7 @@ class Expansion:
         if abs(times) <= guarded.LARGEST_EXPONENT:
             return False
         if base.free_symbols:
-            return abs(times) > _LARGEST_EXPONENT and long_powers.is_long_base(shapes.plain(base))
+            return abs(times) > _LARGEST_EXPONENT and may_be_long(shapes.plain(base), exponent)
         value = value_at(base, {})
         if not isinstance(value, fmpq) or value <= 0:
             return False

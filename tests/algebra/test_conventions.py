@@ -10,6 +10,7 @@ import sympy
 from flint import acb
 from sympy import Rational, exp, log, sqrt
 
+import symrel
 from symrel import InputError
 from symrel.algebra.balls import enclose
 from symrel.algebra.names import T
@@ -100,6 +101,12 @@ def test_doubtful_readings_are_noted():
 @pytest.mark.parametrize("text", ["1 - (1 - 1e-15)^(9e14)", "1 - exp(9e14*ln(1 - 1e-15))"])
 def test_a_power_too_long_to_be_exact(text):
     assert float(in_a_model(text)) == pytest.approx(-math.expm1(9e14 * math.log1p(-1e-15)), rel=1e-13)
+
+
+def test_a_long_power_in_a_law(tmp_path):
+    (model := tmp_path / "disk.toml").write_text('[lifetime]\nhazard = "2t + 1 - (1 - 1e-15)^(9e14)"')
+    rate = -math.expm1(9e14 * math.log1p(-1e-15))
+    assert float(symrel.load(model).reliability().value(t=1)) == pytest.approx(math.exp(-1 - rate), rel=1e-12)
 
 
 # For each convention: its decimal sign, the mark of thousands, and its ways to write each construction.

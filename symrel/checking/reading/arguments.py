@@ -27,7 +27,8 @@ def with_separators(text: str, is_known: Callable[[str], bool]) -> str:
 
 def _commas(text: str, start: int) -> list[int]:
     """The places of the commas that stand directly in the bracket which opens before `start`."""
-    depth, places = 0, []
+    depth = 0
+    places: list[int] = []
     for place, character in enumerate(text[start : start + _LONGEST_CALL], start):
         depth += (character in "([{") - (character in ")]}")
         if depth < 0:
