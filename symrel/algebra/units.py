@@ -32,7 +32,10 @@ NAMED_RATES = {"fit": 10**9, "fits": 10**9, "fpmh": 10**6}
 _PREFIXED_HOURS = {"kh": 10**3, "Mh": 10**6}
 
 _MULTIPLES = {"thousand": 10**3, "mille": 10**3, "million": 10**6, "billion": 10**9, "milliard": 10**9}
-_EVENTS = r"(?:failures?|faults?|repairs?|events?|pannes?|d[ée]faillances?|r[ée]parations?|times|fois|1(?=\s*/\s*[a-z])|f(?=\s*/))"
+_EVENTS = (
+    r"(?:failures?|faults?|repairs?|events?|times|pannes?|d[ée]faillances?|r[ée]parations?|fois"
+    r"|f(?=\s*/)|1(?=\s*/\s*[a-z]))"
+)
 _UNIT = re.compile(
     rf"""(?P<per>(?:{_EVENTS}\s*)?(?:/|per\s|par\s))?\s*(?P<bracket>\()?\s*
     (?:(?P<words>{"|".join(_MULTIPLES)})s?\s+(?:d['’]|de\s+|of\s+)?
@@ -91,7 +94,7 @@ class Measured:
 
 def seconds_in(name: str) -> sympy.Rational | None:
     """The length of a unit of time, or None if `name` is not one."""
-    return SECONDS.get(name.lower().removesuffix(".").removesuffix("(s)"))
+    return SECONDS.get(unicodedata.normalize("NFKC", name).lower().removesuffix(".").removesuffix("(s)"))
 
 
 def conversion(name: str, time_unit: str) -> sympy.Rational | None:

@@ -16,6 +16,7 @@ _STRING_OR_COMMENT = r'"""[\s\S]*?"""|' + r"'''[\s\S]*?'''|" + r""""(?:[^"\\\n]|
 # TOML 1.0 wants quotes around a key such as λ₁.
 _BARE_KEY = re.compile(rf"{_STRING_OR_COMMENT}|(?<![\w-])(?P<key>[\w-]+)(?=[ \t]*=)")
 _CURES = (
+    (r"^```", "Remove the lines of backticks around the model."),
     (r"[“”‘’«»]", "Replace the curly quotes with straight ones."),
     (r'"[^"]*\\[^"]*"', "Put text with backslashes in single quotes."),
     (r"=\s*[-+]?\d[\d.,eE+-]*(?:\s+[^\W\d]|\s*/|[a-df-zA-DF-Z])", 'Put a number and its unit in quotes: "250 FIT".'),

@@ -1,5 +1,7 @@
 """What a model's input said beyond its numbers: the units, and the texts that could have been read otherwise."""
 
+import sys
+import traceback
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -47,8 +49,11 @@ class Written:
 
 
 def warn(sentences: Iterable[str]) -> None:
+    """Each warning points at the caller's own line, however deep in symrel the text was read."""
     for sentence in sentences:
-        warnings.warn(sentence, ReadingWarning, stacklevel=4)
+        modules = (frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(sys._getframe()))
+        level = next((k for k, name in enumerate(modules, 1) if name.partition(".")[0] != "symrel"), 1)
+        warnings.warn(sentence, ReadingWarning, stacklevel=level)
 
 
 def warn_of_readings(readings: Iterable[tuple[str, str]]) -> None:
