@@ -47,4 +47,4 @@ def _is_upside_down(expr: sympy.Expr, due: int, powers: Powers) -> bool:
     unknown = [x for x in factors if power_of(x, powers) is None]
     if due == 0 or len(unknown) != 1 or not unknown[0].is_Symbol:
         return False
-    return sum(power_of(x, powers) for x in factors if x not in unknown) == -due
+    return power_of(expr / unknown[0], powers) == -due

@@ -22,7 +22,7 @@ from symrel.results.answers import Request, answer, checked_formula, what_is_mis
 from symrel.results.forms import Form, in_forms
 from symrel.results.messages import Measure, Message, say
 from symrel.results.parameters import Values
-from symrel.results.problem import Problem, Question, Subject, given_number
+from symrel.results.problem import Problem, Question, Subject, converted, given_number
 from symrel.results.ranges import WINDOW, Varied
 
 Job: TypeAlias = tuple["Sweep", Values]
@@ -75,7 +75,7 @@ class Asked:
             sentences.append(say("sweep.window", length=self.question.window))
         if self.question.given is not None:
             age = next((x for x in reversed(known.written.inline) if x.value == self.question.given), None)
-            measure = Measure(given_number(age.number if age else self.question.given), 1, 6, unit=age and age.unit)
+            measure = converted(age)[0] if age else Measure(given_number(self.question.given), 1, 6)
             sentences.append(say("sweep.given", age=measure))
         return [*sentences, *known.written.notes]
 
