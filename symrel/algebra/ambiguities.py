@@ -48,6 +48,11 @@ _AMBIGUITIES = [
             "this e may have lost the ^ of a power. Write 3e^(-2λt), or put * after a power of ten.",
             "",
         ),
+        (
+            r"^\s*[0-9]*[.,][0-9]*(?P<at>d-1)\s*$",
+            "d-1 may be a power of ten, a rate per day or a subtraction. Write e-1, /day or *d - 1.",
+            "",
+        ),
         (r"^\s*(?P<at>0\*[0-9]+)\s*$", "a raised point is a product, so this is 0. Write a decimal as 0.5.", ""),
         (r"(?<![0-9])(?P<at>\.)\s*[-+]", "a point before a sign has no meaning. Remove it, or write *.", ""),
         (r"\.\^\s*-?[\w.]*\w\s*(?P<at>\.\^)", "a.^b.^c is ambiguous. Write (a^b)^c or a^(b^c).", ""),
