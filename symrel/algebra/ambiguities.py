@@ -49,7 +49,7 @@ _AMBIGUITIES = [
             "",
         ),
         (
-            r"^\s*[0-9]*[.,][0-9]*(?P<at>d-1)\s*$",
+            r"^[-+*/^0-9.,() ]*[.,][-+*/^0-9() ]*(?P<at>d-1)\s*$",
             "d-1 may be a power of ten, a rate per day or a subtraction. Write e-1, /day or *d - 1.",
             "",
         ),

@@ -71,7 +71,7 @@ def test_texts_that_have_two_are_refused(read):
         r" ¦ 2.10-3 ¦ e-3 ¦ 2e-λt ¦ e(-λt) ¦ 2,10^-3 ¦ 2.10^k ¦ 1e^-3"
         r" ¦ 1/2×10^-3 ¦ 0·5 ¦ 0,9.0,8 ¦ t^1/2 ¦ e^-t/a ¦ e^-λ*t ¦ 2^λt ¦ ln t^2 ¦ ln t/a ¦ LOG(2) ¦ Log[10,2]"
         r" ¦ \log_2(8) ¦ POWER(2,3) ¦ 2x3 ¦ 2 x lambda ¦ a. + b ¦ a.^b.^k ¦ p^2 100 ¦ 1/a√2 ¦ √2a ¦ sin^-1(p) ¦ f(t)"
-        r" ¦ 3e-2λt ¦ 2d2 ¦ 0.03d-1"
+        r" ¦ 3e-2λt ¦ 2d2 ¦ 0.03d-1 ¦ 4.*0.6d-1"
     )
     for text in texts.split(" ¦ "):
         with pytest.raises(InputError):
