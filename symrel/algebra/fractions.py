@@ -21,6 +21,7 @@ MOST_TERMS = 30_000
 _LARGEST_PRODUCT = 4_000_000
 _HIGHEST_DEGREE = 2000
 _HIGHEST_FACTORED_DEGREE = 24
+_LARGEST_EXPONENT = 1_000_000
 
 
 class TooLargeError(OutOfReachError):
@@ -202,6 +203,8 @@ class Frac:
         return self * self._same_kind(other) ** -1
 
     def __pow__(self, exponent: int) -> "Frac":
+        if exponent > _LARGEST_EXPONENT:
+            raise TooLargeError
         if exponent >= 0:
             return self.field.product([self] * exponent)
         if not self:

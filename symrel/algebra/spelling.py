@@ -20,5 +20,5 @@ def correction(word: str, known: Iterable[str]) -> str:
 def _misspells(typed: str, word: str) -> bool:
     if sorted(typed) == sorted(word):
         return True
-    close = typed[:1] == word[:1] and abs(len(typed) - len(word)) <= 1 and typed.replace("_", "").isalpha()
+    close = typed[:1] == word[:1] and abs(len(typed) - len(word)) <= 1 and not any(map(str.isdigit, typed))
     return close and max(len(typed), len(word)) >= 5 and SequenceMatcher(None, typed, word).ratio() >= 0.8

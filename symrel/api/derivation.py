@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from symrel.algebra.digits import valid_digits
+from symrel.algebra.names import T
 from symrel.api.public import Public
 from symrel.errors import InputError
 from symrel.files.output import require_writable, write_whole
@@ -38,7 +39,10 @@ class Derivation(Public):
         self._subject, self._language = subject, require_language(lang)
         if valid_digits(digits) > _MOST_DIGITS:
             raise InputError(f"digits: a page has room for {_MOST_DIGITS}. Ask for fewer, or use solve.")
-        time = None if at is None else subject.parameters.number(at, "the time")
+        time = None
+        if at is not None:
+            parameters, time = subject.parameters.with_number(at, "the time", T)
+            subject = replace(subject, parameters=parameters)
         found = answers(subject, quantities, replace(question, laplace=False), Request(time, digits, typical=True))
         self._document = document(subject, found, method, digits)
 

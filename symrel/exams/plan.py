@@ -19,7 +19,7 @@ from symrel.exams.conditions import Requirement
 from symrel.exams.draft import KINDS, Kind, Prose
 from symrel.exams.paper import LETTERS
 from symrel.exams.texts import Template, read_template, read_title
-from symrel.files.models import read_model
+from symrel.files.models import read_model, standalone_model
 from symrel.files.toml import known_keys, read_toml
 from symrel.render.words import require_language
 from symrel.results.messages import say
@@ -166,7 +166,7 @@ def _question(number: int, table: Mapping[str, Any], folder: Path) -> QuestionPl
         with located(part_place(index)):
             parts.append(_part(part, sample))
     nice, diagram = _flag(table, "nice", default=False), _flag(table, "diagram", default=True)
-    text, source = _text(table, sample.known), (folder / name).read_bytes()
+    text, source = _text(table, sample.known), standalone_model(folder / name)
     return QuestionPlan(number, folder / name, source, top, model, axes, requirements, nice, text, diagram, parts)
 
 

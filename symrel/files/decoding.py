@@ -6,6 +6,7 @@ import unicodedata
 from pathlib import Path
 
 from symrel.errors import InputError
+from symrel.files import inputs
 
 LARGEST_FILE = 5_000_000
 
@@ -26,6 +27,7 @@ _NOT_WESTERN = re.compile(
 
 
 def read_bytes(path: Path, largest: int = LARGEST_FILE) -> bytes:
+    inputs.record(path)
     try:
         with path.open("rb") as file:
             data = file.read(largest + 1)

@@ -42,3 +42,12 @@ def read_model(path: Path, top: str | None = None, expected: Iterable[str] = ())
         title, time_unit = (caption(document.get(key, ""), key) for key in ("title", "time_unit"))
         reader = import_module(f"symrel.files.{_READERS[kinds[0]]}")
         return reader.read(title, time_unit, document, Vocabulary(expected=expected))
+
+
+def standalone_model(path: Path) -> bytes:
+    """The bytes of a model file, with whatever other files it includes put into it."""
+    if path.suffix.lower() != ".xml":
+        return path.read_bytes()
+    from symrel.files.openpsa.includes import standalone_source  # other models should not pay for importing this
+
+    return standalone_source(path)

@@ -92,16 +92,19 @@ def _layout(sheet: Sheet, style: Style, words: Words) -> tuple[list[str], list[l
 
     cells = [[written(_cell(*pair, style)) for pair in zip(row, sheet.columns, strict=True)] for row in sheet.rows]
     caption = [words(sentence) for sentence in sheet.caption]
-    places = [[written(_given(x)) for x in varied.values] for varied, _ in sheet.varied]
-    headings = [heading(column) for _, column in sheet.varied]
+    places = [[written(_given(varied.as_given(x))) for x in varied.values] for varied, _ in sheet.varied]
+    headings = [
+        written(say("plot.in-unit", name=column.title, unit=varied.unit.text)) if varied.unit else heading(column)
+        for varied, column in sheet.varied
+    ]
     if len(places) == 1 or len(sheet.columns) > 1:
         rows = [[*place, *row] for place, row in zip(product(*places), cells, strict=True)]
         return caption, [[*headings, *map(heading, sheet.columns)], *rows], len(places)
     (across, column), width = sheet.varied[1], len(places[1])
-    tops = [
-        say("sweep.equals", name=column.title, value=Measure(given_number(x), column.time_power, 6))
-        for x in across.values
+    measures = [
+        Measure(given_number(across.as_given(x)), column.time_power, 6, unit=across.unit) for x in across.values
     ]
+    tops = [say("sweep.equals", name=column.title, value=measure) for measure in measures]
     rows = [[place, *(row[0] for row in cells[k * width : (k + 1) * width])] for k, place in enumerate(places[0])]
     (only,) = sheet.columns
     opening = f"{words(only.meaning)} {heading(only)}" if only.meaning else heading(only)

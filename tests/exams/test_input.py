@@ -2,6 +2,7 @@
 
 import pytest
 from exams.authoring import MTTF, RATES, question, write
+from support import cli
 
 
 def pumps(more="", part=MTTF):
@@ -72,3 +73,21 @@ def test_a_model_that_a_paper_cannot_state_needs_the_authors_text(tmp_path, mode
     model = model_file(f'[system]\nstructure = "series({", ".join(names)})"\n[components]\n{components}')
     outcome = write(tmp_path, question(model, '{ ask = "cuts" }')).outcome
     assert outcome.status == 2 and "Describe it yourself in text" in outcome.err
+
+
+def test_a_tree_that_includes_another_file_is_stored_whole(tmp_path):
+    gate = '<define-gate name="top"><or><basic-event name="A"/><basic-event name="B"/></or></define-gate>'
+    events = "".join(f'<define-basic-event name="{x}"><float value="0.1"/></define-basic-event>' for x in "AB")
+    (tmp_path / "data.xml").write_text(f"<model-data>{events}</model-data>")
+    (tmp_path / "tree.xml").write_text(
+        '<opsa-mef xmlns:xi="http://www.w3.org/2001/XInclude">'
+        f'<define-fault-tree name="t">{gate}</define-fault-tree><xi:include href="data.xml"/></opsa-mef>'
+    )
+    (tmp_path / "exam.toml").write_text(
+        '[[question]]\nmodel = "tree.xml"\nparts = [{ ask = "unavailability", kind = "number", points = 2 }]\n'
+    )
+    assert cli("exam", tmp_path / "exam.toml", "-o", tmp_path / "out").status == 0
+    (tmp_path / "data.xml").unlink()
+    (tmp_path / "answers.csv").write_text("student,variant,1a\nS1,1,0.19\n")
+    assert cli("mark", tmp_path / "out", tmp_path / "answers.csv").status == 0
+    assert "S1,1,2" in (tmp_path / "answers-marked.csv").read_text(encoding="utf-8-sig")

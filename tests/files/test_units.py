@@ -216,3 +216,11 @@ def test_no_suggestion_has_another_meaning(build):
     with pytest.raises(InputError) as error:
         build()
     assert "Did you mean" not in str(error.value)
+
+
+def test_tables_and_python_documents_show_the_units_given(model_file):
+    pumps = symrel.load(model_file(PUMPS))
+    table = pumps.table("reliability", vary={"t": "1,2 years", "lambda": ["500000 FIT"]})
+    assert "t (years)" in repr(table) and "λ = 500000 FIT" in repr(table) and "8760" not in repr(table)
+    assert "8760" in table.csv()
+    assert r"R(1\,\mathrm{year})" in pumps.derivation("reliability", at="1 year").latex()

@@ -9,7 +9,8 @@ from itertools import combinations
 import sympy
 
 from symrel.algebra import guarded, shapes
-from symrel.errors import OutOfReachError, located, quoted, suggestion
+from symrel.algebra.spelling import correction
+from symrel.errors import OutOfReachError, located, quoted
 from symrel.files.openpsa.definitions import Definition, part_of
 from symrel.files.openpsa.elements import Element
 from symrel.files.openpsa.expressions import Expressions
@@ -31,7 +32,7 @@ class Group:
     def model(self) -> str:
         element = self.definition.element
         if (model := element.required("model")) not in _FIRST_LEVELS:
-            raise element.fault(f"the model {quoted(model)} is not supported. {suggestion(model, _FIRST_LEVELS)}")
+            raise element.fault(f"the model {quoted(model)} is not supported. {correction(model, _FIRST_LEVELS)}")
         for child in element.content:
             if child.tag not in ("members", "distribution", "factors", "factor"):
                 raise child.fault(f"{child.shown} is not supported in a common-cause group. Remove it.")

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
+from symrel.algebra.spelling import correction
 from symrel.errors import quoted, suggestion
 from symrel.files.openpsa.elements import Element
 
@@ -62,7 +63,7 @@ class Definitions:
                     "Remove it, or write its effect into the gates."
                 )
             else:
-                cure = suggestion(element.tag, [*_CONTAINERS, *(f"define-{x}" for x in (*EVENTS, "parameter"))])
+                cure = correction(element.tag, [*_CONTAINERS, *(f"define-{x}" for x in (*EVENTS, "parameter"))])
                 raise element.fault(f"{element.shown} is not supported here. {cure}")
 
     def _add(

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from symrel.algebra.spelling import correction
 from symrel.errors import InputError, quoted, suggestion
 from symrel.files.openpsa.definitions import EVENTS, Definition, Definitions, in_order
 from symrel.files.openpsa.elements import Element
@@ -24,7 +25,7 @@ def top_logic(definitions: Definitions, members: Mapping[Definition, Logic], top
         if element.tag == "constant":
             return _constant(element.truth(), name)
         if element.tag not in _CONNECTIVES:
-            raise element.fault(f"{element.shown} is not supported in a gate. {suggestion(element.tag, _CONNECTIVES)}")
+            raise element.fault(f"{element.shown} is not supported in a gate. {correction(element.tag, _CONNECTIVES)}")
         return _gate(element, [logic(x, scope) for x in element.operands(*_ARITY.get(element.tag, ()))], name)
 
     for definition in in_order(uses, uses.__getitem__):
