@@ -31,7 +31,7 @@ def on_new_chains(model: Model, work: Callable, repeats: int) -> tuple[float, ob
 def solved(chain):
     """The exact MTTF, as symrel holds it: a python-flint fraction, or the terms of a sum over subsets."""
     from symrel.algebra.naming import Naming
-    from symrel.markov.structure import subsets
+    from symrel.models.markov.structure import subsets
 
     problem = chain.mttf()._problem
     if form := problem.formulas.from_components(problem.solver, False):

@@ -17,7 +17,7 @@ _MOST_WORK = 60_000_000
 
 
 @dataclass(frozen=True)
-class Solution:
+class LinearSolution:
     """The unknowns over one denominator. Cancelling is costly, so it is done only for what is asked."""
 
     field: Field
@@ -34,21 +34,21 @@ class Solution:
         return self.field.ratio(sum(self.tops[1:], self.tops[0]), self.bottom) / self.outside
 
 
-def solve(field: Field, rows: Sequence[Row], sides: Sequence[Frac]) -> Solution:
+def solve(field: Field, rows: Sequence[Row], sides: Sequence[Frac]) -> LinearSolution:
     """Solve Σⱼ rows[i][j]·xⱼ = sides[i]. No principal minor may be zero, as in sI − A."""
     if all(_is_constant(x) for row in (*(row.values() for row in rows), sides) for x in row):
         column = fmpq_mat(len(rows), 1, [side.top.leading_coefficient() for side in sides])
         found = _rational_matrix(rows).solve(column).entries()
-        return Solution(field, [field.context.constant(x) for x in found], field.one.top, field.one)
+        return LinearSolution(field, [field.context.constant(x) for x in found], field.one.top, field.one)
     # Denominators of the sides are taken out whole, so that they do not swell every pivot.
     common = field.whole(_common_denominator(field, sides))
     extended = [{**row, len(rows): side * common} for row, side in zip(rows, sides, strict=True)]
     if len(field.generators) > 3 and len(rows) > 2:
         vector = null_vector([_without_denominators(field, row)[0] for row in extended])
         if vector is not None:
-            return Solution(field, vector[:-1], -vector[-1], common)
+            return LinearSolution(field, vector[:-1], -vector[-1], common)
     elimination = _Elimination(field, extended)
-    return Solution(field, elimination.numerators(), elimination.determinant, common)
+    return LinearSolution(field, elimination.numerators(), elimination.determinant, common)
 
 
 def determinant(field: Field, rows: Sequence[Row]) -> Frac:

@@ -16,8 +16,8 @@ from symrel.algebra.long_powers import LongPower
 from symrel.algebra.names import GREEK, split_name
 from symrel.algebra.shapes import (
     Applied,
+    DecimalLiteral,
     Factors,
-    Figure,
     Label,
     Listing,
     Minus,
@@ -63,7 +63,7 @@ def _in_short_figures(base: sympy.Expr, exponent: sympy.Expr) -> tuple[sympy.Exp
 
     def figure(number: sympy.Rational) -> sympy.Expr:
         decimal = (Decimal(number.p) / number.q).normalize()
-        return Figure(str(decimal)) if sympy.Rational(*decimal.as_integer_ratio()) == number else number
+        return DecimalLiteral(str(decimal)) if sympy.Rational(*decimal.as_integer_ratio()) == number else number
 
     if base.is_Rational and 0 < 1 - base < sympy.Rational(1, 10**4):
         base = Terms(sympy.S.One, Minus(figure(1 - base)))
@@ -108,7 +108,7 @@ class Printer:
             return f"{self(name)}({self(time)}{self.unit(unit.parts[0], 1)})"
         if expr.is_Rational:
             return self.number(expr)
-        if isinstance(expr, Figure):
+        if isinstance(expr, DecimalLiteral):
             return self.figure(Decimal(expr.name))
         if expr.is_Symbol:
             return self.label(*expr.parts) if isinstance(expr, Label) else self.symbol(expr.name)

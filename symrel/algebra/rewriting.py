@@ -42,7 +42,7 @@ class Digamma(Notation):
         return sympy.polygamma(0, plain(self.args[0]))
 
 
-class Opened:
+class SympyView:
     """A printed formula as ordinary sympy. Named roots keep their names, and what cannot be opened is sealed."""
 
     def __init__(self, entry: sympy.Expr, naming: Naming) -> None:

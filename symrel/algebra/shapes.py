@@ -89,8 +89,8 @@ class Listing(Shape):
     """Expressions with commas between them."""
 
 
-class Grid(Shape):
-    """`Grid(columns, *entries)`: a matrix, row after row."""
+class Matrix(Shape):
+    """`Matrix(columns, *entries)`: a matrix, row after row."""
 
     @property
     def rows(self) -> list[tuple[sympy.Expr, ...]]:
@@ -98,16 +98,16 @@ class Grid(Shape):
         return [self.args[start : start + width] for start in range(1, len(self.args), width)]
 
 
-def grid(rows: Sequence[Sequence[sympy.Expr]]) -> Grid:
-    return Grid(sympy.Integer(len(rows[0])), *(entry for row in rows for entry in row))
+def grid(rows: Sequence[Sequence[sympy.Expr]]) -> Matrix:
+    return Matrix(sympy.Integer(len(rows[0])), *(entry for row in rows for entry in row))
 
 
-class Figure(sympy.Symbol):
+class DecimalLiteral(sympy.Symbol):
     """A rounded number without its sign. Its name is its digits."""
 
 
 def figure(number: Decimal) -> sympy.Expr:
-    return neg(Figure(str(number.copy_abs()))) if number < 0 else Figure(str(number))
+    return neg(DecimalLiteral(str(number.copy_abs()))) if number < 0 else DecimalLiteral(str(number))
 
 
 class Label(sympy.Symbol):

@@ -9,7 +9,7 @@ import sympy
 from symrel.algebra import shapes
 from symrel.algebra.names import GREEK, split_name
 from symrel.algebra.printing import ATOM, POWER, PRODUCT, Printer, as_decimal, binding, whole
-from symrel.algebra.shapes import Grid, Integral, OverRoots, Ratio, Terms
+from symrel.algebra.shapes import Integral, Matrix, OverRoots, Ratio, Terms
 from symrel.algebra.tex_text import escape
 
 _SIGNS = {"∞": r"\infty", "⋯": r"\cdots", "⋮": r"\vdots", "⋱": r"\ddots", "∗": r"\ast", "𝟏": r"\mathbf{1}"}
@@ -37,7 +37,7 @@ def decimal_tex(number: Decimal) -> str:
 
 def is_tall(expr: sympy.Expr) -> bool:
     """Whether brackets around `expr` must grow."""
-    if isinstance(expr, Ratio | OverRoots | Integral | Grid) or (
+    if isinstance(expr, Ratio | OverRoots | Integral | Matrix) or (
         expr.is_Rational and expr.q > 1 and not shapes.is_decimal(expr)
     ):
         return True
@@ -66,7 +66,7 @@ class TexPrinter(Printer):
         self.flat: TexPrinter = self if flat else TexPrinter(point, flat=True)
 
     def __call__(self, expr: sympy.Expr) -> str:
-        if isinstance(expr, Grid):
+        if isinstance(expr, Matrix):
             rows = (" & ".join(map(self.flat, row)) for row in expr.rows)
             return "\\begin{pmatrix}\n" + " \\\\\n".join(rows) + "\n\\end{pmatrix}"
         if isinstance(expr, Integral):

@@ -10,6 +10,7 @@ import sympy
 from symrel.algebra import guarded
 from symrel.algebra.balls import FUNCTIONS
 from symrel.algebra.dimensions import dimension_name
+from symrel.algebra.long_powers import LongPower
 from symrel.algebra.names import GREEK, Name, S, T, split_name
 from symrel.algebra.parser import parse
 from symrel.algebra.printing import python_text
@@ -192,7 +193,7 @@ class Vocabulary:
                 )
         for node in sympy.preorder_traversal(guarded.bounded(expr)):
             plain = node.is_Add or node.is_Mul or node.is_Pow or node.is_Number or node in (sympy.E, sympy.pi)
-            if not (plain or isinstance(node, sympy.Symbol) or node.func in FUNCTIONS):
+            if not (plain or isinstance(node, sympy.Symbol | LongPower) or node.func in FUNCTIONS):
                 cure = "Use real constants, symbols, arithmetic and elementary functions."
                 raise InputError(f"{quoted(node)} cannot be part of a formula. {cure}")
         floats = {number: guarded.exact(number) for number in expr.atoms(sympy.Float)}

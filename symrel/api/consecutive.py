@@ -10,23 +10,23 @@ from symrel.algebra.shapes import plain
 from symrel.algebra.vocabulary import Vocabulary
 from symrel.api.models import Model, symbols_in
 from symrel.api.result import Result
-from symrel.consecutive import sequences
-from symrel.consecutive.design import line_design
-from symrel.consecutive.layouts import Line
-from symrel.consecutive.model import GridModel, LineModel, RunModel
+from symrel.core.model import caption
 from symrel.errors import InputError, quoted
-from symrel.results.problem import caption
+from symrel.models.consecutive import sequences
+from symrel.models.consecutive.design import line_design
+from symrel.models.consecutive.layouts import Line
+from symrel.models.consecutive.model import GridModel, LineModel, RunModel
 
 _N, _Z = sympy.symbols("n z")
 _FLOAT_DIGITS = 15
 
 
 class _Covered(Model):
-    _subject: RunModel
+    _model: RunModel
 
     def _build(self, kind: type[RunModel], title: str, time_unit: str, values: Any, **keys: Any) -> None:
         keys = {key: _listed(given) for key, given in keys.items()}
-        self._subject = kind.build(
+        self._model = kind.build(
             caption(title, "title"),
             caption(time_unit, "time_unit"),
             {} if values is None else values,
@@ -71,7 +71,7 @@ class Consecutive(_Covered):
         self._build(LineModel, title, time_unit, values, k=k, n=n, p=p, circular=circular, type=type)
 
     def _general(self, variable: sympy.Symbol) -> tuple[int, sympy.Expr]:
-        design, parameters = self._subject.design, self._subject.parameters
+        design, parameters = self._model.design, self._model.parameters
         if design.circular or design.good or not design.alike:
             raise InputError("this law is for an open line of type F with one p for all. Use derivation() for others.")
         (p,) = design.reliabilities

@@ -8,16 +8,17 @@ from pathlib import Path
 from symrel.algebra.digits import valid_digits
 from symrel.algebra.names import T
 from symrel.api.public import Public
+from symrel.core.answers import Request, answers
+from symrel.core.problem import Question
+from symrel.derivation.documents import document, require_method
 from symrel.errors import InputError
 from symrel.files.output import require_writable, write_whole
+from symrel.models.model import ReliabilityModel
 from symrel.render.formats import FORMATS, require_tools
 from symrel.render.latex.document import latex_document, latex_fragment
 from symrel.render.latex.fonts import warn_of_missing_fonts
 from symrel.render.latex.prefixes import label_prefix
 from symrel.render.words import require_language
-from symrel.results.answers import Request, answers
-from symrel.results.documents import document, require_method
-from symrel.results.problem import Question, Subject
 
 _MOST_DIGITS = 50
 
@@ -27,7 +28,7 @@ class Derivation(Public):
 
     def __init__(
         self,
-        subject: Subject,
+        model: ReliabilityModel,
         quantities: Sequence[str],
         question: Question,
         method: str,
@@ -36,20 +37,20 @@ class Derivation(Public):
         lang: str = "en",
     ) -> None:
         require_method(method)
-        self._subject, self._language = subject, require_language(lang)
+        self._model, self._language = model, require_language(lang)
         if valid_digits(digits) > _MOST_DIGITS:
             raise InputError(f"digits: a page has room for {_MOST_DIGITS}. Ask for fewer, or use solve.")
         time = None
         if at is not None:
-            parameters, time = subject.parameters.with_number(at, "the time", T)
-            subject = replace(subject, parameters=parameters)
-        found = answers(subject, quantities, replace(question, laplace=False), Request(time, digits, typical=True))
-        self._document = document(subject, found, method, digits)
+            parameters, time = model.parameters.with_number(at, "the time", T)
+            model = replace(model, parameters=parameters)
+        found = answers(model, quantities, replace(question, laplace=False), Request(time, digits, typical=True))
+        self._document = document(model, model.derive, found, method, digits)
 
     def latex(self, *, fragment: bool = False, prefix: str | None = None) -> str:
         """A whole document, which compiles alone under pdflatex; or a body to input, with `prefix` on its labels."""
         require_destination(None, fragment, prefix)
-        warn_of_missing_fonts(self._subject)
+        warn_of_missing_fonts(self._model)
         if fragment:
             return latex_fragment(self._document, self._language, label_prefix(prefix))
         return latex_document(self._document, self._language)
@@ -63,7 +64,7 @@ class Derivation(Public):
         require_destination(path, fragment, prefix)
         suffix = path.suffix.lower()
         if suffix in (".tex", ".pdf"):
-            warn_of_missing_fonts(self._subject)
+            warn_of_missing_fonts(self._model)
         if fragment:
             files = {path: latex_fragment(self._document, self._language, label_prefix(prefix, path.stem)).encode()}
         else:
@@ -78,7 +79,7 @@ class Derivation(Public):
         return self.latex()
 
     def __repr__(self) -> str:
-        return f"<Derivation{' ' + repr(self._subject.title) if self._subject.title else ''}>"
+        return f"<Derivation{' ' + repr(self._model.title) if self._model.title else ''}>"
 
     def _repr_html_(self) -> str:
         from symrel.render.html.document import html_embedded

@@ -5,8 +5,8 @@ from typing import Any
 
 from symrel.algebra.vocabulary import Vocabulary
 from symrel.api.models import Model, symbols_in
-from symrel.lifetimes.model import LifetimeModel
-from symrel.results.problem import caption
+from symrel.core.model import caption
+from symrel.models.lifetimes.model import LifetimeModel
 
 
 class Lifetime(Model):
@@ -29,7 +29,7 @@ class Lifetime(Model):
         title: str = "",
         time_unit: str = "",
     ) -> None:
-        self._subject = LifetimeModel.build(
+        self._model = LifetimeModel.build(
             caption(title, "title"),
             caption(time_unit, "time_unit"),
             {} if values is None else values,

@@ -15,28 +15,30 @@ import sympy
 from symrel.algebra.vocabulary import Vocabulary
 from symrel.api.public import Call, Public, Recipe, constructor
 from symrel.api.result import Result
+from symrel.core.answers import Request, answer
+from symrel.core.model import caption
+from symrel.core.problem import Question
 from symrel.errors import InputError, located
 from symrel.files import inputs
 from symrel.files.models import read_model
-from symrel.markov.model import ChainModel
-from symrel.markov.recipes import generator_entries
+from symrel.models.markov.model import ChainModel
+from symrel.models.markov.recipes import generator_entries
+from symrel.models.model import ReliabilityModel
 from symrel.render.words import Words
-from symrel.results.answers import Request, answer
-from symrel.results.problem import Question, Subject, caption
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from symrel.api.derivation import Derivation
-    from symrel.api.sweeps import Asked
     from symrel.api.table import Table
     from symrel.api.verdict import SheetVerdict, Verdict
+    from symrel.studies.sweeps import SweepRequest
 
 
 class Model(Public):
     """A reliability model of any kind. It never changes; `with_values` gives a new one."""
 
-    _subject: Subject
+    _model: ReliabilityModel
 
     def __init__(self) -> None:
         raise InputError("Model: it is only a base class. Use load(), or a kind of model such as System.")
@@ -48,39 +50,37 @@ class Model(Public):
 
     @property
     def title(self) -> str:
-        return self._subject.title
+        return self._model.title
 
     @property
     def values(self) -> dict[sympy.Symbol, sympy.Expr]:
         """The numerical application, as exact numbers."""
-        return dict(self._subject.parameters.resolved)
+        return dict(self._model.parameters.resolved)
 
     def with_values(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Self:
         """The same model with more values, or other ones. Formulas stay symbolic."""
         other = copy(self)
-        other._subject = replace(
-            self._subject, parameters=self._subject.parameters.updated({**(values or {}), **named})
-        )
+        other._model = replace(self._model, parameters=self._model.parameters.updated({**(values or {}), **named}))
         return other
 
     def keeping(self, *names: str | sympy.Symbol) -> Self:
         """A chain or a system with its values in place of all its other parameters, to keep formulas small."""
         other = copy(self)
         with located("keeping"):
-            other._subject = self._subject.keeping(names)
+            other._model = self._model.keeping(names)
         return other
 
     def _question(self, laplace: bool, given: Any, window: int | None) -> Question:
-        return Question(laplace, None if given is None else self._subject.parameters.number(given, "given"), window)
+        return Question(laplace, None if given is None else self._model.parameters.number(given, "given"), window)
 
     def solve(self, quantity: str, *, laplace: bool = False, given: Any = None, window: int | None = None) -> Result:
         """A quantity by its name on the command line, with the options of the same names."""
         question = self._question(laplace, given, window)
-        question.require_use([self._subject.spelt(quantity)])
-        problem = self._subject.problem(quantity, question)
+        question.require_use([self._model.quantity_named(quantity)])
+        problem = self._model.problem(quantity, question)
         if problem.shape == "sets":
             raise InputError(f"{quantity} is a list of sets and has no formula. Call {quantity}() instead.")
-        return Result(self._subject, problem)
+        return Result(self._model, problem)
 
     def derivation(
         self,
@@ -95,25 +95,25 @@ class Model(Public):
         """A document for the quantities, or for the usual ones. `at` is the time at which values are shown."""
         from symrel.api.derivation import Derivation
 
-        return Derivation(self._subject, quantities, self._question(False, given, window), method, at, digits, lang)
+        return Derivation(self._model, quantities, self._question(False, given, window), method, at, digits, lang)
 
     def check(self, quantity: str, answer: Any, *, lang: str = "en") -> "Verdict":
         """Judge an answer, also for cuts, paths and classes. `Result.check` takes a time and other values too."""
         from symrel.api.verdict import check_answer
 
-        return check_answer(self._subject, self._subject.problem(quantity, Question()), answer, lang=lang)
+        return check_answer(self._model, self._model.problem(quantity, Question()), answer, lang=lang)
 
     def check_sheet(self, path: str | os.PathLike[str], *, lang: str = "en") -> "SheetVerdict":
         """Judge each line of a worksheet, in plain text or LaTeX."""
         from symrel.api.verdict import check_sheet
 
-        return check_sheet(self._subject, path, lang=lang)
+        return check_sheet(self._model, path, lang=lang)
 
-    def _asked(self, quantities: Sequence[str], at: Any, given: Any, window: int | None) -> "Asked":
-        from symrel.api.sweeps import Asked
+    def _asked(self, quantities: Sequence[str], at: Any, given: Any, window: int | None) -> "SweepRequest":
+        from symrel.studies.sweeps import SweepRequest
 
-        time = None if at is None else self._subject.parameters.number(at, "at")
-        return Asked(self._subject, quantities, self._question(False, given, window), time)
+        time = None if at is None else self._model.parameters.number(at, "at")
+        return SweepRequest(self._model, quantities, self._question(False, given, window), time)
 
     def plot(
         self,
@@ -151,7 +151,7 @@ class Model(Public):
         return table_of(self._asked(quantities, at, given, window), vary, digits, decimals, lang)
 
     def _sets(self, name: str) -> list[tuple[str, ...]]:
-        sets = answer(self._subject.problem(name, Question()), self._subject.parameters, Request()).sets
+        sets = answer(self._model.problem(name, Question()), self._model.parameters, Request()).sets
         assert sets is not None and sets.members is not None
         return [tuple(members) for members in sets.members]
 
@@ -263,7 +263,7 @@ class Model(Public):
     def _repr_html_(self) -> str:
         from symrel.render.notebook import model_html
 
-        return model_html(self._subject)
+        return model_html(self._model)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}{' ' + repr(self.title) if self.title else ''}>"
@@ -279,7 +279,7 @@ class MarkovChain(Model):
     mu/(lambda + mu)
     """
 
-    _subject: ChainModel
+    _model: ChainModel
 
     def __init__(
         self,
@@ -299,7 +299,7 @@ class MarkovChain(Model):
             transitions, matrix = None, transitions
         if isinstance(transitions, Iterable) and not isinstance(transitions, str | Mapping):
             transitions = list(transitions)
-        self._subject = ChainModel.build(
+        self._model = ChainModel.build(
             caption(title, "title"),
             caption(time_unit, "time_unit"),
             {} if values is None else values,
@@ -315,18 +315,18 @@ class MarkovChain(Model):
 
     @property
     def states(self) -> tuple[str, ...]:
-        return self._subject.solver.chain.states
+        return self._model.solver.chain.states
 
     @property
     def convention(self) -> Literal["rows", "columns"]:
         """How `generator` is read: "rows" for P' = P A, "columns" for P' = Q P."""
-        return self._subject.solver.chain.convention
+        return self._model.solver.chain.convention
 
     @property
     def generator(self) -> sympy.Matrix:
         """The rate matrix, in the model's own convention."""
         size = len(self.states)
-        return sympy.Matrix(size, size, generator_entries(self._subject.solver.chain))
+        return sympy.Matrix(size, size, generator_entries(self._model.solver.chain))
 
 
 def symbols_in(given: Any) -> list[sympy.Symbol]:
@@ -355,13 +355,13 @@ def load(path: str | os.PathLike[str], *, top: str | None = None) -> Model:
     """Open a model file. `top` chooses the top event of a fault tree that has several."""
     with inputs.recording() as paths:
         inputs.record(Path(path))
-        subject = read_model(Path(path), top)
-    for message in subject.warnings:
+        model = read_model(Path(path), top)
+    for message in model.warnings:
         warnings.warn(Words()(message), stacklevel=3)
-    model = _model_of(subject)
+    loaded = _model_of(model)
     copies = _copies_of(paths)
-    model._recipe = Recipe((Call(_load_copies, (paths[0], copies, top)),), tuple(file.resolve() for file in copies))
-    return model
+    loaded._recipe = Recipe((Call(_load_copies, (paths[0], copies, top)),), tuple(file.resolve() for file in copies))
+    return loaded
 
 
 def _copies_of(paths: Sequence[Path]) -> dict[Path, bytes]:
@@ -387,7 +387,7 @@ def _load_copies(path: Path, copies: Mapping[Path, bytes], top: str | None) -> M
         return _model_of(read_model(places[path], top))
 
 
-def _model_of(subject: Subject) -> Model:
-    model = object.__new__(getattr(import_module("symrel"), _CLASSES.get(type(subject).__name__, "Model")))
-    model._subject = subject
-    return model
+def _model_of(model: ReliabilityModel) -> Model:
+    exported = object.__new__(getattr(import_module("symrel"), _CLASSES.get(type(model).__name__, "Model")))
+    exported._model = model
+    return exported

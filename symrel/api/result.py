@@ -18,25 +18,26 @@ from symrel.algebra.naming import Formula
 from symrel.algebra.shapes import plain
 from symrel.api.public import Public
 from symrel.api.settings import default_settings
+from symrel.core.answers import Answer, Request, answer, checked_formula
+from symrel.core.problem import Problem
 from symrel.errors import InputError, OutOfReachError, quoted
-from symrel.markov.problems import ChainProblem
+from symrel.messages import say
+from symrel.models.markov.problems import ChainProblem
+from symrel.models.model import ReliabilityModel
 from symrel.render.json_output import shaped
 from symrel.render.latex.prose import TexWords
 from symrel.render.latex.snippets import formula_tex
 from symrel.render.terminal import formula_lines
 from symrel.render.words import Words
-from symrel.results.answers import Answer, Request, answer, checked_formula
-from symrel.results.forms import Form, in_forms
-from symrel.results.messages import say
-from symrel.results.problem import Problem, Subject
+from symrel.studies.forms import Form, in_forms
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from symrel.api.derivation import Derivation
-    from symrel.api.sweeps import Asked
     from symrel.api.table import Table
     from symrel.api.verdict import Verdict
+    from symrel.studies.sweeps import SweepRequest
 
 
 @dataclass(frozen=True)
@@ -78,13 +79,13 @@ class Result(Public):
     They add to or override the model's own. `t` is the time, and `s` the variable of a transform.
     """
 
-    def __init__(self, subject: Subject, problem: Problem, forms: Sequence[Form] = ()) -> None:
-        self._subject, self._plain, self._forms = subject, problem, forms
-        self._problem = in_forms(subject, problem, forms)
+    def __init__(self, model: ReliabilityModel, problem: Problem, forms: Sequence[Form] = ()) -> None:
+        self._model, self._plain, self._forms = model, problem, forms
+        self._problem = in_forms(model, problem, forms)
 
     @cached_property
     def _formula(self) -> Formula | None:
-        return checked_formula(self._problem, self._subject.parameters)
+        return checked_formula(self._problem, self._model.parameters)
 
     def _required_formula(self) -> Formula:
         if self._formula is None:
@@ -92,7 +93,7 @@ class Result(Public):
         return self._formula
 
     def _why_no_formula(self) -> str:
-        instead = self._problem.instead_of_formula(self._subject.parameters)
+        instead = self._problem.instead_of_formula(self._model.parameters)
         reason = Words()(instead) if instead else "the formula is too large to derive."
         return f"{self._problem.quantity.name}: {reason} Use value()."
 
@@ -109,7 +110,7 @@ class Result(Public):
         """The leading term for rare failures, already checked against the formula. None where there is none."""
         if self._formula is None:
             return None
-        found = answer(self._problem, self._subject.parameters, Request()).approximation
+        found = answer(self._problem, self._model.parameters, Request()).approximation
         return plain(found.expr) if found else None
 
     def _shaped(self, entries: list[Any]) -> Any:
@@ -122,12 +123,12 @@ class Result(Public):
         times = {str(key): given.pop(key) for key in list(given) if str(key) in ("t", "s")}
         result = self
         if given:  # a value may be a count, which changes the problem itself
-            subject = replace(self._subject, parameters=self._subject.parameters.updated(given))
-            result = Result(subject, subject.problem(self._problem.quantity.name, self._problem.question), self._forms)
+            model = replace(self._model, parameters=self._model.parameters.updated(given))
+            result = Result(model, model.problem(self._problem.quantity, self._problem.question), self._forms)
         variable = result._problem.variable
         if variable is not None and times.keys() - {variable.name}:
             raise InputError(f"this result is a function of {variable}. Give {variable}=… instead.")
-        return result, result._subject.parameters.number(
+        return result, result._model.parameters.number(
             times[variable.name], variable.name, positive=variable.name == "s"
         ) if variable and times else None
 
@@ -136,7 +137,7 @@ class Result(Public):
             raise InputError("a series has no value. Use expr.removeO(), or the result that it came from.")
 
     def _numbers(self, at: Any) -> Sequence[Number]:
-        variable, parameters = self._problem.variable, self._subject.parameters
+        variable, parameters = self._problem.variable, self._model.parameters
         self._require_values()
         lacking = [variable] if variable is not None and at is None else []
         point = {**parameters.values, **({variable: at} if variable else {})}
@@ -157,7 +158,7 @@ class Result(Public):
         return result._shaped([_as_sympy(number, digits) for number in result._numbers(at)])
 
     def __float__(self) -> float:
-        name = self._problem.quantity.name
+        name = self._problem.quantity
         if self._problem.shape != "scalar":
             raise InputError(f"{name} has several values. Use value(), and take one of them.")
         (number,) = self._numbers(None)
@@ -174,7 +175,7 @@ class Result(Public):
         By default they are t (or s), then the parameters that have no value, in alphabetical order.
         """
         own = [self._problem.variable.name] if self._problem.variable else []
-        names = list(map(str, variables)) or [*own, *sorted(x.name for x in self._subject.parameters.missing)]
+        names = list(map(str, variables)) or [*own, *sorted(x.name for x in self._model.parameters.missing)]
         if self._problem.shape in ("list", "matrix"):
             raise InputError(f"{self._problem.quantity.name} has no vectorised form. Use value().")
 
@@ -182,10 +183,10 @@ class Result(Public):
         def curves(values: tuple[tuple[str, float], ...]) -> Callable[[Floats], Floats]:
             result, _ = self._at(dict(values), {})
             # With every value given, the curves of a chain need no trial, which would be a solution of its own.
-            ready = own and isinstance(result._problem, ChainProblem) and not result._subject.parameters.missing
+            ready = own and isinstance(result._problem, ChainProblem) and not result._model.parameters.missing
             numbers = () if ready else result._numbers(sympy.S.One)
             if own:
-                return result._problem.curves(result._subject.parameters.values)
+                return result._problem.curves(result._model.parameters.values)
             return lambda _: np.array([[float(number)] for number in numbers])
 
         @default_settings()
@@ -199,7 +200,7 @@ class Result(Public):
         return evaluate
 
     def _in_form(self, *form: Any) -> "Result":
-        return Result(self._subject, self._plain, (*self._forms, Form(*form)))
+        return Result(self._model, self._plain, (*self._forms, Form(*form)))
 
     def factored(self) -> "Result":
         """The same result as a product of factors."""
@@ -225,13 +226,13 @@ class Result(Public):
         """The relative change of the result for a relative change of a parameter."""
         return self._in_form("elasticity", symbol)
 
-    def _asked(self, at: Any) -> "Asked":
-        from symrel.api.sweeps import Asked
+    def _asked(self, at: Any) -> "SweepRequest":
+        from symrel.studies.sweeps import SweepRequest
 
         self._require_values()
         problem = self._problem
-        time = None if at is None else self._subject.parameters.number(at, "at", positive=problem.question.laplace)
-        return Asked(self._subject, [problem.quantity.name], problem.question, time, self._forms)
+        time = None if at is None else self._model.parameters.number(at, "at", positive=problem.question.laplace)
+        return SweepRequest(self._model, [problem.quantity], problem.question, time, self._forms)
 
     def plot(
         self,
@@ -276,7 +277,7 @@ class Result(Public):
 
         self._require_unchanged("derivation")
         problem = self._problem
-        return Derivation(self._subject, [problem.quantity.name], problem.question, method, at, digits, lang)
+        return Derivation(self._model, [problem.quantity], problem.question, method, at, digits, lang)
 
     def check(
         self, answer: Any, values: Mapping[Any, Any] | None = None, /, *, lang: str = "en", **named: Any
@@ -286,13 +287,13 @@ class Result(Public):
 
         self._require_unchanged("check")
         result, at = self._at(values, named)
-        return check_answer(result._subject, result._plain, answer, at, lang)
+        return check_answer(result._model, result._plain, answer, at, lang)
 
     def cross_check(self, values: Mapping[Any, Any] | None = None, /, *, digits: int = 15, **named: Any) -> CrossCheck:
         """Hold the formula and the value to independent numerics. A disagreement raises `CrossCheckError`."""
         result, at = self._at(values, named)
-        found = answer(result._problem, result._subject.parameters, Request(at, valid_digits(digits), typical=True))
-        checks = (Check(c.method, dict(c.point), float(c.relative_error), c.passed) for c in found.verdicts.comparisons)
+        found = answer(result._problem, result._model.parameters, Request(at, valid_digits(digits), typical=True))
+        checks = (Check(c.method, dict(c.point), float(c.relative_error), c.passed) for c in found.checks.comparisons)
         return CrossCheck(tuple(checks), tuple(map(Words(), found.notes)))
 
     def _sympy_(self) -> Any:

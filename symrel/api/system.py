@@ -5,8 +5,8 @@ from typing import Any
 
 from symrel.algebra.vocabulary import Vocabulary
 from symrel.api.models import Model, symbols_in
-from symrel.results.problem import caption
-from symrel.systems.model import SystemModel
+from symrel.core.model import caption
+from symrel.models.systems.model import SystemModel
 
 
 class System(Model):
@@ -18,7 +18,7 @@ class System(Model):
     5/(6*lambda)
     """
 
-    _subject: SystemModel
+    _model: SystemModel
 
     def __init__(
         self,
@@ -37,7 +37,7 @@ class System(Model):
         time_unit: str = "",
     ) -> None:
         spellings = {"structure": structure, "fails": fails, "paths": paths, "cuts": cuts, "network": network}
-        self._subject = SystemModel.build(
+        self._model = SystemModel.build(
             caption(title, "title"),
             caption(time_unit, "time_unit"),
             {} if values is None else values,

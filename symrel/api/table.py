@@ -9,16 +9,18 @@ from typing import Any
 from symrel.algebra.digits import valid_digits
 from symrel.algebra.names import S, T
 from symrel.api.public import Public
-from symrel.api.sweeps import Asked, Sweep, checks_made, on_all_cores, require_variable
+from symrel.core.ranges import WINDOW, Varied, pairs_of, read_varied
+from symrel.derivation.charts import Column, ValueTable
 from symrel.errors import InputError, OutOfReachError
 from symrel.files.output import require_writable, write_whole
+from symrel.messages import say
+from symrel.models.model import ReliabilityModel
+from symrel.quantities.lifetime import RELIABILITY
+from symrel.quantities.structure import LOWER_BOUND, PKN
 from symrel.render import tables
 from symrel.render.entries import entry_symbols
 from symrel.render.words import require_language
-from symrel.results.charts import Column, Sheet
-from symrel.results.messages import say
-from symrel.results.problem import Subject
-from symrel.results.ranges import WINDOW, Varied, pairs_of, read_varied
+from symrel.studies.sweeps import Sweep, SweepRequest, checks_made, on_all_cores, require_variable
 
 FORMATS = {".csv": "csv", ".md": "markdown", ".tex": "latex"}
 _MOST_CHECKED = 25
@@ -28,7 +30,7 @@ _MOST_VALUES = 500_000
 class Table(Public):
     """Values against one or two parameters. `Model.table` and `Result.table` make one, and `print` shows it."""
 
-    def __init__(self, sheet: Sheet, style: tables.Style) -> None:
+    def __init__(self, sheet: ValueTable, style: tables.TableStyle) -> None:
         self._sheet, self._style = sheet, style
 
     @property
@@ -72,15 +74,17 @@ class Table(Public):
         return tables.plain_text(self._sheet, self._style)
 
 
-def table_of(asked: Asked, vary: Mapping[Any, Any], digits: int | None, decimals: int | None, lang: str) -> Table:
+def table_of(
+    asked: SweepRequest, vary: Mapping[Any, Any], digits: int | None, decimals: int | None, lang: str
+) -> Table:
     return Table(*tabulate(asked, pairs_of(vary), digits, decimals, lang))
 
 
 def tabulate(
-    asked: Asked, vary: Sequence[tuple[Any, Any]], digits: int | None, decimals: int | None, lang: str
-) -> tuple[Sheet, tables.Style]:
-    style = _style(asked.subject, digits, decimals, lang)
-    varied = read_varied(vary, asked.subject.parameters, 10)
+    asked: SweepRequest, vary: Sequence[tuple[Any, Any]], digits: int | None, decimals: int | None, lang: str
+) -> tuple[ValueTable, tables.TableStyle]:
+    style = _style(asked.model, digits, decimals, lang)
+    varied = read_varied(vary, asked.model.parameters, 10)
     if not varied:
         raise InputError("--vary: a table needs something to vary. Write it as --vary t=0..1000 or --vary mu=1,2,5.")
     sweeps = asked.sweeps(asked.names or _usual(asked, varied), varied, max(15, digits or 0, (decimals or 0) + 15))
@@ -102,10 +106,10 @@ def tabulate(
             problem = sweep.posed(places[k])[1] if sweep.problem.shape == "keyed" else sweep.problem
             for column, number in zip(_columns(sweep, problem, len(numbers[index])), numbers[index], strict=True):
                 rows[k][columns.setdefault(column.name, column).name] = number
-    sheet = Sheet(
-        asked.subject.title,
+    sheet = ValueTable(
+        asked.model.title,
         asked.fixed(varied, [sweep.problem for sweep in sweeps]),
-        [(x, heading(x, sweeps[0].subject)) for x in varied],
+        [(x, heading(x, sweeps[0].model)) for x in varied],
         list(columns.values()),
         [[row.get(name) for name in columns] for row in rows],
         checks_made(sweeps, checked, len(places)),
@@ -113,41 +117,41 @@ def tabulate(
     return sheet, style
 
 
-def heading(varied: Varied, subject: Subject) -> Column:
+def heading(varied: Varied, model: ReliabilityModel) -> Column:
     symbol = varied.symbol
     if symbol == WINDOW:
         return Column("window", say("sweep.window.name"))
-    return Column(symbol.name, symbol, {T: 1, S: -1}.get(symbol) or subject.time_power(symbol))
+    return Column(symbol.name, symbol, {T: 1, S: -1}.get(symbol) or model.time_power(symbol))
 
 
-def _style(subject: Subject, digits: int | None, decimals: int | None, lang: str) -> tables.Style:
+def _style(model: ReliabilityModel, digits: int | None, decimals: int | None, lang: str) -> tables.TableStyle:
     if digits is not None and decimals is not None:
         raise InputError("--digits and --decimals: they exclude each other. Keep one.")
     if decimals is not None and (type(decimals) is not int or not 0 <= decimals <= 1000):
         raise InputError(f"decimals: {decimals} is out of range. Ask for a whole number from 0 to 1000.")
     significant = None if digits is None else valid_digits(digits)
-    return tables.Style(subject.time_unit, require_language(lang), significant, decimals)
+    return tables.TableStyle(model.time_unit, require_language(lang), significant, decimals)
 
 
-def _usual(asked: Asked, varied: Sequence[Varied]) -> list[str]:
+def _usual(asked: SweepRequest, varied: Sequence[Varied]) -> list[str]:
     """Those of the usual quantities that have a value at each point."""
-    subject, symbols = asked.with_first(varied), {x.symbol for x in varied}
+    model, symbols = asked.with_first(varied), {x.symbol for x in varied}
     if WINDOW in symbols:
-        return ["lower-bound"]
+        return [LOWER_BOUND]
     question = asked.question
-    usual = [name for name in subject.usual_quantities if question.about(name).given == question.given]
-    problems = [subject.problem(name, question) for name in usual]
+    usual = [name for name in model.usual_quantities if question.about(name).given == question.given]
+    problems = [model.problem(name, question) for name in usual]
     problems = [problem for problem in problems if problem.shape != "sets"]
     in_time = bool(symbols & {T, S})
     fitting = [p for p in problems if bool(p.variable) == in_time or asked.at is not None]
-    return [problem.quantity.name for problem in fitting or problems] or ["reliability"]
+    return [problem.quantity for problem in fitting or problems] or [RELIABILITY]
 
 
 def _columns(sweep: Sweep, problem: Any, count: int) -> list[Column]:
     name = problem.details.get("form", sweep.name)
     names = [name] if problem.shape == "scalar" else [f"{name}[{key}]" for key in problem.keys or range(1, count + 1)]
     symbols = entry_symbols(problem, count)
-    if sweep.name == "pkn" and any(x.whole for x in sweep.varied):
+    if sweep.name == PKN and any(x.whole for x in sweep.varied):
         symbols = [symbol.but(subscript="k,n") for symbol in symbols]
     meaning = None if sweep.asked.forms else say(f"quantity.{sweep.name}")
     return [

@@ -11,9 +11,10 @@ import sympy
 
 from symrel.checking.answers import judge_answer
 from symrel.checking.judgement import Judgement
+from symrel.core.problem import Problem
 from symrel.errors import InputError, located, quoted
+from symrel.models.model import ReliabilityModel
 from symrel.render.words import Words
-from symrel.results.problem import Problem, Subject
 
 
 @dataclass(frozen=True)
@@ -52,24 +53,24 @@ def as_verdict(judgement: Judgement, words: Words, line: int | None = None) -> V
 
 
 def check_answer(
-    subject: Subject, problem: Problem, answer: Any, at: sympy.Expr | None = None, lang: str = "en"
+    model: ReliabilityModel, problem: Problem, answer: Any, at: sympy.Expr | None = None, lang: str = "en"
 ) -> Verdict:
     with located("the answer"):
-        return as_verdict(judge_answer(subject, problem, _as_text(answer), at), Words(subject.time_unit, lang))
+        return as_verdict(judge_answer(model, problem, _as_text(answer), at), Words(model.time_unit, lang))
 
 
-def sheet_report(subject: Subject, path: str | os.PathLike[str], at: sympy.Expr | None = None) -> Any:
+def sheet_report(model: ReliabilityModel, path: str | os.PathLike[str], at: sympy.Expr | None = None) -> Any:
     from symrel.checking.sheets.report import judge_sheet  # a verdict on one answer should not pay for these
     from symrel.files.decoding import read_text
 
     with located(str(path)):
-        return judge_sheet(subject, read_text(Path(path)), tex=Path(path).suffix.lower() in (".tex", ".ltx"), time=at)
+        return judge_sheet(model, read_text(Path(path)), tex=Path(path).suffix.lower() in (".tex", ".ltx"), time=at)
 
 
 def check_sheet(
-    subject: Subject, path: str | os.PathLike[str], at: sympy.Expr | None = None, lang: str = "en"
+    model: ReliabilityModel, path: str | os.PathLike[str], at: sympy.Expr | None = None, lang: str = "en"
 ) -> SheetVerdict:
-    report, words = sheet_report(subject, path, at), Words(subject.time_unit, lang)
+    report, words = sheet_report(model, path, at), Words(model.time_unit, lang)
     lines = tuple(as_verdict(judgement, words, statement.line) for statement, judgement in report.lines)
     return SheetVerdict(lines, report.first_wrong, report.form)
 

@@ -19,7 +19,7 @@ from symrel.checking.expansion import Expansion, Meaning
 from symrel.checking.identity import compare
 from symrel.checking.judgement import Judgement, gravest
 from symrel.checking.nodes import Mention, WithUnit
-from symrel.checking.points import Ground, value_at
+from symrel.checking.points import ComparisonDomain, value_at
 from symrel.checking.reading.answers import EQUALS, Definitions, listed, require_no_stray_variable, rows, split_where
 from symrel.checking.reading.definitions import TWO_SIGNS, signed
 from symrel.checking.reading.formulas import LONGEST_ANSWER, read_formula
@@ -30,11 +30,14 @@ from symrel.checking.reading.words import NAME, STAR
 from symrel.checking.sanity import wrong_unit
 from symrel.checking.sets import judge_sets
 from symrel.checking.truth import Truth
+from symrel.core.answers import Answer
+from symrel.core.problem import Problem
 from symrel.errors import InputError, OutOfReachError, quoted, suggestion
+from symrel.messages import Message, Relation, Series, say
+from symrel.models.model import ReliabilityModel
+from symrel.quantities.lifetime import RELIABILITY, UNRELIABILITY
+from symrel.quantities.structure import PKN
 from symrel.render.entries import entry_symbols
-from symrel.results.answers import Answer
-from symrel.results.messages import Message, Relation, Series, say
-from symrel.results.problem import Problem, Subject
 
 _LEFT = re.compile(rf"(?P<name>{NAME})(?:{STAR})?\s*(?:[(\[](?P<argument>[^=]*)[)\]])?")
 _EVENT = re.compile(
@@ -43,7 +46,7 @@ _EVENT = re.compile(
 )
 
 
-def judge_answer(subject: Subject, problem: Problem, text: str, at: sympy.Expr | None = None) -> Judgement:
+def judge_answer(model: ReliabilityModel, problem: Problem, text: str, at: sympy.Expr | None = None) -> Judgement:
     """Raises `InputError` for an answer that cannot be read."""
     text = re.sub(r"\\u([0-9a-f]{4})", lambda escape: chr(int(escape[1], 16)), text)  # as JSON writes λ
     refuse_eaten_backslash(text)
@@ -53,8 +56,8 @@ def judge_answer(subject: Subject, problem: Problem, text: str, at: sympy.Expr |
         if not (span := Span.of(text)):
             raise MisreadError(0, "the answer is empty. Give a formula or a number.")
         if problem.shape == "sets":
-            return judge_sets(subject, problem, span)
-        return _Answer(Truth(subject, problem, at), span).judged()
+            return judge_sets(model, problem, span)
+        return _Answer(Truth(model, problem, at), span).judged()
     except MisreadError as error:
         raise error.shown_in(text) from None
 
@@ -65,7 +68,7 @@ class _Answer:
         self._scope = names.scope_of(truth)
         self._main, clauses = split_where(span)
         reserved = self._scope.copy()
-        self._implied = dict(names.complements(truth.subject.parameters, truth.extra))
+        self._implied = dict(names.complements(truth.model.parameters, truth.extra))
         for name in self._implied:
             self._scope.offer(names.spelling_of(name), name)
         self._definitions = Definitions.read(clauses, self._scope, reserved)
@@ -173,7 +176,7 @@ class _Answer:
             return [first, *rest]
         match = _LEFT.fullmatch(first.text)
         is_formula = match is None or (not match["argument"] and self._scope.find(match["name"]) is not None)
-        if rest and match and names.is_name_of(match["name"], self._problem.quantity.name):
+        if rest and match and names.is_name_of(match["name"], self._problem.quantity):
             return [first, *rest]
         if rest and (keyed or not first or not is_formula) and not (match and self._is_a_product(first)):
             return [first or None, *rest]
@@ -198,11 +201,11 @@ class _Answer:
             return
         match, truth = _LEFT.fullmatch(left.text), self._truth
         assert match is not None
-        asked = self._problem.quantity.name
+        asked = self._problem.quantity
         if (other := names.other_quantity(match["name"], asked)) is not None:
             raise left.fault(f"this names the {other}, and the {asked} was asked for. Check one of the two.")
         below, own = name_of(match["name"]).subscript, self._problem.symbol.parts[1].replace(",", "")
-        if asked == "pkn" and below.isdigit() and below != own:
+        if asked == PKN and below.isdigit() and below != own:
             raise left.fault("these are not the model's k and n. Give them with --set.")
         argument = left.cut(*match.span("argument")) if match["argument"] else None
         if argument is None or argument.text in ("t", "s", "p", "T"):
@@ -210,13 +213,13 @@ class _Answer:
         if self._problem.variable is not None:
             self._heed_time(argument)
         elif re.fullmatch(r"[-\d\s.,{}/%e]+", argument.text):  # R(0.9) gives p
-            values = {truth.subject.parameters.values.get(x) for x in truth.ground.shares}
+            values = {truth.model.parameters.values.get(x) for x in truth.ground.shares}
             if values != {shapes.plain(self._formula(argument)[0])}:
                 raise argument.fault("this is not a value that the model has. Give it with --set.")
 
     def _heed_event(self, left: Span, event: re.Match[str]) -> None:
         """P(T > x) is the reliability at x, and P(T ≤ x) the unreliability."""
-        named, asked = "reliability" if event["above"] else "unreliability", self._problem.quantity.name
+        named, asked = RELIABILITY if event["above"] else UNRELIABILITY, self._problem.quantity
         if named != asked:
             raise left.fault(f"this names the {named}, and the {asked} was asked for. Check one of the two.")
         time = left.cut(*event.span("time"))
@@ -229,7 +232,7 @@ class _Answer:
             raise argument.fault("this is not a time. Check its unit.")
         if typed is not sympy.oo:
             expr = self._expanded(typed, span=argument, scale=(unit and unit.scale) or 1)
-            if truth.at in (None, time := truth.subject.parameters.number(shapes.plain(expr), "the time")):
+            if truth.at in (None, time := truth.model.parameters.number(shapes.plain(expr), "the time")):
                 truth.at = time
                 return
         raise argument.fault("this is not the time that was asked for. Make it agree with --at, or ask for the limit.")
@@ -254,10 +257,12 @@ class _Answer:
 
     def _formula(self, span: Span) -> tuple[sympy.Expr, Unit | None]:
         span = span.without(r"^[\"']|(?<=[\w)])\"$")
-        span, unit = split_unit(span, self._scope, self._truth.subject.time_unit, self._problem.time_power)
+        span, unit = split_unit(span, self._scope, self._truth.model.time_unit, self._problem.time_power)
         return read_formula(span, self._scope), unit
 
-    def _expanded(self, typed: sympy.Expr, ground: Ground | None = None, *, span: Span, scale: Any = 1) -> sympy.Expr:
+    def _expanded(
+        self, typed: sympy.Expr, ground: ComparisonDomain | None = None, *, span: Span, scale: Any = 1
+    ) -> sympy.Expr:
         expand = self._expand if ground is None else Expansion(self._meaning, ground)
         try:
             expr = expand(typed if scale == 1 or typed is sympy.oo else Factors(scale, typed))
@@ -281,7 +286,7 @@ class _Answer:
         if symbol is not None:
             at = None if any(self._problem.variable in entry.expr.free_symbols for entry in entries) else self._truth.at
             timed = Answer(self._problem, at if self._problem.variable else None)
-            self._read.append(Relation((timed.evaluated(symbol, self._truth.subject.time_unit), *shown)))
+            self._read.append(Relation((timed.evaluated(symbol, self._truth.model.time_unit), *shown)))
         return entries
 
     def _note(self, unit: Unit | None) -> None:

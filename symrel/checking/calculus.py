@@ -11,11 +11,11 @@ from symrel.algebra.balls import FUNCTIONS
 from symrel.algebra.fractions import Frac, TooLargeError
 from symrel.algebra.names import S, T
 from symrel.algebra.shapes import Factors, Minus, OverRoots, Ratio, Terms, add, call, mul, neg, raised
+from symrel.algebra.special import LowerGamma, Normal, UpperGamma
 from symrel.checking.nodes import written_out
 from symrel.checking.normal import Algebra, Monomial
-from symrel.checking.points import Ground, value_at
+from symrel.checking.points import ComparisonDomain, value_at
 from symrel.errors import OutOfReachError
-from symrel.lifetimes.special import LowerGamma, Normal, UpperGamma
 
 _HIGHEST_DEGREE = 20
 
@@ -73,7 +73,9 @@ def _outer_slope(node: sympy.Expr) -> sympy.Expr:
     return shapes.replace(node.func(dummy).diff(dummy), {dummy: u})
 
 
-def integral(expr: sympy.Expr, x: sympy.Symbol, start: sympy.Expr, end: sympy.Expr, ground: Ground) -> sympy.Expr:
+def integral(
+    expr: sympy.Expr, x: sympy.Symbol, start: sympy.Expr, end: sympy.Expr, ground: ComparisonDomain
+) -> sympy.Expr:
     primitives = []
     for coefficient, degree, rest, rate in _modes(expr, x, ground):
         if rate == 0:
@@ -95,7 +97,7 @@ def integral(expr: sympy.Expr, x: sympy.Symbol, start: sympy.Expr, end: sympy.Ex
     return add(shapes.replace(whole, {x: end}), neg(shapes.replace(whole, {x: start})))
 
 
-def transform(expr: sympy.Expr, ground: Ground) -> sympy.Expr:
+def transform(expr: sympy.Expr, ground: ComparisonDomain) -> sympy.Expr:
     """The Laplace transform of a function of t."""
     terms = (
         Ratio(mul(slope, rest), raised(add(S, neg(rate)), k + 1))
@@ -105,7 +107,7 @@ def transform(expr: sympy.Expr, ground: Ground) -> sympy.Expr:
     return shapes.replace(add(*terms), {T: sympy.S.Zero})
 
 
-def limit(expr: sympy.Expr, x: sympy.Symbol, end: sympy.Expr, ground: Ground) -> sympy.Expr:
+def limit(expr: sympy.Expr, x: sympy.Symbol, end: sympy.Expr, ground: ComparisonDomain) -> sympy.Expr:
     try:
         algebra = Algebra([expr], ground.positive)
         ratio = algebra.rational(expr)
@@ -129,7 +131,7 @@ def _slopes(polynomial: sympy.Expr, degree: int, x: sympy.Symbol) -> Iterator[sy
         yield (polynomial := sympy.diff(shapes.plain(polynomial), x))
 
 
-def _decays(rate: sympy.Expr, ground: Ground) -> bool:
+def _decays(rate: sympy.Expr, ground: ComparisonDomain) -> bool:
     values = [value_at(rate, point) for point in ground.points.first(4)]
     signs = {acb(value).real < 0 for value in values if value is not None}
     if len(signs) != 1:
@@ -137,7 +139,9 @@ def _decays(rate: sympy.Expr, ground: Ground) -> bool:
     return signs.pop()
 
 
-def _modes(expr: sympy.Expr, x: sympy.Symbol, ground: Ground) -> list[tuple[sympy.Expr, int, sympy.Expr, sympy.Expr]]:
+def _modes(
+    expr: sympy.Expr, x: sympy.Symbol, ground: ComparisonDomain
+) -> list[tuple[sympy.Expr, int, sympy.Expr, sympy.Expr]]:
     """Each term as a polynomial in x, its degree, a multiple of e^(rx), and r."""
     try:
         algebra = Algebra([expr, x], ground.positive)

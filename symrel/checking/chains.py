@@ -3,24 +3,25 @@
 from dataclasses import replace
 
 from symrel.errors import InputError, OutOfReachError
-from symrel.markov.chain import Chain
-from symrel.markov.model import ChainModel
-from symrel.markov.solver import Solver
-from symrel.results.problem import Subject
+from symrel.models.markov.chain import Chain
+from symrel.models.markov.model import ChainModel
+from symrel.models.markov.solver import Solver
+from symrel.models.model import ReliabilityModel
+from symrel.quantities.states import GENERATOR
 
 
-def as_chain(subject: Subject, most_states: int) -> ChainModel | None:
-    if isinstance(subject, ChainModel):
-        return subject if len(subject.solver.chain.states) <= most_states else None
-    if "generator" not in subject.quantities:
+def as_chain(model: ReliabilityModel, most_states: int) -> ChainModel | None:
+    if isinstance(model, ChainModel):
+        return model if len(model.solver.chain.states) <= most_states else None
+    if GENERATOR not in model.quantities:
         return None
-    from symrel.systems.model import SystemModel  # a verdict on a chain should not pay for importing this
+    from symrel.models.systems.model import SystemModel  # a verdict on a chain should not pay for importing this
 
     try:
-        lumped = subject.analysis.whole_within(most_states) if isinstance(subject, SystemModel) else None
+        lumped = model.analysis.whole_within(most_states) if isinstance(model, SystemModel) else None
     except (InputError, OutOfReachError):
         return None
-    return subject.as_chain(lumped) if lumped and isinstance(subject, SystemModel) else None
+    return model.as_chain(lumped) if lumped and isinstance(model, SystemModel) else None
 
 
 def with_chain(model: ChainModel, chain: Chain) -> ChainModel:

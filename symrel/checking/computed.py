@@ -13,9 +13,9 @@ from symrel.algebra.digits import Number
 from symrel.algebra.names import S, T, reading_order
 from symrel.algebra.shapes import Notation, Shape
 from symrel.checking.nodes import nodes
-from symrel.lifetimes.area import Area as Quadrature
-from symrel.results.parameters import Parameters
-from symrel.results.problem import Problem
+from symrel.core.parameters import Parameters
+from symrel.core.problem import Problem
+from symrel.models.lifetimes.area import Area as Quadrature
 
 _SERIALS = count()
 

@@ -9,7 +9,7 @@ from symrel.checking.judgement import Judgement, gravest
 from symrel.checking.mistakes.catalogue import mistakes
 from symrel.checking.sizes import at_other_sizes
 from symrel.errors import OutOfReachError
-from symrel.results.messages import Message, say
+from symrel.messages import Message, say
 
 
 def diagnosed(entries: Sequence[Entry], places: Sequence[Any] = ()) -> Judgement:
@@ -50,7 +50,7 @@ def typical_mistake(entries: Sequence[Entry], faulty: Entry) -> Message | None:
     truth = faulty.truth
     if faulty.is_close:
         return None
-    for mistake in mistakes(truth.subject, truth.problem):
+    for mistake in mistakes(truth.model, truth.problem):
         left = list(range(len(entries)))
         for entry in (faulty, *(entry for entry in entries if entry is not faulty)):
             fitting = (k for k in (left if truth.is_unordered else [entry.index]) if entry.fits(mistake.entry(k)))

@@ -9,20 +9,20 @@ import sympy
 
 from symrel.algebra import shapes
 from symrel.algebra.digits import Number
-from symrel.algebra.names import T
+from symrel.algebra.names import T, Values
 from symrel.algebra.shapes import Minus, Terms
 from symrel.checking import limits, sanity, slips
 from symrel.checking.evidence import about_digits, counter_example, how_decided
 from symrel.checking.identity import compare, compare_on_states, resembles
 from symrel.checking.judgement import Judgement
 from symrel.checking.nodes import Numeral, nodes
-from symrel.checking.points import Ground, value_at
+from symrel.checking.points import ComparisonDomain, value_at
 from symrel.checking.rounding import FEWEST_DIGITS, Digits, Typed, half_unit, judge_digits
 from symrel.checking.truth import Truth
+from symrel.core.answers import what_is_missing
 from symrel.errors import OutOfReachError
-from symrel.results.answers import what_is_missing
-from symrel.results.messages import Measure, Message, say
-from symrel.results.parameters import Values
+from symrel.messages import Measure, Message, say
+from symrel.quantities.structure import STRUCTURE
 
 _MOST_RULES = 2
 
@@ -54,7 +54,7 @@ class Entry:
         return not self.expr.free_symbols and not (self.among_formulas and self.general.free_symbols)
 
     @cached_property
-    def ground(self) -> Ground:
+    def ground(self) -> ComparisonDomain:
         truth, variable = self.truth, self.truth.problem.variable
         ground = truth.ground.at_values() if self.is_numeric else truth.ground.for_symbols(self.expr.free_symbols)
         at_one_time = variable is not None and truth.at is not None and variable not in self.expr.free_symbols
@@ -119,13 +119,13 @@ class Entry:
         truth = self.truth
         if self.expr in (0, 1) or not any(isinstance(node, Numeral) or node.is_Integer for node in nodes(self.typed)):
             return self._by_identity()
-        cure = what_is_missing(truth.problem, truth.subject.parameters, truth.at)
+        cure = what_is_missing(truth.problem, truth.model.parameters, truth.at)
         return Judgement("undecided", [say("check.no-value", cure=cure)])
 
     def _by_identity(self) -> Judgement:
         truth, ground = self.truth, self.ground
         outcome = compare(self.expr, self.true, ground, [self._given_point])
-        if outcome.kind == "different" and truth.problem.quantity.name == "structure":
+        if outcome.kind == "different" and truth.problem.quantity == STRUCTURE:
             outcome = compare_on_states(self.expr, self.true, ground)
         if outcome.kind == "different" and not self.is_numeric and not truth.holds_at_values:
             special = compare(self.expr, truth.entries_at_values[self.index], ground.at_values())
@@ -133,7 +133,7 @@ class Entry:
                 return Judgement("right", [say("check.special"), how_decided(special)])
         if outcome.same:
             counts = {x: value for x, value in truth.ground.fixed.items() if x in self.expr.free_symbols}
-            sizes = say("check.sizes", values=truth.subject.value_list(counts)) if counts else None
+            sizes = say("check.sizes", values=truth.model.value_list(counts)) if counts else None
             return Judgement(
                 "right", [say("check.equal") if self.is_numeric else say("check.identical"), how_decided(outcome)]
             ).adding(sizes)
@@ -142,13 +142,13 @@ class Entry:
         return Judgement(
             "wrong",
             counter_example(
-                truth.subject, "check.differs", (self.expr, self.true), outcome, (), truth.problem.probability
+                truth.model, "check.differs", (self.expr, self.true), outcome, (), truth.problem.probability
             ),
         )
 
     def _is_the_special_case(self) -> bool:
         """Whether it is the formula of the model solved again with its values, in the symbols that are left."""
-        return not self.expr.free_symbols & self.truth.subject.parameters.values.keys()
+        return not self.expr.free_symbols & self.truth.model.parameters.values.keys()
 
     @property
     def _given_point(self) -> Values | None:
@@ -157,18 +157,18 @@ class Entry:
 
     def as_approximation(self, *, usual: bool) -> Judgement | None:
         truth, probability = self.truth, self.truth.problem.probability
-        if self.is_numeric or truth.problem.quantity.name == "structure":
+        if self.is_numeric or truth.problem.quantity == STRUCTURE:
             return None
         if usual:
-            limit = limits.usual_limit(truth.subject, self.expr, self.true, self.ground, probability)
+            limit = limits.usual_limit(truth.model, self.expr, self.true, self.ground, probability)
         else:
             limit = limits.other_limit(truth, self.expr, self.true, self.ground)
         if limit is None:
             return None
         point = self._given_point
         if point is not None and truth.at is None and limit == say("regime.early"):
-            point = {**point, T: truth.problem.typical_time(truth.subject.parameters.values, early=True) / 13}
-        error = limits.about_error(truth.subject, self.expr, self.true, point, probability)
+            point = {**point, T: truth.problem.typical_time(truth.model.parameters.values, early=True) / 13}
+        error = limits.about_error(truth.model, self.expr, self.true, point, probability)
         return Judgement("approximation", [say("check.approximation", limit=limit), error])
 
     def hints(self) -> Sequence[Message]:
@@ -202,7 +202,7 @@ class Entry:
 
     def _matches_at_values(self) -> bool:
         point = self._given_point
-        if point is None or self.is_numeric or not self.truth.subject.parameters.values:
+        if point is None or self.is_numeric or not self.truth.model.parameters.values:
             return False
         points = [point, {**point, T: point[T] * sympy.Rational(7, 10)}] if T not in self.ground.fixed else [point]
         return resembles(self.expr, self.true, points) and not resembles(
@@ -222,7 +222,7 @@ class Entry:
             ratio = slips.simple_ratio(self.expr, self.truth.source.entry(self.index), points, tolerance)
             if ratio is not None and (typed.digits > FEWEST_DIGITS or 1 in (abs(ratio.p), ratio.q)):
                 return [slips.factor_message(ratio)]
-        leading = problem.approximation(self.truth.subject.parameters)
+        leading = problem.approximation(self.truth.model.parameters)
         if leading is not None and self.fits(leading.expr):
             return [say("check.value-of-approximation", formula=leading.expr)]
         return [say("rule.range")] if problem.probability and sanity.is_improbable(value_at(self.expr, {})) else []

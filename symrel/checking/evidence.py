@@ -8,14 +8,14 @@ from flint import acb
 
 from symrel.algebra.balls import enclose
 from symrel.algebra.digits import MOST_LOST_DIGITS, Number, bits
+from symrel.algebra.names import Values
 from symrel.algebra.shapes import Minus, Terms
 from symrel.checking.identity import LEAST_DIGITS, Outcome
 from symrel.checking.points import value_at
 from symrel.checking.rounding import Digits, Typed
 from symrel.errors import OutOfReachError
-from symrel.results.messages import Measure, Message, say
-from symrel.results.parameters import Values
-from symrel.results.problem import Subject
+from symrel.messages import Measure, Message, say
+from symrel.models.model import ReliabilityModel
 
 _MOST_SHOWN_DIGITS = 12
 
@@ -27,7 +27,7 @@ def how_decided(outcome: Outcome) -> Message:
 
 
 def counter_example(
-    subject: Subject,
+    model: ReliabilityModel,
     key: str,
     sides: tuple[sympy.Expr, sympy.Expr],
     outcome: Outcome,
@@ -41,7 +41,7 @@ def counter_example(
     a, b = (printable(expr, point) for expr in sides)
     digits = next((k for k in range(5, _MOST_SHOWN_DIGITS) if a.rounded(k) != b.rounded(k)), None)
     pair = [Measure(number, 0, (digits or 5) + 1, probability and _is_just_below_one(number)) for number in (a, b)]
-    found = [say(key + ".at" * bool(used), point=subject.value_list(used), theirs=pair[0], true=pair[1])]
+    found = [say(key + ".at" * bool(used), point=model.value_list(used), theirs=pair[0], true=pair[1])]
     if digits is None:
         difference = Terms(theirs, Minus(true)) if outcome.difference is None else outcome.difference
         found.append(

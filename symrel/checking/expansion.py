@@ -28,7 +28,7 @@ from symrel.checking.nodes import (
     nodes,
     rebuilt,
 )
-from symrel.checking.points import Ground, value_at
+from symrel.checking.points import ComparisonDomain, value_at
 from symrel.errors import InputError
 
 _MOST_PARTS = 200_000
@@ -50,7 +50,10 @@ class Expansion:
     """`meaning` is asked once for each mention. Raises `InputError`, and `BeyondCalculusError`."""
 
     def __init__(
-        self, meaning: Callable[[Mention], Meaning], ground: Ground, results: Callable[[], Sequence[sympy.Expr]] = tuple
+        self,
+        meaning: Callable[[Mention], Meaning],
+        ground: ComparisonDomain,
+        results: Callable[[], Sequence[sympy.Expr]] = tuple,
     ) -> None:
         """An integral that has no closed form is known only if one of the `results` holds it."""
         self._meaning, self._ground, self._results = meaning, ground, results

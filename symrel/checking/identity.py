@@ -14,12 +14,12 @@ from flint import acb, arb, ctx, fmpq
 from symrel.algebra.balls import Enclosure, is_infinite
 from symrel.algebra.digits import bits
 from symrel.algebra.fractions import TooLargeError
+from symrel.algebra.names import Values
 from symrel.algebra.shapes import Factors, Minus, OverRoots, Ratio, Root, Terms
 from symrel.checking.computed import Computed, Quadrature, is_computed, is_costly
 from symrel.checking.nodes import Numeral, first_part
 from symrel.checking.normal import Algebra
-from symrel.checking.points import Ground, value_at
-from symrel.results.parameters import Values
+from symrel.checking.points import ComparisonDomain, value_at
 
 LEAST_DIGITS = 40
 _MOST_DIGITS = 5000
@@ -41,7 +41,7 @@ class Outcome:
         return self.kind in ("proved", "evaluated")
 
 
-def compare(a: sympy.Expr, b: sympy.Expr, ground: Ground, preferred: Sequence[Values | None] = ()) -> Outcome:
+def compare(a: sympy.Expr, b: sympy.Expr, ground: ComparisonDomain, preferred: Sequence[Values | None] = ()) -> Outcome:
     """A counter-example is taken from `preferred` if one will do."""
     near = [point for point in (*preferred, ground.simple_point(), *ground.points.first(2)) if point is not None]
     costly = is_costly(a) or is_costly(b)
@@ -73,7 +73,7 @@ def compare(a: sympy.Expr, b: sympy.Expr, ground: Ground, preferred: Sequence[Va
     return Outcome("evaluated", points=agreed) if enough and not left.is_doubtful else Outcome("undecided")
 
 
-def compare_on_states(a: sympy.Expr, b: sympy.Expr, ground: Ground) -> Outcome:
+def compare_on_states(a: sympy.Expr, b: sympy.Expr, ground: ComparisonDomain) -> Outcome:
     """Each symbol is 0 or 1, so that x² is x."""
     try:
         algebra = Algebra([a, b], ground.positive)
@@ -128,7 +128,7 @@ def resembles(a: sympy.Expr, b: sympy.Expr, points: Sequence[Values]) -> bool:
     return bool(points)
 
 
-def _is_never_defined(expr: sympy.Expr, ground: Ground) -> bool:
+def _is_never_defined(expr: sympy.Expr, ground: ComparisonDomain) -> bool:
     try:
         Algebra([settled := ground.settle(expr)], ground.positive).of(settled)
     except (ZeroDivisionError, TooLargeError) as failure:
@@ -145,7 +145,7 @@ class _Remainder:
     expr: sympy.Expr | None = None
 
 
-def _by_algebra(a: sympy.Expr, b: sympy.Expr, ground: Ground) -> _Remainder:
+def _by_algebra(a: sympy.Expr, b: sympy.Expr, ground: ComparisonDomain) -> _Remainder:
     if a == b or a.has(sympy.oo) or b.has(sympy.oo):
         return _Remainder(is_zero=a == b)
     algebra = Algebra([a, b], ground.positive)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeAlias
 
-from symrel.results.messages import Message
+from symrel.messages import Message
 
 Kind: TypeAlias = Literal["right", "follows", "approximation", "undecided", "unread", "wrong"]
 

@@ -14,18 +14,20 @@ from symrel.algebra import shapes
 from symrel.algebra.balls import is_infinite
 from symrel.algebra.digits import Number
 from symrel.algebra.fractions import TooLargeError
-from symrel.algebra.names import S, T, split_name
+from symrel.algebra.names import S, T, Values, split_name
 from symrel.algebra.shapes import Factors, Listing, Minus, Ratio, Terms
 from symrel.checking.computed import is_costly
 from symrel.checking.identity import resembles
 from symrel.checking.nodes import Bound
 from symrel.checking.normal import PLAIN, Algebra
-from symrel.checking.points import Ground, value_at
+from symrel.checking.points import ComparisonDomain, value_at
 from symrel.checking.truth import Truth
+from symrel.core.problem import Question
 from symrel.errors import InputError, OutOfReachError
-from symrel.results.messages import Measure, Message, Relation, say
-from symrel.results.parameters import Values
-from symrel.results.problem import Question, Subject
+from symrel.messages import Measure, Message, Relation, say
+from symrel.models.model import ReliabilityModel
+from symrel.quantities.availability import MDT, MUT, STEADY_UNAVAILABILITY
+from symrel.quantities.lifetime import MTTF, RELIABILITY, UNRELIABILITY
 
 _EPSILON = Bound("epsilon")
 _TINY = sympy.Rational(1, 10**40)
@@ -46,16 +48,16 @@ def _scaled(orders: Mapping[sympy.Symbol, int]) -> dict[sympy.Symbol, sympy.Expr
     return {x: x * _EPSILON**order for x, order in orders.items()}
 
 
-def rare_failures(subject: Subject) -> tuple[Relation, Mapping[sympy.Symbol, int]] | None:
+def rare_failures(model: ReliabilityModel) -> tuple[Relation, Mapping[sympy.Symbol, int]] | None:
     """λ ≪ μ in this model's symbols, and the power of ε for each of the small ones."""
-    symbols = subject.parameters.symbols
+    symbols = model.parameters.symbols
     stems = {x: split_name(x.name).stem.lower() for x in symbols}
-    orders = {x: 1 if stem == "lambda" else -1 for x, stem in stems.items() if stem in ("lambda", "mttf", "mut")}
-    large = [x if stem == "mu" else 1 / x for x, stem in stems.items() if stem in ("mu", "mttr", "mdt")]
-    for name in ("mttf", "steady-unavailability"):
-        if not (orders and large) and name in subject.quantities:
+    orders = {x: 1 if stem == "lambda" else -1 for x, stem in stems.items() if stem in ("lambda", MTTF, MUT)}
+    large = [x if stem == "mu" else 1 / x for x, stem in stems.items() if stem in ("mu", "mttr", MDT)]
+    for name in (MTTF, STEADY_UNAVAILABILITY):
+        if not (orders and large) and name in model.quantities:
             try:
-                found = subject.problem(name, Question()).approximation(subject.parameters)
+                found = model.problem(name, Question()).approximation(model.parameters)
             except (InputError, OutOfReachError):
                 continue
             orders, large = (dict(found.orders), list(found.large)) if found else (orders, large)
@@ -64,10 +66,10 @@ def rare_failures(subject: Subject) -> tuple[Relation, Mapping[sympy.Symbol, int
     return (relation, orders) if orders and large else None
 
 
-def usual_regimes(subject: Subject, ground: Ground, symbols: set[sympy.Symbol]) -> Iterator[Regime]:
+def usual_regimes(model: ReliabilityModel, ground: ComparisonDomain, symbols: set[sympy.Symbol]) -> Iterator[Regime]:
     if T in symbols:
         yield Regime(say("regime.early"), _scaled({T: 1}))
-    if rare := rare_failures(subject):
+    if rare := rare_failures(model):
         yield Regime(rare[0], _scaled(rare[1]))
         for power in (1, 2, 3, 4) if T in symbols else ():  # on the scale of the time to failure
             yield Regime(rare[0], _scaled({**rare[1], T: -power}))
@@ -85,14 +87,14 @@ def _much_less(small: Sequence[sympy.Expr]) -> Relation:
 
 
 def usual_limit(
-    subject: Subject, theirs: sympy.Expr, true: sympy.Expr, ground: Ground, probability: bool
+    model: ReliabilityModel, theirs: sympy.Expr, true: sympy.Expr, ground: ComparisonDomain, probability: bool
 ) -> Message | Relation | None:
     """The name of one of the limits that textbooks take, if `theirs` is the leading behaviour in it."""
     points = ground.points.first(2)
     theirs, true = ground.settle(theirs), ground.settle(true)
     if not theirs.free_symbols or is_costly(true) or not points:
         return None
-    for regime in usual_regimes(subject, ground, true.free_symbols):
+    for regime in usual_regimes(model, ground, true.free_symbols):
         if all(_leads(theirs, true, regime, point, ground, probability) for point in points):
             return regime.name
     if T in true.free_symbols and all(_outlasts(theirs, true, point, probability) for point in points):
@@ -100,14 +102,16 @@ def usual_limit(
     return None
 
 
-def other_limit(truth: Truth, theirs: sympy.Expr, true: sympy.Expr, ground: Ground) -> Message | Relation | None:
+def other_limit(
+    truth: Truth, theirs: sympy.Expr, true: sympy.Expr, ground: ComparisonDomain
+) -> Message | Relation | None:
     """One parameter small or large, or the exponential law of the same mean, if that is close at the values."""
     point, probability = truth.given_point, truth.problem.probability
     error = None if point is None else relative_error(theirs, true, point, probability)
     if is_costly(true) or not theirs.free_symbols or (error is not None and float(error[0]) > _FURTHEST_OFF):
         return None
     points, symbols = ground.points.first(2), [x for x in ground.free if x in true.free_symbols]
-    if _has_the_same_mean(truth, theirs, points) and (rare := rare_failures(truth.subject)):
+    if _has_the_same_mean(truth, theirs, points) and (rare := rare_failures(truth.model)):
         return rare[0]
     for x in symbols if error is not None and len(symbols) <= _MOST_SYMBOLS_ALONE else ():
         for order, key in ((1, "regime.small"), (-1, "regime.large"))[: 1 if x in ground.shares else 2]:
@@ -119,12 +123,12 @@ def other_limit(truth: Truth, theirs: sympy.Expr, true: sympy.Expr, ground: Grou
 
 def _has_the_same_mean(truth: Truth, theirs: sympy.Expr, points: Sequence[Values]) -> bool:
     """R(t) ≈ exp(−t/MTTF)"""
-    name, subject = truth.problem.quantity.name, truth.subject
-    if name not in ("reliability", "unreliability") or truth.problem.variable != T or "mttf" not in subject.quantities:
+    name, model = truth.problem.quantity, truth.model
+    if name not in (RELIABILITY, UNRELIABILITY) or truth.problem.variable != T or MTTF not in model.quantities:
         return False
-    mean = Truth(subject, subject.problem("mttf", truth.problem.question)).source.entry(0)
+    mean = Truth(model, model.problem(MTTF, truth.problem.question)).source.entry(0)
     survival = sympy.exp(Minus(Ratio(T, mean)), evaluate=False)
-    return resembles(theirs, survival if name == "reliability" else _rest(survival), points)
+    return resembles(theirs, survival if name == RELIABILITY else _rest(survival), points)
 
 
 def relative_error(
@@ -145,13 +149,13 @@ def relative_error(
 
 
 def about_error(
-    subject: Subject, theirs: sympy.Expr, true: sympy.Expr, point: Values | None, probability: bool
+    model: ReliabilityModel, theirs: sympy.Expr, true: sympy.Expr, point: Values | None, probability: bool
 ) -> Message:
     error = None if point is None else relative_error(theirs, true, point, probability)
     if point is None or error is None:
         return say("check.error.unknown")
     time = {x: point[x] for x in (T, S) if x in true.free_symbols}
-    where = say("check.values.at", time=subject.value_list(time)) if time else say("check.values")
+    where = say("check.values.at", time=model.value_list(time)) if time else say("check.values")
     return say("check.error" + ".complement" * error[1], where=where, error=Measure(error[0], digits=2))
 
 
@@ -160,7 +164,7 @@ def _rest(expr: sympy.Expr) -> sympy.Expr:
 
 
 def _leads(
-    theirs: sympy.Expr, true: sympy.Expr, regime: Regime, point: Values, ground: Ground, probability: bool
+    theirs: sympy.Expr, true: sympy.Expr, regime: Regime, point: Values, ground: ComparisonDomain, probability: bool
 ) -> bool:
     a, b = (shapes.replace(expr, dict(regime.moved)) for expr in (theirs, true))
     sides = (a, _rest(a)) if probability else (a,)
@@ -188,7 +192,7 @@ def _is_geometric(expr: sympy.Expr, point: Values, x: sympy.Symbol, steps: tuple
     return value is not None and scale is not None and not acb(scale).contains(0) and acb(value).contains(0)
 
 
-def _last_term(expr: sympy.Expr, ground: Ground) -> sympy.Expr | None:
+def _last_term(expr: sympy.Expr, ground: ComparisonDomain) -> sympy.Expr | None:
     """The highest power of ε, with its coefficient, in a sum of powers of ε."""
     try:
         algebra = Algebra([expr, _EPSILON], ground.positive)

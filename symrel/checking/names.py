@@ -8,46 +8,61 @@ from symrel.algebra.names import S, split_name
 from symrel.algebra.shapes import Label, Minus, Terms, label
 from symrel.checking.reading.scope import Scope, name_of
 from symrel.checking.truth import Truth
-from symrel.results.parameters import Parameters
+from symrel.core.parameters import Parameters
+from symrel.quantities.availability import (
+    AVAILABILITY,
+    FAILURE_FREQUENCY,
+    MAINTAINABILITY,
+    MDT,
+    MEAN_AVAILABILITY,
+    MTBF,
+    MUT,
+    STEADY_AVAILABILITY,
+    STEADY_UNAVAILABILITY,
+    UNAVAILABILITY,
+)
+from symrel.quantities.lifetime import DENSITY, HAZARD, MEDIAN, MODE, MRL, MTTF, RELIABILITY, UNRELIABILITY, VARIANCE
+from symrel.quantities.states import GENERATOR
+from symrel.quantities.structure import LOWER_BOUND, PKN, POLYNOMIAL, UPPER_BOUND
 
 # The first spelling is the one that is suggested.
 SPELLINGS = {
-    "reliability": "R R_s R_S R_sys R_system",
-    "unreliability": "F Q Q_s Q_S Q_sys F_s F_sys Rbar",
-    "density": "f",
-    "hazard": "h",
-    "mrl": "MRL mrl",
-    "availability": "A A_s A_S A_sys",
-    "unavailability": "U",
-    "mean-availability": "Abar",
-    "maintainability": "M",
-    "steady-availability": "A_∞ Ainf A_ss",
-    "steady-unavailability": "U_∞ Uinf U_ss",
-    "failure-frequency": "w_∞",
-    "mttf": "MTTF mttf MTTFF MTFF MTTF_s MTTF_sys",
-    "mut": "MUT",
-    "mdt": "MDT mdt MTTR",
-    "mtbf": "MTBF mtbf",
-    "variance": "Var",
-    "median": "t_med median",
-    "mode": "t_mode mode",
-    "lower-bound": "R_min R_low",
-    "upper-bound": "R_max R_high",
-    "pkn": "P_kn",
+    RELIABILITY: "R R_s R_S R_sys R_system",
+    UNRELIABILITY: "F Q Q_s Q_S Q_sys F_s F_sys Rbar",
+    DENSITY: "f",
+    HAZARD: "h",
+    MRL: "MRL mrl",
+    AVAILABILITY: "A A_s A_S A_sys",
+    UNAVAILABILITY: "U",
+    MEAN_AVAILABILITY: "Abar",
+    MAINTAINABILITY: "M",
+    STEADY_AVAILABILITY: "A_∞ Ainf A_ss",
+    STEADY_UNAVAILABILITY: "U_∞ Uinf U_ss",
+    FAILURE_FREQUENCY: "w_∞",
+    MTTF: "MTTF mttf MTTFF MTFF MTTF_s MTTF_sys",
+    MUT: "MUT",
+    MDT: "MDT mdt MTTR",
+    MTBF: "MTBF mtbf",
+    VARIANCE: "Var",
+    MEDIAN: "t_med median",
+    MODE: "t_mode mode",
+    LOWER_BOUND: "R_min R_low",
+    UPPER_BOUND: "R_max R_high",
+    PKN: "P_kn",
 }
 # An answer may call its quantity by any name of its own family, or by one that no family has.
 _FAMILIES = (
-    ("reliability", "lower-bound", "upper-bound", "polynomial"),
-    ("availability", "steady-availability", "mean-availability"),
-    ("unavailability", "steady-unavailability"),
-    ("mttf", "mtbf", "mut"),
+    (RELIABILITY, LOWER_BOUND, UPPER_BOUND, POLYNOMIAL),
+    (AVAILABILITY, STEADY_AVAILABILITY, MEAN_AVAILABILITY),
+    (UNAVAILABILITY, STEADY_UNAVAILABILITY),
+    (MTTF, MTBF, MUT),
 )
 _SHARED = {
-    "Q": ("unavailability", "steady-unavailability", "generator"),
-    "Abar": ("unavailability", "steady-unavailability"),
-    "A": ("generator",),
-    "M": ("generator",),
-    "h": ("polynomial",),
+    "Q": (UNAVAILABILITY, STEADY_UNAVAILABILITY, GENERATOR),
+    "Abar": (UNAVAILABILITY, STEADY_UNAVAILABILITY),
+    "A": (GENERATOR,),
+    "M": (GENERATOR,),
+    "h": (POLYNOMIAL,),
 }
 
 
@@ -82,7 +97,7 @@ def spelling_of(name: Label) -> str:
 
 def scope_of(truth: Truth) -> Scope:
     """The symbols that an answer to this problem may hold."""
-    scope = Scope.of([*truth.extra, *truth.subject.parameters.known])
+    scope = Scope.of([*truth.extra, *truth.model.parameters.known])
     if scope.find("gamma") is not None and any(entry.has(sympy.gamma) for entry in truth.entries):
         scope.calls.add("gamma")
     if truth.problem.variable == S:

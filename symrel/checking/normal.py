@@ -20,7 +20,7 @@ from symrel.algebra.fractions import Field, Frac, Polynomial, TooLargeError, fac
 from symrel.algebra.names import S
 from symrel.algebra.shapes import Factors, Minus, OverRoots, Ratio, Root, Terms
 from symrel.checking.nodes import Numeral, nodes, written_out
-from symrel.structures.piecewise import Greatest, Least, SinceTest
+from symrel.models.structures.piecewise import Greatest, Least, SinceTest
 
 _MOST_STEPS = 150_000
 _HIGHEST_POWER = 2000

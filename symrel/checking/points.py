@@ -11,9 +11,9 @@ from flint import acb, arb, ctx, fmpq
 
 from symrel.algebra import guarded, shapes
 from symrel.algebra.balls import Enclosure, enclose, is_infinite
-from symrel.algebra.names import S, T
+from symrel.algebra.names import S, T, Values
+from symrel.core.parameters import Parameters
 from symrel.errors import InputError, OutOfReachError
-from symrel.results.parameters import Parameters, Values
 
 # How many decades each point may stray from 1. Far points tell λ − μ from |λ − μ|.
 _REACHES = (0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 4, 4)
@@ -34,27 +34,27 @@ def value_at(expr: sympy.Expr, point: Values, precision: int = 256) -> Enclosure
 
 
 @dataclass(frozen=True)
-class Ground:
+class ComparisonDomain:
     parameters: Parameters
     fixed: Values
     extra: tuple[sympy.Symbol, ...] = ()  # symbols of a result that are not parameters
     times: tuple[sympy.Expr, ...] = field(default=())  # the values of t, where the rates are fixed
 
     @classmethod
-    def general(cls, parameters: Parameters, extra: tuple[sympy.Symbol, ...] = ()) -> "Ground":
+    def general(cls, parameters: Parameters, extra: tuple[sympy.Symbol, ...] = ()) -> "ComparisonDomain":
         """All admissible parameters. Counts shape the model, so they keep their values."""
         counts = {
             x for condition in parameters.conditions if condition.kind == "count" for x in condition.expr.free_symbols
         }
         return cls(parameters, {x: value for x, value in parameters.values.items() if x in counts}, extra)
 
-    def at_values(self, times: tuple[sympy.Expr, ...] = ()) -> "Ground":
+    def at_values(self, times: tuple[sympy.Expr, ...] = ()) -> "ComparisonDomain":
         return replace(self, fixed={**self.fixed, **self.parameters.resolved}, times=times)
 
-    def holding(self, values: Values) -> "Ground":
+    def holding(self, values: Values) -> "ComparisonDomain":
         return replace(self, fixed={**self.fixed, **values})
 
-    def for_symbols(self, symbols: set[sympy.Symbol]) -> "Ground":
+    def for_symbols(self, symbols: set[sympy.Symbol]) -> "ComparisonDomain":
         """With the ties between values, if `symbols` has one that only a tie mentions, as MTTR in mu = "1/MTTR"."""
         parameters = self.parameters
         outer = set(parameters.known).difference(parameters.symbols)

@@ -7,7 +7,7 @@ from flint import acb
 
 from symrel.algebra import shapes
 from symrel.algebra.balls import Enclosure, is_infinite
-from symrel.algebra.names import S, T
+from symrel.algebra.names import S, T, Values
 from symrel.algebra.shapes import Factors
 from symrel.algebra.tidy import tidy
 from symrel.checking import calculus
@@ -15,16 +15,15 @@ from symrel.checking.computed import is_costly
 from symrel.checking.evidence import printable
 from symrel.checking.identity import apart, resembles
 from symrel.checking.normal import Algebra
-from symrel.checking.points import Ground, value_at
+from symrel.checking.points import ComparisonDomain, value_at
 from symrel.checking.truth import Truth
 from symrel.errors import OutOfReachError
-from symrel.results.messages import Measure, Message, say
-from symrel.results.parameters import Values
+from symrel.messages import Measure, Message, say
 
 _LONGEST_SHOWN = 30
 
 
-def broken_rules(truth: Truth, theirs: sympy.Expr, true: sympy.Expr, ground: Ground) -> Iterator[Message]:
+def broken_rules(truth: Truth, theirs: sympy.Expr, true: sympy.Expr, ground: ComparisonDomain) -> Iterator[Message]:
     if not (points := ground.points.first(2)):
         return
     if not is_costly(true):
@@ -38,7 +37,7 @@ def broken_rules(truth: Truth, theirs: sympy.Expr, true: sympy.Expr, ground: Gro
     for point in ground.points.first(8) if truth.problem.probability else ():
         if is_improbable(value_at(theirs, point)):
             used = {x: value for x, value in point.items() if x in theirs.free_symbols}
-            yield say("rule.range.at", point=truth.subject.value_list(used), theirs=Measure(printable(theirs, point)))
+            yield say("rule.range.at", point=truth.model.value_list(used), theirs=Measure(printable(theirs, point)))
             break
 
 
@@ -46,7 +45,7 @@ def is_improbable(value: Enclosure | None) -> bool:
     return value is not None and not is_infinite(value) and bool(acb(value).real < 0 or acb(value).real > 1)
 
 
-def _at(expr: sympy.Expr, time: sympy.Expr, ground: Ground) -> sympy.Expr:
+def _at(expr: sympy.Expr, time: sympy.Expr, ground: ComparisonDomain) -> sympy.Expr:
     """The value at 0 or at ∞, tidied. None if it cannot be found."""
     try:
         value = calculus.limit(expr, T, time, ground)
@@ -59,7 +58,7 @@ def _at(expr: sympy.Expr, time: sympy.Expr, ground: Ground) -> sympy.Expr:
 
 def _dimensions(truth: Truth, theirs: sympy.Expr, true: sympy.Expr, points: list[Values]) -> Iterator[Message]:
     """Halve the unit of time. A formula of the right dimension changes as the true one does."""
-    powers = {x: truth.subject.time_power(x) for x in truth.subject.parameters.symbols} | {T: 1, S: -1}
+    powers = {x: truth.model.time_power(x) for x in truth.model.parameters.symbols} | {T: 1, S: -1}
     rescaled = {x: x * sympy.Integer(2) ** power for x, power in powers.items() if power}
 
     def has_power(expr: sympy.Expr, power: int) -> bool:

@@ -7,10 +7,13 @@ from symrel.algebra.tokens import MisreadError
 from symrel.checking.judgement import Judgement
 from symrel.checking.reading.answers import EQUALS, ROWS
 from symrel.checking.reading.spans import Span
+from symrel.core.answers import Request, answer
+from symrel.core.problem import Problem, Question, Sets
 from symrel.errors import InputError, OutOfReachError, quoted, suggestion
-from symrel.results.answers import Request, answer
-from symrel.results.messages import Message, Series, say
-from symrel.results.problem import Problem, Question, Sets, Subject
+from symrel.messages import Message, Series, say
+from symrel.models.model import ReliabilityModel
+from symrel.quantities.states import CLASSES
+from symrel.quantities.structure import BIRNBAUM, CUTS, PATHS
 
 Family = set[frozenset[str]]
 
@@ -20,16 +23,16 @@ _MOST_NAMED = 3
 _MOST_SETS = 10_000
 
 
-def judge_sets(subject: Subject, problem: Problem, span: Span) -> Judgement:
-    name = problem.quantity.name
+def judge_sets(model: ReliabilityModel, problem: Problem, span: Span) -> Judgement:
+    name = problem.quantity
     _, *rest = span.unpunctuated().split(EQUALS)
     span = rest[0] if len(rest) == 1 else span.unpunctuated()
     try:
-        sets = _solved(subject, problem)
+        sets = _solved(model, problem)
         if problem.question.count:
             return _by_count(span, sets)
         assert sets.members is not None
-        order = list(dict.fromkeys([*_components(subject, name), *(x for members in sets.members for x in members)]))
+        order = list(dict.fromkeys([*_components(model, name), *(x for members in sets.members for x in members)]))
     except OutOfReachError as error:
         return Judgement("undecided", [say("check.out-of-reach", reason=str(error))])
     given = _read(span, order, numbers_are_names=any(x.isdigit() for x in order))
@@ -42,41 +45,41 @@ def judge_sets(subject: Subject, problem: Problem, span: Span) -> Judgement:
     read = [Series(tuple(message for members in given for message in shown([members])))]
     if theirs == true:
         return Judgement("right", [say("check.sets.right", count=len(true))], read)
-    larger = {members for members in theirs - true if name != "classes" and any(other < members for other in true)}
+    larger = {members for members in theirs - true if name != CLASSES and any(other < members for other in true)}
     faults = {"larger": larger, f"false.{name}": theirs - true - larger, "missing": true - theirs}
     reasons = [
         say(f"check.sets.{key}", sets=[*shown(family)[:_MOST_NAMED], *_more(len(family) - _MOST_NAMED)])
         for key, family in faults.items()
         if family
     ]
-    return Judgement("wrong", reasons, read).adding(_exchanged(subject, name, theirs))
+    return Judgement("wrong", reasons, read).adding(_exchanged(model, name, theirs))
 
 
 def _more(count: int) -> list[Message]:
     return [say("check.sets.more", count=count)] if count > 0 else []
 
 
-def _solved(subject: Subject, problem: Problem) -> Sets:
-    sets = answer(problem, subject.parameters, Request()).sets
+def _solved(model: ReliabilityModel, problem: Problem) -> Sets:
+    sets = answer(problem, model.parameters, Request()).sets
     assert sets is not None
     return sets
 
 
-def _components(subject: Subject, name: str) -> Sequence[str]:
+def _components(model: ReliabilityModel, name: str) -> Sequence[str]:
     """Also those that are in no minimal set."""
     try:
-        return () if name == "classes" else subject.problem("birnbaum", Question()).keys
+        return () if name == CLASSES else model.problem(BIRNBAUM, Question()).keys
     except (InputError, OutOfReachError):
         return ()
 
 
-def _exchanged(subject: Subject, name: str, theirs: Family) -> Message | None:
-    if (other := {"cuts": "paths", "paths": "cuts"}.get(name)) is None:
+def _exchanged(model: ReliabilityModel, name: str, theirs: Family) -> Message | None:
+    if (other := {CUTS: PATHS, PATHS: CUTS}.get(name)) is None:
         return None
     try:
-        if subject.problem(other, Question(count=True)).sets(subject.parameters.values).count != len(theirs):
+        if model.problem(other, Question(count=True)).sets(model.parameters.values).count != len(theirs):
             return None
-        members = subject.problem(other, Question()).sets(subject.parameters.values).members or ()
+        members = model.problem(other, Question()).sets(model.parameters.values).members or ()
     except (InputError, OutOfReachError):
         return None
     gaps = {"other": say(f"the.{other}"), "asked": say(f"the.{name}")}

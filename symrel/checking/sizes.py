@@ -8,7 +8,7 @@ from symrel.checking.identity import compare
 from symrel.checking.judgement import Judgement
 from symrel.checking.truth import Truth
 from symrel.errors import InputError, OutOfReachError
-from symrel.results.messages import say
+from symrel.messages import say
 
 
 def at_other_sizes(entry: Entry) -> Judgement | None:
@@ -19,14 +19,14 @@ def at_other_sizes(entry: Entry) -> Judgement | None:
     for count, value in truth.ground.fixed.items():
         for step in (1, 2, -1) if entry.typed.has(count) or entry.expr.has(count) else ():
             try:
-                subject = replace(truth.subject, parameters=truth.subject.parameters.updated({count: value + step}))
-                other = Truth(subject, subject.problem(truth.problem.quantity.name, truth.problem.question), truth.at)
+                model = replace(truth.model, parameters=truth.model.parameters.updated({count: value + step}))
+                other = Truth(model, model.problem(truth.problem.quantity, truth.problem.question), truth.at)
                 theirs = entry.expand(entry.typed, other.ground)
                 ground = replace(entry, truth=other, expr=theirs).ground
                 outcome = compare(theirs, other.entries[0], ground)
             except (InputError, OutOfReachError):
                 continue
             if outcome.point is not None:
-                example = counter_example(subject, "check.differs", (theirs, other.entries[0]), outcome)
+                example = counter_example(model, "check.differs", (theirs, other.entries[0]), outcome)
                 return Judgement("wrong", [*example, say("check.only-at-sizes")])
     return None

@@ -11,12 +11,11 @@ from flint import acb
 
 from symrel.algebra import shapes
 from symrel.algebra.balls import is_infinite
-from symrel.algebra.names import S, T
+from symrel.algebra.names import S, T, Values
 from symrel.algebra.shapes import Factors, Minus, Ratio, Terms
 from symrel.checking.nodes import Numeral, first_part, nodes, rebuilt
 from symrel.checking.points import value_at
-from symrel.results.messages import Message, say
-from symrel.results.parameters import Values
+from symrel.messages import Message, say
 
 _MOST_PARTS = 250
 _MOST_TRIES = 250

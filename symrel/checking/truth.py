@@ -9,48 +9,49 @@ from flint import acb
 
 from symrel.algebra import shapes
 from symrel.algebra.digits import Number
-from symrel.algebra.names import S, T
+from symrel.algebra.names import S, T, Values
 from symrel.algebra.naming import Formula
 from symrel.checking.computed import Quadrature, Source
 from symrel.checking.nodes import Bound, nodes
-from symrel.checking.points import Ground, value_at
+from symrel.checking.points import ComparisonDomain, value_at
+from symrel.core.answers import NothingToShowError, Request, answer, checked_formula
+from symrel.core.problem import Problem
 from symrel.errors import OutOfReachError
-from symrel.results.answers import NothingToShowError, Request, answer, checked_formula
-from symrel.results.parameters import Values
-from symrel.results.problem import Problem, Subject
+from symrel.models.model import ReliabilityModel
+from symrel.quantities.states import EIGENVALUES
 
 _LEAST_CHECKED_DIGITS = 15
 
 
 @dataclass
 class Truth:
-    subject: Subject
+    model: ReliabilityModel
     problem: Problem
     at: sympy.Expr | None = None  # the value of t, or of s for a transform
 
     @cached_property
     def formula(self) -> Formula | None:
-        return checked_formula(self.problem, self.subject.parameters)
+        return checked_formula(self.problem, self.model.parameters)
 
     @property
     def extra(self) -> tuple[sympy.Symbol, ...]:
         return self.source.extra
 
     @cached_property
-    def ground(self) -> Ground:
-        return Ground.general(self.subject.parameters, self.extra)
+    def ground(self) -> ComparisonDomain:
+        return ComparisonDomain.general(self.model.parameters, self.extra)
 
     @cached_property
     def source(self) -> Source:
-        return Source(self.problem, self.subject.parameters)
+        return Source(self.problem, self.model.parameters)
 
     @cached_property
     def entries(self) -> list[sympy.Expr]:
         """For all parameters: the formulas or, where they are too large, stand-ins that compute the values."""
         if self.formula is not None:
             return list(map(_with_bound_variables, self.formula.inlined))
-        values = self.problem.test_values(self.subject.parameters)
-        parameters = replace(self.subject.parameters, given=values)
+        values = self.problem.test_values(self.model.parameters)
+        parameters = replace(self.model.parameters, given=values)
         time = self._time(values, early=True)
         numbers = answer(self.problem, parameters, Request(time, numeric=True)).numbers or ()
         return [self.source.entry(index) for index in range(len(numbers))]
@@ -58,7 +59,7 @@ class Truth:
     @cached_property
     def holds_at_values(self) -> bool:
         """False where the values make the general formula 0/0, or change the structure that it was derived for."""
-        parameters = self.subject.parameters
+        parameters = self.model.parameters
         if self.formula is None or not parameters.values:
             return True
         point = self.ground.at_values().points.first(1)
@@ -69,21 +70,21 @@ class Truth:
     def entries_at_values(self) -> list[sympy.Expr]:
         if self.holds_at_values:
             return self.entries
-        special = answer(self.problem, self.subject.parameters, Request()).special
+        special = answer(self.problem, self.model.parameters, Request()).special
         return special.inlined if special else [self.source.entry(index) for index in range(len(self.entries))]
 
     def numbers(self, digits: int) -> Sequence[Number] | None:
         """The entries at the values, or None while one of them depends on something that has no value."""
         request = Request(self.at, max(digits, _LEAST_CHECKED_DIGITS), numeric=True)
         try:
-            numbers = answer(self.problem, self.subject.parameters, request).numbers
+            numbers = answer(self.problem, self.model.parameters, request).numbers
         except NothingToShowError:
             return None
         return self._in_the_order_of_entries(numbers) if numbers and self.is_unordered and self.formula else numbers
 
     @property
     def is_unordered(self) -> bool:
-        return self.problem.quantity.name.endswith("eigenvalues")
+        return self.problem.quantity.endswith(EIGENVALUES)
 
     def _in_the_order_of_entries(self, numbers: Sequence[Number]) -> list[Number]:
         left, ordered = list(numbers), []
@@ -96,7 +97,7 @@ class Truth:
     @cached_property
     def given_point(self) -> Values | None:
         """The values with the time that was asked for, or else with a typical one. None if a value is missing."""
-        parameters = self.subject.parameters
+        parameters = self.model.parameters
         if parameters.missing:
             return None
         point = dict(parameters.resolved)

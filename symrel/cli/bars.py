@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from symrel.effort.progress import Advance
+from symrel.runtime.progress import Advance
 
 _PATIENCE = 0.5  # seconds before a bar appears
 _REFRESH = 0.1

@@ -11,11 +11,11 @@ from symrel.api.verdict import as_verdict, sheet_report
 from symrel.checking.answers import judge_answer
 from symrel.checking.judgement import Judgement
 from symrel.cli.options import Job
+from symrel.core.problem import Question
+from symrel.core.written import warn
 from symrel.errors import InputError, located, quoted
+from symrel.messages import say
 from symrel.render.words import Words
-from symrel.results.messages import say
-from symrel.results.problem import Question
-from symrel.results.written import warn
 
 _STATUSES = {"right": 0, "wrong": 1, "approximation": 1, "follows": 1, "unread": 2, "undecided": 3}
 _WIDTH = 100
@@ -26,9 +26,9 @@ def check(job: Job, arguments: Sequence[str], *, sheet: Path | None, json: bool,
     """Print the verdict, and return the exit status."""
     if stray := next((x for x in arguments if x.startswith("--") and x[2:3].isalpha()), None):
         raise InputError(f"{quoted(stray)} is not an option of check. See symrel check --help.")
-    words = Words(job.subject.time_unit, lang)
+    words = Words(job.model.time_unit, lang)
     job.warn_of_doubts()
-    warn(map(words, job.subject.parameters.written.notes))
+    warn(map(words, job.model.parameters.written.notes))
     if sheet is not None:
         if arguments or job.question != Question():
             raise InputError("--sheet: it takes no quantity, answer or option of a quantity. Remove them, or --sheet.")
@@ -40,10 +40,10 @@ def check(job: Job, arguments: Sequence[str], *, sheet: Path | None, json: bool,
             else 'Write symrel check MODEL mttf "1/lambda", or use --sheet.'
         )
         raise InputError(f"check: it takes one quantity and one answer. {cure}")
-    job.question.require_use([job.subject.spelt(arguments[0])])
-    problem = job.subject.problem(arguments[0], job.question)
+    job.question.require_use([job.model.quantity_named(arguments[0])])
+    problem = job.model.problem(arguments[0], job.question)
     with located("the answer"):
-        judgement = judge_answer(job.subject, problem, arguments[1], job.at)
+        judgement = judge_answer(job.model, problem, arguments[1], job.at)
     if json:
         print(json_module.dumps(_as_json(judgement, words), indent=2))
     else:
@@ -64,7 +64,7 @@ def _answer_lines(judgement: Judgement, words: Words) -> Iterator[str]:
 
 
 def _check_sheet(job: Job, path: Path, words: Words, *, json: bool) -> int:
-    report = sheet_report(job.subject, path, job.at)
+    report = sheet_report(job.model, path, job.at)
     if json:
         lines = [{"line": statement.line, **_as_json(judgement, words)} for statement, judgement in report.lines]
         print(json_module.dumps({"first_wrong": report.first_wrong, "chain": report.form, "lines": lines}, indent=2))

@@ -90,7 +90,7 @@ def solve(
     job = Job.read(
         model, settings or [], at, given=given, window=window, count=count, top=top, laplace=laplace, keep=keep
     )
-    style = solving.Style(digits, lang, json, latex, output, prefix)
+    style = solving.OutputStyle(digits, lang, json, latex, output, prefix)
     solving.solve(job, quantities or [], style, numeric=numeric, forms=forms or [])
 
 

@@ -20,9 +20,7 @@ def derive(
 ) -> None:
     require_destination(output, fragment, prefix)
     job.warn_of_doubts()
-    derivation = Derivation(
-        job.subject, quantities, job.question, method, job.at, 5 if digits is None else digits, lang
-    )
+    derivation = Derivation(job.model, quantities, job.question, method, job.at, 5 if digits is None else digits, lang)
     if output is None:
         print(derivation.latex(fragment=fragment, prefix=prefix), end="")
         return

@@ -24,8 +24,8 @@ def exam(
 ) -> None:
     """Write exam papers, worked solutions, keys, and quizzes for Moodle and Canvas."""
     from symrel.exams.publishing import publish
+    from symrel.messages import say
     from symrel.render.words import Words
-    from symrel.results.messages import say
 
     for model in _models_of(file):
         as_input(model)

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 
 from symrel.cli import streams
 from symrel.cli.bars import Bars
-from symrel.effort import cores, progress
 from symrel.errors import CrossCheckError, InputError, OutOfReachError
 from symrel.files import inputs
+from symrel.runtime import cores, progress
 
 _STATUSES = {InputError: 2, OutOfReachError: 3, CrossCheckError: 4}
 

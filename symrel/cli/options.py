@@ -8,15 +8,16 @@ from pathlib import Path
 import sympy
 
 from symrel.algebra.names import S, T
+from symrel.core.problem import Question
+from symrel.core.written import ReadingWarning, warn
 from symrel.errors import InputError, located, quoted
 from symrel.files.models import read_model
-from symrel.results.problem import Question, Subject
-from symrel.results.written import ReadingWarning, warn
+from symrel.models.model import ReliabilityModel
 
 
 @dataclass(frozen=True)
 class Job:
-    subject: Subject
+    model: ReliabilityModel
     question: Question
     at: sympy.Expr | None  # the value of t, or of s for a transform
     kept: bool = False  # the symbols without a value were asked for
@@ -24,7 +25,7 @@ class Job:
     @classmethod
     def read(
         cls,
-        model: Path,
+        path: Path,
         settings: Sequence[str],
         at: str | None,
         *,
@@ -42,21 +43,21 @@ class Job:
         age = point = None
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ReadingWarning)  # each command says these in its own place
-            subject = read_model(model, top, values)
+            model = read_model(path, top, values)
             with located("--set"):
-                parameters = subject.parameters.updated(values)
+                parameters = model.parameters.updated(values)
             if given is not None:
                 parameters, age = parameters.with_number(given, "--given", None)
             if at is not None:
                 parameters, point = parameters.with_number(at, *(("--set s", S) if laplace else ("--at", T)))
-        subject = replace(subject, parameters=parameters)
+        model = replace(model, parameters=parameters)
         if keep:
             with located("--keep"):
-                subject = subject.keeping(name.strip() for names in keep for name in names.split(","))
-        return cls(subject, Question(laplace, age, window, count), point, bool(keep))
+                model = model.keeping(name.strip() for names in keep for name in names.split(","))
+        return cls(model, Question(laplace, age, window, count), point, bool(keep))
 
     def warn_of_doubts(self) -> None:
-        parameters = self.subject.parameters
+        parameters = self.model.parameters
         lookalikes = {symbol.name for symbol in parameters.written.lookalikes}
         warn(parameters.doubts(lambda name: self.kept and name not in lookalikes))
 

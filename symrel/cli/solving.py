@@ -8,17 +8,17 @@ from pathlib import Path
 
 from symrel.algebra.digits import valid_digits
 from symrel.cli.options import Job
+from symrel.core.answers import Answer, Request, answers
+from symrel.core.written import warn_of_readings
 from symrel.errors import InputError
+from symrel.models.model import ReliabilityModel
 from symrel.render.words import require_language
-from symrel.results.answers import Answer, Request, answers
-from symrel.results.problem import Subject
-from symrel.results.written import warn_of_readings
 
-Writer = Callable[[Subject, Sequence[Answer], int, str], None]
+Writer = Callable[[ReliabilityModel, Sequence[Answer], int, str], None]
 
 
 @dataclass(frozen=True)
-class Style:
+class OutputStyle:
     """The options that say how answers are written."""
 
     digits: int | None
@@ -29,21 +29,21 @@ class Style:
     prefix: str | None
 
 
-def solve(job: Job, quantities: Sequence[str], style: Style, *, numeric: bool, forms: Sequence[str]) -> None:
+def solve(job: Job, quantities: Sequence[str], style: OutputStyle, *, numeric: bool, forms: Sequence[str]) -> None:
     write, language = _writer(style, forms), require_language(style.language)
     digits = valid_digits((15 if style.json else 6) if style.digits is None else style.digits)
     job.warn_of_doubts()
     request = Request(job.at, digits, numeric)
     if forms:
-        from symrel.results.forms import answers_in_form
+        from symrel.studies.forms import answers_in_form
 
-        found = answers_in_form(job.subject, quantities, job.question, request, forms)
+        found = answers_in_form(job.model, quantities, job.question, request, forms)
     else:
-        found = answers(job.subject, quantities, job.question, request)
-    write(job.subject, found, digits, language)
+        found = answers(job.model, quantities, job.question, request)
+    write(job.model, found, digits, language)
 
 
-def _writer(style: Style, forms: Sequence[str]) -> Writer:
+def _writer(style: OutputStyle, forms: Sequence[str]) -> Writer:
     """Refuse what cannot be written before any long work."""
     if style.json and style.latex:
         raise InputError("--json and --latex: they exclude each other. The JSON holds the LaTeX too.")
@@ -61,41 +61,47 @@ def _writer(style: Style, forms: Sequence[str]) -> Writer:
 
 
 def _write_macros(
-    path: Path, prefix: str, forms: Sequence[str], subject: Subject, found: Sequence[Answer], digits: int, language: str
+    path: Path,
+    prefix: str,
+    forms: Sequence[str],
+    model: ReliabilityModel,
+    found: Sequence[Answer],
+    digits: int,
+    language: str,
 ) -> None:
     from symrel.files.output import write_whole
     from symrel.render.latex.fonts import warn_of_missing_fonts
     from symrel.render.latex.macros import macro_file
 
-    warn_of_missing_fonts(subject)
-    warn_of_readings(subject.parameters.written.readings)
-    write_whole(path, macro_file(subject, found, digits, language, prefix, forms).encode())
+    warn_of_missing_fonts(model)
+    warn_of_readings(model.parameters.written.readings)
+    write_whole(path, macro_file(model, found, digits, language, prefix, forms).encode())
     print(f"Wrote {path}")
 
 
-def _print_json(subject: Subject, found: Sequence[Answer], digits: int, language: str) -> None:
+def _print_json(model: ReliabilityModel, found: Sequence[Answer], digits: int, language: str) -> None:
     import json
     import sys
 
     from symrel.render.json_output import json_document
 
     sys.set_int_max_str_digits(0)  # a count of cuts can be longer than Python writes by default
-    print(json.dumps(json_document(found, digits, language, subject.parameters), indent=2))
+    print(json.dumps(json_document(found, digits, language, model.parameters), indent=2))
 
 
-def _print_latex(subject: Subject, found: Sequence[Answer], digits: int, language: str) -> None:
+def _print_latex(model: ReliabilityModel, found: Sequence[Answer], digits: int, language: str) -> None:
     from symrel.render.latex.prose import TexWords
     from symrel.render.latex.snippets import answer_lines
 
-    warn_of_readings(subject.parameters.written.readings)
-    words = TexWords(subject.time_unit, language)
+    warn_of_readings(model.parameters.written.readings)
+    words = TexWords(model.time_unit, language)
     print("\n\n".join("\n".join(answer_lines(answer, words, digits)) for answer in found))
 
 
-def _print_text(subject: Subject, found: Sequence[Answer], digits: int, language: str) -> None:
+def _print_text(model: ReliabilityModel, found: Sequence[Answer], digits: int, language: str) -> None:
     from symrel.render.terminal import terminal_lines
 
-    lines = terminal_lines(subject, found, digits, language)
+    lines = terminal_lines(model, found, digits, language)
     if not sys.stdout.isatty():
         print("\n".join(text for text, _ in lines))
         return

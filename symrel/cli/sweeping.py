@@ -4,11 +4,11 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from symrel.api.sweeps import Asked
 from symrel.cli.options import Job
 from symrel.errors import InputError, quoted
 from symrel.files.output import require_writable, write_whole
 from symrel.render.words import Words
+from symrel.studies.sweeps import SweepRequest
 
 
 def table(
@@ -53,11 +53,11 @@ def plot(
     print(*map(words, said), f"Wrote {output}", sep="\n")
 
 
-def _asked(job: Job, quantities: Sequence[str], lang: str) -> tuple[Asked, Words]:
-    words = Words(job.subject.time_unit, lang)
-    for message in job.subject.warnings:
+def _asked(job: Job, quantities: Sequence[str], lang: str) -> tuple[SweepRequest, Words]:
+    words = Words(job.model.time_unit, lang)
+    for message in job.model.warnings:
         warnings.warn(words(message), stacklevel=2)
-    return Asked(job.subject, quantities, job.question, job.at), words
+    return SweepRequest(job.model, quantities, job.question, job.at), words
 
 
 def _pair(text: str) -> tuple[str, str]:

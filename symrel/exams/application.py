@@ -7,16 +7,16 @@ import sympy
 
 from symrel.algebra import shapes
 from symrel.algebra.digits import Number
+from symrel.algebra.names import Values
 from symrel.algebra.naming import Naming
 from symrel.algebra.shapes import Factors, Label, figure
 from symrel.algebra.tex_maths import tex
+from symrel.core.problem import given_number
+from symrel.derivation.steps import Display, Paragraph, Step
 from symrel.errors import InputError, OutOfReachError
 from symrel.exams.fairness import Target
+from symrel.messages import Measure, Relation, equal, say
 from symrel.render.widths import tex_width
-from symrel.results.messages import Measure, Relation, equal, say
-from symrel.results.parameters import Values
-from symrel.results.problem import given_number
-from symrel.results.steps import Display, Paragraph, Step
 
 _LONGEST = 30  # as `shapes.size` counts
 _WIDEST = 290  # in points: with the name and the value, it fills a line
@@ -67,7 +67,7 @@ def _filled(target: Target, formula: sympy.Expr | None, values: Mapping[Label, N
 
 def _point(target: Target) -> Values:
     key = target.key
-    values = {x: value for x, value in key.subject.parameters.values.items() if not value.free_symbols}
+    values = {x: value for x, value in key.model.parameters.values.items() if not value.free_symbols}
     return {**values, key.problem.variable: key.answer.at} if key.problem.variable else values
 
 

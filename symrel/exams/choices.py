@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from decimal import Context, Decimal
 
 from symrel.algebra.digits import decimal_text
-from symrel.exams.draft import Option
+from symrel.exams.draft import ChoiceOption
 from symrel.exams.fairness import DIGITS, Target, UnfairError, Wrong
-from symrel.results.messages import Measure, Message, say
+from symrel.messages import Measure, Message, say
+from symrel.quantities.structure import RAW, RRW
 
 _DISTRACTORS = 3
 # Powers of ten from the answer. Beyond the first, an option is a last resort; beyond the second, nobody would pick it.
@@ -16,7 +17,7 @@ _NEAR, _PLAUSIBLE = 2, 4
 _FACTORS = {"doubled": "2", "halved": "0.5", "tenfold": "10", "tenth": "0.1", "fourfold": "4"}
 
 
-def options(target: Target, generator: random.Random) -> list[Option]:
+def options(target: Target, generator: random.Random) -> list[ChoiceOption]:
     """The answer and three distractors, shuffled. Raises `UnfairError`."""
     chosen: list[Wrong] = []
     for wrong in _candidates(target):
@@ -34,7 +35,7 @@ def options(target: Target, generator: random.Random) -> list[Option]:
     return choices
 
 
-def traps(target: Target) -> list[Option]:
+def traps(target: Target) -> list[ChoiceOption]:
     """The wrong numbers that are worth recognising in a typed answer."""
     kept: list[Wrong] = []
     for wrong in target.wrongs:
@@ -51,9 +52,9 @@ def printed(target: Target, value: Decimal, digits: int) -> Measure:
     return Measure(Decimal(int(padded)) if whole else padded, target.key.problem.time_power)
 
 
-def _option(target: Target, value: Decimal, digits: int, mistake: str | None, feedback: Message) -> Option:
+def _option(target: Target, value: Decimal, digits: int, mistake: str | None, feedback: Message) -> ChoiceOption:
     short = Context(prec=DIGITS).plus(value)
-    return Option(printed(target, value, digits), decimal_text(short), mistake is None, mistake, feedback)
+    return ChoiceOption(printed(target, value, digits), decimal_text(short), mistake is None, mistake, feedback)
 
 
 def _candidates(target: Target) -> Iterator[Wrong]:
@@ -87,7 +88,7 @@ def _decades(target: Target, value: Decimal) -> Decimal:
 def _is_plausible(target: Target, value: Decimal) -> bool:
     if target.is_trivial(value) or value * target.value < 0 or target.accepts(value):
         return False
-    if (target.is_a_share and value >= 1) or (target.key.plan.ask in ("raw", "rrw") and value < 1 <= target.value):
+    if (target.is_a_share and value >= 1) or (target.key.plan.ask in (RAW, RRW) and value < 1 <= target.value):
         return False
     return target.probability or _decades(target, value) <= _PLAUSIBLE
 

@@ -10,12 +10,14 @@ from flint import fmpq, fmpq_mat
 
 from symrel.algebra import guarded
 from symrel.algebra.digits import sign
-from symrel.algebra.names import reading_order
+from symrel.algebra.names import Values, reading_order
 from symrel.checking.chains import as_chain
+from symrel.core.parameters import Parameters
 from symrel.errors import InputError, OutOfReachError, located, quoted, suggestion
-from symrel.results.parameters import Parameters, Values
-from symrel.results.problem import Subject
-from symrel.results.quantities import OF_A_LIFETIME
+from symrel.models.model import ReliabilityModel
+from symrel.quantities.availability import MAINTAINABILITY
+from symrel.quantities.catalogue import OF_A_LIFETIME
+from symrel.quantities.states import ABSORBING_EIGENVALUES, GENERATOR
 
 _MOST_NICE_STATES = 64
 # The signs that left − right may have.
@@ -59,20 +61,20 @@ class Requirement:
             return False
 
 
-def has_rational_roots(subject: Subject, names: Sequence[str]) -> bool:
+def has_rational_roots(model: ReliabilityModel, names: Sequence[str]) -> bool:
     """Whether the characteristic roots that these quantities are made of are rational at the values."""
-    if "generator" not in subject.quantities:
+    if GENERATOR not in model.quantities:
         return True
-    if (model := as_chain(subject, _MOST_NICE_STATES)) is None:
+    if (chained := as_chain(model, _MOST_NICE_STATES)) is None:
         raise OutOfReachError(f"nice: roots are found for chains of up to {_MOST_NICE_STATES} states. Remove nice.")
-    chain = model.solver.chain.substituted(subject.parameters.values)
+    chain = chained.solver.chain.substituted(model.parameters.values)
     if chain.symbols:
         raise InputError(f"nice: {min(chain.symbols, key=reading_order)} has no value. Give it one, or remove nice.")
 
     def states_of(name: str) -> list[int]:
-        if name in OF_A_LIFETIME or name == "absorbing-eigenvalues":
+        if name in OF_A_LIFETIME or name == ABSORBING_EIGENVALUES:
             return chain.working
-        return chain.down if name == "maintainability" else chain.everything
+        return chain.down if name == MAINTAINABILITY else chain.everything
 
     blocks = {tuple(members) for name in names for members in chain.classes(states_of(name))}
     return all(_splits([[chain.entry(i, j) for j in block] for i in block]) for block in blocks)

@@ -8,11 +8,13 @@ from typing import Any, TypeVar
 import sympy
 
 from symrel.algebra.naming import Naming
-from symrel.consecutive.model import LineModel
+from symrel.core.problem import Problem, Question
+from symrel.derivation.builder import DerivationBuilder
 from symrel.exams.keys import Key
-from symrel.results.messages import Relation
-from symrel.results.problem import Problem, Question
-from symrel.results.working import Working
+from symrel.messages import Relation
+from symrel.models.consecutive.model import LineModel
+from symrel.quantities.lifetime import RELIABILITY, UNRELIABILITY
+from symrel.quantities.structure import PKN
 
 _DIGITS = 5
 _LONGEST_LINE_BY_HAND = 14
@@ -23,7 +25,7 @@ class _Finished(Exception):
 
 
 @dataclass
-class ExamWorking(Working):
+class ExamBuilder(DerivationBuilder):
     """The draws of a part mostly have the same equations, and the same test point. Each such check is made once."""
 
     proven: set[Hashable] = field(default_factory=set)  # shared by the draws of one part at one structure
@@ -41,7 +43,7 @@ class ExamWorking(Working):
             self.proven.add(claim)
 
 
-_Working = TypeVar("_Working", bound=ExamWorking)
+_Working = TypeVar("_Working", bound=ExamBuilder)
 
 
 def derived(key: Key, kind: type[_Working], proven: set[Hashable]) -> _Working:
@@ -50,17 +52,17 @@ def derived(key: Key, kind: type[_Working], proven: set[Hashable]) -> _Working:
     if not key.plan.numeric:
         notes = [note for note in answer.notes if not note.key.startswith("note.special")]
         answer = replace(answer, numbers=None, special=None, notes=notes)
-    naming = Naming.beside(key.subject.parameters.known)
-    working = kind(key.subject, {key.problem.quantity.name: answer}, _DIGITS, naming, proven=proven)
+    naming = Naming.beside(key.model.parameters.known)
+    builder = kind(key.model, {key.problem.quantity.name: answer}, _DIGITS, naming, proven=proven)
     with suppress(_Finished):
-        key.subject.derive(working, [*_on_the_way(key), key.problem], "laplace")
-    return working
+        key.model.derive(builder, [*_on_the_way(key), key.problem], "laplace")
+    return builder
 
 
 def _on_the_way(key: Key) -> list[Problem]:
     """The recurrence of a line gives its polynomial, so the probabilities are found from that."""
-    model, way = key.subject, ("pkn", "unreliability", "reliability")
-    if not isinstance(model, LineModel) or key.plan.ask not in way or "pkn" not in model.quantities:
+    model, way = key.model, (PKN, UNRELIABILITY, RELIABILITY)
+    if not isinstance(model, LineModel) or key.plan.ask not in way or PKN not in model.quantities:
         return []
     if model.design.good or model.design.circular or model.design.timed or not model.design.alike:
         return []

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, Literal, TypeAlias
 
+from symrel.derivation.steps import Step
+from symrel.messages import Message
 from symrel.render.words import Words
-from symrel.results.messages import Message
-from symrel.results.steps import Step
 
 # "error" is "find the error": its options are the lines of a derivation, and the right one is the faulty line.
 Kind: TypeAlias = Literal["formula", "number", "choice", "error"]
@@ -32,7 +32,7 @@ class Prose:
 
 
 @dataclass(frozen=True)
-class Option:
+class ChoiceOption:
     shown: Any  # whatever a gap of a message can hold: a number with its unit, or a line of a derivation
     value: str  # a decimal string of 15 digits; for a line of a derivation, its letter
     right: bool
@@ -60,8 +60,8 @@ class DraftPart:
     key: Sequence[Step]  # the answer alone
     working: Sequence[Step] = ()  # ends with the answer, and may refer to earlier parts
     scheme: Sequence[tuple[Message, Decimal]] = ()  # the points for each step
-    options: Sequence[Option] = ()  # in the order of the paper
-    traps: Sequence[Option] = ()  # for a number: where typical mistakes lead, all outside the tolerance
+    options: Sequence[ChoiceOption] = ()  # in the order of the paper
+    traps: Sequence[ChoiceOption] = ()  # for a number: where typical mistakes lead, all outside the tolerance
     exhibits: Sequence[Step] = ()  # the tables and figures that the options refer to
 
 

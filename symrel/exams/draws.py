@@ -15,8 +15,10 @@ from symrel.exams.items import Solved, solve_draw
 from symrel.exams.keys import problem_of
 from symrel.exams.paper import Item
 from symrel.exams.plan import Draw, QuestionPlan, part_place
-from symrel.results.messages import Message, say
-from symrel.results.problem import Subject
+from symrel.messages import Message, say
+from symrel.models.model import ReliabilityModel
+from symrel.quantities.lifetime import MEDIAN, MODE
+from symrel.quantities.states import EIGENVALUES
 
 # The search for one more draw ends after this much work in vain: 1 for a draw that fails a condition, and so on.
 _PATIENCE = 20_000
@@ -39,7 +41,7 @@ class Candidate:
 
     index: int
     draw: Draw
-    subject: Subject | None = None
+    model: ReliabilityModel | None = None
     rejection: str = ""
     refused: bool = False  # by the model itself
     cost: int = 1
@@ -71,7 +73,7 @@ class Pool:
         """
         with located(f"question {self.plan.number}"):
             while len(self.items) < count and self._in_vain <= _PATIENCE and (first := next(self._coming(), None)):
-                if first.subject and first.outcome is None and self._paper(first) not in self._papers:
+                if first.model and first.outcome is None and self._paper(first) not in self._papers:
                     return self._unsolved(count - len(self.items))
                 self._judge(self._ahead.popleft())
             if self.items:
@@ -84,14 +86,14 @@ class Pool:
 
     def solve(self, candidate: Candidate) -> Solved | UnfairError:
         """It changes nothing here, so any process can do it."""
-        assert candidate.subject is not None
+        assert candidate.model is not None
         plan, generator = (
             replace(self.plan, parts=candidate.draw.parts),
             random.Random(f"{self._seed} {candidate.index}"),
         )
         try:
             with located(f"question {plan.number}"):
-                return solve_draw(plan, candidate.subject, self._language, generator, excusing=self._excusing)
+                return solve_draw(plan, candidate.model, self._language, generator, excusing=self._excusing)
         except UnfairError as unfair:
             return unfair.with_traceback(None)
 
@@ -124,7 +126,7 @@ class Pool:
         found: dict[Hashable, Candidate] = {}
         work = 0
         for candidate in self._coming():
-            if candidate.subject and not isinstance(candidate.outcome, UnfairError):
+            if candidate.model and not isinstance(candidate.outcome, UnfairError):
                 paper = self._paper(candidate)
                 found.update({} if paper in self._papers or paper in found else {paper: candidate})
                 wanted -= found.get(paper) is candidate or self._structure(candidate) not in self._printed
@@ -159,35 +161,35 @@ class Pool:
             parameters = parameters.updated(draw.values)
             for axis in plan.axes:
                 parameters = parameters.shown_in(axis.unit, axis.symbol, draw.values[axis.symbol])
-            subject = replace(plan.model, parameters=parameters)
-            subject.quantities  # noqa: B018  (a system meets its counts here)
+            model = replace(plan.model, parameters=parameters)
+            model.quantities  # noqa: B018  (a system meets its counts here)
         except InputError as error:
             return Candidate(index, draw, rejection=str(error), refused=True, cost=_COST_OF_BUILDING)
-        if plan.nice and not has_rational_roots(subject, _with_roots(draw, subject)):
+        if plan.nice and not has_rational_roots(model, _with_roots(draw, model)):
             return Candidate(index, draw, rejection="the roots are not rational, as nice = true requires")
-        return Candidate(index, draw, subject, cost=_COST_OF_BUILDING)
+        return Candidate(index, draw, model, cost=_COST_OF_BUILDING)
 
     @staticmethod
     def _structure(candidate: Candidate) -> Hashable:
-        assert candidate.subject is not None
-        return statements.structure(candidate.subject)
+        assert candidate.model is not None
+        return statements.structure(candidate.model)
 
     def _paper(self, candidate: Candidate) -> Hashable:
         """Two draws are one if a student could not tell them apart. The first of a structure shows when."""
-        assert candidate.subject is not None
-        structure, parameters = self._structure(candidate), candidate.subject.parameters
+        assert candidate.model is not None
+        structure, parameters = self._structure(candidate), candidate.model.parameters
         if structure not in self._printed:
             return structure
         times = tuple(parameters.number(part.at, "at") for part in candidate.draw.parts if part.at is not None)
         return structure, times, frozenset((x, parameters.resolved.get(x)) for x in self._printed[structure])
 
 
-def _with_roots(draw: Draw, subject: Subject) -> list[str]:
+def _with_roots(draw: Draw, model: ReliabilityModel) -> list[str]:
     """The quantities in which roots appear or, if there is none, all that are asked for."""
     problems = []
     for index, part in enumerate(draw.parts):
         with located(part_place(index)):
-            problems.append(problem_of(part, subject))
-    names = [problem.quantity.name for problem in problems]
-    timed = (*(p.quantity.name for p in problems if p.variable), "median", "mode")
-    return [name for name in names if name in timed or name.endswith("eigenvalues")] or names
+            problems.append(problem_of(part, model))
+    names = [problem.quantity for problem in problems]
+    timed = (*(p.quantity for p in problems if p.variable), MEDIAN, MODE)
+    return [name for name in names if name in timed or name.endswith(EIGENVALUES)] or names

@@ -9,20 +9,24 @@ import sympy
 
 from symrel.algebra.balls import enclose
 from symrel.algebra.digits import Number
+from symrel.algebra.names import Values
 from symrel.checking.computed import Source
 from symrel.checking.mistakes.catalogue import mistakes
 from symrel.checking.rounding import FEWEST_DIGITS
 from symrel.errors import InputError, OutOfReachError
 from symrel.exams.keys import Key
 from symrel.exams.texts import for_a_paper
-from symrel.results.messages import Message
-from symrel.results.parameters import Values
+from symrel.messages import Message
+from symrel.quantities.availability import STEADY_UNAVAILABILITY, UNAVAILABILITY
+from symrel.quantities.lifetime import UNRELIABILITY
+from symrel.quantities.states import PROBABILITIES, STEADY_STATE
+from symrel.quantities.structure import BIRNBAUM, CRITICALITY, FUSSELL_VESELY
 
 DIGITS = 15
 _ROUNDS_AWAY = Decimal("5e-5")  # to four decimals, a probability this near to 0 or 1 is 0 or 1
 # A chance of failure is meant to be small, and is written with a power of ten.
-_MEANT_TO_BE_SMALL = ("unreliability", "unavailability", "steady-unavailability", "probabilities", "steady-state")
-_SHARES = ("birnbaum", "criticality", "fussell-vesely")
+_MEANT_TO_BE_SMALL = (UNRELIABILITY, UNAVAILABILITY, STEADY_UNAVAILABILITY, PROBABILITIES, STEADY_STATE)
+_SHARES = (BIRNBAUM, CRITICALITY, FUSSELL_VESELY)
 _SMALLEST_CHANCE = Decimal("1e-12")
 
 
@@ -111,9 +115,9 @@ class Target:
         return list(self._evaluated())
 
     def _evaluated(self) -> Iterator[tuple[Wrong, sympy.Expr]]:
-        key, parameters = self.key, self.key.subject.parameters
+        key, parameters = self.key, self.key.model.parameters
         point = self._point({**parameters.completed}, key.answer.at)
-        for mistake in mistakes(key.subject, key.problem):
+        for mistake in mistakes(key.model, key.problem):
             entry = mistake.entry(key.index or 0)
             if (value := _value(entry, point)) is not None:
                 yield Wrong(mistake.name, for_a_paper(mistake.sentence), value), entry
@@ -124,7 +128,7 @@ class Target:
 
     def _matters(self, entry: sympy.Expr) -> bool:
         """Some changes leave a result as it is for all values, as more crews do the MTTF of two units."""
-        problem, parameters = self.key.problem, self.key.subject.parameters
+        problem, parameters = self.key.problem, self.key.model.parameters
         values = problem.test_values(parameters)
         point = self._point(values, problem.typical_time(values, early=True) if problem.variable else None)
         wrong, true = _value(entry, point), _value(Source(problem, parameters).entry(self.key.index or 0), point)

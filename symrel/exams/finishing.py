@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 
 from symrel.exams import typesetting
-from symrel.exams.draft import Draft, Option
+from symrel.exams.draft import ChoiceOption, Draft
 from symrel.exams.online.pages import Pages
 from symrel.exams.paper import Choice, Item, Part
 
@@ -12,7 +12,7 @@ from symrel.exams.paper import Choice, Item, Part
 def finished(draft: Draft, language: str) -> Item:
     pages = Pages(draft, language)
 
-    def choices(options: Sequence[Option]) -> list[Choice]:
+    def choices(options: Sequence[ChoiceOption]) -> list[Choice]:
         return [Choice(x.value, x.right, x.mistake, pages.words(x.shown), pages.words(x.feedback)) for x in options]
 
     parts = [

@@ -10,10 +10,12 @@ import sympy
 from symrel.algebra.digits import decimal_text, number_text
 from symrel.algebra.naming import Naming
 from symrel.algebra.printing import python_text
+from symrel.core.problem import given_number
+from symrel.derivation.steps import Display, Paragraph, Step
 from symrel.errors import located
 from symrel.exams import application, choices, statements
-from symrel.exams.deriving import ExamWorking, derived
-from symrel.exams.draft import Draft, DraftPart, Option, Record
+from symrel.exams.deriving import ExamBuilder, derived
+from symrel.exams.draft import ChoiceOption, Draft, DraftPart, Record
 from symrel.exams.fairness import DIGITS, Target, UnfairError
 from symrel.exams.finishing import finished
 from symrel.exams.keys import Key, solve
@@ -24,9 +26,8 @@ from symrel.exams.prompts import prompt
 from symrel.exams.schemes import scheme
 from symrel.exams.slips import Planting, planted
 from symrel.exams.solutions import Solution, needed, steps_of
-from symrel.results.messages import Measure, Relation, equal, say
-from symrel.results.problem import Subject, given_number
-from symrel.results.steps import Display, Paragraph, Step
+from symrel.messages import Measure, Relation, equal, say
+from symrel.models.model import ReliabilityModel
 
 
 @dataclass(frozen=True)
@@ -37,13 +38,13 @@ class Solved:
 
 
 def solve_draw(
-    plan: QuestionPlan, subject: Subject, language: str, generator: random.Random, *, excusing: bool
+    plan: QuestionPlan, model: ReliabilityModel, language: str, generator: random.Random, *, excusing: bool
 ) -> Solved:
     """Raises `UnfairError`."""
     targets, options, near = [], [], []
     for index, part in enumerate(plan.parts):
         with located(part_place(index)):
-            targets.append(Target(solve(part, subject)))
+            targets.append(Target(solve(part, model)))
     for index, target in enumerate(targets):
         try:
             near += target.require_fair(excusing=excusing) if target.key.plan.numeric else []
@@ -58,29 +59,29 @@ def solve_draw(
 def _draft(
     plan: QuestionPlan,
     targets: Sequence[Target],
-    options: Sequence[Sequence[Option]],
+    options: Sequence[Sequence[ChoiceOption]],
     language: str,
     generator: random.Random,
 ) -> Draft:
-    keys, subject = [target.key for target in targets], targets[0].key.subject
-    structure = statements.structure(subject)
+    keys, model = [target.key for target in targets], targets[0].key.model
+    structure = statements.structure(model)
     workings = [
-        derived(key, Planting if key.plan.kind == "error" else ExamWorking, plan.proven[structure, key.plan.ask])
+        derived(key, Planting if key.plan.kind == "error" else ExamBuilder, plan.proven[structure, key.plan.ask])
         for key in keys
     ]
-    derivations = [statements.split_description(sections(working.steps)) for working in workings]
+    derivations = [statements.split_description(sections(builder.steps)) for builder in workings]
     # A part on cuts or paths adds the names of the components to the description.
     description = max((given for given, _ in derivations), key=lambda given: sum(len(x.lead) for x in given))
     statement = statements.statement(plan, keys, description, language)
     solution, parts = Solution(plan.number), []
     for move in moves_of([step for step in statement if isinstance(step, Step)]):
         solution.remember("", move)
-    for index, (target, working, (_, work)) in enumerate(zip(targets, workings, derivations, strict=True)):
+    for index, (target, builder, (_, work)) in enumerate(zip(targets, workings, derivations, strict=True)):
         key, work = target.key, needed(target.key, work)
         with located(part_place(index)):
             part = DraftPart(_record(target), prompt(target, language), (), options=options[index])
-            if isinstance(working, Planting):
-                parts.append(_with_a_slip(part, key, working, work, generator))
+            if isinstance(builder, Planting):
+                parts.append(_with_a_slip(part, key, builder, work, generator))
                 continue
         # Where the author's text stands in for the description, the solution still needs its notation.
         notation = (
@@ -88,14 +89,14 @@ def _draft(
         )
         left = solution.add(LETTERS[index].lower(), work)
         if key.plan.numeric:
-            part = _with_a_value(part, target, left, _final_formula(key, work), working.naming)
+            part = _with_a_value(part, target, left, _final_formula(key, work), builder.naming)
         else:
             part = _with_a_formula(part, key, left)
             for move in moves_of(key.formula_steps):
                 solution.remember(LETTERS[index].lower(), move)
         parts.append(replace(part, working=[*notation, *part.working]))
-    values = dict(sorted((x.name, _as_text(value)) for x, value in subject.parameters.resolved.items()))
-    return Draft(plan.number, subject.title, subject.time_unit, values, statement, parts)
+    values = dict(sorted((x.name, _as_text(value)) for x, value in model.parameters.resolved.items()))
+    return Draft(plan.number, model.title, model.time_unit, values, statement, parts)
 
 
 def _as_text(value: sympy.Expr) -> str:
@@ -118,9 +119,9 @@ def _moves(work: Sequence[Section]) -> list[Move]:
 
 
 def _with_a_slip(
-    part: DraftPart, key: Key, working: Planting, work: Sequence[Section], generator: random.Random
+    part: DraftPart, key: Key, builder: Planting, work: Sequence[Section], generator: random.Random
 ) -> DraftPart:
-    exhibits, lines = planted(working, _moves(work), generator)
+    exhibits, lines = planted(builder, _moves(work), generator)
     faulty = next(line for line in lines if line.right)
     answer = [Paragraph([say("exam.key.error", letter=faulty.value), faulty.feedback])]
     return replace(part, key=answer, working=answer, options=lines, exhibits=exhibits, scheme=scheme(key, [], None))
@@ -134,8 +135,8 @@ def _with_a_formula(part: DraftPart, key: Key, work: Sequence[Section]) -> Draft
         answer = [Paragraph([say("exam.key")]), *key.formula_steps]
     results = [move for move in moves if move.tag.endswith(f"-{key.plan.ask}")]
     concluded = any(len(move.rows) == len(key.entries) for move in results)
-    working = [*steps_of(work), *([] if concluded else answer)]
-    return replace(part, key=answer, working=working, scheme=scheme(key, moves, None))
+    builder = [*steps_of(work), *([] if concluded else answer)]
+    return replace(part, key=answer, working=builder, scheme=scheme(key, moves, None))
 
 
 def _final_formula(key: Key, work: Sequence[Section]) -> sympy.Expr | None:

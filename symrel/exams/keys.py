@@ -11,19 +11,21 @@ from symrel.algebra.digits import Number
 from symrel.algebra.names import T
 from symrel.algebra.naming import Naming
 from symrel.algebra.printing import python_text
-from symrel.algebra.shapes import Grid
+from symrel.algebra.shapes import Matrix
 from symrel.checking.chains import as_chain, with_chain
+from symrel.core.answers import Answer, Request, answer
+from symrel.core.problem import Problem
+from symrel.derivation.builder import DerivationBuilder
+from symrel.derivation.steps import Display, EquationSystem, Paragraph, Step
 from symrel.errors import InputError, OutOfReachError, quoted, suggestion
 from symrel.exams.plan import EQUATIONS, PartPlan
-from symrel.markov.derivation.in_time import state_equations
-from symrel.markov.derivation.scene import MOST_LISTED_STATES, Part, Scene
+from symrel.messages import equal, say
+from symrel.models.markov.derivation.context import MOST_LISTED_STATES, ChainContext, ChainPart
+from symrel.models.markov.derivation.in_time import state_equations
+from symrel.models.model import ReliabilityModel
+from symrel.quantities.states import GENERATOR
 from symrel.render.entries import as_grid, entry_symbols
 from symrel.render.words import Words
-from symrel.results.answers import Answer, Request, answer
-from symrel.results.messages import equal, say
-from symrel.results.problem import Problem, Subject
-from symrel.results.steps import Display, Paragraph, Step, System
-from symrel.results.working import Working
 
 _MOST_SETS = 60
 
@@ -31,7 +33,7 @@ _MOST_SETS = 60
 @dataclass(frozen=True)
 class Key:
     plan: PartPlan
-    subject: Subject
+    model: ReliabilityModel
     answer: Answer
     index: int | None  # of the one entry that is asked for; None if all are
 
@@ -47,7 +49,7 @@ class Key:
     def symbol(self) -> sympy.Expr | None:
         if self.index is None:
             return None
-        return self.answer.evaluated(entry_symbols(self.problem, 1)[self.index], self.subject.time_unit)
+        return self.answer.evaluated(entry_symbols(self.problem, 1)[self.index], self.model.time_unit)
 
     @cached_property
     def entries(self) -> Sequence[sympy.Expr]:
@@ -61,15 +63,15 @@ class Key:
     def parameters(self) -> list[sympy.Symbol]:
         """Those that the answer depends on."""
         used = {x for entry in self.entries for x in entry.free_symbols}
-        return [x for x in self.subject.parameters.symbols if x in used or not self.entries]
+        return [x for x in self.model.parameters.symbols if x in used or not self.entries]
 
     @cached_property
-    def _equations(self) -> System:
-        model = as_chain(self.subject, MOST_LISTED_STATES)
+    def _equations(self) -> EquationSystem:
+        model = as_chain(self.model, MOST_LISTED_STATES)
         assert model is not None
-        working = Working(model, {}, 5, Naming.beside(model.parameters.known))
-        state_equations(Part(Scene(working, model.solver), "all"))
-        return next(step for step in working.steps if isinstance(step, System))
+        builder = DerivationBuilder(model, {}, 5, Naming.beside(model.parameters.known))
+        state_equations(ChainPart(ChainContext(builder, model.solver), "all"))
+        return next(step for step in builder.steps if isinstance(step, EquationSystem))
 
     @property
     def text(self) -> str | None:
@@ -78,7 +80,7 @@ class Key:
             return "; ".join(_equation_text(*row[0].sides) for row in self._equations.rows)
         if self.answer.sets:
             return ", ".join(f"{{{', '.join(members)}}}" for members in self.answer.sets.members or ()) or "{}"
-        if self.problem.shape == "matrix" and isinstance(grid := as_grid(self.problem, list(self.entries)), Grid):
+        if self.problem.shape == "matrix" and isinstance(grid := as_grid(self.problem, list(self.entries)), Matrix):
             return "[" + ", ".join(f"[{', '.join(map(python_text, row))}]" for row in grid.rows) + "]"
         return ", ".join(map(python_text, self.entries)) or None
 
@@ -99,29 +101,32 @@ class Key:
         return [main, Paragraph([say("where")]), Display(names, ending=".")] if names else [main]
 
 
-def as_numbered(subject: Subject) -> Subject:
+def as_numbered(model: ReliabilityModel) -> ReliabilityModel:
     """A paper numbers the states whose names are too long for a subscript, and its equations use those numbers."""
-    model = as_chain(subject, MOST_LISTED_STATES)
-    if model is None or not (scene := Scene(Working(model, {}, 5, Naming(set())), model.solver)).renamed:
-        return subject
-    return with_chain(model, replace(scene.chain, states=tuple(scene.names)))
+    chained = as_chain(model, MOST_LISTED_STATES)
+    if (
+        chained is None
+        or not (context := ChainContext(DerivationBuilder(chained, {}, 5, Naming(set())), chained.solver)).renamed
+    ):
+        return model
+    return with_chain(chained, replace(context.chain, states=tuple(context.names)))
 
 
 def _equation_text(*sides: sympy.Expr) -> str:
     return " = ".join(Words()(side) for side in sides)
 
 
-def problem_of(plan: PartPlan, subject: Subject) -> Problem:
+def problem_of(plan: PartPlan, model: ReliabilityModel) -> Problem:
     """Refuse a part that makes no sense for this model."""
-    if plan.ask in (EQUATIONS, "generator") and "generator" in subject.quantities:
+    if plan.ask in (EQUATIONS, GENERATOR) and GENERATOR in model.quantities:
         if plan.kind != "formula" or plan.of is not None:
             raise InputError(f'{plan.ask}: the answer is written out whole. Use kind = "formula", without of.')
-        if as_chain(subject, MOST_LISTED_STATES) is None:
+        if as_chain(model, MOST_LISTED_STATES) is None:
             raise InputError(f"{plan.ask}: the chain has over {MOST_LISTED_STATES} states. Use a smaller model.")
     elif plan.ask == EQUATIONS:
         raise InputError("equations: this model has no Markov chain. Ask for one of its quantities.")
     try:
-        problem = subject.problem("generator" if plan.ask == EQUATIONS else plan.ask, plan.question)
+        problem = model.problem(GENERATOR if plan.ask == EQUATIONS else plan.ask, plan.question)
     except InputError as error:  # a part has keys where the other commands have options
         raise InputError(re.sub(r"--(?=given|window)", "", str(error))) from None
     if plan.of is not None and problem.shape != "keyed":
@@ -138,9 +143,9 @@ def problem_of(plan: PartPlan, subject: Subject) -> Problem:
     return problem
 
 
-def solve(plan: PartPlan, subject: Subject) -> Key:
+def solve(plan: PartPlan, model: ReliabilityModel) -> Key:
     """Raises `CrossCheckError` rather than return a key that a route disagrees with."""
-    problem, parameters = problem_of(plan, subject), subject.parameters
+    problem, parameters = problem_of(plan, model), model.parameters
     at = None if plan.at is None else parameters.number(plan.at, "at")
     if plan.times and at is not None:
         parameters = parameters.shown_in(plan.times.unit, T, at)
@@ -155,4 +160,4 @@ def solve(plan: PartPlan, subject: Subject) -> Key:
         raise InputError(f"{plan.ask}: there are {found.sets.count}, too many for a paper. Use a smaller model.")
     if not plan.numeric and not found.sets and found.formula is None:
         raise OutOfReachError(f'{plan.ask}: it has no formula within reach for this model. Use kind = "number".')
-    return Key(plan, subject, found, index)
+    return Key(plan, model, found, index)

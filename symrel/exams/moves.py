@@ -7,8 +7,9 @@ from typing import Any
 import sympy
 
 from symrel.algebra.shapes import Label
-from symrel.results.messages import Measure, Message, Reference, Relation, Series, say
-from symrel.results.steps import Curve, Display, Heading, Paragraph, Step, System
+from symrel.derivation.figures import Curve
+from symrel.derivation.steps import Display, EquationSystem, Heading, Paragraph, Step
+from symrel.messages import Measure, Message, Reference, Relation, Series, say
 
 # Sentences that go, and those that take their table with them. A solution ends with its own numerical application.
 _ASIDES = ("value", "values.more", "structure.leaders", "structure.signature.check", "structure.function.degree")
@@ -33,7 +34,7 @@ class Move:
         """The equations. One of a system may have its initial condition beside it."""
         if isinstance(self.block, Display):
             return [[relation] for relation in self.block.relations]
-        return self.block.rows if isinstance(self.block, System) else []
+        return self.block.rows if isinstance(self.block, EquationSystem) else []
 
     @property
     def tag(self) -> str:

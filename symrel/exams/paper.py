@@ -6,8 +6,8 @@ from decimal import Decimal
 from string import ascii_uppercase
 
 from symrel.exams.draft import Prose, Record
+from symrel.messages import Message
 from symrel.render.words import Words
-from symrel.results.messages import Message
 
 LETTERS = ascii_uppercase  # of the choices, in order
 

@@ -10,10 +10,14 @@ from typing import Any
 
 import sympy
 
-from symrel.algebra.names import T
+from symrel.algebra.names import T, Values
 from symrel.algebra.printing import python_text
+from symrel.algebra.spelling import correction
 from symrel.algebra.units import Unit
 from symrel.algebra.vocabulary import Vocabulary
+from symrel.core.parameters import Parameters, constant, read_values
+from symrel.core.problem import Question
+from symrel.core.written import warn_of_readings
 from symrel.errors import InputError, located, quoted, suggestion
 from symrel.exams.conditions import Requirement
 from symrel.exams.draft import KINDS, Kind, Prose
@@ -21,12 +25,12 @@ from symrel.exams.paper import LETTERS
 from symrel.exams.texts import Template, read_template, read_title
 from symrel.files.models import read_model, standalone_model
 from symrel.files.toml import known_keys, read_toml
+from symrel.messages import say
+from symrel.models.model import ReliabilityModel
+from symrel.quantities import catalogue
+from symrel.quantities.catalogue import OF_A_LIFETIME, QUANTITIES
+from symrel.quantities.states import GENERATOR
 from symrel.render.words import require_language
-from symrel.results.messages import say
-from symrel.results.parameters import Parameters, Values, constant, read_values
-from symrel.results.problem import Question, Subject
-from symrel.results.quantities import OF_A_LIFETIME, QUANTITIES
-from symrel.results.written import warn_of_readings
 
 EQUATIONS = "equations"  # can be asked for, and is no quantity
 _MOST_POINTS = 1000
@@ -76,7 +80,7 @@ class QuestionPlan:
     path: Path
     source: bytes  # of the model
     top: str | None  # of an Open-PSA file
-    model: Subject
+    model: ReliabilityModel
     axes: Sequence[Axis]
     requirements: Sequence[Requirement]
     nice: bool
@@ -181,7 +185,7 @@ def _text(table: Mapping[str, Any], symbols: Sequence[sympy.Symbol]) -> Template
         return read_template(table["text"], symbols) if "text" in table else None
 
 
-def _axes(table: object, model: Subject) -> list[Axis]:
+def _axes(table: object, model: ReliabilityModel) -> list[Axis]:
     if not isinstance(table, dict):
         raise InputError("it must be a table. Write vary = { lambda = [1e-3, 2e-3] }.")
     if "t" in table:
@@ -234,9 +238,11 @@ def _part(table: Mapping[str, Any], parameters: Parameters) -> PartPlan:
     known_keys(table, ("ask", "kind", "points", "at", "of", "given", "window", "text"))
     if "ask" not in table:
         raise InputError('it asks for nothing. Add a quantity, such as ask = "mttf".')
-    ask, kind, points = str(table["ask"]).lower().replace("_", "-"), table.get("kind"), table.get("points", 1)
-    if ask not in QUANTITIES and ask != EQUATIONS:
-        raise InputError(f"ask: {quoted(table['ask'])} is not a quantity. {suggestion(ask, [*QUANTITIES, EQUATIONS])}")
+    ask, kind, points = catalogue.plain_name(table["ask"]), table.get("kind"), table.get("points", 1)
+    if quantity := catalogue.find(ask):
+        ask = quantity
+    elif ask != EQUATIONS:
+        raise InputError(f"ask: {quoted(table['ask'])} is not a quantity. {correction(ask, [*QUANTITIES, EQUATIONS])}")
     kind = ("number" if "at" in table else "formula") if kind is None else kind
     if kind not in KINDS:
         raise InputError(f"kind: {quoted(kind)} is not known. {suggestion(str(kind), KINDS)}")
@@ -271,7 +277,7 @@ def options_of(part: Mapping[str, Any], ask: str, time_unit: str = "") -> Questi
         if age is not None and not (age.is_Rational and age > 0):
             raise InputError("the age must be a decimal or a fraction above zero. Write given = 500, or add a unit.")
     question = Question(given=age, window=window)
-    used = question.about(ask)
+    used = question.about(catalogue.find(ask) or GENERATOR)
     if used.given != question.given:
         raise InputError(f"given: it applies to {', '.join(OF_A_LIFETIME)}. Remove it.")
     if used.window != window:

@@ -4,31 +4,35 @@ from dataclasses import replace
 from typing import Any
 
 from symrel.algebra.names import T
-from symrel.consecutive.model import RunModel
+from symrel.core.model import converted
+from symrel.core.problem import given_number
 from symrel.exams.draft import Prose
 from symrel.exams.fairness import Target
 from symrel.exams.keys import Key
 from symrel.exams.plan import EQUATIONS
 from symrel.exams.statements import ABOUT_STATES, filled, state_names
 from symrel.exams.texts import for_a_paper
+from symrel.messages import Measure, Message, equal, say
+from symrel.models.consecutive.model import RunModel
+from symrel.quantities.availability import MDT, MTBF, MUT
+from symrel.quantities.lifetime import MTTF
+from symrel.quantities.states import GENERATOR
 from symrel.render.words import catalogue
-from symrel.results.messages import Measure, Message, equal, say
-from symrel.results.problem import converted, given_number
 
 _MOST_NAMED_SYMBOLS = 8
-_ABBREVIATED = ("mttf", "mut", "mdt", "mtbf")
+_ABBREVIATED = (MTTF, MUT, MDT, MTBF)
 
 
 def prompt(target: Target, language: str) -> Prose:
     """The author's words or the usual ones, then what the answer must look like."""
     key = target.key
     if key.plan.text:
-        paragraphs = filled(key.plan.text, key.subject, language)
+        paragraphs = filled(key.plan.text, key.model, language)
         pieces = [piece for paragraph in paragraphs for piece in (*paragraph.pieces, " ")][:-1]
         sentences = [say("exam.at", time=_time(key))] if key.answer.at is not None else []
     else:
         meaning = f"exam.meaning.{key.plan.ask}"
-        if key.plan.ask.endswith("bound") and isinstance(key.subject, RunModel) and key.subject.design.good:
+        if key.plan.ask.endswith("bound") and isinstance(key.model, RunModel) and key.model.design.good:
             meaning += ".G"
         explained = meaning in catalogue("en") and key.plan.kind != "error" and (key.plan.question.window or 1) == 1
         pieces, sentences = [_task(key)], [say(meaning)] * explained
@@ -41,10 +45,10 @@ def _conditions(key: Key) -> list[Message]:
     asked, sentences = key.plan.question, []
     if asked.given is not None:
         sentences.append(say("note.given", age=Measure(given_number(asked.given), 1, 6)))
-    if isinstance(key.subject, RunModel) and (asked.window or 1) > 1:
-        design = key.subject.design
+    if isinstance(key.model, RunModel) and (asked.window or 1) > 1:
+        design = key.model.design
         name = ("exam.overlapping" if design.overlaps(key.plan.ask) else "exam.disjoint") + ".grid" * design.is_grid
-        sentences.append(say(name, length=asked.window, shared=design.layout(key.subject.parameters.values).k - 1))
+        sentences.append(say(name, length=asked.window, shared=design.layout(key.model.parameters.values).k - 1))
     return sentences
 
 
@@ -70,7 +74,7 @@ def _what(key: Key) -> Message:
 
 def _task(key: Key) -> Message:
     plan = key.plan
-    if plan.ask in (EQUATIONS, "generator"):
+    if plan.ask in (EQUATIONS, GENERATOR):
         return say(f"exam.ask.{plan.ask}")
     if plan.kind != "formula":
         return say(f"exam.ask.{plan.kind}", what=_what(key))
@@ -86,11 +90,11 @@ def _task(key: Key) -> Message:
 
 def _form(target: Target) -> list[Message]:
     key, problem = target.key, target.key.problem
-    if key.plan.ask == "generator":
+    if key.plan.ask == GENERATOR:
         return [say(f"exam.order.{problem.details['convention']}", states=state_names(problem.keys))]
     if key.plan.kind != "number":
         return []
-    if key.subject.time_unit and problem.time_power:
-        unit = key.subject.time_unit + {1: "", -1: "⁻¹", 2: "²"}[problem.time_power]
+    if key.model.time_unit and problem.time_power:
+        unit = key.model.time_unit + {1: "", -1: "⁻¹", 2: "²"}[problem.time_power]
         return [say("exam.digits.unit", digits=target.digits, unit=unit)]
     return [say("exam.digits", digits=target.digits)]

@@ -5,13 +5,13 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from symrel.algebra.tex_text import unprintable
-from symrel.effort import cores, progress
 from symrel.exams import online, records, typesetting
 from symrel.exams.folder import require_room, write_folder
 from symrel.exams.plan import Plan, read_plan
 from symrel.exams.variants import build_exam, require_count
+from symrel.messages import Message, Series, say
 from symrel.render.latex.pdf import compile_pdf, require_pdflatex
-from symrel.results.messages import Message, Series, say
+from symrel.runtime import cores, progress
 
 
 def publish(path: Path, folder: Path, count: int, seed: int, *, pdf: bool) -> list[Message]:

@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
+from symrel.derivation.figures import StateDiagram
+from symrel.derivation.steps import EquationSystem
 from symrel.exams.keys import Key
 from symrel.exams.moves import Move, left_sides
-from symrel.results.messages import Measure, Message, say
-from symrel.results.steps import StateDiagram, System
+from symrel.messages import Measure, Message, say
 
 _MOST_STEPS = 5
 _MOST_NAMED = 4
@@ -59,7 +60,7 @@ def _stages(moves: Sequence[Move]) -> Iterator[Message]:
         sides = left_sides(move)
         if isinstance(move.block, StateDiagram):
             stage = say("exam.scheme.graph")
-        elif name or isinstance(move.block, System):
+        elif name or isinstance(move.block, EquationSystem):
             stage = say(f"exam.scheme.{name or 'system'}")
         elif sides:
             stage = say(

@@ -8,21 +8,21 @@ from typing import Any
 import sympy
 
 from symrel.algebra.shapes import Factors, Minus, Ratio, Terms, add, mul, neg, raised
+from symrel.derivation.steps import Display, Step
 from symrel.errors import CrossCheckError, InputError, OutOfReachError
-from symrel.exams.deriving import ExamWorking
-from symrel.exams.draft import Option
+from symrel.exams.deriving import ExamBuilder
+from symrel.exams.draft import ChoiceOption
 from symrel.exams.moves import Move, is_exact, references, without_value
 from symrel.exams.paper import LETTERS
 from symrel.exams.texts import for_a_paper
-from symrel.results.messages import Message, Relation, Series, equal, say
-from symrel.results.steps import Display, Step
+from symrel.messages import Message, Relation, Series, equal, say
 
 _FEWEST_LINES, _MOST_LINES = 3, 12
 _MOST_SLIPS_TRIED = 12
 
 
 @dataclass
-class Planting(ExamWorking):
+class Planting(ExamBuilder):
     """Finds slips for each equation while the true meanings of its symbols are at hand."""
 
     slips: dict[Relation, list[tuple[str, Relation]]] = field(default_factory=dict)
@@ -67,7 +67,9 @@ def _slips(expr: sympy.Expr) -> Iterator[tuple[str, sympy.Expr]]:
             yield name, expr.func(*new) if held else expr.func(*new, evaluate=False)
 
 
-def planted(working: Planting, moves: Sequence[Move], generator: random.Random) -> tuple[list[Step], list[Option]]:
+def planted(
+    builder: Planting, moves: Sequence[Move], generator: random.Random
+) -> tuple[list[Step], list[ChoiceOption]]:
     """The tables and figures that the lines need, and the lines."""
     exhibits: list[Step] = []
     lines: list[tuple[Sequence[Message], Sequence[Relation]]] = []
@@ -87,18 +89,18 @@ def planted(working: Planting, moves: Sequence[Move], generator: random.Random) 
         elif move.block:
             exhibits += Move(lead, move.block).steps
         lead = [] if move.block else lead
-    open_to_slips = [k for k, (_, row) in enumerate(lines) if working.slips.get(row[0])]
+    open_to_slips = [k for k, (_, row) in enumerate(lines) if builder.slips.get(row[0])]
     if len(lines) < _FEWEST_LINES or not open_to_slips:
         raise InputError("this derivation has too few lines to hide an error in. Use another kind, or quantity.")
     options = [
-        Option(_line(*line), letter, False, None, say("exam.line.sound"))
+        ChoiceOption(_line(*line), letter, False, None, say("exam.line.sound"))
         for letter, line in zip(LETTERS, lines, strict=False)
     ]
     faulty = generator.choice(open_to_slips)
     before, (true, *beside) = lines[faulty]
-    name, wrong = generator.choice(working.slips[true])
+    name, wrong = generator.choice(builder.slips[true])
     feedback = say(f"exam.line.{name}", line=true)
-    options[faulty] = Option(_line(before, [wrong, *beside]), LETTERS[faulty], True, name, feedback)
+    options[faulty] = ChoiceOption(_line(before, [wrong, *beside]), LETTERS[faulty], True, name, feedback)
     return exhibits, options
 
 

@@ -4,22 +4,23 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from symrel.consecutive.model import RunModel
+from symrel.derivation.steps import Display, EquationSystem, Step, TableStep
 from symrel.exams.keys import Key
 from symrel.exams.moves import Move, Section, left_sides, references, rewritten
 from symrel.exams.plan import EQUATIONS
 from symrel.exams.statements import ABOUT_STATES
-from symrel.results.messages import Reference, Relation, say
-from symrel.results.steps import Display, Step, System, Table
+from symrel.messages import Reference, Relation, say
+from symrel.models.consecutive.model import RunModel
+from symrel.quantities.states import GENERATOR
 
 
 def needed(key: Key, sections: Sequence[Section]) -> list[Section]:
     """Those sections and moves that lead to this answer."""
     moves = [move for section in sections for move in section.moves]
-    by_equations = any(isinstance(move.block, System) for move in moves)
+    by_equations = any(isinstance(move.block, EquationSystem) for move in moves)
     by_matrix = any(".matrix." in sentence.key for move in moves for sentence in move.lead)
     # The answer to the first two is written out whole by the key.
-    keeps_matrix = key.plan.ask not in (EQUATIONS, "generator") and (by_matrix or not by_equations)
+    keeps_matrix = key.plan.ask not in (EQUATIONS, GENERATOR) and (by_matrix or not by_equations)
     kept = []
     for section in sections:
         if section.is_about("runs.heading.closed") and _is_short(key, moves):
@@ -41,8 +42,8 @@ def _narrowed(key: Key, move: Move) -> Move:
 
 def _is_short(key: Key, moves: Sequence[Move]) -> bool:
     """Whether the table of the recurrence reaches the length of this line, so that no closed form is needed."""
-    table = next((x.block for x in moves if x.says("runs.first") and isinstance(x.block, Table)), None)
-    if table is None or not isinstance(model := key.subject, RunModel) or model.design.circular:
+    table = next((x.block for x in moves if x.says("runs.first") and isinstance(x.block, TableStep)), None)
+    if table is None or not isinstance(model := key.model, RunModel) or model.design.circular:
         return False
     return table.rows[-1][0] == model.design.layout(model.parameters.values).n
 
@@ -113,7 +114,7 @@ def _retagged(move: Move, tags: Mapping[str, str]) -> Move:
         return Reference(tags[reference.tag])
 
     block = move.block
-    if isinstance(block, Table):
+    if isinstance(block, TableStep):
         block = replace(block, rows=rewritten(block.rows, change))
     elif isinstance(block, Display) and block.tag:
         block = replace(block, tag=tags[block.tag])

@@ -8,23 +8,25 @@ import sympy
 
 from symrel.algebra.naming import Naming
 from symrel.algebra.shapes import arrange
+from symrel.derivation.builder import DerivationBuilder
+from symrel.derivation.figures import Picture, StateDiagram
+from symrel.derivation.steps import Paragraph, Step, TableStep
 from symrel.errors import InputError
 from symrel.exams.draft import Prose
 from symrel.exams.keys import Key
 from symrel.exams.moves import Move, Section
 from symrel.exams.plan import QuestionPlan
 from symrel.exams.texts import Template
-from symrel.markov.derivation.scene import Scene, short_names
-from symrel.markov.model import ChainModel
+from symrel.messages import Measure, Message, say
+from symrel.models.markov.derivation.context import ChainContext, short_names
+from symrel.models.markov.model import ChainModel
+from symrel.models.model import ReliabilityModel
+from symrel.models.systems.derivation.description import legend
+from symrel.models.systems.model import SystemModel
+from symrel.quantities.states import CLASSES, GENERATOR, PROBABILITIES, STEADY_STATE
 from symrel.render.latex.prose import TexWords
-from symrel.results.messages import Measure, Message, say
-from symrel.results.problem import Subject
-from symrel.results.steps import Paragraph, Picture, StateDiagram, Step, Table
-from symrel.results.working import Working
-from symrel.systems.derivation.description import legend
-from symrel.systems.model import SystemModel
 
-ABOUT_STATES = ("generator", "probabilities", "steady-state", "classes")
+ABOUT_STATES = (GENERATOR, PROBABILITIES, STEADY_STATE, CLASSES)
 # With these sentences, the description of a model goes on to what the student is to find.
 _START_OF_THE_WORK = ("model.equation.", "life.")
 # These stand where a description leaves out something that a student would need.
@@ -44,13 +46,13 @@ def split_description(sections: Sequence[Section]) -> tuple[list[Move], list[Sec
     return moves, list(sections[1:])
 
 
-def counts(subject: Subject) -> set[sympy.Symbol]:
-    return {x for c in subject.parameters.conditions if c.kind == "count" for x in c.expr.free_symbols}
+def counts(model: ReliabilityModel) -> set[sympy.Symbol]:
+    return {x for c in model.parameters.conditions if c.kind == "count" for x in c.expr.free_symbols}
 
 
-def structure(subject: Subject) -> Hashable:
+def structure(model: ReliabilityModel) -> Hashable:
     """Draws that share it have the same formulas."""
-    return frozenset((x, subject.parameters.values.get(x)) for x in counts(subject))
+    return frozenset((x, model.parameters.values.get(x)) for x in counts(model))
 
 
 def needed(keys: Sequence[Key]) -> set[sympy.Symbol]:
@@ -69,24 +71,24 @@ def state_names(names: Sequence[str]) -> list[Any]:
 
 
 def statement(plan: QuestionPlan, keys: Sequence[Key], given: Sequence[Move], language: str) -> list[Prose | Step]:
-    subject = keys[0].subject
+    model = keys[0].model
     steps: list[Prose | Step] = []
-    if isinstance(subject, ChainModel):
-        given = [*_chain(subject, given, plan)]
+    if isinstance(model, ChainModel):
+        given = [*_chain(model, given, plan)]
     if plan.text:
-        steps += filled(plan.text, subject, language)
+        steps += filled(plan.text, model, language)
         # The author cannot know how the diagram of a chain marks its states, so its legend stays.
-        given = [move if isinstance(subject, ChainModel) else replace(move, lead=[]) for move in given]
-        data = (needed(keys) - plan.text.defined) | (counts(subject) - plan.text.symbols)
+        given = [move if isinstance(model, ChainModel) else replace(move, lead=[]) for move in given]
+        data = (needed(keys) - plan.text.defined) | (counts(model) - plan.text.symbols)
     else:
-        _require_complete(subject, given, plan)
+        _require_complete(model, given, plan)
         given = [replace(move, lead=[*_clarified(move.lead)]) for move in given]
-        data = needed(keys) - counts(subject)
+        data = needed(keys) - counts(model)
     steps += [step for move in given for step in move.steps if plan.diagram or not isinstance(step, _FIGURES)]
-    steps += _states(subject, [key.problem.quantity.name for key in keys])
-    values = {x: value for x, value in subject.parameters.values.items() if x in data}
-    key = "exam.data" if values.keys().isdisjoint(counts(subject)) else "exam.data.sizes"
-    listed = subject.value_list(values)
+    steps += _states(model, [key.problem.quantity for key in keys])
+    values = {x: value for x, value in model.parameters.values.items() if x in data}
+    key = "exam.data" if values.keys().isdisjoint(counts(model)) else "exam.data.sizes"
+    listed = model.value_list(values)
     return [*steps, *[Paragraph([say(key, values=listed)])] * bool(values)]
 
 
@@ -97,11 +99,11 @@ def notation(given: Sequence[Move]) -> list[Step]:
     return [Paragraph(whole)] if whole else []
 
 
-def _require_complete(subject: Subject, given: Sequence[Move], plan: QuestionPlan) -> None:
+def _require_complete(model: ReliabilityModel, given: Sequence[Move], plan: QuestionPlan) -> None:
     said = {sentence.key for move in given for sentence in move.lead}
-    tabled = any(isinstance(move.block, Table) for move in given)
+    tabled = any(isinstance(move.block, TableStep) for move in given)
     without_events = "tree.opening" in said and "tree.events" not in said
-    without_row = "runs.uneven" in said and not tabled and not subject.parameters.symbols[1:]
+    without_row = "runs.uneven" in said and not tabled and not model.parameters.symbols[1:]
     if said.intersection(_GAPS) or without_events or without_row:
         raise InputError(
             "the model is too large to state on a paper. Describe it yourself in text, or use a smaller one."
@@ -120,36 +122,38 @@ def _clarified(sentences: Sequence[Message]) -> Iterator[Message]:
 
 def _chain(model: ChainModel, given: Sequence[Move], plan: QuestionPlan) -> Iterator[Move]:
     """With every down state named, and with a table of the transitions where no diagram gives them."""
-    scene = Scene(Working(model, {}, 5, Naming(set())), model.solver)
-    chain, drawn = scene.chain, plan.diagram and any(isinstance(move.block, _FIGURES) for move in given)
-    rows = [[scene.names[i], scene.names[j], arrange(x)] for i, row in enumerate(chain.rates) for j, x in row.items()]
+    context = ChainContext(DerivationBuilder(model, {}, 5, Naming(set())), model.solver)
+    chain, drawn = context.chain, plan.diagram and any(isinstance(move.block, _FIGURES) for move in given)
+    rows = [
+        [context.names[i], context.names[j], arrange(x)] for i, row in enumerate(chain.rates) for j, x in row.items()
+    ]
     if plan.text and not drawn:
         return
     if not plan.text and len(rows) > _MOST_TRANSITIONS:
         yield Move([say("model.more")])
     opening = [] if plan.text else [say("exam.chain.drawn" if drawn else "exam.chain.listed")]
-    down = say("exam.chain.down", down=say("states", states=scene.listed(chain.down)))
+    down = say("exam.chain.down", down=say("states", states=context.listed(chain.down)))
     for move in given:
         yield replace(move, lead=[*opening, *(down if x.key == "model.counts" else x for x in move.lead)])
         opening = []
     if not drawn:
-        yield Move([], Table([say("column.from"), say("column.to"), say("column.rate")], rows, "llp"))
+        yield Move([], TableStep([say("column.from"), say("column.to"), say("column.rate")], rows, "llp"))
 
 
-def _states(subject: Subject, names: Collection[str]) -> list[Step]:
+def _states(model: ReliabilityModel, names: Collection[str]) -> list[Step]:
     """A part on the states of a system needs their names."""
-    if not isinstance(subject, SystemModel) or not any(name in ABOUT_STATES for name in names):
+    if not isinstance(model, SystemModel) or not any(name in ABOUT_STATES for name in names):
         return []
-    working = Working(subject, {}, 5, Naming(set()))
-    legend(working, subject.analysis.whole)
-    return working.steps[1:]
+    builder = DerivationBuilder(model, {}, 5, Naming(set()))
+    legend(builder, model.analysis.whole)
+    return builder.steps[1:]
 
 
-def filled(template: Template, subject: Subject, language: str) -> list[Prose]:
+def filled(template: Template, model: ReliabilityModel, language: str) -> list[Prose]:
     def value(symbol: sympy.Symbol) -> Measure:
-        found = subject.parameters.resolved.get(symbol, symbol)
+        found = model.parameters.resolved.get(symbol, symbol)
         if found.free_symbols:
             raise InputError(f"text: {symbol} has no value to put in its place. Give it one, or write it in $ signs.")
-        return subject.measures(symbol, found)[0]
+        return model.measures(symbol, found)[0]
 
-    return template.filled(value, TexWords(subject.time_unit, language))
+    return template.filled(value, TexWords(model.time_unit, language))

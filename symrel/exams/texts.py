@@ -12,8 +12,8 @@ from symrel.algebra.vocabulary import Vocabulary
 from symrel.errors import InputError, quoted, suggestion
 from symrel.exams.draft import Maths, Prose
 from symrel.exams.maths import plain_maths
+from symrel.messages import Measure, Message
 from symrel.render.words import Words, catalogue
-from symrel.results.messages import Measure, Message
 
 _LONGEST = 10_000
 _NAME = r"[^\W\d_]\w*"

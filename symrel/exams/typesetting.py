@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from itertools import groupby
 
+from symrel.derivation.steps import Step, TableStep
 from symrel.exams.draft import Draft, DraftPart, Prose
 from symrel.exams.paper import LETTERS, Exam, Variant
+from symrel.messages import Measure, Message, say
 from symrel.render.latex.document import latex_steps, preamble
 from symrel.render.latex.prose import TexWords
-from symrel.results.messages import Measure, Message, say
-from symrel.results.steps import Step, Table
 
 _SHARED = r"""% Starts a new page, unless what follows fits or that would leave much more than #1 empty.
 \newcommand{\keeptogether}[1]{\par\vskip 0pt plus #1\penalty-200\vskip 0pt plus -#1\relax}
@@ -126,7 +126,7 @@ def _worked_part(letter: str, part: DraftPart, words: TexWords) -> Iterator[str]
         yield "\n" + rf"{{\small\itshape {words(say('exam.scheme.line', step=part.scheme[0][0]))}\par}}"
     else:
         rows = [[stage, _figure(points)] for stage, points in part.scheme]
-        scheme = Table([say("exam.column.step"), say("exam.column.points")], rows, "lr")
+        scheme = TableStep([say("exam.column.step"), say("exam.column.points")], rows, "lr")
         yield rf"{{\small{latex_steps([scheme], words)}}}"
 
 

@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import product
 
-from symrel.effort import cores
 from symrel.errors import InputError, located
 from symrel.exams.draws import Pool
 from symrel.exams.paper import Exam, Variant
 from symrel.exams.plan import Plan
-from symrel.results.messages import Message, say
+from symrel.messages import Message, say
+from symrel.runtime import cores
 
 MOST_VARIANTS = 2000
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from symrel.algebra.vocabulary import Vocabulary
-from symrel.consecutive.model import GridModel, LineModel, RunModel
 from symrel.files.toml import table
+from symrel.models.consecutive.model import GridModel, LineModel, RunModel
 
 
 def read(title: str, time_unit: str, document: Mapping[str, Any], vocabulary: Vocabulary) -> RunModel:

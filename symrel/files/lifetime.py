@@ -5,7 +5,7 @@ from typing import Any
 
 from symrel.algebra.vocabulary import Vocabulary
 from symrel.files.toml import table
-from symrel.lifetimes.model import KEYS, LifetimeModel
+from symrel.models.lifetimes.model import KEYS, LifetimeModel
 
 
 def read(title: str, time_unit: str, document: Mapping[str, Any], vocabulary: Vocabulary) -> LifetimeModel:

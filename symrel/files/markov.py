@@ -5,7 +5,7 @@ from typing import Any
 
 from symrel.algebra.vocabulary import Vocabulary
 from symrel.files.toml import table
-from symrel.markov.model import ChainModel
+from symrel.models.markov.model import ChainModel
 
 _KEYS = ("transitions", "matrix", "states", "convention", "initial", "up", "down")
 

@@ -6,9 +6,10 @@ from importlib import import_module
 from pathlib import Path
 
 from symrel.algebra.vocabulary import Vocabulary
+from symrel.core.model import caption
 from symrel.errors import InputError, located
 from symrel.files.toml import known_keys, read_toml
-from symrel.results.problem import Subject, caption
+from symrel.models.model import ReliabilityModel
 
 # The table that marks each kind of model, and the module whose `read` takes such a file.
 # They are imported on demand, so that a run pays only for its own kind.
@@ -23,7 +24,7 @@ _KEYS = ("title", "time_unit", "values", "components", *_READERS)
 _MISPLACED = dict.fromkeys(("transitions", "matrix", "initial", "up", "down"), "Put it under [markov].")
 
 
-def read_model(path: Path, top: str | None = None, expected: Iterable[str] = ()) -> Subject:
+def read_model(path: Path, top: str | None = None, expected: Iterable[str] = ()) -> ReliabilityModel:
     """`expected` names the parameters that will get their values from elsewhere."""
     with located(str(path)):
         if path.suffix.lower() == ".xml":

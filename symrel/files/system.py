@@ -5,8 +5,8 @@ from typing import Any
 
 from symrel.algebra.vocabulary import Vocabulary
 from symrel.files.toml import table
-from symrel.systems.model import SystemModel
-from symrel.systems.reading import SYSTEM_KEYS
+from symrel.models.systems.model import SystemModel
+from symrel.models.systems.reading import SYSTEM_KEYS
 
 
 def read(title: str, time_unit: str, document: Mapping[str, Any], vocabulary: Vocabulary) -> SystemModel:

@@ -11,9 +11,9 @@ import numpy as np
 import sympy
 
 from symrel.algebra.tex_maths import flat_tex
+from symrel.derivation.figures import StateDiagram
 from symrel.render.placement import Places, placements
 from symrel.render.widths import tex_width
-from symrel.results.steps import StateDiagram
 
 PAGE = np.array([15.8, 17.0])
 _POINTS_PER_CM = 28.45

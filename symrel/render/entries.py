@@ -3,7 +3,7 @@
 import sympy
 
 from symrel.algebra.shapes import Label, grid
-from symrel.results.problem import Problem
+from symrel.core.problem import Problem
 
 
 def entry_symbols(problem: Problem, count: int) -> list[Label]:

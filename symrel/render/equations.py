@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import sympy
 
-from symrel.algebra.shapes import Grid
+from symrel.algebra.shapes import Matrix
+from symrel.derivation.steps import Display, EquationSystem
+from symrel.messages import Relation
 from symrel.render.latex.lines import broken
 from symrel.render.latex.prose import TexWords
 from symrel.render.widths import cells_of, tex_width
-from symrel.results.messages import Relation
-from symrel.results.steps import Display, System
 
 # The text is 455 pt wide; the rest is for the equation's number and for errors of estimate.
 ROOM = 425.0
@@ -21,7 +21,7 @@ _MOST_BOXED_LINES = 8
 
 
 @dataclass(frozen=True)
-class Block:
+class EquationBlock:
     """Rows of LaTeX maths. If they are aligned, & separates columns that are flush right and flush left in turn."""
 
     rows: Sequence[str]
@@ -31,34 +31,34 @@ class Block:
     tag: str = ""
 
 
-def blocks(step: Display | System, words: TexWords, room: float = ROOM) -> list[Block]:
+def blocks(step: Display | EquationSystem, words: TexWords, room: float = ROOM) -> list[EquationBlock]:
     return [_display(step, words, room)] if isinstance(step, Display) else _system(step, words, room)
 
 
-def _display(step: Display, words: TexWords, room: float) -> Block:
+def _display(step: Display, words: TexWords, room: float) -> EquationBlock:
     relations, room = step.relations, room - (25 if step.tag else 0)
     line = r", \qquad ".join(words.maths(relation) for relation in relations)
-    if any(isinstance(side, sympy.Expr) and side.has(Grid) for relation in relations for side in relation.sides):
+    if any(isinstance(side, sympy.Expr) and side.has(Matrix) for relation in relations for side in relation.sides):
         line += step.ending
-        return Block([line], aligned=False, too_wide=tex_width(line) > room, tag=step.tag)
+        return EquationBlock([line], aligned=False, too_wide=tex_width(line) > room, tag=step.tag)
     if tex_width(line) <= room:
         line = r", \qquad ".join(_boxed(x, words) for x in relations) if step.boxed else line + step.ending
-        return Block([line], aligned=False, tag=step.tag)
+        return EquationBlock([line], aligned=False, tag=step.tag)
     if len(relations) > 3 and (rows := _in_columns(relations, words, room, step.ending)):
-        return Block(rows, tag=step.tag)
+        return EquationBlock(rows, tag=step.tag)
     rows = aligned_rows(relations, words, room, step.ending)
-    return Block(rows, boxed=step.boxed and len(rows) <= _MOST_BOXED_LINES, tag=step.tag)
+    return EquationBlock(rows, boxed=step.boxed and len(rows) <= _MOST_BOXED_LINES, tag=step.tag)
 
 
-def _system(step: System, words: TexWords, room: float) -> list[Block]:
+def _system(step: EquationSystem, words: TexWords, room: float) -> list[EquationBlock]:
     if len(step.rows[0]) > 1:
         cells = [[_tabbed(relation, words) for relation in row] for row in step.rows]
         halves = zip(*([half for cell in row for half in cells_of(cell)] for row in cells), strict=True)
         if sum(max(map(tex_width, column)) for column in halves) + 30 <= room:
-            return [Block(_punctuated([", & ".join(row) for row in cells], "."))]
+            return [EquationBlock(_punctuated([", & ".join(row) for row in cells], "."))]
     first, *others = zip(*step.rows, strict=True)
     return [
-        Block(aligned_rows(first, words, room, "," if others else ".")),
+        EquationBlock(aligned_rows(first, words, room, "," if others else ".")),
         *(_display(Display(column, ending="."), words, room) for column in others),
     ]
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from symrel.derivation.steps import Document
 from symrel.render.latex.document import latex_document
 from symrel.render.latex.pdf import compile_pdf, require_pdflatex
-from symrel.results.steps import Document
 
 
 def _tex(document: Document, language: str, path: Path) -> dict[Path, bytes]:

@@ -6,10 +6,10 @@ from decimal import Decimal
 import numpy as np
 import sympy
 
+from symrel.derivation.figures import Curve, Disc, Picture, Stroke
 from symrel.render.axes import ticks
 from symrel.render.diagram import PAGE
 from symrel.render.latex.prose import TexWords
-from symrel.results.steps import Curve, Disc, Picture, Stroke
 
 WIDTH, HEIGHT = 10.0, 4.2
 

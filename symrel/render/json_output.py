@@ -9,13 +9,13 @@ from symrel.algebra.digits import Number, number_text
 from symrel.algebra.naming import Formula
 from symrel.algebra.printing import python_text
 from symrel.algebra.tex_maths import tex
+from symrel.core.answers import Answer
+from symrel.core.checks import Comparison
+from symrel.core.parameters import Parameters
+from symrel.core.problem import Problem
 from symrel.render.entries import in_rows
 from symrel.render.latex.snippets import self_contained
 from symrel.render.words import Words
-from symrel.results.answers import Answer
-from symrel.results.checks import Comparison
-from symrel.results.parameters import Parameters
-from symrel.results.problem import Problem
 
 
 def json_document(
@@ -47,7 +47,7 @@ def _entry(answer: Answer, digits: int, words: Words, parameters: Parameters) ->
     if answer.approximation:
         expr = answer.approximation.expr
         entry["approximation"] = {"formula": python_text(expr), "latex": tex(expr), "when": words(answer.limit)}
-    entry |= {**problem.details, "checks": [_check(comparison) for comparison in answer.verdicts.comparisons]}
+    entry |= {**problem.details, "checks": [_check(comparison) for comparison in answer.checks.comparisons]}
     if parameters.missing and not answer.sets:
         entry["without_value"] = [symbol.name for symbol in parameters.missing]
     if notes := [*answer.notes, *parameters.written.notes]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import permutations
 
-from symrel.results.steps import StateDiagram
+from symrel.derivation.figures import StateDiagram
 
 Places = Sequence[tuple[float, float]]
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 
 from symrel.algebra.tex_maths import TexPrinter
+from symrel.derivation.steps import Display, Step
+from symrel.messages import say
 from symrel.render.latex.prose import TexWords
 from symrel.render.words import Words
-from symrel.results.messages import say
-from symrel.results.steps import Display, Step
 
 # These readers share no way to escape a character in \text, so one that means something becomes its full-width twin.
 _MEANINGFUL = '\\{}$&#%^_~<>|*`[]@:"'

@@ -13,12 +13,12 @@ import sympy
 
 from symrel.algebra.digits import Number, UnresolvedError, number_text
 from symrel.algebra.shapes import figure
+from symrel.core.problem import given_number
+from symrel.derivation.charts import Column, ValueTable
+from symrel.messages import Measure, say
 from symrel.render.latex.prose import MAY_END_SHORT, TexWords
 from symrel.render.markdown.prose import MarkdownWords
 from symrel.render.words import Words
-from symrel.results.charts import Column, Sheet
-from symrel.results.messages import Measure, say
-from symrel.results.problem import given_number
 
 _MOST_ROWS_ON_A_PAGE = 40
 _MOST_COLUMNS_ABREAST = 8
@@ -33,7 +33,7 @@ _PAGE = r"""\documentclass[11pt]{article}
 
 
 @dataclass(frozen=True)
-class Style:
+class TableStyle:
     time_unit: str
     language: str
     digits: int | None
@@ -67,7 +67,7 @@ def _rest(number: Number) -> Decimal | None:
         return None
 
 
-def _cell(number: Number | None, column: Column, style: Style) -> Any:
+def _cell(number: Number | None, column: Column, style: TableStyle) -> Any:
     if number is None:
         return "–"
     if style.decimals is not None:
@@ -81,7 +81,7 @@ def _given(value: sympy.Expr) -> Measure:
     return Measure(given_number(value), 0, 6)
 
 
-def _layout(sheet: Sheet, style: Style, words: Words) -> tuple[list[str], list[list[str]], int]:
+def _layout(sheet: ValueTable, style: TableStyle, words: Words) -> tuple[list[str], list[list[str]], int]:
     """The sentences above, the rows from the header down, and how many columns hold what varies."""
 
     def written(item: Any) -> str:
@@ -111,7 +111,7 @@ def _layout(sheet: Sheet, style: Style, words: Words) -> tuple[list[str], list[l
     return [f"{opening}.", *caption], [[headings[0], *map(written, tops)], *rows], 1
 
 
-def plain_text(sheet: Sheet, style: Style) -> str:
+def plain_text(sheet: ValueTable, style: TableStyle) -> str:
     words = Words(style.time_unit, style.language)
     caption, rows, _ = _layout(sheet, style, words)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
@@ -121,7 +121,7 @@ def plain_text(sheet: Sheet, style: Style) -> str:
     return "\n\n".join(filter(None, (above, body, "\n".join(map(words, sheet.checks)))))
 
 
-def markdown_text(sheet: Sheet, style: Style) -> str:
+def markdown_text(sheet: ValueTable, style: TableStyle) -> str:
     """Symbols are written in Unicode, so that no reader needs to typeset maths."""
     safe = MarkdownWords().text
     words = Words(style.time_unit, style.language)
@@ -139,11 +139,11 @@ def _tabular(rows: Sequence[Sequence[str]]) -> str:
     return "\n".join([opening, r"\toprule", header, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"])
 
 
-def latex_text(sheet: Sheet, style: Style) -> str:
+def latex_text(sheet: ValueTable, style: TableStyle) -> str:
     return _tabular(_layout(sheet, style, TexWords(style.time_unit, style.language))[1]) + "\n"
 
 
-def latex_page(sheet: Sheet, style: Style) -> str:
+def latex_page(sheet: ValueTable, style: TableStyle) -> str:
     """A table that is long or wide is cut into parts that fit a page."""
     words = TexWords(style.time_unit, style.language)
     caption, (header, *rows), kept = _layout(sheet, style, words)
@@ -165,7 +165,7 @@ def inert(text: str) -> str:
     return re.sub(r"((?:^|[,;\t\r\n])[\s\"]*)(?=[=+\-@])", r"\1'", text)
 
 
-def csv_text(sheet: Sheet, style: Style) -> str:
+def csv_text(sheet: ValueTable, style: TableStyle) -> str:
     """With decimal commas, semicolons part the fields, as spreadsheets then expect."""
     words, text = Words(style.time_unit, style.language), io.StringIO()
     writer = csv.writer(text, delimiter=";" if words.point == "," else ",", lineterminator="\n")
@@ -180,7 +180,7 @@ def csv_text(sheet: Sheet, style: Style) -> str:
     return text.getvalue()
 
 
-def _field(number: Number | None, column: Column, style: Style) -> str:
+def _field(number: Number | None, column: Column, style: TableStyle) -> str:
     if number is None:
         return ""
     if style.decimals is not None:

@@ -5,36 +5,36 @@ from itertools import zip_longest
 
 from symrel.algebra.naming import Formula
 from symrel.algebra.shapes import size
+from symrel.core.answers import Answer
+from symrel.core.model import SolvableModel
+from symrel.messages import Measure, Relation, Series, equal, say
 from symrel.render.entries import entry_symbols, in_rows
 from symrel.render.words import Words
-from symrel.results.answers import Answer
-from symrel.results.messages import Measure, Relation, Series, equal, say
-from symrel.results.problem import Subject
 
 Line = tuple[str, str]  # the text, and its style: "bold", "dim" or ""
 
 _LONGEST_BESIDE_VALUE = 25
 
 
-def terminal_lines(subject: Subject, answers: Sequence[Answer], digits: int, language: str = "en") -> list[Line]:
-    words = Words(subject.time_unit, language)
-    lines = [(words(subject.title), "bold")] if subject.title else []
-    if subject.parameters.resolved:
-        lines.append((words(subject.value_list(subject.parameters.resolved)), ""))
-    remarks = [*subject.conversions, *subject.parameters.written.notes]
+def terminal_lines(model: SolvableModel, answers: Sequence[Answer], digits: int, language: str = "en") -> list[Line]:
+    words = Words(model.time_unit, language)
+    lines = [(words(model.title), "bold")] if model.title else []
+    if model.parameters.resolved:
+        lines.append((words(model.value_list(model.parameters.resolved)), ""))
+    remarks = [*model.conversions, *model.parameters.written.notes]
     if any(answer.sets is None for answer in answers):
-        remarks += subject.without_value
+        remarks += model.without_value
     lines += [(words(remark), "") for remark in remarks]
     for answer in answers:
         lines += [("", "")] * bool(lines)
         lines.append((words(say(f"quantity.{answer.problem.quantity.name}")), "bold"))
-        lines += [(f"  {text}", "") for text in _body(answer, subject, words, digits)]
+        lines += [(f"  {text}", "") for text in _body(answer, model, words, digits)]
         lines += [
             (f"  {words(note)}", "")
             for note in answer.notes
             if note.key not in ("note.numeric", "note.special" * bool(answer.special))
         ]
-        if methods := list(dict.fromkeys(comparison.method for comparison in answer.verdicts.comparisons)):
+        if methods := list(dict.fromkeys(comparison.method for comparison in answer.checks.comparisons)):
             lines.append((f"  {words(say('checked-by', methods=[say(f'method.{m}') for m in methods]))}", "dim"))
     return lines
 
@@ -50,7 +50,7 @@ def formula_lines(answer: Answer, formula: Formula, words: Words) -> Iterator[st
         yield f"  {' ' * len(where) if index else where} {words(equal(*definition))}"
 
 
-def _body(answer: Answer, subject: Subject, words: Words, digits: int) -> Iterator[str]:
+def _body(answer: Answer, model: SolvableModel, words: Words, digits: int) -> Iterator[str]:
     if answer.sets:
         yield from [words(say("sets.count", count=answer.sets.count))] * (not answer.sets.remarks)
         for members, remark in zip_longest(answer.sets.members or (), answer.sets.remarks, fillvalue=""):
@@ -76,8 +76,8 @@ def _body(answer: Answer, subject: Subject, words: Words, digits: int) -> Iterat
         yield from ["", *_matrix(answer, [words(Measure(m.number, 0, digits)) for m in measures], words)]
     elif measures:
         for symbol, measure in zip(entry_symbols(answer.problem, len(measures)), measures, strict=True):
-            yield words(equal(answer.evaluated(symbol, subject.time_unit), measure))
-    if error := answer.approximation_error(subject.parameters.values):
+            yield words(equal(answer.evaluated(symbol, model.time_unit), measure))
+    if error := answer.approximation_error(model.parameters.values):
         yield words(error)
 
 

@@ -13,7 +13,7 @@ from symrel.algebra.digits import Number, UnresolvedError
 from symrel.algebra.printing import Printer, UnicodePrinter, whole
 from symrel.algebra.shapes import add, figure, mul, neg
 from symrel.errors import InputError, quoted, suggestion
-from symrel.results.messages import Measure, Message, Reference, Relation, Series
+from symrel.messages import Measure, Message, Reference, Relation, Series
 
 LANGUAGES = ("en", "fr")
 _MOST_NINES = 9

@@ -5,9 +5,10 @@ import sympy
 from flint import arb
 
 from symrel.algebra.digits import Number
-from symrel.results.checks import Reading, Route, Verdicts
+from symrel.core.checks import CrossCheckReport, Route
+from symrel.numerics.reference import ReferenceValue
 
-FINDS_TWO = [Route("mpmath", True, lambda _: [Reading(arb(2))])]
+FINDS_TWO = [Route("mpmath", True, lambda _: [ReferenceValue(arb(2))])]
 
 
 @pytest.mark.parametrize(
@@ -20,7 +21,7 @@ FINDS_TWO = [Route("mpmath", True, lambda _: [Reading(arb(2))])]
     ],
 )
 def test_the_note_agrees_with_the_checks_that_ran(at_the_values, elsewhere, said):
-    verdicts = Verdicts()
+    verdicts = CrossCheckReport()
     for routes in (at_the_values, elsewhere):
         verdicts.run([[Number.of(sympy.Integer(2))]], routes, {}, 6)
     assert {note.key for note in verdicts.notes} == said

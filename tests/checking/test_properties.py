@@ -11,14 +11,14 @@ from support import close, formula
 from symrel import InputError, OutOfReachError
 from symrel.checking.answers import judge_answer
 from symrel.checking.sheets.report import judge_sheet
+from symrel.core.answers import Request, answer
+from symrel.core.problem import Question
 from symrel.files.models import read_model
 from symrel.render.json_output import json_document
 from symrel.render.latex.prose import TexWords
 from symrel.render.latex.snippets import equations, formula_tex
 from symrel.render.terminal import formula_lines
 from symrel.render.words import Words
-from symrel.results.answers import Request, answer
-from symrel.results.problem import Question
 
 SCALARS = [
     ("pumps", "mttf", False),

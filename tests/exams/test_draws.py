@@ -9,7 +9,7 @@ from fractions import Fraction
 import pytest
 from exams.authoring import MTTF, RATES, contents, question, write
 
-from symrel.effort import cores
+from symrel.runtime import cores
 
 # Some draws fail the condition, some are unfair, and some give a paper that was seen already.
 MIXED = question(

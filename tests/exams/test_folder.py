@@ -8,7 +8,7 @@ from exams.authoring import MTTF, question, write
 from online.marks import marked
 from support import cli
 
-from symrel.results.checks import Comparison
+from symrel.core.checks import Comparison
 
 EXAM = question("unit", MTTF, more="vary.lambda = [0.01, 0.02, 0.04]")
 STORED = Path(__file__).parent / "format-1"

@@ -10,10 +10,10 @@ from online.importers import read_canvas, read_moodle, shown
 from support import needs_tex, typeset
 
 from symrel.exams.texts import for_a_paper
+from symrel.messages import Message
 from symrel.render.latex.document import preamble
 from symrel.render.latex.prose import TexWords
 from symrel.render.words import LANGUAGES, catalogue
-from symrel.results.messages import Message
 
 HOSTILE = r"\input{x} & 100% #1 a_b ~ <b>bold</b> ]]> from $5 to $6 \end{document}"
 

@@ -10,14 +10,15 @@ import pytest
 import sympy
 from online.importers import read_canvas, read_moodle, shown
 
-from symrel.exams.draft import Draft, DraftPart, Maths, Option, Prose, Record
+from symrel.derivation.figures import Node, StateDiagram
+from symrel.derivation.steps import Display
+from symrel.exams.draft import ChoiceOption, Draft, DraftPart, Maths, Prose, Record
 from symrel.exams.finishing import finished
 from symrel.exams.online import export_notes, moodle_xml, qti_zip
 from symrel.exams.online.markup import cdata
 from symrel.exams.paper import Exam, Variant
+from symrel.messages import equal, say
 from symrel.render.words import Words
-from symrel.results.messages import equal, say
-from symrel.results.steps import Display, Node, StateDiagram
 
 LAMBDA, X = sympy.symbols("lambda x")
 AWKWARD = r"<script>a & b</script> ]]> {1:NUMERICAL:=3} {#1} ~ $$x$$ \(y\) @@PLUGINFILE@@/z &lt; 5% }" + "\\"
@@ -35,7 +36,7 @@ def number(value="0.872171", tolerance="0.0005", points="2", traps=(), kind="num
 
 
 def choice(points="1", feedback="No."):
-    options = [Option(sympy.Rational(k, 7), str(k), k == 3, None, text(feedback)) for k in range(1, 5)]
+    options = [ChoiceOption(sympy.Rational(k, 7), str(k), k == 3, None, text(feedback)) for k in range(1, 5)]
     return replace(number(points=points, kind="choice"), options=options)
 
 
@@ -56,7 +57,7 @@ def only(groups):
 
 
 def test_a_lone_number_is_a_numerical_question_that_names_the_traps():
-    trap = Option("0.128", "0.128", False, "complement", text("The complement."))
+    trap = ChoiceOption("0.128", "0.128", False, "complement", text("The complement."))
     question = only(read_moodle(moodle_xml(exam(number(traps=[trap])))))
     assert question.kind == "numerical"
     assert question.fields[0].bounds == (Decimal("0.871671"), Decimal("0.872671"))

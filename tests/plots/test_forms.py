@@ -6,8 +6,8 @@ import sympy
 from support import ROOT, cli, close, formula, same_formula, solve_json
 
 import symrel
-from symrel.algebra.rewriting import Opened, Ring
-from symrel.results import reformed
+from symrel.algebra.rewriting import Ring, SympyView
+from symrel.studies import transformed
 
 PUMPS = ROOT / "derivations/markov/pumps.toml"
 TWO_OF_THREE = ROOT / "derivations/systems/two-of-three.toml"
@@ -102,11 +102,11 @@ def test_a_derivative_can_be_tabulated():
 
 
 def test_a_wrong_form_is_caught(monkeypatch):
-    factored, derivative, series = Ring.factored, Opened.derivative, reformed.series
+    factored, derivative, series = Ring.factored, SympyView.derivative, transformed.series
     wrong = 1 + sympy.Rational(1, 10**15)
     monkeypatch.setattr(Ring, "factored", lambda ring: factored(ring) * wrong)
-    monkeypatch.setattr(Opened, "derivative", lambda *given: derivative(*given) * wrong)
-    monkeypatch.setattr(reformed, "series", lambda *given: [(k, c * wrong if k else c) for k, c in series(*given)])
+    monkeypatch.setattr(SympyView, "derivative", lambda *given: derivative(*given) * wrong)
+    monkeypatch.setattr(transformed, "series", lambda *given: [(k, c * wrong if k else c) for k, c in series(*given)])
     for form in ("factored", "derivative=lambda", "series=t,2"):
         assert cli("solve", TWO_OF_THREE, "reliability", "--form", form).status == 4
 

@@ -13,12 +13,12 @@ from support import ROOT, cli, close, needs_tex, typeset
 
 import symrel
 from symrel.algebra.digits import Number
-from symrel.api.carried import Carried, packed, unpacked
-from symrel.api.sweeps import Sweep
 from symrel.cli import bars
 from symrel.cli.main import run
-from symrel.effort import cores
-from symrel.markov.problems import ChainProblem
+from symrel.models.markov.problems import ChainProblem
+from symrel.runtime import cores
+from symrel.studies.pickling import PicklableNumber, packed, unpacked
+from symrel.studies.sweeps import Sweep
 
 PUMPS = ROOT / "derivations/markov/pumps.toml"
 LINE = '[consecutive]\nk = 3\nn = "n"\np = "p"\n[values]\nn = 10\np = 0.9\n'
@@ -169,7 +169,7 @@ def test_the_output_does_not_depend_on_the_cores(arguments, monkeypatch, tmp_pat
 
 def test_a_carried_number_is_computed_again_only_for_digits_that_it_lacks():
     calls, number = [], Number.of(sympy.exp(-sympy.Rational(1, 10**90)))
-    carried = Carried(unpacked(packed(number.to(40))), lambda: calls.append(1) or number)
+    carried = PicklableNumber(unpacked(packed(number.to(40))), lambda: calls.append(1) or number)
     assert (carried.rounded(10)[0], calls) == (1, [])
     assert (str(carried.complement().rounded(3)[0]), calls) == ("1.00E-90", [1])
 

@@ -8,8 +8,8 @@ import pytest
 from support import ROOT, cli
 
 import symrel
+from symrel.quantities.catalogue import QUANTITIES
 from symrel.render.words import catalogue
-from symrel.results.quantities import QUANTITIES
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 

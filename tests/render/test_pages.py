@@ -10,9 +10,9 @@ from support import needs_tex, typeset
 
 from symrel import MarkovChain
 from symrel.algebra.tex_text import escape
-from symrel.markov.recipes import RECIPES
+from symrel.derivation.figures import StateDiagram
+from symrel.models.markov.recipes import RECIPES
 from symrel.render.diagram import lay_out
-from symrel.results.steps import StateDiagram
 
 
 @needs_tex

@@ -6,10 +6,11 @@ from importlib import import_module
 
 import sympy
 
-from symrel.checking.mistakes.asked import Asked
+from symrel.checking.mistakes.asked import PosedQuestion
+from symrel.core.problem import Problem
 from symrel.errors import InputError, OutOfReachError
-from symrel.results.messages import Message, say
-from symrel.results.problem import Problem, Subject
+from symrel.messages import Message, say
+from symrel.models.model import ReliabilityModel
 
 # The name, then the module and the function that make its variants. The first that fits an answer is reported.
 CATALOGUE = (
@@ -45,7 +46,7 @@ CATALOGUE = (
     ("time-for-rate", "questions", "time_for_rate"),
 )
 # These modules are imported only for the kind of model that they are about, so that a verdict stays quick.
-_PACKAGES = {"systems": "symrel.systems.", "runs": "symrel.consecutive."}
+_PACKAGES = {"systems": "symrel.models.systems.", "runs": "symrel.models.consecutive."}
 
 
 @dataclass(frozen=True)
@@ -57,10 +58,10 @@ class Mistake:
     entry: Callable[[int], sympy.Expr]  # by index; a formula in the parameters for `points.value_at`
 
 
-def mistakes(subject: Subject, problem: Problem) -> Iterator[Mistake]:
-    asked = Asked(subject, problem.quantity.name, problem.question)
+def mistakes(model: ReliabilityModel, problem: Problem) -> Iterator[Mistake]:
+    asked = PosedQuestion(model, problem.quantity, problem.question)
     for name, module, function in CATALOGUE:
-        if not type(subject).__module__.startswith(_PACKAGES.get(module, "")):
+        if not type(model).__module__.startswith(_PACKAGES.get(module, "")):
             continue
         for variant, gaps in getattr(import_module(f"{__package__}.{module}"), function)(asked):
             try:

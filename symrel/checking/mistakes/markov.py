@@ -6,8 +6,9 @@ from dataclasses import replace
 import sympy
 
 from symrel.checking.chains import as_chain, with_chain
-from symrel.checking.mistakes.asked import Asked, Variants
-from symrel.markov.chain import Chain
+from symrel.checking.mistakes.asked import PosedQuestion, Variants
+from symrel.models.markov.chain import Chain
+from symrel.quantities.states import GENERATOR
 
 _MOST_STATES = 40
 
@@ -15,8 +16,8 @@ _MOST_STATES = 40
 Change = Callable[[sympy.Expr, bool, int], sympy.Expr]
 
 
-def _changed(asked: Asked, change: Change) -> Variants:
-    if (model := as_chain(asked.subject, _MOST_STATES)) is None:
+def _changed(asked: PosedQuestion, change: Change) -> Variants:
+    if (model := as_chain(asked.model, _MOST_STATES)) is None:
         return
     chain = model.solver.chain
     depth = _depths(chain)
@@ -45,26 +46,26 @@ def _single(rate: sympy.Expr) -> sympy.Expr:
     return rest if count.is_Integer and rest != 1 else rate
 
 
-def repair_ignored(asked: Asked) -> Variants:
+def repair_ignored(asked: PosedQuestion) -> Variants:
     return _changed(asked, lambda rate, repair, _: sympy.S.Zero if repair else rate)
 
 
-def factor_forgotten(asked: Asked) -> Variants:
+def factor_forgotten(asked: PosedQuestion) -> Variants:
     return _changed(asked, lambda rate, repair, _: rate if repair else _single(rate))
 
 
-def one_crew(asked: Asked) -> Variants:
+def one_crew(asked: PosedQuestion) -> Variants:
     return _changed(asked, lambda rate, repair, _: _single(rate) if repair else rate)
 
 
-def several_crews(asked: Asked) -> Variants:
-    model = as_chain(asked.subject, _MOST_STATES)
+def several_crews(asked: PosedQuestion) -> Variants:
+    model = as_chain(asked.model, _MOST_STATES)
     if model and len(set(depths := _depths(model.solver.chain))) == len(depths):  # the states count the failures
         yield from _changed(asked, lambda rate, repair, failed: failed * _single(rate) if repair else rate)
 
 
-def arrows_reversed(asked: Asked) -> Variants:
-    if asked.name != "generator" and (model := as_chain(asked.subject, _MOST_STATES)):
+def arrows_reversed(asked: PosedQuestion) -> Variants:
+    if asked.name != GENERATOR and (model := as_chain(asked.model, _MOST_STATES)):
         chain = model.solver.chain
         rates = tuple({j: row[i] for j, row in enumerate(chain.rates) if i in row} for i in chain.everything)
         yield asked.on(with_chain(model, replace(chain, rates=rates))), {}

@@ -8,11 +8,12 @@ from typing import Any
 
 import sympy
 
-from symrel.checking.mistakes.asked import Asked, Variants
-from symrel.results.messages import say
-from symrel.systems.blocks import Block, Group, Kind, groups, mentions, rewritten
-from symrel.systems.design import Component, Design
-from symrel.systems.model import SystemModel
+from symrel.checking.mistakes.asked import PosedQuestion, Variants
+from symrel.messages import say
+from symrel.models.systems.blocks import Block, Group, Kind, groups, mentions, rewritten
+from symrel.models.systems.design import Component, SystemDesign
+from symrel.models.systems.model import SystemModel
+from symrel.quantities.structure import CUTS, PATHS
 
 _MOST_UNITS = 30
 _MOST_DEPENDENT_UNITS = 6
@@ -20,19 +21,19 @@ _MOST_GROUPS_ALONE = 6
 _MOST_SETS = 10
 
 
-def _redesigned(asked: Asked, change: Callable[[Design], Design], **gaps: Any) -> Variants:
-    model = asked.subject
+def _redesigned(asked: PosedQuestion, change: Callable[[SystemDesign], SystemDesign], **gaps: Any) -> Variants:
+    model = asked.model
     if isinstance(model, SystemModel) and (design := change(model.sized)) != model.sized:
         needs_chain = design.repaired or design.dependence
         if sum(design.counts.values()) <= (_MOST_DEPENDENT_UNITS if needs_chain else _MOST_UNITS):
             yield asked.on(replace(model, design=design)), gaps
 
 
-def _regrouped(asked: Asked, kinds: dict[Kind, Kind]) -> Variants:
+def _regrouped(asked: PosedQuestion, kinds: dict[Kind, Kind]) -> Variants:
     """All the groups of those kinds at once, then each alone."""
-    if not isinstance(asked.subject, SystemModel):
+    if not isinstance(asked.model, SystemModel):
         return
-    found = [group for group in groups(asked.subject.sized.layout) if group.kind in kinds]
+    found = [group for group in groups(asked.model.sized.layout) if group.kind in kinds]
     for chosen in [None, *(found if 1 < len(found) <= _MOST_GROUPS_ALONE else ())]:
 
         def change(block: Block, chosen: Group | None = chosen) -> Block:
@@ -42,60 +43,58 @@ def _regrouped(asked: Asked, kinds: dict[Kind, Kind]) -> Variants:
         yield from _redesigned(asked, lambda design: replace(design, layout=rewritten(design.layout, change)))
 
 
-def _each_component(asked: Asked, change: Callable[[Component], Component]) -> Variants:
+def _each_component(asked: PosedQuestion, change: Callable[[Component], Component]) -> Variants:
     return _redesigned(asked, lambda design: replace(design, components=tuple(map(change, design.components))))
 
 
-def series_for_parallel(asked: Asked) -> Variants:
+def series_for_parallel(asked: PosedQuestion) -> Variants:
     return _regrouped(asked, {"series": "parallel", "parallel": "series"})
 
 
-def working_for_failed(asked: Asked) -> Variants:
+def working_for_failed(asked: PosedQuestion) -> Variants:
     return _regrouped(asked, {"kofn": "atleast", "atleast": "kofn"})
 
 
-def standby_for_active(asked: Asked) -> Variants:
-    timed = isinstance(asked.subject, SystemModel) and all(
-        c.failure is not None for c in asked.subject.sized.components
-    )
+def standby_for_active(asked: PosedQuestion) -> Variants:
+    timed = isinstance(asked.model, SystemModel) and all(c.failure is not None for c in asked.model.sized.components)
     return _regrouped(asked, {"parallel": "standby"} if timed else {})
 
 
-def active_for_standby(asked: Asked) -> Variants:
+def active_for_standby(asked: PosedQuestion) -> Variants:
     return _regrouped(asked, {"standby": "parallel"})
 
 
-def dormancy_ignored(asked: Asked) -> Variants:
+def dormancy_ignored(asked: PosedQuestion) -> Variants:
     return _each_component(asked, lambda component: replace(component, dormant=sympy.S.Zero))
 
 
-def load_ignored(asked: Asked) -> Variants:
+def load_ignored(asked: PosedQuestion) -> Variants:
     return _each_component(asked, lambda component: replace(component, loads=()))
 
 
-def repair_ignored(asked: Asked) -> Variants:
+def repair_ignored(asked: PosedQuestion) -> Variants:
     return _each_component(asked, lambda component: replace(component, repair=None, support=None))
 
 
-def wait_ignored(asked: Asked) -> Variants:
+def wait_ignored(asked: PosedQuestion) -> Variants:
     return _each_component(asked, lambda component: replace(component, support=None))
 
 
-def one_crew(asked: Asked) -> Variants:
+def one_crew(asked: PosedQuestion) -> Variants:
     return _redesigned(asked, lambda design: replace(design, crews=sympy.S.One) if design.repaired else design)
 
 
-def several_crews(asked: Asked) -> Variants:
+def several_crews(asked: PosedQuestion) -> Variants:
     return _redesigned(asked, lambda design: replace(design, crews=None))
 
 
-def shared_as_independent(asked: Asked) -> Variants:
+def shared_as_independent(asked: PosedQuestion) -> Variants:
     """Each further mention of a component becomes a twin of it."""
-    if not isinstance(asked.subject, SystemModel):
+    if not isinstance(asked.model, SystemModel):
         return
-    shared = [name for name, times in Counter(mentions(asked.subject.sized.layout)).items() if times > 1]
+    shared = [name for name, times in Counter(mentions(asked.model.sized.layout)).items() if times > 1]
 
-    def separated(design: Design) -> Design:
+    def separated(design: SystemDesign) -> SystemDesign:
         twins, seen, numbers = [], set(), count()
 
         def twin(block: Block) -> Block:
@@ -111,17 +110,17 @@ def shared_as_independent(asked: Asked) -> Variants:
     yield from _redesigned(asked, separated, names=shared)
 
 
-def sets_as_independent(asked: Asked) -> Variants:
+def sets_as_independent(asked: PosedQuestion) -> Variants:
     """The minimal paths in parallel, or the minimal cuts in series, as if no two shared a component."""
-    model = asked.subject
+    model = asked.model
     if not isinstance(model, SystemModel) or model.sized.dependence or sum(model.sized.counts.values()) > _MOST_UNITS:
         return
     design, structure = model.sized, model.analysis.structure
     units = tuple(replace(c, name=x, count=sympy.S.One) for c in design.components for x in design.copies[c.name])
-    joints: tuple[tuple[str, Kind, Kind], ...] = (("paths", "parallel", "series"), ("cuts", "series", "parallel"))
+    joints: tuple[tuple[str, Kind, Kind], ...] = ((PATHS, "parallel", "series"), (CUTS, "series", "parallel"))
     for name, outer, inner in joints:
         if (sets := getattr(structure, name)).count <= _MOST_SETS:
             layout = Group(outer, tuple(Group(inner, tuple(members)) for members in sets.members()))
             used = tuple(unit for unit in units if unit.name in mentions(layout))
-            variants = shared_as_independent(asked.on(replace(model, design=Design("structure", layout, used))))
+            variants = shared_as_independent(asked.on(replace(model, design=SystemDesign("structure", layout, used))))
             yield from ((variant, {**gaps, "sets": say(f"the.{name}")}) for variant, gaps in variants)

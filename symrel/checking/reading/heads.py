@@ -7,10 +7,10 @@ import sympy
 
 from symrel.algebra.names import Name, T, split_name
 from symrel.algebra.shapes import Listing, OverRoots, Root
+from symrel.algebra.special import LowerGamma, Normal, UpperGamma
 from symrel.checking.nodes import Area, Binomial, Bound, Factorial, FiniteSum
 from symrel.errors import InputError
-from symrel.lifetimes.special import LowerGamma, Normal, UpperGamma
-from symrel.structures.piecewise import Greatest, Least, SinceTest
+from symrel.models.structures.piecewise import Greatest, Least, SinceTest
 
 Head = Callable[..., sympy.Expr]
 

@@ -11,7 +11,7 @@ import sympy
 from symrel.algebra.names import GREEK_NAMES, Name, T, split_name
 from symrel.algebra.shapes import Label, label
 from symrel.algebra.tokens import LOWERED
-from symrel.results.messages import Message, say
+from symrel.messages import Message, say
 
 _FONT = re.compile(r"\\(?:math(?:rm|it|bf|cal|sf|bb)|text(?:rm|it|normal|bf)?|operatorname|boldsymbol)\s*(?=\{)")
 _ACCENT = re.compile(

@@ -11,17 +11,16 @@ from flint import acb, ctx
 from symrel.algebra import shapes
 from symrel.algebra.balls import is_infinite
 from symrel.algebra.digits import Number
-from symrel.algebra.names import S, T
+from symrel.algebra.names import S, T, Values
 from symrel.algebra.shapes import Minus, Terms
 from symrel.checking.evidence import about_digits, counter_example, how_decided
 from symrel.checking.identity import compare, resembles
 from symrel.checking.judgement import Judgement
 from symrel.checking.nodes import Numeral, as_decimal, nodes
-from symrel.checking.points import Ground, value_at
+from symrel.checking.points import ComparisonDomain, value_at
 from symrel.checking.rounding import FEWEST_DIGITS, Typed, half_unit, judge_digits, significant
-from symrel.checking.sheets.worlds import World, mentions
-from symrel.results.messages import Measure, say
-from symrel.results.parameters import Values
+from symrel.checking.sheets.bindings import Bindings, mentions
+from symrel.messages import Measure, say
 
 _POINTS_IN_TIME = 14
 
@@ -58,7 +57,7 @@ class Trial:
     """One claim in one world. Raises `InputError` and `OutOfReachError`."""
 
     claim: Claim
-    world: World
+    world: Bindings
     figures: Figures
     time: sympy.Expr | None = None  # the time that the sheet has set
 
@@ -79,7 +78,7 @@ class Trial:
     def at_values(self) -> bool:
         """Whether numbers stand in place of parameters."""
         model = self.world.model
-        known, values = set(model.subject.parameters.known), model.subject.parameters.resolved
+        known, values = set(model.model.parameters.known), model.model.parameters.resolved
         parameters = [known.intersection(parts) for parts in self._typed]
         unknowns = [
             any(x.name.but(mark="") in model.entries for x in mentions(*parts[:1], *parts)) for parts in self._typed
@@ -100,10 +99,10 @@ class Trial:
         return left, right
 
     @cached_property
-    def ground(self) -> Ground:
+    def ground(self) -> ComparisonDomain:
         model, symbols = self.world.model, [side.free_symbols for side in self.sides]
         ground = model.ground.for_symbols(symbols[0] | symbols[1])
-        if self.at_values and model.subject.parameters.values:
+        if self.at_values and model.model.parameters.values:
             ground = ground.at_values(model.times if (symbols[0] | symbols[1]) & {T, S} else ())
         one_time = self.time is not None and not all(T in side for side in symbols) and self.at_values
         return ground.holding({T: self.time}) if one_time else ground
@@ -151,7 +150,7 @@ class Trial:
         if point is None:
             return Judgement("right", [say("sheet.rounded")])
         example = counter_example(
-            self.world.model.subject,
+            self.world.model.model,
             "sheet.differs",
             self.sides,
             replace(outcome, point=point),

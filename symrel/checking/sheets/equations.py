@@ -11,13 +11,13 @@ from symrel.algebra.shapes import Factors, Label, Minus, Terms, raised
 from symrel.checking.calculus import transform
 from symrel.checking.nodes import Bound, Mention
 from symrel.checking.normal import PLAIN, Algebra
-from symrel.checking.sheets.worlds import ZERO, World, mention, mentions, variable_of
+from symrel.checking.sheets.bindings import ZERO, Bindings, mention, mentions, variable_of
 from symrel.errors import InputError, OutOfReachError
 
 _MOST_UNKNOWNS = 8
 
 
-def solved(residuals: Sequence[sympy.Expr], world: World) -> dict[Label, sympy.Expr]:
+def solved(residuals: Sequence[sympy.Expr], world: Bindings) -> dict[Label, sympy.Expr]:
     """Each residual is zero. The earlier ones win, and an unknown that they leave open keeps its true value.
 
     Functions of time are solved for through their transforms, from the model's own initial values.
@@ -50,12 +50,12 @@ def _unknown(found: Mention) -> Label:
     return found.name.but(mark="*") if variable_of(found.name) else found.name
 
 
-def _is_unknown(found: Mention, world: World) -> bool:
+def _is_unknown(found: Mention, world: Bindings) -> bool:
     known = found.name.but(mark="") in world.model.entries
     return known and found.argument in (None, variable_of(found.name)) and not (found.order and found.name.parts[2])
 
 
-def _in_unknowns(residual: sympy.Expr, unknowns: dict[Label, Bound], world: World) -> sympy.Expr:
+def _in_unknowns(residual: sympy.Expr, unknowns: dict[Label, Bound], world: Bindings) -> sympy.Expr:
     def image(found: Mention) -> sympy.Expr:
         starts = (Mention(found.name, sympy.Integer(k), ZERO) for k in range(found.order))
         rest = (Minus(Factors(raised(S, found.order - 1 - k), start)) for k, start in enumerate(starts))

@@ -12,10 +12,11 @@ from symrel.checking.diagnosis import typical_mistake
 from symrel.checking.entries import Entry
 from symrel.checking.identity import resembles
 from symrel.checking.judgement import Judgement
+from symrel.checking.sheets.bindings import as_name, mention, mentions, variable_of
 from symrel.checking.sheets.claims import Claim, Trial
-from symrel.checking.sheets.worlds import as_name, mention, mentions, variable_of
 from symrel.errors import InputError, OutOfReachError
-from symrel.results.messages import Message, say
+from symrel.messages import Message, say
+from symrel.quantities.states import PROBABILITIES
 
 _MOST_SYMBOLS = 10
 
@@ -40,16 +41,16 @@ def as_approximation(trial: Trial) -> Judgement | None:
         return entry.as_approximation(usual=True) or (
             entry.as_approximation(usual=False) if trial.claim.approximate else None
         )
-    subject, (true, theirs) = trial.world.model.subject, trial.sides
-    limit = None if trial.at_values else limits.usual_limit(subject, theirs, true, trial.ground, True)
+    model, (true, theirs) = trial.world.model.model, trial.sides
+    limit = None if trial.at_values else limits.usual_limit(model, theirs, true, trial.ground, True)
     if limit is None:
         return None
-    point = None if subject.parameters.missing or {T, S} & true.free_symbols else subject.parameters.resolved
+    point = None if model.parameters.missing or {T, S} & true.free_symbols else model.parameters.resolved
     return Judgement(
         "approximation",
         [
             say("check.approximation", limit=limit),
-            limits.about_error(subject, theirs, true, point, trial.claim.probability),
+            limits.about_error(model, theirs, true, point, trial.claim.probability),
         ],
     )
 
@@ -63,7 +64,7 @@ def explanation(trial: Trial) -> Explanation | None:
 
 def _only_at_values(trial: Trial) -> Explanation | None:
     model = trial.world.model
-    if trial.at_values or not model.subject.parameters.values:
+    if trial.at_values or not model.model.parameters.values:
         return None
     holds = resembles(*trial.sides, trial.ground.at_values(model.times).points.first(4))
     return Explanation(say("check.only-at-values")) if holds else None
@@ -71,8 +72,8 @@ def _only_at_values(trial: Trial) -> Explanation | None:
 
 def _slip(trial: Trial) -> Explanation | None:
     claim, model = trial.claim, trial.world.model
-    symbols = model.subject.parameters.known
-    states = [name for name, (quantity, _) in model.entries.items() if quantity == "probabilities"]
+    symbols = model.model.parameters.known
+    states = [name for name, (quantity, _) in model.entries.items() if quantity == PROBABILITIES]
     functions = [mention(name, T) for name in states] if any(x.name in states for x in mentions(claim.residual)) else []
     for names in (symbols, functions):
         for side in ("right", "left"):
@@ -106,7 +107,7 @@ def _odd_term(trial: Trial) -> Explanation | None:
     used = [x.name for x in mentions(claim.residual) if variable_of(x.name) and x.name.parts[0] == "P"]
     entries = trial.world.model.entries
     for name in (
-        x for x in entries if used and len(points) > 1 and entries[x][0] == "probabilities" and len(entries) < 60
+        x for x in entries if used and len(points) > 1 and entries[x][0] == PROBABILITIES and len(entries) < 60
     ):
         absent = mention(name.but(mark=used[0].parts[2]), variable_of(used[0]))
         if slips.is_multiple_in_time(excess, expanded(absent), points):

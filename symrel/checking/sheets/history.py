@@ -7,9 +7,9 @@ import sympy
 
 from symrel.algebra.shapes import Label
 from symrel.checking.nodes import Mention, nodes
+from symrel.checking.sheets.bindings import Bindings, as_name, mentions
 from symrel.checking.sheets.claims import Claim
 from symrel.checking.sheets.equations import solved
-from symrel.checking.sheets.worlds import World, as_name, mentions
 from symrel.errors import InputError, OutOfReachError
 
 _MOST_BELIEFS = 12
@@ -48,7 +48,7 @@ class History:
         parts = (node.name if isinstance(node, Mention) else node for node in nodes(expr))
         return min((self.tainted[part] for part in parts if part in self.tainted), default=None)
 
-    def worlds(self, true: World) -> Iterator[tuple[World, int, bool]]:
+    def worlds(self, true: Bindings) -> Iterator[tuple[Bindings, int, bool]]:
         """What the writer may believe, with the line that it comes from, and whether that line is a slip."""
         rules = [
             (name, claim.right) for claim in self._right if (name := as_name(claim.left)) and mentions(claim.right)

@@ -13,20 +13,24 @@ from symrel.checking import names
 from symrel.checking.chains import as_chain, with_chain
 from symrel.checking.expansion import Meaning
 from symrel.checking.nodes import Mention
-from symrel.checking.points import Ground, value_at
+from symrel.checking.points import ComparisonDomain, value_at
 from symrel.checking.reading.scope import Scope, label_of, name_of
 from symrel.checking.truth import Truth
+from symrel.core.problem import Question
+from symrel.derivation.curves import round_time
 from symrel.errors import InputError, OutOfReachError
-from symrel.markov.model import ChainModel
-from symrel.results.curves import round_time
-from symrel.results.problem import Question, Subject
-from symrel.results.quantities import QUANTITIES
+from symrel.models.markov.model import ChainModel
+from symrel.models.model import ReliabilityModel
+from symrel.quantities.availability import AVAILABILITY, STEADY_AVAILABILITY, STEADY_UNAVAILABILITY, UNAVAILABILITY
+from symrel.quantities.catalogue import QUANTITIES
+from symrel.quantities.lifetime import MTTF, RELIABILITY, UNRELIABILITY
+from symrel.quantities.states import PROBABILITIES, STEADY_STATE
 
 _MOST_STATES = 200
 _IN_THE_LONG_RUN = {
-    "availability": "steady-availability",
-    "unavailability": "steady-unavailability",
-    "probabilities": "steady-state",
+    AVAILABILITY: STEADY_AVAILABILITY,
+    UNAVAILABILITY: STEADY_UNAVAILABILITY,
+    PROBABILITIES: STEADY_STATE,
 }
 _TIMES = 7
 
@@ -48,8 +52,8 @@ AREA = label("∫R")
 
 
 @dataclass
-class Model:
-    subject: Subject
+class SheetModel:
+    model: ReliabilityModel
     absorbing: bool = False  # which chain the Pᵢ belong to
 
     def __post_init__(self) -> None:
@@ -57,7 +61,7 @@ class Model:
 
     @cached_property
     def chain(self) -> ChainModel | None:
-        model = as_chain(self.subject, _MOST_STATES)
+        model = as_chain(self.model, _MOST_STATES)
         if model is None or not self.absorbing:
             return model
         return with_chain(model, model.solver.chain.without_exits(set(model.solver.chain.down)))
@@ -70,14 +74,14 @@ class Model:
     @cached_property
     def entries(self) -> dict[Label, tuple[str, int]]:
         """The quantity and the index that each name stands for."""
-        found = {label_for(name): (name, 0) for name in names.SPELLINGS if name in self.subject.quantities}
+        found = {label_for(name): (name, 0) for name in names.SPELLINGS if name in self.model.quantities}
         for index, state in enumerate(self.chain.solver.chain.states if self.chain else ()):
-            found[state_label(state)] = "probabilities", index
-            found[state_label(state, steady=True)] = "steady-state", index
-        return found | ({AREA: ("mttf", 0)} if "mttf" in self.subject.quantities else {})
+            found[state_label(state)] = PROBABILITIES, index
+            found[state_label(state, steady=True)] = STEADY_STATE, index
+        return found | ({AREA: (MTTF, 0)} if MTTF in self.model.quantities else {})
 
     def scope(self) -> Scope:
-        scope = Scope.of([*self.subject.parameters.known, S])
+        scope = Scope.of([*self.model.parameters.known, S])
         for name, (quantity, _) in self.entries.items():
             stem, state = name.parts[:2]
             spellings = names.SPELLINGS.get(quantity, "").split() or [
@@ -95,7 +99,7 @@ class Model:
 
     def final_value(self, name: Label) -> sympy.Expr | None:
         """R(∞) is 0 and F(∞) is 1 if the mean life is finite."""
-        ends = {label_for("reliability"): sympy.S.Zero, label_for("unreliability"): sympy.S.One}
+        ends = {label_for(RELIABILITY): sympy.S.Zero, label_for(UNRELIABILITY): sympy.S.One}
         if name not in ends or AREA not in self.entries:
             return None
         mean = self.truth(AREA)[0].entries[0]
@@ -106,10 +110,10 @@ class Model:
         """`name` may have a star."""
         quantity, index = self.entries[name.but(mark="")]
         key = quantity, name.parts[2] == "*"
-        subject = self.chain if quantity in ("probabilities", "steady-state") else self.subject
-        assert subject is not None
+        model = self.chain if quantity in (PROBABILITIES, STEADY_STATE) else self.model
+        assert model is not None
         if key not in self._truths:
-            self._truths[key] = Truth(subject, subject.problem(quantity, Question(laplace=key[1])))
+            self._truths[key] = Truth(model, model.problem(quantity, Question(laplace=key[1])))
         return self._truths[key], index
 
     def meaning(self, mention: Mention, *, at_values: bool) -> Meaning:
@@ -123,16 +127,16 @@ class Model:
         return Meaning(body, variable or (T if mention.name.parts[3] else None))
 
     @cached_property
-    def ground(self) -> Ground:
-        return Ground.general(self.subject.parameters)
+    def ground(self) -> ComparisonDomain:
+        return ComparisonDomain.general(self.model.parameters)
 
     @cached_property
     def times(self) -> tuple[sympy.Expr, ...]:
         """From well before the fastest change to well after the slowest, at the values."""
-        values, found = self.subject.parameters.completed, []
-        for subject, name in [(self.subject, "reliability"), *([(self.chain, "probabilities")] if self.chain else [])]:
+        values, found = self.model.parameters.completed, []
+        for model, name in [(self.model, RELIABILITY), *([(self.chain, PROBABILITIES)] if self.chain else [])]:
             try:
-                problem = subject.problem(name, Question())
+                problem = model.problem(name, Question())
                 found += [problem.typical_time(values, early=early) for early in (True, False)]
             except (InputError, OutOfReachError):
                 continue

@@ -7,13 +7,13 @@ from itertools import groupby
 import sympy
 
 from symrel.checking.judgement import Judgement, Kind, gravest
-from symrel.checking.sheets.model import Model, is_state
-from symrel.checking.sheets.sheet import Sheet
+from symrel.checking.sheets.bindings import mentions
+from symrel.checking.sheets.model import SheetModel, is_state
+from symrel.checking.sheets.sheet import Worksheet
 from symrel.checking.sheets.statements import Statement, statements
-from symrel.checking.sheets.worlds import mentions
 from symrel.errors import InputError
-from symrel.results.messages import Message, say
-from symrel.results.problem import Subject
+from symrel.messages import Message, say
+from symrel.models.model import ReliabilityModel
 
 MOST_STATEMENTS = 500
 LONGEST_SHEET = 200_000
@@ -48,19 +48,19 @@ class Report:
         return [*(found or [say("sheet.all-right")]), *([say(f"sheet.form.{self.form}")] if self.form else [])]
 
 
-def judge_sheet(subject: Subject, text: str, *, tex: bool, time: sympy.Expr | None = None) -> Report:
+def judge_sheet(model: ReliabilityModel, text: str, *, tex: bool, time: sympy.Expr | None = None) -> Report:
     if len(text) > LONGEST_SHEET or len(found := statements(text, tex=tex)) > MOST_STATEMENTS:
         raise InputError(f"it has over {MOST_STATEMENTS} statements or {LONGEST_SHEET} characters. Split it.")
     if not found:
         raise InputError("it holds no statement. Write one equation on each line, such as MTTF = 1/lambda.")
-    full = _judged(model := Model(subject), found, time)
-    if full.form is None or full.first_wrong is None or not model.has_two_forms:
+    full = _judged(sheet_model := SheetModel(model), found, time)
+    if full.form is None or full.first_wrong is None or not sheet_model.has_two_forms:
         return full
-    return min(full, _judged(Model(subject, absorbing=True), found, time), key=_misfit)
+    return min(full, _judged(SheetModel(model, absorbing=True), found, time), key=_misfit)
 
 
-def _judged(model: Model, found: Sequence[Statement], time: sympy.Expr | None) -> Report:
-    sheet = Sheet(model, time)
+def _judged(model: SheetModel, found: Sequence[Statement], time: sympy.Expr | None) -> Report:
+    sheet = Worksheet(model, time)
     lines = []
     for _, group in groupby(found, key=lambda statement: statement.line):  # a line of prose may hold several
         judged = [(statement, sheet.judge(statement)) for statement in group]

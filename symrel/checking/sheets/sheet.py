@@ -20,29 +20,30 @@ from symrel.checking.reading.definitions import Head, heads, signed
 from symrel.checking.reading.formulas import read_formula
 from symrel.checking.reading.spans import Span
 from symrel.checking.reading.units import split_unit
-from symrel.checking.sheets.model import Model, is_state, label_for
-from symrel.checking.sheets.referee import Referee, Side, follows, origin_of
+from symrel.checking.sheets.bindings import as_name, mention, mentions, variable_of
+from symrel.checking.sheets.checker import Side, WorksheetChecker, follows, origin_of
+from symrel.checking.sheets.model import SheetModel, is_state, label_for
 from symrel.checking.sheets.spectrum import characteristic_equation
 from symrel.checking.sheets.statements import Statement
-from symrel.checking.sheets.worlds import as_name, mention, mentions, variable_of
 from symrel.errors import InputError, OutOfReachError, quoted
-from symrel.results.messages import Relation, say
+from symrel.messages import Relation, say
+from symrel.quantities.lifetime import HAZARD, MTTF, VARIANCE
 
 _DEEPEST_DEFINITION = 20
 # Names that would else be read as products, or as new functions.
 _IDIOMS = {
-    "hazard": r"(?:λ|\\?lambda)(?:_\{?(?:s|S|sys)\}?)?\s*\(t\)",
-    "mttf": r"(?:E|\\math(?:bb|rm)\{E\})\s*[(\[]T[)\]]",
-    "variance": r"(?:V|Var|\\(?:mathrm|operatorname)\{Var\})\s*[(\[]T[)\]]",
+    HAZARD: r"(?:λ|\\?lambda)(?:_\{?(?:s|S|sys)\}?)?\s*\(t\)",
+    MTTF: r"(?:E|\\math(?:bb|rm)\{E\})\s*[(\[]T[)\]]",
+    VARIANCE: r"(?:V|Var|\\(?:mathrm|operatorname)\{Var\})\s*[(\[]T[)\]]",
 }
 
 
-class Sheet:
-    def __init__(self, model: Model, time: sympy.Expr | None) -> None:
-        self._referee = Referee(model, time)
+class Worksheet:
+    def __init__(self, model: SheetModel, time: sympy.Expr | None) -> None:
+        self._referee = WorksheetChecker(model, time)
         self._scope = model.scope()
         self._depths: dict[Label, int] = {}
-        for name, meaning in names.complements(model.subject.parameters):
+        for name, meaning in names.complements(model.model.parameters):
             if self._scope.find(names.spelling_of(name)) is None:
                 self._scope.offer(names.spelling_of(name), name)
                 self._referee.defined[name] = Meaning(meaning)
@@ -96,7 +97,7 @@ class Sheet:
     def _side(self, span: Span, sign: str = "=", head: Head | None = None) -> Side:
         if (name := self._idiom(span)) is not None:
             return Side(mention(name, variable_of(name)), sign)
-        span, unit = split_unit(span, self._scope, self._referee.model.subject.time_unit)
+        span, unit = split_unit(span, self._scope, self._referee.model.model.time_unit)
         expr = head.read(span, self._scope) if head else read_formula(span, self._scope)
         self.used_states |= any(is_state(x.name) and self._referee.model.chain is not None for x in mentions(expr))
         if unit is None:
@@ -163,17 +164,17 @@ class Sheet:
 
     def _setting(self, sides: Sequence[Side]) -> Judgement | None:
         """t = 1000, or λ = 0.001 for a parameter that has no value."""
-        symbol, subject = sides[0].expr, self._referee.model.subject
-        if symbol != T and symbol not in subject.parameters.missing:
+        symbol, model = sides[0].expr, self._referee.model.model
+        if symbol != T and symbol not in model.parameters.missing:
             return None
         value = self._referee.model.ground.at_values().settle(self._referee.world.expand(sides[1].expr))
         if value.free_symbols or len(sides) > 2:
             return None
         if symbol == T:
-            self._referee.time = subject.parameters.number(shapes.plain(value), "t")
+            self._referee.time = model.parameters.number(shapes.plain(value), "t")
         else:
-            parameters = subject.parameters.updated({symbol: shapes.plain(value)})
-            self._referee.model = Model(replace(subject, parameters=parameters), self._referee.model.absorbing)
+            parameters = model.parameters.updated({symbol: shapes.plain(value)})
+            self._referee.model = SheetModel(replace(model, parameters=parameters), self._referee.model.absorbing)
         return Judgement("right", [say("sheet.sets", name=symbol)])
 
 

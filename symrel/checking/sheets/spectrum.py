@@ -14,12 +14,12 @@ from symrel.checking.normal import PLAIN, Algebra
 from symrel.checking.reading.formulas import read_formula
 from symrel.checking.reading.scope import Scope
 from symrel.checking.reading.spans import Span
+from symrel.checking.sheets.bindings import Bindings, mentions
 from symrel.checking.sheets.claims import Claim
-from symrel.checking.sheets.worlds import World, mentions
 from symrel.errors import InputError, OutOfReachError
 
 
-def characteristic_equation(spans: Sequence[Span], scope: Scope, world: World) -> tuple[sympy.Expr, Claim] | None:
+def characteristic_equation(spans: Sequence[Span], scope: Scope, world: Bindings) -> tuple[sympy.Expr, Claim] | None:
     """The polynomial as it was typed, and the claim that it is the chain's own. The eigenvalue 0 may be left out."""
     chain = world.model.chain
     if chain is None or len(spans) != 2 or spans[1].text != "0" or not re.search("[-+]", spans[0].text):

@@ -12,15 +12,15 @@ from functools import cache, partial
 from pathlib import Path
 
 from symrel.checking.judgement import Judgement
-from symrel.effort import progress
 from symrel.errors import InputError, located
 from symrel.exams.marking.folder import Folder, Place, label, read_folder
 from symrel.exams.marking.judging import judge_cell
 from symrel.exams.marking.sheet import AnswerSheet, Row, read_sheet
 from symrel.files.output import require_writable, write_whole
+from symrel.messages import Message, say
 from symrel.render.tables import inert
 from symrel.render.words import Words
-from symrel.results.messages import Message, say
+from symrel.runtime import progress
 
 _VARIANT = re.compile(r"(?:v|variante?|version|sujet|exam)?[ -]*(\d{1,9})(?:[.,]0+)?", re.IGNORECASE)
 _MOST_LISTED = 20
@@ -98,7 +98,7 @@ def _as_csv(exam: Folder, sheet: AnswerSheet, marked: Sequence[_Marked]) -> byte
     """In the separator and decimal sign of the answers, so that the same spreadsheet opens it."""
     words = Words(language=exam.language)
     point = "." if sheet.separator == "," else sheet.decimal_sign
-    time_units = {place: key.model.time_unit for place, key in next(iter(exam.keys.values())).items()}
+    time_units = {place: key.general.time_unit for place, key in next(iter(exam.keys.values())).items()}
 
     def figure(points: Decimal) -> str:
         return format(points.normalize(), "f").replace(".", point)

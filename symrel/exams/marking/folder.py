@@ -12,14 +12,15 @@ from typing import Any, TypeAlias
 
 import sympy
 
+from symrel.core.problem import Problem, Question
+from symrel.core.written import ReadingWarning
 from symrel.errors import InputError, located
 from symrel.exams.paper import LETTERS
 from symrel.exams.plan import options_of
 from symrel.exams.records import FORMAT
 from symrel.files.models import read_model
+from symrel.models.model import ReliabilityModel
 from symrel.render.words import require_language
-from symrel.results.problem import Problem, Question, Subject
-from symrel.results.written import ReadingWarning
 
 Place: TypeAlias = tuple[int, int]  # a question and a part, both from 1
 
@@ -36,7 +37,7 @@ def label(place: Place) -> str:
 
 
 @dataclass(frozen=True)
-class Option:
+class StoredOption:
     letter: str
     value: str
     right: bool
@@ -44,10 +45,10 @@ class Option:
 
 
 @dataclass(frozen=True, eq=False)
-class Key:
+class StoredKey:
     """One part at one draw. Variants that share a draw share the object."""
 
-    model: Subject
+    general: ReliabilityModel  # without the values of the draw
     values: Mapping[str, str]
     ask: str
     kind: str
@@ -57,26 +58,26 @@ class Key:
     formula: str | None
     value: Decimal | None
     tolerance: Decimal | None
-    options: Sequence[Option]
+    options: Sequence[StoredOption]
 
     @cached_property
-    def subject(self) -> Subject:
-        return replace(self.model, parameters=self.model.parameters.updated(self.values))
+    def model(self) -> ReliabilityModel:
+        return replace(self.general, parameters=self.general.parameters.updated(self.values))
 
     @cached_property
     def problem(self) -> Problem:
-        return self.subject.problem(self.ask, self.question)
+        return self.model.problem(self.ask, self.question)
 
     @cached_property
     def at(self) -> sympy.Expr | None:
-        return None if self.time is None else self.subject.parameters.number(self.time, "at")
+        return None if self.time is None else self.model.parameters.number(self.time, "at")
 
 
 @dataclass(frozen=True)
 class Folder:
     language: str
     points: Mapping[Place, Decimal]
-    keys: Mapping[int, Mapping[Place, Key]]  # for each variant
+    keys: Mapping[int, Mapping[Place, StoredKey]]  # for each variant
 
 
 def read_folder(path: Path) -> Folder:
@@ -115,8 +116,8 @@ def _folder(path: Path, exam: Mapping[str, Any]) -> Folder:
         for number, question in enumerate(exam["questions"], 1)
         for index, part in enumerate(question["parts"], 1)
     }
-    keys: dict[int, dict[Place, Key]] = {}
-    shared: dict[str, Key] = {}
+    keys: dict[int, dict[Place, StoredKey]] = {}
+    shared: dict[str, StoredKey] = {}
     for entry in entries:
         place = entry["question"], entry["part"]
         key = _key(models[place[0] - 1], parts[place], entry)
@@ -127,13 +128,13 @@ def _folder(path: Path, exam: Mapping[str, Any]) -> Folder:
     return Folder(require_language(exam["lang"]), points, keys)
 
 
-def _key(model: Subject, part: Mapping[str, Any], entry: Mapping[str, Any]) -> Key:
+def _key(model: ReliabilityModel, part: Mapping[str, Any], entry: Mapping[str, Any]) -> StoredKey:
     options = [
-        Option(letter, choice["value"], choice["right"], choice["mistake"])
+        StoredOption(letter, choice["value"], choice["right"], choice["mistake"])
         for letter, choice in zip(LETTERS, entry.get("choices", ()), strict=False)
     ]
     value, tolerance = (
         Decimal(entry[name]) if entry["tolerance"] is not None else None for name in ("value", "tolerance")
     )
     asked = entry["ask"], entry["kind"], entry["at"], part["of"], options_of(part, entry["ask"])
-    return Key(model, entry["values"], *asked, entry["formula"], value, tolerance, options)
+    return StoredKey(model, entry["values"], *asked, entry["formula"], value, tolerance, options)

@@ -16,8 +16,8 @@ from symrel.checking.sheets.report import judge_sheet
 from symrel.errors import InputError, OutOfReachError
 from symrel.exams.keys import as_numbered
 from symrel.exams.marking.cells import is_spoilt, readings
-from symrel.exams.marking.folder import Key, Option
-from symrel.results.messages import Measure, Relation, say
+from symrel.exams.marking.folder import StoredKey, StoredOption
+from symrel.messages import Measure, Relation, say
 
 _LETTER = re.compile(r"(?:(?:option|choice|choix|line|ligne) )?[(\[]?([a-z])[)\].]?", re.IGNORECASE)
 _PLAIN_NUMBER = re.compile(r"[-+]?\d{0,30}\.?\d{1,30}(?:[eE][-+]?\d{1,4})?")
@@ -25,7 +25,7 @@ _NAMED = re.compile(r"^[^\s=+*/^-]*\s*=")
 _DERIVATIVE = re.compile(r"['′’]|(?<![A-Za-z])d\s*P|/\s*dt|\\dot|\\frac\{d")
 
 
-def judge_cell(key: Key, text: str, decimal_sign: str) -> Judgement:
+def judge_cell(key: StoredKey, text: str, decimal_sign: str) -> Judgement:
     if is_spoilt(text):
         return Judgement("unread", [say("mark.spoilt")])
     likely, *others = readings(text, decimal_sign)
@@ -35,7 +35,7 @@ def judge_cell(key: Key, text: str, decimal_sign: str) -> Judgement:
     return judgement
 
 
-def _judged(key: Key, text: str) -> Judgement:
+def _judged(key: StoredKey, text: str) -> Judgement:
     try:
         if key.options:
             return _choice(key, text)
@@ -48,7 +48,7 @@ def _judged(key: Key, text: str) -> Judgement:
         return Judgement("undecided", [say("check.out-of-reach", reason=str(error))])
 
 
-def _choice(key: Key, text: str) -> Judgement:
+def _choice(key: StoredKey, text: str) -> Judgement:
     letter = _LETTER.fullmatch(text)
     chosen = [x for x in key.options if (x.letter == letter[1].upper() if letter else _is_value_of(x, text, key))]
     if len(chosen) != 1:
@@ -60,19 +60,19 @@ def _choice(key: Key, text: str) -> Judgement:
     return judgement.adding(say("mark.mistake", mistake=option.mistake) if option.mistake else None)
 
 
-def _is_value_of(option: Option, text: str, key: Key) -> bool:
+def _is_value_of(option: StoredOption, text: str, key: StoredKey) -> bool:
     """Rounded to three digits or more. A spreadsheet may have dropped the zeros among them."""
-    number = text.removesuffix(key.model.time_unit).strip().replace(",", ".")
+    number = text.removesuffix(key.general.time_unit).strip().replace(",", ".")
     if key.kind != "choice" or not _PLAIN_NUMBER.fullmatch(number):
         return False
     typed, value = Decimal(number), Decimal(option.value)
     return abs(typed - value) <= min(half_unit(typed), Decimal(5).scaleb(value.adjusted() - FEWEST_DIGITS))
 
 
-def _checked(key: Key, text: str) -> Judgement:
+def _checked(key: StoredKey, text: str) -> Judgement:
     if key.entry is not None:
         text = f"{key.entry} = {_NAMED.sub('', text)}"
-    judgement = judge_answer(key.subject, key.problem, text, key.at)
+    judgement = judge_answer(key.model, key.problem, text, key.at)
     reasons = [reason for reason in judgement.reasons if reason.key != "check.partial"]
     if key.entry is not None:
         return replace(judgement, reasons=[reason for reason in reasons if reason.key != "check.entry"])
@@ -80,16 +80,16 @@ def _checked(key: Key, text: str) -> Judgement:
     return replace(judgement, kind="undecided") if incomplete else judgement
 
 
-def _number(key: Key, text: str) -> Judgement:
+def _number(key: StoredKey, text: str) -> Judgement:
     judgement = _checked(key, text)
     relation = next((item for item in judgement.read if isinstance(item, Relation)), None)
     typed = relation.sides[-1] if relation else None
     if not isinstance(typed, sympy.Expr) or key.value is None or key.tolerance is None:
         return judgement
     if judgement.kind == "right":
-        symbolic = typed.free_symbols & {*key.subject.parameters.known, T}
+        symbolic = typed.free_symbols & {*key.model.parameters.known, T}
         return Judgement("undecided", [say("mark.formula-for-number")]) if symbolic else judgement
-    if isinstance(typed, WithUnit) and typed.args[1:] == (shapes.label(key.model.time_unit), key.problem.time_power):
+    if isinstance(typed, WithUnit) and typed.args[1:] == (shapes.label(key.general.time_unit), key.problem.time_power):
         typed = typed.args[0]
     # A spreadsheet drops the last zero of 0.870, and an online quiz accepts anything within the tolerance.
     number = as_decimal(typed)
@@ -101,23 +101,23 @@ def _number(key: Key, text: str) -> Judgement:
     return judgement
 
 
-def _formula(key: Key, text: str) -> Judgement:
+def _formula(key: StoredKey, text: str) -> Judgement:
     """`check` also accepts a formula with the values put in, which is not what was asked for."""
     judgement = _checked(key, text)
     if judgement.kind != "right" or key.problem.shape == "sets":
         return judgement
-    parameters = key.subject.parameters
-    elsewhere = replace(key.subject, parameters=replace(parameters, given=key.problem.test_values(parameters)))
-    if _checked(replace(key, model=elsewhere, values={}), text).kind == "right":
+    parameters = key.model.parameters
+    elsewhere = replace(key.model, parameters=replace(parameters, given=key.problem.test_values(parameters)))
+    if _checked(replace(key, general=elsewhere, values={}), text).kind == "right":
         return judgement
     return Judgement("undecided", [say("mark.number-for-formula")])
 
 
-def _equations(key: Key, text: str) -> Judgement:
+def _equations(key: StoredKey, text: str) -> Judgement:
     """True statements are not enough: there must be one equation for each state, of the chain that the key is for."""
     assert key.formula is not None
-    subject = as_numbered(key.subject)
-    report = judge_sheet(subject, text, tex=False)
+    model = as_numbered(key.model)
+    report = judge_sheet(model, text, tex=False)
     faults = [judgement for _, judgement in report.lines if judgement.kind == report.kind]
     if report.kind != "right":
         return Judgement("undecided" if report.kind == "follows" else report.kind, faults[0].reasons)
@@ -129,6 +129,6 @@ def _equations(key: Key, text: str) -> Judgement:
     }
     if len(states) < key.formula.count("="):
         return Judgement("undecided", [say("mark.few-equations")])
-    if report.form != judge_sheet(subject, key.formula, tex=False).form:
+    if report.form != judge_sheet(model, key.formula, tex=False).form:
         return Judgement("undecided", [say(f"sheet.form.{report.form}")])
     return Judgement("right", [say("sheet.all-right")])

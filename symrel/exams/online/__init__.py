@@ -7,7 +7,7 @@ from symrel.exams.online.canvas import qti_zip
 from symrel.exams.online.content import is_essay, numeral, part_name
 from symrel.exams.online.moodle import moodle_xml
 from symrel.exams.paper import Exam
-from symrel.results.messages import Measure, Message, say
+from symrel.messages import Measure, Message, say
 
 __all__ = ["export_notes", "moodle_xml", "qti_zip"]
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from symrel.exams.online.pages import FILES, QuizWords
 from symrel.exams.paper import LETTERS, Exam, Item, Part
+from symrel.messages import say
 from symrel.render.words import Words
-from symrel.results.messages import say
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from decimal import Decimal
 from symrel.exams.online.content import Content, exam_name, is_essay, numeral, question_name
 from symrel.exams.online.markup import DECLARATION, cdata, element, leaf
 from symrel.exams.paper import LETTERS, Exam, Item, Part
+from symrel.messages import say
 from symrel.render.words import Words
-from symrel.results.messages import say
 
 
 def moodle_xml(exam: Exam) -> bytes:

@@ -7,16 +7,17 @@ from functools import lru_cache
 from html import escape
 from typing import Any
 
+from symrel.derivation.figures import StateDiagram
+from symrel.derivation.steps import Heading, Step, TableStep
 from symrel.exams.draft import Draft, Prose
 from symrel.exams.paper import LETTERS
-from symrel.render.equations import Block
+from symrel.messages import say
+from symrel.render.equations import EquationBlock
 from symrel.render.html.document import Markup, html_step
 from symrel.render.html.prose import HtmlWords
 from symrel.render.portable import PortableWords
 from symrel.render.svg.diagrams import Figure, caption_of, figure, name_of
 from symrel.render.words import Words
-from symrel.results.messages import say
-from symrel.results.steps import Heading, StateDiagram, Step, Table
 
 FILES = "@@PLUGINFILE@@/"  # where the HTML looks for its figures
 
@@ -89,7 +90,7 @@ def _states(diagram: StateDiagram, language: str) -> bytes:
     return figure(diagram, HtmlWords("", language)).encode()
 
 
-def _equation(block: Block, words: QuizWords) -> str:
+def _equation(block: EquationBlock, words: QuizWords) -> str:
     rows = r" \\ ".join(block.rows)
     maths = rf"\begin{{aligned}} {rows} \end{{aligned}}" if block.aligned else rows
     maths = rf"\boxed{{{maths}}}" if block.boxed else maths
@@ -97,7 +98,7 @@ def _equation(block: Block, words: QuizWords) -> str:
     return rf"<p>\[{_guarded(maths)}{number}\]</p>"
 
 
-def _table(table: Table, words: QuizWords) -> str:
+def _table(table: TableStep, words: QuizWords) -> str:
     styles = [_CELL.format("right" if kind == "r" else "left") for kind in table.columns]
     rows = [*[("th", table.header)] * bool(table.header), *(("td", row) for row in table.rows)]
     lines = (

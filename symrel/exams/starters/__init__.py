@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from symrel.errors import InputError, quoted, suggestion
-from symrel.results.messages import Message, say
+from symrel.messages import Message, say
 
 _EXAMPLES = Path(__file__).parent / "examples"
 _SUMMARY = re.compile(r"^(?:#|<!--) (.*?)(?: -->)?$", re.MULTILINE)

@@ -14,8 +14,8 @@ from symrel.errors import OutOfReachError, located, quoted
 from symrel.files.openpsa.definitions import Definition, part_of
 from symrel.files.openpsa.elements import Element
 from symrel.files.openpsa.expressions import Expressions
-from symrel.structures.formulas import Chance
-from symrel.structures.logic import Logic, any_of
+from symrel.models.structures.formulas import Chance
+from symrel.models.structures.logic import Logic, any_of
 
 # The level of each model's first factor.
 _FIRST_LEVELS = {"beta-factor": 2, "MGL": 2, "alpha-factor": 1, "phi-factor": 1}
@@ -24,7 +24,7 @@ _SLACK = sympy.Rational(1, 10**4)
 
 
 @dataclass(frozen=True)
-class Group:
+class CommonCauseGroup:
     definition: Definition
     members: Sequence[Definition]
 

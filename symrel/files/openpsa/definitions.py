@@ -36,7 +36,7 @@ class Definition:
 
 
 @dataclass
-class Definitions:
+class FileDefinitions:
     all: list[Definition] = field(default_factory=list)
     left_out: list[Element] = field(default_factory=list)
     undeclared: list[Definition] = field(default_factory=list)  # basic events that gates name and nothing defines

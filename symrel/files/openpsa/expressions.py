@@ -9,13 +9,13 @@ import sympy
 from symrel.algebra import guarded
 from symrel.algebra.names import T
 from symrel.algebra.shapes import Notation
+from symrel.core.parameters import Condition
 from symrel.errors import InputError, located, quoted
-from symrel.files.openpsa.definitions import Definition, Definitions, in_order
+from symrel.files.openpsa.definitions import Definition, FileDefinitions, in_order
 from symrel.files.openpsa.elements import Element
-from symrel.results.parameters import Condition
-from symrel.structures.identifiers import Identifiers
-from symrel.structures.logic import bottom_up
-from symrel.structures.piecewise import Greatest, Least, SinceTest
+from symrel.models.structures.identifiers import Identifiers
+from symrel.models.structures.logic import bottom_up
+from symrel.models.structures.piecewise import Greatest, Least, SinceTest
 
 _DEEPEST = 60
 
@@ -74,7 +74,7 @@ _LAWS = {"exponential": 2, "Weibull": 4, "GLM": 4, "periodic-test": 4}
 class Expressions:
     """Reads expressions, and gathers what they show about the model."""
 
-    def __init__(self, definitions: Definitions) -> None:
+    def __init__(self, definitions: FileDefinitions) -> None:
         self._definitions, self._identifiers = definitions, Identifiers()
         self._uses = {x: definitions.used_by(x, ("parameter",)) for x in definitions.all if x.kind != "gate"}
         parameters = definitions.of_kind("parameter")

@@ -4,16 +4,16 @@ from collections.abc import Mapping
 
 from symrel.algebra.spelling import correction
 from symrel.errors import InputError, quoted, suggestion
-from symrel.files.openpsa.definitions import EVENTS, Definition, Definitions, in_order
+from symrel.files.openpsa.definitions import EVENTS, Definition, FileDefinitions, in_order
 from symrel.files.openpsa.elements import Element
-from symrel.structures.logic import ALWAYS, NEVER, Gate, Logic, all_of, any_of, at_least, negation, odd_of
+from symrel.models.structures.logic import ALWAYS, NEVER, Gate, Logic, all_of, any_of, at_least, negation, odd_of
 
 _REFERENCES = (*EVENTS, "event")
 _CONNECTIVES = ("and", "or", "atleast", "not", "xor", "nand", "nor", "iff", "imply", "cardinality", "null")
 _ARITY = {"not": (1,), "null": (1,), "imply": (2,)}
 
 
-def top_logic(definitions: Definitions, members: Mapping[Definition, Logic], top: str | None) -> Gate:
+def top_logic(definitions: FileDefinitions, members: Mapping[Definition, Logic], top: str | None) -> Gate:
     """`members` holds what stands for each member of a common-cause group. Every gate is checked, used or not."""
     uses = {gate: definitions.used_by(gate, _REFERENCES) for gate in definitions.of_kind("gate")}
     built = dict(members)
@@ -78,7 +78,7 @@ def _gate(element: Element, inputs: list[Logic], name: str) -> Gate:
     return all_of([at_least(least, inputs), negation(at_least(min(most, len(inputs)) + 1, inputs))], name)
 
 
-def _chosen(definitions: Definitions, uses: Mapping[Definition, list[Definition]], top: str | None) -> Definition:
+def _chosen(definitions: FileDefinitions, uses: Mapping[Definition, list[Definition]], top: str | None) -> Definition:
     if not uses and definitions.left_out:
         other = definitions.left_out[-1]
         raise other.fault(f"{other.shown} is not supported, and the file has no gate. Give a file with a fault tree.")

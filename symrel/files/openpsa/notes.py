@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from symrel.files.openpsa.definitions import Definitions
+from symrel.files.openpsa.definitions import FileDefinitions
 from symrel.files.openpsa.expressions import Expressions
-from symrel.results.messages import Message, Series, say
-from symrel.structures.formulas import Chance
+from symrel.messages import Message, Series, say
+from symrel.models.structures.formulas import Chance
 
 _PLAIN_UNITS = {"", "hours", "hours-1", "bool", "int", "float", "demands"}
 _MOST_NAMED = 8
@@ -25,7 +25,9 @@ def other_units(expressions: Expressions) -> list[str]:
     return sorted(expressions.units - _PLAIN_UNITS)
 
 
-def cautions(definitions: Definitions, expressions: Expressions, chances: Mapping[str, Chance]) -> Iterator[Message]:
+def cautions(
+    definitions: FileDefinitions, expressions: Expressions, chances: Mapping[str, Chance]
+) -> Iterator[Message]:
     """Where the results may not be those that the file's author meant."""
     names = defaultdict(list)
     for element in definitions.left_out:
@@ -63,7 +65,7 @@ def _some(items: Sequence[str | Message]) -> Series:
     return Series(tuple(items) if len(items) <= _MOST_NAMED else (*items[:_MOST_NAMED], "…"))
 
 
-def _with_long_iff(definitions: Definitions) -> list[str]:
+def _with_long_iff(definitions: FileDefinitions) -> list[str]:
     return [
         gate.name
         for gate in definitions.of_kind("gate")
@@ -71,7 +73,7 @@ def _with_long_iff(definitions: Definitions) -> list[str]:
     ]
 
 
-def _ignored_attributes(definitions: Definitions) -> list[str]:
+def _ignored_attributes(definitions: FileDefinitions) -> list[str]:
     """Such as value="true" on a house event, which would leave it false. Another namespace's are not the format's."""
     found = (
         f"{attribute} ({definition.name})"

@@ -5,23 +5,23 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from symrel.algebra.names import T, reading_order
-from symrel.files.openpsa.common_causes import Group
-from symrel.files.openpsa.definitions import Definition, Definitions
+from symrel.core.parameters import Condition, Parameters
+from symrel.files.openpsa.common_causes import CommonCauseGroup
+from symrel.files.openpsa.definitions import Definition, FileDefinitions
 from symrel.files.openpsa.elements import Element
 from symrel.files.openpsa.expressions import Expressions
 from symrel.files.openpsa.gates import top_logic
 from symrel.files.openpsa.includes import read_elements
 from symrel.files.openpsa.notes import cautions, conventions, other_units
-from symrel.results.parameters import Condition, Parameters
-from symrel.structures.fault_tree import FaultTree
-from symrel.structures.formulas import Chance
-from symrel.structures.logic import events_of
-from symrel.structures.structure import Structure
+from symrel.models.structures.fault_tree import FaultTree
+from symrel.models.structures.formulas import Chance
+from symrel.models.structures.logic import events_of
+from symrel.models.structures.structure import Structure
 
 
 def read(path: Path, top: str | None = None) -> FaultTree:
     root = read_elements(path)
-    definitions = Definitions()
+    definitions = FileDefinitions()
     definitions.collect(root)
     definitions.add_undeclared()
     groups = _groups(definitions)
@@ -45,22 +45,22 @@ def read(path: Path, top: str | None = None) -> FaultTree:
     )
 
 
-def _title(root: Element, definitions: Definitions, gate: str, chosen: bool) -> str:
+def _title(root: Element, definitions: FileDefinitions, gate: str, chosen: bool) -> str:
     scope = next(x.scope for x in definitions.of_kind("gate") if x.name == gate)
     model = root.label or root.attributes.get("name") or (scope[0] if scope else gate)
     return " ".join((f"{model}: {gate}" if chosen and model != gate else model).split())[:300]
 
 
-def _groups(definitions: Definitions) -> list[Group]:
+def _groups(definitions: FileDefinitions) -> list[CommonCauseGroup]:
     members: dict[Definition, list[Definition]] = defaultdict(list)
     for definition in definitions.all:
         if definition.group:
             members[definition.group].append(definition)
-    return [Group(*pair) for pair in members.items()]
+    return [CommonCauseGroup(*pair) for pair in members.items()]
 
 
 def _chances(
-    wanted: set[str], definitions: Definitions, groups: Sequence[Group], expressions: Expressions
+    wanted: set[str], definitions: FileDefinitions, groups: Sequence[CommonCauseGroup], expressions: Expressions
 ) -> dict[str, Chance]:
     """Only for the events below the top, so that the rest of the file brings in no parameter."""
     chances: dict[str, Chance] = {}

@@ -9,14 +9,14 @@ from typing import Any
 import sympy
 
 from symrel.algebra.tex_maths import is_tall
-from symrel.render.equations import Block, blocks
+from symrel.derivation.steps import Display, Document, EquationSystem, Heading, Paragraph, Step, TableStep
+from symrel.render.equations import EquationBlock, blocks
 from symrel.render.html.mathml import mathml
 from symrel.render.html.prose import HtmlWords
 from symrel.render.latex.prose import TexWords
 from symrel.render.svg.diagrams import Figure, caption_of, figure
 from symrel.render.widths import cells_of
 from symrel.render.words import Words
-from symrel.results.steps import Display, Document, Heading, Paragraph, Step, System, Table
 
 _PAGE = """<!DOCTYPE html>
 <html lang="{language}">
@@ -44,8 +44,8 @@ body {{ font: 17px/1.45 "Latin Modern Roman", Cambria, "STIX Two Text", "Times N
 class Markup:
     """How the steps that are not plain text are written. Each function takes the step and the words."""
 
-    equation: Callable[[Block, Any], str]
-    table: Callable[[Table, Any], str]
+    equation: Callable[[EquationBlock, Any], str]
+    table: Callable[[TableStep, Any], str]
     figure: Callable[[Figure, Any], str]
 
 
@@ -76,9 +76,9 @@ def html_step(step: Step, words: TexWords, level: int, markup: Markup) -> str:
             return f"<h{level}>{words(step.text)}</h{level}>"
         case Paragraph():
             return f"<p>{' '.join(map(words, step.sentences))}</p>"
-        case Display() | System():
+        case Display() | EquationSystem():
             return "\n".join(markup.equation(block, words) for block in blocks(step, words))
-        case Table():
+        case TableStep():
             return markup.table(step, words)
     return markup.figure(step, words)
 
@@ -88,7 +88,7 @@ def _figure(step: Figure, words: HtmlWords) -> str:
     return f"<figure>\n{figure(step, words)}\n{below}</figure>"
 
 
-def _equation(block: Block, words: HtmlWords) -> str:
+def _equation(block: EquationBlock, words: HtmlWords) -> str:
     """Browsers do not agree on how to align the columns of a MathML table, so aligned rows are a grid."""
     if block.aligned:
         rows = [cells_of(row) for row in block.rows]
@@ -107,7 +107,7 @@ def _cell(maths: str, column: int) -> str:
     return f'<div class="{side}">{mathml(maths, display=True) if maths.strip() else ""}</div>'
 
 
-def _table(table: Table, words: HtmlWords) -> str:
+def _table(table: TableStep, words: HtmlWords) -> str:
     def content(cell: Any) -> str:
         return (
             mathml(words.maths(cell), display=True) if isinstance(cell, sympy.Expr) and is_tall(cell) else words(cell)

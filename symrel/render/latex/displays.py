@@ -2,18 +2,18 @@
 
 from collections.abc import Sequence
 
-from symrel.render.equations import ROOM, Block, blocks
+from symrel.derivation.steps import Display, EquationSystem
+from symrel.render.equations import ROOM, EquationBlock, blocks
 from symrel.render.latex.prose import TexWords
-from symrel.results.steps import Display, System
 
 _MOST_ROWS_TOGETHER = 10
 
 
-def display(step: Display | System, words: TexWords, room: float = ROOM) -> str:
+def display(step: Display | EquationSystem, words: TexWords, room: float = ROOM) -> str:
     return "\n".join(map(_block, blocks(step, words, room)))
 
 
-def _block(block: Block) -> str:
+def _block(block: EquationBlock) -> str:
     number = rf"\label{{eq:{block.tag}}}" if block.tag else ""
     opening, closing = (rf"\begin{{equation}}{number}", r"\end{equation}") if block.tag else (r"\[", r"\]")
     if not block.aligned:

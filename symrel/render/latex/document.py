@@ -8,23 +8,13 @@ from typing import Any
 import sympy
 
 from symrel.algebra.tex_maths import is_tall
+from symrel.derivation.figures import Curve, Picture, StateDiagram
+from symrel.derivation.steps import Display, Document, EquationSystem, Heading, Paragraph, Step, TableStep
+from symrel.messages import say
 from symrel.render.equations import NARROW_ROOM, ROOM
 from symrel.render.latex import displays, pictures
 from symrel.render.latex.prose import MAY_END_SHORT, TexWords
 from symrel.render.words import Words
-from symrel.results.messages import say
-from symrel.results.steps import (
-    Curve,
-    Display,
-    Document,
-    Heading,
-    Paragraph,
-    Picture,
-    StateDiagram,
-    Step,
-    System,
-    Table,
-)
 
 _PACKAGES = r"""\usepackage[T1]{fontenc}
 \usepackage{lmodern,amsmath,array,booktabs,graphicx,longtable,tikz}
@@ -86,8 +76,8 @@ def latex_steps(steps: Sequence[Step], words: TexWords, room: float = ROOM) -> s
     body, previous = "", None
     for step in steps:
         # A blank line would end the paragraph that a display belongs to.
-        runs_on = isinstance(step, Display | System) or (
-            isinstance(step, Paragraph) and isinstance(previous, Display | System | Heading)
+        runs_on = isinstance(step, Display | EquationSystem) or (
+            isinstance(step, Paragraph) and isinstance(previous, Display | EquationSystem | Heading)
         )
         body += ("\n" if runs_on else "\n\n") + _step(step, words, room)
         previous = step
@@ -100,9 +90,9 @@ def _step(step: Step, words: TexWords, room: float) -> str:
             return rf"\subsection*{{{words(step.text)}}}"
         case Paragraph():
             return "\n".join(map(words, step.sentences))
-        case Display() | System():
+        case Display() | EquationSystem():
             return displays.display(step, words, room)
-        case Table():
+        case TableStep():
             return _table(step, words)
         case StateDiagram():
             return pictures.state_diagram(step, words)
@@ -125,7 +115,7 @@ def _row(cells: Any, words: TexWords) -> str:
     )
 
 
-def _table(table: Table, words: TexWords) -> str:
+def _table(table: TableStep, words: TexWords) -> str:
     head = [r"\toprule", *([_row(table.header, words), r"\midrule"] if table.header else [])]
     rows = [_row(row, words) for row in table.rows]
     columns = table.columns

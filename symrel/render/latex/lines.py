@@ -39,7 +39,7 @@ def _bracketed(expr: sympy.Expr, room: float, tex: TexPrinter) -> list[_Piece]:
 
 def _pieces(expr: sympy.Expr, room: float, tex: TexPrinter, least: int = SUM) -> list[_Piece]:
     text = tex.within(expr, least)
-    if tex_width(text) <= room or isinstance(expr, shapes.Grid) or expr.has(shapes.Grid):
+    if tex_width(text) <= room or isinstance(expr, shapes.Matrix) or expr.has(shapes.Matrix):
         return [(text, text)]
     if binding(expr) < least:
         return _bracketed(expr, room, tex)

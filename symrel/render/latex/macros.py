@@ -6,14 +6,14 @@ from collections.abc import Iterator, Mapping, Sequence
 import sympy
 
 from symrel.algebra.names import S, T, split_name
+from symrel.core.answers import Answer
+from symrel.core.model import SolvableModel
+from symrel.messages import say
 from symrel.render.entries import as_grid
 from symrel.render.latex import snippets
 from symrel.render.latex.prefixes import capitalised
 from symrel.render.latex.prose import TexWords
 from symrel.render.words import Words
-from symrel.results.answers import Answer
-from symrel.results.messages import say
-from symrel.results.problem import Subject
 
 # Characters that no package makes active, so that a key means the same in the preamble and in the text.
 _KEY = re.compile(r"[A-Za-z0-9_.,()+/-]+( [A-Za-z0-9_.,()+/-]+)*")
@@ -21,20 +21,20 @@ _OTHER_QUANTITIES = ("derivative", "elasticity", "series")
 
 
 def macro_file(
-    subject: Subject, answers: Sequence[Answer], digits: int, language: str, prefix: str, forms: Sequence[str] = ()
+    model: SolvableModel, answers: Sequence[Answer], digits: int, language: str, prefix: str, forms: Sequence[str] = ()
 ) -> str:
     """A derivative, a series or a transform is not the quantity itself, so its macros say what it is."""
     kinds = [kind for form in forms for kind in _OTHER_QUANTITIES if form.strip().lower().startswith(kind)]
-    words, plain = TexWords(subject.time_unit, language), Words(subject.time_unit, language)
-    lines = [f"% {plain(subject.title)}"] * bool(subject.title)
+    words, plain = TexWords(model.time_unit, language), Words(model.time_unit, language)
+    lines = [f"% {plain(model.title)}"] * bool(model.title)
     lines += [f"% {plain(say('macros.about'))}", r"%   \usepackage[T1]{fontenc}\usepackage{amsmath}"]
-    if values := subject.parameters.resolved:
-        given = [(x, relation) for x in values for relation in subject.value_list({x: values[x]}, digits).items]
+    if values := model.parameters.resolved:
+        given = [(x, relation) for x in values for relation in model.value_list({x: values[x]}, digits).items]
         written = [words.maths(relation.sides[1]) for _, relation in given]
         lines += ["", f"% {plain(say('macros.parameters'))}"]
         lines += _keyed(f"{prefix}Parameter", dict(zip(_keys([_spelt(x) for x, _ in given]), written, strict=True)))
     if times := [answer.at for answer in answers if answer.at is not None and answer.problem.variable == T]:
-        time = words.maths(subject.measures(T, times[0], digits)[0])
+        time = words.maths(model.measures(T, times[0], digits)[0])
         lines += ["", f"% {plain(say('macros.time'))}", _macro(f"{prefix}Time", time)]
     for answer in answers:
         transform = ["laplace"] * (answer.problem.variable == S)

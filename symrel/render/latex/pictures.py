@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from symrel.algebra.names import T
 from symrel.algebra.tex_text import escape
+from symrel.derivation.figures import Curve, Disc, Lettering, Picture, StateDiagram
 from symrel.render.diagram import lay_out
 from symrel.render.geometry import HEIGHT, WIDTH, Frame, axis_title, picture_scale
 from symrel.render.latex.prose import TexWords
-from symrel.results.steps import Curve, Disc, Lettering, Picture, StateDiagram
 
 _STROKES = ("solid", "dashed", "dotted", "dash dot", "solid,black!45", "dashed,black!45")
 

@@ -8,9 +8,9 @@ import sympy
 
 from symrel.algebra.tex_maths import TexPrinter
 from symrel.algebra.tex_text import escape
+from symrel.messages import Measure, Relation, say
 from symrel.render.widths import tex_width
 from symrel.render.words import Words
-from symrel.results.messages import Measure, Relation, say
 
 _SIGNS = {"≈": r"\approx", "≪": r"\ll", "≤": r"\le", "≥": r"\ge", "→": r"\to", ":": r"\colon"}
 _WIDEST_INLINE = 130

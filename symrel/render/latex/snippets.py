@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 import sympy
 
 from symrel.algebra.naming import Formula, Naming
+from symrel.core.answers import Answer
+from symrel.core.problem import Problem
+from symrel.messages import Relation, equal, say
 from symrel.render.entries import as_grid, entry_symbols
 from symrel.render.latex.lines import broken
 from symrel.render.latex.prose import TexWords
 from symrel.render.widths import tex_width
 from symrel.render.words import Words, rounded
-from symrel.results.answers import Answer
-from symrel.results.messages import Relation, equal, say
-from symrel.results.problem import Problem
 
 # A formula for somebody else's page is broken for LaTeX's standard classes, with room for an equation's number.
 _ROOM = 320.0

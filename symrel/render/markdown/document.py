@@ -4,11 +4,11 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from symrel.render.equations import NARROW_ROOM, Block, blocks
+from symrel.derivation.steps import Display, Document, EquationSystem, Heading, Paragraph, TableStep
+from symrel.render.equations import NARROW_ROOM, EquationBlock, blocks
 from symrel.render.html.prose import HtmlWords
 from symrel.render.markdown.prose import MarkdownWords, guarded
 from symrel.render.svg.diagrams import caption_of, figure, name_of
-from symrel.results.steps import Display, Document, Heading, Paragraph, System, Table
 
 
 def markdown_page(document: Document, language: str, stem: str) -> tuple[str, dict[str, str]]:
@@ -23,9 +23,9 @@ def markdown_page(document: Document, language: str, stem: str) -> tuple[str, di
                 parts.append(f"## {words(step.text)}")
             case Paragraph():
                 parts.append(_paragraph(" ".join(map(words, step.sentences))))
-            case Display() | System():
+            case Display() | EquationSystem():
                 parts += [_equation(block, words) for block in blocks(step, words, NARROW_ROOM)]
-            case Table():
+            case TableStep():
                 parts.append(table(step, words))
             case _:
                 name = f"{stem}-figure-{len(figures) + 1}.svg"
@@ -41,7 +41,7 @@ def _paragraph(text: str) -> str:
     return re.sub(r"^(\(?\w*)([-+.):=%])(?= |$)", r"\1\\\2", text.strip())
 
 
-def _equation(block: Block, words: MarkdownWords) -> str:
+def _equation(block: EquationBlock, words: MarkdownWords) -> str:
     """GitHub keeps a double backslash only at the end of a line, and pandoc drops \\tag."""
     maths = " \\\\\n".join(block.rows)
     if block.aligned:
@@ -52,7 +52,7 @@ def _equation(block: Block, words: MarkdownWords) -> str:
     return f"$$\n{guarded(maths)}{number}\n$$"
 
 
-def table(step: Table, words: MarkdownWords) -> str:
+def table(step: TableStep, words: MarkdownWords) -> str:
     def row(cells: Sequence[Any]) -> list[str]:
         return [*map(words, cells), *[""] * (len(step.columns) - len(cells))]
 

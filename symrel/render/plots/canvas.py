@@ -15,12 +15,12 @@ from matplotlib.patches import Circle, Ellipse, FancyArrowPatch, Polygon
 from matplotlib.path import Path
 from matplotlib.ticker import Formatter, MaxNLocator, NullFormatter
 
+from symrel.derivation.charts import Chart, Scale
+from symrel.derivation.figures import Disc, Lettering, Picture, StateDiagram
 from symrel.render.plots.mathtext import MathtextWords
 from symrel.render.plots.styles import COLOURS, labelled_layout
 from symrel.render.tables import with_unit
 from symrel.render.words import Words
-from symrel.results.charts import Chart, Scale
-from symrel.results.steps import Disc, Lettering, Picture, StateDiagram
 
 _DASHES = ("-", "--", "-.", ":")
 _INCH = 2.54

@@ -6,8 +6,8 @@ from typing import Any
 import sympy
 
 from symrel.algebra.tex_maths import TexPrinter
+from symrel.messages import Relation
 from symrel.render.words import Words
-from symrel.results.messages import Relation
 
 # mathtext knows a part of TeX. A formula with any other command, or with a user's free text, is set in Unicode.
 _COMMANDS = re.compile(r"\\([A-Za-z]+)")

@@ -3,15 +3,15 @@
 import math
 from decimal import Decimal
 
+from symrel.derivation.charts import Chart, ChartLine, Scale
+from symrel.derivation.figures import Picture, StateDiagram
+from symrel.messages import Measure
 from symrel.render.axes import ticks
 from symrel.render.latex import pictures
 from symrel.render.latex.prose import MAY_END_SHORT, TexWords
 from symrel.render.plots.styles import COLOURS, labelled_layout
 from symrel.render.tables import with_unit
 from symrel.render.words import Words
-from symrel.results.charts import Chart, Line, Scale
-from symrel.results.messages import Measure
-from symrel.results.steps import Picture, StateDiagram
 
 _DASHES = ("solid", "dashed", "dash dot", "dotted")
 _PREAMBLE = r"""\documentclass[11pt]{article}
@@ -94,7 +94,7 @@ def _axis(name: str, scale: Scale, values: list[float], words: TexWords, *, tigh
     ]
 
 
-def _line(chart: Chart, line: Line, words: TexWords) -> str:
+def _line(chart: Chart, line: ChartLine, words: TexWords) -> str:
     pairs = zip(*((line.heights, line.places) if chart.bars else (line.places, line.heights)), strict=True)
     points = [f"({x:.12g},{y:.12g})" for x, y in pairs]
     rows = "\n  ".join(" ".join(points[start : start + 4]) for start in range(0, len(points), 4))

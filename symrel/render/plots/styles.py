@@ -2,10 +2,10 @@
 
 import warnings
 
+from symrel.derivation.figures import StateDiagram
+from symrel.messages import say
 from symrel.render.diagram import Layout, lay_out
 from symrel.render.words import Words
-from symrel.results.messages import say
-from symrel.results.steps import StateDiagram
 
 # The first six are Okabe and Ito's, which colour-blind readers can tell apart.
 COLOURS = ("0072B2", "D55E00", "009E73", "CC79A7", "E69F00", "56B4E9", "000000", "999999", "882255", "999933", "332288")

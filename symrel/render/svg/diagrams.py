@@ -3,12 +3,12 @@
 from typing import TypeAlias
 
 from symrel.algebra.names import T
+from symrel.derivation.figures import Curve, Disc, Lettering, Picture, StateDiagram
+from symrel.messages import Message, say
 from symrel.render.diagram import lay_out
 from symrel.render.geometry import HEIGHT, WIDTH, Frame, axis_title, picture_scale
 from symrel.render.html.prose import HtmlWords
 from symrel.render.svg.canvas import Canvas
-from symrel.results.messages import Message, say
-from symrel.results.steps import Curve, Disc, Lettering, Picture, StateDiagram
 
 Figure: TypeAlias = StateDiagram | Picture | Curve
 

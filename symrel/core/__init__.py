@@ -1,0 +1,1 @@
+"""What every kind of model shares: parameters, problems, answers and their cross-checks."""

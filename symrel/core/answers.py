@@ -1,0 +1,292 @@
+"""Answer a problem: its formula, its value, and the cross-checks of both."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+import sympy
+from flint import acb, ctx
+
+from symrel.algebra import guarded
+from symrel.algebra.balls import enclose, is_infinite
+from symrel.algebra.digits import Number, precisions
+from symrel.algebra.fractions import TooLargeError
+from symrel.algebra.names import S, T, Values
+from symrel.algebra.naming import Formula
+from symrel.algebra.printing import python_text
+from symrel.algebra.shapes import Applied, Label, Listing, Minus, Terms, figure, label
+from symrel.algebra.units import Measured
+from symrel.core.checks import CrossCheckReport
+from symrel.core.model import SolvableModel
+from symrel.core.parameters import Parameters
+from symrel.core.problem import Approximation, Evaluation, LeftOut, Problem, Question, Sets, given_number
+from symrel.errors import CrossCheckError, InputError, OutOfReachError
+from symrel.messages import Measure, Message, Relation, say
+from symrel.quantities.catalogue import OF_A_LIFETIME, QUANTITIES
+from symrel.quantities.lifetime import RELIABILITY
+
+_WORST_APPROXIMATION = 50  # percent
+
+
+@dataclass(frozen=True)
+class Request:
+    """How to answer."""
+
+    at: sympy.Expr | None = None  # the value of t, or of s for a transform
+    digits: int = 15
+    numeric: bool = False
+    typical: bool = False  # with no `at`, show the value at a typical time
+
+
+@dataclass
+class Answer:
+    problem: Problem
+    at: sympy.Expr | None = None
+    formula: Formula | None = None
+    special: Formula | None = None  # where the general formula does not hold at the values
+    approximation: Approximation | None = None
+    numbers: Sequence[Number] | None = None
+    sets: Sets | None = None
+    checks: CrossCheckReport = field(default_factory=CrossCheckReport)
+    notes: list[Message] = field(default_factory=list)
+    typed_at: Measured | None = None  # `at`, if it was given with a unit
+
+    def measures(self, digits: int) -> list[Measure]:
+        problem = self.problem
+        return [Measure(number, problem.time_power, digits, problem.probability) for number in self.numbers or ()]
+
+    def evaluated(self, symbol: Label, time_unit: str) -> sympy.Expr:
+        """R(t) as R(8760 h)."""
+        if self.at is None:
+            return symbol
+        at = given_number(self.typed_at.number if self.typed_at else self.at)
+        time_unit = self.typed_at.unit.printed[0] if self.typed_at else time_unit
+        written = figure(at) if isinstance(at, Decimal) else figure(at.rounded(6)[0]) if isinstance(at, Number) else at
+        return Applied(symbol.but(argument=""), written, label(time_unit if self.problem.variable == T else ""))
+
+    @property
+    def limit(self) -> Relation:
+        """λ ≪ μ"""
+        assert self.approximation is not None
+        return Relation((Listing(*self.approximation.small), Listing(*self.approximation.large)), ("≪",))
+
+    def approximation_error(self, values: Values) -> Message | None:
+        """How good the approximation is at the values. For 1 − x, that is judged on x."""
+        if not self.approximation or not self.numbers:
+            return None
+        pair = [Number.of(self.approximation.expr, values), self.numbers[0]]
+        near_one = isinstance(self.approximation.expr, Terms) and self.problem.probability
+        if near_one:
+            pair = [number.complement() for number in pair]
+        percent = Number(lambda: acb(abs(100 * pair[0].enclosure() / pair[1].enclosure() - 100)), lost=300)
+        try:
+            far = acb(percent.to(30)).real > _WORST_APPROXIMATION
+        except (KeyError, ZeroDivisionError, OutOfReachError):
+            return None
+        key = "approximation.far" if far else "approximation.error" + ".complement" * near_one
+        return say(key, error=Measure(percent, digits=2), rest=Terms(sympy.S.One, Minus(self.problem.symbol)))
+
+
+class NothingToShowError(InputError):
+    """A value was asked for, and something that it depends on has none."""
+
+
+def answers(model: SolvableModel, names: Sequence[str], question: Question, request: Request) -> list[Answer]:
+    """The named quantities, or else those of the usual ones that can be had."""
+    usual = [name for name in model.usual_quantities if question.given is None or name in OF_A_LIFETIME]
+    question.require_use([*map(model.quantity_named, names)] or usual)
+    if names or not usual:
+        names = names or [RELIABILITY]
+        problems = {p.quantity.name: p for p in [model.problem(name, question) for name in names]}
+        return [answer(problem, model.parameters, request) for problem in problems.values()]
+    found, failures = [], []
+    for name in usual:
+        try:
+            found.append(answer(model.problem(name, question), model.parameters, request))
+        except (OutOfReachError, NothingToShowError) as failure:
+            failures.append(failure)
+            left_out = LeftOut(QUANTITIES[name], question)
+            found.append(Answer(left_out, notes=[say("note.left-out", reason=str(failure))]))
+    if len(failures) == len(found):
+        raise failures[0]
+    return found
+
+
+def answer(problem: Problem, parameters: Parameters, request: Request) -> Answer:
+    """Raises `CrossCheckError` rather than return anything that a route disagrees with."""
+    if problem.shape == "sets":
+        sets = problem.sets(parameters.values)
+        return _confirmed(Answer(problem, sets=sets, checks=sets.checks, notes=list(sets.notes)))
+    result = Answer(problem, request.at if problem.variable else None)
+    result.typed_at = parameters.written.measured(T, result.at) if problem.variable == T else None
+    if result.at is None and problem.variable == T and request.typical and not parameters.missing:
+        result.at = problem.typical_time(parameters.values)
+    instead = None
+    if not request.numeric:
+        result.formula = checkable_formula(problem, parameters)
+        if result.formula is None:
+            instead = problem.instead_of_formula(parameters)
+            result.notes.append(instead or say("note.too-large"))
+            result.notes += [say("note.keep")] * (instead is None and problem.shrinks_with_values)
+    result.notes += problem.remarks(parameters)
+    evaluation = None
+    if problem.variable is None or result.at is not None:
+        evaluation = problem.evaluate(_with(parameters.values, problem, result.at))
+    if evaluation is None and result.formula is None and instead is None:
+        cure = what_is_missing(problem, parameters, result.at)
+        if request.numeric:
+            raise NothingToShowError(f"{problem.quantity.name}: there is no value to compute. {cure}")
+        fewer = " For a formula in fewer symbols, give the others values and use --keep." * problem.shrinks_with_values
+        raise OutOfReachError(
+            f"{problem.quantity.name}: the formula is too large to derive. For a value: {cure}{fewer}"
+        )
+    if evaluation is not None:
+        result.numbers = evaluation.numbers
+        # What is out of reach must be known before anything is printed.
+        known = min((number.right_digits(request.digits) for number in evaluation.numbers), default=request.digits)
+        result.notes += [say("note.few-digits")] * (known < request.digits)
+        result.notes += [note for note in evaluation.notes if note not in result.notes]
+    if request.numeric:
+        result.notes.append(say("note.numeric"))
+    _cross_check(result, evaluation, parameters, request.digits)
+    _confirmed(result)
+    result.approximation = problem.approximation(parameters) if result.formula else None
+    if result.approximation:
+        _confirm_limit(result, parameters.drawn)
+    return result
+
+
+def checked_formula(problem: Problem, parameters: Parameters) -> Formula | None:
+    """The general formula alone, held to a precise route at the test point."""
+    formula = checkable_formula(problem, parameters)
+    if formula is not None:
+        result = Answer(problem, formula=formula)
+        _check_at(result, [_printed(formula, point := _generic_point(problem, parameters))], point, 15, 1)
+        _confirmed(result)
+    return formula
+
+
+def checkable_formula(problem: Problem, parameters: Parameters) -> Formula | None:
+    try:
+        formula = problem.formula(parameters)
+    except TooLargeError:
+        return None
+    # Rates that are equal in disguise, such as √(ab) and √a·√b, can leave 0/0 everywhere.
+    if not _is_defined(formula, point := _generic_point(problem, parameters)):
+        return None
+    if formula.whole is not None:
+        _confirm_parts(problem, formula, point)
+    return formula
+
+
+def _confirm_parts(problem: Problem, formula: Formula, point: Values) -> None:
+    """The routes check the formula as one fraction. Its named parts, which are printed, must come to the same."""
+    for parts, whole in zip(formula.entries, formula.inlined, strict=True):
+        pair = Number.of(parts, {**point, **formula.naming.meanings}).to(30), Number.of(whole, point).to(30)
+        with ctx.workprec(256):
+            if not acb(pair[0]).overlaps(acb(pair[1])):
+                raise CrossCheckError(f"{problem.quantity.name}: its named parts do not give the formula. {_REPORT}")
+
+
+def what_is_missing(problem: Problem, parameters: Parameters, at: sympy.Expr | None) -> str:
+    needs = [f"values for {', '.join(map(str, parameters.missing))} ([values] or --set)"] if parameters.missing else []
+    if problem.variable is not None and at is None:
+        needs.append("a time (--at)" if problem.variable == T else "a value of s (--set s=…)")
+    return f"Give {' and '.join(needs)}." if needs else "It is a formula alone, so ask for it without --numeric."
+
+
+def _with(values: Values, problem: Problem, at: sympy.Expr | None) -> Values:
+    return {**values, problem.variable: at} if problem.variable else values
+
+
+def _at_some_time(problem: Problem, values: Values, *, early: bool) -> Values:
+    time = problem.typical_time(values, early=early) if problem.variable else sympy.S.One
+    return problem.test_point(_with(values, problem, 1 / time if problem.variable == S else time))
+
+
+def _generic_point(problem: Problem, parameters: Parameters) -> Values:
+    return _at_some_time(problem, problem.test_values(parameters), early=True)
+
+
+def _printed(formula: Formula, point: Values) -> list[Number]:
+    return [Number.of(entry, point, real=False) for entry in formula.inlined]
+
+
+def _check_at(
+    result: Answer, claims: list[Sequence[Number]], point: Values, digits: int, wanted: int, without: str | None = None
+) -> None:
+    problem = result.problem
+    routes = [route for route in problem.routes(point) if route.method != without]
+    result.checks.run([problem.compared(numbers, point) for numbers in claims], routes, point, digits, wanted)
+
+
+def _cross_check(result: Answer, evaluation: Evaluation | None, parameters: Parameters, digits: int) -> None:
+    problem = result.problem
+    if evaluation is not None or parameters.values:
+        values = parameters.completed
+        point = _at_some_time(problem, values, early=False) if result.at is None else _with(values, problem, result.at)
+        point = problem.test_point(point)
+        claims = [evaluation.numbers] if evaluation is not None else []
+        general = result.formula if result.formula and problem.formula_applies(values) else None
+        defined = general is not None and _is_defined(general, point)
+        if general and _holds_at(general, problem, point, defined=defined):
+            claims += [_printed(general, point)] if defined else []
+        elif result.formula:
+            result.special = problem.special_formula(parameters.values)
+            result.notes.append(say("note.special" if evaluation or result.special else "note.special-unsolved"))
+            claims += [_printed(result.special, point)] if result.special and _is_defined(result.special, point) else []
+        if claims:
+            _check_at(result, claims, point, digits, 2, evaluation.route if evaluation else None)
+    if result.formula:
+        # Given values can hide a fault: λ = 1 hides an exponent, a long time hides a whole term.
+        point = _generic_point(problem, parameters)
+        if not any(comparison.point == point for comparison in result.checks.comparisons):
+            _check_at(result, [_printed(result.formula, point)], point, digits, 1 if result.checks.comparisons else 2)
+
+
+def _holds_at(formula: Formula, problem: Problem, point: Values, *, defined: bool) -> bool:
+    """A formula is not at fault where it divides by t at t = 0, or far in a tail by terms that nearly cancel."""
+    if point.get(problem.variable) == 0 or (problem.variable == T and not defined):
+        return _is_defined(formula, _at_some_time(problem, point, early=True))
+    return defined
+
+
+def _is_defined(formula: Formula, point: Values) -> bool:
+    entries = formula.inlined
+    for precision in precisions(30, lost=600):
+        with ctx.workprec(precision):
+            try:
+                values = [enclose(entry, point) for entry in entries]
+            except ZeroDivisionError:
+                return False
+            if all(acb(value).is_finite() or is_infinite(value) for value in values):
+                return True
+    return False
+
+
+def _confirm_limit(result: Answer, drawn: Values) -> None:
+    """Hold an approximation to the formula, far into its limit."""
+    assert result.approximation is not None and result.formula is not None
+    orders, exact = result.approximation.orders, result.formula.inlined[0]
+    point = {x: guarded.bounded(value * sympy.Rational(1, 10**40) ** orders.get(x, 0)) for x, value in drawn.items()}
+    pair = [Number.of(expr, point) for expr in (result.approximation.expr, exact)]
+    if result.problem.probability and float(pair[1]) > 0.5:
+        pair = [number.complement() for number in pair]
+    if not abs(acb(pair[0].to(20)) / acb(pair[1].to(20)) - 1) < 1e-10:
+        raise CrossCheckError(f"{result.problem.quantity.name}: the approximation is not the leading term. {_REPORT}")
+
+
+_REPORT = "Nothing was written. This is a fault in symrel: please report it with the model."
+
+
+def _confirmed(result: Answer) -> Answer:
+    for comparison in result.checks.comparisons:
+        if not comparison.passed:
+            point = ", ".join(f"{x} = {python_text(value)}" for x, value in comparison.point.items())
+            raise CrossCheckError(
+                f"{result.problem.quantity.name}: the {comparison.method} route disagrees"
+                f"{' at ' + point if point else ''}. It found {comparison.found.str(15, radius=False)}, "
+                f"a relative difference of {comparison.relative_error.str(2, radius=False)}. {_REPORT}"
+            )
+    result.notes += [note for index, note in enumerate(result.checks.notes) if note not in result.checks.notes[:index]]
+    return result

@@ -1,0 +1,121 @@
+"""A model with its values, and the problems that it poses."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import sympy
+
+from symrel.algebra.digits import Number
+from symrel.algebra.names import S, T, Values, reading_order
+from symrel.algebra.units import Measured
+from symrel.core.parameters import Parameters
+from symrel.core.problem import Problem, Question, given_number
+from symrel.errors import InputError, quoted
+from symrel.messages import Measure, Message, Series, equal, say
+from symrel.quantities import catalogue
+from symrel.quantities.base import Quantity
+
+_MOST_LISTED = 20
+
+
+@dataclass(frozen=True)
+class SolvableModel(ABC):
+    """A model of any kind, with its values."""
+
+    title: str
+    time_unit: str
+    parameters: Parameters
+
+    @property
+    @abstractmethod
+    def quantities(self) -> Sequence[Quantity]:
+        """The quantities that can be asked for."""
+
+    @property
+    @abstractmethod
+    def usual_quantities(self) -> Sequence[Quantity]:
+        """The quantities to take when none is given."""
+
+    @abstractmethod
+    def _problem(self, quantity: Quantity, question: Question) -> Problem: ...
+
+    @property
+    def warnings(self) -> Sequence[Message]:
+        """What the file held and the model leaves out."""
+        return ()
+
+    @property
+    def texts(self) -> list[str]:
+        """The user's own words that a document will print."""
+        return [self.title, self.time_unit, *(symbol.name for symbol in self.parameters.known)]
+
+    def keeping(self, names: Iterable[Any]) -> Self:
+        """The model with numbers in place of all its other parameters."""
+        raise InputError("it applies to chains and systems of components. Write the numbers in the model instead.")
+
+    def time_power(self, symbol: sympy.Symbol) -> int:
+        """The unit of a parameter, where the model shows it: −1 for a rate, 1 for a time."""
+        return 0
+
+    def value_list(self, values: Values, digits: int = 6) -> Series:
+        """λ = 0.001 /h, μ = 0.125 /h"""
+        ordered = sorted(values, key=lambda x: (x in (S, T), reading_order(x)))
+        return Series(tuple(equal(x, *self.measures(x, values[x], digits)) for x in ordered))
+
+    def measures(self, symbol: sympy.Symbol, value: sympy.Expr, digits: int = 6) -> list[Measure]:
+        """A value in the unit that it was given in and, if that is another, in the model's."""
+        if measured := self.parameters.written.measured(symbol, value):
+            return converted(measured, digits)
+        return [Measure(given_number(value), {T: 1, S: -1}.get(symbol) or self.time_power(symbol), digits)]
+
+    @property
+    def conversions(self) -> list[Message]:
+        """250 FIT = 2.5×10⁻⁷ h⁻¹, for the numbers in other units that no parameter stands for."""
+        pairs = [equal(*converted(x)) for x in self.parameters.written.inline if x.number != x.value]
+        more = ("…",) if pairs[_MOST_LISTED:] else ()
+        return [say("converted", values=Series((*pairs[:_MOST_LISTED], *more)))] if pairs else []
+
+    @property
+    def without_value(self) -> list[Message]:
+        missing = sorted(self.parameters.missing, key=reading_order)
+        more = ("…",) if missing[_MOST_LISTED:] else ()
+        return [say("without-value", names=Series((*missing[:_MOST_LISTED], *more)))] if missing else []
+
+    def offers(self, quantity: Quantity) -> bool:
+        """Whether the quantity can be asked of this model."""
+        return quantity in self.quantities
+
+    def problem(self, quantity: Quantity, question: Question) -> Problem:
+        quantity = self.quantity_named(quantity)
+        return self._problem(quantity, question.about(quantity))
+
+    def quantity_named(self, name: object) -> Quantity:
+        """The quantity that a user's word names. Raises `InputError` unless the model offers it."""
+        quantity = catalogue.find(name)
+        if quantity is None or not self.offers(quantity):
+            cure = catalogue.cure_for_unknown(name, self.quantities)
+            raise InputError(f"{quoted(name)} is not a quantity of this model. {cure}")
+        return quantity
+
+
+def caption(text: object, key: str) -> str:
+    """A title or a unit, on one line."""
+    longest = 300 if key == "title" else 30
+    if not isinstance(text, str) or len(text) > longest:
+        raise InputError(f"{key}: it must be text of at most {longest} characters. Put it in quotes, or shorten it.")
+    return " ".join(text.split())
+
+
+def converted(measured: Measured, digits: int = 6) -> list[Measure]:
+    """The number as it was typed and, if its unit is another, in the model's."""
+    typed = Measure(given_number(measured.number), measured.unit.power, digits, unit=measured.unit)
+    if measured.number == measured.value:
+        return [typed]
+    value = given_number(measured.value)
+    # A fraction such as 1/17520 is the conversion's doing, and says less than its digits.
+    return [
+        typed,
+        Measure(Number.of(measured.value) if isinstance(value, sympy.Expr) else value, typed.time_power, digits),
+    ]

@@ -1,0 +1,175 @@
+"""The derivation of a lifetime's quantities: the law, then a section for each, with its value and its curve."""
+
+import math
+from collections.abc import Sequence
+
+import sympy
+from flint import arb, ctx
+
+from symrel.algebra import shapes
+from symrel.algebra.digits import Number
+from symrel.algebra.fractions import TooLargeError
+from symrel.algebra.names import T, Values
+from symrel.algebra.shapes import arrange
+from symrel.algebra.special import UpperGamma
+from symrel.core.problem import Problem, Question, given_number
+from symrel.derivation.builder import DerivationBuilder
+from symrel.derivation.curves import curve, curve_until, round_time
+from symrel.derivation.steps import Paragraph
+from symrel.errors import InputError, OutOfReachError
+from symrel.messages import Measure, Reference, equal, say
+from symrel.models.lifetimes import steps
+from symrel.models.lifetimes.area import Area
+from symrel.models.lifetimes.assembly import OneLaw
+from symrel.models.lifetimes.context import LifetimeContext
+from symrel.models.lifetimes.laws import Gamma, Law, Lognormal, Scaled
+from symrel.models.lifetimes.life import bracket
+from symrel.models.lifetimes.problems import LifetimeProblem
+from symrel.models.lifetimes.stated import Stated
+from symrel.numerics.arithmetics import real
+from symrel.quantities.catalogue import OF_A_LIFETIME, QUANTITIES
+from symrel.quantities.lifetime import DENSITY, HAZARD, MEDIAN, MODE, MRL, MTTF, RELIABILITY, VARIANCE
+
+_LAST_SURVIVORS = 0.01
+_MOST_HALF_LIVES = 8
+
+
+def derive_law(builder: DerivationBuilder, survival: OneLaw, problems: Sequence[Problem]) -> None:
+    """The whole derivation of a model that is one law. With no problems, its description alone."""
+    builder.heading("heading.model")
+    _describe(builder, survival.law)
+    ordered = sorted(problems, key=lambda problem: OF_A_LIFETIME.index(problem.quantity))
+    if ordered and (ordered[0].quantity != RELIABILITY or ordered[0].question.given is not None):
+        context = LifetimeContext(builder, LifetimeProblem(survival, RELIABILITY, Question(), builder.model.parameters))
+        with builder.testing_at(context.point):
+            sides = steps.NEW[RELIABILITY](context)
+            builder.show(equal(context.of(RELIABILITY), *sides, context.forms.reliability), tag="new-reliability")
+    for problem in ordered:
+        derive_quantity(builder, problem)
+
+
+def _describe(builder: DerivationBuilder, law: Law) -> None:
+    if isinstance(law, Stated):
+        builder.say(f"law.{law.kind}")
+        builder.recite(equal(QUANTITIES[law.kind].symbol, law.written))
+    elif isinstance(law, Lognormal):
+        builder.say("law.lognormal", mu=arrange(law.mu), sigma=arrange(law.sigma))
+    elif isinstance(law, Scaled):
+        by_scale = shapes.over_and_under(arrange(law.rate))[0] == 1 and law.rate != 1
+        pace = say("law.scale", value=arrange(1 / law.rate)) if by_scale else say("law.rate", value=arrange(law.rate))
+        builder.say(f"law.{'exponential' if law.shape == 1 else law.family}", shape=arrange(law.shape), pace=pace)
+        if isinstance(law, Gamma):
+            builder.say("law.erlang" if law.stages else "law.incomplete-gamma")
+
+
+def derive_quantity(builder: DerivationBuilder, problem: Problem, *, heading: bool = True) -> None:
+    """One section. Without `heading`, it goes on from the caller's own heading and steps."""
+    assert isinstance(problem, LifetimeProblem)
+    name, context = problem.name, LifetimeContext(builder, problem)
+    if name == VARIANCE and MTTF not in builder.results and not context.has_shown(MTTF) and heading:
+        derive_quantity(builder, context.related(MTTF, new=False))
+    if heading:
+        builder.heading(f"quantity.{name}")
+    answer = builder.answers.get(name)
+    with builder.testing_at(context.point):
+        if (name != RELIABILITY or problem.age is not None) and (heading or problem.age is not None):
+            context.recall(RELIABILITY)
+        if problem.age is not None and not any(x in builder.results for x in OF_A_LIFETIME):
+            builder.say("note.given", age=Measure(given_number(problem.age), 1, 6))
+        with builder.attempt(lambda: _without_formula(context)):
+            _with_formula(context)
+    if answer:
+        # The section has said these in its own way.
+        answer.notes = [x for x in answer.notes if x.key != "note.given" and not x.key.startswith("no-closed-form")]
+        builder.apply_values(problem, [problem.symbol])
+        if problem.variable == T:
+            _draw(builder, problem)
+
+
+def _with_formula(context: LifetimeContext) -> None:
+    builder, problem = context.builder, context.problem
+    answer = builder.answers.get(problem.name)
+    closed = problem.closed and (answer is None or answer.formula) and problem.closed_in(context.forms)
+    if not closed:
+        raise TooLargeError
+    sides: steps.Sides
+    if closed.expr == sympy.oo:
+        builder.say("life.never-fails" if context.life.limit > 0 else "life.diverges")
+        sides = []
+    elif closed.expr == 0 and problem.name == MEDIAN:
+        builder.say("life.median.at-once")
+        sides = []
+    elif problem.age is None:
+        sides = steps.NEW[problem.name](context)
+    else:
+        if context.forms.is_memoryless:
+            builder.say("life.memoryless")
+        sides = steps.aged(context)
+    builder.conclude(problem, [context.symbol(problem)], [closed.expr], *sides)
+    if closed.expr.has(Area):
+        builder.say("life.by-quadrature")
+    said = {x.key for step in builder.steps if isinstance(step, Paragraph) for x in step.sentences}
+    if closed.expr.has(UpperGamma) and not said & {"life.upper-gamma", "law.incomplete-gamma"}:
+        builder.say("life.upper-gamma")
+
+
+def _without_formula(context: LifetimeContext) -> None:
+    builder, problem = context.builder, context.problem
+    answer = builder.answers.get(problem.name)
+    if answer and answer.formula:
+        builder.say("too-long")
+    elif problem.name == MEDIAN:
+        steps.median_equation(context, MEDIAN)
+        builder.results[MEDIAN] = Reference(MEDIAN)
+        builder.say("life.by-root")
+    elif problem.name == MODE:
+        context.recall(DENSITY)
+        builder.say("life.mode")
+        builder.say("life.by-search")
+        builder.results[MODE] = say("life.no-closed-form")
+    elif problem.name in (MTTF, VARIANCE, MRL):
+        builder.say(f"life.definition.{problem.name}")
+        builder.say("life.by-quadrature")
+        builder.results[problem.name] = say("life.no-closed-form")
+    else:
+        builder.say("too-large")
+
+
+def _draw(builder: DerivationBuilder, problem: LifetimeProblem) -> None:
+    parameters, closed = problem.parameters, problem.closed
+    if problem.name == MRL and (closed is None or closed.expr.has(Area, sympy.oo)):
+        return  # each point would be an integral
+    if closed and T not in closed.expr.free_symbols:
+        return
+    values = parameters.completed
+
+    def at(time: sympy.Expr) -> Sequence[Number]:
+        evaluation = problem.evaluate({**values, T: time})
+        assert evaluation is not None
+        return evaluation.numbers
+
+    drawn = {x: value for x, value in values.items() if x in problem.survival.symbols}
+    caption = say("curve.drawn" if parameters.missing else "curve", values=builder.model.value_list(drawn))
+    try:
+        problem.survival.validate(values)
+        lines = ((problem.symbol, [problem.symbol]), problem.time_power, caption)
+        if problem.name == MRL and not problem.formula_applies(values):
+            return
+        if problem.name in (HAZARD, MRL) and problem.survival.settles:
+            fast, slow = problem.time_scales(values)
+            builder.steps.append(curve(at, (fast, 4 * slow), *lines))
+        else:
+            builder.steps.append(curve_until(at, _length(problem, values), *lines))
+    except (InputError, OutOfReachError):
+        return
+
+
+def _length(problem: LifetimeProblem, values: Values) -> sympy.Expr:
+    """A round time by which nearly all failures have come, unless a long tail would squeeze the rest."""
+    with ctx.workprec(256):
+        life, age = problem.survival.life(values), real(problem.age or sympy.S.Zero, {})
+        halfway, level = life.halfway(age), life.limit + (life.alive(age) - life.limit) * _LAST_SURVIVORS
+        found = bracket(lambda x: not life.alive(age + x) > level, halfway, 1 / 16)
+        end = min(arb(halfway).exp() * _MOST_HALF_LIVES, arb(found[1] if found else halfway).exp())
+        step = round_time(end / 4)
+        return step * math.ceil(float(end / real(step, {})))

@@ -1,0 +1,303 @@
+"""The named laws of a lifetime, and the reader of their text.
+
+>>> from symrel.algebra.printing import python_text
+>>> law = read_law("weibull(shape=alpha, rate=lambda)", Vocabulary(), "life")
+>>> python_text(law.reliability), python_text(law.unreliability)
+('exp(-(lambda*t)**alpha)', '1 - exp(-(lambda*t)**alpha)')
+"""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import sympy
+from flint import acb, arb, fmpq
+
+from symrel.algebra.balls import Enclosure, Point, enclose
+from symrel.algebra.names import GREEK_NAMES, T, Values
+from symrel.algebra.shapes import Ratio, add, arrange, call, div, mul, neg, raised
+from symrel.algebra.special import LowerGamma, Normal, UpperGamma
+from symrel.algebra.spelling import correction
+from symrel.algebra.vocabulary import Vocabulary
+from symrel.core.parameters import Condition, constant
+from symrel.errors import InputError, located, quoted
+from symrel.models.lifetimes.law import Law
+from symrel.numerics.arithmetics import Arithmetic, Function, logarithm, real
+
+ONE, TWO = sympy.S.One, sympy.Integer(2)
+
+
+@dataclass(frozen=True)
+class Scaled(Law):
+    """A law in which time enters as rate·t, with a shape. A scale η is held as the rate 1/η."""
+
+    shape: sympy.Expr
+    rate: sympy.Expr
+
+    @property
+    def constant_rate(self) -> sympy.Expr | None:
+        return self.rate if self.shape == 1 else None
+
+    @cached_property
+    def scaled_time(self) -> sympy.Expr:
+        """λt or t/η"""
+        if self.rate.is_Rational and self.rate.p == 1:
+            return div(T, 1 / self.rate)
+        return arrange(sympy.Mul(self.rate, T)) if not self.rate.is_Add else mul(arrange(self.rate), T)
+
+    def scales(self, values: Values) -> list[float]:
+        rate = real(self.rate, values)
+        return [-logarithm(rate)] if rate > 0 else []
+
+    def limit(self, values: Values) -> arb:
+        return arb(int(real(self.rate, values).is_zero()))
+
+    def per_time(self, factor: sympy.Expr) -> sympy.Expr:
+        """factor·λ or factor/η"""
+        return arrange(factor * self.rate)
+
+
+class Weibull(Scaled):
+    """With shape 1, the exponential law."""
+
+    family = "weibull"
+
+    @property
+    def cumulative_hazard(self) -> sympy.Expr:
+        return raised(self.scaled_time, arrange(self.shape))
+
+    @property
+    def hazard(self) -> sympy.Expr:
+        return mul(self.per_time(self.shape), raised(self.scaled_time, arrange(self.shape - 1)))
+
+    @cached_property
+    def reliability(self) -> sympy.Expr:
+        return call(sympy.exp, neg(self.cumulative_hazard))
+
+    @cached_property
+    def unreliability(self) -> sympy.Expr:
+        return add(ONE, neg(self.reliability))
+
+    @cached_property
+    def density(self) -> sympy.Expr:
+        return mul(self.hazard, self.reliability)
+
+    def in_mpmath(self, mp: Any, number: Any, time: Any) -> tuple[Any, Any]:
+        exposure = mp.power(number(self.rate) * time, number(self.shape))
+        return mp.exp(-exposure), -mp.expm1(-exposure)
+
+
+class Gamma(Scaled):
+    family = "gamma"
+    _LONGEST_ERLANG_SUM = 12
+
+    @property
+    def stages(self) -> int | None:
+        """The shape, if it is a small whole number: the law is then Erlang's, and elementary."""
+        return int(self.shape) if self.shape.is_Integer and self.shape <= self._LONGEST_ERLANG_SUM else None
+
+    @property
+    def normaliser(self) -> sympy.Expr:
+        return sympy.gamma(self.shape) if self.stages else call(sympy.gamma, arrange(self.shape))
+
+    @property
+    def reliability(self) -> sympy.Expr:
+        x = self.scaled_time
+        if self.stages:
+            terms = (_over(raised(x, k), sympy.factorial(k)) for k in range(self.stages))
+            return mul(add(*terms), call(sympy.exp, neg(x)))
+        return div(UpperGamma(arrange(self.shape), x), self.normaliser)
+
+    @property
+    def unreliability(self) -> sympy.Expr:
+        if self.stages:
+            return add(ONE, neg(self.reliability))
+        return div(LowerGamma(arrange(self.shape), self.scaled_time), self.normaliser)
+
+    @property
+    def density(self) -> sympy.Expr:
+        x = self.scaled_time
+        front = div(self.per_time(ONE), self.normaliser)
+        return mul(front, raised(x, arrange(self.shape - 1)), call(sympy.exp, neg(x)))
+
+    def scales(self, values: Values) -> list[float]:
+        return [logarithm(real(self.shape / self.rate, values))]
+
+    def functions(self, arithmetic: Arithmetic) -> tuple[Function, Function, Function]:
+        alive, _, density = super().functions(arithmetic)
+        failed = Ratio(LowerGamma(self.shape, self.scaled_time), self.normaliser)  # 1 − Erlang's sum would cancel
+        return alive, arithmetic.compiled(failed), density
+
+    def enclose(self, point: Point) -> tuple[Enclosure, Enclosure]:
+        if enclose(T, point) == 0:
+            return fmpq(1), fmpq(0)
+        shape, x = (acb(enclose(part, point)) for part in (self.shape, self.scaled_time))
+        return x.gamma_upper(shape, regularized=1), x.gamma_lower(shape, regularized=1)
+
+    def in_mpmath(self, mp: Any, number: Any, time: Any) -> tuple[Any, Any]:
+        shape, x = number(self.shape), number(self.rate) * time
+        if x < shape + 1:
+            failed = mp.gammainc(shape, 0, x, regularized=True)
+            return 1 - failed, failed
+        alive = mp.gammainc(shape, x, mp.inf, regularized=True)
+        return alive, 1 - alive
+
+
+@dataclass(frozen=True)
+class Lognormal(Law):
+    """ln T is normal, with mean `mu` and standard deviation `sigma`."""
+
+    mu: sympy.Expr
+    sigma: sympy.Expr
+    family = "lognormal"
+
+    def score(self, shift: sympy.Expr = sympy.S.Zero, *, opposite: bool = False) -> sympy.Expr:
+        """(ln t − μ − shift)/σ, or its opposite."""
+        logarithm, centre = call(sympy.log, T), arrange(self.mu + shift)
+        below = add(logarithm, *(neg(arrange(term)) for term in sympy.Add.make_args(self.mu + shift)))
+        return div(add(centre, neg(logarithm)) if opposite else below, arrange(self.sigma))
+
+    @property
+    def reliability(self) -> sympy.Expr:
+        return Normal(self.score(opposite=True))
+
+    @property
+    def unreliability(self) -> sympy.Expr:
+        return Normal(self.score())
+
+    @property
+    def density(self) -> sympy.Expr:
+        gap = add(call(sympy.log, T), neg(arrange(self.mu)))
+        bell = call(sympy.exp, neg(div(raised(gap, 2), arrange(2 * self.sigma**2))))
+        return mul(div(arrange(1 / self.sigma), mul(T, raised(mul(TWO, sympy.pi), sympy.S.Half))), bell)
+
+    def scales(self, values: Values) -> list[float]:
+        return [float(real(self.mu, values))]
+
+    def enclose(self, point: Point) -> tuple[Enclosure, Enclosure]:
+        if enclose(T, point) == 0:
+            return fmpq(1), fmpq(0)
+        z = acb(enclose(self.score(), point)) / arb(2).sqrt()
+        return z.erfc() / 2, (-z).erfc() / 2
+
+    def in_mpmath(self, mp: Any, number: Any, time: Any) -> tuple[Any, Any]:
+        z = (mp.log(time) - number(self.mu)) / number(self.sigma)
+        return mp.ncdf(-z), mp.ncdf(z)
+
+
+@dataclass(frozen=True)
+class Fixed(Law):
+    """A component that works with a fixed probability, from the start and for ever."""
+
+    works: sympy.Expr
+    fails: sympy.Expr
+    family = "fixed"
+
+    @property
+    def reliability(self) -> sympy.Expr:
+        return arrange(self.works)
+
+    @property
+    def unreliability(self) -> sympy.Expr:
+        return arrange(self.fails)
+
+    @property
+    def density(self) -> sympy.Expr:
+        return sympy.S.Zero
+
+    def scales(self, values: Values) -> list[float]:
+        return []
+
+    def limit(self, values: Values) -> arb:
+        return real(self.works, values)
+
+    def enclose(self, point: Point) -> tuple[Enclosure, Enclosure]:
+        return enclose(self.works, point), enclose(self.fails, point)
+
+    def in_mpmath(self, mp: Any, number: Any, time: Any) -> tuple[Any, Any]:
+        return number(self.works), number(self.fails)
+
+
+def _over(top: sympy.Expr, bottom: sympy.Expr) -> sympy.Expr:
+    return top if bottom == 1 else Ratio(top, bottom)
+
+
+def exponential(rate: sympy.Expr, place: str) -> Law:
+    """The law of a constant failure rate, which may be 0. `place` is where the user wrote it."""
+    return Weibull(ONE, rate, conditions=(Condition(place, rate, "rate"),))
+
+
+# For each law, its parameters: each is a choice of one key among several.
+_KEYS = {
+    "exponential": (("rate", "scale", "mean"),),
+    "weibull": (("shape",), ("rate", "scale")),
+    "gamma": (("shape",), ("rate", "scale")),
+    "lognormal": (("mu", "median"), ("sigma",)),
+}
+# The power of time of each parameter. Those of ln T have no unit.
+_POWERS = {"rate": -1, "scale": 1, "mean": 1, "median": 1, "shape": 0, "mu": 0, "sigma": 0}
+_EXAMPLES = {
+    "exponential": "exponential(rate=lambda)",
+    "weibull": "weibull(shape=alpha, rate=lambda) or weibull(shape=beta, scale=eta)",
+    "gamma": "gamma(shape=k, rate=lambda) or gamma(shape=k, scale=theta)",
+    "lognormal": "lognormal(mu=mu, sigma=sigma)",
+}
+
+
+def read_law(text: object, vocabulary: Vocabulary, place: str) -> Law:
+    """A law from text such as "weibull(shape=alpha, rate=lambda)". Errors and conditions are located at `place`."""
+    with located(place):
+        match = re.fullmatch(r"\s*([\w-]+)\s*\((.*)\)\s*", text, re.DOTALL) if isinstance(text, str) else None
+        if not match:
+            raise InputError(f'{quoted(text)} is not a law. Write one such as "weibull(shape=alpha, rate=lambda)".')
+        family = re.sub("[-_]", "", match[1].lower())
+        if family not in _KEYS:
+            raise InputError(f"the law {quoted(match[1])} is not known. {correction(family, _KEYS)}")
+        given = {}
+        for key, value in _arguments(family, match[2]).items():
+            with located(key):
+                given[key] = constant(vocabulary.read(value, power=_POWERS[key]), "parameter of a law")
+        return _law(family, given, place)
+
+
+def _arguments(family: str, text: str) -> dict[str, str]:
+    cure = f"Write {_EXAMPLES[family]}."
+    if family == "exponential" and "=" not in text and text.strip():
+        return {"rate": text}
+    arguments: dict[str, str] = {}
+    # Only a comma before "key =" separates, so that a decimal comma stays in its number.
+    for part in re.split(r"[,;](?=\s*\w+\s*=)", text):
+        key, equals, value = (piece.strip() for piece in part.partition("="))
+        key = GREEK_NAMES.get(key, key.lower())
+        if not equals:
+            raise InputError(f"each parameter of a law needs its name, since books order them differently. {cure}")
+        if not any(key in choice for choice in _KEYS[family]):
+            raise InputError(f"{family} has no parameter {quoted(key)}. {cure}")
+        if key in arguments:
+            raise InputError(f"{key} is given twice. Keep one.")
+        arguments[key] = value
+    for choice in _KEYS[family]:
+        present = [key for key in choice if key in arguments]
+        if len(present) > 1:
+            raise InputError(f"{' and '.join(present)} say the same thing. Keep one.")
+        if not present:
+            raise InputError(f"{family} needs its {' or '.join(choice)}. {cure}")
+    return arguments
+
+
+def _law(family: str, given: Mapping[str, sympy.Expr], place: str) -> Law:
+    if family == "exponential" and "rate" in given:
+        return exponential(given["rate"], f"{place}: rate")
+    conditions = tuple(
+        Condition(f"{place}: {key}", value, "real" if key == "mu" else "positive") for key, value in given.items()
+    )
+    for key, value in given.items():
+        Condition(key, value, "real" if key == "mu" else "positive").enforce({})
+    if family == "lognormal":
+        mu = given["mu"] if "mu" in given else sympy.log(given["median"])
+        return Lognormal(mu, given["sigma"], conditions=conditions)
+    shape = given.get("shape", ONE)
+    rate = given["rate"] if "rate" in given else 1 / given.get("scale", given.get("mean"))
+    return (Gamma if family == "gamma" and shape != 1 else Weibull)(shape, rate, conditions=conditions)

@@ -1,0 +1,144 @@
+"""A lifetime with numbers for its parameters, and the quantities that follow from it."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+
+from flint import arb, ctx
+
+from symrel.numerics.quadrature import integrate
+from symrel.numerics.reference import ReferenceValue
+from symrel.quantities.lifetime import DENSITY, HAZARD, MRL, MTTF, RELIABILITY, UNRELIABILITY
+
+INFINITE = arb.pos_inf()
+_MOST_DOUBLINGS = 24
+
+
+class NumericLifetime(ABC):
+    """One way to the numbers of a lifetime. Whatever its arithmetic, it gives balls whose radius is its error."""
+
+    @abstractmethod
+    def pair(self, time: arb) -> tuple[arb, arb]:
+        """R and F."""
+
+    @abstractmethod
+    def density(self, time: arb) -> arb: ...
+
+    @abstractmethod
+    def area(self, age: arb, power: int, s: arb | None = None) -> arb:
+        """The integral of x^power·e^(−sx)·R(age + x) over x from 0 to ∞. It may be infinite."""
+
+    def after(self, age: arb | None, time: arb) -> tuple[arb, arb]:
+        """R and F at `time` after `age`, for a system that has survived to that age."""
+        if age is None:
+            return self.pair(time)
+        if time.is_zero():
+            return arb(1), arb(0)
+        (alive, failed), (later_alive, later_failed) = self.pair(age), self.pair(age + time)
+        lost = later_failed - failed if alive > 0.5 else alive - later_alive
+        return later_alive / alive, lost / alive
+
+    def reading(self, name: str, age: arb | None, time: arb) -> ReferenceValue:
+        """Any quantity but the median and the mode."""
+        if name in (RELIABILITY, UNRELIABILITY):
+            return ReferenceValue(*self.after(age, time)[:: 1 if name == RELIABILITY else -1])
+        start = arb(0) if age is None else age
+        if name in (HAZARD, MRL):
+            value = self.density(start + time) if name == HAZARD else self.area(start + time, 0)
+            return ReferenceValue(_over(value, self.pair(start + time)[0]))
+        alive = self._share_at(age)
+        if name == DENSITY:
+            return ReferenceValue(_over(self.density(start + time), alive))
+        if name == MTTF:
+            return ReferenceValue(_over(self.area(start, 0), alive))
+        square = _over(self.area(start, 1), alive)
+        return ReferenceValue(square if square == INFINITE else 2 * square - (self.area(start, 0) / alive) ** 2)
+
+    def transform(self, name: str, age: arb | None, s: arb) -> ReferenceValue:
+        """The Laplace transform of the reliability, the unreliability or the density."""
+        surviving = self.area(arb(0) if age is None else age, 0, s) / self._share_at(age)
+        if name == RELIABILITY:
+            return ReferenceValue(surviving)
+        if name == UNRELIABILITY:
+            return ReferenceValue(1 / s - surviving)
+        return ReferenceValue(self.after(age, arb(0))[0] - s * surviving)
+
+    def _share_at(self, age: arb | None) -> arb:
+        return arb(1) if age is None else self.pair(age)[0]
+
+
+def _over(value: arb, share: arb) -> arb:
+    return value if value == INFINITE else value / share
+
+
+class BallLifetime(NumericLifetime):
+    """The lifetime that values come from, at python-flint's current precision. It can be searched."""
+
+    route: str | None = None  # the route that it is the same as, which then cannot check it
+
+    @property
+    @abstractmethod
+    def scales(self) -> Sequence[float]:
+        """ln t for some times around which things happen. There is at least one."""
+
+    @property
+    @abstractmethod
+    def limit(self) -> arb:
+        """R(∞)."""
+
+    def alive(self, time: arb) -> arb:
+        return self.pair(time)[0]
+
+    def diverges(self, power: int) -> bool:
+        """Whether the integral of t^power·R(t) is infinite."""
+        return bool(self.limit > 0)
+
+    def area(self, age: arb, power: int, s: arb | None = None) -> arb:
+        if s is None or s.is_zero():
+            if self.diverges(power):
+                return INFINITE
+            return integrate(lambda x: x**power * self.alive(age + x), self.centres(age))
+        centres = [-float(s.log()), *self.centres(age)]
+        return integrate(lambda x: x**power * (-s * x).exp() * self.alive(age + x), centres)
+
+    def centres(self, age: arb) -> list[float]:
+        """ln x for some times x after `age` around which things happen."""
+        ahead = (arb(y).exp() - age for y in self.scales)
+        return [self.halfway(age), *(float(x.log()) for x in ahead if x > age / 1024)]
+
+    def halfway(self, age: arb) -> float:
+        """About ln x, for the time x after `age` at which half of the failures that are still to come have come."""
+        level = (self.alive(age) + self.limit) / 2
+        found = bracket(lambda x: not self.alive(age + x) > level, min(self.scales), 1 / 16)
+        return min(self.scales) if found is None else found[1]
+
+
+def bracket(is_past: Callable[[arb], bool], start: float, width: float) -> tuple[float, float] | None:
+    """Two values of ln x within `width`, between which `is_past` turns true. None if it does not turn."""
+    past = is_past(arb(start).exp())
+    for doubling in range(_MOST_DOUBLINGS):
+        other = start + (-1 if past else 1) * 2.0**doubling
+        if is_past(arb(other).exp()) != past:
+            low, high = sorted((start, other))
+            while high - low > width:
+                middle = (low + high) / 2
+                low, high = (low, middle) if is_past(arb(middle).exp()) else (middle, high)
+            return low, high
+        start = other
+    return None
+
+
+def limit_at_zero(function: Callable[[arb], arb], bits: int) -> arb:
+    """The limit of a density as t falls to 0, to about `bits`. It is NaN if no trend shows."""
+    for depth in (2**50, 2 * bits):
+        with ctx.workprec(ctx.prec + (200 if depth > 2**20 else 8 * depth)):
+            a, b, c = (function(arb((1, -k * depth))) for k in (1, 2, 3))
+            if not all(x > 0 for x in (a, b, c)):
+                continue
+            if abs(b - c).lower() <= c * arb(2) ** -bits:
+                return c + (abs(b - c) + c * arb(2) ** -bits) * arb(0, 1)
+            if c < b < a and c * a <= b * b * (1 + math.ldexp(1, -20)):
+                return arb(0)
+            if c > b > a:
+                return INFINITE
+    return arb(0) if all(x.contains(0) and abs(x) < arb(2) ** -bits for x in (b, c)) else arb.nan()

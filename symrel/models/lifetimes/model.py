@@ -1,0 +1,73 @@
+"""One law as a model."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import sympy
+
+from symrel.algebra.vocabulary import Vocabulary
+from symrel.core.parameters import Condition, read_parameters
+from symrel.core.problem import Problem, Question
+from symrel.errors import InputError, located
+from symrel.models.lifetimes.assembly import OneLaw
+from symrel.models.lifetimes.laws import Law, Lognormal, Scaled, read_law
+from symrel.models.lifetimes.problems import LifetimeProblem, require_lifetime
+from symrel.models.lifetimes.stated import stated
+from symrel.models.model import ReliabilityModel
+from symrel.quantities.catalogue import OF_A_LIFETIME
+
+if TYPE_CHECKING:
+    from symrel.derivation.builder import DerivationBuilder
+
+KEYS = ("life", "hazard", "reliability", "density")
+
+
+@dataclass(frozen=True)
+class LifetimeModel(ReliabilityModel):
+    survival: OneLaw
+
+    def __post_init__(self) -> None:
+        require_lifetime(self.survival, self.parameters)
+
+    @classmethod
+    def build(cls, title: str, time_unit: str, values: Any, vocabulary: Vocabulary, **table: Any) -> "LifetimeModel":
+        """`table` holds the keys of [lifetime]."""
+        present = [key for key in KEYS if table.get(key) is not None]
+        if len(present) != 1:
+            cause = f"{' and '.join(present)} each say the whole law" if present else "the law is missing"
+            raise InputError(f"lifetime: {cause}. Give exactly one of {', '.join(KEYS)}.")
+        law, parameters = read_parameters(time_unit, values, vocabulary, _law, key=present[0], given=table[present[0]])
+        return cls(title, time_unit, parameters, OneLaw(law))
+
+    @property
+    def quantities(self) -> Sequence[str]:
+        return OF_A_LIFETIME
+
+    @property
+    def usual_quantities(self) -> Sequence[str]:
+        return ["reliability", "density", "hazard", "mttf", "variance", "median"]
+
+    def time_power(self, symbol: sympy.Symbol) -> int:
+        law = self.survival.law
+        if isinstance(law, Lognormal):
+            return int(law.mu == sympy.log(symbol))
+        return {symbol: -1, 1 / symbol: 1}.get(law.rate, 0) if isinstance(law, Scaled) else 0
+
+    def _problem(self, name: str, question: Question) -> Problem:
+        return LifetimeProblem(self.survival, name, question, self.parameters)
+
+    def derive(self, builder: "DerivationBuilder", problems: Sequence[Problem], method: str) -> None:
+        from symrel.models.lifetimes.derivation import derive_law  # solving should not pay for importing this
+
+        derive_law(builder, self.survival, problems)
+
+
+def _law(vocabulary: Vocabulary, key: Any, given: object) -> tuple[Law, Sequence[Condition]]:
+    if key == "life":
+        law = read_law(given, vocabulary, key)
+    else:
+        with located(key):
+            expr = vocabulary.read(given, of_time=True, power=0 if key == "reliability" else -1)
+        law = stated(key, expr, key)
+    return law, law.conditions

@@ -1,0 +1,249 @@
+"""The steps that lead to each quantity of a lifetime. Each function returns the sides before the result."""
+
+from collections.abc import Callable
+
+import sympy
+from flint import arb, ctx
+
+from symrel.algebra import shapes
+from symrel.algebra.fractions import TooLargeError
+from symrel.algebra.names import T
+from symrel.algebra.shapes import add, arrange, call, div, label, mul, neg, raised
+from symrel.derivation.steps import Display
+from symrel.messages import equal
+from symrel.models.lifetimes.area import Area
+from symrel.models.lifetimes.calculus import ONE, ZERO, tail_integral
+from symrel.models.lifetimes.context import LifetimeContext, Valued
+from symrel.models.lifetimes.families import GammaForms, LognormalForms, WeibullForms
+from symrel.models.lifetimes.laws import TWO
+from symrel.models.lifetimes.writing import at_time, doubled, simplify_for_print, to_sympy
+from symrel.numerics.arithmetics import real
+from symrel.quantities.lifetime import DENSITY, HAZARD, MEDIAN, MODE, MRL, MTTF, RELIABILITY, UNRELIABILITY, VARIANCE
+
+Sides = list[sympy.Expr]
+
+_MOST_TERMS_INTEGRATED = 8
+
+
+def _reliability(context: LifetimeContext) -> Sides:
+    law, builder, u = context.stated, context.builder, context.dummy
+    if law is None or law.kind == "reliability":
+        builder.say("life.reliability")
+        return []
+    if law.kind == "density":
+        builder.say("life.from-density")
+        integral = shapes.Integral(label("f", argument=u.name), u, T, sympy.oo)
+        return [
+            builder.let(
+                integral, lambda: Area(shapes.replace(law.written, {T: u}), u, T, sympy.oo).enclosed(context.point)
+            )
+        ]
+    exposure = builder.let(label("H", argument="t"), lambda: -context.life.alive(real(T, context.point)).log())
+    builder.say("life.cumulative-hazard")
+    integral = Area(shapes.replace(law.written, {T: u}), u, ZERO, T)
+    builder.show(equal(exposure, integral, *([law.cumulative_hazard] if law.has_closed_form else [])))
+    builder.say("life.from-hazard")
+    return [call(sympy.exp, neg(exposure))]
+
+
+def _unreliability(context: LifetimeContext) -> Sides:
+    context.builder.say("follows.unreliability")
+    return [add(ONE, neg(context.of(RELIABILITY)))]
+
+
+def _falling(context: LifetimeContext) -> sympy.Expr:
+    return neg(context.slope("R", lambda time: context.life.alive(time)))
+
+
+def _is_stated(context: LifetimeContext) -> bool:
+    if context.stated and context.stated.kind == context.problem.name:
+        context.builder.say("life.stated")
+        return True
+    return False
+
+
+def _density(context: LifetimeContext) -> Sides:
+    if _is_stated(context):
+        return []
+    context.builder.say("follows.density")
+    return [_falling(context)]
+
+
+def _hazard(context: LifetimeContext) -> Sides:
+    if _is_stated(context):
+        return []
+    context.builder.say("follows.hazard")
+    return [
+        div(
+            context.of(DENSITY) if DENSITY in context.builder.results else _falling(context),
+            context.of(RELIABILITY),
+        )
+    ]
+
+
+def _moment(context: LifetimeContext, power: int) -> Sides:
+    """The way from the integral of t^power·R(t), times power + 1, to its closed form."""
+    forms, builder, u, order = context.forms, context.builder, context.dummy, sympy.Integer(power + 1)
+    if isinstance(forms, WeibullForms) and forms.law.shape != 1:
+        builder.say("life.substitute", substitution=equal(u, forms.law.cumulative_hazard))
+        body = mul(raised(u, add(arrange(order / forms.law.shape), -ONE)), call(sympy.exp, neg(u)))
+        return [mul(forms.in_time_units(order, power + 1, forms.law.shape), Area(body, u, ZERO, sympy.oo))]
+    if isinstance(forms, GammaForms | LognormalForms):
+        integral = shapes.Integral(mul(raised(T, order), label("f", argument="t")), T, ZERO, sympy.oo)
+        sides = [
+            builder.let(
+                integral, lambda: Area(mul(raised(T, order), forms.density), T, ZERO, sympy.oo).enclosed(context.point)
+            )
+        ]
+        builder.say(f"life.by-parts.{forms.law.family}")
+        if isinstance(forms, GammaForms) and not forms.law.stages:
+            sides.append(
+                forms.in_time_units(
+                    div(call(sympy.gamma, arrange(forms.law.shape + order)), forms.law.normaliser), power + 1
+                )
+            )
+        return sides
+    terms = shapes.terms_of(forms.sum_of_terms) if forms.sum_of_terms is not None else ()
+    parts = (
+        [tail_integral(to_sympy(term), power, ZERO) for term in terms]
+        if 1 < len(terms) <= _MOST_TERMS_INTEGRATED
+        else []
+    )
+    if not parts or not all(parts):
+        return []
+    builder.say("life.term-by-term")
+    whole = shapes.Integral(mul(raised(T, power), forms.sum_of_terms), T, ZERO, sympy.oo)
+    builder.let(whole, lambda: Area(*map(builder.naming.inline, whole.args)).enclosed(context.point))
+    apart = add(
+        *(
+            _unreduced(term, power) or simplify_for_print(order * part.expr)
+            for term, part in zip(terms, parts, strict=True)
+            if part
+        )
+    )
+    return context.fitting(*([] if power else [whole]), apart)
+
+
+def _unreduced(term: sympy.Expr, power: int) -> sympy.Expr | None:
+    """3/(2λ) for 3e^(−2λt), with nothing cancelled, so that the reader sees where it comes from."""
+    negative, body = shapes.split_sign(term)
+    *front, last = body.args if isinstance(body, shapes.Factors) else (body,)
+    if (
+        not isinstance(last, sympy.exp)
+        or any(part.has(T) for part in front)
+        or (rate := -to_sympy(last.args[0]) / T).has(T)
+    ):
+        return None
+    found = div(mul(sympy.Integer(power + 1), *front), raised(simplify_for_print(rate), power + 1))
+    return neg(found) if negative else found
+
+
+def _mttf(context: LifetimeContext) -> Sides:
+    context.builder.say("life.mttf")
+    return [context.area(0), *_moment(context, 0)]
+
+
+def _variance(context: LifetimeContext) -> Sides:
+    builder, moment = context.builder, context.forms.moment(1)
+    square = builder.let(label("m", 2), lambda: 2 * context.life.area(arb(0), 1))
+    builder.say("life.second-moment")
+    sides = [*_moment(context, 1), *context.fitting(doubled(moment.expr))] if moment else []
+    builder.show(equal(square, mul(TWO, context.area(1)), *sides))
+    builder.say("variance.result")
+    return [add(square, neg(raised(context.of(MTTF), 2)))]
+
+
+def _mrl(context: LifetimeContext) -> Sides:
+    builder, tail = context.builder, context.forms.tail(0)
+    builder.say("life.mrl")
+    if tail and context.fitting(tail.expr):
+        builder.say("life.mrl.area")
+        builder.show(equal(context.area(0, T), tail.expr))
+        builder.say("life.mrl.divide")
+    return [mul(div(ONE, context.of(RELIABILITY)), context.area(0, T))]
+
+
+def median_equation(context: LifetimeContext, tag: str = "") -> None:
+    builder, age, median = context.builder, context.problem.age, context.symbol(context.problem)
+    time = median if age is None else add(median, arrange(age))
+    half = sympy.S.Half if age is None else div(context.at(RELIABILITY, arrange(age)), TWO)
+    builder.say("life.median")
+    reached = builder.let(
+        Valued(label("R"), time),
+        lambda: context.life.alive(real(age or ZERO, {}) + context.problem.enclosure(context.point).real),
+    )
+    try:
+        written = context.fitting(at_time(context.forms.explicit(context.forms.reliability), time))
+    except TooLargeError:
+        written = []
+    with ctx.workprec(256):
+        is_met = 0 < context.problem.enclosure(context.point).real < arb.pos_inf()
+    if is_met:
+        builder.show(equal(reached, *written, half), tag=tag)
+    else:
+        builder.steps.append(Display([equal(reached, half)], tag, ending="."))
+
+
+def _median(context: LifetimeContext) -> Sides:
+    builder, x = context.builder, label(context.dummy.name)
+    median_equation(context)
+    if context.problem.age is None and (found := context.forms.in_one_unknown(x)) and context.fitting(found[1]):
+        meaning = at_time(found[0], context.problem.symbol)
+        builder.let(x, lambda: real(found[0], {**context.point, T: context.problem.enclosure(context.point)}))
+        builder.say("life.median.polynomial", substitution=equal(x, meaning))
+        builder.show(equal(found[1], sympy.S.Half))
+    builder.say("life.solving")
+    return []
+
+
+def _mode(context: LifetimeContext) -> Sides:
+    builder, forms = context.builder, context.forms
+    context.recall(DENSITY, _falling(context))
+    builder.say("life.mode")
+    slope = context.slope("f", lambda time: context.life.density(time))
+    if (form := forms.slope_of_density(context.of(DENSITY))) is not None and context.fitting(form):
+        builder.say("life.mode.slope")
+        builder.show(equal(slope, form))
+    closed = context.problem.closed
+    builder.say(
+        "life.mode.falling"
+        if closed and closed.expr == 0
+        else "life.mode.turning"
+        if context.problem.age is None
+        else "life.mode.aged"
+    )
+    return []
+
+
+def aged(context: LifetimeContext) -> Sides:
+    """Each quantity of the survivors, in terms of those of a new system."""
+    name, age, builder = context.problem.name, arrange(context.problem.age), context.builder
+    if name in (MEDIAN, MODE):
+        return NEW[name](context)
+    later, survivors = add(T, age), context.at(RELIABILITY, age)
+    builder.say(f"life.aged.{name}")
+    if name == UNRELIABILITY:
+        return [add(ONE, neg(div(context.at(RELIABILITY, later), survivors)))]
+    if name in (RELIABILITY, DENSITY):
+        return [div(context.at(name, later), survivors)]
+    if name == HAZARD:
+        return [div(context.at(DENSITY, later), context.at(RELIABILITY, later))]
+    if name == MRL:
+        return [mul(div(ONE, context.at(RELIABILITY, later)), context.area(0, later))]
+    if name == MTTF:
+        return [mul(div(ONE, survivors), context.area(0, age))]
+    mean = context.symbol(context.related(MTTF, new=False))
+    return [add(mul(div(TWO, survivors), context.area(1, age)), neg(raised(mean, 2)))]
+
+
+NEW: dict[str, Callable[[LifetimeContext], Sides]] = {
+    RELIABILITY: _reliability,
+    UNRELIABILITY: _unreliability,
+    DENSITY: _density,
+    HAZARD: _hazard,
+    MTTF: _mttf,
+    VARIANCE: _variance,
+    MRL: _mrl,
+    MEDIAN: _median,
+    MODE: _mode,
+}

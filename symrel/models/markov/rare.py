@@ -1,0 +1,115 @@
+"""Find what "failures are rare beside repairs" means for a chain, and the leading term that follows."""
+
+from collections.abc import Iterable
+
+import sympy
+
+from symrel.algebra import shapes
+from symrel.algebra.fractions import Field, Frac, TooLargeError
+from symrel.algebra.leading import leading_term
+from symrel.algebra.names import reading_order, split_name
+from symrel.algebra.tidy import tidy
+from symrel.core.problem import Approximation
+from symrel.models.markov.chain import Chain
+from symrel.models.markov.structure.independent import two_state_rates
+from symrel.models.markov.structure.products import Product
+
+
+def approximate(chain: Chain, value: Frac, *, probability: bool = False) -> Approximation | None:
+    """None if there is no such limit, or if it would only repeat the formula."""
+    failures, repairs = _failures_and_repairs(chain)
+    scales = {x: order for x, order in orders_as_rates(chain).items() if order}
+    in_failures, in_repairs = (_symbols(rates) & scales.keys() for rates in (failures, repairs))
+    small = in_failures - in_repairs
+    named = {x for x in scales if split_name(x.name).stem == "lambda"}
+    small = named if named and not named & in_repairs else small
+    large = {x for x in scales if x not in small and (x in in_repairs or x in in_failures)}
+    if not small or not in_repairs or not large & value.symbols:
+        return None
+    orders = {x: scales[x] for x in small}
+    leading, _ = leading_term(value, orders)
+    complement = probability and leading == 1
+    if complement:
+        value = 1 - value
+        leading, _ = leading_term(value, orders)
+    if leading == value:
+        return None
+    expr = shapes.add(sympy.S.One, shapes.neg(tidy(leading))) if complement else tidy(leading)
+    sides = (
+        tuple(shapes.arrange(x ** scales[x]) for x in sorted(side & value.symbols, key=reading_order))
+        for side in (small, large)
+    )
+    lesser, greater = sides
+    return Approximation(expr, lesser, greater, orders) if lesser else None
+
+
+def approximate_parallel(chain: Chain, product: Product) -> Approximation | None:
+    """In the sum over subsets, the term of the whole set leads."""
+    rates = two_state_rates(product)
+    if rates is None or not all(rates):
+        return None
+    field = Field(rates)
+    failures, repairs = ([field.of(rate) for rate in rates[k::2]] for k in (0, 1))
+    try:
+        found = approximate(chain, field.product(repairs) / field.product(failures) / field.sum(failures + repairs))
+    except TooLargeError:
+        return None
+    orders = [leading_term(rate, found.orders)[1] for rate in failures + repairs] if found else []
+    return found if orders == [1] * len(failures) + [0] * len(repairs) else None
+
+
+def _symbols(rates: Iterable[sympy.Expr]) -> set[sympy.Symbol]:
+    return {x for rate in rates for x in rate.free_symbols}
+
+
+def _failures_and_repairs(chain: Chain) -> tuple[list[sympy.Expr], list[sympy.Expr]]:
+    """A repair leads back towards the start. A failure leads away from it, out of an up state."""
+    queue = [next(iter(chain.initial))]
+    depth = {queue[0]: 0}
+    for i in queue:
+        for j in chain.rates[i]:
+            if j not in depth:
+                depth[j] = depth[i] + 1
+                queue.append(j)
+    down = chain.failed or frozenset()
+    failures, repairs = [], []
+    for i in depth:
+        for j, rate in chain.rates[i].items():
+            if depth[j] < depth[i] or (i in down and j not in down):
+                repairs += [] if j in down and i not in down else [rate]
+            elif i not in down:
+                failures.append(rate)
+    # Steps between down states, such as a wait for parts, belong to the repair unless they are failures elsewhere.
+    known = _symbols(failures)
+    repairs += [rate for i in down for rate in chain.rates[i].values() if not rate.free_symbols & known]
+    return failures, repairs
+
+
+def orders_as_rates(chain: Chain) -> dict[sympy.Symbol, int]:
+    """1 if the rates grow in proportion to a symbol, −1 if to its inverse, and 0 for a coverage or the like."""
+    exprs = {rate.as_coeff_Mul()[1] for rate in {rate for row in chain.rates for rate in row.values()}}
+    orders: dict[sympy.Symbol, set[int | None]] = {x: set() for x in chain.symbols}
+    for x in _symbols(chain.initial.values()):
+        orders[x].add(None)
+    for expr in exprs:
+        for x, powers in _powers(expr).items():
+            orders[x] |= powers
+    return {x: 1 if found == {1} else -1 if found == {-1} else 0 for x, found in orders.items()}
+
+
+def _powers(expr: sympy.Expr) -> dict[sympy.Symbol, set[int | None]]:
+    """The powers in which each symbol enters a rate. None stands for a role that is not that of a power."""
+    field = Field([expr])
+    try:
+        rate = field.of(expr)
+    except TooLargeError:
+        return {x: {None} for x in expr.free_symbols}
+    found: dict[sympy.Symbol, set[int | None]] = {}
+    for x in rate.symbols:
+        if any(generator != x and generator.has(x) for generator in field.generators) or len(rate.bottom) > 1:
+            found[x] = {None}
+            continue
+        index = field.generators.index(x)
+        powers = {int(n[index] - rate.bottom.degrees()[index]) for n in rate.top.monoms()}
+        found[x] = {None} if len(powers) > 1 and rate.sign != 1 else {power for power in powers if power}
+    return found

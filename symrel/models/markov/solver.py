@@ -1,0 +1,121 @@
+"""One chain with its solutions: exact in its symbols, exact at values, and by each numeric route."""
+
+from collections.abc import Callable, Sequence
+from functools import cache, cached_property, lru_cache
+from typing import TYPE_CHECKING
+
+from flint import acb, arb, ctx
+
+from symrel.algebra.balls import enclose
+from symrel.algebra.digits import bits, precisions
+from symrel.algebra.names import S, T, Values
+from symrel.core.checks import Route
+from symrel.models.markov.chain import Chain
+from symrel.models.markov.exact import MOST_STATES_IN_A_CLASS, ExactChain
+from symrel.models.markov.numeric import NumericChain
+from symrel.models.markov.structure.lumping import Lumping, lump
+from symrel.models.markov.structure.survey import MOST_PLAIN_STATES, ChainStructure
+from symrel.numerics.matrices import MOST_STATES_IN_FLOATS, Balls, Floats, Mpmath, WideFloats
+from symrel.numerics.reference import ReferenceValue, UndecidedError
+
+if TYPE_CHECKING:
+    from symrel.models.markov.sparse.transients import Transients
+
+Read = Callable[[NumericChain], Sequence[ReferenceValue]]
+
+_REMEMBERED = 16
+_REMEMBERED_STATES = 50_000
+
+
+class Solver:
+    """Quantities share their work through this object."""
+
+    def __init__(self, chain: Chain, *, is_lumped: bool = False) -> None:
+        self.chain, self._is_lumped = chain, is_lumped
+        self._lumping = cache(lambda until_failure: lump(chain, until_failure=until_failure))
+        self._of_lumps = cache(lambda lumping: Solver(lumping.chain, is_lumped=True))
+        remembered = max(2, min(_REMEMBERED, _REMEMBERED_STATES // len(chain.states)))
+        self._at = lru_cache(remembered)(lambda values: Solver(chain.substituted(dict(values))))
+        self._numeric = lru_cache(remembered)(self._new_numeric)
+
+    @cached_property
+    def exact(self) -> ExactChain:
+        return ExactChain(self.chain)
+
+    @cached_property
+    def structure(self) -> ChainStructure:
+        return ChainStructure(self.chain)
+
+    def lumping(self, part: str) -> Lumping | None:
+        """For a part of the chain, as in `Recipe.part`. A small chain is left as its author wrote it."""
+        if len(self.chain.states) <= MOST_PLAIN_STATES or self.chain.failed is None or self._is_lumped:
+            return None
+        if part == "repair" and len(self.chain.failed) == 1:  # the repair starts there, even if no failure leads to it
+            return None
+        return self._lumping(part == "life")
+
+    def reduced(self, part: str) -> "Solver":
+        """The solver of the lumped chain, or this one."""
+        return self if (lumping := self.lumping(part)) is None else self._of_lumps(lumping)
+
+    def at(self, point: Values) -> "Solver":
+        """The solver of the chain with the values put in."""
+        values = frozenset((x, value) for x, value in point.items() if x in self.chain.symbols)
+        return self._at(values) if values else self
+
+    def in_balls(self, point: Values) -> NumericChain:
+        """At the current precision."""
+        return self._on_route("arb", ctx.prec, point)
+
+    @cached_property
+    def transients(self) -> "Transients":
+        """Of a chain without symbols."""
+        from symrel.models.markov.sparse.transients import Transients
+
+        return Transients(self.chain, lambda: self.in_balls({}))
+
+    def routes(self, point: Values, read: Read) -> list[Route]:
+        def by_mpmath(digits: int) -> Sequence[ReferenceValue]:
+            if point.get(T, 0) != 0 and len(self.chain.states) > MOST_STATES_IN_FLOATS:
+                raise UndecidedError("reason.size")
+            return read(self._on_route("mpmath", digits, point))
+
+        def by_balls(digits: int) -> Sequence[ReferenceValue]:
+            for precision in precisions(digits):
+                with ctx.workprec(precision):
+                    readings = read(self.in_balls(point))
+                balls = (
+                    ball for reading in readings for ball in (reading.value, reading.complement) if ball is not None
+                )
+                if all(ball == arb.pos_inf() or ball.rel_accuracy_bits() >= bits(digits) for ball in balls):
+                    return readings
+            raise UndecidedError("reason.rounding")
+
+        def by_floats(_: int) -> Sequence[ReferenceValue]:
+            if len(self.chain.states) <= MOST_STATES_IN_FLOATS:
+                try:
+                    numeric = self._on_route("float", 0, point)
+                    with numeric.arithmetic.guarding():
+                        return read(numeric)
+                except UndecidedError:
+                    if T in point or len(self.chain.states) <= MOST_STATES_IN_A_CLASS:
+                        raise
+            if point.get(T, 0) != 0:
+                raise UndecidedError("reason.size")
+            with ctx.workprec(80):
+                return read(self._on_route("wide", 0, point))
+
+        return [Route("mpmath", True, by_mpmath), Route("arb", True, by_balls), Route("float", False, by_floats)]
+
+    def _on_route(self, method: str, precision: int, point: Values) -> NumericChain:
+        return self.at(point)._numeric(method, precision, tuple((x, point[x]) for x in (S, T) if x in point))
+
+    def _new_numeric(self, method: str, precision: int, variable: tuple) -> NumericChain:
+        point, size = dict(variable), len(self.chain.states)
+        if method != "mpmath":
+            arithmetic = Balls() if method == "arb" else WideFloats() if method == "wide" else Floats(size)
+            return NumericChain(self.chain, arithmetic, point)
+        with ctx.workprec(64):
+            scales = [abs(acb(enclose(rate * point[T]))).upper() for rate in self.chain.exprs if T in point]
+            reach = float((max(scales, default=arb(0)) * size + 1).log_base(10))
+        return NumericChain(self.chain, Mpmath(precision, reach), point)

@@ -1,0 +1,75 @@
+"""The section for a measure of importance."""
+
+from functools import cache
+from typing import Any
+
+from flint import ctx
+
+from symrel.algebra import shapes
+from symrel.algebra.fractions import TooLargeError
+from symrel.algebra.naming import Naming
+from symrel.algebra.shapes import Label
+from symrel.derivation.builder import LONGEST_STEP
+from symrel.derivation.steps import TableStep
+from symrel.messages import say
+from symrel.models.structures.derivation.context import StructureContext
+from symrel.models.structures.importance import Importance
+from symrel.numerics.reference import UndecidedError
+
+_MOST_WRITTEN = 12
+_MOST_RANKED = 30
+_MOST_LEADERS = 6
+
+
+def importance(context: StructureContext, problem: Importance) -> None:
+    builder = context.builder
+    symbols = [problem.symbol.but(subscript=name) for name in problem.keys]
+    builder.say(f"structure.{problem.quantity.name}")
+    with builder.attempt(context.too_long):
+        _formulas(context, problem, symbols)
+    answer = builder.answers.get(problem.quantity)
+    if answer is None or answer.numbers is None:
+        context.finish(symbols)
+        return
+    rounded = [number.rounded(25)[0] for number in answer.numbers]
+    ranking = sorted(range(len(symbols)), key=lambda k: -rounded[k])
+    if len(symbols) <= _MOST_WRITTEN:
+        context.finish(symbols)
+    else:
+        measures, shown = answer.measures(builder.digits), ranking[:_MOST_RANKED]
+        builder.say("structure.ranked" + ".some" * (len(shown) < len(ranking)), count=len(shown))
+        header = [say("structure.column.component"), answer.evaluated(problem.symbol, builder.model.time_unit)]
+        builder.steps.append(TableStep(header, [[problem.keys[k], measures[k]] for k in shown], "ll"))
+    leaders = [problem.keys[k] for k in ranking if rounded[k] == rounded[ranking[0]]]
+    if len(leaders) < len(symbols) and len(leaders) <= _MOST_LEADERS:
+        builder.say("structure.leaders", names=leaders)
+
+
+def _formulas(context: StructureContext, problem: Importance, symbols: list[Label]) -> None:
+    builder = context.builder
+    if len(symbols) > _MOST_WRITTEN:
+        raise TooLargeError
+    named = problem if not problem.has_long_chances and problem.as_polynomials else problem.with_chances(context.named)
+    naming = Naming.beside(builder.model.parameters.known)
+    entries = named.entries(naming)
+    if sum(map(shapes.size, entries)) > 3 * LONGEST_STEP:
+        raise TooLargeError
+    # Q may have been defined already, by the section of another measure.
+    names = {x: builder.naming.define("Q", meaning, x.parts[3]) for x, meaning in naming.meanings.items()}
+    entries = [shapes.replace(entry, dict(names.items())) for entry in entries]
+
+    @cache
+    def truths(precision: int) -> list[Any]:
+        for route in problem.routes(context.point):
+            try:
+                return [reading.value for reading in route.read(precision // 4)]
+            except UndecidedError:
+                continue
+        raise TooLargeError
+
+    for index, symbol in enumerate(symbols):
+        builder.let(symbol, lambda index=index: truths(ctx.prec)[index])  # type: ignore[misc]
+    if named is not problem:
+        context.introduce_names()
+    builder.say("structure.gives.alike" if named is problem else "structure.gives")
+    builder.conclude(problem, symbols, entries)

@@ -1,0 +1,114 @@
+"""The quantities of a structure, as problems that every command can answer."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import sympy
+
+from symrel.algebra.digits import Number
+from symrel.algebra.names import Values
+from symrel.algebra.naming import Formula
+from symrel.algebra.shapes import label, replace, size
+from symrel.core.checks import Route
+from symrel.core.parameters import Parameters
+from symrel.core.problem import Evaluation, Problem, Question
+from symrel.errors import InputError
+from symrel.models.structures.alike import shortest_probability
+from symrel.models.structures.base import StructureProblem
+from symrel.models.structures.bounds import CoveringBound
+from symrel.models.structures.forms import Polynomial, Signature, StructureFunction
+from symrel.models.structures.formulas import Chance, probability_formula
+from symrel.models.structures.importance import MEASURES, Importance
+from symrel.models.structures.inputs import numbers_of
+from symrel.models.structures.routes import probability_routes
+from symrel.models.structures.sets import MinimalSets
+from symrel.models.structures.structure import Structure
+from symrel.models.structures.votes import Pair
+from symrel.quantities.availability import UNAVAILABILITY
+from symrel.quantities.catalogue import QUANTITIES
+from symrel.quantities.lifetime import UNRELIABILITY
+from symrel.quantities.structure import CUTS, FUSSELL_VESELY, LOWER_BOUND, PATHS, POLYNOMIAL, SIGNATURE, STRUCTURE
+
+STRUCTURE_QUANTITIES = (STRUCTURE, CUTS, PATHS, POLYNOMIAL, SIGNATURE, *MEASURES, LOWER_BOUND)
+
+_OF_THE_LOGIC_ALONE: dict[str, type[StructureProblem]] = {
+    STRUCTURE: StructureFunction,
+    CUTS: MinimalSets,
+    PATHS: MinimalSets,
+    POLYNOMIAL: Polynomial,
+    SIGNATURE: Signature,
+}
+_MOST_IN_ARITHMETIC, _LONGEST_ARITHMETIC = 30, 60
+_ONLY_IF_COHERENT = (SIGNATURE, FUSSELL_VESELY, LOWER_BOUND)
+
+
+def structure_problem(
+    name: str,
+    question: Question,
+    structure: Structure,
+    chances: Mapping[str, Chance] | Callable[[], Mapping[str, Chance]],
+    typical_time: Callable[[Values], sympy.Expr] | None = None,
+) -> Problem:
+    """One of `STRUCTURE_QUANTITIES`, or the probability of working or failure under the name of any other quantity.
+
+    `chances` may be a function, which is called only if the quantity depends on the components' probabilities.
+    """
+    _require_meaning(name, question, structure)
+    if name in _OF_THE_LOGIC_ALONE:
+        return _OF_THE_LOGIC_ALONE[name](QUANTITIES[name], question, structure=structure)
+    kind = Importance if name in MEASURES else CoveringBound if name == LOWER_BOUND else Probability
+    known = chances() if callable(chances) else chances
+    return kind(QUANTITIES[name], question, structure=structure, chances=known, shown_time=typical_time)
+
+
+def _require_meaning(name: str, question: Question, structure: Structure) -> None:
+    if question.laplace:
+        raise InputError(f"--laplace: {name} has no transform for this model. Remove it.")
+    if question.given is not None:
+        raise InputError(f"--given: {name} cannot be conditioned on an age for this model. Remove it.")
+    if question.window is not None:
+        raise InputError("--window: it applies to consecutive systems and grids. Remove it.")
+    if name in _ONLY_IF_COHERENT and not structure.coherent:
+        raise InputError(
+            f"{name}: it is defined for coherent systems, and here a failure can mend the system, or its state is "
+            "fixed. Remove the not and xor gates, or ask for the probability or for birnbaum."
+        )
+
+
+@dataclass(kw_only=True)
+class Probability(StructureProblem):
+    """That the system works, or that it has failed."""
+
+    @property
+    def failure(self) -> bool:
+        return self.quantity.endswith((UNRELIABILITY, UNAVAILABILITY))
+
+    def formula(self, parameters: Parameters) -> Formula:
+        found = self._as_arithmetic()
+        if found is None:
+            found = shortest_probability(self.structure, self.chances, self.failure)
+        return self.written([found], parameters)
+
+    def _as_arithmetic(self) -> sympy.Expr | None:
+        """Where every probability is a number: 0.03(1 − 0.98·0.95) shows what 0.00207 does not."""
+        if len(self.chances) > _MOST_IN_ARITHMETIC or not all(x.q.is_Rational for x in self.chances.values()):
+            return None
+        numbers = [x for chance in self.chances.values() for x in (chance.p, chance.q)]
+        masks = {x: label("x", k) for k, x in enumerate(numbers)}
+        masked = {name: Chance(masks[chance.p], masks[chance.q]) for name, chance in self.chances.items()}
+        found = probability_formula(self.structure.reduction, masked, self.failure)
+        return replace(found, {mask: x for x, mask in masks.items()}) if size(found) <= _LONGEST_ARITHMETIC else None
+
+    def evaluate(self, point: Values) -> Evaluation | None:
+        if (inputs := self.known_inputs(point)) is None:
+            return None
+
+        def both() -> Pair:
+            works, fails = self.structure.chances(inputs.enclosures())
+            return (0, 1) if works == 0 else (1, 0) if fails == 0 else (works, fails)
+
+        sides = numbers_of(both, 2)
+        return Evaluation([Number(sides[self.failure].enclosure, rest=sides[not self.failure].enclosure)])
+
+    def routes(self, point: Values) -> list[Route]:
+        return probability_routes(self.structure, self.inputs(point).to, self.failure)

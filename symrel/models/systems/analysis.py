@@ -1,0 +1,162 @@
+"""What the quantities of one sized design share: its structure function, its laws and its chains."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from math import prod
+from typing import Any, TypeVar
+
+import sympy
+from flint import acb
+
+from symrel.algebra.balls import Enclosure
+from symrel.algebra.names import Values
+from symrel.algebra.naming import Naming
+from symrel.errors import OutOfReachError
+from symrel.models.lifetimes.assembly import SystemLifetime
+from symrel.models.lifetimes.series import InSeries
+from symrel.models.lifetimes.survival import Survival
+from symrel.models.markov.building import MOST_STATES
+from symrel.models.structures.formulas import Chance, probability_formula
+from symrel.models.structures.routes import independent_chances
+from symrel.models.structures.structure import Pairs, Structure
+from symrel.models.systems.blocks import depth
+from symrel.models.systems.chains import SystemChain, build
+from symrel.models.systems.design import Component, SystemDesign
+from symrel.models.systems.gates import structure_of
+from symrel.models.systems.lumping import lumps
+from symrel.models.systems.stages import stages_of
+from symrel.models.systems.states import Rules, too_many_states
+from symrel.models.systems.units import LawUnit, law_of, unit_of
+from symrel.runtime.progress import tracked
+
+Item = TypeVar("Item")
+
+# Up to this size one chain serves every quantity. Beyond it, the life of the system gets the shorter one.
+_MOST_STATES_SHARED = 20
+_MOST_STATES_UNSPLIT, _MOST_STAGES_UNSPLIT = 5000, 200
+_MOST_STATES_OF_A_STAGE = 60
+_MOST_EXACT_UNITS = 200
+_DEEPEST_IN_A_CHAIN = 100
+
+
+class Analysis:
+    def __init__(self, design: SystemDesign) -> None:
+        self.design = design
+        self._whole: SystemChain | None = None
+        self._larger_than = 0
+
+    @cached_property
+    def structure(self) -> Structure:
+        return structure_of(self.design)
+
+    @cached_property
+    def kinds(self) -> list[Component]:
+        """One component for each behaviour."""
+        first: dict[Component, Component] = {}
+        for component in self.design.components:
+            first.setdefault(component.behaviour, component)
+        return list(first.values())
+
+    @cached_property
+    def units(self) -> list[LawUnit]:
+        """A single unit of each kind."""
+        return [unit_of(replace(kind.behaviour, name=kind.name)) for kind in tracked("components", self.kinds)]
+
+    @cached_property
+    def kind_of(self) -> Mapping[str, int]:
+        """The place in `kinds` of each unit."""
+        place = {kind.behaviour: k for k, kind in enumerate(self.kinds)}
+        places = {component.name: place[component.behaviour] for component in self.design.components}
+        return {copy: places[name] for name, copies in self.design.copies.items() for copy in copies}
+
+    def per_unit(self, items: Sequence[Item]) -> dict[str, Item]:
+        """Hand each unit the item of its kind."""
+        return {name: items[kind] for name, kind in self.kind_of.items()}
+
+    def pairs(self, point: Values, *, steady: bool) -> Callable[[], Pairs] | None:
+        """Gives each unit's two chances at the current precision. None while a parameter has no number."""
+        numbers = [unit.numbers(point, steady=steady) for unit in self.units]
+        if any(pair is None for pair in numbers):
+            return None
+        exact = len(self.kind_of) <= _MOST_EXACT_UNITS
+
+        def enclosed(pair: Any) -> tuple[Enclosure, Enclosure]:
+            up, down = (number.enclosure() if exact else acb(number.enclosure()) for number in pair)
+            return up, down
+
+        return lambda: self.per_unit([enclosed(pair) for pair in numbers])
+
+    @cached_property
+    def survival(self) -> SystemLifetime:
+        """R(t) of independent units that have lives and no repair."""
+        laws = [law_of(kind) for kind in self.kinds]
+        chances = self.per_unit([Chance(law.reliability, law.unreliability) for law in laws])
+
+        def combine(pairs: Sequence[Any]) -> Any:
+            return self.structure.chances(self.per_unit(pairs))
+
+        def recombine(pairs: Sequence[Any]) -> Any:
+            return independent_chances(self.structure, self.per_unit(pairs))
+
+        def written(_: Naming, failure: bool = False) -> sympy.Expr:
+            return probability_formula(self.structure.reduction, chances, failure)
+
+        return SystemLifetime(
+            laws, combine, recombine, written, lambda naming: written(naming, True), 4 * self.structure.size
+        )
+
+    @cached_property
+    def rules(self) -> Rules:
+        if max(map(depth, self.design.blocks)) > _DEEPEST_IN_A_CHAIN:
+            raise OutOfReachError(
+                f"This needs a Markov chain, and none is built for blocks nested over {_DEEPEST_IN_A_CHAIN} deep. "
+                "Write a series within a series as one, or solve the parts one by one."
+            )
+        return Rules(self.design, lumps(self.design))
+
+    @cached_property
+    def _fewest_states(self) -> int:
+        """Without spares or loads, any set of kinds can be the ones that have lost a unit."""
+        return 2 ** sum(bool(kind.failure) for kind in self.kinds) if self.design.dependence in (None, "crews") else 1
+
+    def whole_within(self, most: int) -> SystemChain | None:
+        """The whole chain, if it has at most so many states."""
+        if self._whole is None and self._larger_than < most and self._fewest_states <= most:
+            try:
+                self._whole = build(self.rules, most=most)
+            except OutOfReachError:
+                self._larger_than = most
+        return self._whole if self._whole and len(self._whole.states) <= most else None
+
+    @property
+    def whole(self) -> SystemChain:
+        if (chain := self.whole_within(MOST_STATES)) is None:
+            raise too_many_states()
+        return chain
+
+    @cached_property
+    def in_stages(self) -> InSeries | None:
+        """R(t) as a product over independent blocks in series, where their chains would multiply into a large one."""
+        # Without repair or dependence, a chain is asked for only where it is known to be short.
+        if not (self.design.repaired or self.design.dependence) or len(stages := stages_of(self.design)) == 1:
+            return None
+        copies: dict[object, list[SystemChain]] = {}
+        for stage in tracked("blocks", stages):
+            chain = (lumped := build(Analysis(stage).rules, stopped=True)).chain
+            key = tuple(tuple(row.items()) for row in chain.rates), tuple(chain.initial.items())
+            copies.setdefault(key, []).append(lumped)
+        states = prod(len(x.states) for alike in copies.values() for x in alike)
+        if states <= _MOST_STATES_UNSPLIT and len(stages) <= _MOST_STAGES_UNSPLIT:
+            return None
+        # Long blocks are slow to integrate and to check; the solvers for large chains do better on the whole.
+        if any(len(alike[0].states) > _MOST_STATES_OF_A_STAGE for alike in copies.values()):
+            return None
+        from symrel.models.markov.lifetime import ChainSurvival  # few systems should pay for importing this
+
+        parts: dict[Survival, int] = {ChainSurvival(alike[0].solver): len(alike) for alike in copies.values()}
+        return InSeries(parts, sum(len(alike[0].states) for alike in copies.values()))
+
+    @cached_property
+    def until_failure(self) -> SystemChain:
+        return self.whole_within(_MOST_STATES_SHARED) or build(self.rules, stopped=True)

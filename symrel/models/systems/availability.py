@@ -1,0 +1,259 @@
+"""The availability of independent units, and its long-run means, from the structure function."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, cached_property, partial
+from typing import Any
+
+import sympy
+from flint import arb, ctx
+
+from symrel.algebra import shapes
+from symrel.algebra.balls import Enclosure
+from symrel.algebra.digits import Number, bits, precisions
+from symrel.algebra.fractions import Field, Frac, TooLargeError
+from symrel.algebra.names import Values
+from symrel.algebra.naming import Formula, Naming
+from symrel.algebra.tidy import tidy
+from symrel.core.checks import Route
+from symrel.core.parameters import Parameters
+from symrel.core.problem import Approximation, Evaluation, Problem, Question
+from symrel.models.markov.problems import ChainProblem, form_hint
+from symrel.models.markov.recipes import RECIPES
+from symrel.models.structures.alike import shortest_probability
+from symrel.models.structures.conditioning import Conditioned, conditioners
+from symrel.models.structures.formulas import Chance
+from symrel.models.structures.routes import as_floats, float_ball, independent_chances, probability_routes
+from symrel.models.structures.structure import Pairs
+from symrel.models.systems.analysis import Analysis
+from symrel.models.systems.chains import SystemChain
+from symrel.models.systems.units import MarkovUnit
+from symrel.numerics.reference import ReferenceValue, UndecidedError
+from symrel.quantities.availability import AVAILABILITY, FAILURE_FREQUENCY, MDT, MTBF, MUT, UNAVAILABILITY
+from symrel.quantities.base import Quantity
+
+OF_THE_CYCLE = (FAILURE_FREQUENCY, MUT, MDT, MTBF)
+
+_MOST_STATES_CHECKED = 40
+_MOST_STATES_APPROXIMATED = 16
+_MOST_EXPANDED_TERMS = 300
+_MOST_FORCING_WORK = 10_000  # beyond this, all the units are forced in one pass
+_LONGEST_WITHOUT_NAMES = 35
+
+
+class FromUnits(Problem):
+    """A quantity that follows from the chances of each unit on its own."""
+
+    def __init__(self, analysis: Analysis, quantity: Quantity, question: Question) -> None:
+        super().__init__(quantity, question)
+        self.analysis, self.steady = analysis, not quantity.timed
+
+    def form(self, naming: Naming, hint: Values) -> sympy.Expr:
+        return self._share(UNAVAILABILITY in self.quantity, naming, hint)
+
+    def _share(self, down: bool, naming: Naming, hint: Values) -> sympy.Expr:
+        """The factored formula or, in the long run, a single fraction if that is shorter."""
+        factored = partial(self._factored, down, naming, hint)
+        if not self.steady:
+            return factored()
+        return _shortest(lambda: tidy(self._exact(self.analysis.structure.chances(self._fractions)[down])), factored)
+
+    def _factored(self, down: bool, naming: Naming, hint: Values) -> sympy.Expr:
+        """Where the units' own formulas would be repeated many times, they get names."""
+        analysis = self.analysis
+        chances = [unit.chance(naming, hint, steady=self.steady) for unit in analysis.units]
+        written = shortest_probability(analysis.structure, analysis.per_unit(chances), down)
+        own = [chance.of(down) for chance in chances]
+        if shapes.size(written) <= max(_LONGEST_WITHOUT_NAMES, 2 * sum(map(shapes.size, own))):
+            return written
+        pattern = shapes.label("u" if down else "a", argument="" if self.steady else "t")
+        subscripts = [kind.name if len(own) > 1 or pattern.parts[0] in naming.taken else "" for kind in analysis.kinds]
+        names = [pattern.but(subscript=mark) if x.args else x for mark, x in zip(subscripts, own, strict=True)]
+        naming.meanings.update({name: x for name, x in zip(names, own, strict=True) if name != x})
+        named = [Chance.failing(name) if down else Chance.working(name) for name in names]
+        return shortest_probability(analysis.structure, analysis.per_unit(named), down)
+
+    @cached_property
+    def _fractions(self) -> Mapping[str, tuple[Frac, Frac]]:
+        analysis = self.analysis
+        terms = 1
+        for kind in range(len(analysis.units)):
+            terms *= 1 + list(analysis.kind_of.values()).count(kind)
+            if terms > _MOST_EXPANDED_TERMS:
+                raise TooLargeError
+        namings = [Naming(set()) for _ in analysis.units]
+        ups = [
+            shapes.plain(naming.inline(unit.chance(naming, {}, steady=True).p))
+            for unit, naming in zip(analysis.units, namings, strict=True)
+        ]
+        field = Field([*ups, *(kind.failure for kind in analysis.kinds if kind.failure is not None)])
+        return analysis.per_unit([(up, 1 - up) for up in map(field.of, ups)])
+
+    def _exact(self, value: Any) -> Frac:
+        return value if isinstance(value, Frac) else next(iter(self._fractions.values()))[0].field.of(value)
+
+    def formula(self, parameters: Parameters) -> Formula:
+        naming = Naming.beside(parameters.known)
+        return Formula((self.form(naming, form_hint(parameters)),), naming)
+
+    def formula_applies(self, values: Values) -> bool:
+        return all(unit.formula_applies(values, steady=self.steady) for unit in self.analysis.units)
+
+    def evaluate(self, point: Values) -> Evaluation | None:
+        if (pairs := self.analysis.pairs(point, steady=self.steady)) is None:
+            return None
+        down = UNAVAILABILITY in self.quantity
+        both = cache(lambda precision: self.analysis.structure.chances(pairs()))
+        return Evaluation([Number(lambda: both(ctx.prec)[down], rest=lambda: both(ctx.prec)[not down])])
+
+    def on_chain(self, most: int) -> ChainProblem | None:
+        """The same question put to the chain of the whole system, if it has one of at most so many states."""
+        markovian = all(kind.life is None for kind in self.analysis.kinds)
+        lumped = self.analysis.whole_within(most) if markovian else None
+        return self._put_to(lumped) if lumped else None
+
+    def _put_to(self, lumped: SystemChain) -> ChainProblem:
+        return ChainProblem(lumped.solver, self.quantity, self.question, RECIPES[self.quantity])
+
+    def measured(self, point: Values, digits: int) -> Mapping[str, tuple[arb, arb]]:
+        return self.analysis.per_unit([x.measured(point, digits, steady=self.steady) for x in self.analysis.units])
+
+    def routes(self, point: Values) -> list[Route]:
+        chain = self.on_chain(_MOST_STATES_CHECKED)
+        return [*(chain.routes(point) if chain else ()), *self._routes_without_chain(point)]
+
+    def _routes_without_chain(self, point: Values) -> list[Route]:
+        down = UNAVAILABILITY in self.quantity
+        return probability_routes(self.analysis.structure, partial(self.measured, point), down)
+
+    def typical_time(self, values: Values, *, early: bool = False) -> sympy.Expr:
+        repaired = [u for u in self.analysis.units if isinstance(u, MarkovUnit) and u.component.repair is not None]
+        times = [unit.problem(AVAILABILITY).typical_time(values, early=early) for unit in repaired]
+        return min(times) if early else max(times)
+
+    def approximation(self, parameters: Parameters) -> Approximation | None:
+        chain = self.on_chain(_MOST_STATES_APPROXIMATED) if self.steady else None
+        return chain.approximation(parameters) if chain else None
+
+
+class Cycle(FromUnits):
+    """The failure frequency and the mean times, where every unit is repaired.
+
+    The system fails when a unit fails while it is critical, so w = Σ Bᵢ·λᵢ·aᵢ, with B the Birnbaum importance.
+    """
+
+    @cached_property
+    def _slopes(self) -> Mapping[str, Any]:
+        return self.analysis.structure.slopes(self._fractions)
+
+    def criticality(self, unit: str) -> Frac:
+        """The long-run probability that the system works if the unit does, and is down if it is."""
+        return self._exact(self._slopes[unit])
+
+    @cached_property
+    def frequency(self) -> Frac:
+        design, field = self.analysis.design, self._exact(1).field
+        return field.sum(
+            self.criticality(copies[0]) * self._fractions[copies[0]][0] * field.of(c.failure) * len(copies)
+            for c, copies in zip(design.components, design.copies.values(), strict=True)
+        )
+
+    def form(self, naming: Naming, hint: Values) -> sympy.Expr:
+        name = self.quantity
+        if name == FAILURE_FREQUENCY or not self.frequency:
+            return tidy(self.frequency) if name == FAILURE_FREQUENCY else sympy.oo
+        if name == MTBF:
+            return tidy(self.frequency**-1)
+        share = self._exact(self.analysis.structure.chances(self._fractions)[name == MDT])
+        return _shortest(
+            lambda: tidy(share / self.frequency),
+            lambda: shapes.mul(tidy(self.frequency**-1), self._share(name == MDT, naming, hint)),
+        )
+
+    def _from(self, chances: Sequence[Any], frequency: Any) -> Any:
+        name, (up, down) = self.quantity, chances
+        return frequency if name == FAILURE_FREQUENCY else {MUT: up, MDT: down, MTBF: 1}[name] / frequency
+
+    def _keeps_cycling(self, point: Values) -> bool:
+        """A rate of zero may put an end to failures or repairs, which only the chain tells apart."""
+        return all(unit.solver.at(point).chain.keeps_failing for unit in self._units)
+
+    @property
+    def _units(self) -> list[MarkovUnit]:
+        return [unit for unit in self.analysis.units if isinstance(unit, MarkovUnit)]
+
+    def formula_applies(self, values: Values) -> bool:
+        return self._keeps_cycling(values)
+
+    def evaluate(self, point: Values) -> Evaluation | None:
+        if (pairs := self.analysis.pairs(point, steady=self.steady)) is None:
+            return None
+        if not self._keeps_cycling(point):
+            return self._put_to(self.analysis.whole).evaluate(point)
+        analysis = self.analysis
+        rates = analysis.per_unit([Number.of(kind.failure, point) for kind in analysis.kinds])
+
+        def compute() -> Enclosure:
+            chances = pairs()
+            slopes = analysis.structure.slopes(chances)
+            frequency = sum(slopes[name] * chances[name][0] * rates[name].enclosure() for name in chances)
+            return self._from(analysis.structure.chances(chances), frequency)
+
+        return Evaluation([Number(compute)])
+
+    def routes(self, point: Values) -> list[Route]:
+        return super().routes(point) if self._keeps_cycling(point) else self._put_to(self.analysis.whole).routes(point)
+
+    def _routes_without_chain(self, point: Values) -> list[Route]:
+        structure = self.analysis.structure
+
+        def gaps_in_balls(pairs: Pairs) -> Conditioned:
+            return next(iter(conditioners(structure).values()))(pairs)
+
+        def gaps_in_floats(pairs: Pairs) -> Conditioned:
+            return next(iter(conditioners(structure, lambda x: float_ball(x, structure)).values()))(as_floats(pairs))
+
+        def in_balls(digits: int) -> Sequence[ReferenceValue]:
+            for precision in precisions(digits, lost=1200):
+                with ctx.workprec(precision):
+                    found = self._by_forcing(point, partial(independent_chances, structure), gaps_in_balls)
+                if found.rel_accuracy_bits() >= bits(digits):
+                    return [ReferenceValue(found)]
+            raise UndecidedError("reason.rounding")
+
+        def rounded(pairs: Pairs) -> list[arb]:
+            return [float_ball(float(x), structure) for x in independent_chances(structure, as_floats(pairs))]
+
+        def in_floats(_: int) -> Sequence[ReferenceValue]:
+            with ctx.workprec(128):
+                return [ReferenceValue(self._by_forcing(point, rounded, gaps_in_floats))]
+
+        return [Route("forcing", True, in_balls), Route("forcing-float", False, in_floats)]
+
+    def _by_forcing(
+        self, point: Values, solve: Callable[[Pairs], Sequence[Any]], at_once: Callable[[Pairs], Conditioned]
+    ) -> arb:
+        """A unit of each component is forced down and then up, and the repairs are counted."""
+        analysis, digits = self.analysis, int(ctx.prec * 0.25)
+        chances = self.measured(point, digits)
+        flows = analysis.per_unit([unit.reading(FAILURE_FREQUENCY, point, digits).value for unit in self._units])
+        if len(analysis.design.components) * analysis.structure.size > _MOST_FORCING_WORK:
+            given = zip(analysis.structure.names, at_once(chances)[1], strict=True)
+            return self._from(solve(chances), sum(flows[name] * x.gap for name, x in given))
+        frequency = arb(0)
+        for first, *others in analysis.design.copies.values():
+            (low, down), (high, up) = (solve({**chances, first: (arb(p), arb(1 - p))}) for p in (0, 1))
+            critical = min(arb(down - up), arb(high - low), key=lambda ball: ball.rad())
+            frequency += (1 + len(others)) * flows[first] * critical
+        return self._from(solve(chances), frequency)
+
+
+def _shortest(*candidates: Callable[[], sympy.Expr]) -> sympy.Expr:
+    forms = []
+    for candidate in candidates:
+        try:
+            forms.append(candidate())
+        except TooLargeError:
+            continue
+    if not forms:
+        raise TooLargeError
+    return min(forms, key=shapes.size)

@@ -1,0 +1,183 @@
+"""Describe a system: its diagram, its components, what is assumed of them, and the states of its chain."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from symrel.algebra.shapes import arrange, label
+from symrel.derivation.builder import DerivationBuilder
+from symrel.derivation.steps import TableStep
+from symrel.messages import Message, Relation, Series, equal, say
+from symrel.models.lifetimes.laws import Law
+from symrel.models.structures.drawing import fault_tree_picture
+from symrel.models.systems.analysis import Analysis
+from symrel.models.systems.blocks import Block, Group, Network, depth, groups, mentions, needed, width
+from symrel.models.systems.chains import FAILED, SystemChain
+from symrel.models.systems.derivation.block_diagram import block_diagram
+from symrel.models.systems.derivation.network_diagram import network_diagram
+from symrel.models.systems.design import Component, SystemDesign
+from symrel.models.systems.states import Rules, State
+
+_MOST_ROWS = 40
+_MOST_NAMES = 8
+_MOST_PLAIN_STATES = 9  # beyond this, the rule for the names says enough
+
+
+def describe(builder: DerivationBuilder, analysis: Analysis) -> None:
+    design = analysis.design
+    builder.heading("heading.system")
+    _draw(builder, analysis)
+    _components(builder, design)
+    for sentence in _assumptions(design):
+        builder.say(sentence)
+
+
+def _draw(builder: DerivationBuilder, analysis: Analysis) -> None:
+    design, layout = analysis.design, analysis.design.layout
+    if isinstance(layout, Network):
+        picture = network_diagram(layout)
+        builder.say("system.network", source=layout.source, target=layout.target)
+    elif design.spelling == "fails":
+        picture = fault_tree_picture(analysis.structure.top)
+        builder.say("system.fails")
+    else:
+        picture = block_diagram(layout, design.copies)
+        builder.say(f"system.{design.spelling}" if len(analysis.kind_of) > 1 else "system.single")
+        votes = (g for g in groups(layout) if g.kind == "kofn")
+        if picture and any(1 < needed(g, design.counts) < width(g, design.counts) for g in votes):
+            builder.say("system.votes")
+    shared = [name for name, count in Counter(mentions(layout)).items() if count > 1]
+    if shared and picture:
+        builder.say("system.shared", names=shared) if len(shared) <= _MOST_NAMES else builder.say("system.shared.many")
+    builder.steps.append(picture) if picture else builder.say("system.undrawn")
+
+
+def _components(builder: DerivationBuilder, design: SystemDesign) -> None:
+    """A table with the columns that this system needs. Components that are alike share a row."""
+    if all(str(c.p) == f"p_{c.name}" and c.count == 1 for c in design.components):
+        builder.say("system.own-probabilities")
+        return
+    alike: dict[Any, list[Component]] = {}
+    for component in design.components:
+        alike.setdefault((component.behaviour, component.count, component.loads), []).append(component)
+    spares = {name for group in design.standbys for name in mentions(group)}
+    rows = [_cells(members, members[0].name in spares) for members in alike.values()]
+    order = ("component", "count", "p", "q", "life", "failure", "dormant", "mttf", "repair", "mttr", "mtts")
+    keys = [key for key in order if any(key in row for row in rows)]
+    blank = {"count": 1}
+    cells = [[row.get(key, blank.get(key, "–")) for key in keys] for row in rows]
+    _table(builder, [say(f"column.system.{key}") for key in keys], cells, "l" * len(keys))
+
+
+def _cells(members: Sequence[Component], spare: bool) -> dict[str, Any]:
+    c, names = members[0], [member.name for member in members]
+    few = sum(len(name) + 2 for name in names) <= 30
+    cells: dict[str, Any] = {"component": Series(tuple(names if few or len(names) < 3 else [names[0], "…", names[-1]]))}
+    cells |= {"count": int(c.count)} if c.count != 1 else {}
+    if c.p is not None:
+        given_as_q = c.p.is_Add and not (1 - c.p).is_Add
+        cells |= {"q": arrange(1 - c.p)} if given_as_q else {"p": arrange(c.p)}
+    cells |= {} if c.life is None else {"life": say(f"system.law.{c.life.family}", law=_survival(c.life))}
+    cells |= {"dormant": arrange(c.dormant)} if spare and c.failure is not None else {}
+    cells |= {} if c.support is None else {"mtts": arrange(1 / c.support)}
+    for key, mean_time, rate in (("failure", "mttf", c.failure), ("repair", "mttr", c.repair)):
+        if rate is not None:
+            inverse = rate.is_Pow and rate.exp == -1
+            cells[mean_time if inverse else key] = arrange(1 / rate if inverse else rate)
+    return cells
+
+
+def _survival(law: Law) -> Relation:
+    return equal(label("R", argument="t"), law.reliability)
+
+
+def _table(builder: DerivationBuilder, header: list[Any], rows: list[list[Any]], columns: str) -> None:
+    shown = rows if len(rows) <= _MOST_ROWS else rows[: _MOST_ROWS // 4]
+    builder.steps.append(TableStep(header, shown, columns))
+    if len(shown) < len(rows):
+        builder.say("system.more", count=len(rows) - len(shown))
+
+
+def _assumptions(design: SystemDesign) -> list[Message]:
+    sentences = []
+    if design.dependence is None and sum(design.counts.values()) > 1:
+        sentences.append(say("system.independent.repaired" if design.repaired else "system.independent"))
+    if design.standbys:
+        sentences.append(say("system.standby"))
+    loads = [(component, load) for component in design.components for load in component.loads]
+    for component, load in loads[:_MOST_ROWS]:
+        when = _condition(load.relief, design)
+        sentences.append(say("system.load", condition=when, name=component.name, rate=arrange(load.rate)))
+    if any(len(component.loads) > 1 for component in design.components):
+        sentences.append(say("system.load.several"))
+    if design.short_of_crews:
+        sentences.append(say("system.crews", count=int(design.crews or 0)))
+    elif design.repaired and design.dependence:
+        sentences.append(say("system.own-crews"))
+    if any(component.support is not None for component in design.components):
+        sentences.append(say("system.support.crews" if design.short_of_crews else "system.support"))
+    if design.timed:
+        fixed = [component.name for component in design.components if component.p is not None]
+        sentences.append(say("system.start.fixed" if fixed else "system.start"))
+        sentences += [say("system.keeps-failing" if design.repaired else "system.no-repair")] * (
+            not design.repaired or sum(design.counts.values()) > 1
+        )
+    return sentences
+
+
+def _condition(relief: Block, design: SystemDesign) -> Message:
+    if isinstance(relief, str):
+        return say("system.down.all", names=[relief])
+    if isinstance(relief, Group) and relief.kind == "parallel" and depth(relief) == 2:
+        return say("system.down.each", conditions=[_condition(part, design) for part in relief.parts])
+    if not isinstance(relief, Group) or depth(relief) > 1:
+        return say("system.down.logic", names=list(dict.fromkeys(mentions(relief))))
+    names, units = mentions(relief), width(relief, design.counts)
+    least = units - needed(relief, design.counts) + 1
+    if least == units == len(names):
+        return say("system.down.all", names=names)
+    return say("system.down.some", count=least, names=names)
+
+
+def legend(builder: DerivationBuilder, lumped: SystemChain) -> None:
+    """Open the section on a chain with what its states mean."""
+    rules, chain = lumped.rules, lumped.chain
+    builder.heading("heading.system.stopped" if lumped.stopped else "heading.system.chain")
+    if any(size > 1 for size in rules.sizes):
+        builder.say("system.lumped")
+    counted = [say("system.lump", names=list(lump[:_MOST_NAMES])) if len(lump) > 1 else lump[0] for lump in rules.lumps]
+    if len(counted) == 1:
+        builder.say("system.states.one")
+    elif all(size == 1 for size in rules.sizes):
+        builder.say("system.states.flags", names=counted)
+    else:
+        builder.say("system.states.counts", names=counted)
+    if lumped.stopped:
+        builder.say("system.states.stopped", name=FAILED)
+    if lumped.lettered:
+        builder.say("system.states.letters")
+    if lumped.lettered or (len(counted) > 1 and len(lumped.states) <= _MOST_PLAIN_STATES):
+        rows = [
+            [name, _meaning(rules, state), say("system.is-down" if i in chain.down else "system.is-up")]
+            for i, (name, state) in enumerate(zip(chain.states, lumped.states, strict=False))
+        ]
+        _table(builder, [say("column.state"), say("column.system.meaning"), say("column.system.system")], rows, "lpl")
+
+
+def _meaning(rules: Rules, state: State) -> Message | Series:
+    def units(lump: int, count: int) -> Any:
+        names = rules.lumps[lump]
+        name = names[0] if len(names) == 1 else "/".join(names if len(names) < 4 else (names[0], "…", names[-1]))
+        return name if rules.sizes[lump] == 1 else say("system.units", count=count, name=name)
+
+    parts = []
+    for key, counts in (
+        ("failed", [n - d if kind.repair is None else 0 for n, d, kind in zip(*state[:2], rules.kinds, strict=True)]),
+        ("in-repair", [rules.in_repair(state, k) for k in range(len(rules.lumps))]),
+        ("delayed", state.delayed),
+    ):
+        if listed := [units(k, count) for k, count in enumerate(counts) if count]:
+            parts.append(say(f"system.state.{key}", units=listed))
+    if state.queue:
+        parts.append(say("system.state.queued", units=[units(k, 1) for k in state.queue]))
+    return Series(tuple(parts)) if parts else say("system.state.new")

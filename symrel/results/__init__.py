@@ -1,1 +1,0 @@
-"""What every kind of model shares: quantities, values, cross-checks and derivation steps. Private."""

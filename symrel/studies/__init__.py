@@ -1,0 +1,1 @@
+"""Studies of a result: sweeps, charts, other forms and sensitivities."""
