@@ -105,7 +105,7 @@ def _as_text(value: sympy.Expr) -> str:
 
 def _record(target: Target) -> Record:
     key, plan = target.key, target.key.plan
-    record = Record(plan.ask, plan.kind, plan.points, None if key.answer.at is None else _as_text(key.answer.at))
+    record = Record(str(plan.ask), plan.kind, plan.points, None if key.answer.at is None else _as_text(key.answer.at))
     if plan.kind == "error":
         return record
     if key.number is None:

@@ -29,7 +29,7 @@ def pumps(more="", part=MTTF):
         (pumps('require = ["nu > 1"]'), "nu is not a parameter"),
         (pumps("nice = true", '{ ask = "reliability", at = 500 }'), "the roots are not rational, as nice = true"),
         (pumps(part='{ ask = "reliability", at = 0.001 }'), "the answer rounds to 1 in part (a)"),
-        (pumps(part='{ ask = "mtff" }'), 'part (a): ask: "mtff" is not a quantity. Did you mean "mttf"?'),
+        (pumps(part='{ ask = "mtft" }'), 'part (a): ask: "mtft" is not a quantity. Did you mean "mttf"?'),
         (pumps(part='{ ask = "cuts" }'), "not a quantity of this model"),
         (pumps(part='{ ask = "mttf", kind = "numeric" }'), 'Did you mean "number"?'),
         (pumps(part='{ ask = "mttf", points = -1 }'), "points: give a number above 0"),
