@@ -3,7 +3,7 @@ import math
 import shutil
 
 import pytest
-from online.marks import as_csv, marked
+from exams.online.marks import as_csv, marked
 from support import cli
 
 EQUATIONS = "P2' = -2λ P2 + μ P1; P1' = 2λ P2 - (λ+μ) P1 + μ P0; dP0/dt = λ P1 - μ P0"

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 
 import pytest
 import sympy
-from online.importers import read_canvas, read_moodle, shown
+from exams.online.importers import read_canvas, read_moodle, shown
 
 from symrel.derivation.figures import Node, StateDiagram
 from symrel.derivation.steps import Display

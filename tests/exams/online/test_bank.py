@@ -5,8 +5,8 @@ import re
 from decimal import Decimal
 
 import pytest
-from online.importers import read_canvas, read_moodle
-from online.marks import as_csv, marked
+from exams.online.importers import read_canvas, read_moodle
+from exams.online.marks import as_csv, marked
 from support import cli
 
 
