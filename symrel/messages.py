@@ -1,8 +1,9 @@
 """Sentences as data: a key into a language's catalogue, and the things to put in its gaps."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from enum import Enum, auto
 from typing import Any
 
 import sympy
@@ -11,12 +12,36 @@ from symrel.algebra.digits import Number
 from symrel.algebra.units import Unit
 
 
+class NoteKind(Enum):
+    """What a note on an answer is about. Pages choose notes by this, and never by their keys."""
+
+    CHECK = auto()  # which points or routes the cross-checks reached
+    UNDECIDED = auto()  # one route could not decide
+    UNCHECKED = auto()  # no precise route decided
+    TOO_LARGE = auto()  # the formula is out of reach
+    NUMERIC = auto()  # no formula was asked for
+    NO_CLOSED_FORM = auto()  # the equation or the integral that stands for the formula
+    SPECIAL = auto()  # the general formula does not hold at the values
+    GIVEN = auto()  # the age that the system has survived to
+    NOT_DRAWN = auto()  # points that a plot leaves out
+
+
+ABOUT_CHECKS = (NoteKind.CHECK, NoteKind.UNDECIDED, NoteKind.UNCHECKED)
+
+
 @dataclass(frozen=True)
 class Message:
-    """A gap holds text (which stays text), a whole number, a sympy expression, a class of this module, or a list."""
+    """A sentence in no language yet.
+
+    A gap holds text (which stays text), a whole number, a sympy expression, a class of this module, or a list.
+    """
 
     key: str
     gaps: Mapping[str, Any] = field(default_factory=dict)
+    kind: NoteKind | None = None
+
+    def of_kind(self, kind: NoteKind | None) -> "Message":
+        return replace(self, kind=kind)
 
 
 def say(key: str, **gaps: Any) -> Message:

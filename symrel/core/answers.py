@@ -20,9 +20,9 @@ from symrel.core.checks import CrossCheckReport
 from symrel.core.model import SolvableModel
 from symrel.core.parameters import Parameters
 from symrel.core.problem import Approximation, Evaluation, LeftOut, Problem, Question, Sets, given_number
-from symrel.errors import CrossCheckError, InputError, OutOfReachError
-from symrel.messages import Measure, Message, Relation, say
-from symrel.quantities.catalogue import OF_A_LIFETIME, QUANTITIES
+from symrel.errors import CrossCheckError, InputError, OutOfReachError, SymrelError
+from symrel.messages import Measure, Message, NoteKind, Relation, say
+from symrel.quantities.base import Option
 from symrel.quantities.lifetime import RELIABILITY
 
 _WORST_APPROXIMATION = 50  # percent
@@ -30,7 +30,7 @@ _WORST_APPROXIMATION = 50  # percent
 
 @dataclass(frozen=True)
 class Request:
-    """How to answer."""
+    """The time and the digits that an answer is wanted at, and whether it needs a formula."""
 
     at: sympy.Expr | None = None  # the value of t, or of s for a transform
     digits: int = 15
@@ -40,6 +40,8 @@ class Request:
 
 @dataclass
 class Answer:
+    """The cross-checked result of one problem."""
+
     problem: Problem
     at: sympy.Expr | None = None
     formula: Formula | None = None
@@ -83,7 +85,8 @@ class Answer:
             far = acb(percent.to(30)).real > _WORST_APPROXIMATION
         except (KeyError, ZeroDivisionError, OutOfReachError):
             return None
-        key = "approximation.far" if far else "approximation.error" + ".complement" * near_one
+        key = "approximation.error.complement" if near_one else "approximation.error"
+        key = "approximation.far" if far else key
         return say(key, error=Measure(percent, digits=2), rest=Terms(sympy.S.One, Minus(self.problem.symbol)))
 
 
@@ -91,29 +94,28 @@ class NothingToShowError(InputError):
     """A value was asked for, and something that it depends on has none."""
 
 
-def answers(model: SolvableModel, names: Sequence[str], question: Question, request: Request) -> list[Answer]:
-    """The named quantities, or else those of the usual ones that can be had."""
-    usual = [name for name in model.usual_quantities if question.given is None or name in OF_A_LIFETIME]
-    question.require_use([*map(model.quantity_named, names)] or usual)
-    if names or not usual:
-        names = names or [RELIABILITY]
-        problems = {p.quantity.name: p for p in [model.problem(name, question) for name in names]}
-        return [answer(problem, model.parameters, request) for problem in problems.values()]
+def answers(model: SolvableModel, names: Sequence[object], question: Question, request: Request) -> list[Answer]:
+    """The answers for the quantities that a user named, or else for those of the usual ones that can be had."""
+    named = list(dict.fromkeys(map(model.quantity_named, names)))
+    usual = [x for x in model.usual_quantities if question.given is None or Option.GIVEN in x.options]
+    question.require_use(named or usual)
+    if named or not usual:
+        problems = [model.problem(quantity, question) for quantity in named or [RELIABILITY]]
+        return [answer(problem, model.parameters, request) for problem in problems]
     found, failures = [], []
-    for name in usual:
+    for quantity in usual:
         try:
-            found.append(answer(model.problem(name, question), model.parameters, request))
+            found.append(answer(model.problem(quantity, question), model.parameters, request))
         except (OutOfReachError, NothingToShowError) as failure:
             failures.append(failure)
-            left_out = LeftOut(QUANTITIES[name], question)
-            found.append(Answer(left_out, notes=[say("note.left-out", reason=str(failure))]))
+            found.append(Answer(LeftOut(quantity, question), notes=[say("note.left-out", reason=str(failure))]))
     if len(failures) == len(found):
         raise failures[0]
     return found
 
 
 def answer(problem: Problem, parameters: Parameters, request: Request) -> Answer:
-    """Raises `CrossCheckError` rather than return anything that a route disagrees with."""
+    """The formula and the value of one problem. Raises `CrossCheckError` if a route disagrees with either."""
     if problem.shape == "sets":
         sets = problem.sets(parameters.values)
         return _confirmed(Answer(problem, sets=sets, checks=sets.checks, notes=list(sets.notes)))
@@ -121,39 +123,61 @@ def answer(problem: Problem, parameters: Parameters, request: Request) -> Answer
     result.typed_at = parameters.written.measured(T, result.at) if problem.variable == T else None
     if result.at is None and problem.variable == T and request.typical and not parameters.missing:
         result.at = problem.typical_time(parameters.values)
-    instead = None
-    if not request.numeric:
-        result.formula = checkable_formula(problem, parameters)
-        if result.formula is None:
-            instead = problem.instead_of_formula(parameters)
-            result.notes.append(instead or say("note.too-large"))
-            result.notes += [say("note.keep")] * (instead is None and problem.shrinks_with_values)
+    is_defined = not request.numeric and _add_formula(result, parameters)
     result.notes += problem.remarks(parameters)
     evaluation = None
     if problem.variable is None or result.at is not None:
         evaluation = problem.evaluate(_with(parameters.values, problem, result.at))
-    if evaluation is None and result.formula is None and instead is None:
-        cure = what_is_missing(problem, parameters, result.at)
-        if request.numeric:
-            raise NothingToShowError(f"{problem.quantity.name}: there is no value to compute. {cure}")
-        fewer = " For a formula in fewer symbols, give the others values and use --keep." * problem.shrinks_with_values
-        raise OutOfReachError(
-            f"{problem.quantity.name}: the formula is too large to derive. For a value: {cure}{fewer}"
-        )
     if evaluation is not None:
-        result.numbers = evaluation.numbers
-        # What is out of reach must be known before anything is printed.
-        known = min((number.right_digits(request.digits) for number in evaluation.numbers), default=request.digits)
-        result.notes += [say("note.few-digits")] * (known < request.digits)
-        result.notes += [note for note in evaluation.notes if note not in result.notes]
+        _add_value(result, evaluation, request.digits)
+    elif not is_defined:
+        raise _nothing_to_show(problem, what_is_missing(problem, parameters, result.at), numeric=request.numeric)
     if request.numeric:
-        result.notes.append(say("note.numeric"))
+        result.notes.append(say("note.numeric").of_kind(NoteKind.NUMERIC))
     _cross_check(result, evaluation, parameters, request.digits)
     _confirmed(result)
     result.approximation = problem.approximation(parameters) if result.formula else None
     if result.approximation:
         _confirm_limit(result, parameters.drawn)
     return result
+
+
+def _add_formula(result: Answer, parameters: Parameters) -> bool:
+    """Whether there is a formula, or else an equation or an integral that defines the result."""
+    problem = result.problem
+    result.formula = checkable_formula(problem, parameters)
+    if result.formula is not None:
+        return True
+    if instead := problem.instead_of_formula(parameters):
+        result.notes.append(instead)
+        return True
+    result.notes.append(say("note.too-large").of_kind(NoteKind.TOO_LARGE))
+    if problem.shrinks_with_values:
+        result.notes.append(say("note.keep").of_kind(NoteKind.TOO_LARGE))
+    return False
+
+
+def _add_value(result: Answer, evaluation: Evaluation, digits: int) -> None:
+    result.numbers = evaluation.numbers
+    # What is out of reach must be known before anything is printed.
+    if min((number.right_digits(digits) for number in evaluation.numbers), default=digits) < digits:
+        result.notes.append(say("note.few-digits"))
+    result.notes += [note for note in evaluation.notes if note not in result.notes]
+
+
+def _nothing_to_show(problem: Problem, cure: str, *, numeric: bool) -> SymrelError:
+    if numeric:
+        return NothingToShowError(f"{problem.quantity.name}: there is no value to compute. {cure}")
+    if problem.shrinks_with_values:
+        cure += " For a formula in fewer symbols, give the others values and use --keep."
+    return OutOfReachError(f"{problem.quantity.name}: the formula is too large to derive. For a value: {cure}")
+
+
+def check_value(problem: Problem, parameters: Parameters, evaluation: Evaluation, request: Request) -> None:
+    """Hold a value alone to the routes. Raises `CrossCheckError`."""
+    result = Answer(problem, request.at if problem.variable else None)
+    _cross_check(result, evaluation, parameters, request.digits)
+    _confirmed(result)
 
 
 def checked_formula(problem: Problem, parameters: Parameters) -> Formula | None:
@@ -233,7 +257,8 @@ def _cross_check(result: Answer, evaluation: Evaluation | None, parameters: Para
             claims += [_printed(general, point)] if defined else []
         elif result.formula:
             result.special = problem.special_formula(parameters.values)
-            result.notes.append(say("note.special" if evaluation or result.special else "note.special-unsolved"))
+            note = say("note.special" if evaluation or result.special else "note.special-unsolved")
+            result.notes.append(note.of_kind(NoteKind.SPECIAL))
             claims += [_printed(result.special, point)] if result.special and _is_defined(result.special, point) else []
         if claims:
             _check_at(result, claims, point, digits, 2, evaluation.route if evaluation else None)

@@ -8,17 +8,21 @@ from flint import acb, arb, ctx
 from symrel.algebra.balls import is_infinite
 from symrel.algebra.digits import Estimate, Number, UnresolvedError, precisions
 from symrel.algebra.names import Values
-from symrel.messages import Message, say
+from symrel.messages import Message, NoteKind, say
 from symrel.numerics.reference import ReferenceValue, UndecidedError
 
 LEAST_CHECKED_DIGITS = 30
 # A route that cannot vouch for this many digits has not decided anything.
 _COARSEST = arb("1e-3")
 _SMALLEST_COMPLEMENT = arb("1e-1000")
+NONE_PRECISE = say("check.none-precise").of_kind(NoteKind.UNCHECKED)
+_NONE = say("check.none").of_kind(NoteKind.UNCHECKED)
 
 
 @dataclass(frozen=True)
 class Route:
+    """An independent way to the numbers of a result. A precise one reaches any number of digits."""
+
     method: str
     precise: bool
     read: Callable[[int], Sequence[ReferenceValue]]  # takes the digits wanted
@@ -26,6 +30,8 @@ class Route:
 
 @dataclass(frozen=True)
 class Comparison:
+    """How the numbers of one route agreed with a result at one point."""
+
     method: str
     point: Values
     found: arb  # for a result with several entries, the one that agreed least
@@ -36,6 +42,8 @@ class Comparison:
 
 @dataclass
 class CrossCheckReport:
+    """The comparisons that were made of one result, and notes on those that could not be."""
+
     comparisons: list[Comparison] = field(default_factory=list)
     notes: list[Message] = field(default_factory=list)
 
@@ -57,10 +65,10 @@ class CrossCheckReport:
             if len(decided) < wanted:
                 decided += self._try(claims, route, point, digits)
         if not any(route.precise for route in decided):
-            self.notes.insert(place, say("check.none-precise" if decided else "check.none"))
+            self.notes.insert(place, NONE_PRECISE if decided else _NONE)
         if self.comparisons:  # one point was checked and another was not: say which
-            partly = say("check.only-elsewhere" if decided else "check.only-here")
-            self.notes = [partly if note.key == "check.none" else note for note in self.notes]
+            partly = say("check.only-elsewhere" if decided else "check.only-here").of_kind(NoteKind.CHECK)
+            self.notes = [partly if note == _NONE else note for note in self.notes]
 
     def _try(self, claims: Sequence[Sequence[Number]], route: Route, point: Values, digits: int) -> list[Route]:
         try:
@@ -72,7 +80,7 @@ class CrossCheckReport:
             ]
         except UndecidedError as undecided:
             if not route.precise:
-                self.notes.append(say("check.undecided", reason=say(undecided.reason)))
+                self.notes.append(say("check.undecided", reason=say(undecided.reason)).of_kind(NoteKind.UNDECIDED))
             return []
         failed, error, worst = max(outcomes, key=lambda outcome: outcome[:2])
         rest = worst.complement if worst.value > 0.5 else None

@@ -1,7 +1,7 @@
 """One quantity of one model: its formula, its numbers at a point, and its independent routes."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Context, Decimal
 from typing import Any, Literal
@@ -77,6 +77,8 @@ class Sets:
 
 @dataclass(frozen=True)
 class Evaluation:
+    """The entries of a result at one point."""
+
     numbers: Sequence[Number]
     route: str | None = None  # the route that gave them, if any: it cannot also be their check
     notes: Sequence[Message] = ()
@@ -113,6 +115,20 @@ class Problem(ABC):
     def shrinks_with_values(self) -> bool:
         """Whether a formula that is too large may come within reach with numbers for some parameters."""
         return False
+
+    @property
+    def is_costly(self) -> bool:
+        """Whether each point takes a large numerical solution."""
+        return False
+
+    @property
+    def has_cheap_curves(self) -> bool:
+        """Whether `curves` can be called without a trial evaluation, which would be a solution of its own."""
+        return False
+
+    def reusable_formula_key(self, point: Values) -> Hashable | None:
+        """What problems with one formula share, if evaluating that formula at `point` beats solving again."""
+        return None
 
     @abstractmethod
     def formula(self, parameters: Parameters) -> Formula:
