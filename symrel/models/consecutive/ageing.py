@@ -11,7 +11,6 @@ from symrel.algebra.naming import Naming
 from symrel.core.parameters import Parameters
 from symrel.core.problem import Question
 from symrel.models.consecutive import routes, values
-from symrel.models.consecutive.chances import Chances
 from symrel.models.consecutive.coverings import Covering
 from symrel.models.consecutive.design import RunDesign
 from symrel.models.consecutive.forms import RunWriter
@@ -19,6 +18,7 @@ from symrel.models.lifetimes.assembly import OneLaw, SystemLifetime
 from symrel.models.lifetimes.laws import Fixed, Law
 from symrel.models.lifetimes.problems import LifetimeProblem, require_lifetime
 from symrel.models.lifetimes.stated import stated
+from symrel.probabilities import Chances
 
 _MOST_CHECKING_WORK = 300_000
 _MOST_COUNTED_CHECKING_WORK = 5000  # beyond this, the check is done in floats, for all times at once
@@ -58,10 +58,10 @@ def survival(design: RunDesign, covering: Covering) -> SystemLifetime:
     def turned(pair: Sequence[Any]) -> Chances:
         return Chances(*pair).swapped if design.good else Chances(*pair)
 
-    def combine(pairs: Sequence[tuple[Any, Any]]) -> Chances:
+    def combine(pairs: Sequence[Chances]) -> Chances:
         return turned(values.in_any_numbers(covering, [*map(turned, pairs)]))
 
-    def recombine(pairs: Sequence[tuple[Any, Any]]) -> Chances:
+    def recombine(pairs: Sequence[Chances]) -> Chances:
         return turned(values.in_any_numbers(covering, [*map(turned, pairs)], routes.in_any_numbers))
 
     def written(naming: Naming, *, failure: bool = False) -> sympy.Expr:

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from flint import arb, arb_mat
 
-from symrel.models.consecutive.chances import Chances, filled
+from symrel.models.consecutive.arrays import filled
 from symrel.models.consecutive.layouts import Line, Plate
+from symrel.probabilities import Chances
 from symrel.runtime.progress import tracked
 
 MOST_MOVES = 1_000_000

@@ -14,11 +14,11 @@ from symrel.algebra.names import T
 from symrel.algebra.naming import Naming
 from symrel.algebra.shapes import Label, add, arrange, label, mul, neg
 from symrel.models.consecutive import lines
-from symrel.models.consecutive.chances import Chances
 from symrel.models.consecutive.coverings import Covering, members
 from symrel.models.consecutive.layouts import Layout, Line
 from symrel.models.consecutive.notation import by_powers, monomial
 from symrel.models.consecutive.polynomials import COMPLEMENT, reduced_failure
+from symrel.probabilities import Chances
 
 ONE = sympy.S.One
 

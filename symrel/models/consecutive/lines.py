@@ -8,8 +8,8 @@ from typing import Any
 from flint import arb, arb_poly, fmpq, fmpq_poly
 
 from symrel.errors import OutOfReachError
-from symrel.models.consecutive.chances import Chances
 from symrel.models.consecutive.layouts import Line
+from symrel.probabilities import Chances
 from symrel.runtime.progress import tracked
 
 LONGEST_LINE = 10**18

@@ -9,7 +9,7 @@ from symrel.core.problem import Problem, Question
 from symrel.errors import InputError, OutOfReachError
 from symrel.models.consecutive.design import RunDesign
 from symrel.models.consecutive.layouts import Layout, Line
-from symrel.models.structures.formulas import Chance
+from symrel.models.structures.formulas import working_with
 from symrel.models.structures.logic import all_of, any_of
 from symrel.models.structures.problems import structure_problem
 from symrel.models.structures.structure import Structure
@@ -24,7 +24,7 @@ def problem_of_structure(design: RunDesign, values: Values, name: str, question:
         structure = _structure(design.layout(values), design.good)
     except (InputError, OutOfReachError) as error:
         raise type(error)(f"{name}: {error}") from None
-    chances = dict(zip(structure.names, cycle(map(Chance.working, design.reliabilities))))
+    chances = dict(zip(structure.names, cycle(map(working_with, design.reliabilities))))
     return structure_problem(name, question, structure, chances)
 
 

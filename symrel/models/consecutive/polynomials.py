@@ -7,9 +7,9 @@ from flint import fmpz, fmpz_poly, nmod_poly
 
 from symrel.algebra.fractions import TooLargeError
 from symrel.errors import CrossCheckError
-from symrel.models.consecutive.chances import Chances
 from symrel.models.consecutive.layouts import Layout, Line
 from symrel.models.consecutive.transfer import cheaper_transfer
+from symrel.probabilities import Chances
 
 LONGEST_POLYNOMIAL = 20_000
 COMPLEMENT = fmpz_poly([1, -1])

@@ -17,12 +17,12 @@ from symrel.core.parameters import Parameters
 from symrel.core.problem import Evaluation, Problem, Question
 from symrel.errors import InputError
 from symrel.models.consecutive import ageing, coverings, routes, values
-from symrel.models.consecutive.chances import Chances
 from symrel.models.consecutive.coverings import Covering
 from symrel.models.consecutive.design import RunDesign
 from symrel.models.consecutive.forms import RunWriter
 from symrel.models.consecutive.layouts import Layout, Line
 from symrel.numerics.reference import ReferenceValue
+from symrel.probabilities import Chances
 from symrel.quantities.base import Quantity
 from symrel.quantities.catalogue import QUANTITIES
 from symrel.quantities.lifetime import RELIABILITY, UNRELIABILITY

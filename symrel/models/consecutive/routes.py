@@ -10,13 +10,14 @@ from flint import arb, ctx
 
 from symrel.algebra.digits import bits, precisions
 from symrel.models.consecutive import chains
-from symrel.models.consecutive.chances import Chances, filled
+from symrel.models.consecutive.arrays import filled
 from symrel.models.consecutive.coverings import Covering, members
 from symrel.models.consecutive.layouts import Layout, Line, Plate
 from symrel.models.consecutive.lines import LONGEST_RUN
 from symrel.models.consecutive.polynomials import binomial_terms
 from symrel.models.consecutive.values import transfer_of
 from symrel.numerics.reference import UndecidedError
+from symrel.probabilities import Chances
 
 # A method takes a layout and its components, or one for all. It gives the work to do, or None if that is too much.
 Method: TypeAlias = Callable[[Layout, Sequence[Chances]], Callable[[], Chances] | None]

@@ -13,11 +13,11 @@ from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.shapes import plain
 from symrel.errors import OutOfReachError
 from symrel.models.consecutive import lines
-from symrel.models.consecutive.chances import Chances
 from symrel.models.consecutive.layouts import Line
 from symrel.models.consecutive.notation import as_expression
 from symrel.models.consecutive.polynomials import COMPLEMENT, LONGEST_POLYNOMIAL, reduced_failure, sequence
 from symrel.models.consecutive.theory import Theory
+from symrel.probabilities import Chances
 
 _LONGEST_SEQUENCE = 100_000
 _MOST_STEPS = 10_000_000

@@ -7,8 +7,8 @@ import sympy
 from flint import arb, arb_poly, ctx
 
 from symrel.algebra.shapes import Ratio, add, mul, neg, raised
-from symrel.models.consecutive.chances import Chances
 from symrel.models.consecutive.notation import Binomial, Bracketed, Summation
+from symrel.probabilities import Chances
 
 ZERO, ONE = sympy.S.Zero, sympy.S.One
 

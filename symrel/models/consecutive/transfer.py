@@ -16,8 +16,9 @@ from typing import Any
 import numpy as np
 from flint import arb, arb_mat, fmpz_poly
 
-from symrel.models.consecutive.chances import Chances, filled
+from symrel.models.consecutive.arrays import filled
 from symrel.models.consecutive.layouts import Plate
+from symrel.probabilities import Chances
 from symrel.runtime.progress import tracked
 
 # Work is counted in steps of one state through one component.

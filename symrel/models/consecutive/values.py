@@ -9,10 +9,10 @@ from symrel.algebra.balls import Enclosure
 from symrel.algebra.digits import Number
 from symrel.errors import OutOfReachError
 from symrel.models.consecutive import lines
-from symrel.models.consecutive.chances import Chances
 from symrel.models.consecutive.coverings import Covering, members
 from symrel.models.consecutive.layouts import Layout, Line, Plate
 from symrel.models.consecutive.transfer import Transfer, cheaper_transfer
+from symrel.probabilities import Chances
 
 Components = Callable[[], Sequence[Chances]]  # exact, or in balls at the current precision
 

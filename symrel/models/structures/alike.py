@@ -13,10 +13,11 @@ from flint import fmpq, fmpq_mpoly_ctx
 
 from symrel.algebra import shapes
 from symrel.algebra.fractions import TooLargeError, factored
-from symrel.models.structures.formulas import Chance, probability_formula, product
+from symrel.models.structures.formulas import probability_formula, product
 from symrel.models.structures.logic import bottom_up
 from symrel.models.structures.reduction import Pivot, parts_of
 from symrel.models.structures.structure import Structure
+from symrel.probabilities import Chances
 
 _MOST_KINDS = 2
 _MOST_COMPONENTS = 40
@@ -26,21 +27,21 @@ _MOST_WORK = 1_000_000  # steps of one evaluation, times the terms that a polyno
 class Alike:
     """`pairs` holds the components' probabilities as polynomials, with one variable for each kind."""
 
-    def __init__(self, chances: Mapping[str, Chance]) -> None:
+    def __init__(self, chances: Mapping[str, Chances]) -> None:
         self._kinds = list(dict.fromkeys(chances.values()))
         self._context = fmpq_mpoly_ctx.get(("p", len(self._kinds)))
         of_kind = {kind: (x, 1 - x) for kind, x in zip(self._kinds, self._context.gens(), strict=True)}
         self.pairs = {name: of_kind[chance] for name, chance in chances.items()}
 
     @classmethod
-    def of(cls, structure: Structure, chances: Mapping[str, Chance]) -> "Alike | None":
+    def of(cls, structure: Structure, chances: Mapping[str, Chances]) -> "Alike | None":
         """None unless the components are of few kinds, and the structure needs conditioning."""
         counts = Counter(chances.values())
         if not 0 < len(counts) <= _MOST_KINDS < len(chances) <= _MOST_COMPONENTS:
             return None
         work = structure.size
         for kind, count in counts.items():
-            if kind.q.is_Rational:
+            if kind.fails.is_Rational:
                 return None
             work *= count + 1
         return cls(chances) if work <= _MOST_WORK and _needs_conditioning(structure) else None
@@ -61,8 +62,8 @@ class Alike:
         """Each factor is written to be positive between 0 and 1."""
         number, factors = factored(self._context.constant(0) + value)
         variables, written = self._context.gens(), []
-        plain = [(x, kind.p) for x, kind in zip(variables, self._kinds, strict=True)]
-        plain += [(1 - x, kind.q) for x, kind in zip(variables, self._kinds, strict=True)]
+        plain = [(x, kind.works) for x, kind in zip(variables, self._kinds, strict=True)]
+        plain += [(1 - x, kind.fails) for x, kind in zip(variables, self._kinds, strict=True)]
         for factor, count in sorted(factors, key=lambda entry: (len(entry[0]), entry[0].total_degree())):
             if factor(*[fmpq(1, 2)] * len(variables)) < 0:
                 factor, number = -factor, number * (-1) ** count
@@ -78,7 +79,7 @@ class Alike:
         return self.in_factors(top / common), self.in_factors(bottom / common)
 
 
-def shortest_probability(structure: Structure, chances: Mapping[str, Chance], failure: bool) -> sympy.Expr:
+def shortest_probability(structure: Structure, chances: Mapping[str, Chances], failure: bool) -> sympy.Expr:
     """Series and parallel parts stay factored, and a mesh of like components becomes its polynomial."""
     alike = Alike.of(structure, chances)
     polynomial = alike and alike.multiplied_out(structure.chances(alike.pairs)[failure])

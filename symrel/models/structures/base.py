@@ -11,15 +11,15 @@ from symrel.algebra.naming import Formula, Naming
 from symrel.algebra.shapes import Label
 from symrel.core.parameters import Parameters
 from symrel.core.problem import Problem
-from symrel.models.structures.formulas import Chance
 from symrel.models.structures.inputs import Inputs, characteristic_time
 from symrel.models.structures.structure import Structure
+from symrel.probabilities import Chances
 
 
 @dataclass(kw_only=True)
 class StructureProblem(Problem):
     structure: Structure
-    chances: Mapping[str, Chance] = field(default_factory=dict)
+    chances: Mapping[str, Chances] = field(default_factory=dict)
     shown_time: Callable[[Values], sympy.Expr] | None = None
 
     def __post_init__(self) -> None:
@@ -29,7 +29,9 @@ class StructureProblem(Problem):
     @cached_property
     def symbols(self) -> set[sympy.Symbol]:
         """Those of the components' probabilities."""
-        return {x for chance in set(self.chances.values()) for x in chance.q.free_symbols if not isinstance(x, Label)}
+        return {
+            x for chance in set(self.chances.values()) for x in chance.fails.free_symbols if not isinstance(x, Label)
+        }
 
     def inputs(self, point: Values) -> Inputs:
         return Inputs(self.structure, self.chances, point)

@@ -24,7 +24,7 @@ from symrel.models.structures.diagrams import (
 )
 from symrel.models.structures.logic import Logic, gates_of
 from symrel.models.structures.orders import good_orders
-from symrel.models.structures.votes import Pair
+from symrel.probabilities import Chances
 from symrel.runtime.progress import tracked
 
 
@@ -37,7 +37,7 @@ class BddModule:
         self._families: dict[bool, Nodes] = {}
 
     def standing_for(self, parts: Sequence[Any]) -> "BddModule":
-        """The same knot over other parts, with the work already done on it."""
+        """The same logic over other parts, with the work already done on it."""
         other = copy(self)
         other.parts = tuple(parts)
         return other
@@ -74,13 +74,14 @@ class BddModule:
         found = dict(zip(self.places, values, strict=True))
         return [found[place] for place in range(len(self.parts))]
 
-    def chances(self, pairs: Sequence[Pair]) -> Pair:
+    def chances(self, pairs: Sequence[Chances]) -> Chances:
         nodes, ordered = self.diagram.nodes, self.by_variable(pairs)
         if any(isinstance(p, fmpz_poly) for p, _ in pairs):
-            return (works := nodes.sparingly(0, ordered)), 1 - works
-        return nodes.reaching(0, ordered)[nodes.root], nodes.reaching(1, ordered)[nodes.root]
+            works = nodes.sparingly(0, ordered)
+            return Chances(works, 1 - works)
+        return Chances(nodes.reaching(0, ordered)[nodes.root], nodes.reaching(1, ordered)[nodes.root])
 
-    def slopes(self, pairs: Sequence[Pair]) -> list[Any]:
+    def slopes(self, pairs: Sequence[Chances]) -> list[Any]:
         """The derivative of the failure probability by that of each part, in one sweep up and one down."""
         nodes, ordered = self.diagram.nodes, self.by_variable(pairs)
         failing = nodes.reaching(1, ordered)
@@ -142,7 +143,7 @@ class BddModule:
         ordered = self.by_variable(weights)
         return self.family(paths=paths).folded(0, 1, lambda k, high, low: ordered[k] * high + low)
 
-    def covers(self, pairs: Sequence[Pair]) -> list[Any]:
+    def covers(self, pairs: Sequence[Chances]) -> list[Any]:
         """For each part, the probability that the rest of some minimal cut through it has failed."""
         ordered = self.by_variable(pairs)
         try:

@@ -34,7 +34,7 @@ class CoveringBound(StructureProblem):
         cuts = self.structure.cuts
         if cuts.count > _MOST_WRITTEN or not cuts.listable:
             raise TooLargeError
-        factors = (complement(product(*(self.chances[name].q for name in cut))) for cut in cuts.members())
+        factors = (complement(product(*(self.chances[name].fails for name in cut))) for cut in cuts.members())
         return self.written([StructureWriter(self.chances).bounded(product(*factors))], parameters)
 
     def evaluate(self, point: Values) -> Evaluation | None:

@@ -15,6 +15,7 @@ from oxidd.util import DDMemoryError
 
 from symrel.errors import OutOfReachError
 from symrel.models.structures.logic import Gate, Logic, gates_of
+from symrel.probabilities import Chances
 from symrel.runtime.progress import stage, tracked
 
 # The nodes made on the way to a diagram. Every order is tried within one budget before any is within the next,
@@ -135,7 +136,7 @@ class Nodes:
                 values.append(step(variable, values[high], values[low]))
         return values[self.root]
 
-    def sparingly(self, end: int, pairs: Sequence[tuple[Any, Any]]) -> Any:
+    def sparingly(self, end: int, pairs: Sequence[Chances]) -> Any:
         """What `reaching` gives at the root. Each value is dropped after its last use, for they may be long."""
         last = {branch: place for place, (_, *branches) in enumerate(self.rows, 2) for branch in branches}
         values = {0: 1 - end, 1: end}
@@ -146,7 +147,7 @@ class Nodes:
                 del values[spent]
         return values[self.root]
 
-    def reaching(self, end: int, pairs: Sequence[tuple[Any, Any]]) -> list[Any]:
+    def reaching(self, end: int, pairs: Sequence[Chances]) -> list[Any]:
         """From each node, the probability of coming to that end."""
         values = [1 - end, end]
         for variable, high, low in self.each("probability"):

@@ -14,6 +14,7 @@ import numpy as np
 
 from symrel.models.structures.logic import Gate, Logic, bottom_up, gates_of
 from symrel.numerics.reference import UndecidedError
+from symrel.probabilities import Chances
 
 _WIDEST = 21
 _MOST_VARIABLES = 20_000
@@ -129,9 +130,9 @@ class Elimination:
         gates = [gate for gate in self._plain if isinstance(gate, Gate)]
         return sum(len(x.inputs) * max(1, min(x.threshold, len(x.inputs) - x.threshold + 1)) for x in gates)
 
-    def chances(self, pairs: Mapping[str, tuple[Any, Any]]) -> tuple[Any, Any]:
+    def chances(self, pairs: Mapping[str, Chances]) -> Chances:
         top, order, _ = self._plan
-        known: dict[Logic, tuple[Any, Any]] = {}
+        known: dict[Logic, Chances] = {}
         for node in self._plain:
             known[node] = (
                 pairs[node] if isinstance(node, str) else of_independent(node, [known[x] for x in node.inputs])
@@ -153,7 +154,7 @@ class Elimination:
             scope, table = _product(buckets[rank])
             buckets[rank].clear()
             buckets[scope[1]].append((scope[1:], table[0] + table[1]))
-        return tuple(_product(buckets[-1])[1])
+        return Chances(*_product(buckets[-1])[1])
 
 
 def _product(factors: Sequence[tuple[list[int], Any]]) -> tuple[list[int], Any]:
@@ -171,19 +172,19 @@ def _first_to(wins: int, win: Any, losses: int, loss: Any) -> Any:
     return math.prod([win] * wins, start=total)
 
 
-def of_independent(gate: Gate, pairs: Sequence[tuple[Any, Any]]) -> tuple[Any, Any]:
+def of_independent(gate: Gate, pairs: Sequence[Chances]) -> Chances:
     """The chances of a gate whose inputs are independent, and have these."""
     if not gate.monotone:
         even, odd = (0, 1) if gate.kind == "not" else (1, 0)
         for p, q in pairs:
             even, odd = even * p + odd * q, even * q + odd * p
-        return even, odd
+        return Chances(even, odd)
     least = gate.threshold
     if not 0 < least <= len(pairs):
-        return (0, 1) if least <= 0 else (1, 0)
+        return Chances(0, 1) if least <= 0 else Chances(1, 0)
     needed, (p, q) = len(pairs) - least + 1, pairs[0]
     if len(pairs) > _FEW and all(x is pairs[0] for x in pairs) and not isinstance(p, float | np.ndarray):
-        return _first_to(needed, p, least, q), _first_to(least, q, needed, p)
+        return Chances(_first_to(needed, p, least, q), _first_to(least, q, needed, p))
     if len(pairs) * min(least, needed) > _MOST_DIRECT_WORK:
         raise UndecidedError("reason.size")
     # Go through the inputs until enough have failed, or so many work that too few are left to fail.
@@ -196,4 +197,4 @@ def of_independent(gate: Gate, pairs: Sequence[tuple[Any, Any]]) -> tuple[Any, A
         fails = fails + following.pop(least, 0)
         works = works + following.pop(least - 1 - (len(pairs) - seen), 0)
         undecided = following
-    return works, fails
+    return Chances(works, fails)

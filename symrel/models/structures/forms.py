@@ -18,7 +18,7 @@ from symrel.core.parameters import Parameters
 from symrel.core.problem import Evaluation
 from symrel.errors import OutOfReachError
 from symrel.models.structures.base import StructureProblem
-from symrel.models.structures.formulas import Chance, in_powers, probability_formula
+from symrel.models.structures.formulas import in_powers, probability_formula, working_with
 from symrel.models.structures.identifiers import Identifiers
 from symrel.models.structures.inputs import Inputs
 from symrel.models.structures.routes import probability_routes
@@ -27,7 +27,7 @@ from symrel.models.structures.votes import binomials
 
 
 def _routes(structure: Structure, working: Mapping[str, sympy.Expr], point: Values) -> list[Route]:
-    chances = {name: Chance.working(p) for name, p in working.items()}
+    chances = {name: working_with(p) for name, p in working.items()}
     return probability_routes(structure, Inputs(structure, chances, point).to)
 
 
@@ -44,7 +44,7 @@ class StructureFunction(StructureProblem):
 
     def formula(self, parameters: Parameters) -> Formula:
         try:
-            chances = {name: Chance.working(x) for name, x in self.variables.items()}
+            chances = {name: working_with(x) for name, x in self.variables.items()}
             return self.written([probability_formula(self.structure.reduction, chances)], parameters)
         except TooLargeError:
             raise OutOfReachError(

@@ -4,8 +4,8 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
 from functools import cache
+from typing import Self
 
 import sympy
 from flint import fmpz_poly
@@ -18,6 +18,7 @@ from symrel.algebra.shapes import add, mul, neg
 from symrel.models.structures.binomial import BinomialSum
 from symrel.models.structures.reduction import Part, Pivot, components_of
 from symrel.models.structures.votes import KOutOfNModule
+from symrel.probabilities import Chances
 
 LARGEST_FORMULA = 12_000
 _MOST_TERMS = 300
@@ -26,36 +27,43 @@ _LONGEST_NUMBER = 130  # bits
 _ZERO, _ONE = sympy.S.Zero, sympy.S.One
 
 
-@dataclass(frozen=True)
-class Chance:
-    """The probabilities that a component works and that it has failed, as they are to be printed."""
-
-    p: sympy.Expr
-    q: sympy.Expr
-    starts_working: bool = field(default=False, compare=False)  # where q is 0 at t = 0 only as its terms cancel
-    q_with_names: Callable[[Naming], sympy.Expr] | None = field(default=None, compare=False)
-
-    @classmethod
-    def working(cls, p: sympy.Expr) -> "Chance":
-        return cls(p := shapes.arrange(p), complement(p))
-
-    @classmethod
-    def failing(cls, q: sympy.Expr) -> "Chance":
-        q = shapes.arrange(q)
-        return cls(complement(q), q)
-
-    def of(self, failure: bool) -> sympy.Expr:
-        return self.q if failure else self.p
+WORKING, FAILED = Chances(_ONE, _ZERO), Chances(_ZERO, _ONE)
 
 
-WORKING, FAILED = Chance(_ONE, _ZERO), Chance(_ZERO, _ONE)
+class RepairedChances(Chances):
+    """The formulas of a unit that is new at t = 0. There, its probability of failure is 0 only as its terms cancel."""
+
+    fails_with_names: Callable[[Naming], sympy.Expr]  # a shorter formula, which adds definitions to the naming
+
+    def __new__(cls, works: sympy.Expr, fails: sympy.Expr, fails_with_names: Callable[[Naming], sympy.Expr]) -> Self:
+        chances = super().__new__(cls, works, fails)
+        chances.fails_with_names = fails_with_names
+        return chances
 
 
-def probability_formula(part: Part, chances: Mapping[str, Chance], failure: bool = False) -> sympy.Expr:
+def working_with(probability: sympy.Expr) -> Chances:
+    """Both formulas, arranged for printing, from the probability of working."""
+    works = shapes.arrange(probability)
+    return Chances(works, complement(works))
+
+
+def failing_with(probability: sympy.Expr) -> Chances:
+    """Both formulas, arranged for printing, from the probability of failure."""
+    return working_with(probability).swapped
+
+
+class Chance(Chances):  # TRANSITION: use Chances, RepairedChances, working_with and failing_with
+    working, failing = staticmethod(working_with), staticmethod(failing_with)
+
+    def __new__(cls, p, q, starts_working=False, q_with_names=None):  # type: ignore
+        return RepairedChances(p, q, q_with_names) if starts_working else Chances(p, q)
+
+
+def probability_formula(part: Part, chances: Mapping[str, Chances], failure: bool = False) -> sympy.Expr:
     """The probability that the part works, or that it has failed. Raises `TooLargeError`.
 
-    >>> chances = dict.fromkeys("ABCD", Chance.working(sympy.Symbol("p")))
-    >>> python_text(probability_formula(Vote(1, ("A", KOutOfNModule(3, ("B", "C", "D")))), chances))
+    >>> chances = dict.fromkeys("ABCD", working_with(sympy.Symbol("p")))
+    >>> python_text(probability_formula(KOutOfNModule(1, ("A", KOutOfNModule(3, ("B", "C", "D")))), chances))
     'p*(1 - (1 - p)**3)'
     """
     return StructureWriter(chances).chance(part).of(failure)
@@ -121,9 +129,9 @@ def _merged(decays: Mapping[sympy.Expr, int]) -> sympy.Expr:
 class StructureWriter:
     """Writes the formulas of the parts of one system, each once."""
 
-    def __init__(self, chances: Mapping[str, Chance]) -> None:
+    def __init__(self, chances: Mapping[str, Chances]) -> None:
         self._chances = chances
-        self.chance: Callable[[Part], Chance] = cache(self._chance)
+        self.chance: Callable[[Part], Chances] = cache(self._chance)
         self._components = cache(lambda part: frozenset(components_of(part)))
         self._size: Callable[[sympy.Expr], float] = cache(
             lambda expr: sum(map(self._size, expr.args)) if isinstance(expr, shapes.Shape) else shapes.size(expr)
@@ -134,7 +142,7 @@ class StructureWriter:
             raise TooLargeError
         return expr
 
-    def _chance(self, part: Part) -> Chance:
+    def _chance(self, part: Part) -> Chances:
         if isinstance(part, bool):
             return FAILED if part else WORKING
         if isinstance(part, str):
@@ -145,13 +153,13 @@ class StructureWriter:
             p, q = (self._weighted(on, working.of(side), failed.of(side)) for side in (False, True))
         else:
             p, q = self._vote(part.least, below)
-        return Chance(self.bounded(p), self.bounded(q))
+        return Chances(self.bounded(p), self.bounded(q))
 
     @staticmethod
-    def _weighted(on: Chance, working: sympy.Expr, failed: sympy.Expr) -> sympy.Expr:
-        return working if working == failed else total(product(on.p, working), product(on.q, failed))
+    def _weighted(on: Chances, working: sympy.Expr, failed: sympy.Expr) -> sympy.Expr:
+        return working if working == failed else total(product(on.works, working), product(on.fails, failed))
 
-    def _vote(self, least: int, chances: Sequence[Chance]) -> tuple[sympy.Expr, sympy.Expr]:
+    def _vote(self, least: int, chances: Sequence[Chances]) -> tuple[sympy.Expr, sympy.Expr]:
         least, groups = _uncertain(least, chances)
         needed = groups.total() - least + 1
         if least <= 0 or needed <= 0:
@@ -169,14 +177,14 @@ class StructureWriter:
             raise TooLargeError
         return min(found, key=self._size)
 
-    def _at_least(self, least: int, groups: Counter[Chance], failure: bool) -> sympy.Expr | None:
+    def _at_least(self, least: int, groups: Counter[Chances], failure: bool) -> sympy.Expr | None:
         if len(groups) == 1 and groups.total() - least >= _MOST_TERMS_FOR_COPIES:
             (chance,) = groups
             return BinomialSum(*map(sympy.Integer, (least, groups.total())), chance.of(failure), chance.of(not failure))
         return self._sieve(least, groups, failure, lambda size: math.comb(size - 1, least - 1))
 
     def _sieve(
-        self, least: int, groups: Counter[Chance], side: bool, weight: Callable[[int], int]
+        self, least: int, groups: Counter[Chances], side: bool, weight: Callable[[int], int]
     ) -> sympy.Expr | None:
         """Inclusion and exclusion over the sets of `least` parts or more."""
         choices: list[tuple[int, ...]] = [()]
@@ -204,10 +212,10 @@ class StructureWriter:
         on, working, failed = map(self.chance, part.parts)
         if name not in self._components(part.on):
             return self.bounded(self._weighted(on, self.slope(part.working, name), self.slope(part.failed, name)))
-        gap = self._shortest([difference(failed.q, working.q), difference(working.p, failed.p)])
+        gap = self._shortest([difference(failed.fails, working.fails), difference(working.works, failed.works)])
         return self.bounded(product(gap, self.slope(part.on, name)))
 
-    def _exactly(self, failures: int, chances: Sequence[Chance]) -> sympy.Expr:
+    def _exactly(self, failures: int, chances: Sequence[Chances]) -> sympy.Expr:
         failures, groups = _uncertain(failures, chances)
         survivors = groups.total() - failures
         if failures < 0 or survivors < 0:
@@ -217,14 +225,14 @@ class StructureWriter:
         if len(groups) == 1:
             (chance,) = groups
             ways = sympy.Integer(math.comb(groups.total(), failures))
-            return product(ways, *[chance.p] * survivors, *[chance.q] * failures)
+            return product(ways, *[chance.works] * survivors, *[chance.fails] * failures)
         by_survivors = self._sieve(survivors, groups, False, lambda size: math.comb(size, survivors))
         return self._shortest(
             [by_survivors, self._sieve(failures, groups, True, lambda size: math.comb(size, failures))]
         )
 
 
-def _uncertain(failures: int, chances: Sequence[Chance]) -> tuple[int, Counter[Chance]]:
+def _uncertain(failures: int, chances: Sequence[Chances]) -> tuple[int, Counter[Chances]]:
     """The failures still to come, and the parts that may go either way, with the number of copies of each."""
     groups = Counter(chances)
     groups.pop(WORKING, 0)

@@ -28,8 +28,9 @@ from symrel.models.structures.conditioning import Conditioned, conditioners
 from symrel.models.structures.formulas import (
     FAILED,
     WORKING,
-    Chance,
+    RepairedChances,
     StructureWriter,
+    failing_with,
     powers_of,
     probability_formula,
     product_of_powers,
@@ -41,6 +42,7 @@ from symrel.models.structures.structure import Pairs, Structure
 from symrel.models.structures.table import TruthTable
 from symrel.models.structures.unshared import covered_in_a_tree, is_tree
 from symrel.numerics.reference import ReferenceValue, UndecidedError
+from symrel.probabilities import Chances
 from symrel.quantities.structure import BIRNBAUM, CRITICALITY, FUSSELL_VESELY, RAW, RRW
 
 MEASURES = (BIRNBAUM, CRITICALITY, FUSSELL_VESELY, RAW, RRW)
@@ -76,23 +78,27 @@ class Importance(StructureProblem):
         written = self.with_chances(self._named_chances(naming)) if self.has_long_chances else self
         return Formula(tuple(written.entries(naming)), naming)
 
-    def _named_chances(self, naming: Naming) -> dict[str, Chance]:
+    def _named_chances(self, naming: Naming) -> dict[str, Chances]:
         """Each that depends on time is named after the first component that has it."""
-        named: dict[Chance, Chance] = {}
+        named: dict[Chances, Chances] = {}
         stem = naming.stem(("q", "u"))
         for name, chance in self.chances.items():
-            if chance not in named and chance.q.has(T):
+            if chance not in named and chance.fails.has(T):
                 symbol = shapes.label(stem, name, "", "t")
-                naming.meanings[symbol] = chance.q_with_names(naming) if chance.q_with_names else chance.q
-                named[chance] = Chance.failing(symbol)
+                naming.meanings[symbol] = (
+                    chance.fails_with_names(naming) if isinstance(chance, RepairedChances) else chance.fails
+                )
+                named[chance] = failing_with(symbol)
         return {name: named.get(x, x) for name, x in self.chances.items()}
 
     @cached_property
     def has_long_chances(self) -> bool:
         """Such as the unavailability of a repaired unit, which reads better under a name."""
-        return any(x.q.has(T) and shapes.size(x.q) > _LONGEST_UNNAMED_CHANCE for x in set(self.chances.values()))
+        return any(
+            x.fails.has(T) and shapes.size(x.fails) > _LONGEST_UNNAMED_CHANCE for x in set(self.chances.values())
+        )
 
-    def with_chances(self, chances: Mapping[str, Chance]) -> "Importance":
+    def with_chances(self, chances: Mapping[str, Chances]) -> "Importance":
         other = replace(self, chances=chances)
         other.quantity = self.quantity  # names hide that the chances depend on time
         return other
@@ -128,7 +134,7 @@ class Importance(StructureProblem):
 
     def _by_parts(self) -> _Written:
         writer, fractions, size = StructureWriter(self.chances), [], 0.0
-        failure = writer.chance(self.structure.reduction).q
+        failure = writer.chance(self.structure.reduction).fails
         for name in self.keys:
             sides = self._sides(name, writer, failure)
             size += _size([sides])
@@ -144,7 +150,7 @@ class Importance(StructureProblem):
         if failure == 0:
             raise _NeverFailsError
         if measure == CRITICALITY:
-            return product_of_powers(powers_of(self.chances[name].q, writer.slope(whole, name))), failure
+            return product_of_powers(powers_of(self.chances[name].fails, writer.slope(whole, name))), failure
         if measure == FUSSELL_VESELY:
             if self.structure.cuts.count > _MOST_WRITTEN_CUTS:
                 raise TooLargeError

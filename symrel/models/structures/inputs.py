@@ -13,8 +13,9 @@ from symrel.algebra.balls import Enclosure, enclose
 from symrel.algebra.digits import Number, precisions
 from symrel.algebra.names import T, Values
 from symrel.errors import InputError, quoted
-from symrel.models.structures.formulas import WORKING, Chance
+from symrel.models.structures.formulas import WORKING, RepairedChances
 from symrel.models.structures.structure import Pairs, Structure
+from symrel.probabilities import Chances
 
 Entries: TypeAlias = Callable[[Pairs], Sequence[Any]]
 
@@ -33,13 +34,13 @@ def enclosure(value: Any) -> Enclosure:
 
 
 class Inputs:
-    def __init__(self, structure: Structure, chances: Mapping[str, Chance], point: Values) -> None:
+    def __init__(self, structure: Structure, chances: Mapping[str, Chances], point: Values) -> None:
         self._structure, self._chances = structure, chances
-        shown = {x: WORKING if x.starts_working and point.get(T) == 0 else x for x in chances.values()}
-        self._numbers = {key: (Number.of(x.p, point), Number.of(x.q, point)) for key, x in shown.items()}
+        shown = {x: WORKING if isinstance(x, RepairedChances) and point.get(T) == 0 else x for x in chances.values()}
+        self._numbers = {key: (Number.of(x.works, point), Number.of(x.fails, point)) for key, x in shown.items()}
 
-    def _each(self, convert: Callable[[Number, Number], Any]) -> Pairs:
-        found = {chance: convert(*numbers) for chance, numbers in self._numbers.items()}
+    def _each(self, convert: Callable[[Number, Number], tuple[Any, Any]]) -> Pairs:
+        found = {chance: Chances(*convert(*numbers)) for chance, numbers in self._numbers.items()}
         return {name: found[chance] for name, chance in self._chances.items()}
 
     def require_probabilities(self) -> None:
@@ -104,7 +105,7 @@ class Inputs:
 def random_residues(names: Sequence[str]) -> Pairs:
     """A point at which two structures that are not the same all but surely differ."""
     generator = random.Random(0)
-    return {name: (1 - (q := nmod(generator.getrandbits(60), _PRIME)), q) for name in names}
+    return {name: Chances(1 - (q := nmod(generator.getrandbits(60), _PRIME)), q) for name in names}
 
 
 def numbers_of(compute: Callable[[], Sequence[Any]], count: int) -> list[Number]:
@@ -119,9 +120,9 @@ def numbers_of(compute: Callable[[], Sequence[Any]], count: int) -> list[Number]
     return [Number(lambda index=index: entry(index)) for index in range(count)]  # type: ignore[misc]
 
 
-def characteristic_time(chances: Mapping[str, Chance], values: Values) -> sympy.Expr:
+def characteristic_time(chances: Mapping[str, Chances], values: Values) -> sympy.Expr:
     """The first power of ten by which some component's probability has made a fair part of its change."""
-    timed = [chance.q for chance in dict.fromkeys(chances.values()) if chance.q.has(T)][:_MOST_TIMED]
+    timed = [chance.fails for chance in dict.fromkeys(chances.values()) if chance.fails.has(T)][:_MOST_TIMED]
     firsts = []
     for q in timed:
         with ctx.workprec(200):

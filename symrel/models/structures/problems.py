@@ -17,13 +17,13 @@ from symrel.models.structures.alike import shortest_probability
 from symrel.models.structures.base import StructureProblem
 from symrel.models.structures.bounds import CoveringBound
 from symrel.models.structures.forms import Polynomial, Signature, StructureFunction
-from symrel.models.structures.formulas import Chance, probability_formula
+from symrel.models.structures.formulas import probability_formula
 from symrel.models.structures.importance import MEASURES, Importance
 from symrel.models.structures.inputs import numbers_of
 from symrel.models.structures.routes import probability_routes
 from symrel.models.structures.sets import MinimalSets
 from symrel.models.structures.structure import Structure
-from symrel.models.structures.votes import Pair
+from symrel.probabilities import Chances
 from symrel.quantities.availability import UNAVAILABILITY
 from symrel.quantities.catalogue import QUANTITIES
 from symrel.quantities.lifetime import UNRELIABILITY
@@ -46,7 +46,7 @@ def structure_problem(
     name: str,
     question: Question,
     structure: Structure,
-    chances: Mapping[str, Chance] | Callable[[], Mapping[str, Chance]],
+    chances: Mapping[str, Chances] | Callable[[], Mapping[str, Chances]],
     typical_time: Callable[[Values], sympy.Expr] | None = None,
 ) -> Problem:
     """One of `STRUCTURE_QUANTITIES`, or the probability of working or failure under the name of any other quantity.
@@ -91,11 +91,11 @@ class Probability(StructureProblem):
 
     def _as_arithmetic(self) -> sympy.Expr | None:
         """Where every probability is a number: 0.03(1 − 0.98·0.95) shows what 0.00207 does not."""
-        if len(self.chances) > _MOST_IN_ARITHMETIC or not all(x.q.is_Rational for x in self.chances.values()):
+        if len(self.chances) > _MOST_IN_ARITHMETIC or not all(x.fails.is_Rational for x in self.chances.values()):
             return None
-        numbers = [x for chance in self.chances.values() for x in (chance.p, chance.q)]
+        numbers = [x for chance in self.chances.values() for x in (chance.works, chance.fails)]
         masks = {x: label("x", k) for k, x in enumerate(numbers)}
-        masked = {name: Chance(masks[chance.p], masks[chance.q]) for name, chance in self.chances.items()}
+        masked = {name: Chances(masks[chance.works], masks[chance.fails]) for name, chance in self.chances.items()}
         found = probability_formula(self.structure.reduction, masked, self.failure)
         return replace(found, {mask: x for x, mask in masks.items()}) if size(found) <= _LONGEST_ARITHMETIC else None
 
@@ -103,7 +103,7 @@ class Probability(StructureProblem):
         if (inputs := self.known_inputs(point)) is None:
             return None
 
-        def both() -> Pair:
+        def both() -> Chances:
             works, fails = self.structure.chances(inputs.enclosures())
             return (0, 1) if works == 0 else (1, 0) if fails == 0 else (works, fails)
 

@@ -12,10 +12,10 @@ from symrel.core.checks import Route
 from symrel.errors import OutOfReachError
 from symrel.models.structures.bdd_modules import BddModule
 from symrel.models.structures.structure import Pairs, Structure
-from symrel.models.structures.votes import Pair
 from symrel.numerics.reference import ReferenceValue, UndecidedError
+from symrel.probabilities import Chances
 
-Solver: TypeAlias = Callable[[Pairs], Pair]
+Solver: TypeAlias = Callable[[Pairs], Chances]
 
 # The most table entries for which elimination is tried, in balls and in floats.
 MOST_BALL_WORK = 60_000
@@ -47,9 +47,9 @@ def visits(knot: BddModule, pairs: Pairs) -> list[Any]:
 
 
 def _by_diagram(structure: Structure) -> Solver:
-    def solve(pairs: Pairs) -> Pair:
+    def solve(pairs: Pairs) -> Chances:
         works, fails, *_ = visits(whole_knot(structure), pairs)
-        return works, fails
+        return Chances(works, fails)
 
     return solve
 
@@ -61,7 +61,7 @@ def solvers(structure: Structure, *, floats: bool = False) -> dict[str, Solver]:
     return {**gates, "second-diagram": _by_diagram(structure)}
 
 
-def independent_chances(structure: Structure, pairs: Pairs) -> Pair:
+def independent_chances(structure: Structure, pairs: Pairs) -> Chances:
     """What `structure.chances` gives, by another solver. Raises `UndecidedError` if none is within reach."""
     return next(iter(solvers(structure).values()))(pairs)
 
@@ -69,7 +69,7 @@ def independent_chances(structure: Structure, pairs: Pairs) -> Pair:
 def as_floats(pairs: Pairs) -> Pairs:
     if any(x < _SMALLEST_FLOAT and x != 0 for pair in pairs.values() for x in pair):
         raise UndecidedError("reason.range")
-    return {name: (float(p), float(q)) for name, (p, q) in pairs.items()}
+    return {name: Chances(float(p), float(q)) for name, (p, q) in pairs.items()}
 
 
 def float_ball(value: float, structure: Structure) -> arb:

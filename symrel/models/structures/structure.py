@@ -3,8 +3,8 @@
 >>> from fractions import Fraction
 >>> from symrel.models.structures.logic import all_of, any_of
 >>> bridge = Structure(any_of(map(all_of, ["AB", "DE", "ACE", "BCD"])), "ABCDE")
->>> bridge.chances(dict.fromkeys("ABCDE", (Fraction(9, 10), Fraction(1, 10))))
-(Fraction(12231, 12500), Fraction(269, 12500))
+>>> bridge.chances(dict.fromkeys("ABCDE", Chances(Fraction(9, 10), Fraction(1, 10))))
+Chances(works=Fraction(12231, 12500), fails=Fraction(269, 12500))
 >>> bridge.paths.members()
 [('A', 'D'), ('B', 'E'), ('A', 'C', 'E'), ('B', 'C', 'D')]
 >>> bridge.reduction.on
@@ -25,11 +25,11 @@ from symrel.models.structures.families import Family
 from symrel.models.structures.logic import Logic, bottom_up, events_of
 from symrel.models.structures.modules import Module, modules_of
 from symrel.models.structures.reduction import Part, reduced
-from symrel.models.structures.votes import KOutOfNModule, Pair, binomials
+from symrel.models.structures.votes import KOutOfNModule, binomials
+from symrel.probabilities import Chances
 
-# For each component, the probabilities that it works and that it has failed. They may be of any type with + and ×.
-# Identical components are much quicker if they share one tuple.
-Pairs: TypeAlias = Mapping[str, Pair]
+# The chances of each component. Identical components are much quicker if they share one object.
+Pairs: TypeAlias = Mapping[str, Chances]
 
 _MOST_POLYNOMIAL_WORK = 5 * 10**10  # bits of coefficients
 _HIGHEST_DEGREE = 5000
@@ -64,9 +64,9 @@ class Structure:
         """Whether the system works when all its components do, fails when all do, and is never mended by a failure."""
         return not isinstance(self.root, BddModule) or (self.root.size > 0 and self.root.monotone)
 
-    def _chances(self, pairs: Pairs) -> dict[Module, Pair]:
-        found: dict[Module, Pair] = {}
-        alike: dict[object, Pair] = {}
+    def _chances(self, pairs: Pairs) -> dict[Module, Chances]:
+        found: dict[Module, Chances] = {}
+        alike: dict[object, Chances] = {}
         for module in self.modules:
             if isinstance(module, str):
                 found[module] = pairs[module]
@@ -76,7 +76,7 @@ class Structure:
             found[module] = alike[key] = alike.get(key) or module.chances(below)
         return found
 
-    def chances(self, pairs: Pairs) -> Pair:
+    def chances(self, pairs: Pairs) -> Chances:
         """The probabilities that the system works and that it has failed. Neither is found by subtraction."""
         return self._chances(pairs)[self.root]
 
@@ -88,7 +88,7 @@ class Structure:
         """For every component, the probability that the rest of some minimal cut through it has failed."""
         return self._chained(pairs, lambda module, below: module.covers(below))
 
-    def _chained(self, pairs: Pairs, within: Callable[[Any, list[Pair]], Sequence[Any]]) -> dict[str, Any]:
+    def _chained(self, pairs: Pairs, within: Callable[[Any, list[Chances]], Sequence[Any]]) -> dict[str, Any]:
         """The product, from the top down to each component, of a part's measure within its module."""
         chances = self._chances(pairs)
         found: dict[Module, Any] = {self.root: 1}
@@ -117,7 +117,7 @@ class Structure:
                 "The reliability polynomial, and the signature that follows from it, are too large to compute. "
                 "Ask for the probability of failure itself."
             )
-        return fmpz_poly(self.chances(dict.fromkeys(self.names, (fmpz_poly([0, 1]), fmpz_poly([1, -1]))))[0])
+        return fmpz_poly(self.chances(dict.fromkeys(self.names, Chances(fmpz_poly([0, 1]), fmpz_poly([1, -1]))))[0])
 
     @cached_property
     def survivals(self) -> list[tuple[int, int]]:

@@ -7,8 +7,8 @@ from typing import Any
 from symrel.models.structures.elimination import of_independent
 from symrel.models.structures.logic import Gate, Logic, at_least, gates_of
 from symrel.models.structures.structure import Pairs, Structure
-from symrel.models.structures.votes import Pair
 from symrel.numerics.reference import UndecidedError
+from symrel.probabilities import Chances
 
 _MOST_VOTING_WORK = 400_000
 
@@ -19,13 +19,13 @@ def is_tree(top: Logic) -> bool:
     return len(set(uses)) == len(uses) and all(x.monotone and 0 < x.threshold <= len(x.inputs) for x in gates)
 
 
-def given_in_a_tree(top: Logic, pairs: Pairs, bounded: Callable[[Any], Any]) -> tuple[Any, dict[Logic, Pair]]:
+def given_in_a_tree(top: Logic, pairs: Pairs, bounded: Callable[[Any], Any]) -> tuple[Any, dict[Logic, Chances]]:
     """Q; and for each node, Q given that it works, and how much its failure adds to that.
 
     `bounded` makes a ball of a float, and leaves other numbers alone.
     """
     chances = _upwards(top, pairs)
-    found: dict[Logic, Pair] = {top: (0, 1)}
+    found: dict[Logic, Chances] = {top: (0, 1)}
     for gate in reversed(gates_of(top)):
         (working, gap), below, least = found[gate], [chances[x] for x in gate.inputs], gate.threshold
         enough = [bounded(fails) for _, fails in _others(below, least)]
@@ -49,21 +49,21 @@ def covered_in_a_tree(structure: Structure, pairs: Pairs) -> list[Any]:
     return [*(above.get(name, 0) * pairs[name][1] for name in structure.names), chances[top][1]]
 
 
-def _upwards(top: Logic, pairs: Pairs) -> dict[Logic, Pair]:
-    chances: dict[Logic, Pair] = dict(pairs.items())
+def _upwards(top: Logic, pairs: Pairs) -> dict[Logic, Chances]:
+    chances: dict[Logic, Chances] = dict(pairs.items())
     for gate in gates_of(top):
         chances[gate] = of_independent(gate, [chances[x] for x in gate.inputs])
     return chances
 
 
-def _one_short(pairs: Sequence[Pair], least: int, bounded: Callable[[Any], Any]) -> Iterator[Any]:
+def _one_short(pairs: Sequence[Chances], least: int, bounded: Callable[[Any], Any]) -> Iterator[Any]:
     """For each input, the probability that exactly `least` − 1 of the others have failed."""
     for (fewer, reached), (short, more) in zip(_others(pairs, least - 1), _others(pairs, least), strict=True):
         # In series `fewer` is 0, and in parallel `more` is, so nothing cancels there.
         yield bounded(reached) - bounded(more) if 2 * least > len(pairs) else bounded(short) - bounded(fewer)
 
 
-def _others(pairs: Sequence[Pair], least: int) -> list[Pair]:
+def _others(pairs: Sequence[Chances], least: int) -> list[Chances]:
     """For each input, the probabilities that fewer than `least` of the others have failed, and that so many have."""
     count = len(pairs) - 1
     if not 0 < least <= count:
@@ -71,7 +71,7 @@ def _others(pairs: Sequence[Pair], least: int) -> list[Pair]:
     if least in (1, count):
         gate, neutral = (Gate("or", ("", "")), (1, 0)) if least == 1 else (Gate("and", ("", "")), (0, 1))
 
-        def joined(first: Pair, second: Pair) -> Pair:
+        def joined(first: Chances, second: Chances) -> Chances:
             return of_independent(gate, (first, second))
 
         befores, afters = (list(accumulate(x[:-1], joined, initial=neutral)) for x in (pairs, pairs[::-1]))

@@ -14,11 +14,11 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from symrel.errors import OutOfReachError
+from symrel.probabilities import Chances
 
 _MOST_WORK = 5_000_000
 _FEW = 4  # parts that are not worth searching for copies
 
-Pair: TypeAlias = tuple[Any, Any]  # the probability of working, and that of having failed
 # The probabilities of 0, 1, … successes. If the list is longer than the cap, its last entry is for "cap or more".
 Tally: TypeAlias = list[Any]
 
@@ -51,26 +51,27 @@ class KOutOfNModule:
     def _cap(self) -> int:
         return min(self.least, self.needed)
 
-    def _counted(self, pair: Pair) -> Pair:
+    def _counted(self, pair: Chances) -> Chances:
         """Failures are counted, or survivors if fewer of those decide."""
-        return pair if self.least <= self.needed else pair[::-1]
+        works, fails = pair
+        return Chances(works, fails) if self.least <= self.needed else Chances(fails, works)
 
-    def _groups(self, pairs: Sequence[Pair]) -> list[tuple[Pair, int]]:
+    def _groups(self, pairs: Sequence[Chances]) -> list[tuple[Chances, int]]:
         copies, distinct = Counter(map(id, pairs)), {id(pair): pair for pair in pairs}
         largest = min(max(copies.values()), self._cap)
         if (sum(min(n, self._cap) for n in copies.values()) - largest) * self._cap > _MOST_WORK:
             raise self._too_wide()
         return [(pair, copies[key]) for key, pair in distinct.items()]
 
-    def chances(self, pairs: Sequence[Pair]) -> Pair:
+    def chances(self, pairs: Sequence[Chances]) -> Chances:
         if self.least in (1, len(pairs)) and (len(pairs) <= _FEW or len(set(map(id, pairs))) == len(pairs)):
-            return _in_series(pairs) if self.least == 1 else _in_series([pair[::-1] for pair in pairs])[::-1]
+            return _in_series(pairs) if self.least == 1 else _in_parallel(pairs)
         tally: Tally = [1]
         for pair, copies in self._groups(pairs):
             tally = _joined(tally, _of_copies(self._counted(pair), copies, self._cap), self._cap)
-        return self._counted((sum(tally[1:-1], tally[0]), tally[-1]))
+        return self._counted(Chances(sum(tally[1:-1], tally[0]), tally[-1]))
 
-    def slopes(self, pairs: Sequence[Pair]) -> list[Any]:
+    def slopes(self, pairs: Sequence[Chances]) -> list[Any]:
         """For each part, the probability that the others are one failure short."""
         last = self._cap - 1
         found = {
@@ -79,7 +80,7 @@ class KOutOfNModule:
         }
         return [found[id(pair)] for pair in pairs]
 
-    def covers(self, pairs: Sequence[Pair]) -> list[Any]:
+    def covers(self, pairs: Sequence[Chances]) -> list[Any]:
         """For each part, the probability that the rest of some minimal cut through it has failed."""
         last, found = self._cap - 1, {}
         for key, before, after in self._others(pairs):
@@ -92,7 +93,7 @@ class KOutOfNModule:
             found[key] = 1 if self.series else sum(shares)
         return [found[id(pair)] for pair in pairs]
 
-    def _others(self, pairs: Sequence[Pair]) -> Iterator[tuple[int, Tally, Tally]]:
+    def _others(self, pairs: Sequence[Chances]) -> Iterator[tuple[int, Tally, Tally]]:
         """For one part of each group, two tallies that between them hold all the other parts."""
         cap, groups = self._cap, self._groups(pairs)
         tallies = [_of_copies(self._counted(pair), copies, cap) for pair, copies in groups]
@@ -123,11 +124,18 @@ class KOutOfNModule:
         )
 
 
-def _in_series(pairs: Sequence[Pair]) -> Pair:
+def _in_series(pairs: Sequence[Chances]) -> Chances:
     works, fails = pairs[0]
     for p, q in pairs[1:]:
         works, fails = works * p, fails + works * q
-    return works, fails
+    return Chances(works, fails)
+
+
+def _in_parallel(pairs: Sequence[Chances]) -> Chances:
+    works, fails = pairs[0]
+    for p, q in pairs[1:]:
+        works, fails = works + fails * p, fails * q
+    return Chances(works, fails)
 
 
 def _joined(first: Tally, second: Tally, cap: int) -> Tally:
@@ -143,7 +151,7 @@ def _joined(first: Tally, second: Tally, cap: int) -> Tally:
     return total
 
 
-def _of_copies(pair: Pair, copies: int, cap: int) -> Tally:
+def _of_copies(pair: Chances, copies: int, cap: int) -> Tally:
     if copies <= 1:
         return list(pair) if copies else [1]
     # Binomial coefficients overflow floats, and the powers beside them underflow.

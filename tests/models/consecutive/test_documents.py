@@ -8,8 +8,8 @@ from support import needs_tex, typeset
 
 from symrel import Consecutive, CrossCheckError, Grid
 from symrel.models.consecutive import lines
-from symrel.models.consecutive.chances import Chances
 from symrel.models.consecutive.theory import Theory
+from symrel.probabilities import Chances
 
 BOUNDS = ("lower-bound", "upper-bound")
 

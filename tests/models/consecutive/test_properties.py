@@ -13,9 +13,9 @@ from support import close
 
 from symrel import Consecutive, Grid
 from symrel.models.consecutive import chains, coverings, lines, routes, values
-from symrel.models.consecutive.chances import Chances
 from symrel.models.consecutive.layouts import Line, Plate
 from symrel.models.consecutive.transfer import cheaper_transfer
+from symrel.probabilities import Chances
 
 P = sympy.Symbol("p")
 chances = st.integers(0, 20).map(lambda x: Fraction(x, 20))

@@ -10,7 +10,7 @@ from support import cli, close, formula, same_formula, solve_json
 
 from symrel import Consecutive, CrossCheckError, Grid, OutOfReachError
 from symrel.models.consecutive import lines, polynomials, transfer
-from symrel.models.consecutive.chances import Chances
+from symrel.probabilities import Chances
 
 PIPELINE = '[consecutive]\nk = "k"\nn = "n"\np = "p"\n[values]\nk = 3\nn = 10\np = 0.9\n'
 

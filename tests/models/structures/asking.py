@@ -6,14 +6,14 @@ from support import close
 from symrel.core.answers import Request, answer
 from symrel.core.parameters import Condition, Parameters
 from symrel.core.problem import Question
-from symrel.models.structures.formulas import Chance
+from symrel.models.structures.formulas import failing_with
 from symrel.models.structures.problems import structure_problem
 
 
 def ask(structure, name, failure=None, values=None, count=False):
     """`failure` gives each component's probability of failure."""
-    chances = {key: Chance.failing(sympy.S(q)) for key, q in (failure or {}).items()}
-    symbols = {x for chance in chances.values() for x in chance.q.free_symbols}
+    chances = {key: failing_with(sympy.S(q)) for key, q in (failure or {}).items()}
+    symbols = {x for chance in chances.values() for x in chance.fails.free_symbols}
     parameters = Parameters.of([Condition("q", x, "probability") for x in symbols], values or {})
     found = answer(structure_problem(name, Question(count=count), structure, chances), parameters, Request())
     assert found.checks.comparisons

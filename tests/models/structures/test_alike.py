@@ -12,7 +12,7 @@ from symrel import System
 from symrel.algebra.printing import python_text
 from symrel.algebra.shapes import plain
 from symrel.models.structures.alike import Alike
-from symrel.models.structures.formulas import Chance
+from symrel.models.structures.formulas import failing_with
 from symrel.models.structures.importance import MEASURES
 from symrel.models.structures.logic import all_of, any_of, negation
 from symrel.models.structures.structure import Structure
@@ -56,7 +56,7 @@ def test_formulas_agree_with_brute_force(coherent):
         top = any_of([*cuts, *([] if coherent else [all_of([negation("A"), "B"])])])
         failure = {name: draw.choice([1 - P, R][: 1 + seed % 2]) for name in names}
         structure, truth = Structure(top, names), BruteForce(top, names)
-        if not Alike.of(structure, {name: Chance.failing(q) for name, q in failure.items()}):
+        if not Alike.of(structure, {name: failing_with(q) for name, q in failure.items()}):
             continue
         tried, q = tried + 1, {name: Fraction(str(x.subs(point))) for name, x in failure.items()}
         assert plain(ask(structure, "unreliability", failure).formula.inlined[0]).subs(point) == truth.probability(q)
