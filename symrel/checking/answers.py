@@ -63,6 +63,8 @@ def judge_answer(model: ReliabilityModel, problem: Problem, text: str, at: sympy
 
 
 class _Answer:
+    """One typed answer, which is read and judged by the shape of its problem."""
+
     def __init__(self, truth: Truth, span: Span) -> None:
         self._truth, self._problem = truth, truth.problem
         self._scope = names.scope_of(truth)
@@ -87,8 +89,9 @@ class _Answer:
         return Meaning(self._implied[mention.name])
 
     def judged(self) -> Judgement:
+        by_shape = {"scalar": self._scalar, "keyed": self._keyed, "list": self._list, "matrix": self._matrix}
         try:
-            judgement = getattr(self, f"_{self._problem.shape}")()
+            judgement = by_shape[self._problem.shape]()
         except OutOfReachError as error:
             judgement = Judgement("undecided", [say("check.out-of-reach", reason=str(error))])
         if self._wrong_unit is not None:
@@ -171,7 +174,7 @@ class _Answer:
 
     def _sides(self, span: Span, *, keyed: bool = False) -> list[Any]:
         """The left-hand side or None, then the formulas."""
-        first, *rest = span.split(EQUALS + "|:" * keyed, most=20)
+        first, *rest = span.split(f"{EQUALS}|:" if keyed else EQUALS, most=20)
         if rest and not keyed and _EVENT.fullmatch(first.text):
             return [first, *rest]
         match = _LEFT.fullmatch(first.text)
@@ -203,7 +206,7 @@ class _Answer:
         assert match is not None
         asked = self._problem.quantity
         if (other := names.other_quantity(match["name"], asked)) is not None:
-            raise left.fault(f"this names the {other}, and the {asked} was asked for. Check one of the two.")
+            raise left.fault(f"this names the {other.name}, and the {asked.name} was asked for. Check one of the two.")
         below, own = name_of(match["name"]).subscript, self._problem.symbol.parts[1].replace(",", "")
         if asked == PKN and below.isdigit() and below != own:
             raise left.fault("these are not the model's k and n. Give them with --set.")
@@ -221,7 +224,7 @@ class _Answer:
         """P(T > x) is the reliability at x, and P(T ≤ x) the unreliability."""
         named, asked = RELIABILITY if event["above"] else UNRELIABILITY, self._problem.quantity
         if named != asked:
-            raise left.fault(f"this names the {named}, and the {asked} was asked for. Check one of the two.")
+            raise left.fault(f"this names the {named.name}, and the {asked.name} was asked for. Check one of the two.")
         time = left.cut(*event.span("time"))
         if time.text != "t":
             self._heed_time(time)

@@ -12,7 +12,7 @@ from symrel.algebra.digits import Number
 from symrel.algebra.names import T, Values
 from symrel.algebra.shapes import Minus, Terms
 from symrel.checking import limits, sanity, slips
-from symrel.checking.evidence import about_digits, counter_example, how_decided
+from symrel.checking.evidence import about_digits, counter_example, how_decided, without_counter_example
 from symrel.checking.identity import compare, compare_on_states, resembles
 from symrel.checking.judgement import Judgement
 from symrel.checking.nodes import Numeral, nodes
@@ -138,7 +138,7 @@ class Entry:
                 "right", [say("check.equal") if self.is_numeric else say("check.identical"), how_decided(outcome)]
             ).adding(sizes)
         if outcome.point is None:
-            return Judgement("wrong" if outcome.kind == "undefined" else "undecided", [how_decided(outcome)])
+            return without_counter_example(outcome)
         return Judgement(
             "wrong",
             counter_example(
@@ -173,7 +173,7 @@ class Entry:
 
     def hints(self) -> Sequence[Message]:
         """What can be said of a wrong entry that matches no typical mistake."""
-        if self.is_close or self.judgement.reasons[0].key == "check.undefined":
+        if self.is_close or self.judgement.basis == "undefined":
             return []
         if self.number is not None:
             return self._number_hints(self.number)

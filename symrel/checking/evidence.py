@@ -11,6 +11,7 @@ from symrel.algebra.digits import MOST_LOST_DIGITS, Number, bits
 from symrel.algebra.names import Values
 from symrel.algebra.shapes import Minus, Terms
 from symrel.checking.identity import LEAST_DIGITS, Outcome
+from symrel.checking.judgement import Judgement
 from symrel.checking.points import value_at
 from symrel.checking.rounding import Digits, Typed
 from symrel.errors import OutOfReachError
@@ -18,6 +19,13 @@ from symrel.messages import Measure, Message, say
 from symrel.models.model import ReliabilityModel
 
 _MOST_SHOWN_DIGITS = 12
+
+
+def without_counter_example(outcome: Outcome) -> Judgement:
+    """The verdict on two sides that were not found the same, where no point shows a difference."""
+    if outcome.kind == "undefined":
+        return Judgement("wrong", [how_decided(outcome)], basis="undefined")
+    return Judgement("undecided", [how_decided(outcome)])
 
 
 def how_decided(outcome: Outcome) -> Message:
@@ -41,7 +49,7 @@ def counter_example(
     a, b = (printable(expr, point) for expr in sides)
     digits = next((k for k in range(5, _MOST_SHOWN_DIGITS) if a.rounded(k) != b.rounded(k)), None)
     pair = [Measure(number, 0, (digits or 5) + 1, probability and _is_just_below_one(number)) for number in (a, b)]
-    found = [say(key + ".at" * bool(used), point=model.value_list(used), theirs=pair[0], true=pair[1])]
+    found = [say(f"{key}.at" if used else key, point=model.value_list(used), theirs=pair[0], true=pair[1])]
     if digits is None:
         difference = Terms(theirs, Minus(true)) if outcome.difference is None else outcome.difference
         found.append(

@@ -13,9 +13,13 @@ _BY_GRAVITY: tuple[Kind, ...] = ("right", "follows", "approximation", "undecided
 
 @dataclass(frozen=True)
 class Judgement:
+    """The verdict on an answer or on a line, with its reasons."""
+
     kind: Kind
     reasons: Sequence[Message]
     read: Sequence[Any] = ()  # how the text was read, as things that `Words` can write
+    basis: Literal["undefined", "rounding", "approximation"] | None = None  # where later checks depend on it
+    origin: int | None = None  # the line of the slip that it follows from
 
     def adding(self, *reasons: Message | None) -> "Judgement":
         return replace(self, reasons=[*self.reasons, *filter(None, reasons)])

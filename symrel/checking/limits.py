@@ -26,7 +26,7 @@ from symrel.core.problem import Question
 from symrel.errors import InputError, OutOfReachError
 from symrel.messages import Measure, Message, Relation, say
 from symrel.models.model import ReliabilityModel
-from symrel.quantities.availability import MDT, MUT, STEADY_UNAVAILABILITY
+from symrel.quantities.availability import STEADY_UNAVAILABILITY
 from symrel.quantities.lifetime import MTTF, RELIABILITY, UNRELIABILITY
 
 _EPSILON = Bound("epsilon")
@@ -52,12 +52,12 @@ def rare_failures(model: ReliabilityModel) -> tuple[Relation, Mapping[sympy.Symb
     """λ ≪ μ in this model's symbols, and the power of ε for each of the small ones."""
     symbols = model.parameters.symbols
     stems = {x: split_name(x.name).stem.lower() for x in symbols}
-    orders = {x: 1 if stem == "lambda" else -1 for x, stem in stems.items() if stem in ("lambda", MTTF, MUT)}
-    large = [x if stem == "mu" else 1 / x for x, stem in stems.items() if stem in ("mu", "mttr", MDT)]
-    for name in (MTTF, STEADY_UNAVAILABILITY):
-        if not (orders and large) and name in model.quantities:
+    orders = {x: 1 if stem == "lambda" else -1 for x, stem in stems.items() if stem in ("lambda", "mttf", "mut")}
+    large = [x if stem == "mu" else 1 / x for x, stem in stems.items() if stem in ("mu", "mttr", "mdt")]
+    for quantity in (MTTF, STEADY_UNAVAILABILITY):
+        if not (orders and large) and model.offers(quantity):
             try:
-                found = model.problem(name, Question()).approximation(model.parameters)
+                found = model.problem(quantity, Question()).approximation(model.parameters)
             except (InputError, OutOfReachError):
                 continue
             orders, large = (dict(found.orders), list(found.large)) if found else (orders, large)
@@ -114,8 +114,10 @@ def other_limit(
     if _has_the_same_mean(truth, theirs, points) and (rare := rare_failures(truth.model)):
         return rare[0]
     for x in symbols if error is not None and len(symbols) <= _MOST_SYMBOLS_ALONE else ():
-        for order, key in ((1, "regime.small"), (-1, "regime.large"))[: 1 if x in ground.shares else 2]:
-            regime = Regime(say(key, symbol=x), _scaled({x: order}))
+        regimes = [Regime(say("regime.small", symbol=x), _scaled({x: 1}))]
+        if x not in ground.shares:
+            regimes.append(Regime(say("regime.large", symbol=x), _scaled({x: -1})))
+        for regime in regimes:
             if all(_leads(theirs, true, regime, point, ground, probability) for point in points):
                 return regime.name
     return None
@@ -123,12 +125,12 @@ def other_limit(
 
 def _has_the_same_mean(truth: Truth, theirs: sympy.Expr, points: Sequence[Values]) -> bool:
     """R(t) ≈ exp(−t/MTTF)"""
-    name, model = truth.problem.quantity, truth.model
-    if name not in (RELIABILITY, UNRELIABILITY) or truth.problem.variable != T or MTTF not in model.quantities:
+    quantity, model = truth.problem.quantity, truth.model
+    if quantity not in (RELIABILITY, UNRELIABILITY) or truth.problem.variable != T or not model.offers(MTTF):
         return False
     mean = Truth(model, model.problem(MTTF, truth.problem.question)).source.entry(0)
     survival = sympy.exp(Minus(Ratio(T, mean)), evaluate=False)
-    return resembles(theirs, survival if name == RELIABILITY else _rest(survival), points)
+    return resembles(theirs, survival if quantity == RELIABILITY else _rest(survival), points)
 
 
 def relative_error(
@@ -156,7 +158,9 @@ def about_error(
         return say("check.error.unknown")
     time = {x: point[x] for x in (T, S) if x in true.free_symbols}
     where = say("check.values.at", time=model.value_list(time)) if time else say("check.values")
-    return say("check.error" + ".complement" * error[1], where=where, error=Measure(error[0], digits=2))
+    percent, of_complement = error
+    key = "check.error.complement" if of_complement else "check.error"
+    return say(key, where=where, error=Measure(percent, digits=2))
 
 
 def _rest(expr: sympy.Expr) -> sympy.Expr:

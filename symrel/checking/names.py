@@ -9,11 +9,9 @@ from symrel.algebra.shapes import Label, Minus, Terms, label
 from symrel.checking.reading.scope import Scope, name_of
 from symrel.checking.truth import Truth
 from symrel.core.parameters import Parameters
+from symrel.quantities import catalogue
 from symrel.quantities.availability import (
     AVAILABILITY,
-    FAILURE_FREQUENCY,
-    MAINTAINABILITY,
-    MDT,
     MEAN_AVAILABILITY,
     MTBF,
     MUT,
@@ -21,35 +19,11 @@ from symrel.quantities.availability import (
     STEADY_UNAVAILABILITY,
     UNAVAILABILITY,
 )
-from symrel.quantities.lifetime import DENSITY, HAZARD, MEDIAN, MODE, MRL, MTTF, RELIABILITY, UNRELIABILITY, VARIANCE
+from symrel.quantities.base import Quantity
+from symrel.quantities.lifetime import MTTF, RELIABILITY
 from symrel.quantities.states import GENERATOR
-from symrel.quantities.structure import LOWER_BOUND, PKN, POLYNOMIAL, UPPER_BOUND
+from symrel.quantities.structure import LOWER_BOUND, POLYNOMIAL, UPPER_BOUND
 
-# The first spelling is the one that is suggested.
-SPELLINGS = {
-    RELIABILITY: "R R_s R_S R_sys R_system",
-    UNRELIABILITY: "F Q Q_s Q_S Q_sys F_s F_sys Rbar",
-    DENSITY: "f",
-    HAZARD: "h",
-    MRL: "MRL mrl",
-    AVAILABILITY: "A A_s A_S A_sys",
-    UNAVAILABILITY: "U",
-    MEAN_AVAILABILITY: "Abar",
-    MAINTAINABILITY: "M",
-    STEADY_AVAILABILITY: "A_∞ Ainf A_ss",
-    STEADY_UNAVAILABILITY: "U_∞ Uinf U_ss",
-    FAILURE_FREQUENCY: "w_∞",
-    MTTF: "MTTF mttf MTTFF MTFF MTTF_s MTTF_sys",
-    MUT: "MUT",
-    MDT: "MDT mdt MTTR",
-    MTBF: "MTBF mtbf",
-    VARIANCE: "Var",
-    MEDIAN: "t_med median",
-    MODE: "t_mode mode",
-    LOWER_BOUND: "R_min R_low",
-    UPPER_BOUND: "R_max R_high",
-    PKN: "P_kn",
-}
 # An answer may call its quantity by any name of its own family, or by one that no family has.
 _FAMILIES = (
     (RELIABILITY, LOWER_BOUND, UPPER_BOUND, POLYNOMIAL),
@@ -66,19 +40,29 @@ _SHARED = {
 }
 
 
-def is_name_of(spelling: str, quantity: str) -> bool:
-    return spelling.lower() == quantity or name_of(spelling) in map(name_of, SPELLINGS.get(quantity, "").split())
+def _is_customary(spelling: str, quantity: Quantity) -> bool:
+    return name_of(spelling) in map(name_of, quantity.customary)
 
 
-def other_quantity(spelling: str, asked: str) -> str | None:
-    """The quantity that a left-hand side names, if that is plainly not the one that was asked for."""
+def is_name_of(spelling: str, quantity: Quantity) -> bool:
+    return spelling.lower() == quantity.name or _is_customary(spelling, quantity)
+
+
+def quantity_called(spelling: str) -> Quantity | None:
+    """The quantity that has this customary name. It may be one of a family, such as B₁₀."""
     name = name_of(spelling)
-    if asked in _SHARED.get(name.stem + name.accent, ()):
+    candidates = [*catalogue.ALL, catalogue.find(name.stem + name.subscript)]
+    return next((x for x in candidates if x is not None and _is_customary(spelling, x)), None)
+
+
+def other_quantity(spelling: str, asked: Quantity) -> Quantity | None:
+    """The quantity that a left-hand side names, if that is plainly not the one that was asked for."""
+    name, named = name_of(spelling), quantity_called(spelling)
+    if named is None or named == asked or asked in _SHARED.get(name.stem + name.accent, ()):
         return None
-    named = next(
-        (quantity for quantity, spellings in SPELLINGS.items() if name in map(name_of, spellings.split())), asked
-    )
-    return None if named == asked or any({named, asked} <= set(family) for family in _FAMILIES) else named
+    if asked.layout == "keyed" and name.stem == asked.symbol.parts[0]:  # B₁ is then the importance of component 1
+        return None
+    return None if any(named in family and asked in family for family in _FAMILIES) else named
 
 
 def complements(parameters: Parameters, extra: tuple[sympy.Symbol, ...] = ()) -> Iterator[tuple[Label, sympy.Expr]]:

@@ -12,6 +12,7 @@ from symrel.core.problem import Problem, Question, Sets
 from symrel.errors import InputError, OutOfReachError, quoted, suggestion
 from symrel.messages import Message, Series, say
 from symrel.models.model import ReliabilityModel
+from symrel.quantities.base import Quantity
 from symrel.quantities.states import CLASSES
 from symrel.quantities.structure import BIRNBAUM, CUTS, PATHS
 
@@ -24,7 +25,7 @@ _MOST_SETS = 10_000
 
 
 def judge_sets(model: ReliabilityModel, problem: Problem, span: Span) -> Judgement:
-    name = problem.quantity
+    quantity = problem.quantity
     _, *rest = span.unpunctuated().split(EQUALS)
     span = rest[0] if len(rest) == 1 else span.unpunctuated()
     try:
@@ -32,7 +33,7 @@ def judge_sets(model: ReliabilityModel, problem: Problem, span: Span) -> Judgeme
         if problem.question.count:
             return _by_count(span, sets)
         assert sets.members is not None
-        order = list(dict.fromkeys([*_components(model, name), *(x for members in sets.members for x in members)]))
+        order = list(dict.fromkeys([*_components(model, quantity), *(x for members in sets.members for x in members)]))
     except OutOfReachError as error:
         return Judgement("undecided", [say("check.out-of-reach", reason=str(error))])
     given = _read(span, order, numbers_are_names=any(x.isdigit() for x in order))
@@ -45,14 +46,14 @@ def judge_sets(model: ReliabilityModel, problem: Problem, span: Span) -> Judgeme
     read = [Series(tuple(message for members in given for message in shown([members])))]
     if theirs == true:
         return Judgement("right", [say("check.sets.right", count=len(true))], read)
-    larger = {members for members in theirs - true if name != CLASSES and any(other < members for other in true)}
-    faults = {"larger": larger, f"false.{name}": theirs - true - larger, "missing": true - theirs}
+    larger = {members for members in theirs - true if quantity != CLASSES and any(other < members for other in true)}
+    faults = {"larger": larger, f"false.{quantity.name}": theirs - true - larger, "missing": true - theirs}
     reasons = [
         say(f"check.sets.{key}", sets=[*shown(family)[:_MOST_NAMED], *_more(len(family) - _MOST_NAMED)])
         for key, family in faults.items()
         if family
     ]
-    return Judgement("wrong", reasons, read).adding(_exchanged(model, name, theirs))
+    return Judgement("wrong", reasons, read).adding(_exchanged(model, quantity, theirs))
 
 
 def _more(count: int) -> list[Message]:
@@ -65,16 +66,16 @@ def _solved(model: ReliabilityModel, problem: Problem) -> Sets:
     return sets
 
 
-def _components(model: ReliabilityModel, name: str) -> Sequence[str]:
+def _components(model: ReliabilityModel, quantity: Quantity) -> Sequence[str]:
     """Also those that are in no minimal set."""
     try:
-        return () if name == CLASSES else model.problem(BIRNBAUM, Question()).keys
+        return () if quantity == CLASSES else model.problem(BIRNBAUM, Question()).keys
     except (InputError, OutOfReachError):
         return ()
 
 
-def _exchanged(model: ReliabilityModel, name: str, theirs: Family) -> Message | None:
-    if (other := {CUTS: PATHS, PATHS: CUTS}.get(name)) is None:
+def _exchanged(model: ReliabilityModel, quantity: Quantity, theirs: Family) -> Message | None:
+    if (other := {CUTS: PATHS, PATHS: CUTS}.get(quantity)) is None:
         return None
     try:
         if model.problem(other, Question(count=True)).sets(model.parameters.values).count != len(theirs):
@@ -82,7 +83,7 @@ def _exchanged(model: ReliabilityModel, name: str, theirs: Family) -> Message | 
         members = model.problem(other, Question()).sets(model.parameters.values).members or ()
     except (InputError, OutOfReachError):
         return None
-    gaps = {"other": say(f"the.{other}"), "asked": say(f"the.{name}")}
+    gaps = {"other": say(f"the.{other.name}"), "asked": say(f"the.{quantity.name}")}
     return say("mistake.other-sets", **gaps) if set(map(frozenset, members)) == theirs else None
 
 
@@ -156,7 +157,8 @@ def _members(span: Span, names: Sequence[str]) -> frozenset[str]:
 
 def _spelling(name: str) -> str:
     """M1 may be typed M_1, M_{1} or M₁, and an underscore may be escaped."""
-    stem, number = re.fullmatch(r"(?s)(.*?)([0-9]*)", name).groups()  # type: ignore[union-attr]
+    stem = name.rstrip("0123456789")
+    number = name.removeprefix(stem)
     lowered = number.translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"))
     front = "".join(rf"\\?{re.escape(c)}" if c in "_%&#$" else re.escape(c) for c in stem)
     return front + (rf"(?:_?{number}|_\{{{number}\}}|{lowered})" if stem and number else number)

@@ -18,13 +18,15 @@ from symrel.core.answers import NothingToShowError, Request, answer, checked_for
 from symrel.core.problem import Problem
 from symrel.errors import OutOfReachError
 from symrel.models.model import ReliabilityModel
-from symrel.quantities.states import EIGENVALUES
+from symrel.quantities.states import Spectrum
 
 _LEAST_CHECKED_DIGITS = 15
 
 
 @dataclass
 class Truth:
+    """The true result of one problem, as formulas and as numbers."""
+
     model: ReliabilityModel
     problem: Problem
     at: sympy.Expr | None = None  # the value of t, or of s for a transform
@@ -84,12 +86,13 @@ class Truth:
 
     @property
     def is_unordered(self) -> bool:
-        return self.problem.quantity.endswith(EIGENVALUES)
+        return isinstance(self.problem.quantity, Spectrum)
 
     def _in_the_order_of_entries(self, numbers: Sequence[Number]) -> list[Number]:
         left, ordered = list(numbers), []
         for entry in self.entries_at_values:
-            value = acb(value_at(entry, self.ground.at_values().points.first(1)[0]))
+            value = value_at(entry, self.ground.at_values().points.first(1)[0])
+            assert value is not None
             distances = [abs(acb(number.to(30)) - value).mid() for number in left]
             ordered.append(left.pop(distances.index(min(distances))))
         return ordered

@@ -7,7 +7,7 @@ from symrel.algebra.naming import Formula
 from symrel.algebra.shapes import size
 from symrel.core.answers import Answer
 from symrel.core.model import SolvableModel
-from symrel.messages import Measure, Relation, Series, equal, say
+from symrel.messages import Measure, NoteKind, Relation, Series, equal, say
 from symrel.render.entries import entry_symbols, in_rows
 from symrel.render.words import Words
 
@@ -26,14 +26,12 @@ def terminal_lines(model: SolvableModel, answers: Sequence[Answer], digits: int,
         remarks += model.without_value
     lines += [(words(remark), "") for remark in remarks]
     for answer in answers:
-        lines += [("", "")] * bool(lines)
-        lines.append((words(say(f"quantity.{answer.problem.quantity.name}")), "bold"))
+        if lines:
+            lines.append(("", ""))
+        lines.append((words(answer.problem.quantity.title), "bold"))
         lines += [(f"  {text}", "") for text in _body(answer, model, words, digits)]
-        lines += [
-            (f"  {words(note)}", "")
-            for note in answer.notes
-            if note.key not in ("note.numeric", "note.special" * bool(answer.special))
-        ]
+        needless = (NoteKind.NUMERIC, NoteKind.SPECIAL) if answer.special else (NoteKind.NUMERIC,)
+        lines += [(f"  {words(note)}", "") for note in answer.notes if note.kind not in needless]
         if methods := list(dict.fromkeys(comparison.method for comparison in answer.checks.comparisons)):
             lines.append((f"  {words(say('checked-by', methods=[say(f'method.{m}') for m in methods]))}", "dim"))
     return lines
@@ -52,7 +50,8 @@ def formula_lines(answer: Answer, formula: Formula, words: Words) -> Iterator[st
 
 def _body(answer: Answer, model: SolvableModel, words: Words, digits: int) -> Iterator[str]:
     if answer.sets:
-        yield from [words(say("sets.count", count=answer.sets.count))] * (not answer.sets.remarks)
+        if not answer.sets.remarks:
+            yield words(say("sets.count", count=answer.sets.count))
         for members, remark in zip_longest(answer.sets.members or (), answer.sets.remarks, fillvalue=""):
             yield f"{{{words(Series(tuple(members)))}}}  {words(remark)}".rstrip()
     measures = answer.measures(digits)

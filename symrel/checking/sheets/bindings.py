@@ -20,16 +20,10 @@ from symrel.checking.normal import Algebra
 from symrel.checking.points import ComparisonDomain
 from symrel.checking.sheets.model import AREA, SheetModel, label_for, state_label
 from symrel.errors import InputError
-from symrel.quantities.availability import (
-    AVAILABILITY,
-    MDT,
-    MTBF,
-    MUT,
-    STEADY_AVAILABILITY,
-    STEADY_UNAVAILABILITY,
-    UNAVAILABILITY,
-)
-from symrel.quantities.lifetime import DENSITY, HAZARD, MTTF, RELIABILITY, UNRELIABILITY
+from symrel.quantities import catalogue
+from symrel.quantities.availability import AVAILABILITY, MDT, MTBF, MUT, STEADY_AVAILABILITY
+from symrel.quantities.base import Quantity
+from symrel.quantities.lifetime import DENSITY, HAZARD, MTTF, RELIABILITY
 
 ZERO = sympy.S.Zero
 _HIGHEST_DEGREE = 6
@@ -44,7 +38,9 @@ def mentions(*exprs: sympy.Expr) -> list[Mention]:
 
 
 def variable_of(name: Label) -> sympy.Symbol | None:
-    return None if not name.parts[3] else S if name.parts[2] == "*" else T
+    if not name.parts[3]:
+        return None
+    return S if name.parts[2] == "*" else T
 
 
 def as_name(side: sympy.Expr) -> Label | None:
@@ -54,7 +50,7 @@ def as_name(side: sympy.Expr) -> Label | None:
 
 
 class _WithTheModel(Expansion):
-    """Knows the integrals of the model's own R(t) and f(t), however they are written."""
+    """An expansion that knows the integrals of the model's own R(t) and f(t), however they are written."""
 
     def __init__(self, meaning: Callable[[Mention], Meaning], model: SheetModel) -> None:
         super().__init__(meaning, model.ground)
@@ -74,7 +70,7 @@ class _WithTheModel(Expansion):
                 return Terms(before, Minus(after))
             raise
 
-    def _is(self, body: sympy.Expr, variable: sympy.Expr, quantity: str) -> bool:
+    def _is(self, body: sympy.Expr, variable: sympy.Expr, quantity: Quantity) -> bool:
         name, ground = label_for(quantity), self._model.ground
         return (
             name in self._model.entries
@@ -84,6 +80,8 @@ class _WithTheModel(Expansion):
 
 @dataclass
 class Bindings:
+    """A meaning for each name of a worksheet."""
+
     model: SheetModel
     defined: Mapping[Label, Meaning]  # as they were typed
     # These win over the model. They are written out, and worked out only when a line needs them.
@@ -131,7 +129,9 @@ class Bindings:
         uses = [(name, rule, {x.name for x in mentions(rule)}) for name, rule in (*rules, *_usual_rules(self.model))]
         for changed in queue:
             found: list[Any] = [(name, rule) for name, rule, used in uses if changed in used]
-            for name, rule in [*found, *[(_other_domain(changed), None)] * bool(variable_of(changed))]:
+            if variable_of(changed):
+                found.append((_other_domain(changed), None))
+            for name, rule in found:
                 if name not in queue and name.but(mark="") in self.model.entries:
                     held[name] = cache(partial(Bindings(self.model, self.defined, dict(held))._derived, name, rule))
                     queue.append(name)
@@ -163,15 +163,12 @@ def _inverse(expr: sympy.Expr, ground: ComparisonDomain) -> sympy.Expr:
 def _usual_rules(model: SheetModel) -> Iterator[tuple[Label, sympy.Expr]]:
     """How one quantity is found from others."""
 
-    def of(quantity: str) -> Mention:
+    def of(quantity: Quantity) -> Mention:
         return mention(label_for(quantity))
 
-    for pair in (
-        (RELIABILITY, UNRELIABILITY),
-        (AVAILABILITY, UNAVAILABILITY),
-        (STEADY_AVAILABILITY, STEADY_UNAVAILABILITY),
-    ):
-        yield from ((label_for(a), Terms(sympy.S.One, Minus(of(b)))) for a, b in (pair, pair[::-1]))
+    for quantity in catalogue.ALL:
+        if (other := catalogue.complement(quantity)) and quantity.customary and other.customary:
+            yield label_for(quantity), Terms(sympy.S.One, Minus(of(other)))
     yield label_for(DENSITY), Minus(Derivative(of(RELIABILITY), T))
     yield label_for(HAZARD), Ratio(of(DENSITY), of(RELIABILITY))
     yield AREA, mention(label_for(RELIABILITY).but(mark="*"), ZERO)
@@ -183,7 +180,10 @@ def _usual_rules(model: SheetModel) -> Iterator[tuple[Label, sympy.Expr]]:
     chain = model.chain and model.chain.solver.chain
     if chain and chain.failed:
         up = [chain.states[i] for i in chain.up]
-        for quantity in [AVAILABILITY] * (not model.absorbing) + [RELIABILITY] * (not model.has_two_forms):
+        sums = [] if model.absorbing else [AVAILABILITY]
+        if not model.has_two_forms:
+            sums.append(RELIABILITY)
+        for quantity in sums:
             for mark in ("*", ""):
                 yield (
                     label_for(quantity).but(mark=mark),

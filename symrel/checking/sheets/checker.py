@@ -28,12 +28,16 @@ from symrel.messages import Message, say
 
 @dataclass(frozen=True)
 class Side:
+    """One side of a chain of equalities."""
+
     expr: sympy.Expr
     sign: str = "="  # the one before it
     time_power: int | None = None  # that of its unit, if it has one
 
 
 class WorksheetChecker:
+    """The judge of one worksheet's claims, with what its lines have defined and got wrong so far."""
+
     def __init__(self, model: SheetModel, time: sympy.Expr | None) -> None:
         self.model, self.time = model, time
         self.defined: dict[Label, Meaning] = {}
@@ -66,7 +70,7 @@ class WorksheetChecker:
         if judgement.kind == "right" and Typed.of(last):
             self._stated[name] = last
         if judgement.kind in ("wrong", "follows", "approximation") or any(
-            x.reasons[0].key == "check.approximation" for x in judgements
+            "approximation" in (x.kind, x.basis) for x in judgements
         ):
             self.history.believe(name, last, origin_of(judgement, line) or line, slip=judgement.kind != "right")
         return judgement
@@ -94,15 +98,16 @@ class WorksheetChecker:
                     followed = self._trial(reading, world)
                     if followed.judgement.kind == "right":
                         followed.note_figures(followed.judgement)
-                        return Judgement(
-                            "follows" if slip else "right",
-                            [say("sheet.follows" if slip else "sheet.approximated", line=origin)],
-                        )
+                        if slip:
+                            return follows(origin)
+                        return Judgement("right", [say("sheet.approximated", line=origin)])
                 except (InputError, OutOfReachError):
                     continue
         trial = self._trial(steady, self.world) if steady else trial
         if (leading := as_approximation(trial)) is not None:
-            return replace(leading, kind="right") if claim.approximate else leading.adding(say("sheet.write-about"))
+            if claim.approximate:
+                return replace(leading, kind="right", basis="approximation")
+            return leading.adding(say("sheet.write-about"))
         return self._wrong(trial, name, line)
 
     def _wrong(self, trial: Trial, name: Label | None, line: int) -> Judgement:
@@ -153,11 +158,11 @@ class WorksheetChecker:
 
 
 def follows(line: int) -> Judgement:
-    return Judgement("follows", [say("sheet.follows", line=line)])
+    return Judgement("follows", [say("sheet.follows", line=line)], origin=line)
 
 
 def origin_of(judgement: Judgement, line: int) -> int | None:
     """The line of the slip that a judged line has made or carries."""
     if judgement.kind == "follows":
-        return judgement.reasons[0].gaps["line"]
+        return judgement.origin
     return line if judgement.kind in ("wrong", "approximation") else None

@@ -13,7 +13,7 @@ from symrel.algebra.balls import is_infinite
 from symrel.algebra.digits import Number
 from symrel.algebra.names import S, T, Values
 from symrel.algebra.shapes import Minus, Terms
-from symrel.checking.evidence import about_digits, counter_example, how_decided
+from symrel.checking.evidence import about_digits, counter_example, how_decided, without_counter_example
 from symrel.checking.identity import compare, resembles
 from symrel.checking.judgement import Judgement
 from symrel.checking.nodes import Numeral, as_decimal, nodes
@@ -35,7 +35,7 @@ class Figures:
 
 @dataclass(frozen=True)
 class Claim:
-    """The two sides are as they were typed."""
+    """An equality that a line asserts. Its sides are as they were typed."""
 
     left: sympy.Expr
     right: sympy.Expr
@@ -54,7 +54,7 @@ def figures_in(expr: sympy.Expr) -> list[sympy.Expr]:
 
 @dataclass
 class Trial:
-    """One claim in one world. Raises `InputError` and `OutOfReachError`."""
+    """One claim, under one set of bindings. Raises `InputError` and `OutOfReachError`."""
 
     claim: Claim
     world: Bindings
@@ -111,15 +111,15 @@ class Trial:
     def points(self) -> list[Values]:
         varies = any(self.ground.settle(side).free_symbols for side in self.sides)
         drawn = self.ground.points.first(_POINTS_IN_TIME if varies else 1)
-        return [*filter(None, [self.ground.simple_point()] * varies), *drawn]
+        simple = self.ground.simple_point()
+        return [simple, *drawn] if varies and simple else drawn
 
     def loose(self, *, any_digits: bool = False) -> list[sympy.Expr]:
         """The numbers that may have been rounded: those that were seen to be, and new ones of three digits or more."""
         claim, figures = self.claim, self.figures
         given = claim.opening and not mentions(claim.left)
-        new = [
-            x for side in (claim.right, *[claim.left] * (not given)) for x in figures_in(side) if x not in figures.exact
-        ]
+        sides = [claim.right] if given else [claim.right, claim.left]
+        new = [x for side in sides for x in figures_in(side) if x not in figures.exact]
         enough = 1 if any_digits or claim.approximate else FEWEST_DIGITS
         typed = [x for x in new if (isinstance(x, Numeral) or x == claim.right) and significant(_decimal(x)) >= enough]
         carried = [x for side in self.sides for x in figures_in(side) if x in figures.rounded]
@@ -127,28 +127,23 @@ class Trial:
 
     @cached_property
     def judgement(self) -> Judgement:
-        """The plain verdict. It is "right" with the key "sheet.rounded" first if rounding was needed."""
+        """The verdict, without a diagnosis."""
         left, right = self.sides
         outcome = compare(left, right, self.ground)
         fixed = bool(self.ground.fixed.keys() & (left.free_symbols | right.free_symbols)) and self.at_values
         if outcome.same:
-            return Judgement(
-                "right",
-                [
-                    say("sheet.holds.values" if fixed else "sheet.holds"),
-                    *[how_decided(outcome)] * (outcome.kind != "proved"),
-                ],
-            )
+            holds = Judgement("right", [say("sheet.holds.values" if fixed else "sheet.holds")])
+            return holds if outcome.kind == "proved" else holds.adding(how_decided(outcome))
         if (by_digits := self._by_digits()) is not None:
             return by_digits
         if outcome.point is None:
-            return Judgement("wrong" if outcome.kind == "undefined" else "undecided", [how_decided(outcome)])
+            return without_counter_example(outcome)
         lacking = sorted(set(self.ground.free) & (left.free_symbols | right.free_symbols), key=str)
         if self.at_values and lacking and (figures_in(self.claim.left) or figures_in(self.claim.right)):
             return Judgement("undecided", [say("sheet.no-values", names=lacking)])
         point = self.beyond_rounding() if self.at_values and self.loose() else outcome.point
         if point is None:
-            return Judgement("right", [say("sheet.rounded")])
+            return Judgement("right", [say("sheet.rounded")], basis="rounding")
         example = counter_example(
             self.world.model.model,
             "sheet.differs",
@@ -167,7 +162,7 @@ class Trial:
         number = Number.of(true)
         digits = judge_digits(typed, number, probability=self.claim.probability)
         if digits.accepted or (self.claim.approximate and digits.kind == "few"):
-            return Judgement("right", [say("sheet.rounded")])
+            return Judgement("right", [say("sheet.rounded")], basis="rounding")
         if digits.kind == "wrong" and set(self.loose()) - set(figures_in(self.claim.right)):
             return None
         return Judgement(
@@ -186,8 +181,9 @@ class Trial:
         ]
         decided = False
         for point in self.points:
-            values = [value_at(x, point) for x in (residual, *(x for pair in moved for x in pair))]
-            if any(x is None or is_infinite(x) for x in values):
+            found = [value_at(x, point) for x in (residual, *(x for pair in moved for x in pair))]
+            values = [x for x in found if x is not None and not is_infinite(x)]
+            if len(values) < len(found):
                 continue
             with ctx.workprec(256):
                 gap, *others = map(acb, values)
@@ -208,7 +204,7 @@ class Trial:
     def note_figures(self, judgement: Judgement) -> None:
         """Remember which numbers of a claim that holds are exact, and which are rounded."""
         typed: Sequence[sympy.Expr] = [*figures_in(self.claim.left), *figures_in(self.claim.right)]
-        if judgement.reasons[0].key != "sheet.rounded":
+        if judgement.basis != "rounding":
             self.figures.exact.update(set(typed) - self.figures.rounded)
         else:
             alone = figures_in(self.claim.right) if Typed.of(self.claim.right) else []

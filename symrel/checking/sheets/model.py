@@ -9,7 +9,6 @@ from flint import arb, ctx
 from symrel.algebra.balls import is_infinite, rational
 from symrel.algebra.names import S, T
 from symrel.algebra.shapes import Label, label
-from symrel.checking import names
 from symrel.checking.chains import as_chain, with_chain
 from symrel.checking.expansion import Meaning
 from symrel.checking.nodes import Mention
@@ -21,22 +20,17 @@ from symrel.derivation.curves import round_time
 from symrel.errors import InputError, OutOfReachError
 from symrel.models.markov.model import ChainModel
 from symrel.models.model import ReliabilityModel
-from symrel.quantities.availability import AVAILABILITY, STEADY_AVAILABILITY, STEADY_UNAVAILABILITY, UNAVAILABILITY
-from symrel.quantities.catalogue import QUANTITIES
+from symrel.quantities import catalogue
+from symrel.quantities.base import Quantity
 from symrel.quantities.lifetime import MTTF, RELIABILITY, UNRELIABILITY
 from symrel.quantities.states import PROBABILITIES, STEADY_STATE
 
 _MOST_STATES = 200
-_IN_THE_LONG_RUN = {
-    AVAILABILITY: STEADY_AVAILABILITY,
-    UNAVAILABILITY: STEADY_UNAVAILABILITY,
-    PROBABILITIES: STEADY_STATE,
-}
 _TIMES = 7
 
 
-def label_for(quantity: str) -> Label:
-    return label_of(name_of(names.SPELLINGS[quantity].split()[0]), function=QUANTITIES[quantity].timed)
+def label_for(quantity: Quantity) -> Label:
+    return label_of(name_of(quantity.customary[0]), function=quantity.timed)
 
 
 def state_label(state: str, *, steady: bool = False) -> Label:
@@ -53,11 +47,14 @@ AREA = label("∫R")
 
 @dataclass
 class SheetModel:
+    """A model, with the names that a worksheet may use for its quantities and states."""
+
     model: ReliabilityModel
     absorbing: bool = False  # which chain the Pᵢ belong to
+    relatives: tuple[Quantity, ...] = ()  # the members of families that the sheet names, such as B₁₀
 
     def __post_init__(self) -> None:
-        self._truths: dict[tuple[str, bool], Truth] = {}
+        self._truths: dict[tuple[Quantity, bool], Truth] = {}
 
     @cached_property
     def chain(self) -> ChainModel | None:
@@ -72,30 +69,31 @@ class SheetModel:
         return bool(chain and chain.failed and any(chain.rates[i] for i in chain.failed))
 
     @cached_property
-    def entries(self) -> dict[Label, tuple[str, int]]:
+    def entries(self) -> dict[Label, tuple[Quantity, int]]:
         """The quantity and the index that each name stands for."""
-        found = {label_for(name): (name, 0) for name in names.SPELLINGS if name in self.model.quantities}
+        named = (x for x in (*catalogue.ALL, *self.relatives) if x.customary and self.model.offers(x))
+        found = {label_for(quantity): (quantity, 0) for quantity in named}
         for index, state in enumerate(self.chain.solver.chain.states if self.chain else ()):
             found[state_label(state)] = PROBABILITIES, index
             found[state_label(state, steady=True)] = STEADY_STATE, index
-        return found | ({AREA: (MTTF, 0)} if MTTF in self.model.quantities else {})
+        return found | ({AREA: (MTTF, 0)} if self.model.offers(MTTF) else {})
 
     def scope(self) -> Scope:
         scope = Scope.of([*self.model.parameters.known, S])
         for name, (quantity, _) in self.entries.items():
             stem, state = name.parts[:2]
-            spellings = names.SPELLINGS.get(quantity, "").split() or [
-                f"{stem}_{{{state}}}",
-                f"{stem.lower()}_{{{state}}}",
-            ]
+            spellings = quantity.customary or (f"{stem}_{{{state}}}", f"{stem.lower()}_{{{state}}}")
             for index, spelling in enumerate(spellings if name != AREA else ()):
                 scope.offer(spelling, name, suggested=not index)
         return scope
 
     def steady(self, name: Label) -> Label | None:
         """The name of the limit of a function."""
-        quantity, index = self.entries.get(name, ("", 0))
-        return next((x for x, entry in self.entries.items() if entry == (_IN_THE_LONG_RUN.get(quantity), index)), None)
+        if name not in self.entries:
+            return None
+        quantity, index = self.entries[name]
+        limit = catalogue.long_run(quantity), index
+        return next((x for x, entry in self.entries.items() if entry == limit), None)
 
     def final_value(self, name: Label) -> sympy.Expr | None:
         """R(∞) is 0 and F(∞) is 1 if the mean life is finite."""
@@ -134,9 +132,11 @@ class SheetModel:
     def times(self) -> tuple[sympy.Expr, ...]:
         """From well before the fastest change to well after the slowest, at the values."""
         values, found = self.model.parameters.completed, []
-        for model, name in [(self.model, RELIABILITY), *([(self.chain, PROBABILITIES)] if self.chain else [])]:
+        for model, quantity in ((self.model, RELIABILITY), (self.chain, PROBABILITIES)):
+            if model is None:
+                continue
             try:
-                problem = model.problem(name, Question())
+                problem = model.problem(quantity, Question())
                 found += [problem.typical_time(values, early=early) for early in (True, False)]
             except (InputError, OutOfReachError):
                 continue

@@ -1,5 +1,6 @@
 """Judge a whole worksheet."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -7,6 +8,10 @@ from itertools import groupby
 import sympy
 
 from symrel.checking.judgement import Judgement, Kind, gravest
+from symrel.checking.names import quantity_called
+from symrel.checking.reading.answers import EQUALS
+from symrel.checking.reading.scope import name_of
+from symrel.checking.reading.words import NAME
 from symrel.checking.sheets.bindings import mentions
 from symrel.checking.sheets.model import SheetModel, is_state
 from symrel.checking.sheets.sheet import Worksheet
@@ -14,15 +19,22 @@ from symrel.checking.sheets.statements import Statement, statements
 from symrel.errors import InputError
 from symrel.messages import Message, say
 from symrel.models.model import ReliabilityModel
+from symrel.quantities import catalogue
+from symrel.quantities.base import Quantity
 
 MOST_STATEMENTS = 500
 LONGEST_SHEET = 200_000
 
 _FAULTS = ("wrong", "approximation")
+# What stands around a name that is a whole side, or a whole argument.
+_BEFORE_A_SIDE = re.compile(rf"(?:^|{EQUALS}|\()[\s&]*$")
+_AFTER_A_SIDE = re.compile(rf"[\s&]*(?:$|{EQUALS}|\))")
 
 
 @dataclass(frozen=True)
 class Report:
+    """The verdicts on the lines of a worksheet."""
+
     lines: Sequence[tuple[Statement, Judgement]]
     form: str | None  # "full" or "absorbing", if the sheet names state probabilities
 
@@ -53,10 +65,28 @@ def judge_sheet(model: ReliabilityModel, text: str, *, tex: bool, time: sympy.Ex
         raise InputError(f"it has over {MOST_STATEMENTS} statements or {LONGEST_SHEET} characters. Split it.")
     if not found:
         raise InputError("it holds no statement. Write one equation on each line, such as MTTF = 1/lambda.")
-    full = _judged(sheet_model := SheetModel(model), found, time)
+    full = _judged(sheet_model := SheetModel(model, relatives=_relatives(found)), found, time)
     if full.form is None or full.first_wrong is None or not sheet_model.has_two_forms:
         return full
-    return min(full, _judged(SheetModel(model, absorbing=True), found, time), key=_misfit)
+    return min(full, _judged(replace(sheet_model, absorbing=True), found, time), key=_misfit)
+
+
+def _relatives(found: Sequence[Statement]) -> tuple[Quantity, ...]:
+    """The members of families that the sheet names, such as B₁₀.
+
+    B₁ to B₉ are also usual for constants. They are taken for those if the sheet computes with one of them.
+    """
+    named: dict[Quantity, bool] = {}  # whether it could be a constant
+    has_constants = False
+    for text in (clause.text for statement in found for clause in statement.clauses):
+        for word in re.finditer(NAME, text):
+            quantity = quantity_called(word[0])
+            if quantity is None or quantity in catalogue.ALL:
+                continue
+            named[quantity] = len(name_of(word[0]).subscript) == 1
+            alone = _BEFORE_A_SIDE.search(text, 0, word.start()) and _AFTER_A_SIDE.match(text, word.end())
+            has_constants |= named[quantity] and not alone
+    return tuple(quantity for quantity, doubtful in named.items() if not (doubtful and has_constants))
 
 
 def _judged(model: SheetModel, found: Sequence[Statement], time: sympy.Expr | None) -> Report:
@@ -67,7 +97,8 @@ def _judged(model: SheetModel, found: Sequence[Statement], time: sympy.Expr | No
         worst = gravest(judgement for _, judgement in judged)
         statement = next((statement for statement, judgement in judged if judgement is worst), judged[0][0])
         lines.append((statement, replace(worst, read=[item for _, judgement in judged for item in judgement.read])))
-    return Report(lines, None if not sheet.used_states else "absorbing" if model.absorbing else "full")
+    form = "absorbing" if model.absorbing else "full"
+    return Report(lines, form if sheet.used_states else None)
 
 
 def _misfit(report: Report) -> tuple[int, int, int]:

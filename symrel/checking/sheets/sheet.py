@@ -39,6 +39,8 @@ _IDIOMS = {
 
 
 class Worksheet:
+    """The reader of one worksheet, with the names that its lines have defined so far."""
+
     def __init__(self, model: SheetModel, time: sympy.Expr | None) -> None:
         self._referee = WorksheetChecker(model, time)
         self._scope = model.scope()
@@ -174,7 +176,7 @@ class Worksheet:
             self._referee.time = model.parameters.number(shapes.plain(value), "t")
         else:
             parameters = model.parameters.updated({symbol: shapes.plain(value)})
-            self._referee.model = SheetModel(replace(model, parameters=parameters), self._referee.model.absorbing)
+            self._referee.model = replace(self._referee.model, model=replace(model, parameters=parameters))
         return Judgement("right", [say("sheet.sets", name=symbol)])
 
 

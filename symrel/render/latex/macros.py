@@ -26,7 +26,7 @@ def macro_file(
     """A derivative, a series or a transform is not the quantity itself, so its macros say what it is."""
     kinds = [kind for form in forms for kind in _OTHER_QUANTITIES if form.strip().lower().startswith(kind)]
     words, plain = TexWords(model.time_unit, language), Words(model.time_unit, language)
-    lines = [f"% {plain(model.title)}"] * bool(model.title)
+    lines = [f"% {plain(model.title)}"] if model.title else []
     lines += [f"% {plain(say('macros.about'))}", r"%   \usepackage[T1]{fontenc}\usepackage{amsmath}"]
     if values := model.parameters.resolved:
         given = [(x, relation) for x in values for relation in model.value_list({x: values[x]}, digits).items]
@@ -37,8 +37,9 @@ def macro_file(
         time = words.maths(model.measures(T, times[0], digits)[0])
         lines += ["", f"% {plain(say('macros.time'))}", _macro(f"{prefix}Time", time)]
     for answer in answers:
-        transform = ["laplace"] * (answer.problem.variable == S)
-        name = prefix + capitalised(" ".join([answer.problem.quantity.name, *transform, *kinds]))
+        transform = ["laplace"] if answer.problem.variable == S else []
+        spelt = answer.problem.quantity.name.replace(".", " point ")  # b1.5 is not b15
+        name = prefix + capitalised(" ".join([spelt, *transform, *kinds]))
         lines += ["", *snippets.comments(answer, words), *_answer_macros(answer, name, words, digits)]
     return "\n".join(lines) + "\n"
 

@@ -52,7 +52,8 @@ def fitted(entry: sympy.Expr, naming: Naming, words: TexWords) -> str:
         return line
     groups = [_rows("&", entry, words)]
     for k, (name, meaning) in enumerate(naming.definitions((entry,))):
-        groups.append(_rows(f"&{_where(words) * (not k)}{words.maths(name)} = ", meaning, words))
+        opening = "" if k else _where(words)
+        groups.append(_rows(f"&{opening}{words.maths(name)} = ", meaning, words))
     return _stacked(groups, "[t]")
 
 
@@ -67,7 +68,8 @@ def equations(problem: Problem, formula: Formula, words: TexWords) -> str:
     pairs = zip(entry_symbols(problem, len(formula.entries)), formula.entries, strict=True)
     groups = [_rows(f"{words.maths(symbol)} &= ", entry, words) for symbol, entry in pairs]
     for k, (name, meaning) in enumerate(formula.definitions):
-        groups.append(_rows(f"{_where(words) * (not k)}{words.maths(name)} &= ", meaning, words))
+        opening = "" if k else _where(words)
+        groups.append(_rows(f"{opening}{words.maths(name)} &= ", meaning, words))
     return _stacked(groups)
 
 
@@ -99,7 +101,7 @@ def sets_tex(members: Sequence[Sequence[str]], words: TexWords) -> str:
 def comments(answer: Answer, words: TexWords) -> list[str]:
     """The name of the quantity, and the notes that a reader of its formula must know."""
     plain = Words(words.time_unit, words.language)
-    return [f"% {plain(message)}" for message in (say(f"quantity.{answer.problem.quantity.name}"), *answer.notes)]
+    return [f"% {plain(message)}" for message in (answer.problem.quantity.title, *answer.notes)]
 
 
 def answer_lines(answer: Answer, words: TexWords, digits: int) -> Iterator[str]:
