@@ -1,6 +1,6 @@
 """Lines, rings and grids as models: the quantities that they offer."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
 
@@ -11,17 +11,14 @@ from symrel.algebra.vocabulary import Vocabulary
 from symrel.core.checks import Route
 from symrel.core.parameters import Condition, read_parameters
 from symrel.core.problem import Problem, Question
-from symrel.errors import InputError
 from symrel.models.consecutive import ageing, coverings
 from symrel.models.consecutive.design import RunDesign, grid_design, line_design
 from symrel.models.consecutive.problems import BOUNDS, RunProblem
 from symrel.models.consecutive.values import require_reach
 from symrel.models.lifetimes.problems import LifetimeProblem
 from symrel.models.lifetimes.survival import Survival
-from symrel.models.model import ReliabilityModel
-from symrel.quantities import catalogue
-from symrel.quantities.base import Quantity
-from symrel.quantities.catalogue import OF_A_LIFETIME
+from symrel.models.model import DesignMistake, Misread, ModelKind, ReliabilityModel, Windows
+from symrel.quantities.base import Need, Option, Quantity
 from symrel.quantities.lifetime import MTTF, RELIABILITY, UNRELIABILITY
 from symrel.quantities.structure import (
     BIRNBAUM,
@@ -36,12 +33,14 @@ from symrel.quantities.structure import (
     RRW,
     SIGNATURE,
     STRUCTURE,
+    ImportanceMeasure,
 )
 
 if TYPE_CHECKING:
     from symrel.derivation.builder import DerivationBuilder
 
-OF_THE_STRUCTURE = (
+_LONGEST_LINE_BY_HAND = 14
+OF_THE_STRUCTURE = (  # TRANSITION
     *(STRUCTURE, CUTS, PATHS, POLYNOMIAL, SIGNATURE),
     *(BIRNBAUM, CRITICALITY, FUSSELL_VESELY, RAW, RRW),
 )
@@ -51,7 +50,7 @@ class _AtOneTime(LifetimeProblem):
     """A system too large to be checked over all times can still be checked at one, as if p were fixed."""
 
     def __init__(self, survival: Survival, fixed: RunProblem) -> None:
-        super().__init__(survival, fixed.name, fixed.question, fixed.parameters)
+        super().__init__(survival, fixed.quantity, fixed.question, fixed.parameters)
         self._fixed = fixed
 
     def routes(self, point: Values) -> list[Route]:
@@ -60,6 +59,8 @@ class _AtOneTime(LifetimeProblem):
 
 @dataclass(frozen=True)
 class RunModel(ReliabilityModel):
+    """A line, a ring or a grid with its values."""
+
     design: RunDesign
 
     def __post_init__(self) -> None:
@@ -82,49 +83,59 @@ class RunModel(ReliabilityModel):
         )
         return design, [*design.sizes, *of_p]
 
-    @property
-    def quantities(self) -> Sequence[str]:
+    def offers(self, quantity: Quantity) -> bool:
+        return quantity.need in (Need.LIFETIME, Need.LOGIC, Need.INDEPENDENCE, Need.RUNS) and not self.why_not(quantity)
+
+    def why_not(self, quantity: Quantity) -> str | None:
         design = self.design
-        lifetime = OF_A_LIFETIME if design.timed else (RELIABILITY, UNRELIABILITY)
-        return [*lifetime, *[PKN] * (design.alike and not design.good), *BOUNDS, *OF_THE_STRUCTURE]
+        if quantity.need is Need.LIFETIME and not design.timed and quantity not in (RELIABILITY, UNRELIABILITY):
+            return 'p does not depend on time. Write it in t, as in p = "exp(-lambda*t)".'
+        if quantity == PKN and (design.good or not design.alike):
+            return "it is defined for an F system with one p for all. Ask for unreliability."
+        return None
 
     @property
-    def usual_quantities(self) -> Sequence[str]:
+    def usual_quantities(self) -> Sequence[Quantity]:
         if self.design.timed:
             return [RELIABILITY, MTTF]
         if self.design.is_grid:
             return [RELIABILITY, *BOUNDS]
-        return [name for name in (PKN, UNRELIABILITY, RELIABILITY) if name in self.quantities]
+        return [quantity for quantity in (PKN, UNRELIABILITY, RELIABILITY) if self.offers(quantity)]
 
     def time_power(self, symbol: sympy.Symbol) -> int:
         rates = [law.constant_rate for law in ageing.laws_of(self.design)] if self.design.timed else []
         return -1 if symbol in rates else int(1 / symbol in rates)
 
-    def quantity_named(self, name: object) -> Quantity:
-        plain = catalogue.find(name)
-        if plain in OF_A_LIFETIME and plain not in self.quantities:
-            raise InputError(f'{plain}: p does not depend on time. Write it in t, as in p = "exp(-lambda*t)".')
-        if plain == PKN and plain not in self.quantities:
-            raise InputError("pkn: it is defined for an F system with one p for all. Ask for unreliability.")
-        return super().quantity_named(name)
-
-    def _problem(self, name: str, question: Question) -> Problem:
+    def _problem(self, quantity: Quantity, question: Question) -> Problem:
+        design, values = self.design, self.parameters.values
+        of_the_structure = quantity.need is Need.LOGIC or isinstance(quantity, ImportanceMeasure)
         # The minimal cuts of a G system are not its runs.
-        of_any_cuts = self.design.good and name == LOWER_BOUND and question.window in (None, 1)
-        if name in OF_THE_STRUCTURE or (of_any_cuts and self.design.layout(self.parameters.values).cut_count):
+        of_any_cuts = design.good and quantity == LOWER_BOUND and question.window in (None, 1)
+        if of_the_structure or (of_any_cuts and design.layout(values).cut_count):
             from symrel.models.consecutive.logic import problem_of_structure
 
-            return problem_of_structure(self.design, self.parameters.values, name, replace(question, window=None))
-        if self.design.timed and name in OF_A_LIFETIME:
-            covering = coverings.whole(self.design.layout(self.parameters.values))
-            require_reach(name, covering, alike=self.design.alike)
-            if name in (RELIABILITY, UNRELIABILITY) and question == Question():
-                return _AtOneTime(ageing.survival(self.design, covering), self.run_problem(name, question))
-            return ageing.lifetime(self.design, covering, name, question, self.parameters)
-        return self.run_problem(name, question)
+            return problem_of_structure(design, values, quantity, replace(question, window=None))
+        if design.timed and quantity.need is Need.LIFETIME:
+            covering = coverings.whole(design.layout(values))
+            require_reach(quantity, covering, alike=design.alike)
+            if quantity in (RELIABILITY, UNRELIABILITY) and question == Question():
+                return _AtOneTime(ageing.survival(design, covering), self.run_problem(quantity, question))
+            return ageing.lifetime(design, covering, quantity, question, self.parameters)
+        return self.run_problem(quantity, question)
 
-    def run_problem(self, name: str, question: Question) -> RunProblem:
-        return RunProblem(self.design, name, question, self.parameters)
+    def run_problem(self, quantity: Quantity, question: Question) -> RunProblem:
+        return RunProblem(self.design, quantity, question, self.parameters)
+
+    def windows(self, bound: Quantity) -> Windows | None:
+        if Option.WINDOW not in bound.options:
+            return None
+        design, values = self.design, self.parameters.values
+        shared = design.layout(values).k - 1 if design.is_sized(values) else None
+        return Windows(design.good, design.is_grid, design.overlaps(bound), shared)
+
+    @property
+    def recurrence_length(self) -> int | None:
+        return None if self.design.circular else self.design.layout(self.parameters.values).n
 
     def derive(self, builder: "DerivationBuilder", problems: Sequence[Problem], method: str) -> None:
         from symrel.models.consecutive.derivation.sections import derive  # solving should not pay for importing this
@@ -135,6 +146,24 @@ class RunModel(ReliabilityModel):
 class LineModel(RunModel):
     """A line or a ring."""
 
+    kind = ModelKind.LINE
+
+    def steps_towards(self, quantity: Quantity) -> Sequence[Quantity]:
+        """The recurrence of a short line gives its polynomial, and the probabilities are found from that."""
+        design, way = self.design, (PKN, UNRELIABILITY, RELIABILITY)
+        if quantity not in way or not self.offers(PKN) or design.circular or design.timed:
+            return ()
+        return way[: way.index(quantity)] if design.layout(self.parameters.values).n <= _LONGEST_LINE_BY_HAND else ()
+
+    def misread(self, mistake: DesignMistake) -> Iterator[Misread]:
+        design = self.design
+        if mistake is DesignMistake.WORKING_FOR_FAILED:
+            yield Misread(replace(self, design=replace(design, good=not design.good)), {})
+        if mistake is DesignMistake.LINE_FOR_RING:
+            yield Misread(replace(self, design=replace(design, circular=not design.circular)), {})
+
 
 class GridModel(RunModel):
     """A grid."""
+
+    kind = ModelKind.GRID

@@ -14,8 +14,9 @@ from symrel.models.lifetimes.assembly import OneLaw
 from symrel.models.lifetimes.laws import Law, Lognormal, Scaled, read_law
 from symrel.models.lifetimes.problems import LifetimeProblem, require_lifetime
 from symrel.models.lifetimes.stated import stated
-from symrel.models.model import ReliabilityModel
-from symrel.quantities.catalogue import OF_A_LIFETIME
+from symrel.models.model import ModelKind, ReliabilityModel
+from symrel.quantities.base import Need, Quantity
+from symrel.quantities.lifetime import DENSITY, HAZARD, MEDIAN, MTTF, RELIABILITY, VARIANCE
 
 if TYPE_CHECKING:
     from symrel.derivation.builder import DerivationBuilder
@@ -25,6 +26,10 @@ KEYS = ("life", "hazard", "reliability", "density")
 
 @dataclass(frozen=True)
 class LifetimeModel(ReliabilityModel):
+    """One lifetime law with its values."""
+
+    kind = ModelKind.LIFETIME
+
     survival: OneLaw
 
     def __post_init__(self) -> None:
@@ -40,13 +45,12 @@ class LifetimeModel(ReliabilityModel):
         law, parameters = read_parameters(time_unit, values, vocabulary, _law, key=present[0], given=table[present[0]])
         return cls(title, time_unit, parameters, OneLaw(law))
 
-    @property
-    def quantities(self) -> Sequence[str]:
-        return OF_A_LIFETIME
+    def offers(self, quantity: Quantity) -> bool:
+        return quantity.need is Need.LIFETIME
 
     @property
-    def usual_quantities(self) -> Sequence[str]:
-        return ["reliability", "density", "hazard", "mttf", "variance", "median"]
+    def usual_quantities(self) -> Sequence[Quantity]:
+        return [RELIABILITY, DENSITY, HAZARD, MTTF, VARIANCE, MEDIAN]
 
     def time_power(self, symbol: sympy.Symbol) -> int:
         law = self.survival.law
@@ -54,8 +58,8 @@ class LifetimeModel(ReliabilityModel):
             return int(law.mu == sympy.log(symbol))
         return {symbol: -1, 1 / symbol: 1}.get(law.rate, 0) if isinstance(law, Scaled) else 0
 
-    def _problem(self, name: str, question: Question) -> Problem:
-        return LifetimeProblem(self.survival, name, question, self.parameters)
+    def _problem(self, quantity: Quantity, question: Question) -> Problem:
+        return LifetimeProblem(self.survival, quantity, question, self.parameters)
 
     def derive(self, builder: "DerivationBuilder", problems: Sequence[Problem], method: str) -> None:
         from symrel.models.lifetimes.derivation import derive_law  # solving should not pay for importing this

@@ -9,9 +9,10 @@ import sympy
 
 from symrel.algebra.vocabulary import Vocabulary
 from symrel.core import fixing
+from symrel.core.model import SolvableModel
 from symrel.core.parameters import read_parameters
 from symrel.core.problem import Problem, Question
-from symrel.errors import InputError, located
+from symrel.errors import InputError, OutOfReachError, located
 from symrel.messages import say
 from symrel.models.markov.building import build_chain
 from symrel.models.markov.problems import ChainProblem
@@ -19,21 +20,29 @@ from symrel.models.markov.rare import orders_as_rates
 from symrel.models.markov.recipes import RECIPES
 from symrel.models.markov.solver import Solver
 from symrel.models.markov.spectrum import Classes, Eigenvalues
-from symrel.models.model import ReliabilityModel
+from symrel.models.model import ModelKind, ReliabilityModel
 from symrel.quantities.availability import AVAILABILITY, STEADY_AVAILABILITY
-from symrel.quantities.catalogue import QUANTITIES
-from symrel.quantities.lifetime import MEDIAN, MODE, MRL, MTTF, RELIABILITY
-from symrel.quantities.states import ABSORBING_EIGENVALUES, CLASSES, EIGENVALUES, PROBABILITIES, STEADY_STATE
+from symrel.quantities.base import Need, Period, Quantity
+from symrel.quantities.lifetime import MEDIAN, MTTF, RELIABILITY
+from symrel.quantities.states import CLASSES, PROBABILITIES, STEADY_STATE, Spectrum
 
 if TYPE_CHECKING:
     from symrel.derivation.builder import DerivationBuilder
 
-_THROUGH_LIFETIME = (MRL, MEDIAN, MODE)
-
 
 @dataclass(frozen=True)
 class ChainModel(ReliabilityModel):
+    """A continuous-time Markov chain with its values."""
+
+    kind = ModelKind.CHAIN
+    given_by_states = True
+
     solver: Solver
+
+    @classmethod
+    def behind(cls, model: SolvableModel, solver: Solver) -> Self:
+        """A chain that stands for another model, with that model's values and unit."""
+        return cls(model.title, model.time_unit, model.parameters, solver)
 
     @classmethod
     def build(cls, title: str, time_unit: str, values: Any, vocabulary: Vocabulary, **table: Any) -> "ChainModel":
@@ -41,12 +50,14 @@ class ChainModel(ReliabilityModel):
         chain, parameters = read_parameters(time_unit, values, vocabulary, build_chain, **table)
         return cls(title, time_unit, parameters, Solver(chain))
 
-    @property
-    def quantities(self) -> Sequence[str]:
-        return [*RECIPES, EIGENVALUES, ABSORBING_EIGENVALUES, CLASSES, *_THROUGH_LIFETIME]
+    def offers(self, quantity: Quantity) -> bool:
+        return quantity.need in (Need.STATES, Need.AVAILABILITY, Need.REPAIR, Need.LIFETIME)
+
+    def chain_solver(self, most_states: int | None = None) -> Solver | None:
+        return self.solver if most_states is None or len(self.solver.chain.states) <= most_states else None
 
     @property
-    def usual_quantities(self) -> Sequence[str]:
+    def usual_quantities(self) -> Sequence[Quantity]:
         chain = self.solver.chain
         if not chain.failed:
             return [PROBABILITIES, STEADY_STATE]
@@ -72,29 +83,31 @@ class ChainModel(ReliabilityModel):
         shared = {x for symbols in terms if sum(bool(orders[x]) for x in symbols) > 1 for x in symbols}
         return {x: -order for x, order in orders.items() if x not in shared}
 
-    def _problem(self, name: str, question: Question) -> Problem:
-        solver, quantity = self.solver, QUANTITIES[name]
-        if name in _THROUGH_LIFETIME or question.given is not None:
-            return self._lifetime_problem(name, question)
-        if name == CLASSES:
+    def _problem(self, quantity: Quantity, question: Question) -> Problem:
+        solver = self.solver
+        if quantity.need is Need.LIFETIME and (quantity not in RECIPES or question.given is not None):
+            return self._lifetime_problem(quantity, question)
+        if quantity in RECIPES:
+            return ChainProblem(solver, quantity, question, RECIPES[quantity])
+        if quantity == CLASSES:
             return Classes(solver, quantity, question)
-        if name == ABSORBING_EIGENVALUES:
-            with located(name):
+        if not isinstance(quantity, Spectrum):
+            raise OutOfReachError(f"{quantity.name}: symrel has no method for it on a Markov chain.")
+        if quantity.period is Period.LIFE:
+            with located(quantity.name):
                 solver = Solver(solver.chain.without_exits(set(solver.chain.down)))
-        if name.endswith(EIGENVALUES):
-            return Eigenvalues(solver, quantity, question)
-        return ChainProblem(solver, quantity, question, RECIPES[name])
+        return Eigenvalues(solver, quantity, question)
 
-    def _lifetime_problem(self, name: str, question: Question) -> Problem:
+    def _lifetime_problem(self, quantity: Quantity, question: Question) -> Problem:
         # The usual quantities should not pay for importing these.
         from symrel.models.lifetimes.problems import LifetimeProblem
         from symrel.models.markov.lifetime import ChainSurvival
 
-        with located(name):
+        with located(quantity.name):
             survival = ChainSurvival(self.solver)
-            if not self.solver.chain.working and (name != MEDIAN or question.given is not None):
+            if not self.solver.chain.working and (quantity != MEDIAN or question.given is not None):
                 raise InputError("the system starts down, so R(t) = 0 and nothing survives. Start it in an up state.")
-        problem = LifetimeProblem(survival, name, question, self.parameters)
+        problem = LifetimeProblem(survival, quantity, question, self.parameters)
         problem.notes = [] if survival.starts_working else [say("note.starts-down")]
         return problem
 

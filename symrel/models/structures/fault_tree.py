@@ -12,16 +12,16 @@ from symrel.algebra.names import T, Values
 from symrel.core.problem import Problem, Question
 from symrel.errors import InputError
 from symrel.messages import Message
-from symrel.models.model import ReliabilityModel
+from symrel.models.model import ModelKind, PeriodicTest, ReliabilityModel
 from symrel.models.structures.formulas import Chance
 from symrel.models.structures.inputs import Inputs, characteristic_time
 from symrel.models.structures.piecewise import SinceTest
-from symrel.models.structures.problems import STRUCTURE_QUANTITIES, structure_problem
+from symrel.models.structures.problems import structure_problem
 from symrel.models.structures.structure import Structure
 from symrel.quantities.availability import AVAILABILITY, UNAVAILABILITY
-from symrel.quantities.catalogue import OF_A_LIFETIME
+from symrel.quantities.base import Need, Quantity
 from symrel.quantities.lifetime import RELIABILITY, UNRELIABILITY
-from symrel.quantities.structure import CUTS, PATHS, POLYNOMIAL, SIGNATURE, STRUCTURE
+from symrel.quantities.structure import CUTS
 
 if TYPE_CHECKING:
     from symrel.derivation.builder import DerivationBuilder
@@ -35,6 +35,11 @@ _LARGEST_WITH_USUAL_CUTS = 5000
 
 @dataclass(frozen=True)
 class FaultTree(ReliabilityModel):
+    """A fault tree with its values."""
+
+    kind = ModelKind.FAULT_TREE
+    has_mission_time = True
+
     structure: Structure
     chances: Mapping[str, Chance]
     labels: Mapping[str, str]  # the author's descriptions of events and gates
@@ -45,15 +50,14 @@ class FaultTree(ReliabilityModel):
     cautions: Sequence[Message]  # what the file holds and the results do not
     conventions: Sequence[Message]  # how the probabilities were read
 
-    @property
-    def quantities(self) -> Sequence[str]:
-        return tuple(dict.fromkeys((*_TOP_EVENT_PROBABILITIES, *STRUCTURE_QUANTITIES, *OF_A_LIFETIME)))
+    def offers(self, quantity: Quantity) -> bool:
+        return quantity in _TOP_EVENT_PROBABILITIES or quantity.need in (Need.LIFETIME, Need.LOGIC, Need.INDEPENDENCE)
 
     @property
-    def usual_quantities(self) -> Sequence[str]:
+    def usual_quantities(self) -> Sequence[Quantity]:
         structure = self.structure
         few = structure.size <= _LARGEST_WITH_USUAL_CUTS and structure.cuts.count <= _MOST_USUAL_CUTS
-        return (UNAVAILABILITY, CUTS)[: 1 + few]
+        return [UNAVAILABILITY, CUTS] if few else [UNAVAILABILITY]
 
     @property
     def warnings(self) -> Sequence[Message]:
@@ -70,20 +74,29 @@ class FaultTree(ReliabilityModel):
     def timed(self) -> bool:
         return any(chance.q.has(T) for chance in set(self.chances.values()))
 
-    def _problem(self, name: str, question: Question) -> Problem:
-        if name in OF_A_LIFETIME:
-            self._require_lasting_failure(name)
-        if name in OF_A_LIFETIME and (name not in _TOP_EVENT_PROBABILITIES or question != Question()):
+    @property
+    def periodic_tests(self) -> set[PeriodicTest]:
+        if self.parameters.missing:
+            return set()
+        tests = {test for chance in set(self.chances.values()) for test in chance.q.atoms(SinceTest)}
+        return {
+            PeriodicTest(*(guarded.substitute(x, self.parameters.values) for x in test.args[1:3])) for test in tests
+        }
+
+    def _problem(self, quantity: Quantity, question: Question) -> Problem:
+        if quantity.need is Need.LIFETIME:
+            self._require_lasting_failure(quantity)
+        if quantity.need is Need.LIFETIME and (quantity not in _TOP_EVENT_PROBABILITIES or question != Question()):
             from symrel.models.structures.lifetime import lifetime_problem
 
-            problem = lifetime_problem(self, name, question)
+            problem = lifetime_problem(self, quantity, question)
         else:
-            problem = structure_problem(name, question, self.structure, self.chances, self._shown_time)
-        of_probabilities = name not in (STRUCTURE, CUTS, PATHS, POLYNOMIAL, SIGNATURE)
+            problem = structure_problem(quantity, question, self.structure, self.chances, self._shown_time)
+        of_probabilities = quantity.need is not Need.LOGIC
         problem.notes = [*self.cautions, *(self.conventions if of_probabilities else ())]
         return problem
 
-    def _require_lasting_failure(self, name: str) -> None:
+    def _require_lasting_failure(self, quantity: Quantity) -> None:
         """Having failed by t is being failed at t only if the top event, once it occurs, stays."""
         if any(guarded.substitute(rate, self.parameters.values) != 0 for rate in self.repair_rates):
             reason = "some events are repaired"
@@ -93,9 +106,10 @@ class FaultTree(ReliabilityModel):
             reason = "a further failure can end the top event"
         else:
             return
+        instead = AVAILABILITY if quantity == RELIABILITY else UNAVAILABILITY
         raise InputError(
-            f"{name}: {reason}, so the tree gives the state at time t, and not whether the system has ever failed. "
-            f"Ask for {'availability' if name == 'reliability' else 'unavailability'}."
+            f"{quantity.name}: {reason}, so the tree gives the state at time t, and not whether the system has ever "
+            f"failed. Ask for {instead.name}."
         )
 
     def _shown_time(self, values: Values) -> sympy.Expr:

@@ -12,11 +12,12 @@ from symrel.core import fixing
 from symrel.core.parameters import read_parameters
 from symrel.core.problem import Problem, Question
 from symrel.errors import InputError, located
-from symrel.messages import Message, Series, say
+from symrel.messages import Message, NoteKind, Series, say
 from symrel.models.lifetimes.laws import Scaled
 from symrel.models.lifetimes.problems import LifetimeProblem
 from symrel.models.markov.model import ChainModel
-from symrel.models.model import ReliabilityModel
+from symrel.models.markov.solver import Solver
+from symrel.models.model import ModelKind, ReliabilityModel
 from symrel.models.structures.formulas import Chance
 from symrel.models.structures.problems import structure_problem
 from symrel.models.systems.analysis import Analysis
@@ -26,20 +27,24 @@ from symrel.models.systems.chains import SystemChain
 from symrel.models.systems.design import SystemDesign
 from symrel.models.systems.reading import read_design
 from symrel.models.systems.routing import OF_THE_LOGIC, OF_THE_STATES, Refusal, method_for
-from symrel.quantities import catalogue
 from symrel.quantities.availability import AVAILABILITY, STEADY_AVAILABILITY
-from symrel.quantities.base import Quantity
-from symrel.quantities.catalogue import OF_A_LIFETIME, QUANTITIES
+from symrel.quantities.base import Need, Quantity
 from symrel.quantities.lifetime import MTTF, RELIABILITY
+from symrel.quantities.states import GENERATOR
 from symrel.quantities.structure import CUTS, PATHS, STRUCTURE
 from symrel.runtime.progress import tracked
 
 if TYPE_CHECKING:
     from symrel.derivation.builder import DerivationBuilder
+    from symrel.derivation.steps import Step
 
 
 @dataclass(frozen=True)
 class SystemModel(ReliabilityModel):
+    """A system of components with its values."""
+
+    kind = ModelKind.SYSTEM
+
     design: SystemDesign
     # Copies of the model with other values share their work through this.
     _analyses: dict[SystemDesign, Analysis] = field(default_factory=dict, compare=False, repr=False)
@@ -66,23 +71,33 @@ class SystemModel(ReliabilityModel):
         """The design with numbers for its counts, thresholds and crews."""
         return self.analysis.design
 
-    @cached_property
-    def quantities(self) -> Sequence[str]:
-        return [name for name in QUANTITIES if not isinstance(method_for(self.sized, name), Refusal | None)]
+    def offers(self, quantity: Quantity) -> bool:
+        return not isinstance(method_for(self.sized, quantity), Refusal | None)
+
+    def why_not(self, quantity: Quantity) -> str | None:
+        refusal = method_for(self.sized, quantity)
+        return refusal.reason if isinstance(refusal, Refusal) else None
+
+    def chain_solver(self, most_states: int | None = None) -> Solver | None:
+        if not self.offers(GENERATOR):
+            return None
+        lumped = self.analysis.whole if most_states is None else self.analysis.whole_within(most_states)
+        return lumped.solver if lumped else None
+
+    def state_legend(self) -> Sequence["Step"]:
+        from symrel.models.systems.derivation.description import legend  # solving should not pay for importing this
+
+        builder = self._empty_builder()
+        legend(builder, self.analysis.whole)
+        return builder.steps[1:]  # without the heading
 
     @property
-    def usual_quantities(self) -> Sequence[str]:
+    def usual_quantities(self) -> Sequence[Quantity]:
         if self.sized.repaired:
             usual = [RELIABILITY, MTTF, AVAILABILITY, STEADY_AVAILABILITY]
         else:
             usual = [RELIABILITY, MTTF] if self.sized.timed else [RELIABILITY, CUTS, PATHS]
         return [name for name in usual if name in self.quantities] or [CUTS, PATHS]
-
-    def quantity_named(self, name: object) -> Quantity:
-        known = catalogue.find(name)
-        if known and isinstance(refusal := method_for(self.sized, known), Refusal):
-            raise InputError(f"{known}: {refusal.reason}")
-        return super().quantity_named(name)
 
     @property
     def texts(self) -> list[str]:
@@ -108,7 +123,7 @@ class SystemModel(ReliabilityModel):
                     powers[base] = -int(exponent)
         return powers
 
-    def _problem(self, name: str, question: Question) -> Problem:
+    def _problem(self, name: Quantity, question: Question) -> Problem:
         analysis, method = self.analysis, method_for(self.sized, name, question)
         if isinstance(method, Refusal):
             raise InputError(f"{name}: {method.reason}")
@@ -117,9 +132,9 @@ class SystemModel(ReliabilityModel):
         if method == STRUCTURE:
             return self._of_the_structure(name, question)
         if method in ("units", "cycle"):
-            return (Cycle if method == "cycle" else FromUnits)(analysis, QUANTITIES[name], question)
+            return (Cycle if method == "cycle" else FromUnits)(analysis, name, question)
         with located(name):
-            staged = analysis.in_stages if name in OF_A_LIFETIME else None
+            staged = analysis.in_stages if name.need is Need.LIFETIME else None
         if staged:
             product = LifetimeProblem(staged, name, question, self.parameters)
             product.notes = [] if staged.starts_working else [say("note.starts-down")]
@@ -130,14 +145,14 @@ class SystemModel(ReliabilityModel):
         problem.notes = [*problem.notes, *self._chain_notes(lumped, name)]
         return problem
 
-    def _of_the_structure(self, name: str, question: Question) -> Problem:
+    def _of_the_structure(self, name: Quantity, question: Question) -> Problem:
         analysis = self.analysis
         in_time = FromUnits(analysis, AVAILABILITY, Question())
         problem = structure_problem(
             name, question, analysis.structure, self.chances, in_time.typical_time if self.sized.repaired else None
         )
         if name not in OF_THE_LOGIC and any(unit.is_special(self.parameters) for unit in analysis.units):
-            problem.notes = [*problem.notes, say("note.special")]
+            problem.notes = [*problem.notes, say("note.special").of_kind(NoteKind.SPECIAL)]
         return problem
 
     def chances(self) -> Mapping[str, Chance]:
@@ -147,7 +162,7 @@ class SystemModel(ReliabilityModel):
         )
 
     def lumped_for(self, name: str) -> SystemChain:
-        return self.analysis.until_failure if name in OF_A_LIFETIME else self.analysis.whole
+        return self.analysis.until_failure if name.need is Need.LIFETIME else self.analysis.whole
 
     def as_chain(self, lumped: SystemChain) -> ChainModel:
         return ChainModel(self.title, self.time_unit, self.parameters, lumped.solver)

@@ -9,7 +9,7 @@ from symrel.models.systems.availability import OF_THE_CYCLE
 from symrel.models.systems.design import SystemDesign
 from symrel.models.systems.units import IN_THE_LONG_RUN, IN_TIME
 from symrel.quantities.availability import MAINTAINABILITY, MEAN_AVAILABILITY
-from symrel.quantities.catalogue import OF_A_LIFETIME
+from symrel.quantities.base import Need
 from symrel.quantities.lifetime import MTTF, RELIABILITY, UNRELIABILITY, VARIANCE
 from symrel.quantities.states import ABSORBING_EIGENVALUES, CLASSES, EIGENVALUES, GENERATOR, PROBABILITIES, STEADY_STATE
 from symrel.quantities.structure import (
@@ -55,7 +55,7 @@ def method_for(design: SystemDesign, name: str, question: Question | None = None
         return STRUCTURE
     if name in (*OF_IMPORTANCE, LOWER_BOUND):
         return _for_measures(design, name)
-    if name not in (*OF_A_LIFETIME, *IN_TIME, *IN_THE_LONG_RUN, *_OF_REPAIR, *_OF_THE_CHAIN):
+    if name.need is not Need.LIFETIME and name not in (*IN_TIME, *IN_THE_LONG_RUN, *_OF_REPAIR, *_OF_THE_CHAIN):
         return None
     if not design.timed:
         if name in (*_OF_THE_MISSION, *IN_TIME, *IN_THE_LONG_RUN) and plain:
@@ -97,7 +97,7 @@ def _for_independent_units(design: SystemDesign, name: str, plain: bool) -> Meth
         return "units" if name in IN_THE_LONG_RUN or (name in IN_TIME and plain) else None
     if name in (MTTF, VARIANCE) and _is_fleet(design):
         return None
-    return "lifetime" if name in OF_A_LIFETIME else STRUCTURE if name in IN_TIME and plain else None
+    return "lifetime" if name.need is Need.LIFETIME else STRUCTURE if name in IN_TIME and plain else None
 
 
 def _is_fleet(design: SystemDesign) -> bool:

@@ -13,6 +13,7 @@ from symrel.models.systems.derivation import description
 from symrel.models.systems.derivation.independent import Independent
 from symrel.models.systems.model import SystemModel
 from symrel.models.systems.routing import method_for
+from symrel.quantities import catalogue
 from symrel.quantities.availability import (
     AVAILABILITY,
     FAILURE_FREQUENCY,
@@ -24,7 +25,7 @@ from symrel.quantities.availability import (
     STEADY_UNAVAILABILITY,
     UNAVAILABILITY,
 )
-from symrel.quantities.catalogue import OF_A_LIFETIME
+from symrel.quantities.base import Need
 from symrel.quantities.lifetime import RELIABILITY, UNRELIABILITY
 from symrel.quantities.structure import CUTS, PATHS, STRUCTURE
 
@@ -45,10 +46,11 @@ _OF_THE_MOMENT: dict[str, tuple[str, ...]] = {
 
 
 def derive(builder: DerivationBuilder, model: SystemModel, problems: Sequence[Problem], method: str) -> None:
-    asked = {problem.quantity.name: problem for problem in problems}
+    asked = {problem.quantity: problem for problem in problems}
     ways = {name: method_for(model.sized, name, problem.question) for name, problem in asked.items()}
     _keep_together(model, ways)
     independent = Independent(builder, model)
+    of_a_lifetime = dict.fromkeys([*catalogue.needing(Need.LIFETIME), *(x for x in asked if x.need is Need.LIFETIME)])
 
     def of_the_structure(names: Sequence[str]) -> None:
         for name in (name for name in names if name in asked):
@@ -63,8 +65,8 @@ def derive(builder: DerivationBuilder, model: SystemModel, problems: Sequence[Pr
     description.describe(builder, model.analysis)
     of_the_structure(_OF_THE_LOGIC)
     from_units(_OF_THE_MISSION)
-    _lifetime(independent, [asked[name] for name in OF_A_LIFETIME if ways.get(name) == "lifetime"])
-    staged = [asked[name] for name in OF_A_LIFETIME if ways.get(name) == "chain" and model.analysis.in_stages]
+    _lifetime(independent, [asked[name] for name in of_a_lifetime if ways.get(name) == "lifetime"])
+    staged = [asked[name] for name in of_a_lifetime if ways.get(name) == "chain" and model.analysis.in_stages]
     for problem in staged:
         del asked[problem.quantity]
         builder.heading(f"quantity.{problem.quantity.name}")
@@ -72,7 +74,7 @@ def derive(builder: DerivationBuilder, model: SystemModel, problems: Sequence[Pr
             builder.say("system.stages")
         lifetimes.derive_quantity(builder, problem, heading=False)
     chains: dict[SystemChain, list[Problem]] = {}
-    for name in sorted((name for name in asked if ways[name] == "chain"), key=lambda name: name not in OF_A_LIFETIME):
+    for name in sorted((name for name in asked if ways[name] == "chain"), key=lambda name: name not in of_a_lifetime):
         chains.setdefault(model.lumped_for(name), []).append(asked[name])
     for lumped, on_chain in chains.items():
         description.legend(builder, lumped)
