@@ -1,11 +1,11 @@
 """Write the steps of a derivation, and verify each equation before it is kept."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeVar
 
 import sympy
 from flint import acb, arb, ctx
@@ -21,9 +21,11 @@ from symrel.algebra.shapes import Label
 from symrel.core.answers import Answer
 from symrel.core.model import SolvableModel
 from symrel.core.problem import Problem
-from symrel.derivation.steps import Display, EquationSystem, Heading, Paragraph, Step, TableStep
+from symrel.derivation.roles import Role, Stage, Trait
+from symrel.derivation.steps import WHERE, Display, EquationSystem, Heading, Paragraph, Sentence, Step, TableStep
 from symrel.errors import CrossCheckError
-from symrel.messages import Measure, Message, Reference, Relation, equal, say
+from symrel.messages import ABOUT_CHECKS, Measure, Message, NoteKind, Reference, Relation, equal, say
+from symrel.quantities.base import Quantity
 
 # Sizes, as `shapes.size` counts them. A line holds about 40.
 LONGEST_STEP = 260
@@ -32,8 +34,10 @@ _LONGEST_FRACTION = 24
 _MOST_LISTED_VALUES = 40
 _TOLERANCE = arb("1e-30")
 
+_Symbol = TypeVar("_Symbol", bound=sympy.Expr)
 
-class _Truths(dict[Any, Any]):
+
+class _TestPoint(dict[Any, Any]):
     """A point at which some symbols have a function that finds their value."""
 
     def __getitem__(self, key: Any) -> Any:
@@ -43,76 +47,110 @@ class _Truths(dict[Any, Any]):
 
 @dataclass
 class DerivationBuilder:
+    """The steps of one derivation, as they are written. It reads the answers and never changes them."""
+
     model: SolvableModel
-    answers: Mapping[str, Answer]
+    answers: Mapping[Quantity, Answer]
     digits: int
     naming: Naming
+    unwanted: Collection[Role] = ()  # the reader will leave these out, so costly ones need not be written
     steps: list[Step] = field(default_factory=list)
-    results: dict[str, sympy.Expr | Reference] = field(default_factory=dict)  # what the summary shows
+    results: dict[Quantity, sympy.Expr | Reference | Message] = field(default_factory=dict)  # what the summary shows
     about_checks: list[Message] = field(default_factory=list)  # how this kind of model is cross-checked
+    stated_notes: list[Message] = field(default_factory=list)  # said in the description, so not under each result
+    named_probabilities: sympy.Expr | None = None  # those of the components, as last introduced
     verified: int = 0
-    _truths: _Truths = field(default_factory=_Truths)
+    _role: Role = Role.EQUATION
+    _is_independent: bool = True
+    _point: _TestPoint = field(default_factory=_TestPoint)
     _hidden: set[Label] = field(default_factory=set)
     _defined: set[Label | None] = field(default_factory=set)
 
     def test_at(self, point: Values) -> None:
         """Where equations are verified."""
-        self._truths.update(point)
+        self._point.update(point)
 
     @contextmanager
     def testing_at(self, point: Values) -> Iterator[None]:
-        """Another point for a while. The earlier one, and the earlier truths, come back afterwards."""
-        before = self._truths
-        self._truths = _Truths({**before, **point})
+        """Another point for a while. The earlier one, and the earlier true values, come back afterwards."""
+        before = self._point
+        self._point = _TestPoint({**before, **point})
         try:
             yield
         finally:
-            self._truths = before
+            self._point = before
 
-    def let(self, name: Any, truth: Callable[[], Any]) -> Any:
+    def let(self, name: _Symbol, true_value: Callable[[], object]) -> _Symbol:
         """Say what a name truly stands for, by a route other than the formulas. A matrix has a list of entries."""
-        self._truths[name] = truth
+        self._point[name] = true_value
         return name
 
-    def heading(self, key: str, **gaps: Any) -> None:
-        self.steps.append(Heading(say(key, **gaps)))
+    def discount(self) -> None:
+        """Called by a true value that had to come from the main solver: its equality is tested, and not counted."""
+        self._is_independent = False
 
-    def say(self, key: str | Message, **gaps: Any) -> None:
-        """Add a sentence to the current paragraph."""
-        sentence = say(key, **gaps) if isinstance(key, str) else key
+    @contextmanager
+    def writing(self, role: Role) -> Iterator[None]:
+        """Give this role to the steps that are written meanwhile. Otherwise they are part of the working."""
+        before, self._role = self._role, role
+        try:
+            yield
+        finally:
+            self._role = before
+
+    def heading(self, text: str | Message, /, *traits: Trait) -> None:
+        self.steps.append(Heading(say(text) if isinstance(text, str) else text, self._role, frozenset(traits)))
+
+    def say(self, text: str | Message, /, *marks: Role | Trait | Stage, **gaps: Any) -> None:
+        """Add a sentence to the current paragraph, with any traits, and with a role if it has one of its own."""
+        role = next((mark for mark in marks if isinstance(mark, Role)), self._role)
+        traits = (mark for mark in marks if not isinstance(mark, Role))
+        sentence = Sentence.of(say(text, **gaps) if isinstance(text, str) else text, role, *traits)
         if self.steps and isinstance(last := self.steps[-1], Paragraph):
-            self.steps[-1] = Paragraph([*last.sentences, sentence])
+            self.steps[-1] = Paragraph((*last.sentences, sentence))
         else:
-            self.steps.append(Paragraph([sentence]))
+            self.steps.append(Paragraph((sentence,)))
 
-    def show(self, *relations: Relation, tag: str = "", boxed: bool = False, ending: str = ".") -> None:
+    def has_said(self, trait: Trait) -> bool:
+        paragraphs = (step for step in self.steps if isinstance(step, Paragraph))
+        return any(trait in Sentence.of(x).traits for paragraph in paragraphs for x in paragraph.sentences)
+
+    def has_shown(self, tag: str) -> bool:
+        return any(isinstance(step, Display) and step.tag == tag for step in self.steps)
+
+    def show(self, *relations: Relation, tag: str = "", ending: str = ".") -> None:
         """Display relations, then the definitions of any names that are new in them."""
-        for relation in relations:
+        self._show(Display(relations, tag, ending=ending, role=self._role))
+
+    def _show(self, display: Display) -> None:
+        for relation in display.relations:
             self.verify(relation)
-        new = self._new_definitions(side for relation in relations for side in relation.sides)
-        self.steps.append(Display(relations, tag, boxed, "" if boxed else "," if new else ending))
+        new = self._new_definitions(side for relation in display.relations for side in relation.sides)
+        self.steps.append(replace(display, ending=",") if new and not display.boxed else display)
         if new:
-            self.say("where")
-            self.steps.append(Display(new, ending="."))
+            self.steps += [WHERE, Display(new, ending=".", role=Role.DEFINITION)]
 
     def define(self, *exprs: sympy.Expr) -> None:
         """Display the definitions that `exprs` need."""
         if new := self._new_definitions(exprs):
-            self.steps.append(Display(new, ending="."))
+            self.recite(*new)
 
     def recite(self, *relations: Relation, ending: str = ".") -> None:
         """Display a definition or a general law, which says nothing about this model that could be wrong."""
-        self.steps.append(Display(relations, ending=ending))
+        self.steps.append(Display(relations, ending=ending, role=self._role))
+
+    def table(self, header: Sequence[object], rows: Sequence[Sequence[object]], columns: str) -> None:
+        self.steps.append(TableStep(header, rows, columns, self._role))
 
     def system(self, rows: Sequence[Sequence[Relation]]) -> None:
         for row in rows:
             for relation in row:
                 self.verify(relation)
-        self.steps.append(EquationSystem(rows))
+        self.steps.append(EquationSystem(rows, self._role))
 
-    def _new_definitions(self, exprs: Any) -> list[Relation]:
+    def _new_definitions(self, exprs: Iterable[sympy.Expr | Measure]) -> tuple[Relation, ...]:
         needed = self.naming.definitions(expr for expr in exprs if isinstance(expr, sympy.Expr))
-        new = [equal(name, meaning) for name, meaning in needed if name not in self._defined]
+        new = tuple(equal(name, meaning) for name, meaning in needed if name not in self._defined)
         self._defined.update(name for name, _ in needed)
         return new
 
@@ -149,20 +187,23 @@ class DerivationBuilder:
     def attempt(self, otherwise: Callable[[], None]) -> Iterator[None]:
         """Steps that are taken back if they turn out too large, and replaced by those of `otherwise`."""
         steps, defined, results, verified = copy(self.steps), copy(self._defined), copy(self.results), self.verified
+        named = self.named_probabilities
         try:
             yield
         except TooLargeError:
             self.steps, self._defined, self.results, self.verified = steps, defined, results, verified
+            self.named_probabilities = named
             otherwise()
 
     def verify(self, relation: Relation) -> None:
         for index, (left, right) in enumerate(pairwise(relation.sides)):
             if relation.sign(index) != "=" or isinstance(left, Measure) or isinstance(right, Measure):
                 continue
-            if left not in self.naming.meanings or self.naming.inline(left) != self.naming.inline(
-                right
-            ):  # or a definition
-                self.require(self._are_equal(left, right), unicode_text(left) if left.is_Symbol else "an equation")
+            if left in self.naming.meanings and self.naming.inline(left) == self.naming.inline(right):
+                continue  # a definition
+            self._is_independent = True
+            self.require(self._are_equal(left, right), unicode_text(left) if left.is_Symbol else "an equation")
+            if self._is_independent:
                 self.verified += 1
 
     def require(self, holds: bool, what: str) -> None:
@@ -172,7 +213,7 @@ class DerivationBuilder:
                 "This is a fault in symrel: please report it with the model."
             )
 
-    def _are_equal(self, left: Any, right: Any) -> bool:
+    def _are_equal(self, left: sympy.Expr, right: sympy.Expr) -> bool:
         for precision in precisions(30, lost=1500):
             with ctx.workprec(precision):
                 settled = True
@@ -194,19 +235,20 @@ class DerivationBuilder:
             return [self._entries(shapes.mul(*expr.args[:-1]))[0] * x for x in self._entries(expr.args[-1])]
         if isinstance(expr, shapes.Minus):
             return [-value for value in self._entries(expr.args[0])]
-        value = enclose(self.naming.inline(expr), self._truths)
+        value = enclose(self.naming.inline(expr), self._point)
         return [acb(x) if isinstance(x, arb) else x for x in (value if isinstance(value, list) else [value])]
 
     def conclude(self, problem: Problem, symbols: Sequence[Label], entries: Sequence[Any], *steps: sympy.Expr) -> None:
         """Box a result: symbol = steps… = entry. It gets a number, and a place in the summary."""
-        name = problem.quantity
+        quantity = problem.quantity
         if self.weight(*entries) > LONGEST_RESULT:
             raise TooLargeError
         entries = [self._with_named_sides(entry) for entry in entries]
         relations = [equal(symbol, *steps, entry) for symbol, entry in zip(symbols, entries, strict=True)]
-        self.show(*relations, tag=name, boxed=len(entries) == 1 and name in self.answers)
+        boxed = len(entries) == 1 and quantity in self.answers
+        self._show(Display(tuple(relations), quantity.name, boxed, "" if boxed else ".", Role.RESULT, quantity))
         short = len(entries) == 1 and not entries[0].has(Label) and shapes.size(entries[0]) <= 15
-        self.results[name] = entries[0] if short else Reference(name)
+        self.results[quantity] = entries[0] if short else Reference(quantity.name)
 
     def _with_named_sides(self, entry: sympy.Expr) -> sympy.Expr:
         """A fraction cannot be broken across lines, but its named numerator and denominator can."""
@@ -218,27 +260,31 @@ class DerivationBuilder:
             *(self.naming.define(stem, x, argument) if shapes.size(x) > _LONGEST_FRACTION else x for stem, x in sides)
         )
 
-    def apply_values(self, problem: Problem, symbols: Sequence[Label]) -> None:
-        """What follows a result that was asked for: its approximation, its special case, its value and notes."""
+    def apply_values(self, problem: Problem, symbols: Sequence[Label], *, said: Collection[NoteKind] = ()) -> None:
+        """What follows a result that was asked for: its approximation, its notes, its special case and its value.
+
+        `said` holds the kinds of note that the section has put in its own way.
+        """
         answer = self.answers.get(problem.quantity)
         if answer is None:
             return
         if answer.approximation and shapes.size(answer.approximation.expr) <= LONGEST_STEP / 4:
-            self.say("approximation", limit=answer.limit)
-            self.steps.append(Display([Relation((symbols[0], answer.approximation.expr), ("≈",))], ending="."))
-        for note in answer.notes:
-            if not note.key.startswith("check.") and note.key not in (
-                "note.too-large",
-                "note.keep",
-                "note.special" * bool(answer.special),
-            ):
-                self.say(note)
+            with self.writing(Role.APPROXIMATION):
+                self.say("approximation", limit=answer.limit)
+                self.recite(Relation((symbols[0], answer.approximation.expr), ("≈",)))
+        elsewhere = {*said, *ABOUT_CHECKS, NoteKind.TOO_LARGE}
         if answer.special:
-            self.say("special")
-            pairs = zip(symbols, answer.special.inlined, strict=True)
-            self.steps.append(Display([equal(*pair) for pair in pairs], ending="."))
+            elsewhere.add(NoteKind.SPECIAL)
+        for note in answer.notes:
+            if note.kind not in elsewhere and note not in self.stated_notes:
+                self.say(note, Role.NOTE)
+        if answer.special:
+            with self.writing(Role.RESULT):
+                self.say("special")
+                self.recite(*(equal(*pair) for pair in zip(symbols, answer.special.inlined, strict=True)))
         if answer.numbers is not None:
-            self._state_values(answer, symbols)
+            with self.writing(Role.VALUE):
+                self._state_values(answer, symbols)
 
     def _state_values(self, answer: Answer, symbols: Sequence[Label]) -> None:
         measures = answer.measures(self.digits)
@@ -253,6 +299,6 @@ class DerivationBuilder:
         half = (len(pairs) + 1) // 2 if len(pairs) > 5 and answer.problem.shape != "list" else len(pairs)
         cells = [*pairs, ("", "")]
         rows = [[*cells[k], *(cells[k + half] if half < len(pairs) else ())] for k in range(half)]
-        self.steps.append(TableStep((), rows, "l" * len(rows[0])))
+        self.table((), rows, "l" * len(rows[0]))
         if len(pairs) < len(measures):
             self.say("values.more", count=len(measures) - len(pairs))

@@ -17,9 +17,10 @@ from symrel.core.checks import Comparison
 from symrel.core.model import SolvableModel
 from symrel.core.problem import LeftOut, Problem
 from symrel.derivation.builder import DerivationBuilder
+from symrel.derivation.roles import Role
 from symrel.derivation.steps import Document, Heading, Paragraph, Step, TableStep
 from symrel.errors import InputError, quoted, suggestion
-from symrel.messages import Measure, Series, equal, say
+from symrel.messages import ABOUT_CHECKS, Measure, Message, Series, equal, say
 
 METHODS = ("laplace", "ode", "spectral")
 _MOST_FOUND_DIGITS = 12
@@ -40,33 +41,40 @@ def document(
     require_method(method)
     left_out = [note for answer in answers if isinstance(answer.problem, LeftOut) for note in answer.notes]
     answers = [answer for answer in answers if not isinstance(answer.problem, LeftOut)]
-    named = {answer.problem.quantity.name: answer for answer in answers}
+    named = {answer.problem.quantity: answer for answer in answers}
     builder = DerivationBuilder(model, named, digits, Naming.beside(model.parameters.known))
     derive(builder, [answer.problem for answer in answers], method)
-    steps = [*_summary(builder), *[Paragraph(left_out)] * bool(left_out), *builder.steps, *_checks(builder)]
+    steps = _summary(builder)
+    if left_out:
+        steps.append(Paragraph.of(Role.NOTE, *left_out))
+    steps += [*builder.steps, *_checks(builder)]
     return Document(model.title or say("untitled"), model.time_unit, steps)
 
 
 def _summary(builder: DerivationBuilder) -> list[Step]:
     model, rows = builder.model, []
-    valued = any(answer.numbers for answer in builder.answers.values())
-    for name, answer in builder.answers.items():
+    width = 3 if any(answer.numbers for answer in builder.answers.values()) else 2
+    for quantity, answer in builder.answers.items():
         value: Any = say("see-below") if answer.numbers else ""
         if answer.numbers and len(answer.numbers) == 1:
             value = answer.measures(builder.digits)[0]
             if answer.at is not None:
                 value = equal(answer.evaluated(answer.problem.symbol, model.time_unit), value)
-        otherwise = "see-below" if answer.sets or answer.problem.shape == "matrix" else "not-printed"
-        otherwise = "too-long-here" if otherwise == "not-printed" and answer.formula else otherwise
-        rows.append([say(f"quantity.{name}"), builder.results.get(name, say(otherwise)), value][: 2 + valued])
-    header = [say("column.quantity"), say("column.formula"), say("column.value")][: 2 + valued]
-    steps: list[Step] = [TableStep(header, rows, "l" * len(header))]
+        rows.append([quantity.title, builder.results.get(quantity, _in_place_of_formula(answer)), value][:width])
+    header = [say("column.quantity"), say("column.formula"), say("column.value")][:width]
+    steps: list[Step] = [TableStep(header, rows, "l" * width, Role.RESULT)]
     values = model.parameters.resolved
     sentences = [say("given-values", values=model.value_list(values))] if values else []
     sentences += [*model.conversions, *model.parameters.written.notes]
     if any(answer.sets is None for answer in builder.answers.values()):
         sentences += model.without_value
-    return [*steps, Paragraph(sentences)] if sentences else steps
+    return [*steps, Paragraph.of(Role.GIVEN, *sentences)] if sentences else steps
+
+
+def _in_place_of_formula(answer: Answer) -> Message:
+    if answer.sets or answer.problem.shape == "matrix":
+        return say("see-below")
+    return say("too-long-here" if answer.formula else "not-printed")
 
 
 def _checks(builder: DerivationBuilder) -> list[Step]:
@@ -74,7 +82,7 @@ def _checks(builder: DerivationBuilder) -> list[Step]:
     points: list[Values] = []
     rows: list[list[Any]] = []
     notes = []
-    for name, answer in builder.answers.items():
+    for quantity, answer in builder.answers.items():
         for index, comparison in enumerate(answer.checks.comparisons):
             values = {x: value for x, value in comparison.point.items() if x not in (S, T)}
             points += [values] if values and values not in points else []
@@ -82,14 +90,10 @@ def _checks(builder: DerivationBuilder) -> list[Step]:
             place = [f"({ascii_lowercase[points.index(values)]})"] if values else []
             error = _decimal(comparison.relative_error, 1)
             found = _found(comparison)
-            quantity = "" if index else say(f"quantity.{name}")
-            rows.append(
-                [quantity, say(f"method.{comparison.method}"), Series((*place, *variable)), found, Measure(error)]
-            )
+            title = "" if index else quantity.title
+            rows.append([title, say(f"method.{comparison.method}"), Series((*place, *variable)), found, Measure(error)])
         notes += [
-            say("check.about", quantity=say(f"quantity.{name}"), note=note)
-            for note in answer.notes
-            if note.key.startswith("check.")
+            say("check.about", quantity=quantity.title, note=note) for note in answer.notes if note.kind in ABOUT_CHECKS
         ]
     header = [say(f"column.{key}") for key in ("quantity", "method", "point", "found", "difference")]
     methods = dict.fromkeys(c.method for answer in builder.answers.values() for c in answer.checks.comparisons)
@@ -103,11 +107,11 @@ def _checks(builder: DerivationBuilder) -> list[Step]:
         for letter, values in zip(ascii_lowercase, points, strict=False)
     ]
     closing += [*notes, *([say("checks.steps", count=builder.verified)] if builder.verified else [])]
-    table = TableStep(header, rows, "llllr")
+    table = TableStep(header, rows, "llllr", Role.CHECK)
     if not any(row[2].items for row in rows):  # a model of plain numbers has no point to name
-        table = TableStep([*header[:2], *header[3:]], [[*row[:2], *row[3:]] for row in rows], "lllr")
-    body: list[Step] = [Paragraph(opening), table] if rows else []
-    return [Heading(say("heading.checks")), *body, Paragraph(closing)]
+        table = TableStep([*header[:2], *header[3:]], [[*row[:2], *row[3:]] for row in rows], "lllr", Role.CHECK)
+    body: list[Step] = [Paragraph.of(Role.CHECK, *opening), table] if rows else []
+    return [Heading(say("heading.checks"), Role.CHECK), *body, Paragraph.of(Role.CHECK, *closing)]
 
 
 def _found(comparison: Comparison) -> Measure:

@@ -30,14 +30,14 @@ class ExamBuilder(DerivationBuilder):
 
     proven: set[Hashable] = field(default_factory=set)  # shared by the draws of one part at one structure
 
-    def heading(self, key: str, **gaps: Any) -> None:
+    def heading(self, key: Any, /, *traits: Any) -> None:
         if key == "runs.heading.large":
             raise _Finished
-        super().heading(key, **gaps)
+        super().heading(key, *traits)
 
     def verify(self, relation: Relation) -> None:
         sides = tuple(self.naming.inline(x) if isinstance(x, sympy.Expr) else None for x in relation.sides)
-        point = frozenset((x, value) for x, value in self._truths.items() if isinstance(value, sympy.Expr))
+        point = frozenset((x, value) for x, value in self._point.items() if isinstance(value, sympy.Expr))
         if (claim := (sides, relation.signs, point)) not in self.proven:
             super().verify(relation)
             self.proven.add(claim)
@@ -53,7 +53,7 @@ def derived(key: Key, kind: type[_Working], proven: set[Hashable]) -> _Working:
         notes = [note for note in answer.notes if not note.key.startswith("note.special")]
         answer = replace(answer, numbers=None, special=None, notes=notes)
     naming = Naming.beside(key.model.parameters.known)
-    builder = kind(key.model, {key.problem.quantity.name: answer}, _DIGITS, naming, proven=proven)
+    builder = kind(key.model, {key.problem.quantity: answer}, _DIGITS, naming, proven=proven)
     with suppress(_Finished):
         key.model.derive(builder, [*_on_the_way(key), key.problem], "laplace")
     return builder
