@@ -29,7 +29,7 @@ class Derivation(Public):
     def __init__(
         self,
         model: ReliabilityModel,
-        quantities: Sequence[str],
+        quantities: Sequence[object],
         question: Question,
         method: str,
         at: object,

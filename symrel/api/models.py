@@ -76,8 +76,9 @@ class Model(Public):
     def solve(self, quantity: str, *, laplace: bool = False, given: Any = None, window: int | None = None) -> Result:
         """A quantity by its name on the command line, with the options of the same names."""
         question = self._question(laplace, given, window)
-        question.require_use([self._model.quantity_named(quantity)])
-        problem = self._model.problem(quantity, question)
+        named = self._model.quantity_named(quantity)
+        question.require_use([named])
+        problem = self._model.problem(named, question)
         if problem.shape == "sets":
             raise InputError(f"{quantity} is a list of sets and has no formula. Call {quantity}() instead.")
         return Result(self._model, problem)
@@ -101,7 +102,8 @@ class Model(Public):
         """Judge an answer, also for cuts, paths and classes. `Result.check` takes a time and other values too."""
         from symrel.api.verdict import check_answer
 
-        return check_answer(self._model, self._model.problem(quantity, Question()), answer, lang=lang)
+        problem = self._model.problem(self._model.quantity_named(quantity), Question())
+        return check_answer(self._model, problem, answer, lang=lang)
 
     def check_sheet(self, path: str | os.PathLike[str], *, lang: str = "en") -> "SheetVerdict":
         """Judge each line of a worksheet, in plain text or LaTeX."""
@@ -151,7 +153,8 @@ class Model(Public):
         return table_of(self._asked(quantities, at, given, window), vary, digits, decimals, lang)
 
     def _sets(self, name: str) -> list[tuple[str, ...]]:
-        sets = answer(self._model.problem(name, Question()), self._model.parameters, Request()).sets
+        problem = self._model.problem(self._model.quantity_named(name), Question())
+        sets = answer(problem, self._model.parameters, Request()).sets
         assert sets is not None and sets.members is not None
         return [tuple(members) for members in sets.members]
 

@@ -12,7 +12,7 @@ from symrel.derivation.builder import DerivationBuilder
 from symrel.derivation.charts import Chart
 from symrel.derivation.figures import Picture, StateDiagram
 from symrel.errors import InputError, OutOfReachError
-from symrel.messages import Message
+from symrel.messages import Message, NoteKind
 from symrel.models.markov.model import ChainModel
 from symrel.models.model import ReliabilityModel
 from symrel.quantities.states import GENERATOR
@@ -52,7 +52,7 @@ def on_axes(
     words = Words(asked.model.time_unit, lang)
     found, said = drawing(asked, pairs_of(vary), log, words)
     for note in said:
-        if note.gaps.get("note", note).key in ("check.none-precise", "sweep.checked.none", "plot.left-out"):
+        if note.kind in (NoteKind.UNCHECKED, NoteKind.NOT_DRAWN):
             warnings.warn(words(note), stacklevel=4)
     return draw(found, words, ax)
 

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property, lru_cache
@@ -14,22 +14,24 @@ import sympy
 
 from symrel.algebra.digits import Number, valid_digits
 from symrel.algebra.floats import Floats
+from symrel.algebra.names import S
 from symrel.algebra.naming import Formula
 from symrel.algebra.shapes import plain
 from symrel.api.public import Public
 from symrel.api.settings import default_settings
-from symrel.core.answers import Answer, Request, answer, checked_formula
-from symrel.core.problem import Problem
-from symrel.errors import InputError, OutOfReachError, quoted
+from symrel.core.answers import Answer, Request, answer, check_value, checked_formula
+from symrel.core.forms import Form
+from symrel.core.problem import Evaluation, Problem
+from symrel.errors import InputError, OutOfReachError
 from symrel.messages import say
-from symrel.models.markov.problems import ChainProblem
 from symrel.models.model import ReliabilityModel
 from symrel.render.json_output import shaped
 from symrel.render.latex.prose import TexWords
 from symrel.render.latex.snippets import formula_tex
 from symrel.render.terminal import formula_lines
 from symrel.render.words import Words
-from symrel.studies.forms import Form, in_forms
+from symrel.studies.forms import in_forms
+from symrel.studies.vectorised import over_arrays
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,6 +40,8 @@ if TYPE_CHECKING:
     from symrel.api.table import Table
     from symrel.api.verdict import Verdict
     from symrel.studies.sweeps import SweepRequest
+
+_MOST_CHECKED_DIGITS = 55  # the quadratures of the checks reach no further
 
 
 @dataclass(frozen=True)
@@ -82,6 +86,7 @@ class Result(Public):
     def __init__(self, model: ReliabilityModel, problem: Problem, forms: Sequence[Form] = ()) -> None:
         self._model, self._plain, self._forms = model, problem, forms
         self._problem = in_forms(model, problem, forms)
+        self._checked_digits: dict[Hashable, int] = {}
 
     @cached_property
     def _formula(self) -> Formula | None:
@@ -128,15 +133,15 @@ class Result(Public):
         variable = result._problem.variable
         if variable is not None and times.keys() - {variable.name}:
             raise InputError(f"this result is a function of {variable}. Give {variable}=… instead.")
-        return result, result._model.parameters.number(
-            times[variable.name], variable.name, positive=variable.name == "s"
-        ) if variable and times else None
+        if variable is None or not times:
+            return result, None
+        return result, result._model.parameters.number(times[variable.name], variable.name, positive=variable == S)
 
     def _require_values(self) -> None:
         if any(form.kind == "series" for form in self._forms):
             raise InputError("a series has no value. Use expr.removeO(), or the result that it came from.")
 
-    def _numbers(self, at: Any) -> Sequence[Number]:
+    def _evaluation(self, at: Any) -> Evaluation:
         variable, parameters = self._problem.variable, self._model.parameters
         self._require_values()
         lacking = [variable] if variable is not None and at is None else []
@@ -146,22 +151,38 @@ class Result(Public):
             if not names:
                 raise InputError(f"{self._problem.quantity.name} is a formula and has no single value. Use expr.")
             raise InputError(f"there is no value for {', '.join(names)}. Give one, as in value({{{names[0]!r}: 1}}).")
+        return evaluation
+
+    def _checked_numbers(self, result: "Result", at: Any, digits: int) -> Sequence[Number]:
+        """Those of `result`, which is this one with other values. Each point is checked once."""
+        evaluation, parameters = result._evaluation(at), result._model.parameters
+        point, digits = (frozenset(parameters.values.items()), at), min(digits, _MOST_CHECKED_DIGITS)
+        if self._checked_digits.get(point, 0) < digits:
+            check_value(result._problem, parameters, evaluation, Request(at, digits))
+            self._checked_digits[point] = digits
         return evaluation.numbers
 
-    def value(self, values: Mapping[Any, Any] | None = None, /, *, digits: int = 15, **named: Any) -> Any:
+    def value(
+        self, values: Mapping[Any, Any] | None = None, /, *, digits: int = 15, check: Any = True, **named: Any
+    ) -> Any:
         """The value as a sympy Float whose digits are all right, in the same shape as `expr`.
 
-        Where a very large chain leaves fewer digits than were asked for, it has those, and a warning says so.
+        It is cross-checked, once for each point, and a disagreement raises `CrossCheckError`. In a long loop,
+        `check=False` skips that. Where a very large chain leaves fewer digits than were asked for, it has those,
+        and a warning says so.
         """
         valid_digits(digits)
+        if not isinstance(check, bool | np.bool_):  # the value of a parameter that has this name
+            named, check = {**named, "check": check}, True
         result, at = self._at(values, named)
-        return result._shaped([_as_sympy(number, digits) for number in result._numbers(at)])
+        numbers = self._checked_numbers(result, at, digits) if check else result._evaluation(at).numbers
+        return result._shaped([_as_sympy(number, digits) for number in numbers])
 
     def __float__(self) -> float:
-        name = self._problem.quantity
+        name = self._problem.quantity.name
         if self._problem.shape != "scalar":
             raise InputError(f"{name} has several values. Use value(), and take one of them.")
-        (number,) = self._numbers(None)
+        (number,) = self._checked_numbers(self, None, 15)
         if number.right_digits(15) < 15:
             warnings.warn(Words()(say("note.few-digits")), stacklevel=3)
         real = number.rounded(25)[0]
@@ -182,9 +203,8 @@ class Result(Public):
         @lru_cache(maxsize=32)
         def curves(values: tuple[tuple[str, float], ...]) -> Callable[[Floats], Floats]:
             result, _ = self._at(dict(values), {})
-            # With every value given, the curves of a chain need no trial, which would be a solution of its own.
-            ready = own and isinstance(result._problem, ChainProblem) and not result._model.parameters.missing
-            numbers = () if ready else result._numbers(sympy.S.One)
+            ready = own and result._problem.has_cheap_curves and not result._model.parameters.missing
+            numbers = () if ready else result._evaluation(sympy.S.One).numbers
             if own:
                 return result._problem.curves(result._model.parameters.values)
             return lambda _: np.array([[float(number)] for number in numbers])
@@ -194,7 +214,7 @@ class Result(Public):
             given = dict(zip(names, arrays, strict=False)) | named
             if len(given) != len(arrays) + len(named) or not given.keys() >= set(own):
                 raise InputError(f"this function takes {', '.join(names) or 'no arguments'}. Give each once.")
-            rows = _over_arrays(curves, given, own[0] if own else "", len(self._problem.keys) or 1)
+            rows = over_arrays(curves, given, own[0] if own else "", len(self._problem.keys) or 1)
             return shaped(self._problem, [row if row.ndim else float(row) for row in rows])
 
         return evaluate
@@ -268,7 +288,7 @@ class Result(Public):
 
     def _require_unchanged(self, what: str) -> None:
         for form in self._forms:
-            if form.kind in ("series", "derivative", "elasticity"):
+            if form.kind == "series" or form.is_sensitivity:
                 raise InputError(f"{what}: it is not offered after {form.kind}(). Use the result that this came from.")
 
     def derivation(self, *, method: str = "laplace", at: Any = None, digits: int = 5, lang: str = "en") -> "Derivation":
@@ -324,33 +344,3 @@ def _as_sympy(number: Number, digits: int) -> sympy.Expr:
         digits = known
     real, imaginary = number.rounded(digits)
     return part(real) + part(imaginary) * sympy.I
-
-
-def _as_floats(name: str, given: Any) -> np.ndarray:
-    try:
-        if given is not None and np.asarray(given).dtype.kind not in "cmM":  # numpy would drop i, or the unit
-            return np.asarray(given, float)
-    except (TypeError, ValueError, OverflowError):
-        pass
-    raise InputError(f"{name}: {quoted(given)} is not a real number or an array of them. Give plain numbers.")
-
-
-def _over_arrays(curves: Callable[..., Any], given: Mapping[str, Any], variable: str, count: int) -> list[np.ndarray]:
-    """Solve once for each distinct set of parameters, and evaluate over all the times that go with it."""
-    floats = [_as_floats(*pair) for pair in given.items()]
-    try:
-        arrays = dict(zip(given, np.broadcast_arrays(*floats), strict=True))
-    except ValueError:
-        shapes = " and ".join(str(array.shape) for array in floats)
-        raise InputError(f"arrays of shapes {shapes} do not fit together. For a grid, use numpy.meshgrid.") from None
-    shape = next(iter(arrays.values())).shape if arrays else ()
-    times = arrays.pop(variable, np.zeros(shape)).ravel()
-    if not (np.isfinite(times) & (times >= 0)).all():
-        raise InputError(f"{variable} must be finite, and zero or more. Remove the other entries.")
-    groups: dict[tuple[float, ...], Any] = {} if arrays else {(): slice(None)}
-    for index, key in enumerate(zip(*(array.ravel().tolist() for array in arrays.values()), strict=True)):
-        groups.setdefault(key, []).append(index)
-    found = np.empty((count, times.size))
-    for key, indices in groups.items():
-        found[:, indices] = curves(tuple(zip(arrays, key, strict=True)))(times[indices])
-    return [row.reshape(shape) for row in found]

@@ -241,7 +241,10 @@ def _check_at(
 ) -> None:
     problem = result.problem
     routes = [route for route in problem.routes(point) if route.method != without]
-    result.checks.run([problem.compared(numbers, point) for numbers in claims], routes, point, digits, wanted)
+    compared = [problem.compared(numbers, point) for numbers in claims]
+    result.checks.run(
+        compared, routes, point, digits, wanted, problem.input_routes(point) if problem.input_routes else ()
+    )
 
 
 def _cross_check(result: Answer, evaluation: Evaluation | None, parameters: Parameters, digits: int) -> None:

@@ -26,6 +26,7 @@ class Route:
     method: str
     precise: bool
     read: Callable[[int], Sequence[ReferenceValue]]  # takes the digits wanted
+    if_undecided: str = "check.undecided"  # the key of the note that says so
 
 
 @dataclass(frozen=True)
@@ -52,9 +53,18 @@ class CrossCheckReport:
         return all(comparison.passed for comparison in self.comparisons)
 
     def run(
-        self, claims: Sequence[Sequence[Number]], routes: Sequence[Route], point: Values, digits: int, wanted: int = 2
+        self,
+        claims: Sequence[Sequence[Number]],
+        routes: Sequence[Route],
+        point: Values,
+        digits: int,
+        wanted: int = 2,
+        always: Sequence[Route] = (),
     ) -> None:
-        """Hold every list of claims to a precise route and to floats, or to further precise routes if floats fail."""
+        """Hold every list of claims to a precise route and to floats, or to further precise routes if floats fail.
+
+        The routes in `always` run as well, however many others have decided.
+        """
         digits = max(digits + 5, LEAST_CHECKED_DIGITS)
         decided: list[Route] = []
         precise = [route for route in routes if route.precise]
@@ -64,6 +74,8 @@ class CrossCheckReport:
         for route in (*(route for route in routes if not route.precise), *precise):
             if len(decided) < wanted:
                 decided += self._try(claims, route, point, digits)
+        for route in always:
+            decided += self._try(claims, route, point, digits)
         if not any(route.precise for route in decided):
             self.notes.insert(place, NONE_PRECISE if decided else _NONE)
         if self.comparisons:  # one point was checked and another was not: say which
@@ -80,7 +92,7 @@ class CrossCheckReport:
             ]
         except UndecidedError as undecided:
             if not route.precise:
-                self.notes.append(say("check.undecided", reason=say(undecided.reason)).of_kind(NoteKind.UNDECIDED))
+                self.notes.append(say(route.if_undecided, reason=say(undecided.reason)).of_kind(NoteKind.UNDECIDED))
             return []
         failed, error, worst = max(outcomes, key=lambda outcome: outcome[:2])
         rest = worst.complement if worst.value > 0.5 else None

@@ -49,8 +49,9 @@ class Condition:
         """A quick look at a bare symbol or number, of which a large model has thousands."""
         value = values.get(self.expr, self.expr)
         if not value.is_Rational:
-            return value.is_Symbol
-        return value.p > 0 and {"count": value.q == 1, "probability": value.p <= value.q}.get(self.kind, True)
+            return bool(value.is_Symbol)
+        fits = {"count": value.q == 1, "probability": value.p <= value.q}.get(self.kind, True)
+        return bool(value.p > 0 and fits)
 
     def enforce(self, values: Values) -> None:
         if self._is_plainly_met(values):

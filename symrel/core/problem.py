@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Context, Decimal
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import sympy
@@ -19,7 +19,7 @@ from symrel.core.parameters import Parameters
 from symrel.errors import InputError
 from symrel.messages import Message
 from symrel.quantities import catalogue
-from symrel.quantities.base import Option, Quantity
+from symrel.quantities.base import Layout, Option, Quantity
 
 
 @dataclass(frozen=True)
@@ -90,14 +90,20 @@ class Problem(ABC):
 
     quantity: Quantity
     question: Question
-    shape: Literal["scalar", "keyed", "list", "matrix", "sets"] = "scalar"
+    shape: Layout = "scalar"
     keys: Sequence[str] = ()
     details: Mapping[str, Any] = field(default_factory=dict)  # further entries for JSON
     notes: Sequence[Message] = ()
+    # Routes that start from the input as it was typed. They always run, beside as many others as are wanted.
+    input_routes: Callable[[Values], Sequence[Route]] | None = field(
+        default=None, compare=False, repr=False, kw_only=True
+    )
 
     @property
     def variable(self) -> sympy.Symbol | None:
-        return None if not self.quantity.timed else S if self.question.laplace else T
+        if not self.quantity.timed:
+            return None
+        return S if self.question.laplace else T
 
     @property
     def symbol(self) -> Label:
@@ -105,7 +111,7 @@ class Problem(ABC):
 
     @property
     def time_power(self) -> int:
-        return self.quantity.time_power + (self.variable == S)
+        return self.quantity.time_power + (1 if self.variable == S else 0)
 
     @property
     def probability(self) -> bool:

@@ -13,18 +13,24 @@ import sympy
 from symrel.algebra.digits import Number
 from symrel.algebra.names import S, T, Values
 from symrel.algebra.shapes import add, neg
-from symrel.api.table import heading
 from symrel.core.problem import given_number
 from symrel.core.ranges import WINDOW, Varied, has_kind, is_count, read_varied, spread
 from symrel.derivation.charts import Chart, ChartLine, Scale
 from symrel.errors import InputError, OutOfReachError
-from symrel.messages import Measure, Message, Series, say
+from symrel.messages import Measure, Message, NoteKind, Series, say
+from symrel.quantities.base import Quantity
 from symrel.quantities.lifetime import RELIABILITY
-from symrel.quantities.structure import BIRNBAUM, CRITICALITY, FUSSELL_VESELY, LOWER_BOUND, PKN, RAW, RRW
+from symrel.quantities.structure import (
+    BIRNBAUM,
+    LOWER_BOUND,
+    PKN,
+    ImportanceMeasure,
+)
 from symrel.render.entries import entry_symbols
 from symrel.render.words import Words
 from symrel.studies.horizons import times_for
 from symrel.studies.sweeps import Sweep, SweepRequest, checks_made, on_all_cores, require_variable
+from symrel.studies.tables import heading
 
 _INTERVALS, _INTERVALS_OF_A_PROBABILITY = 80, 50
 _DIGITS, _DIGITS_OF_A_FLOAT = 12, 17
@@ -34,7 +40,6 @@ _MOST_MARKS = 30
 _CHECKED_IN_A_LINE = 3
 _NEARLY_ONE = 0.99999
 _UNEQUAL = 300  # lines or bars in this ratio call for a log scale
-_IMPORTANCE = (BIRNBAUM, CRITICALITY, FUSSELL_VESELY, RAW, RRW)
 
 # A line before its scale is known: what it is of, which entry, the place of the line, and its numbers.
 _Trace = tuple[Sweep, Any, Values, list[Number | None]]
@@ -50,35 +55,37 @@ def chart(
     sweeps = asked.sweeps(asked.names or _usual(asked, varied, words), varied, _DIGITS)
     require_variable(sweeps, varied)
     if len({sweep.problem.time_power for sweep in sweeps}) > 1:
-        raise InputError(f"{', '.join(s.name for s in sweeps)}: their units differ. Draw them in separate plots.")
+        raise InputError(
+            f"{', '.join(s.quantity.name for s in sweeps)}: their units differ. Draw them in separate plots."
+        )
     variable = next((sweep.problem.variable for sweep in sweeps if sweep.problem.variable), None)
     several = all(sweep.problem.shape != "scalar" for sweep in sweeps)
-    of_importance = all(sweep.name in _IMPORTANCE for sweep in sweeps)
+    of_importance = all(isinstance(sweep.quantity, ImportanceMeasure) for sweep in sweeps)
     if several and not varied and (variable is None or asked.at is not None or of_importance):
         return _bars(asked, sweeps, log)
     if variable and not any(x.symbol == variable for x in varied) and (asked.at is None or not varied):
         across, others = times_for(sweeps, varied, asked.at, log=bool(log)), varied
         asked = replace(asked, at=None)
     else:
-        varied = varied or [_required_range(asked, sweeps[0].name)]
+        varied = varied or [_required_range(asked, sweeps[0].quantity)]
         across = max(varied, key=lambda x: (x.is_range, x.symbol == variable, x.is_range or len(x.values)))
         others = [x for x in varied if x is not across]
         across = replace(across, values=sorted(across.values))
-    sweeps = [Sweep(asked, sweep.name, [across, *others], _DIGITS) for sweep in sweeps]
+    sweeps = [Sweep(asked, sweep.quantity, [across, *others], _DIGITS) for sweep in sweeps]
     return _curves(asked, sweeps, across, others, log)
 
 
 def _is_timed(asked: SweepRequest, varied: Sequence[Varied]) -> bool:
     model = asked.with_first(varied)
-    return any(model.problem(name, asked.question).variable for name in model.usual_quantities[:1])
+    return model.problem(model.usual_quantities[0], asked.question).variable is not None
 
 
-def _usual(asked: SweepRequest, varied: Sequence[Varied], words: Words) -> list[str]:
+def _usual(asked: SweepRequest, varied: Sequence[Varied], words: Words) -> list[Quantity]:
     model = asked.with_first(varied)
     usual = model.usual_quantities
     if any(x.symbol == WINDOW for x in varied):
         return [LOWER_BOUND]
-    if not varied and not _is_timed(asked, varied) and BIRNBAUM in model.quantities:
+    if not varied and not _is_timed(asked, varied) and model.offers(BIRNBAUM):
         return [BIRNBAUM]
     if LOWER_BOUND not in usual:
         return [RELIABILITY if RELIABILITY in usual or asked.question.given is not None else usual[0]]
@@ -86,7 +93,7 @@ def _usual(asked: SweepRequest, varied: Sequence[Varied], words: Words) -> list[
         Sweep(asked, RELIABILITY, varied, _DIGITS).numbers({x.symbol: x.values[0] for x in varied} | {T: sympy.S.One})
     except OutOfReachError as error:
         warnings.warn(words(say("note.left-out", reason=str(error))), stacklevel=2)
-        return [name for name in usual if name != RELIABILITY]
+        return [quantity for quantity in usual if quantity != RELIABILITY]
     return list(usual)
 
 
@@ -102,11 +109,11 @@ def _default_range(asked: SweepRequest) -> Varied | None:
     return spread(free[0], value / 10, value * 10, _INTERVALS) if value and value.is_Rational and value > 0 else None
 
 
-def _required_range(asked: SweepRequest, name: str) -> Varied:
+def _required_range(asked: SweepRequest, quantity: Quantity) -> Varied:
     if (found := _default_range(asked)) is None:
         example = next((x.name for x in asked.model.parameters.symbols), None)
         cure = f"Add a range, as in --vary {example}=A..B." if example else "Write the model with a parameter to vary."
-        raise InputError(f"{name}: it does not depend on time, so there is nothing to draw it against. {cure}")
+        raise InputError(f"{quantity}: it does not depend on time, so there is nothing to draw it against. {cure}")
     return found
 
 
@@ -125,12 +132,12 @@ def _curves(
     for (i, sweep), (j, place) in product(enumerate(sweeps), enumerate(places)):
         points = [({**place, across.symbol: x}, numbers) for x in across.values if (numbers := found[i, j, x])]
         if len({(len(numbers), tuple(sweep.posed(at)[1].keys)) for at, numbers in points}) != 1:
-            raise InputError(f"{sweep.name}: its entries change with {across.symbol}. Use symrel table.")
+            raise InputError(f"{sweep.quantity}: its entries change with {across.symbol}. Use symrel table.")
         # The ends of a curve are often 0 or 1, which would prove little.
         inner = points[len(points) // 8 : len(points) - len(points) // 8]
         checked += sweep.check(inner, _CHECKED_IN_A_LINE)
         for k, symbol in enumerate(entry_symbols(sweep.posed(points[0][0])[1], len(points[0][1]))):
-            symbol = symbol.but(subscript="k,n") if sweep.name == PKN else symbol
+            symbol = symbol.but(subscript="k,n") if sweep.quantity == PKN else symbol
             traces.append((sweep, symbol, place, [row[k] if (row := found[i, j, x]) else None for x in across.values]))
     _require_few(len(traces))
     if _are_nearly_one(traces):
@@ -147,7 +154,7 @@ def _curves(
     xs = [float(across.as_given(x)) for x in across.values]
     lines = [
         ChartLine(
-            Series((*[symbol] * (len(symbols) > 1), *(_equals(x, place[x.symbol], sweep) for x in others))),
+            Series((*([symbol] if len(symbols) > 1 else []), *(_equals(x, place[x.symbol], sweep) for x in others))),
             xs,
             row,
             places.index(place) if len(places) > 1 else symbols.index(symbol),
@@ -172,7 +179,8 @@ def _curves(
         pair for trace, line in zip(traces, lines, strict=True) for pair in zip(trace[3], line.heights, strict=True)
     )
     lost = sum(number is not None and math.isnan(y) and number.to(1) != 0 for number, y in pairs)
-    return drawn, [*[say("plot.left-out", count=lost)] * bool(lost), *checks_made(sweeps, checked, len(jobs))]
+    notes = [say("plot.left-out", count=lost).of_kind(NoteKind.NOT_DRAWN)] if lost else []
+    return drawn, [*notes, *checks_made(sweeps, checked, len(jobs))]
 
 
 def _numbers(across: Varied, sweep: Sweep, place: Values) -> Sequence[Number]:
@@ -210,14 +218,13 @@ def _are_nearly_one(traces: Sequence[_Trace]) -> bool:
 def _ordinate(sweeps: Sequence[Sweep], symbol: Any) -> Any:
     problem = sweeps[0].problem
     if len(sweeps) > 1:
-        kinds = {
-            "probability" if s.problem.probability else "importance" if s.name in _IMPORTANCE else "value"
-            for s in sweeps
-        }
-        return say(f"plot.{kinds.pop() if len(kinds) == 1 else 'value'}")
+        if all(sweep.problem.probability for sweep in sweeps):
+            return say("plot.probability")
+        of_importance = all(isinstance(sweep.quantity, ImportanceMeasure) for sweep in sweeps)
+        return say("plot.importance" if of_importance else "plot.value")
     if sweeps[0].asked.forms or problem.variable == S:
         return problem.symbol
-    name = say(f"quantity.{sweeps[0].name}")
+    name = sweeps[0].quantity.title
     return say("plot.named", name=name, symbol=symbol) if problem.shape == "scalar" else name
 
 
@@ -238,7 +245,7 @@ def _wants_log(rows: Sequence[Sequence[float]], sweeps: Sequence[Sweep], *, geom
     if not positive or min(values) < 0:
         return False
     tops = [max((y for y in row if math.isfinite(y)), default=0) for row in rows]
-    rising = not sweeps[0].problem.probability or max(positive) < 0.5 or sweeps[0].name.startswith("un")
+    rising = not sweeps[0].problem.probability or max(positive) < 0.5 or sweeps[0].quantity.of_failure
     if geometric and rising:
         return max(positive) > 50 * min(positive)
     return rising and 0 < _UNEQUAL * min(tops) < max(tops)
@@ -248,7 +255,7 @@ def _drawable(rows: Sequence[Sequence[float]], *, log: bool) -> list[list[float]
     shown = [[y if abs(y) < 1e300 and (not log or y > 1e-300) else math.nan for y in row] for row in rows]
     if all(math.isnan(y) for row in shown for y in row):
         raise OutOfReachError(
-            f"Nothing can be drawn: the values are infinite, {'zero, ' * log}or beyond the range of floats. "
+            f"Nothing can be drawn: the values are infinite, {'zero, ' if log else ''}or beyond the range of floats. "
             "Use symrel table."
         )
     return shown
@@ -258,10 +265,12 @@ def _bars(asked: SweepRequest, sweeps: Sequence[Sweep], log: bool | None) -> tup
     first = sweeps[0]
     if first.problem.variable and asked.at is None and not first.model.parameters.missing:
         asked = replace(asked, at=first.problem.typical_time(first.model.parameters.values))
-        sweeps = [Sweep(asked, sweep.name, [], _DIGITS) for sweep in sweeps]
+        sweeps = [Sweep(asked, sweep.quantity, [], _DIGITS) for sweep in sweeps]
     found = [sweep.numbers({}) for sweep in sweeps]
     if len({(tuple(sweep.problem.keys), len(row)) for sweep, row in zip(sweeps, found, strict=True)}) > 1:
-        raise InputError(f"{', '.join(s.name for s in sweeps)}: their entries differ. Draw them in separate plots.")
+        raise InputError(
+            f"{', '.join(s.quantity.name for s in sweeps)}: their entries differ. Draw them in separate plots."
+        )
     checked = sum(sweep.check([({}, numbers)], 1) for sweep, numbers in zip(sweeps, found, strict=True))
     rows = [_heights(numbers) for numbers in found]
     names = list(first.problem.keys) or [str(k + 1) for k in range(len(rows[0]))]
@@ -269,7 +278,7 @@ def _bars(asked: SweepRequest, sweeps: Sequence[Sweep], log: bool | None) -> tup
     order = sorted(range(len(names)), key=lambda k: -rows[0][k])[:_MOST_BARS]
     if len(order) < len(names):
         caption.append(say("plot.largest", count=len(order), total=len(names)))
-    order = order if first.name in _IMPORTANCE else sorted(order)
+    order = order if isinstance(first.quantity, ImportanceMeasure) else sorted(order)
     rows, names = [[row[k] for k in order] for row in rows], [names[k] for k in order]
     if infinite := [name for k, name in enumerate(names) if any(math.isinf(row[k]) for row in rows)]:
         caption.append(say("plot.infinite", names=infinite))
@@ -277,10 +286,11 @@ def _bars(asked: SweepRequest, sweeps: Sequence[Sweep], log: bool | None) -> tup
     if log is None:
         log = min(y for row in rows for y in row) >= 0 and _UNEQUAL * min(sizes, default=1) < max(sizes, default=1)
     lines = [
-        ChartLine(say(f"quantity.{sweep.name}"), range(len(names)), row, k)
+        ChartLine(sweep.quantity.title, range(len(names)), row, k)
         for k, (sweep, row) in enumerate(zip(sweeps, _drawable(rows, log=log), strict=True))
     ]
-    kind = "component" if first.name in _IMPORTANCE else "state" if first.problem.keys else "rank"
+    kind = "state" if first.problem.keys else "rank"
+    kind = "component" if isinstance(first.quantity, ImportanceMeasure) else kind
     up = Scale(_ordinate(sweeps, None), first.problem.time_power, log)
     drawn = Chart(asked.model.title, caption, Scale(say(f"plot.{kind}")), up, lines, bars=names)
     return drawn, checks_made(sweeps, checked, checked)

@@ -13,9 +13,8 @@ from symrel.core.ranges import Varied, spread
 from symrel.errors import InputError, OutOfReachError
 from symrel.models.structures.fault_tree import FaultTree
 from symrel.models.structures.piecewise import SinceTest
-from symrel.quantities.availability import UNAVAILABILITY
-from symrel.quantities.catalogue import OF_A_LIFETIME
-from symrel.quantities.lifetime import RELIABILITY, UNRELIABILITY
+from symrel.quantities.base import Need
+from symrel.quantities.lifetime import RELIABILITY
 from symrel.studies.sweeps import Sweep
 
 _INTERVALS, _FEW_INTERVALS = 120, 32
@@ -40,8 +39,8 @@ def times_for(sweeps: Sequence[Sweep], varied: Sequence[Varied], until: sympy.Ex
     if timed[0].problem.variable == S:
         middle = until or 10 / end
         return spread(S, middle / 100, middle * (1 if until else 100), _INTERVALS)
-    count = _FEW_INTERVALS if any(sweep.is_costly for sweep in timed) else _INTERVALS
-    if log and all(sweep.name in (UNRELIABILITY, UNAVAILABILITY) for sweep in timed):
+    count = _FEW_INTERVALS if any(sweep.problem.is_costly for sweep in timed) else _INTERVALS
+    if log and all(sweep.quantity.of_failure for sweep in timed):
         evenly = spread(T, end / 10**_DECADES_ON_A_LOG_AXIS, end, count)
     else:  # points crowd near 0, where fast terms die out
         shares = (sympy.Rational(k * k * (k + 2 * count), 3 * count**3) for k in range(count + 1))
@@ -75,7 +74,7 @@ def _horizon(sweep: Sweep, place: Values) -> sympy.Expr:
     if problem.variable == S or isinstance(model, FaultTree):
         return typical
     # A hazard rate may grow for ever: it is of interest while the system may still work.
-    guide = Sweep(sweep.asked, RELIABILITY, sweep.varied, 6) if sweep.name in OF_A_LIFETIME else sweep
+    guide = Sweep(sweep.asked, RELIABILITY, sweep.varied, 6) if sweep.quantity.need is Need.LIFETIME else sweep
 
     def at(time: sympy.Expr) -> list[float]:
         """Near 1, the complement keeps the digits."""
@@ -83,7 +82,7 @@ def _horizon(sweep: Sweep, place: Values) -> sympy.Expr:
         return [float(x.complement() if near else x) for x, near in zip(numbers, near_one, strict=True)]
 
     near_one = [guide.problem.probability and float(x) > 0.5 for x in guide.numbers({**place, T: typical})]
-    return _settling(at, typical, _ROUND[::3] if guide.is_costly else _ROUND)
+    return _settling(at, typical, _ROUND[::3] if guide.problem.is_costly else _ROUND)
 
 
 def _settling(at: Callable[[sympy.Expr], list[float]], typical: sympy.Expr, steps: Sequence[Any]) -> sympy.Expr:

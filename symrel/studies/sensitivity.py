@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache, cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy
 from flint import acb, arb, ctx
@@ -20,18 +20,14 @@ from symrel.algebra.shapes import Notation
 from symrel.algebra.tidy import tidy
 from symrel.core.answers import checked_formula
 from symrel.core.checks import Route
+from symrel.core.forms import Form
 from symrel.core.parameters import Parameters
 from symrel.core.problem import Evaluation, Problem
 from symrel.errors import InputError, OutOfReachError
 from symrel.messages import Message, say
 from symrel.models.model import ReliabilityModel
 from symrel.numerics.reference import ReferenceValue, UndecidedError
-from symrel.quantities.states import EIGENVALUES
-from symrel.quantities.structure import POLYNOMIAL, SIGNATURE, STRUCTURE
 from symrel.studies.transformed import TransformedProblem
-
-if TYPE_CHECKING:
-    from symrel.studies.forms import Form
 
 _FINEST_STEP = 900  # digits
 
@@ -41,7 +37,7 @@ class Slope(Notation):
 
     @property
     def parts(self) -> list[str]:
-        return self.args[0].parts
+        return list(self.args[0].parts)
 
     def but(self, **changes: str) -> "Slope":
         return Slope(self.args[0].but(**changes), *self.args[1:])
@@ -50,22 +46,24 @@ class Slope(Notation):
         name, x, relative = self.args
         top = printer.bracketed(name) if isinstance(name, Slope) else printer(name)
         if printer.notation == "tex":
-            sign = r"\partial " + r"\ln " * int(relative)
+            sign = r"\partial \ln " if relative else r"\partial "
             under = sign + printer(x)
             return f"{sign}{top}/{under}" if printer is printer.flat else rf"\frac{{{sign}{top}}}{{{under}}}"
-        sign = "∂" + "ln " * int(relative)
+        sign = "∂ln " if relative else "∂"
         return f"{sign}{top}/{sign}{printer(x)}"
 
 
 class Sensitivity(TransformedProblem):
+    """The derivative or the elasticity of a result in the symbol `x`."""
+
     x: sympy.Symbol
 
-    def __init__(self, model: ReliabilityModel, base: Problem, x: sympy.Symbol | None, form: "Form") -> None:
+    def __init__(self, model: ReliabilityModel, base: Problem, x: sympy.Symbol | None, form: Form) -> None:
         super().__init__(model, base, x, form)
-        if self.quantity in (STRUCTURE, SIGNATURE, POLYNOMIAL) or self.quantity.endswith(EIGENVALUES):
+        if not self.quantity.differentiable:
             raise InputError(f"it is not offered for {self.quantity.name}. Ask for another quantity.")
         self.relative = form.kind == "elasticity"
-        name = base.details.get("form", self.quantity)
+        name = base.details.get("form", self.quantity.name)
         self.details = {**base.details, "form": f"{form.kind}({name}, {python_text(self.x)})"}
         self._used: set[str | None] = set()  # routes that gave values, and so cannot check them
 
@@ -92,10 +90,10 @@ class Sensitivity(TransformedProblem):
     @cached_property
     def _formula(self) -> Formula | None:
         try:
-            opened = [SympyView(entry, self.source.naming) for entry in self.source.entries]
-            if any(entry.has_roots for entry in opened) and (transforms := self.transforms()):
+            views = [SympyView(entry, self.source.naming) for entry in self.source.entries]
+            if any(entry.has_roots for entry in views) and (transforms := self.transforms()):
                 return self._through(transforms)
-            return Formula(tuple(map(self._slope, opened)), self.source.naming)
+            return Formula(tuple(map(self._slope, views)), self.source.naming)
         except TooLargeError:
             return None
 
@@ -158,7 +156,7 @@ class Sensitivity(TransformedProblem):
 
         @cache
         def slopes(precision: int) -> list[Enclosure]:
-            return self._differences(self._solved, point, min(precision // 7, _FINEST_STEP))
+            return self._forward_differences(point, min(precision // 7, _FINEST_STEP))
 
         def entry(index: int) -> Enclosure:
             return slopes(ctx.prec)[index]
@@ -182,17 +180,29 @@ class Sensitivity(TransformedProblem):
             return -step
         return step
 
-    def _differences(self, values: Callable[[Values], Sequence[Any]], point: Values, digits: int) -> list[Enclosure]:
-        """Over two steps. How much the second changes the quotient bounds the error of the first."""
+    def _forward_differences(self, point: Values, digits: int) -> list[Enclosure]:
+        """The value where no formula gives it. How much a second step changes the quotient bounds its error."""
         step = self._step(point, digits)
-        rows = [values({**point, self.x: point[self.x] + k * step}) for k in range(3)]
+        rows = [self._solved({**point, self.x: point[self.x] + k * step}) for k in range(3)]
         h, found = enclose(step), []
         for here, near, far in zip(*rows, strict=True):
-            first, second = (near - here) / h, (far - here) / (2 * h)
-            slope = (
-                first if second - first == 0 else acb(acb(first).real + arb(0, 4 * abs(acb(second - first)).upper()))
-            )
+            slope = (near - here) / h
+            if (change := (far - here) / (2 * h) - slope) != 0:
+                slope = acb(acb(slope).real + arb(0, 4 * abs(acb(change)).upper()))
             found.append(slope * enclose(self.x, point) / here if self.relative else slope)
+        return found
+
+    def _parabola_slopes(self, values: Callable[[Values], Sequence[Any]], point: Values, digits: int) -> list[arb]:
+        """The check: the slope of the parabola through three points. It shares no arithmetic with the value."""
+        start = point[self.x]
+        places = [start + k * self._step(point, digits) for k in (0, 1, 2)]
+        rows = [values({**point, self.x: place}) for place in places]
+        width, found = acb(enclose(places[2] - start)).real, []
+        for row in zip(*rows, strict=True):
+            y0, y1, y2 = (acb(y).real for y in row)
+            bend = abs(y0 - 2 * y1 + y2) * arb(0, 8)  # far larger than what the parabola leaves out
+            slope = (4 * y1 - 3 * y0 - y2 + bend) / width
+            found.append(slope / y0 * acb(enclose(start)).real if self.relative else slope)
         return found
 
     def routes(self, point: Values) -> list[Route]:
@@ -208,7 +218,7 @@ class Sensitivity(TransformedProblem):
             for precision in (2 * step + 10, 2 * step + 150):
                 values = self._solved if method is None else partial(on_route, method, precision)
                 with ctx.workprec(next(precisions(precision))):
-                    slopes = [acb(slope).real for slope in self._differences(values, point, step)]
+                    slopes = self._parabola_slopes(values, point, step)
                 # Differences cannot prove a slope to be zero: they can only fail to find one.
                 flat = [bool(claimed and claimed[k].to(1) == 0 and x.contains(0)) for k, x in enumerate(slopes)]
                 if all(zero or x.rel_accuracy_bits() > bits(digits) for zero, x in zip(flat, slopes, strict=True)):
@@ -216,8 +226,8 @@ class Sensitivity(TransformedProblem):
             raise UndecidedError("reason.rounding")
 
         def by_any(digits: int) -> list[ReferenceValue]:
-            others = [route.method for route in self.base.routes(point) if route.precise]
-            for method in [*[None] * bool(claimed), *(method for method in others if method not in self._used)]:
+            others = [x.method for x in self.base.routes(point) if x.precise and x.method not in self._used]
+            for method in [None, *others] if claimed else others:
                 try:
                     if digits < _FINEST_STEP:
                         return read(method, digits)

@@ -1,6 +1,6 @@
 """Evaluate one quantity at many points, and cross-check a sample of them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache, partial
@@ -15,24 +15,24 @@ from symrel.algebra.names import S, T, Values
 from symrel.algebra.printing import python_text
 from symrel.algebra.shapes import size
 from symrel.core.answers import Request, answer, checked_formula, what_is_missing
+from symrel.core.forms import Form
 from symrel.core.model import converted
 from symrel.core.problem import Problem, Question, given_number
 from symrel.core.ranges import WINDOW, Varied
 from symrel.errors import CrossCheckError, InputError, OutOfReachError
-from symrel.messages import Measure, Message, say
-from symrel.models.markov.problems import ChainProblem
+from symrel.messages import Measure, Message, NoteKind, say
 from symrel.models.model import ReliabilityModel
+from symrel.quantities.base import Quantity
 from symrel.quantities.structure import STRUCTURE
 from symrel.runtime import cores
-from symrel.studies.forms import Form, in_forms
+from symrel.studies.forms import in_forms
 from symrel.studies.pickling import Packed, PicklableNumber, packed, unpacked
 
 Job: TypeAlias = tuple["Sweep", Values]
 
 _FEWEST_FOR_A_FORMULA = 12
-_MOST_STATES_FOR_A_FORMULA = 12
 _LONGEST_FORMULA = 3000
-_MOST_STATES_AT_EASE = 64
+_UNSAID = (NoteKind.NUMERIC, NoteKind.UNDECIDED, NoteKind.SPECIAL)
 
 
 @dataclass(frozen=True)
@@ -40,20 +40,20 @@ class SweepRequest:
     """What a plot or a table is of."""
 
     model: ReliabilityModel
-    names: Sequence[str]
+    names: Sequence[object]  # of the quantities, as the user gave them
     question: Question
     at: sympy.Expr | None
     forms: Sequence[Form] = ()
 
-    def sweeps(self, names: Sequence[str], varied: Sequence[Varied], digits: int) -> list["Sweep"]:
+    def sweeps(self, names: Sequence[object], varied: Sequence[Varied], digits: int) -> list["Sweep"]:
         symbols = {x.symbol for x in varied}
         if WINDOW in symbols and self.question.window is not None:
             raise InputError("--window: the window is varied too. Keep one of the two.")
         if symbols & {T, S} and self.at is not None:
             raise InputError("--at: the time is varied too. Keep one of the two.")
-        names = list(dict.fromkeys(map(self.model.quantity_named, names)))
-        replace(self.question, window=1 if WINDOW in symbols else self.question.window).require_use(names)
-        return [Sweep(self, name, varied, digits) for name in names]
+        quantities = list(dict.fromkeys(map(self.model.quantity_named, names)))
+        replace(self.question, window=1 if WINDOW in symbols else self.question.window).require_use(quantities)
+        return [Sweep(self, quantity, varied, digits) for quantity in quantities]
 
     def with_first(self, varied: Sequence[Varied]) -> ReliabilityModel:
         """The subject at the first value of all that varies."""
@@ -72,7 +72,7 @@ class SweepRequest:
         values = {x: value for x, value in known.resolved.items() if x not in moving}
         values = values if len(values) <= 8 else {}
         values |= {p.variable: self.at for p in problems if p.variable and self.at is not None}
-        sentences = [say("sweep.values", values=self.model.value_list(values))] * bool(values)
+        sentences = [say("sweep.values", values=self.model.value_list(values))] if values else []
         if self.question.window is not None:
             sentences.append(say("sweep.window", length=self.question.window))
         if self.question.given is not None:
@@ -84,10 +84,10 @@ class SweepRequest:
 
 @dataclass
 class Sweep:
-    """A place gives a value to each thing that varies."""
+    """One quantity at many places. A place gives a value to each thing that varies."""
 
     asked: SweepRequest
-    name: str
+    quantity: Quantity
     varied: Sequence[Varied]
     digits: int
     methods: dict[str, None] = field(default_factory=dict)  # the routes that decided
@@ -98,8 +98,8 @@ class Sweep:
         self._entries = lru_cache(8)(self._formula)
         self._problems: dict[Any, tuple[ReliabilityModel, Problem]] = {}
         self.model, self.problem = self.posed({x.symbol: x.values[0] for x in self.varied})
-        if self.problem.shape in ("sets", "matrix") or self.name == STRUCTURE:
-            raise InputError(f"{self.name}: it is not a number or a list of numbers. Ask symrel solve for it.")
+        if self.problem.shape in ("sets", "matrix") or self.quantity == STRUCTURE:
+            raise InputError(f"{self.quantity}: it is not a number or a list of numbers. Ask symrel solve for it.")
 
     def posed(self, place: Values) -> tuple[ReliabilityModel, Problem]:
         return self._posed(tuple((x, value) for x, value in place.items() if x not in (T, S)))
@@ -110,13 +110,7 @@ class Sweep:
             question = replace(question, window=int(values.pop(WINDOW)))
         if values:
             model = replace(model, parameters=model.parameters.updated(values))
-        return model, in_forms(model, model.problem(self.name, question), self.asked.forms)
-
-    @property
-    def is_costly(self) -> bool:
-        """Whether each point takes a numerical solution of a large chain."""
-        problem = self.problem
-        return isinstance(problem, ChainProblem) and len(problem.solver.chain.states) > _MOST_STATES_AT_EASE
+        return model, in_forms(model, model.problem(self.quantity, question), self.asked.forms)
 
     def time(self, place: Values) -> sympy.Expr | None:
         return place.get(self.problem.variable, self.asked.at) if self.problem.variable else None
@@ -132,10 +126,12 @@ class Sweep:
                 number.right_digits(self.digits)
         except (InputError, OutOfReachError) as error:
             kind = InputError if isinstance(error, InputError) else OutOfReachError
-            raise kind(f"{self.name}{_where(place)}: {str(error).removeprefix(self.name + ': ')}") from None
+            raise kind(
+                f"{self.quantity}{_where(place)}: {str(error).removeprefix(self.quantity.name + ': ')}"
+            ) from None
         if found is None:
             cure = what_is_missing(problem, model.parameters, time)
-            raise InputError(f"{self.name}: there is no value to compute. {cure}")
+            raise InputError(f"{self.quantity}: there is no value to compute. {cure}")
         return found
 
     def _evaluate(self, model: ReliabilityModel, problem: Problem, point: Values) -> Sequence[Number] | None:
@@ -147,18 +143,10 @@ class Sweep:
     def _by_formula(self, model: ReliabilityModel, problem: Problem, point: Values) -> Sequence[Number] | None:
         """A small chain is solved once, in symbols. Other models keep their own work from one point to the next."""
         many = any(len(x.values) >= _FEWEST_FOR_A_FORMULA and x.symbol not in (T, S) for x in self.varied)
-        if not many or not isinstance(problem, ChainProblem) or model.parameters.missing:
+        if not many or model.parameters.missing or (key := problem.reusable_formula_key(point)) is None:
             return None
-        if len(problem.solver.chain.states) > _MOST_STATES_FOR_A_FORMULA:
-            return None
-        self._problems.setdefault(problem.solver, (model, problem))
-        entries = self._entries(problem.solver)
-        # A zero rate can change the graph, and at t = 0 balls cannot show that terms cancel exactly.
-        if (
-            entries is None
-            or point.get(T) == 0
-            or not problem.solver.at(point).chain.has_graph_of(problem.solver.chain)
-        ):
+        self._problems.setdefault(key, (model, problem))
+        if (entries := self._entries(key)) is None:
             return None
         try:
             numbers = [Number(Number.of(entry, point).enclosure, lost=100) for entry in entries]
@@ -170,8 +158,8 @@ class Sweep:
             return None
         return numbers
 
-    def _formula(self, solver: Any) -> list[sympy.Expr] | None:
-        model, problem = self._problems[solver]
+    def _formula(self, key: Hashable) -> list[sympy.Expr] | None:
+        model, problem = self._problems[key]
         formula = checked_formula(problem, model.parameters)
         return formula.inlined if formula and sum(map(size, formula.inlined)) <= _LONGEST_FORMULA else None
 
@@ -194,7 +182,8 @@ class Sweep:
             note, place = checked(first)[1][key], sample[first][0]
             values = self.posed(place)[0].value_list({x: value for x, value in place.items() if x != WINDOW})
             everywhere = len(others) + 1 >= count or not values.items
-            self.notes.setdefault(key, note if everywhere else say("sweep.at", values=values, note=note))
+            placed = say("sweep.at", values=values, note=note).of_kind(note.kind)
+            self.notes.setdefault(key, note if everywhere else placed)
         return count
 
     def _checked(self, place: Values, shown: Sequence[Number]) -> tuple[list[str], dict[str, Message]]:
@@ -203,13 +192,13 @@ class Sweep:
         checked = answer(problem, model.parameters, Request(self.time(place), self.digits, numeric=True))
         if not all(self._agree(*pair) for pair in zip(shown, checked.numbers or (), strict=True)):
             raise CrossCheckError(
-                f"{self.name}{_where(place)}: the formula and the model disagree. Nothing was written. "
+                f"{self.quantity}{_where(place)}: the formula and the model disagree. Nothing was written. "
                 "This is a fault in symrel: please report it with the model."
             )
-        quiet = ("note.numeric", "check.undecided", "note.special", *(message.key for message in model.warnings))
         notes: dict[str, Message] = {}
-        for note in (note for note in checked.notes if note.key not in quiet):
-            notes.setdefault(note.key, note)
+        for note in checked.notes:
+            if note.kind not in _UNSAID and note not in model.warnings:
+                notes.setdefault(note.key, note)  # one of each sentence, whatever its numbers
         return [comparison.method for comparison in checked.checks.comparisons], notes
 
     def _agree(self, shown: Number, checked: Number) -> bool:
@@ -250,13 +239,15 @@ def require_variable(sweeps: Sequence[Sweep], varied: Sequence[Varied]) -> None:
     variables = {sweep.problem.variable for sweep in sweeps}
     for symbol in {x.symbol for x in varied} & {T, S} - variables:
         cure = "Vary a parameter instead." if variables == {None} else "Vary t, or s with --laplace."
-        raise InputError(f"--vary {symbol}: {sweeps[0].name} does not depend on {symbol}. {cure}")
+        raise InputError(f"--vary {symbol}: {sweeps[0].quantity} does not depend on {symbol}. {cure}")
 
 
 def checks_made(sweeps: Sequence[Sweep], checked: int, total: int) -> list[Message]:
     methods = [say(f"method.{method}") for method in {m: None for sweep in sweeps for m in sweep.methods}]
     notes = {key: note for sweep in sweeps for key, note in sweep.notes.items()}
-    key = "sweep.checked.none" if not methods else "sweep.checked.all" if checked == total else "sweep.checked.some"
+    if not methods:
+        return [*notes.values(), say("sweep.checked.none", count=checked, total=total).of_kind(NoteKind.UNCHECKED)]
+    key = "sweep.checked.all" if checked == total else "sweep.checked.some"
     return [*notes.values(), say(key, count=checked, total=total, methods=methods)]
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy
 from flint import acb, arb, ctx
@@ -23,6 +23,7 @@ from symrel.algebra.shapes import Label, plain
 from symrel.algebra.tidy import expanded, tidy
 from symrel.core.answers import checked_formula
 from symrel.core.checks import Route
+from symrel.core.forms import Form
 from symrel.core.parameters import Parameters
 from symrel.core.problem import Evaluation, Problem
 from symrel.errors import InputError, OutOfReachError
@@ -30,18 +31,15 @@ from symrel.messages import Message
 from symrel.models.model import ReliabilityModel
 from symrel.numerics.reference import ReferenceValue, UndecidedError
 
-if TYPE_CHECKING:
-    from symrel.studies.forms import Form
-
 _LARGEST_TOTAL = 6000
 _MOST_MULTIPLIED_OUT = 300
 _NEAR = 25  # a series is checked at 10 to minus this power
 
 
 class TransformedProblem(Problem):
-    """It has the points of the problem that it comes from."""
+    """A problem that is made from another one, and is tested at the same points."""
 
-    def __init__(self, model: ReliabilityModel, base: Problem, x: sympy.Symbol | None, form: "Form") -> None:
+    def __init__(self, model: ReliabilityModel, base: Problem, x: sympy.Symbol | None, form: Form) -> None:
         super().__init__(base.quantity, base.question, base.shape, base.keys, base.details, base.notes)
         self.model, self.base, self.x, self.form = model, base, x, form
 
@@ -66,7 +64,7 @@ class TransformedProblem(Problem):
         return Naming.beside(self.model.parameters.known)
 
     def transforms(self) -> list[sympy.Expr] | None:
-        """Those of the base problem, if they are rational. They hold no roots, so they are easier to work on."""
+        """The base problem's transforms, if they are rational. They hold no roots, so they are easier to work on."""
         if self.variable != T:
             return None
         if isinstance(self.base, TransformedProblem):
@@ -105,7 +103,11 @@ class TransformedProblem(Problem):
 
 
 class Rewritten(TransformedProblem):
-    """The same value, so the same routes check it."""
+    """A formula factored, expanded or in partial fractions. Its value is the same, so the same routes check it."""
+
+    def __init__(self, model: ReliabilityModel, base: Problem, x: sympy.Symbol | None, form: Form) -> None:
+        super().__init__(model, base, x, form)
+        self.input_routes = base.input_routes
 
     @property
     def probability(self) -> bool:
@@ -121,16 +123,16 @@ class Rewritten(TransformedProblem):
     def _rewritten(self, entry: sympy.Expr, naming: Naming) -> sympy.Expr:
         if not entry.free_symbols:
             return entry
-        opened = SympyView(entry, naming)
+        view = SympyView(entry, naming)
         if self.form.kind != "partial-fractions":
-            ring = opened.ring(opened.expr)
+            ring = view.ring(view.expr)
             return ring.factored() if self.form.kind == "factored" else ring.expanded()
         x = self.x or self.variable or self._only_symbol()
-        hidden = any(opened.depends(name, x) for name in opened.expr.free_symbols - {x})
-        if hidden or (found := partial_fractions(opened.expr, x)) is None:
+        hidden = any(view.depends(name, x) for name in view.expr.free_symbols - {x})
+        if hidden or (found := partial_fractions(view.expr, x)) is None:
             cure = "Add --laplace for those of its transform." if x == T else "Ask for another form."
             raise InputError(f"partial-fractions: {self.quantity.name} is not a rational function of {x}. {cure}")
-        return shapes.replace(found, opened.sealed)
+        return shapes.replace(found, view.sealed)
 
     def _only_symbol(self) -> sympy.Symbol:
         symbols = sorted({x for entry in self.source.inlined for x in entry.free_symbols}, key=str)
@@ -155,7 +157,10 @@ class Rewritten(TransformedProblem):
 
 
 class SeriesProblem(TransformedProblem):
-    """A series has no value. Close to its limit, the result less the earlier terms must give the last coefficient."""
+    """A series, which has no value.
+
+    It is checked close to its limit, where the result less the earlier terms must give the last coefficient.
+    """
 
     x: sympy.Symbol
 
@@ -172,10 +177,10 @@ class SeriesProblem(TransformedProblem):
         """For each entry, its powers with their coefficients, and whether they are all that it has."""
         x, naming = self.x, self.fresh_naming()
         try:
-            opened = [SympyView(entry, self.source.naming) for entry in self.source.entries]
+            views = [SympyView(entry, self.source.naming) for entry in self.source.entries]
         except TooLargeError:
-            opened = []
-        transforms = None if opened and not any(entry.has_roots for entry in opened) else self.transforms()
+            views = []
+        transforms = None if views and not any(entry.has_roots for entry in views) else self.transforms()
         if transforms and x == T and not self.form.near_one:
             return [self._in_time(entry) for entry in transforms], naming
         if transforms and x != T:
@@ -184,7 +189,7 @@ class SeriesProblem(TransformedProblem):
                 return textbook.formula([ExponentialPolynomial(coefficient)], naming, {}).entries[0]
 
             return [self._expand(entry, inverted) for entry in transforms], naming
-        if not opened:
+        if not views:
             raise TooLargeError
         found = []
         for entry in (SympyView(entry, self.fresh_naming()) for entry in self.source.inlined):
@@ -227,10 +232,10 @@ class SeriesProblem(TransformedProblem):
             ) from None
         except TooLargeError:
             raise self._too_large() from None
-        written = (
-            shapes.add(self._written(terms), *[Remainder(self._small, sympy.Integer(terms[-1][0] + 1))] * (not whole))
-            for terms, whole in entries
-        )
+        written = []
+        for terms, whole in entries:
+            remainder = sympy.S.Zero if whole else Remainder(self._small, sympy.Integer(terms[-1][0] + 1))
+            written.append(shapes.add(self._written(terms), remainder))
         return Formula(tuple(written), naming)
 
     def evaluate(self, point: Values) -> None:
@@ -279,10 +284,10 @@ class SeriesProblem(TransformedProblem):
         return [Route("remainder", True, read)]
 
 
-def _coefficient(opened: SympyView, value: Frac) -> sympy.Expr:
+def _coefficient(view: SympyView, value: Frac) -> sympy.Expr:
     """Through sympy and back, which turns the square of a root into what is under it."""
     expr = plain(tidy(value))
     if value.terms <= _MOST_MULTIPLIED_OUT and any(x.is_Pow for x in value.field.generators):
         top, bottom = (plain(expanded(value.field, side)) for side in (value.top, value.bottom))
         expr = top / bottom
-    return opened.ring(expr).shortest()
+    return view.ring(expr).shortest()

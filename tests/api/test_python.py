@@ -7,6 +7,9 @@ from flint import ctx
 from support import close
 
 import symrel
+from symrel.algebra.digits import Number
+from symrel.core.problem import Evaluation
+from symrel.models.markov.problems import ChainProblem
 
 
 def test_a_file_gives_a_chain(model_file):
@@ -76,3 +79,35 @@ def test_global_precisions_are_left_alone():
     before = mpmath.mp.prec, ctx.prec
     pumps().reliability().cross_check(t=1, digits=100)
     assert (mpmath.mp.prec, ctx.prec) == before
+
+
+@pytest.fixture
+def doubled_value(monkeypatch):
+    """Every value of a chain is wrong, and its routes are not."""
+    honest = ChainProblem.evaluate
+
+    def evaluate(problem, point):
+        return Evaluation([Number(lambda x=x: 2 * x.enclosure()) for x in honest(problem, point).numbers])
+
+    monkeypatch.setattr(ChainProblem, "evaluate", evaluate)
+
+
+def test_a_value_is_cross_checked_unless_that_is_skipped(doubled_value):
+    mttf = symrel.MarkovChain(["up -> down : 4"], down=["down"]).mttf()
+    for use in (mttf.value, lambda: float(mttf)):
+        with pytest.raises(symrel.CrossCheckError):
+            use()
+    assert float(mttf.value(check=False)) == 0.5
+
+
+def test_each_point_is_checked_once(monkeypatch):
+    points, honest = [], ChainProblem.routes
+    monkeypatch.setattr(ChainProblem, "routes", lambda problem, point: points.append(point) or honest(problem, point))
+    reliability = symrel.MarkovChain(["up -> down : a"], down=["down"]).reliability()
+    for a, t in [(1, 1), (1, 2), (1, 1), (2, 1), (2, 1)]:
+        reliability.value(a=a, t=t)
+    assert len(points) == 3
+
+
+def test_a_parameter_may_be_called_check():
+    assert float(symrel.MarkovChain(["up -> down : check"], down=["down"]).mttf().value(check=4)) == 0.25

@@ -7,7 +7,7 @@ from support import ROOT, cli, close, formula, same_formula, solve_json
 
 import symrel
 from symrel.algebra.rewriting import Ring, SympyView
-from symrel.studies import transformed
+from symrel.studies import sensitivity, transformed
 
 PUMPS = ROOT / "derivations/markov/pumps.toml"
 TWO_OF_THREE = ROOT / "derivations/systems/two-of-three.toml"
@@ -138,3 +138,13 @@ def test_bad_input(arguments, said):
     outcome = cli("solve", PUMPS, *arguments.split())
     assert outcome.status == 2
     assert said in outcome.err
+
+
+def test_a_fault_in_the_differences_that_give_a_value_is_caught(monkeypatch):
+    honest = sensitivity.Sensitivity._forward_differences
+    monkeypatch.setattr(sensitivity.Sensitivity, "_formula", None)
+    elasticity = symrel.MarkovChain(["up -> down : a"], down=["down"], values={"a": 3}).mttf().elasticity("a")
+    assert float(elasticity.value()) == pytest.approx(-1)
+    monkeypatch.setattr(sensitivity.Sensitivity, "_forward_differences", lambda *x: [2 * y for y in honest(*x)])
+    with pytest.raises(symrel.CrossCheckError):
+        elasticity.value(a=5)
