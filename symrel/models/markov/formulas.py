@@ -6,6 +6,7 @@ from functools import cache
 import sympy
 
 from symrel.algebra import shapes, textbook
+from symrel.algebra.exponentials import ExponentialPolynomial
 from symrel.algebra.fractions import Frac, TooLargeError
 from symrel.algebra.names import S, Values
 from symrel.algebra.naming import Formula, Naming
@@ -16,6 +17,7 @@ from symrel.models.markov.solver import Solver
 from symrel.models.markov.structure.closed import ClosedForm
 from symrel.models.markov.structure.independent import two_state_rates
 from symrel.models.markov.structure.survey import MOST_PLAIN_STATES
+from symrel.quantities.base import Quantity
 
 _MOST_STATES_EACH_IN_TIME = 30
 _LONGEST_WRITTEN_OUT = 30_000
@@ -23,30 +25,29 @@ _FEWEST_LETTERS_IN_PARTS = 120
 
 
 class Formulas:
-    """Of one quantity. Each method takes the solver of the chain in symbols, or of the chain at some values."""
+    """The formulas of one quantity. Each method takes the solver of the chain in symbols, or at some values."""
 
-    def __init__(self, name: str, recipe: Recipe, variable: sympy.Symbol | None) -> None:
-        self._name, self._recipe, self._variable = name, recipe, variable
+    def __init__(self, quantity: Quantity, recipe: Recipe, variable: sympy.Symbol | None) -> None:
+        self._quantity, self._recipe, self._variable = quantity, recipe, variable
         self.entries, self.closed_form = cache(self._entries), cache(self._closed_form)
         self.from_components = cache(self._from_components)
 
     def _entries(self, solver: Solver) -> Sequence[Exact] | None:
         """The exact entries, ready to print or evaluate, or None if they are too large."""
-        with located(f"{self._name}, at these values"):
+        with located(f"{self._quantity.name}, at these values"):
             self._recipe.require(solver.chain)
-        if self._recipe.shape == "keyed" and self._variable and len(solver.chain.states) > _MOST_STATES_EACH_IN_TIME:
+        each_in_time = self._quantity.layout == "keyed" and self._variable
+        if each_in_time and len(solver.chain.states) > _MOST_STATES_EACH_IN_TIME:
             return None
         try:
             entries = self._recipe.exact(self.reduced(solver).exact)
-            if self._variable == S:
-                return [entry.transform for entry in entries]  # type: ignore[union-attr]
-            return entries
+            return list(map(_transform, entries)) if self._variable == S else entries
         except TooLargeError:
             return None
 
     def reduced(self, solver: Solver) -> Solver:
         """The lumped chain, unless the quantity tells the states apart."""
-        return solver.reduced(self._recipe.part) if self._recipe.shape == "scalar" else solver
+        return solver.reduced(self._quantity.period) if self._quantity.layout == "scalar" else solver
 
     def solved_on(self, solver: Solver) -> Solver:
         """The chain that gives the formula. Lumping can hide components that the chain itself shows."""
@@ -55,7 +56,9 @@ class Formulas:
         return solver if hidden and self.from_components(solver, False) else reduced
 
     def _from_components(self, solver: Solver, last_resort: bool) -> ClosedForm | None:
-        form = None if self._variable == S else solver.structure.from_components(self._name, last_resort=last_resort)
+        form = (
+            None if self._variable == S else solver.structure.from_components(self._quantity, last_resort=last_resort)
+        )
         always = form and form.product and form.kind == "parallel" and two_state_rates(form.product)
         return form if always or _trial(form) else None
 
@@ -64,7 +67,7 @@ class Formulas:
         solver = self.solved_on(solver)
         if form := self.from_components(solver, False):
             return form
-        entries, parts = self.entries(solver), solver.structure.in_parts(self._name)
+        entries, parts = self.entries(solver), solver.structure.in_parts(self._quantity)
         if entries is not None and textbook.is_printable(entries):
             return parts if parts and _reads_better(parts, entries[0]) else None
         if form := self.from_components(solver, True):
@@ -84,6 +87,11 @@ class Formulas:
         if whole is None:
             raise TooLargeError
         return whole
+
+
+def _transform(function: Exact) -> Frac:
+    assert isinstance(function, ExponentialPolynomial)
+    return function.transform
 
 
 def _trial(form: ClosedForm | None) -> Formula | None:

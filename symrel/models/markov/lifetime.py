@@ -16,13 +16,15 @@ from symrel.models.lifetimes.forms import ExponentialForms, Forms, tail_of
 from symrel.models.lifetimes.life import INFINITE, BallLifetime, NumericLifetime
 from symrel.models.lifetimes.survival import ReferenceEvaluator, Survival
 from symrel.models.markov.chain import Chain
+from symrel.models.markov.large import RefinedBalls
 from symrel.models.markov.numeric import NumericChain
 from symrel.models.markov.recipes import RECIPES
 from symrel.models.markov.solver import Solver
 from symrel.numerics.arithmetics import logarithm
 from symrel.numerics.matrices import Arithmetic, Balls, Floats, Mpmath, Scalar
 from symrel.numerics.reference import UndecidedError
-from symrel.quantities.lifetime import DENSITY, MEDIAN, MODE, RELIABILITY
+from symrel.quantities.base import Period
+from symrel.quantities.lifetime import DENSITY, RELIABILITY, LifetimeQuantity
 
 _MOST_STATES_SEARCHED_IN_MPMATH = 5
 _MOST_STATES_SEARCHED_WITHOUT_POLES = 30  # each step is then a matrix exponential
@@ -52,7 +54,7 @@ class ChainSurvival(Survival):
         return ExponentialForms(_reliability(self._solver), naming, hint)
 
     def _life(self, values: Values) -> BallLifetime:
-        solver = self._absorbing.at(values).reduced("life")
+        solver = self._absorbing.at(values).reduced(Period.LIFE)
         try:
             life = _PoleLife(solver.chain, _reliability(solver))
             # Irrational rates that are equal in disguise leave 0/0.
@@ -62,17 +64,17 @@ class ChainSurvival(Survival):
             pass
         return _MatrixLife(solver.chain)
 
-    def require_reach(self, name: str, values: Values) -> None:
+    def require_reach(self, quantity: LifetimeQuantity, values: Values) -> None:
         with ctx.workprec(256):
             slow = isinstance(self.life(values), _MatrixLife)
-        if slow and name in (MEDIAN, MODE) and len(self._chain.working) > _MOST_STATES_SEARCHED_WITHOUT_POLES:
-            raise OutOfReachError(f"{name}: the chain is too large to search. Lump states, or ask for mttf.")
+        if slow and quantity.searched and len(self._chain.working) > _MOST_STATES_SEARCHED_WITHOUT_POLES:
+            raise OutOfReachError(f"{quantity.name}: the chain is too large to search. Lump states, or ask for mttf.")
 
     def evaluators(self, values: Values, searching: bool) -> Sequence[ReferenceEvaluator]:
         chain = self._absorbing.at(values).chain
         precise = [
             ReferenceEvaluator("mpmath", True, lambda digits: _RouteLife(chain, lambda reach: Mpmath(digits, reach))),
-            ReferenceEvaluator("arb", True, lambda _: _RouteLife(chain, lambda _: Balls())),
+            ReferenceEvaluator("arb", True, lambda _: _RouteLife(chain, lambda _: RefinedBalls())),
         ]
         order = -1 if searching and len(chain.working) > _MOST_STATES_SEARCHED_IN_MPMATH else 1
         return [
@@ -82,7 +84,7 @@ class ChainSurvival(Survival):
 
 
 def _reliability(solver: Solver) -> ExponentialPolynomial:
-    (function,) = RECIPES[RELIABILITY].exact(solver.reduced("life").exact)
+    (function,) = RECIPES[RELIABILITY].exact(solver.reduced(Period.LIFE).exact)
     assert isinstance(function, ExponentialPolynomial)
     return function
 
@@ -96,7 +98,7 @@ class _RouteLife(NumericLifetime):
 
     @cached_property
     def _exits(self) -> list[arb]:
-        numeric = NumericChain(self._chain, Balls(), {})
+        numeric = NumericChain(self._chain, RefinedBalls(), {})
         return [numeric.leak(i, ()) for i in self._chain.working if self._chain.rates[i]] or [arb(1)]
 
     def _read(self, time: arb, read: Callable[[NumericChain], Sequence[Scalar]]) -> list[arb]:
@@ -140,7 +142,7 @@ class _MatrixLife(_RouteLife, BallLifetime):
     route: str | None = "arb"
 
     def __init__(self, chain: Chain) -> None:
-        super().__init__(chain, lambda _: Balls())
+        super().__init__(chain, lambda _: RefinedBalls())
 
     def _read(self, time: arb, read: Callable[[NumericChain], Sequence[Scalar]]) -> list[arb]:
         try:
@@ -154,7 +156,7 @@ class _MatrixLife(_RouteLife, BallLifetime):
 
     @cached_property
     def limit(self) -> arb:
-        numeric = NumericChain(self._chain, Balls(), {})
+        numeric = NumericChain(self._chain, RefinedBalls(), {})
         return numeric.total(numeric.limit, self._chain.up) if self._chain.may_never_fail else arb(0)
 
 

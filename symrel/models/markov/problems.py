@@ -1,6 +1,6 @@
 """The quantities of a chain, as problems that the rest of symrel can answer."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from functools import cache, partial
 
@@ -32,28 +32,32 @@ from symrel.models.markov.solver import Solver
 from symrel.numerics.matrices import MOST_STATES_IN_BALLS
 from symrel.numerics.reference import UndecidedError
 from symrel.quantities.availability import MDT, MTBF, MUT
-from symrel.quantities.base import Quantity
+from symrel.quantities.base import Period, Quantity
 from symrel.quantities.lifetime import MTTF, VARIANCE
 
 _MOST_STATES_IN_A_MATRIX = 200
 _LONGEST_SPECIAL_FORMULA = 150
+_MOST_STATES_AT_EASE = 64
+_MOST_STATES_FOR_A_REUSED_FORMULA = 12
 
 
 class ChainProblem(Problem):
+    """One quantity of a chain."""
+
     def __init__(self, solver: Solver, quantity: Quantity, question: Question, recipe: Recipe) -> None:
         chain = solver.chain
-        matrix = recipe.shape == "matrix"
+        matrix = quantity.layout == "matrix"
         details = {"states": list(chain.states), "convention": chain.convention} if matrix else {}
-        keys = chain.states if matrix or recipe.shape == "keyed" else ()
-        super().__init__(quantity, question, recipe.shape, keys, details)
+        keys = chain.states if matrix or quantity.layout == "keyed" else ()
+        super().__init__(quantity, question, quantity.layout, keys, details)
         self.solver, self.recipe = solver, recipe
         self.formulas = Formulas(quantity, recipe, self.variable)
         self.entries, self.formula_of = self.formulas.entries, self.formulas.written
         self._evaluator = NumericEvaluator(quantity, recipe, probability=self.probability, timed=self.variable == T)
         self._of_components = cache(lambda solver: self.formula_of(solver, Naming(set()), {}).inlined)
-        with located(quantity):
+        with located(quantity.name):
             recipe.require(chain)
-            if self.variable == S and not recipe.transformable:
+            if self.variable == S and not quantity.transformable:
                 raise InputError("its Laplace transform has no closed form. Ask for it without --laplace.")
         if matrix and len(chain.states) > _MOST_STATES_IN_A_MATRIX:
             raise OutOfReachError(f"generator: over {_MOST_STATES_IN_A_MATRIX} states. Use .generator in Python.")
@@ -64,22 +68,38 @@ class ChainProblem(Problem):
             return False
         return len(self.formulas.reduced(self.solver).chain.states) <= MOST_STATES_WITH_SYMBOLS
 
+    @property
+    def is_costly(self) -> bool:
+        return len(self.solver.chain.states) > _MOST_STATES_AT_EASE
+
+    @property
+    def has_cheap_curves(self) -> bool:
+        return True
+
+    def reusable_formula_key(self, point: Values) -> Hashable | None:
+        chain = self.solver.chain
+        # At t = 0 balls cannot show that terms cancel exactly, and a zero rate can change the graph.
+        if len(chain.states) > _MOST_STATES_FOR_A_REUSED_FORMULA or point.get(T) == 0:
+            return None
+        return self.solver if self.solver.at(point).chain.has_graph_of(chain) else None
+
     def formula(self, parameters: Parameters) -> Formula:
         return self.formula_of(self.solver, Naming.beside(parameters.known), form_hint(parameters))
 
     def formula_applies(self, values: Values) -> bool:
         general, special = self.solver.chain, self.solver.at(values).chain
-        if self.recipe.part == "life":
+        if self.quantity.period is Period.LIFE:
             general, special = (chain.without_exits(set(chain.down)) for chain in (general, special))
         if general.has_graph_of(special):
             return True
         # In time, results are continuous in the rates. Limits are not, if a zero rate cuts the graph.
-        return (self.variable is not None and self.recipe.part != "repair") or self._same_classes(general, special)
+        continuous = self.variable is not None and self.quantity.period is not Period.REPAIR
+        return continuous or self._same_classes(general, special)
 
     def _same_classes(self, general: Chain, special: Chain) -> bool:
         if self.shape in ("list", "matrix"):
             return True
-        if self.recipe.part == "life":
+        if self.quantity.period is Period.LIFE:
             return not general.may_never_fail and not special.may_never_fail
         closed = [[c for c in chain.classes(chain.everything) if chain.is_closed(c)] for chain in (general, special)]
         cycling = general.failed is None or general.keeps_failing == special.keeps_failing
@@ -115,12 +135,11 @@ class ChainProblem(Problem):
         return self._evaluator.evaluate(solver, point)
 
     def _remarks(self, chain: Chain) -> list[Message]:
-        name = self.quantity
-        if self.recipe.part == "life" and chain.initial.keys() & chain.down:
+        if self.quantity.period is Period.LIFE and chain.initial.keys() & chain.down:
             return [say("note.starts-down")]
-        if name in (MTTF, VARIANCE) and chain.may_never_fail:
+        if self.quantity in (MTTF, VARIANCE) and chain.may_never_fail:
             return [say("note.may-never-fail")]
-        if name in (MUT, MDT, MTBF) and len(chain.final_classes) > 1:
+        if self.quantity in (MUT, MDT, MTBF) and len(chain.final_classes) > 1:
             return [say("note.several-ends")]
         return []
 
@@ -132,9 +151,11 @@ class ChainProblem(Problem):
         fast, slow = self.time_scales(values)
         if early:
             return sympy.Rational(13, 10) * round_time(fast)
+        if self.quantity.period is not Period.ALL:
+            return round_time(slow / 4)
         chain = self.solver.at(values).chain
         repairs = [acb(enclose(rate)).real.mid() for i in chain.failed or () for rate in chain.rates[i].values()]
-        return round_time(slow / 4 if self.recipe.part != "all" else 1 / min(repairs) if repairs else 2 * fast)
+        return round_time(1 / min(repairs) if repairs else 2 * fast)
 
     def time_scales(self, values: Values) -> tuple[arb, arb]:
         """The shortest stay in a state, and about how long the quantity takes to settle."""
@@ -143,12 +164,10 @@ class ChainProblem(Problem):
         with ctx.workprec(64):
             numeric = solver.in_balls({})
             exits = [numeric.leak(i, ()).mid() for i in chain.everything if chain.rates[i]] or [arb(1)]
-            fast, slow = (
-                1 / max(exits),
-                len(exits) / min(rate.mid() for row in numeric.rates for rate in (*row.values(), max(exits))),
-            )
-            if self.recipe.part != "all":
-                life = self.recipe.part == "life"
+            slowest = min(rate.mid() for row in numeric.rates for rate in (*row.values(), max(exits)))
+            fast, slow = 1 / max(exits), len(exits) / slowest
+            if self.quantity.period is not Period.ALL:
+                life = self.quantity.period is Period.LIFE
                 states = chain.working if life else chain.down
                 leaving = [i for members in chain.classes(states) if not chain.is_closed(members) for i in members]
                 try:
@@ -176,10 +195,11 @@ class ChainProblem(Problem):
         solver = self.solver.at(values)
         if self.variable == T and self.shape == "scalar" and len(solver.chain.states) > MOST_STATES_IN_BALLS:
             return partial(self._evaluator.curve, solver, super().curves(values))
-        entries = self.entries(solver)
-        if not entries or not all(isinstance(entry, ExponentialPolynomial) for entry in entries):
+        entries = self.entries(solver) or ()
+        sums = [entry for entry in entries if isinstance(entry, ExponentialPolynomial)]
+        if not sums or len(sums) < len(entries):
             return super().curves(values)
-        functions = [floats.vectorised(entry) for entry in entries]  # type: ignore[arg-type]
+        functions = list(map(floats.vectorised, sums))
         return lambda times: np.array([function(times) for function in functions])
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import Literal, TypeAlias
+from typing import TypeAlias
 
 import sympy
 
@@ -13,8 +13,8 @@ from symrel.algebra.textbook import Exact
 from symrel.errors import InputError
 from symrel.models.markov.chain import Chain
 from symrel.models.markov.exact import ExactChain
-from symrel.models.markov.numeric import NumericChain, Vector
-from symrel.numerics.matrices import Scalar
+from symrel.models.markov.numeric import NumericChain
+from symrel.numerics.matrices import Scalar, Vector
 from symrel.quantities.availability import (
     AVAILABILITY,
     FAILURE_FREQUENCY,
@@ -27,6 +27,7 @@ from symrel.quantities.availability import (
     STEADY_UNAVAILABILITY,
     UNAVAILABILITY,
 )
+from symrel.quantities.base import Quantity
 from symrel.quantities.lifetime import DENSITY, HAZARD, MTTF, RELIABILITY, UNRELIABILITY, VARIANCE
 from symrel.quantities.states import GENERATOR, PROBABILITIES, STEADY_STATE
 
@@ -36,13 +37,11 @@ Found: TypeAlias = tuple[Scalar | None, Scalar | None]
 
 @dataclass(frozen=True)
 class Recipe:
+    """How to find one quantity exactly and numerically, and what the chain must satisfy to have it."""
+
     exact: Callable[[ExactChain], Sequence[Exact]]
     numeric: Callable[[NumericChain], Sequence[Found]]
-    # The part of the chain that matters: until the first failure, during a repair, or all of it.
-    part: Literal["life", "repair", "all"] = "all"
-    shape: Literal["scalar", "keyed", "list", "matrix"] = "scalar"
     require: Callable[[Chain], object] = lambda chain: chain.down
-    transformable: bool = True
 
 
 def _reliability(x: ExactChain) -> ExponentialPolynomial:
@@ -106,12 +105,16 @@ def _numeric_density(n: NumericChain) -> Scalar:
     return n.total(n.into(alive, exposed, n.chain.down), n.chain.down)
 
 
-def _numeric_moments(n: NumericChain, variance: bool) -> Scalar | None:
+def _numeric_mttf(n: NumericChain) -> Scalar | None:
+    return None if n.chain.may_never_fail else n.total(n.occupancy(n.chain.up, n.initial), n.chain.up)
+
+
+def _numeric_variance(n: NumericChain) -> Scalar | None:
     if n.chain.may_never_fail:
         return None
     times = n.occupancy(n.chain.up, n.initial)
     mean = n.total(times, times)
-    return 2 * n.total(n.occupancy(n.chain.up, times), times) - mean * mean if variance else mean
+    return 2 * n.total(n.occupancy(n.chain.up, times), times) - mean * mean
 
 
 def _numeric_mean_availability(n: NumericChain) -> Found:
@@ -168,18 +171,16 @@ def _no_requirement(chain: Chain) -> None:
     """For the quantities that need no down states."""
 
 
-RECIPES = {
-    GENERATOR: Recipe(lambda x: generator_entries(x.chain), _numeric_generator, "all", "matrix", _no_requirement),
+RECIPES: dict[Quantity, Recipe] = {
+    GENERATOR: Recipe(lambda x: generator_entries(x.chain), _numeric_generator, _no_requirement),
     PROBABILITIES: Recipe(
         lambda x: [ExponentialPolynomial(x.total(x.full, [i])) for i in x.chain.everything],
         lambda n: _each(n, n.full),
-        shape="keyed",
         require=_no_requirement,
     ),
     STEADY_STATE: Recipe(
         lambda x: [x.total(x.limit, [i]) for i in x.chain.everything],
         lambda n: _each(n, n.limit),
-        shape="keyed",
         require=_no_requirement,
     ),
     AVAILABILITY: Recipe(lambda x: [_availability(x)], lambda n: [_split(n, n.full)]),
@@ -189,12 +190,10 @@ RECIPES = {
     MEAN_AVAILABILITY: Recipe(
         lambda x: [_mean_availability(x)],
         lambda n: [_numeric_mean_availability(n)],
-        transformable=False,
     ),
     MAINTAINABILITY: Recipe(
         lambda x: [_maintainability(x)],
         lambda n: [_staying(n, n.spread(n.chain.down, n.repair_start))[::-1]],
-        "repair",
         require=_require_repair_start,
     ),
     MUT: Recipe(
@@ -211,16 +210,16 @@ RECIPES = {
         require=_require_cycles,
     ),
     FAILURE_FREQUENCY: Recipe(lambda x: [x.frequency], lambda n: [(n.frequency, None)]),
-    RELIABILITY: Recipe(lambda x: [_reliability(x)], lambda n: [_staying(n, n.surviving)], "life"),
-    UNRELIABILITY: Recipe(lambda x: [_one_minus(_reliability(x))], lambda n: [_staying(n, n.surviving)[::-1]], "life"),
-    DENSITY: Recipe(lambda x: [_density(x)], lambda n: [(_numeric_density(n), None)], "life"),
+    RELIABILITY: Recipe(lambda x: [_reliability(x)], lambda n: [_staying(n, n.surviving)]),
+    UNRELIABILITY: Recipe(lambda x: [_one_minus(_reliability(x))], lambda n: [_staying(n, n.surviving)[::-1]]),
+    DENSITY: Recipe(lambda x: [_density(x)], lambda n: [(_numeric_density(n), None)]),
     HAZARD: Recipe(
         lambda x: [Quotient(_density(x), _reliability(x))],
         lambda n: [(_numeric_density(n) / n.total(n.surviving[0], n.chain.up), None)],
-        "life",
         require=_require_working_start,
-        transformable=False,
     ),
-    MTTF: Recipe(lambda x: [_mttf(x)], lambda n: [(_numeric_moments(n, variance=False), None)], "life"),
-    VARIANCE: Recipe(lambda x: [_variance(x)], lambda n: [(_numeric_moments(n, variance=True), None)], "life"),
+    MTTF: Recipe(lambda x: [_mttf(x)], lambda n: [(_numeric_mttf(n), None)]),
+    VARIANCE: Recipe(lambda x: [_variance(x)], lambda n: [(_numeric_variance(n), None)]),
 }
+for _quantity, _recipe in RECIPES.items():  # TRANSITION: use quantity.period
+    object.__setattr__(_recipe, "part", _quantity.period)  # TRANSITION

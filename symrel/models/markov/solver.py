@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import cache, cached_property, lru_cache
 from typing import TYPE_CHECKING
 
+import sympy
 from flint import acb, arb, ctx
 
 from symrel.algebra.balls import enclose
@@ -12,11 +13,13 @@ from symrel.algebra.names import S, T, Values
 from symrel.core.checks import Route
 from symrel.models.markov.chain import Chain
 from symrel.models.markov.exact import MOST_STATES_IN_A_CLASS, ExactChain
+from symrel.models.markov.large import RefinedBalls, WideFloats
 from symrel.models.markov.numeric import NumericChain
 from symrel.models.markov.structure.lumping import Lumping, lump
 from symrel.models.markov.structure.survey import MOST_PLAIN_STATES, ChainStructure
-from symrel.numerics.matrices import MOST_STATES_IN_FLOATS, Balls, Floats, Mpmath, WideFloats
+from symrel.numerics.matrices import MOST_STATES_IN_FLOATS, Arithmetic, Floats, Mpmath
 from symrel.numerics.reference import ReferenceValue, UndecidedError
+from symrel.quantities.base import Period
 
 if TYPE_CHECKING:
     from symrel.models.markov.sparse.transients import Transients
@@ -28,7 +31,7 @@ _REMEMBERED_STATES = 50_000
 
 
 class Solver:
-    """Quantities share their work through this object."""
+    """A chain with its cached solutions, through which quantities share their work."""
 
     def __init__(self, chain: Chain, *, is_lumped: bool = False) -> None:
         self.chain, self._is_lumped = chain, is_lumped
@@ -46,17 +49,18 @@ class Solver:
     def structure(self) -> ChainStructure:
         return ChainStructure(self.chain)
 
-    def lumping(self, part: str) -> Lumping | None:
-        """For a part of the chain, as in `Recipe.part`. A small chain is left as its author wrote it."""
+    def lumping(self, period: Period) -> Lumping | None:
+        """The lumping that serves the quantities of a period. A small chain is left as its author wrote it."""
         if len(self.chain.states) <= MOST_PLAIN_STATES or self.chain.failed is None or self._is_lumped:
             return None
-        if part == "repair" and len(self.chain.failed) == 1:  # the repair starts there, even if no failure leads to it
+        if period is Period.REPAIR and len(self.chain.failed) == 1:
+            # The repair starts there, even if no failure leads to it.
             return None
-        return self._lumping(part == "life")
+        return self._lumping(period is Period.LIFE)
 
-    def reduced(self, part: str) -> "Solver":
+    def reduced(self, period: Period) -> "Solver":
         """The solver of the lumped chain, or this one."""
-        return self if (lumping := self.lumping(part)) is None else self._of_lumps(lumping)
+        return self if (lumping := self.lumping(period)) is None else self._of_lumps(lumping)
 
     def at(self, point: Values) -> "Solver":
         """The solver of the chain with the values put in."""
@@ -64,12 +68,12 @@ class Solver:
         return self._at(values) if values else self
 
     def in_balls(self, point: Values) -> NumericChain:
-        """At the current precision."""
+        """The chain at a point, in balls of the current precision."""
         return self._on_route("arb", ctx.prec, point)
 
     @cached_property
     def transients(self) -> "Transients":
-        """Of a chain without symbols."""
+        """The sparse solver in time, for a chain without symbols."""
         from symrel.models.markov.sparse.transients import Transients
 
         return Transients(self.chain, lambda: self.in_balls({}))
@@ -110,12 +114,20 @@ class Solver:
     def _on_route(self, method: str, precision: int, point: Values) -> NumericChain:
         return self.at(point)._numeric(method, precision, tuple((x, point[x]) for x in (S, T) if x in point))
 
-    def _new_numeric(self, method: str, precision: int, variable: tuple) -> NumericChain:
-        point, size = dict(variable), len(self.chain.states)
-        if method != "mpmath":
-            arithmetic = Balls() if method == "arb" else WideFloats() if method == "wide" else Floats(size)
-            return NumericChain(self.chain, arithmetic, point)
+    def _new_numeric(
+        self, method: str, precision: int, variable: tuple[tuple[sympy.Symbol, sympy.Expr], ...]
+    ) -> NumericChain:
+        point = dict(variable)
+        arithmetics: dict[str, Callable[[], Arithmetic]] = {
+            "mpmath": lambda: Mpmath(precision, self._reach(point)),
+            "arb": RefinedBalls,
+            "float": lambda: Floats(len(self.chain.states)),
+            "wide": WideFloats,
+        }
+        return NumericChain(self.chain, arithmetics[method](), point)
+
+    def _reach(self, point: Values) -> float:
+        """log10 of a bound on the norm of the rate matrix times t."""
         with ctx.workprec(64):
             scales = [abs(acb(enclose(rate * point[T]))).upper() for rate in self.chain.exprs if T in point]
-            reach = float((max(scales, default=arb(0)) * size + 1).log_base(10))
-        return NumericChain(self.chain, Mpmath(precision, reach), point)
+            return float((max(scales, default=arb(0)) * len(self.chain.states) + 1).log_base(10))

@@ -13,7 +13,7 @@ from symrel.algebra.digits import Number
 from symrel.algebra.exponentials import Eigenvalue
 from symrel.algebra.names import Values
 from symrel.algebra.naming import Formula
-from symrel.core.checks import Comparison, CrossCheckReport, Route
+from symrel.core.checks import NONE_PRECISE, Comparison, CrossCheckReport, Route
 from symrel.core.parameters import Parameters
 from symrel.core.problem import Evaluation, Question, Sets, WithoutFormula
 from symrel.derivation.curves import round_time
@@ -36,14 +36,14 @@ def _eigenvalues(exact: ExactChain) -> list[Eigenvalue]:
 
 
 class Eigenvalues(ChainProblem):
-    """Listed from the largest real part down.
+    """The eigenvalues of the rate matrix, listed from the largest real part down.
 
     The routes do not look for roots. They find det(xI − A) by elimination, at an x of the size of
     each eigenvalue, and that must equal ∏(x − eigenvalue).
     """
 
     def __init__(self, solver: Solver, quantity: Quantity, question: Question) -> None:
-        recipe = Recipe(_eigenvalues, lambda _: (), shape="list", require=lambda _: None)
+        recipe = Recipe(_eigenvalues, lambda _: (), require=lambda _: None)
         super().__init__(solver, quantity, question, recipe)
 
     def formula(self, parameters: Parameters) -> Formula:
@@ -52,10 +52,10 @@ class Eigenvalues(ChainProblem):
     def remarks(self, parameters: Parameters) -> Sequence[Message]:
         entries = self.entries(self.solver) or ()
         named = any(isinstance(entry, Eigenvalue) and entry.factor.degree > 2 for entry in entries)
-        return [*self.notes, *[say("note.named-roots")] * named]
+        return [*self.notes, say("note.named-roots")] if named else self.notes
 
     def ordered(self, formula: Formula, parameters: Parameters) -> Formula:
-        """In the order of the values, so that the two lists can be read side by side."""
+        """The formula in the order of the values, so that the two lists can be read side by side."""
         for point in (parameters.completed, parameters.drawn):
             try:
                 keys = [_order(Number.of(entry, point, real=False)) for entry in formula.inlined]
@@ -96,7 +96,7 @@ class Eigenvalues(ChainProblem):
             pivots = [numeric.eliminate(numeric.chain.everything, {}, numeric.arithmetic.number(x))[1] for x in probes]
             balls = [[numeric.arithmetic.ball(pivot) for pivot in row] for row in pivots]
             with ctx.workprec(max(ball.bits() for row in balls for ball in row) + 64):
-                return [ReferenceValue(math.prod(row)) for row in balls]
+                return [ReferenceValue(math.prod(row, start=arb(1))) for row in balls]
 
         return self.solver.routes(point, read)
 
@@ -109,6 +109,8 @@ def _order(number: Number) -> tuple[arb, arb]:
 
 
 class Classes(WithoutFormula):
+    """The communicating classes of a chain."""
+
     def __init__(self, solver: Solver, quantity: Quantity, question: Question) -> None:
         super().__init__(quantity, question, "sets")
         self._solver = solver
@@ -117,26 +119,29 @@ class Classes(WithoutFormula):
         chain = self._solver.at(values).chain
         classes = chain.classes(chain.everything)
         closed = [chain.is_closed(members) for members in classes]
-        kinds = [
-            "transient" if not c else "closed" if len(m) > 1 else "absorbing"
-            for m, c in zip(classes, closed, strict=True)
-        ]
+        kinds = map(_kind_of_class, classes, closed)
         self.details = {"closed": closed}
         names = [[chain.states[i] for i in members] for members in classes]
         return Sets(names, len(names), _by_closure(chain, classes, closed), [say(f"class.{kind}") for kind in kinds])
+
+
+def _kind_of_class(members: Sequence[int], closed: bool) -> str:
+    if not closed:
+        return "transient"
+    return "closed" if len(members) > 1 else "absorbing"
 
 
 def _by_closure(chain: Chain, classes: list[list[int]], closed: list[bool]) -> CrossCheckReport:
     """Check the classes against the transitive closure, found by squaring the adjacency matrix."""
     size = len(chain.states)
     if size > MOST_STATES_IN_FLOATS:
-        return CrossCheckReport(notes=[say("check.none-precise")])
+        return CrossCheckReport(notes=[NONE_PRECISE])
     leads = np.eye(size)
     for i, row in enumerate(chain.rates):
         leads[i, list(row)] = 1
     for _ in range(size.bit_length()):
         leads = np.sign(leads @ leads)
     mutual = leads * leads.T
-    found = {(tuple(np.flatnonzero(row)), bool((row == leads[i]).all())) for i, row in enumerate(mutual)}
+    found = {(tuple(np.flatnonzero(row).tolist()), bool((row == leads[i]).all())) for i, row in enumerate(mutual)}
     agree = found == set(zip(map(tuple, classes), closed, strict=True))
     return CrossCheckReport([Comparison("closure", {}, arb(len(found)), arb(int(not agree)), agree)])
