@@ -126,13 +126,6 @@ class Balls(Arithmetic):
             worst = worst if rate.is_exact() else worst.max(rate.rad() / abs(middle))
         return middles, arb(1, (2 * worst).upper()) if worst < 0.25 else arb.nan()
 
-    def eliminate_at_once(
-        self, rates: Mapping[int, Vector], leaks: Vector, inflow: Vector
-    ) -> tuple[Vector, list[Scalar]]:
-        from symrel.models.markov.sparse import refinement
-
-        return refinement.occupancy(rates, leaks, _present(inflow)), []
-
     def ball(self, value: Scalar) -> arb:
         return value
 
@@ -150,30 +143,6 @@ class Balls(Arithmetic):
             raise UndecidedError("reason.size")
         matrix = arb_mat([[row.get(j, 0) * time for j in range(size)] for row in rows])
         return list((arb_mat([list(start)]) * matrix.exp()).entries())
-
-
-class WideFloats(Balls):
-    """The float route for the means of a large chain. Balls only carry its results, for their range and error."""
-
-    takes_single_steps = False
-    most_states_in_time = 0
-
-    def eliminate_at_once(
-        self, rates: Mapping[int, Vector], leaks: Vector, inflow: Vector
-    ) -> tuple[Vector, list[Scalar]]:
-        from symrel.models.markov.sparse import levels, series
-
-        try:
-            return levels.occupancy(rates, leaks, _present(inflow)), []
-        except UndecidedError:
-            return series.occupancy(rates, leaks, _present(inflow)), []
-
-
-def _present(inflow: Vector) -> Vector:
-    """Without an inflow the pivots are wanted, which the solvers for large chains do not have."""
-    if not (found := {i: flow for i, flow in inflow.items() if not flow.is_zero()}):
-        raise UndecidedError("reason.size")
-    return found
 
 
 def _reached(start: Sequence[Scalar], rows: Rows) -> list[int]:

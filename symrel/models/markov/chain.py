@@ -18,7 +18,10 @@ _SHORT_NAME = re.compile(r"[A-Za-zÀ-ÖØ-öø-ÿ0-9(), ]{1,10}")
 
 @dataclass(frozen=True, eq=False)
 class Chain:
-    """States are numbered from 0. `rates[i][j]` is the rate from i to j; zeros are left out, here and in `initial`."""
+    """A continuous-time Markov chain.
+
+    States are numbered from 0. `rates[i][j]` is the rate from i to j; zeros are left out, here and in `initial`.
+    """
 
     states: tuple[str, ...]
     rates: tuple[Mapping[int, sympy.Expr], ...]
@@ -173,17 +176,15 @@ def multiple(number: sympy.Rational, expr: sympy.Expr) -> sympy.Expr:
     number = sympy.Rational(number.p * factor.p, number.q * factor.q)
     if rest is sympy.S.One:
         return number
-    return (
-        sympy.Mul(number, rest, evaluate=False)
-        if rest.is_Symbol and number.p * (number.p - number.q)
-        else number * rest
-    )
+    if rest.is_Symbol and number.p not in (0, number.q):
+        return sympy.Mul(number, rest, evaluate=False)
+    return number * rest
 
 
 def is_zero(expr: sympy.Expr) -> bool:
     factor, rest = expr.as_coeff_Mul()
     if not rest.args or not rest.has(sympy.Add):
-        return factor.p == 0
+        return bool(factor.p == 0)
     try:
         return not Field([expr]).of(expr)
     except TooLargeError:

@@ -21,6 +21,8 @@ _MOST_BITS = 60_000  # the number of states, times the length of the longest rat
 
 
 class ExactChain:
+    """A chain whose rates are rational functions, with its exact solutions."""
+
     def __init__(self, chain: Chain, field: Field | None = None) -> None:
         """The components of one chain share its `field`."""
         if len(chain.states) > MOST_EXACT_STATES:
@@ -138,7 +140,7 @@ class ExactChain:
 
     @cached_property
     def mean_life(self) -> Frac:
-        """Their sum."""
+        """The mean time to the first failure, which must be sure to come."""
         if len(classes := self.chain.classes(self.chain.working)) == 1:
             return self._in_class(classes[0], self.initial, {}, None).total
         return self.total(self.times_up, self.chain.up)
@@ -158,7 +160,8 @@ class ExactChain:
                 if i not in self.rates[j]:
                     return None
                 weight = weights[i] * rate / self.rates[j][i]
-                queue += [] if j in weights else [j]
+                if j not in weights:
+                    queue.append(j)
                 if weights.setdefault(j, weight) != weight:
                     return None
         return weights

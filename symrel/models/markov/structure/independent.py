@@ -21,12 +21,9 @@ from symrel.models.markov.recipes import RECIPES
 from symrel.models.markov.structure.products import Product
 from symrel.models.markov.structure.subsets import SubsetSum
 from symrel.quantities.availability import AVAILABILITY, STEADY_AVAILABILITY, STEADY_UNAVAILABILITY, UNAVAILABILITY
+from symrel.quantities.base import Quantity
 from symrel.quantities.lifetime import DENSITY, HAZARD, RELIABILITY, UNRELIABILITY
 from symrel.quantities.states import PROBABILITIES, STEADY_STATE
-
-IN_SERIES = (RELIABILITY, UNRELIABILITY, DENSITY, HAZARD)
-IN_TIME = (AVAILABILITY, UNAVAILABILITY, PROBABILITIES)
-IN_THE_LONG_RUN = (STEADY_AVAILABILITY, STEADY_UNAVAILABILITY, STEADY_STATE)
 
 _MOST_MODES = 600
 _MOST_KEYED = 256
@@ -83,7 +80,7 @@ def parallel_mean(product: Product, naming: Naming, hint: Values) -> list[sympy.
 
 
 def _over_modes(components: Sequence[ExactChain]) -> list[Frac]:
-    """With z the failure, MTTF = ∫ (P_zz − P_0z) dt / π_z. Each probability is a product over the components."""
+    """The terms of MTTF = ∫ (P_zz − P_0z) dt / π_z, with z the failure. Each P is a product over the components."""
     field, modes = components[0].field, []
     for exact in components:
         (down,) = exact.chain.down
@@ -111,42 +108,67 @@ def _amplitudes(exact: ExactChain, start: int, end: int) -> dict[Frac, Frac]:
     return {mode.rate: mode.weights[0] for mode in modes}
 
 
-def in_series(product: Product, name: str, naming: Naming, hint: Values) -> list[sympy.Expr]:
-    """Reliabilities multiply, and hazard rates add."""
-    failing = [(k, exact) for k, exact in enumerate(_solved(product), 1) if exact.chain.can_fail]
-    definitions = _Definitions(naming, hint)
+class _Series:
+    """The formulas of components in series. Reliabilities multiply, and hazard rates add."""
 
-    def of_each(quantity: str, letters: Sequence[str]) -> list[Label]:
-        stem, solve = _stem(naming, product, letters), RECIPES[quantity].exact
-        return [definitions.add(label(stem, k, "", "t"), solve(exact)[0]) for k, exact in failing]
+    def __init__(self, product: Product, naming: Naming, hint: Values) -> None:
+        self._product, self._naming, self._definitions = product, naming, _Definitions(naming, hint)
+        self._failing = [(k, exact) for k, exact in enumerate(_solved(product), 1) if exact.chain.can_fail]
+        self._shock = shapes.arrange(product.shock)
 
-    shock, factors = shapes.arrange(product.shock), []
-    if name != HAZARD:
-        factors = [call(sympy.exp, neg(shapes.times(shock, T))), *of_each(RELIABILITY, ("R", "G"))]
-    if name in (DENSITY, HAZARD):
-        factors.append(add(shock, *of_each(HAZARD, ("h", "z"))))
-    return [add(sympy.S.One, neg(mul(*factors))) if name == UNRELIABILITY else mul(*factors)]
+    def _of_each(self, quantity: Quantity, letters: Sequence[str]) -> list[Label]:
+        stem, solve = _stem(self._naming, self._product, letters), RECIPES[quantity].exact
+        return [self._definitions.add(label(stem, k, "", "t"), solve(exact)[0]) for k, exact in self._failing]
+
+    def _factors(self) -> list[sympy.Expr]:
+        return [call(sympy.exp, neg(shapes.times(self._shock, T))), *self._of_each(RELIABILITY, ("R", "G"))]
+
+    def reliability(self) -> sympy.Expr:
+        return mul(*self._factors())
+
+    def unreliability(self) -> sympy.Expr:
+        return add(sympy.S.One, neg(self.reliability()))
+
+    def hazard(self) -> sympy.Expr:
+        return add(self._shock, *self._of_each(HAZARD, ("h", "z")))
+
+    def density(self) -> sympy.Expr:
+        return mul(*self._factors(), self.hazard())
 
 
-def of_the_whole(product: Product, chain: Chain, name: str, naming: Naming, hint: Values) -> list[sympy.Expr]:
-    """The probability of a state is the product of those of its components' states."""
+IN_SERIES: dict[Quantity, Callable[[_Series], sympy.Expr]] = {
+    RELIABILITY: _Series.reliability,
+    UNRELIABILITY: _Series.unreliability,
+    DENSITY: _Series.density,
+    HAZARD: _Series.hazard,
+}
+OF_THE_WHOLE = (AVAILABILITY, UNAVAILABILITY, PROBABILITIES, STEADY_AVAILABILITY, STEADY_UNAVAILABILITY, STEADY_STATE)
+
+
+def in_series(product: Product, quantity: Quantity, naming: Naming, hint: Values) -> list[sympy.Expr]:
+    return [IN_SERIES[quantity](_Series(product, naming, hint))]
+
+
+def of_the_whole(product: Product, chain: Chain, quantity: Quantity, naming: Naming, hint: Values) -> list[sympy.Expr]:
+    """The probability of each state, or of the up or the down ones, from products over the components."""
+    assert quantity in OF_THE_WHOLE
     components, definitions = _solved(product), _Definitions(naming, hint)
     letters = [_stem(naming, product, choices) for choices in (("p", "a"), ("q", "b"))]
 
     @cache
     def share(k: int, state: int) -> sympy.Expr:
-        exact, timed = components[k], name in IN_TIME
+        exact, timed = components[k], quantity.timed
         found = exact.total(exact.full if timed else exact.limit, [state])
         stem, subscript = (letters[state], k + 1) if len(exact.rates) == 2 else (letters[0], f"{k + 1},{state}")
-        symbol = label(stem, subscript, "", "t" * timed)
+        symbol = label(stem, subscript, "", "t" if timed else "")
         return definitions.add(symbol, ExponentialPolynomial(found) if timed else found)
 
-    if RECIPES[name].shape == "keyed":
+    if quantity.layout == "keyed":
         if len(chain.states) > _MOST_KEYED:
             raise TooLargeError
         places = (product.places.get(i) for i in chain.everything)
         return [sympy.S.Zero if place is None else mul(*itertools.starmap(share, enumerate(place))) for place in places]
-    counted = chain.down if name.endswith(UNAVAILABILITY) else chain.up
+    counted = chain.down if quantity.of_failure else chain.up
     sets = _Sets([len(exact.rates) for exact in components], share)
     return [sets.shortest(0, frozenset(product.places[i] for i in counted if i in product.places))]
 
