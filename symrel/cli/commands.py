@@ -24,7 +24,7 @@ from symrel.cli.arguments import (
 
 app = typer.Typer(
     help="Exact reliability mathematics: formulas, cross-checks and LaTeX derivations.",
-    epilog="Exit status: 0 done, 1 not right, 2 bad input, 3 out of reach or undecided, 4 a cross-check disagreed.",
+    epilog="Exit status: 0 done, 1 not right, 2 bad input, 3 out of reach or undecided, 4 a fault in symrel.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,

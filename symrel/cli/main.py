@@ -4,6 +4,7 @@ import gc
 import os
 import signal
 import sys
+import traceback
 import warnings
 from collections.abc import Sequence
 
@@ -14,6 +15,7 @@ from symrel.files import inputs
 from symrel.runtime import cores, progress
 
 _STATUSES = {InputError: 2, OutOfReachError: 3, CrossCheckError: 4}
+_FAULT = _STATUSES[CrossCheckError]
 
 
 def run(arguments: Sequence[str]) -> int:
@@ -25,6 +27,10 @@ def run(arguments: Sequence[str]) -> int:
     except (InputError, OutOfReachError, CrossCheckError) as error:
         print(f"symrel: {error}", file=sys.stderr)
         return next(status for kind, status in _STATUSES.items() if isinstance(error, kind))
+    except Exception:  # Python would exit with 1, which is the verdict "wrong"
+        traceback.print_exc()
+        print("symrel: this is a fault in symrel. Please report it, with the model and the command.", file=sys.stderr)
+        return _FAULT
     return status
 
 
