@@ -1,25 +1,56 @@
 """Open a model file."""
 
-from collections.abc import Iterable
-from dataclasses import replace
-from importlib import import_module
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from symrel.algebra.vocabulary import Vocabulary
 from symrel.core.model import caption
 from symrel.errors import InputError, located
-from symrel.files.toml import known_keys, read_toml
+from symrel.files.toml import known_keys, read_toml, table
 from symrel.models.model import ReliabilityModel
 
-# The table that marks each kind of model, and the module whose `read` takes such a file.
-# They are imported on demand, so that a run pays only for its own kind.
-_READERS = {
-    "markov": "markov",
-    "system": "system",
-    "lifetime": "lifetime",
-    "consecutive": "consecutive",
-    "grid": "consecutive",
-}
+_Document = Mapping[str, Any]
+_Builder = Callable[..., ReliabilityModel]  # from the title, the unit of time, the values and the vocabulary
+
+
+# Each of these imports its own kind of model, so that a run pays only for that one.
+def _chain(document: _Document) -> _Builder:
+    from symrel.models.markov.model import ChainModel
+
+    keys = ("transitions", "matrix", "states", "convention", "initial", "up", "down")
+    return partial(ChainModel.build, **table(document, "markov", keys))
+
+
+def _system(document: _Document) -> _Builder:
+    from symrel.models.systems.model import SystemModel
+    from symrel.models.systems.reading import SYSTEM_KEYS
+
+    system = table(document, "system", SYSTEM_KEYS)
+    return partial(SystemModel.build, system=system, components=document.get("components", {}))
+
+
+def _lifetime(document: _Document) -> _Builder:
+    from symrel.models.lifetimes.model import KEYS, LifetimeModel
+
+    return partial(LifetimeModel.build, **table(document, "lifetime", KEYS))
+
+
+def _line(document: _Document) -> _Builder:
+    from symrel.models.consecutive.model import LineModel
+
+    return partial(LineModel.build, **table(document, "consecutive", ("k", "n", "p", "circular", "type")))
+
+
+def _grid(document: _Document) -> _Builder:
+    from symrel.models.consecutive.model import GridModel
+
+    return partial(GridModel.build, **table(document, "grid", ("size", "block", "p")))
+
+
+# By the table that marks each kind of model.
+_READERS = {"markov": _chain, "system": _system, "lifetime": _lifetime, "consecutive": _line, "grid": _grid}
 _KEYS = ("title", "time_unit", "values", "components", *_READERS)
 _MISPLACED = dict.fromkeys(("transitions", "matrix", "initial", "up", "down"), "Put it under [markov].")
 
@@ -28,8 +59,9 @@ def read_model(path: Path, top: str | None = None, expected: Iterable[str] = ())
     """`expected` names the parameters that will get their values from elsewhere."""
     with located(str(path)):
         if path.suffix.lower() == ".xml":
-            tree = import_module("symrel.files.openpsa.reader").read(path, top)
-            return replace(tree, parameters=replace(tree.parameters, time_unit=tree.time_unit))
+            from symrel.files.openpsa.reader import read  # other models should not pay for importing this
+
+            return read(path, top)
         if top is not None:
             raise InputError("a top event can be chosen only in an Open-PSA file. Remove --top.")
         document = read_toml(path)
@@ -41,8 +73,8 @@ def read_model(path: Path, top: str | None = None, expected: Iterable[str] = ())
         if "components" in document and kinds != ["system"]:
             raise InputError(f"[components] goes with [system], not with [{kinds[0]}]. Remove it.")
         title, time_unit = (caption(document.get(key, ""), key) for key in ("title", "time_unit"))
-        reader = import_module(f"symrel.files.{_READERS[kinds[0]]}")
-        return reader.read(title, time_unit, document, Vocabulary(expected=expected))
+        build = _READERS[kinds[0]](document)
+        return build(title, time_unit, document.get("values", {}), Vocabulary(expected=expected))
 
 
 def standalone_model(path: Path) -> bytes:

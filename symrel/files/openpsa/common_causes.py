@@ -14,8 +14,9 @@ from symrel.errors import OutOfReachError, located, quoted
 from symrel.files.openpsa.definitions import Definition, part_of
 from symrel.files.openpsa.elements import Element
 from symrel.files.openpsa.expressions import Expressions
-from symrel.models.structures.formulas import Chance
+from symrel.models.structures.formulas import failing_with
 from symrel.models.structures.logic import Logic, any_of
+from symrel.probabilities import Chances
 
 # The level of each model's first factor.
 _FIRST_LEVELS = {"beta-factor": 2, "MGL": 2, "alpha-factor": 1, "phi-factor": 1}
@@ -81,7 +82,7 @@ class CommonCauseGroup:
             for member in self.members
         }
 
-    def chances(self, expressions: Expressions) -> dict[str, Chance]:
+    def chances(self, expressions: Expressions) -> dict[str, Chances]:
         holders = [part_of(self.definition.element, "distribution"), *self._factors]
         total, *factors = values = [expressions.read(x.only, self.definition) for x in holders]
         for holder, value in zip(holders, values, strict=True):
@@ -93,7 +94,7 @@ class CommonCauseGroup:
         if self.model == "phi-factor" and (found := sympy.Add(*factors)).is_Rational and abs(found - 1) > _SLACK:
             raise holders[1].fault(f"the phi factors add up to {float(found):g}. Make them add up to 1.")
         chances = {
-            size: Chance.failing(shapes.times(shapes.arrange(share), shapes.arrange(total)))
+            size: failing_with(shapes.times(shapes.arrange(share), shapes.arrange(total)))
             for size, share in shares.items()
         }
         return {name: chances[len(members)] for name, members in self.events.items()}

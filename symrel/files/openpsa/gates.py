@@ -88,7 +88,7 @@ def _chosen(definitions: FileDefinitions, uses: Mapping[Definition, list[Definit
     tops = [gate for gate in uses if gate not in used]
     if top is None:
         if len(tops) > 1:
-            names = ", ".join(quoted(gate.name) for gate in tops[:20]) + ", …" * (len(tops) > 20)
+            names = ", ".join(quoted(gate.name) for gate in tops[:20]) + (", …" if len(tops) > 20 else "")
             raise InputError(f"it has {len(tops)} top events ({names}). Choose one with --top NAME.")
         return tops[0]
     if found := definitions.find(str(top), ("gate",)):

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from symrel.files.openpsa.definitions import FileDefinitions
 from symrel.files.openpsa.expressions import Expressions
 from symrel.messages import Message, Series, say
-from symrel.models.structures.formulas import Chance
+from symrel.probabilities import Chances
 
 _PLAIN_UNITS = {"", "hours", "hours-1", "bool", "int", "float", "demands"}
 _MOST_NAMED = 8
@@ -26,7 +26,7 @@ def other_units(expressions: Expressions) -> list[str]:
 
 
 def cautions(
-    definitions: FileDefinitions, expressions: Expressions, chances: Mapping[str, Chance]
+    definitions: FileDefinitions, expressions: Expressions, chances: Mapping[str, Chances]
 ) -> Iterator[Message]:
     """Where the results may not be those that the file's author meant."""
     names = defaultdict(list)
@@ -37,7 +37,7 @@ def cautions(
     if units := other_units(expressions):
         yield say("tree.units", units=units)
     if events := [x.name for x in definitions.undeclared if x.name in chances]:
-        yield say("tree.undeclared", names=_some(events), symbols=_some([str(chances[x].q) for x in events]))
+        yield say("tree.undeclared", names=_some(events), symbols=_some([str(chances[x].fails) for x in events]))
     for private, public in list(definitions.hiding.items())[:_MOST_NAMED]:
         yield say("tree.hidden", name=public.name, private=private.name)
     if "histogram" in expressions.ambiguous:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from symrel.algebra.names import T, reading_order
@@ -14,9 +15,11 @@ from symrel.files.openpsa.gates import top_logic
 from symrel.files.openpsa.includes import read_elements
 from symrel.files.openpsa.notes import cautions, conventions, other_units
 from symrel.models.structures.fault_tree import FaultTree
-from symrel.models.structures.formulas import Chance
+from symrel.models.structures.formulas import failing_with
 from symrel.models.structures.logic import events_of
 from symrel.models.structures.structure import Structure
+from symrel.models.structures.tree_design import TreeDesign
+from symrel.probabilities import Chances
 
 
 def read(path: Path, top: str | None = None) -> FaultTree:
@@ -29,20 +32,19 @@ def read(path: Path, top: str | None = None) -> FaultTree:
     expressions = Expressions(definitions)
     chances = _chances(set(events_of(logic)), definitions, groups, expressions)
     labels = {x.name: x.element.label for x in definitions.all if x.kind != "parameter" and x.element.label}
-    return FaultTree(
-        title=_title(root, definitions, logic.name, top is not None),
-        time_unit="" if other_units(expressions) else "h",
-        parameters=_parameters(chances, expressions),
+    design = TreeDesign(
         structure=Structure(logic, chances),
         chances=chances,
         labels=labels,
         groups=[(x.definition.name, x.model) for x in groups if not chances.keys().isdisjoint(x.events)],
         time_powers=expressions.time_powers,
-        weibulls={Chance.failing(q): law for q, law in expressions.weibulls.items()},
+        weibulls={failing_with(q): law for q, law in expressions.weibulls.items()},
         repair_rates=expressions.repair_rates,
         cautions=tuple(cautions(definitions, expressions, chances)),
         conventions=tuple(conventions(expressions)),
     )
+    title, time_unit = _title(root, definitions, logic.name, top is not None), "" if other_units(expressions) else "h"
+    return FaultTree(title, time_unit, replace(_parameters(chances, expressions), time_unit=time_unit), design)
 
 
 def _title(root: Element, definitions: FileDefinitions, gate: str, chosen: bool) -> str:
@@ -61,17 +63,17 @@ def _groups(definitions: FileDefinitions) -> list[CommonCauseGroup]:
 
 def _chances(
     wanted: set[str], definitions: FileDefinitions, groups: Sequence[CommonCauseGroup], expressions: Expressions
-) -> dict[str, Chance]:
+) -> dict[str, Chances]:
     """Only for the events below the top, so that the rest of the file brings in no parameter."""
-    chances: dict[str, Chance] = {}
-    alike: dict[object, Chance] = {}
+    chances: dict[str, Chances] = {}
+    alike: dict[object, Chances] = {}
     for event in definitions.of_kind("basic-event"):
         if event.name in wanted and not event.group:
             given = event.element.operands(0, 1)
             q = expressions.read(given[0], event) if given else expressions.unknown(event.name)
             if q not in alike:
                 expressions.require("probability", q, event.element.place)
-                alike[q] = Chance.failing(q)
+                alike[q] = failing_with(q)
             chances[event.name] = alike[q]
     for group in groups:
         if not chances.keys().isdisjoint(group.events):
@@ -81,8 +83,8 @@ def _chances(
     return chances
 
 
-def _parameters(chances: Mapping[str, Chance], expressions: Expressions) -> Parameters:
-    symbols = {x for chance in set(chances.values()) for x in chance.q.free_symbols} - {T}
+def _parameters(chances: Mapping[str, Chances], expressions: Expressions) -> Parameters:
+    symbols = {x for chance in set(chances.values()) for x in chance.fails.free_symbols} - {T}
     present = (Condition(f"the parameter {x}", x, "real") for x in sorted(symbols, key=reading_order))
     conditions = (*expressions.conditions, *present)
     # A deviate's spread, for one, is read and then plays no part.

@@ -18,7 +18,6 @@ from symrel.models.lifetimes.problems import LifetimeProblem
 from symrel.models.markov.model import ChainModel
 from symrel.models.markov.solver import Solver
 from symrel.models.model import ModelKind, ReliabilityModel
-from symrel.models.structures.formulas import Chance
 from symrel.models.structures.problems import structure_problem
 from symrel.models.systems.analysis import Analysis
 from symrel.models.systems.availability import Cycle, FromUnits
@@ -27,6 +26,7 @@ from symrel.models.systems.chains import SystemChain
 from symrel.models.systems.design import SystemDesign
 from symrel.models.systems.reading import read_design
 from symrel.models.systems.routing import OF_THE_LOGIC, OF_THE_STATES, Refusal, method_for
+from symrel.probabilities import Chances
 from symrel.quantities.availability import AVAILABILITY, STEADY_AVAILABILITY
 from symrel.quantities.base import Need, Quantity
 from symrel.quantities.lifetime import MTTF, RELIABILITY
@@ -155,7 +155,7 @@ class SystemModel(ReliabilityModel):
             problem.notes = [*problem.notes, say("note.special").of_kind(NoteKind.SPECIAL)]
         return problem
 
-    def chances(self) -> Mapping[str, Chance]:
+    def chances(self) -> Mapping[str, Chances]:
         """That each unit works and that it is down, at time t if that matters. The units must be independent."""
         return self.analysis.per_unit(
             [unit.written_out(self.parameters) for unit in tracked("components", self.analysis.units)]
