@@ -63,7 +63,9 @@ def memory():
 
 
 def growth():
-    long, short = (timed(lambda n=n: Consecutive(20, n, 0.9).unreliability().value(), 30)[0] for n in (10**9, 10**3))
+    long, short = (
+        timed(lambda n=n: Consecutive(20, n, 0.9).unreliability().value(check=False), 30)[0] for n in (10**9, 10**3)
+    )
     times = duration(long), f"{duration(short)} (n = 10³)"
     return Row("Q at k = 20, n = 10⁹, p = 0.9", *times, f"{long / short:.1f}", "5 or less", long <= 5 * short)
 

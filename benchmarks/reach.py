@@ -107,7 +107,9 @@ def parallel_rows() -> Iterator[Row]:
 
 
 def precise(model: Model, at: int, digits: int) -> tuple[float, str]:
-    seconds, found = on_new_chains(model, lambda chain: chain.unavailability().value(t=at, digits=digits), 3)
+    seconds, found = on_new_chains(
+        model, lambda chain: chain.unavailability().value(t=at, digits=digits, check=False), 3
+    )
     return seconds, str(found)
 
 

@@ -9,7 +9,8 @@ if TYPE_CHECKING:
     from symrel.api.consecutive import Consecutive, Grid, pkn, pkn_sequence
     from symrel.api.derivation import Derivation
     from symrel.api.lifetime import Lifetime
-    from symrel.api.models import MarkovChain, Model, load
+    from symrel.api.loading import load
+    from symrel.api.models import MarkovChain, Model
     from symrel.api.result import Check, CrossCheck, Result
     from symrel.api.system import System
     from symrel.api.table import Table
@@ -53,7 +54,7 @@ _HOMES = {
     "System": "system",
     "Table": "table",
     "Verdict": "verdict",
-    "load": "models",
+    "load": "loading",
     "pkn": "consecutive",
     "pkn_sequence": "consecutive",
 }

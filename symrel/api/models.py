@@ -1,30 +1,23 @@
 """Models, and the quantities that can be asked of them."""
 
 import os
-import tempfile
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
-from importlib import import_module
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 import sympy
 
 from symrel.algebra.vocabulary import Vocabulary
-from symrel.api.public import Call, Public, Recipe, constructor
+from symrel.api.public import Public, constructor
 from symrel.api.result import Result
 from symrel.core.answers import Request, answer
 from symrel.core.model import caption
 from symrel.core.problem import Question
 from symrel.errors import InputError, located
-from symrel.files import inputs
-from symrel.files.models import read_model
 from symrel.models.markov.model import ChainModel
 from symrel.models.markov.recipes import generator_entries
 from symrel.models.model import ReliabilityModel
-from symrel.render.words import Words
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -345,52 +338,3 @@ def symbols_in(given: Any) -> list[sympy.Symbol]:
 
 
 # By name, so that loading one kind of model does not import the others.
-_CLASSES = {
-    "ChainModel": "MarkovChain",
-    "GridModel": "Grid",
-    "LifetimeModel": "Lifetime",
-    "LineModel": "Consecutive",
-    "SystemModel": "System",
-}
-
-
-def load(path: str | os.PathLike[str], *, top: str | None = None) -> Model:
-    """Open a model file. `top` chooses the top event of a fault tree that has several."""
-    with inputs.recording() as paths:
-        inputs.record(Path(path))
-        model = read_model(Path(path), top)
-    for message in model.warnings:
-        warnings.warn(Words()(message), stacklevel=3)
-    loaded = _model_of(model)
-    copies = _copies_of(paths)
-    loaded._recipe = Recipe((Call(_load_copies, (paths[0], copies, top)),), tuple(file.resolve() for file in copies))
-    return loaded
-
-
-def _copies_of(paths: Sequence[Path]) -> dict[Path, bytes]:
-    """The contents of a model's files, its own first. They may have changed or gone by the time of unpickling."""
-    copies = {file: file.read_bytes() for file in dict.fromkeys(paths) if file.is_file()}
-    if paths[0] in copies and paths[0].suffix.lower() == ".xml":
-        from symrel.files.openpsa.includes import standalone_source
-
-        copies[paths[0]] = standalone_source(paths[0])
-    return copies
-
-
-def _load_copies(path: Path, copies: Mapping[Path, bytes], top: str | None) -> Model:
-    """The model at `path`, from the contents that its files had."""
-    if path not in copies:
-        raise InputError(f"{path}: a model that came from a pipe cannot be copied. Load it from a file.")
-    common = os.path.commonpath([file.parent for file in copies])
-    with tempfile.TemporaryDirectory() as folder:
-        places = {file: Path(folder, file.relative_to(common)) for file in copies}
-        for file, data in copies.items():
-            places[file].parent.mkdir(parents=True, exist_ok=True)
-            places[file].write_bytes(data)
-        return _model_of(read_model(places[path], top))
-
-
-def _model_of(model: ReliabilityModel) -> Model:
-    exported = object.__new__(getattr(import_module("symrel"), _CLASSES.get(type(model).__name__, "Model")))
-    exported._model = model
-    return exported

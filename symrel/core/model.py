@@ -28,10 +28,18 @@ class SolvableModel(ABC):
     time_unit: str
     parameters: Parameters
 
-    @property
     @abstractmethod
+    def offers(self, quantity: Quantity) -> bool:
+        """Whether the quantity can be asked of this model."""
+
+    def why_not(self, quantity: Quantity) -> str | None:
+        """The cause and the cure, for a quantity that other models of this kind offer and this one does not."""
+        return None
+
+    @property
     def quantities(self) -> Sequence[Quantity]:
-        """The quantities that can be asked for."""
+        """The listed quantities that it offers. Members of a family, such as b10, are not listed."""
+        return [quantity for quantity in catalogue.ALL if self.offers(quantity)]
 
     @property
     @abstractmethod
@@ -83,10 +91,6 @@ class SolvableModel(ABC):
         more = ("…",) if missing[_MOST_LISTED:] else ()
         return [say("without-value", names=Series((*missing[:_MOST_LISTED], *more)))] if missing else []
 
-    def offers(self, quantity: Quantity) -> bool:
-        """Whether the quantity can be asked of this model."""
-        return quantity in self.quantities
-
     def problem(self, quantity: Quantity, question: Question) -> Problem:
         quantity = self.quantity_named(quantity)
         return self._problem(quantity, question.about(quantity))
@@ -94,6 +98,8 @@ class SolvableModel(ABC):
     def quantity_named(self, name: object) -> Quantity:
         """The quantity that a user's word names. Raises `InputError` unless the model offers it."""
         quantity = catalogue.find(name)
+        if quantity is not None and (reason := self.why_not(quantity)):
+            raise InputError(f"{quantity.name}: {reason}")
         if quantity is None or not self.offers(quantity):
             cure = catalogue.cure_for_unknown(name, self.quantities)
             raise InputError(f"{quoted(name)} is not a quantity of this model. {cure}")

@@ -7,12 +7,9 @@ from typing import Any
 
 import sympy
 
-from symrel.algebra import guarded
 from symrel.algebra.names import S, T, Values
 from symrel.core.ranges import Varied, spread
 from symrel.errors import InputError, OutOfReachError
-from symrel.models.structures.fault_tree import FaultTree
-from symrel.models.structures.piecewise import SinceTest
 from symrel.quantities.base import Need
 from symrel.quantities.lifetime import RELIABILITY
 from symrel.studies.sweeps import Sweep
@@ -46,7 +43,7 @@ def times_for(sweeps: Sequence[Sweep], varied: Sequence[Varied], until: sympy.Ex
         shares = (sympy.Rational(k * k * (k + 2 * count), 3 * count**3) for k in range(count + 1))
         evenly = Varied(T, [end * share for share in shares], is_range=True)
     jumps = set()
-    for interval, first in {test for place in places for test in _tests(timed[0], place)}:
+    for interval, first in {test for place in places for test in timed[0].posed(place)[0].periodic_tests}:
         count = int((end - first) / interval) + 1
         if count <= _MOST_TESTS:
             jumps |= {first + k * interval + side * interval / 10**6 for k in range(count) for side in (0, 1)}
@@ -54,24 +51,14 @@ def times_for(sweeps: Sequence[Sweep], varied: Sequence[Varied], until: sympy.Ex
     return Varied(T, times, is_range=True, geometric=evenly.geometric)
 
 
-def _tests(sweep: Sweep, place: Values) -> set[tuple[sympy.Expr, sympy.Expr]]:
-    """The interval and the first time of each periodic test. The curve jumps at those times."""
-    model = sweep.posed(place)[0]
-    if not isinstance(model, FaultTree) or model.parameters.missing:
-        return set()
-    tests = {test for chance in set(model.chances.values()) for test in chance.q.atoms(SinceTest)}
-    values = model.parameters.values
-    return {(guarded.substitute(x.args[1], values), guarded.substitute(x.args[2], values)) for x in tests}
-
-
 def _horizon(sweep: Sweep, place: Values) -> sympy.Expr:
     model, problem = sweep.posed(place)
     if model.parameters.missing:
         sweep.numbers({**place, problem.variable: sympy.S.One})  # says which value is missing, if one is needed
     typical = problem.typical_time(model.parameters.completed)
-    if tests := _tests(sweep, place):
+    if tests := model.periodic_tests:
         return max(first + _TESTS_SHOWN * interval for interval, first in tests)
-    if problem.variable == S or isinstance(model, FaultTree):
+    if problem.variable == S or model.has_mission_time:
         return typical
     # A hazard rate may grow for ever: it is of interest while the system may still work.
     guide = Sweep(sweep.asked, RELIABILITY, sweep.varied, 6) if sweep.quantity.need is Need.LIFETIME else sweep
