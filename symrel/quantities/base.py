@@ -83,7 +83,16 @@ class Quantity(str):
     @property
     def title(self) -> Message:
         """Its name in words."""
-        return say(f"quantity.{self.name}")
+        return self.sentence("quantity.{}")
+
+    @property
+    def phrase(self) -> Message:
+        """Its name within a sentence, such as "the median life"."""
+        return self.sentence("the.{}")
+
+    def sentence(self, key: str) -> Message:
+        """Its own one of several messages. `key` has {} where they differ."""
+        return say(key.format(self.name))
 
     @property
     def timed(self) -> bool:

@@ -16,6 +16,7 @@ A model gives only the structure. Two components in parallel:
 `problems.LifetimeProblem` then gives each quantity, and `derivation.derive_quantity` its section.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from functools import cache, cached_property
 from typing import Any, TypeAlias
@@ -33,6 +34,7 @@ from symrel.models.lifetimes.families import forms_of
 from symrel.models.lifetimes.forms import Forms
 from symrel.models.lifetimes.laws import Fixed, Law, Lognormal
 from symrel.models.lifetimes.life import INFINITE, BallLifetime, NumericLifetime, limit_at_zero
+from symrel.models.lifetimes.methods import Work, method_of
 from symrel.models.lifetimes.routes import FloatLifetime, MpmathDefinition, MpmathLifetime
 from symrel.models.lifetimes.stated import Stated
 from symrel.models.lifetimes.survival import ReferenceEvaluator, Survival
@@ -40,20 +42,21 @@ from symrel.numerics.arithmetics import Arithmetic, Balls, Dual, Function, Mpmat
 from symrel.numerics.quadrature import diverges, integrate
 from symrel.numerics.reference import UndecidedError
 from symrel.numerics.rounded import Floats, Rounded, rounded
-from symrel.quantities.lifetime import DENSITY, MEDIAN, MODE, MRL, MTTF, RELIABILITY, UNRELIABILITY, VARIANCE
+from symrel.quantities.lifetime import LifetimeQuantity
 
 # From (p, q) for each law to (R, F), with +, −, × and whole powers alone, so that it works in any arithmetic.
 Combine: TypeAlias = Callable[[Sequence[tuple[Any, Any]]], tuple[Any, Any]]
 Written: TypeAlias = Callable[[Naming], sympy.Expr]
 
 _COST_OF_A_LAW = 20
-_MOST_COST = {MTTF: 20_000, VARIANCE: 20_000, MRL: 20_000, MEDIAN: 500_000, MODE: 10_000}
+_MOST_COST = {Work.EVALUATION: math.inf, Work.ROOT: 500_000, Work.INTEGRAL: 20_000, Work.PEAK: 10_000}
 _MOST_COST_INTEGRATED_IN_MPMATH = 2500
 
 
 class SystemLifetime(Survival):
-    """`recombine` is `combine` by another algorithm, for the cross-checks, or None if there is none.
+    """The lifetime of a structure of independent laws.
 
+    `recombine` is `combine` by another algorithm, for the cross-checks, or None if there is none.
     `written` and `written_failure` give R(t) and F(t) in factored form, and may raise `TooLargeError`.
     `cost` is about the number of operations in one call of `combine`.
     """
@@ -99,9 +102,11 @@ class SystemLifetime(Survival):
         stated = (law for law in self.laws if isinstance(law, Stated))
         return all(law.is_closed(values) or not law.has_closed_form for law in stated)
 
-    def require_reach(self, name: str, values: Values) -> None:
-        if self._cost > _MOST_COST.get(name, self._cost):
-            raise OutOfReachError(f"{name}: the structure is too large for it. Ask for reliability at some times.")
+    def require_reach(self, quantity: LifetimeQuantity, values: Values) -> None:
+        if self._cost > _MOST_COST[method_of(quantity).work]:
+            raise OutOfReachError(
+                f"{quantity.name}: the structure is too large for it. Ask for reliability at some times."
+            )
 
     def functions(self, arithmetic: Arithmetic, combine: Combine) -> tuple[Function, Function]:
         """t → (R, F), and t → (R, F) as dual numbers."""
@@ -116,7 +121,7 @@ class SystemLifetime(Survival):
         return lambda time: combine([(p(time), q(time)) for p, q, _ in each]), with_slopes
 
     def _life(self, values: Values) -> BallLifetime:
-        return _AssemblyLife(self, values)
+        return _StructureLife(self, values)
 
     def _definition(self, recombine: Combine) -> MpmathDefinition:
         def pair(arithmetic: Mpmath) -> Function:
@@ -152,15 +157,13 @@ class SystemLifetime(Survival):
             ReferenceEvaluator("float", False, in_floats),
         ]
 
-    def in_floats(self, name: str, values: Values, times: FloatArray) -> tuple[FloatArray, FloatArray] | None:
+    def in_floats(
+        self, quantity: LifetimeQuantity, values: Values, times: FloatArray
+    ) -> tuple[FloatArray, FloatArray] | None:
         with np.errstate(all="ignore"):
             try:
                 pair, density = self._float_functions(values, self.combine)
-                time = Rounded(times, roundings=0)
-                if name in (RELIABILITY, UNRELIABILITY):
-                    found = rounded(pair(time)[name == UNRELIABILITY])
-                else:
-                    found = density(time) if name == DENSITY else density(time) / pair(time)[0]
+                found = method_of(quantity).in_floats(pair, density, Rounded(times, roundings=0))
             except UndecidedError:
                 return None
         return np.broadcast_to(found.value, times.shape), np.broadcast_to(found.error, times.shape)
@@ -187,7 +190,7 @@ def _itself(pairs: Sequence[tuple[Any, Any]]) -> tuple[Any, Any]:
     return pairs[0]
 
 
-class _AssemblyLife(BallLifetime):
+class _StructureLife(BallLifetime):
     def __init__(self, assembly: SystemLifetime, values: Values) -> None:
         self._assembly, self._values = assembly, values
         self._pair, self._with_slopes = assembly.functions(Balls(values), assembly.combine)
@@ -231,7 +234,7 @@ class _AssemblyLife(BallLifetime):
         return found
 
 
-class _OneLawLife(_AssemblyLife):
+class _OneLawLife(_StructureLife):
     """R and f alone are cheaper than with F, which may be an integral."""
 
     def __init__(self, assembly: OneLaw, values: Values) -> None:

@@ -19,12 +19,16 @@ from symrel.models.lifetimes.area import dummy_for
 from symrel.models.lifetimes.assembly import OneLaw
 from symrel.models.lifetimes.forms import Forms
 from symrel.models.lifetimes.life import BallLifetime
+from symrel.models.lifetimes.methods import method_of
 from symrel.models.lifetimes.problems import LifetimeProblem
 from symrel.models.lifetimes.stated import Stated
 from symrel.numerics.arithmetics import real
+from symrel.quantities.lifetime import LifetimeQuantity
 
 
 class LifetimeContext:
+    """The symbols of the section on one quantity of a lifetime."""
+
     def __init__(self, builder: DerivationBuilder, problem: LifetimeProblem) -> None:
         self.builder, self.problem = builder, problem
         values = problem.test_values(problem.parameters)
@@ -45,20 +49,20 @@ class LifetimeContext:
     def life(self) -> BallLifetime:
         return self.problem.survival.life(self.point)
 
-    def related(self, name: str, *, new: bool = True) -> LifetimeProblem:
+    def related(self, quantity: LifetimeQuantity, *, new: bool = True) -> LifetimeProblem:
         """Another quantity of the same lifetime, by default without the age."""
         question = Question() if new else Question(given=self.problem.age)
-        return LifetimeProblem(self.problem.survival, name, question, self.problem.parameters)
+        return LifetimeProblem(self.problem.survival, quantity, question, self.problem.parameters)
 
     def symbol(self, problem: LifetimeProblem) -> Label:
         return self.builder.let(problem.symbol, lambda: problem.enclosure(self.point))
 
-    def of(self, name: str) -> Label:
-        return self.symbol(self.related(name))
+    def of(self, quantity: LifetimeQuantity) -> Label:
+        return self.symbol(self.related(quantity))
 
-    def at(self, name: str, time: sympy.Expr) -> sympy.Expr:
+    def at(self, quantity: LifetimeQuantity, time: sympy.Expr) -> sympy.Expr:
         """R(t + 500) and the like."""
-        problem = self.related(name)
+        problem = self.related(quantity)
         written = Valued(problem.symbol.but(argument=""), time)
         return self.builder.let(
             written, lambda: problem.enclosure({**self.point, T: shapes.plain(time).xreplace(self.point)})
@@ -67,14 +71,14 @@ class LifetimeContext:
     def slope(self, name: str, function: Callable[[arb], arb]) -> Label:
         """R'(t) or f'(t), whose true value is a difference quotient."""
 
-        def truth() -> arb:
+        def difference_quotient() -> arb:
             step = arb(2) ** -(ctx.prec // 2)
             with ctx.workprec(2 * ctx.prec):
                 time = real(T, self.point)
                 before, after = (function(time * (1 + side * step)) for side in (-1, 1))
                 return (after - before + (abs(after) + abs(before)) * step**2 * arb(0, 1)) / (2 * step * time)
 
-        return self.builder.let(label(name, "", "'", "t"), truth)
+        return self.builder.let(label(name, "", "'", "t"), difference_quotient)
 
     def area(self, power: int, start: sympy.Expr = sympy.S.Zero) -> sympy.Expr:
         """The integral of (u − start)^power·R(u) from `start` on."""
@@ -90,16 +94,17 @@ class LifetimeContext:
     def has_shown(self, tag: str) -> bool:
         return any(isinstance(step, Display) and step.tag == tag for step in self.builder.steps)
 
-    def recall(self, name: str, *steps: sympy.Expr) -> None:
+    def recall(self, quantity: LifetimeQuantity, *steps: sympy.Expr) -> None:
         """Show R(t) or f(t) of a new system, unless it has been shown."""
-        if self.has_shown(f"new-{name}") or (self.problem.age is None and name in self.builder.results):
+        tag = f"new-{quantity.name}"
+        if self.has_shown(tag) or (self.problem.age is None and quantity in self.builder.results):
             return
         with self.builder.attempt(lambda: None):
-            form = getattr(self.forms, name)
-            if self.builder.weight(form) > LONGEST_STEP:
+            form = method_of(quantity).new(self.forms)
+            if form is None or self.builder.weight(form.expr) > LONGEST_STEP:
                 raise TooLargeError
-            self.builder.say(f"life.recall.{name}")
-            self.builder.show(equal(self.of(name), *steps, form), tag=f"new-{name}")
+            self.builder.say(f"life.recall.{quantity.name}")
+            self.builder.show(equal(self.of(quantity), *steps, form.expr), tag=tag)
 
 
 class Valued(shapes.Notation):

@@ -17,18 +17,19 @@ from symrel.derivation.builder import DerivationBuilder
 from symrel.derivation.curves import curve, curve_until, round_time
 from symrel.derivation.steps import Paragraph
 from symrel.errors import InputError, OutOfReachError
-from symrel.messages import Measure, Reference, equal, say
-from symrel.models.lifetimes import steps
+from symrel.messages import Measure, NoteKind, equal, say
 from symrel.models.lifetimes.area import Area
 from symrel.models.lifetimes.assembly import OneLaw
 from symrel.models.lifetimes.context import LifetimeContext
 from symrel.models.lifetimes.laws import Gamma, Law, Lognormal, Scaled
-from symrel.models.lifetimes.life import bracket
+from symrel.models.lifetimes.methods import Work
 from symrel.models.lifetimes.problems import LifetimeProblem
 from symrel.models.lifetimes.stated import Stated
+from symrel.models.lifetimes.steps import steps_of
 from symrel.numerics.arithmetics import real
-from symrel.quantities.catalogue import OF_A_LIFETIME, QUANTITIES
-from symrel.quantities.lifetime import DENSITY, HAZARD, MEDIAN, MODE, MRL, MTTF, RELIABILITY, VARIANCE
+from symrel.numerics.roots import bracket
+from symrel.quantities.base import Need
+from symrel.quantities.lifetime import RELIABILITY, position
 
 _LAST_SURVIVORS = 0.01
 _MOST_HALF_LIVES = 8
@@ -38,11 +39,11 @@ def derive_law(builder: DerivationBuilder, survival: OneLaw, problems: Sequence[
     """The whole derivation of a model that is one law. With no problems, its description alone."""
     builder.heading("heading.model")
     _describe(builder, survival.law)
-    ordered = sorted(problems, key=lambda problem: OF_A_LIFETIME.index(problem.quantity))
+    ordered = sorted(problems, key=lambda problem: position(problem.quantity))
     if ordered and (ordered[0].quantity != RELIABILITY or ordered[0].question.given is not None):
         context = LifetimeContext(builder, LifetimeProblem(survival, RELIABILITY, Question(), builder.model.parameters))
         with builder.testing_at(context.point):
-            sides = steps.NEW[RELIABILITY](context)
+            sides = steps_of(RELIABILITY).new(context)
             builder.show(equal(context.of(RELIABILITY), *sides, context.forms.reliability), tag="new-reliability")
     for problem in ordered:
         derive_quantity(builder, problem)
@@ -51,7 +52,7 @@ def derive_law(builder: DerivationBuilder, survival: OneLaw, problems: Sequence[
 def _describe(builder: DerivationBuilder, law: Law) -> None:
     if isinstance(law, Stated):
         builder.say(f"law.{law.kind}")
-        builder.recite(equal(QUANTITIES[law.kind].symbol, law.written))
+        builder.recite(equal(law.quantity.symbol, law.written))
     elif isinstance(law, Lognormal):
         builder.say("law.lognormal", mu=arrange(law.mu), sigma=arrange(law.sigma))
     elif isinstance(law, Scaled):
@@ -65,22 +66,23 @@ def _describe(builder: DerivationBuilder, law: Law) -> None:
 def derive_quantity(builder: DerivationBuilder, problem: Problem, *, heading: bool = True) -> None:
     """One section. Without `heading`, it goes on from the caller's own heading and steps."""
     assert isinstance(problem, LifetimeProblem)
-    name, context = problem.name, LifetimeContext(builder, problem)
-    if name == VARIANCE and MTTF not in builder.results and not context.has_shown(MTTF) and heading:
-        derive_quantity(builder, context.related(MTTF, new=False))
+    quantity, context = problem.quantity, LifetimeContext(builder, problem)
+    earlier = steps_of(quantity).builds_on
+    if heading and earlier and earlier not in builder.results and not context.has_shown(earlier.name):
+        derive_quantity(builder, context.related(earlier, new=False))
     if heading:
-        builder.heading(f"quantity.{name}")
-    answer = builder.answers.get(name)
+        builder.heading(quantity.title.key, **quantity.title.gaps)
+    answer = builder.answers.get(quantity)
     with builder.testing_at(context.point):
-        if (name != RELIABILITY or problem.age is not None) and (heading or problem.age is not None):
+        if (quantity != RELIABILITY or problem.age is not None) and (heading or problem.age is not None):
             context.recall(RELIABILITY)
-        if problem.age is not None and not any(x in builder.results for x in OF_A_LIFETIME):
+        if problem.age is not None and not any(x.need is Need.LIFETIME for x in builder.results):
             builder.say("note.given", age=Measure(given_number(problem.age), 1, 6))
         with builder.attempt(lambda: _without_formula(context)):
             _with_formula(context)
     if answer:
         # The section has said these in its own way.
-        answer.notes = [x for x in answer.notes if x.key != "note.given" and not x.key.startswith("no-closed-form")]
+        answer.notes = [x for x in answer.notes if x.kind not in (NoteKind.GIVEN, NoteKind.NO_CLOSED_FORM)]
         builder.apply_values(problem, [problem.symbol])
         if problem.variable == T:
             _draw(builder, problem)
@@ -88,19 +90,19 @@ def derive_quantity(builder: DerivationBuilder, problem: Problem, *, heading: bo
 
 def _with_formula(context: LifetimeContext) -> None:
     builder, problem = context.builder, context.problem
-    answer = builder.answers.get(problem.name)
+    answer = builder.answers.get(problem.quantity)
     closed = problem.closed and (answer is None or answer.formula) and problem.closed_in(context.forms)
     if not closed:
         raise TooLargeError
-    sides: steps.Sides
+    steps = steps_of(problem.quantity)
     if closed.expr == sympy.oo:
         builder.say("life.never-fails" if context.life.limit > 0 else "life.diverges")
         sides = []
-    elif closed.expr == 0 and problem.name == MEDIAN:
-        builder.say("life.median.at-once")
+    elif closed.expr == 0 and steps.if_zero:
+        builder.say(problem.quantity.sentence(steps.if_zero))
         sides = []
     elif problem.age is None:
-        sides = steps.NEW[problem.name](context)
+        sides = steps.new(context)
     else:
         if context.forms.is_memoryless:
             builder.say("life.memoryless")
@@ -115,29 +117,16 @@ def _with_formula(context: LifetimeContext) -> None:
 
 def _without_formula(context: LifetimeContext) -> None:
     builder, problem = context.builder, context.problem
-    answer = builder.answers.get(problem.name)
+    answer = builder.answers.get(problem.quantity)
     if answer and answer.formula:
         builder.say("too-long")
-    elif problem.name == MEDIAN:
-        steps.median_equation(context, MEDIAN)
-        builder.results[MEDIAN] = Reference(MEDIAN)
-        builder.say("life.by-root")
-    elif problem.name == MODE:
-        context.recall(DENSITY)
-        builder.say("life.mode")
-        builder.say("life.by-search")
-        builder.results[MODE] = say("life.no-closed-form")
-    elif problem.name in (MTTF, VARIANCE, MRL):
-        builder.say(f"life.definition.{problem.name}")
-        builder.say("life.by-quadrature")
-        builder.results[problem.name] = say("life.no-closed-form")
     else:
-        builder.say("too-large")
+        steps_of(problem.quantity).without_formula(context)
 
 
 def _draw(builder: DerivationBuilder, problem: LifetimeProblem) -> None:
     parameters, closed = problem.parameters, problem.closed
-    if problem.name == MRL and (closed is None or closed.expr.has(Area, sympy.oo)):
+    if problem.method.work is Work.INTEGRAL and (closed is None or closed.expr.has(Area, sympy.oo)):
         return  # each point would be an integral
     if closed and T not in closed.expr.free_symbols:
         return
@@ -153,9 +142,9 @@ def _draw(builder: DerivationBuilder, problem: LifetimeProblem) -> None:
     try:
         problem.survival.validate(values)
         lines = ((problem.symbol, [problem.symbol]), problem.time_power, caption)
-        if problem.name == MRL and not problem.formula_applies(values):
+        if problem.method.work is Work.INTEGRAL and not problem.formula_applies(values):
             return
-        if problem.name in (HAZARD, MRL) and problem.survival.settles:
+        if problem.method.of_survivors and problem.survival.settles:
             fast, slow = problem.time_scales(values)
             builder.steps.append(curve(at, (fast, 4 * slow), *lines))
         else:

@@ -13,7 +13,8 @@ from symrel.models.lifetimes.forms import Forms
 from symrel.models.lifetimes.laws import TWO, Gamma, Law, Lognormal, Scaled, Weibull
 from symrel.models.lifetimes.stated import Stated
 from symrel.models.lifetimes.writing import minus, over, shortest, simplify_for_print, sure_sign, to_sympy
-from symrel.quantities.lifetime import DENSITY, UNRELIABILITY
+from symrel.quantities.base import Quantity
+from symrel.quantities.lifetime import DENSITY, RELIABILITY, UNRELIABILITY
 
 HALF = sympy.S.Half
 
@@ -131,9 +132,10 @@ class WeibullForms(ScaledForms):
     def _root(self, value: sympy.Expr) -> sympy.Expr:
         return raised(value, arrange(1 / self.law.shape))
 
-    def time_at(self, level: sympy.Expr) -> Closed:
-        spent = [neg(part.args[0]) for part in level.atoms(sympy.exp)]  # the level is 1/2, or half of R at an age
-        return Closed(self.in_time_units(self._root(add(*spent, call(sympy.log, TWO)))))
+    def time_at(self, share: sympy.Rational, start: sympy.Expr) -> Closed:
+        spent = [neg(part.args[0]) for part in start.atoms(sympy.exp)]
+        further = call(sympy.log, 1 / share) if share.p == 1 else neg(call(sympy.log, share))  # ln 2, but −ln 0.9
+        return Closed(self.in_time_units(self._root(add(*spent, further))))
 
     def mode(self) -> Closed | None:
         shape = self.law.shape
@@ -179,16 +181,21 @@ class GammaForms(ScaledForms):
             else Closed(minus(div(self.in_time_units(self._upper(1)), self._upper(0)), T))
         )
 
-    def time_at(self, level: sympy.Expr) -> None:
+    def time_at(self, share: sympy.Rational, start: sympy.Expr) -> None:
         return None
 
     def mode(self) -> Closed | None:
         return provided(self.in_time_units(arrange(self.law.shape - 1)), [self.law.shape - 1], ZERO)
 
-    def transform(self, name: str) -> sympy.Expr | None:
+    def transform(self, quantity: Quantity) -> sympy.Expr | None:
         rate = self.law.rate
         image = raised(simplify_for_print(rate / (S + rate)), arrange(self.law.shape))
-        return image if name == DENSITY else div(image if name == UNRELIABILITY else minus(ONE, image), S)
+        images: dict[Quantity, sympy.Expr] = {
+            DENSITY: image,
+            UNRELIABILITY: div(image, S),
+            RELIABILITY: div(minus(ONE, image), S),
+        }
+        return images[quantity]
 
 
 class LognormalForms(LawForms):
@@ -226,8 +233,8 @@ class LognormalForms(LawForms):
     def mrl(self) -> Closed:
         return Closed(minus(div(self._partial(1), self.reliability), T))
 
-    def time_at(self, level: sympy.Expr) -> Closed | None:
-        return Closed(self._exp(1, ZERO)) if level == HALF else None
+    def time_at(self, share: sympy.Rational, start: sympy.Expr) -> Closed | None:
+        return Closed(self._exp(1, ZERO)) if (share, start) == (HALF, ONE) else None
 
     def mode(self) -> Closed:
         return Closed(self._exp(1, -ONE))

@@ -24,14 +24,18 @@ from symrel.models.lifetimes.writing import (
     simplify_for_print,
     to_sympy,
 )
-from symrel.quantities.lifetime import RELIABILITY, UNRELIABILITY
+from symrel.quantities.base import Quantity
+from symrel.quantities.lifetime import DENSITY, RELIABILITY, UNRELIABILITY
 
 _MOST_POLES = 8
 _MOST_POLES_OF_ONE_RATE = 40
 
 
 class Forms:
-    """A subclass says what R and f are, and overrides what it knows better. Any formula may raise `TooLargeError`."""
+    """The closed forms of one lifetime. Any of them may raise `TooLargeError`.
+
+    A subclass says what R and f are, and overrides what it knows better.
+    """
 
     def __init__(self, naming: Naming) -> None:
         self.naming = naming
@@ -124,15 +128,13 @@ class Forms:
             exact = None
         return tail.but(shortest([exact.expr if exact else None, *forms]))
 
-    def time_at(self, level: sympy.Expr) -> Closed | None:
-        """When R falls to `level`, which is printed as it is."""
+    def time_at(self, share: sympy.Rational, start: sympy.Expr) -> Closed | None:
+        """When R falls to that share of `start`, which is 1 or R at an age."""
+        level = to_sympy(shapes.times(share, start))
         for form in dict.fromkeys([to_sympy(self.explicit(self.reliability)), self.expanded]):
-            found = (
-                None
-                if form is None or nodes(form) > 4 * LARGEST_REWRITTEN
-                else equations.time_at(form, to_sympy(level), self.naming)
-            )
-            if found:
+            if form is None or nodes(form) > 4 * LARGEST_REWRITTEN:
+                continue
+            if found := equations.time_at(form, level, self.naming):
                 return found.but(simplify_for_print(found.expr))
         return None
 
@@ -154,13 +156,13 @@ class Forms:
         logarithmic = sympy.Add(*(sympy.powsimp(x.diff(T) / x) for x in sympy.Mul.make_args(density)))
         return shapes.mul(simplify_for_print(logarithmic), symbol)
 
-    def transform(self, name: str) -> sympy.Expr | None:
+    def transform(self, quantity: Quantity) -> sympy.Expr | None:
         """The Laplace transform of the reliability, the unreliability or the density."""
-        return self.exponential and self.exponential.transform(name)
+        return self.exponential and self.exponential.transform(quantity)
 
 
 class ExponentialForms(Forms):
-    """R(t) has a rational Laplace transform."""
+    """The closed forms of an R(t) that has a rational Laplace transform."""
 
     def __init__(self, function: ExponentialPolynomial, naming: Naming, hint: Point) -> None:
         super().__init__(naming)
@@ -213,9 +215,13 @@ class ExponentialForms(Forms):
         tail = tail_of(self._function, 0)
         return Closed(sympy.oo if tail is None else reduced(self._printed(Quotient(tail, self._function))))
 
-    def transform(self, name: str) -> sympy.Expr | None:
-        function = {RELIABILITY: self._function, UNRELIABILITY: self._failed}.get(name)
-        return tidy((function or self._failed.derivative()).transform)
+    def transform(self, quantity: Quantity) -> sympy.Expr | None:
+        functions: dict[Quantity, ExponentialPolynomial] = {
+            RELIABILITY: self._function,
+            UNRELIABILITY: self._failed,
+            DENSITY: self._failed.derivative(),
+        }
+        return tidy(functions[quantity].transform)
 
 
 def _is_elementary(expr: sympy.Expr) -> bool:

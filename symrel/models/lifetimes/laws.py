@@ -8,7 +8,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -35,6 +35,10 @@ class Scaled(Law):
 
     shape: sympy.Expr
     rate: sympy.Expr
+    scale: sympy.Expr | None = field(default=None, compare=False, kw_only=True)  # as it was written, for the checks
+
+    def _scaled_in_mpmath(self, number: Any, time: Any) -> Any:
+        return number(self.rate) * time if self.scale is None else time / number(self.scale)
 
     @property
     def constant_rate(self) -> sympy.Expr | None:
@@ -60,7 +64,7 @@ class Scaled(Law):
 
 
 class Weibull(Scaled):
-    """With shape 1, the exponential law."""
+    """Weibull's law. With shape 1, it is the exponential law."""
 
     family = "weibull"
 
@@ -85,11 +89,13 @@ class Weibull(Scaled):
         return mul(self.hazard, self.reliability)
 
     def in_mpmath(self, mp: Any, number: Any, time: Any) -> tuple[Any, Any]:
-        exposure = mp.power(number(self.rate) * time, number(self.shape))
+        exposure = mp.power(self._scaled_in_mpmath(number, time), number(self.shape))
         return mp.exp(-exposure), -mp.expm1(-exposure)
 
 
 class Gamma(Scaled):
+    """The gamma law."""
+
     family = "gamma"
     _LONGEST_ERLANG_SUM = 12
 
@@ -137,7 +143,7 @@ class Gamma(Scaled):
         return x.gamma_upper(shape, regularized=1), x.gamma_lower(shape, regularized=1)
 
     def in_mpmath(self, mp: Any, number: Any, time: Any) -> tuple[Any, Any]:
-        shape, x = number(self.shape), number(self.rate) * time
+        shape, x = number(self.shape), self._scaled_in_mpmath(number, time)
         if x < shape + 1:
             failed = mp.gammainc(shape, 0, x, regularized=True)
             return 1 - failed, failed
@@ -147,10 +153,11 @@ class Gamma(Scaled):
 
 @dataclass(frozen=True)
 class Lognormal(Law):
-    """ln T is normal, with mean `mu` and standard deviation `sigma`."""
+    """The lognormal law: ln T is normal, with mean `mu` and standard deviation `sigma`."""
 
     mu: sympy.Expr
     sigma: sympy.Expr
+    median: sympy.Expr | None = field(default=None, compare=False, kw_only=True)  # as it was written, for the checks
     family = "lognormal"
 
     def score(self, shift: sympy.Expr = sympy.S.Zero, *, opposite: bool = False) -> sympy.Expr:
@@ -183,7 +190,8 @@ class Lognormal(Law):
         return z.erfc() / 2, (-z).erfc() / 2
 
     def in_mpmath(self, mp: Any, number: Any, time: Any) -> tuple[Any, Any]:
-        z = (mp.log(time) - number(self.mu)) / number(self.sigma)
+        gap = mp.log(time) - number(self.mu) if self.median is None else mp.log(time / number(self.median))
+        z = gap / number(self.sigma)
         return mp.ncdf(-z), mp.ncdf(z)
 
 
@@ -297,7 +305,8 @@ def _law(family: str, given: Mapping[str, sympy.Expr], place: str) -> Law:
         Condition(key, value, "real" if key == "mu" else "positive").enforce({})
     if family == "lognormal":
         mu = given["mu"] if "mu" in given else sympy.log(given["median"])
-        return Lognormal(mu, given["sigma"], conditions=conditions)
-    shape = given.get("shape", ONE)
-    rate = given["rate"] if "rate" in given else 1 / given.get("scale", given.get("mean"))
-    return (Gamma if family == "gamma" and shape != 1 else Weibull)(shape, rate, conditions=conditions)
+        return Lognormal(mu, given["sigma"], median=given.get("median"), conditions=conditions)
+    shape, scale = given.get("shape", ONE), given.get("scale", given.get("mean"))
+    rate = given["rate"] if scale is None else 1 / scale
+    kind = Gamma if family == "gamma" and shape != 1 else Weibull
+    return kind(shape, rate, scale=scale, conditions=conditions)

@@ -1,4 +1,4 @@
-"""A lifetime with numbers for its parameters, and the quantities that follow from it."""
+"""A lifetime with numbers for its parameters: its R, F and f, and the integrals of R."""
 
 import math
 from abc import ABC, abstractmethod
@@ -7,11 +7,9 @@ from collections.abc import Callable, Sequence
 from flint import arb, ctx
 
 from symrel.numerics.quadrature import integrate
-from symrel.numerics.reference import ReferenceValue
-from symrel.quantities.lifetime import DENSITY, HAZARD, MRL, MTTF, RELIABILITY, UNRELIABILITY
+from symrel.numerics.roots import bracket
 
 INFINITE = arb.pos_inf()
-_MOST_DOUBLINGS = 24
 
 
 class NumericLifetime(ABC):
@@ -27,48 +25,6 @@ class NumericLifetime(ABC):
     @abstractmethod
     def area(self, age: arb, power: int, s: arb | None = None) -> arb:
         """The integral of x^power·e^(−sx)·R(age + x) over x from 0 to ∞. It may be infinite."""
-
-    def after(self, age: arb | None, time: arb) -> tuple[arb, arb]:
-        """R and F at `time` after `age`, for a system that has survived to that age."""
-        if age is None:
-            return self.pair(time)
-        if time.is_zero():
-            return arb(1), arb(0)
-        (alive, failed), (later_alive, later_failed) = self.pair(age), self.pair(age + time)
-        lost = later_failed - failed if alive > 0.5 else alive - later_alive
-        return later_alive / alive, lost / alive
-
-    def reading(self, name: str, age: arb | None, time: arb) -> ReferenceValue:
-        """Any quantity but the median and the mode."""
-        if name in (RELIABILITY, UNRELIABILITY):
-            return ReferenceValue(*self.after(age, time)[:: 1 if name == RELIABILITY else -1])
-        start = arb(0) if age is None else age
-        if name in (HAZARD, MRL):
-            value = self.density(start + time) if name == HAZARD else self.area(start + time, 0)
-            return ReferenceValue(_over(value, self.pair(start + time)[0]))
-        alive = self._share_at(age)
-        if name == DENSITY:
-            return ReferenceValue(_over(self.density(start + time), alive))
-        if name == MTTF:
-            return ReferenceValue(_over(self.area(start, 0), alive))
-        square = _over(self.area(start, 1), alive)
-        return ReferenceValue(square if square == INFINITE else 2 * square - (self.area(start, 0) / alive) ** 2)
-
-    def transform(self, name: str, age: arb | None, s: arb) -> ReferenceValue:
-        """The Laplace transform of the reliability, the unreliability or the density."""
-        surviving = self.area(arb(0) if age is None else age, 0, s) / self._share_at(age)
-        if name == RELIABILITY:
-            return ReferenceValue(surviving)
-        if name == UNRELIABILITY:
-            return ReferenceValue(1 / s - surviving)
-        return ReferenceValue(self.after(age, arb(0))[0] - s * surviving)
-
-    def _share_at(self, age: arb | None) -> arb:
-        return arb(1) if age is None else self.pair(age)[0]
-
-
-def _over(value: arb, share: arb) -> arb:
-    return value if value == INFINITE else value / share
 
 
 class BallLifetime(NumericLifetime):
@@ -111,21 +67,6 @@ class BallLifetime(NumericLifetime):
         level = (self.alive(age) + self.limit) / 2
         found = bracket(lambda x: not self.alive(age + x) > level, min(self.scales), 1 / 16)
         return min(self.scales) if found is None else found[1]
-
-
-def bracket(is_past: Callable[[arb], bool], start: float, width: float) -> tuple[float, float] | None:
-    """Two values of ln x within `width`, between which `is_past` turns true. None if it does not turn."""
-    past = is_past(arb(start).exp())
-    for doubling in range(_MOST_DOUBLINGS):
-        other = start + (-1 if past else 1) * 2.0**doubling
-        if is_past(arb(other).exp()) != past:
-            low, high = sorted((start, other))
-            while high - low > width:
-                middle = (low + high) / 2
-                low, high = (low, middle) if is_past(arb(middle).exp()) else (middle, high)
-            return low, high
-        start = other
-    return None
 
 
 def limit_at_zero(function: Callable[[arb], arb], bits: int) -> arb:

@@ -1,4 +1,4 @@
-"""The nine quantities of a lifetime, as problems that the rest of symrel can answer."""
+"""A quantity of a lifetime, as a problem that the rest of symrel can answer."""
 
 from collections.abc import Callable, Sequence
 from decimal import Decimal
@@ -21,35 +21,39 @@ from symrel.core.parameters import Parameters
 from symrel.core.problem import Evaluation, Problem, Question, given_number
 from symrel.derivation.curves import round_time
 from symrel.errors import InputError, OutOfReachError
-from symrel.messages import Measure, Message, Relation, equal, say
-from symrel.models.lifetimes import searching
+from symrel.messages import Measure, Message, NoteKind, Relation, equal, say
 from symrel.models.lifetimes.area import Area
 from symrel.models.lifetimes.calculus import Closed
-from symrel.models.lifetimes.conditional import IN_TIME, closed_form, ratio_of_survivors
 from symrel.models.lifetimes.forms import Forms
-from symrel.models.lifetimes.life import NumericLifetime
+from symrel.models.lifetimes.methods import Work, described, method_of
 from symrel.models.lifetimes.points import candidates
 from symrel.models.lifetimes.survival import Survival
 from symrel.numerics.arithmetics import real
 from symrel.numerics.reference import ReferenceValue
-from symrel.quantities.catalogue import QUANTITIES
-from symrel.quantities.lifetime import DENSITY, HAZARD, MEDIAN, MODE, MRL, MTTF, RELIABILITY, UNRELIABILITY, VARIANCE
+from symrel.quantities import catalogue
+from symrel.quantities.base import Quantity
+from symrel.quantities.lifetime import RELIABILITY, VARIANCE, LifetimeFunctions, LifetimeQuantity, Probe, Survivors
 
-_SEARCHED = (MEDIAN, MODE)
-_TRANSFORMABLE = (RELIABILITY, UNRELIABILITY, DENSITY)
 _PRECISION = 256
 _MOST_LOST_IN_A_SEARCH = 1200
-_LONGEST_EQUATION = 50
 _FLOAT_ERROR = 1e-13
 
 
 class LifetimeProblem(Problem):
-    def __init__(self, survival: Survival, name: str, question: Question, parameters: Parameters) -> None:
-        super().__init__(QUANTITIES[name], question)
-        self.survival, self.name, self.parameters, self.age = survival, name, parameters, question.given
+    """One quantity of a lifetime. Its value comes from its method, and its checks from its definition."""
+
+    quantity: LifetimeQuantity
+
+    def __init__(self, survival: Survival, quantity: Quantity, question: Question, parameters: Parameters) -> None:
+        assert isinstance(quantity, LifetimeQuantity)
+        super().__init__(quantity, question)
+        self.survival, self.parameters, self.age = survival, parameters, question.given
+        self.method = method_of(quantity)
+        self.name = quantity  # TRANSITION: use quantity
         self._searches: dict[object, arb] = {}
-        if self.variable == S and (name not in _TRANSFORMABLE or self.age is not None):
-            raise InputError(f"{name}: its Laplace transform is not offered. Ask for it without --laplace or --given.")
+        if self.variable == S and (not quantity.transformable or self.age is not None):
+            cure = "Ask for it without --laplace or --given."
+            raise InputError(f"{quantity.name}: its Laplace transform is not offered. {cure}")
 
     @property
     def symbol(self) -> Label:
@@ -64,15 +68,25 @@ class LifetimeProblem(Problem):
     def _is_new(self) -> bool:
         return self.age is None or (self.age == 0 and self.survival.starts_working)
 
+    @property
+    def _is_pointwise(self) -> bool:
+        """Whether it takes R and f at a time or two, and no integral or search."""
+        return self.method.work is Work.EVALUATION and self.variable != S
+
+    @property
+    def _precision_factor(self) -> int:
+        """The place of a peak has only half of the digits of its height."""
+        return 2 if self.method.work is Work.PEAK else 1
+
     def forms(self, naming: Naming) -> Forms:
         return self.survival.forms(naming, {} if self.parameters.missing else self.parameters.values)
 
     def closed_in(self, forms: Forms) -> Closed | None:
         """None where there is no formula but an equation. Raises `TooLargeError`."""
         if self.variable == S:
-            image = forms.transform(self.name)
+            image = forms.transform(self.quantity)
             return None if image is None else Closed(image)
-        return closed_form(forms, self.name, None if self._is_new else self.age)
+        return self.method.closed_form(forms, None if self._is_new else self.age)
 
     @cached_property
     def _general(self) -> tuple[Closed | None, Forms | None]:
@@ -114,7 +128,7 @@ class LifetimeProblem(Problem):
         return self._general[1].naming.inline(expr) if self._general[1] else expr
 
     def _within_assumptions(self, values: Values) -> bool:
-        if self.name in IN_TIME and self.variable != S:
+        if self._is_pointwise:
             return self.survival.holds_at(values)
         with ctx.workprec(_PRECISION):
             positive = all(real(x, values) > 0 for x in self.survival.symbols - self.survival.signed)
@@ -125,7 +139,7 @@ class LifetimeProblem(Problem):
             if not all(real(self._inlined(margin), values) > 0 for margin in closed.margins):
                 return False
         with ctx.workprec(_PRECISION):
-            if closed.expr.has(Area) and self.name == VARIANCE and self.survival.life(values).diverges(1):
+            if closed.expr.has(Area) and self.quantity == VARIANCE and self.survival.life(values).diverges(1):
                 return False
         return self._within_assumptions(values)
 
@@ -164,7 +178,7 @@ class LifetimeProblem(Problem):
     def remarks(self, parameters: Parameters) -> Sequence[Message]:
         notes = [*super().remarks(parameters)]
         if self.age is not None:
-            notes.append(say("note.given", age=Measure(given_number(self.age), 1, 6)))
+            notes.append(say("note.given", age=Measure(given_number(self.age), 1, 6)).of_kind(NoteKind.GIVEN))
         return [*notes, *self._condition()]
 
     def _condition(self) -> list[Message]:
@@ -178,21 +192,16 @@ class LifetimeProblem(Problem):
 
     def instead_of_formula(self, parameters: Parameters) -> Message | None:
         forms = self._general[1]
-        if forms is None or (self.name in IN_TIME and self.variable != S):
+        if forms is None or self._is_pointwise:
             return None
         try:
-            curve = forms.density if self.name == MODE else forms.reliability
+            if self.variable == S:
+                note = described("no-closed-form.transform", RELIABILITY.symbol, forms.reliability)
+            else:
+                note = self.method.instead_of_formula(forms, self.age)
         except TooLargeError:
             return None
-        symbol = shapes.label("f" if self.name == MODE else "R", argument="t")
-        short = shapes.size(curve) <= _LONGEST_EQUATION and not curve.has(Label)
-        key = f"no-closed-form.{'transform' if self.variable == S else self.name}"
-        if self.name != MEDIAN:
-            return say(key, curve=equal(symbol, curve) if short else symbol)
-        if self.age is None:
-            return say(key, equation=equal(curve if short else symbol, sympy.S.Half))
-        share = ratio_of_survivors(curve, shapes.arrange(self.age))
-        return say(key, equation=equal(share, sympy.S.Half)) if short else say("no-closed-form.median.long")
+        return note.of_kind(NoteKind.NO_CLOSED_FORM)
 
     def _is_complete(self, point: Values) -> bool:
         return all(x in point and not point[x].free_symbols for x in self.survival.symbols)
@@ -203,17 +212,19 @@ class LifetimeProblem(Problem):
         self.survival.validate(point)
         with ctx.workprec(_PRECISION):
             life = self.survival.life(point)
-            if (self.age is not None or self.name in (HAZARD, MRL)) and life.alive(arb(0)).is_zero():
-                raise InputError(f"{self.name}: the system starts down, so nothing survives. Start it in an up state.")
+            if (self.age is not None or self.method.of_survivors) and life.alive(arb(0)).is_zero():
+                raise InputError(
+                    f"{self.quantity.name}: the system starts down, so nothing survives. Start it in an up state."
+                )
         number, route = self._by_formula(point), None
         if number is None:
-            self.survival.require_reach(self.name, point)
-            lost = _MOST_LOST_IN_A_SEARCH if self.name in _SEARCHED else 8000
+            self.survival.require_reach(self.quantity, point)
+            lost = _MOST_LOST_IN_A_SEARCH if self.quantity.searched else 8000
             rest = partial(self._complement, point) if self.probability else None
             number = Number(partial(self.enclosure, point), lost=lost, rest=rest)
             route = life.route
         notes = []
-        if self.name in (MTTF, VARIANCE, MRL, MEDIAN):
+        if self.method.work in (Work.INTEGRAL, Work.ROOT):
             with ctx.workprec(_PRECISION):
                 if is_infinite(number.enclosure()):
                     notes.append(say("note.never-fails" if life.limit > 0 else "note.diverges"))
@@ -221,7 +232,7 @@ class LifetimeProblem(Problem):
 
     def _by_formula(self, point: Values) -> Number | None:
         """Where a closed form spares an integral or a search."""
-        closed = None if self.name in IN_TIME and self.variable != S else self._general[0]
+        closed = None if self._is_pointwise else self._general[0]
         if closed is None or closed.expr.has(Area) or not self._holds(closed, point):
             return None
         number = Number.of(self._inlined(closed.expr), point)
@@ -233,59 +244,54 @@ class LifetimeProblem(Problem):
 
     def enclosure(self, point: Values) -> Enclosure:
         """The value in balls, from the model and not from any formula of this quantity."""
-        value = self._search(point) if self.name in _SEARCHED else self._read(self.survival.life(point), point).value
-        return acb(value)
+        if self.quantity.searched:
+            return acb(self._search(point))
+        life = self.survival.life(point)
+        if self.variable == S:
+            return acb(self.method.transform(life, real(S, point)))
+        return acb(self.method.value(life, self._age(), real(T, point) if self.variable else arb(0)))
 
     def _complement(self, point: Values) -> Enclosure:
-        return acb(self._read(self.survival.life(point), point).complement)
+        other = catalogue.complement(self.quantity)
+        assert isinstance(other, LifetimeQuantity)
+        return acb(method_of(other).value(self.survival.life(point), self._age(), real(T, point)))
 
     def _age(self) -> arb | None:
         return None if self._is_new else real(self.age, {})
 
-    def _read(self, life: NumericLifetime, point: Values) -> ReferenceValue:
-        at = real(self.variable, point) if self.variable else arb(0)
-        return life.transform(self.name, None, at) if self.variable == S else life.reading(self.name, self._age(), at)
-
     def _search(self, point: Values) -> arb:
         key = (ctx.prec, frozenset((x, point[x]) for x in self.survival.symbols))
         if key not in self._searches:
-            with ctx.workprec(ctx.prec * (2 if self.name == MODE else 1)):
-                life, age = self.survival.life(point), self._age()
-                found = (
-                    searching.median(life, age)
-                    if self.name == MEDIAN
-                    else searching.mode(life, arb(0) if age is None else age)
-                )
-            self._searches[key] = found
+            with ctx.workprec(ctx.prec * self._precision_factor):
+                self._searches[key] = self.method.value(self.survival.life(point), self._age(), arb(0))
         return self._searches[key]
 
     def routes(self, point: Values) -> list[Route]:
-        evaluators = self.survival.evaluators(point, self.name in _SEARCHED)
-        extra = 2 if self.name == MODE else 1  # a parabola loses half of the digits
-        lost = cache(partial(self._digits_lost, point))
-        return [evaluator.route(partial(self._reading, point), extra, lost) for evaluator in evaluators]
+        evaluators = self.survival.evaluators(point, self.quantity.searched)
+        read, lost = partial(self._by_definition, point), cache(partial(self._digits_lost, point))
+        return [evaluator.route(read, self._precision_factor, lost) for evaluator in evaluators]
 
     def _digits_lost(self, point: Values) -> int:
         """Dividing by a tiny R cancels the leading digits of two exponents."""
         time = sympy.S.Zero if self.age is None else self.age
-        if self.name in (HAZARD, MRL):
+        if self.method.of_survivors:
             time += T
         return 0 if time == 0 else self.survival.digits_lost(point, time)
 
-    def _reading(self, point: Values, life: NumericLifetime, digits: int, precision: int) -> ReferenceValue:
-        if self.name in _SEARCHED:
-            return ReferenceValue(self._confirmed(life, point, digits, precision))
-        return self._read(life, point)
-
-    def _confirmed(self, life: NumericLifetime, point: Values, digits: int, precision: int) -> arb:
+    def _by_definition(self, point: Values, life: LifetimeFunctions, digits: int, bits: int) -> ReferenceValue:
+        """What one route finds. It reads the question afresh, so that a fault in the value's reading shows."""
+        given = self.question.given
+        if given is not None and (given != 0 or not self.survival.starts_working):
+            life = Survivors(life, real(given, {}))
+        if self.variable == S:
+            return self.quantity.transform(life, real(S, point))
+        if not self.quantity.searched:
+            return self.quantity.definition(life, Probe(real(T, point) if self.quantity.timed else arb(0)))
         evaluation = self.evaluate(point)
         assert evaluation is not None
-        claim, age = acb(evaluation.numbers[0].to(digits + 10)).real, self._age()
-        start = arb(0) if age is None else age
-        scale = arb(self.survival.life(point).halfway(start)).exp().mid()
-        if self.name == MEDIAN:
-            return searching.confirmed_median(life, age, claim, scale * 1024)
-        return searching.confirmed_mode(life, start, claim, scale, precision)
+        claim = acb(evaluation.numbers[0].to(digits + 10)).real
+        scale = arb(self.survival.life(point).halfway(real(given or sympy.S.Zero, {}))).exp().mid()
+        return self.quantity.definition(life, Probe(claim, scale, bits))
 
     def time_scales(self, values: Values) -> tuple[arb, arb]:
         """A time at which all the terms of R still matter, and one by which half of the failures have come."""
@@ -302,11 +308,11 @@ class LifetimeProblem(Problem):
 
     def curves(self, values: Values) -> Callable[[floats.Floats], floats.Floats]:
         slowly = super().curves(values)
-        if self.name not in IN_TIME or self.variable == S or self.age is not None:
+        if not self._is_pointwise or self.age is not None:
             return slowly
 
         def quickly(times: floats.Floats) -> floats.Floats:
-            if (found := self.survival.in_floats(self.name, values, times)) is None:
+            if (found := self.survival.in_floats(self.quantity, values, times)) is None:
                 return slowly(times)
             row = found[0].copy()
             doubtful = ~(found[1] <= _FLOAT_ERROR * np.abs(row))

@@ -1,17 +1,14 @@
-"""The median and the mode, where no formula gives them: found in balls, and confirmed on other routes."""
+"""The search in balls for a quantile or the mode, where no formula gives it."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from flint import arb, ctx
 
 from symrel.errors import OutOfReachError
-from symrel.models.lifetimes.life import INFINITE, BallLifetime, NumericLifetime, bracket
-from symrel.numerics.reference import UndecidedError
-from symrel.quantities.lifetime import DENSITY
+from symrel.models.lifetimes.life import INFINITE, BallLifetime
+from symrel.numerics.roots import bracket, root
 
-_MOST_STEPS = 400
 _GRID_POINTS = 160
 _MOST_GRID_POINTS = 2000
 _MOST_PEAKS = 12
@@ -19,31 +16,10 @@ _TAIL = arb("1e-12")
 _TIE_PRECISION = 2048
 
 
-def root(function: Callable[[arb], arb], low: arb, high: arb) -> arb:
-    """A ball around a point where `function` falls through 0, from above at `low` (the Illinois method)."""
-    above, below, side = function(low).mid(), function(high).mid(), 0
-    fine = arb(2) ** (24 - ctx.prec)
-    for step in range(_MOST_STEPS):
-        share = above / (above - below)
-        x = (low + (high - low) * (share if 0 < share < 1 and step % 8 < 7 else 0.5)).mid()
-        value = function(x)
-        if value.contains(0) or high - low < x * fine:
-            break
-        if value > 0:
-            low, above, below, side = x, value.mid(), below / 2 if side > 0 else below, 1
-        else:
-            high, below, above, side = x, value.mid(), above / 2 if side < 0 else above, -1
-    for spare in range(0, ctx.prec - 32, 16):
-        reach = x * fine * 2**spare
-        if function(x - reach) > 0 and function(x + reach) < 0:
-            return x + reach * arb(0, 1)
-    return arb.nan()
-
-
-def median(life: BallLifetime, age: arb | None) -> arb:
-    """The first time after `age` at which half of the survivors have failed."""
+def quantile(life: BallLifetime, age: arb | None, kept: arb) -> arb:
+    """The first time after `age` at which only the share `kept` of the survivors is left."""
     start = arb(0) if age is None else age
-    level = (arb(1) if age is None else life.alive(age)) / 2
+    level = kept if age is None else kept * life.alive(age)
     if age is None and not life.alive(start) > level:
         return arb(0)
     if not life.limit < level:
@@ -122,40 +98,3 @@ def _grid(life: BallLifetime, age: arb, first: arb) -> list[_Sample]:
         if len(grid) > _MOST_GRID_POINTS:
             raise OutOfReachError("mode: the density varies too fast to search. Ask for density at some times.")
     return grid
-
-
-def confirmed_median(life: NumericLifetime, age: arb | None, claim: arb, far: arb) -> arb:
-    """Where this route puts the median, by a Newton step from the claim. `far` is a time past nearly all failures."""
-    if claim.is_zero() or claim == INFINITE:
-        alive = life.after(age, claim if claim.is_zero() else far)[0]
-        wrong = alive > 0.5 if claim.is_zero() else alive < 0.5
-        return far if wrong else claim
-    time = claim.mid()
-    step = (life.after(age, time)[0] - 0.5) / life.reading(DENSITY, age, time).value
-    return time + step * (1 + arb(0, 1e-6))
-
-
-def confirmed_mode(life: NumericLifetime, age: arb, claim: arb, scale: arb, bits: int) -> arb:
-    """Where this route puts the mode: at a time that beats the claim, or else at the vertex of a parabola."""
-    if claim == INFINITE:
-        return scale if life.density(age + scale) > 0 else claim
-    time = claim.mid()
-    height = life.density(age + time)
-    if not (height.is_finite() or height == INFINITE):
-        raise UndecidedError("reason.range")
-    for k in (-10, -5, -2, -1, 0, 1):
-        try:
-            if life.density(age + scale * arb(2) ** k) > height:
-                return scale * arb(2) ** k
-        except UndecidedError:
-            if not k:  # elsewhere, the density may be too small for a float
-                raise
-    if claim.is_zero():
-        return claim
-
-    def vertex(step: arb) -> arb:
-        before, after = (life.density(age + time + side * step) for side in (-1, 1))
-        return time + step * (after - before) / (2 * (2 * height - before - after))
-
-    near, wide = (vertex(time * arb(2) ** -(bits // 3 - k)) for k in (0, 1))
-    return near + abs(near - wide) * arb(0, 1)

@@ -15,19 +15,23 @@ from symrel.algebra.naming import Naming
 from symrel.errors import OutOfReachError
 from symrel.models.lifetimes.forms import Forms
 from symrel.models.lifetimes.life import BallLifetime, NumericLifetime
+from symrel.models.lifetimes.methods import Work, method_of
 from symrel.models.lifetimes.survival import ReferenceEvaluator, Survival
 from symrel.models.lifetimes.writing import to_sympy
 from symrel.numerics.arithmetics import integer_power
 from symrel.numerics.reference import UndecidedError
-from symrel.quantities.lifetime import MEDIAN, MODE, MRL, MTTF, VARIANCE
+from symrel.quantities.lifetime import LifetimeQuantity
 
 _MOST_WRITTEN = 12
-_MOST_COST = {MTTF: 200, VARIANCE: 200, MRL: 200, MEDIAN: 2000, MODE: 100}
+_MOST_COST = {Work.EVALUATION: math.inf, Work.ROOT: 2000, Work.INTEGRAL: 200, Work.PEAK: 100}
 _STEP, _NEGLIGIBLE, _MOST_STEPS = 1 / 4, 1e-11, 400
 
 
 class InSeries(Survival):
-    """`parts` holds the number of copies of each. `cost` is about the number of terms in all their R(t)."""
+    """Independent parts in series.
+
+    `parts` holds the number of copies of each. `cost` is about the number of terms in all their R(t).
+    """
 
     def __init__(self, parts: Mapping[Survival, int], cost: int) -> None:
         super().__init__()
@@ -47,10 +51,10 @@ class InSeries(Survival):
             raise TooLargeError
         return _ProductForms([(part.forms(naming, hint), copies) for part, copies in self.parts.items()], naming)
 
-    def require_reach(self, name: str, values: Values) -> None:
-        if self._cost > _MOST_COST.get(name, self._cost):
+    def require_reach(self, quantity: LifetimeQuantity, values: Values) -> None:
+        if self._cost > _MOST_COST[method_of(quantity).work]:
             raise OutOfReachError(
-                f"{name}: there are too many different blocks in series. Ask for reliability at some times."
+                f"{quantity.name}: there are too many different blocks in series. Ask for reliability at some times."
             )
 
     def _life(self, values: Values) -> BallLifetime:

@@ -23,6 +23,7 @@ from symrel.models.lifetimes.writing import as_positive, minus, nodes, shortest,
 from symrel.numerics.arithmetics import Arithmetic, Balls, Function, Mpmath, real
 from symrel.numerics.quadrature import Primitive, diverges, far_values, integrate
 from symrel.numerics.reference import UndecidedError
+from symrel.quantities.lifetime import DENSITY, HAZARD, RELIABILITY, LifetimeQuantity
 
 Kind = Literal["hazard", "reliability", "density"]
 
@@ -32,10 +33,17 @@ _MOST_CHECKED_EXPOSURE = 1e6
 
 @dataclass(frozen=True)
 class Stated(Law):
+    """A law that is given by a formula in t."""
+
     kind: Kind
     expr: sympy.Expr
     place: str = field(compare=False)
     family = "stated"
+
+    @property
+    def quantity(self) -> LifetimeQuantity:
+        """What the formula gives."""
+        return {"hazard": HAZARD, "reliability": RELIABILITY, "density": DENSITY}[self.kind]
 
     @cached_property
     def written(self) -> sympy.Expr:
@@ -275,6 +283,15 @@ def _fault(law: Stated, values: frozenset[tuple[sympy.Symbol, sympy.Expr]]) -> s
     return validity.fault(law.kind, law.expr, given, lambda: law.scales(given))
 
 
+def _constant_rate(kind: Kind, expr: sympy.Expr) -> sympy.Expr | None:
+    """The failure rate, if the formula is that of an exponential law."""
+    if kind == "hazard":
+        return None if expr.has(T) else expr
+    exposure = monomial(-expr.args[0]) if kind == "reliability" and isinstance(expr, sympy.exp) else None
+    # The checks see only this rate, so it is held to the formula here.
+    return exposure[0] if exposure and sympy.expand_mul(exposure[0] * T + expr.args[0]) == 0 else None
+
+
 def stated(kind: Kind, expr: sympy.Expr, place: str) -> Law:
     """The law of a formula. Call its `validate` with the values: that is what refuses one that is no law."""
     with located(place):
@@ -284,8 +301,7 @@ def stated(kind: Kind, expr: sympy.Expr, place: str) -> Law:
             raise InputError(f"the formula has over {_LARGEST_FORMULA} parts. Shorten it.")
         if not expr.has(T) and kind != "hazard":
             raise InputError(f"the {kind} does not depend on time. Write it as a formula in t, such as exp(-lambda*t).")
-    exposure = monomial(-expr.args[0]) if kind == "reliability" and isinstance(expr, sympy.exp) else None
-    rate = expr if not expr.has(T) else exposure[0] if exposure and exposure[1] == 1 else None
+    rate = _constant_rate(kind, expr)
     if rate is not None and not isinstance(simplify_for_print(rate), Minus) and not rate.is_negative:
         return Weibull(ONE, rate, conditions=(Condition(place, rate, "rate"),))
     symbols = sorted(expr.free_symbols - {T}, key=reading_order)

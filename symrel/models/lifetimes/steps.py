@@ -1,6 +1,7 @@
 """The steps that lead to each quantity of a lifetime. Each function returns the sides before the result."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import sympy
 from flint import arb, ctx
@@ -10,15 +11,27 @@ from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.names import T
 from symrel.algebra.shapes import add, arrange, call, div, label, mul, neg, raised
 from symrel.derivation.steps import Display
-from symrel.messages import equal
+from symrel.messages import Reference, equal, say
 from symrel.models.lifetimes.area import Area
 from symrel.models.lifetimes.calculus import ONE, ZERO, tail_integral
 from symrel.models.lifetimes.context import LifetimeContext, Valued
 from symrel.models.lifetimes.families import GammaForms, LognormalForms, WeibullForms
 from symrel.models.lifetimes.laws import TWO
+from symrel.models.lifetimes.methods import share_kept
 from symrel.models.lifetimes.writing import at_time, doubled, simplify_for_print, to_sympy
 from symrel.numerics.arithmetics import real
-from symrel.quantities.lifetime import DENSITY, HAZARD, MEDIAN, MODE, MRL, MTTF, RELIABILITY, UNRELIABILITY, VARIANCE
+from symrel.quantities.lifetime import (
+    DENSITY,
+    HAZARD,
+    MEDIAN,
+    MODE,
+    MRL,
+    MTTF,
+    RELIABILITY,
+    UNRELIABILITY,
+    VARIANCE,
+    LifetimeQuantity,
+)
 
 Sides = list[sympy.Expr]
 
@@ -56,7 +69,7 @@ def _falling(context: LifetimeContext) -> sympy.Expr:
 
 
 def _is_stated(context: LifetimeContext) -> bool:
-    if context.stated and context.stated.kind == context.problem.name:
+    if context.stated and context.stated.quantity == context.problem.quantity:
         context.builder.say("life.stated")
         return True
     return False
@@ -163,11 +176,12 @@ def _mrl(context: LifetimeContext) -> Sides:
     return [mul(div(ONE, context.of(RELIABILITY)), context.area(0, T))]
 
 
-def median_equation(context: LifetimeContext, tag: str = "") -> None:
-    builder, age, median = context.builder, context.problem.age, context.symbol(context.problem)
-    time = median if age is None else add(median, arrange(age))
-    half = sympy.S.Half if age is None else div(context.at(RELIABILITY, arrange(age)), TWO)
-    builder.say("life.median")
+def _quantile_equation(context: LifetimeContext, tag: str = "") -> None:
+    builder, age = context.builder, context.problem.age
+    time, level = context.symbol(context.problem), share_kept(context.problem.quantity)
+    if age is not None:
+        time, level = add(time, arrange(age)), shapes.times(level, context.at(RELIABILITY, arrange(age)))
+    context.builder.say(context.problem.quantity.sentence("life.{}"))
     reached = builder.let(
         Valued(label("R"), time),
         lambda: context.life.alive(real(age or ZERO, {}) + context.problem.enclosure(context.point).real),
@@ -179,19 +193,19 @@ def median_equation(context: LifetimeContext, tag: str = "") -> None:
     with ctx.workprec(256):
         is_met = 0 < context.problem.enclosure(context.point).real < arb.pos_inf()
     if is_met:
-        builder.show(equal(reached, *written, half), tag=tag)
+        builder.show(equal(reached, *written, level), tag=tag)
     else:
-        builder.steps.append(Display([equal(reached, half)], tag, ending="."))
+        builder.steps.append(Display([equal(reached, level)], tag, ending="."))
 
 
-def _median(context: LifetimeContext) -> Sides:
+def _quantile(context: LifetimeContext) -> Sides:
     builder, x = context.builder, label(context.dummy.name)
-    median_equation(context)
+    _quantile_equation(context)
     if context.problem.age is None and (found := context.forms.in_one_unknown(x)) and context.fitting(found[1]):
         meaning = at_time(found[0], context.problem.symbol)
         builder.let(x, lambda: real(found[0], {**context.point, T: context.problem.enclosure(context.point)}))
-        builder.say("life.median.polynomial", substitution=equal(x, meaning))
-        builder.show(equal(found[1], sympy.S.Half))
+        builder.say("life.quantile.polynomial", substitution=equal(x, meaning))
+        builder.show(equal(found[1], share_kept(context.problem.quantity)))
     builder.say("life.solving")
     return []
 
@@ -205,45 +219,98 @@ def _mode(context: LifetimeContext) -> Sides:
         builder.say("life.mode.slope")
         builder.show(equal(slope, form))
     closed = context.problem.closed
-    builder.say(
-        "life.mode.falling"
-        if closed and closed.expr == 0
-        else "life.mode.turning"
-        if context.problem.age is None
-        else "life.mode.aged"
-    )
+    if closed and closed.expr == 0:
+        builder.say("life.mode.falling")
+    else:
+        builder.say("life.mode.turning" if context.problem.age is None else "life.mode.aged")
     return []
 
 
-def aged(context: LifetimeContext) -> Sides:
-    """Each quantity of the survivors, in terms of those of a new system."""
-    name, age, builder = context.problem.name, arrange(context.problem.age), context.builder
-    if name in (MEDIAN, MODE):
-        return NEW[name](context)
-    later, survivors = add(T, age), context.at(RELIABILITY, age)
-    builder.say(f"life.aged.{name}")
-    if name == UNRELIABILITY:
-        return [add(ONE, neg(div(context.at(RELIABILITY, later), survivors)))]
-    if name in (RELIABILITY, DENSITY):
-        return [div(context.at(name, later), survivors)]
-    if name == HAZARD:
-        return [div(context.at(DENSITY, later), context.at(RELIABILITY, later))]
-    if name == MRL:
-        return [mul(div(ONE, context.at(RELIABILITY, later)), context.area(0, later))]
-    if name == MTTF:
-        return [mul(div(ONE, survivors), context.area(0, age))]
+def _ages(context: LifetimeContext) -> tuple[sympy.Expr, sympy.Expr]:
+    """Open the step for the survivors. Returns their age now, and after a further time t."""
+    context.builder.say(context.problem.quantity.sentence("life.aged.{}"))
+    age = arrange(context.problem.age)
+    return age, add(T, age)
+
+
+def _aged_function(context: LifetimeContext) -> Sides:
+    age, later = _ages(context)
+    return [div(context.at(context.problem.quantity, later), context.at(RELIABILITY, age))]
+
+
+def _aged_unreliability(context: LifetimeContext) -> Sides:
+    age, later = _ages(context)
+    return [add(ONE, neg(div(context.at(RELIABILITY, later), context.at(RELIABILITY, age))))]
+
+
+def _aged_hazard(context: LifetimeContext) -> Sides:
+    _, later = _ages(context)
+    return [div(context.at(DENSITY, later), context.at(RELIABILITY, later))]
+
+
+def _aged_mttf(context: LifetimeContext) -> Sides:
+    age, _ = _ages(context)
+    return [mul(div(ONE, context.at(RELIABILITY, age)), context.area(0, age))]
+
+
+def _aged_variance(context: LifetimeContext) -> Sides:
+    age, _ = _ages(context)
     mean = context.symbol(context.related(MTTF, new=False))
-    return [add(mul(div(TWO, survivors), context.area(1, age)), neg(raised(mean, 2)))]
+    return [add(mul(div(TWO, context.at(RELIABILITY, age)), context.area(1, age)), neg(raised(mean, 2)))]
 
 
-NEW: dict[str, Callable[[LifetimeContext], Sides]] = {
-    RELIABILITY: _reliability,
-    UNRELIABILITY: _unreliability,
-    DENSITY: _density,
-    HAZARD: _hazard,
-    MTTF: _mttf,
-    VARIANCE: _variance,
-    MRL: _mrl,
-    MEDIAN: _median,
-    MODE: _mode,
+def _aged_mrl(context: LifetimeContext) -> Sides:
+    _, later = _ages(context)
+    return [mul(div(ONE, context.at(RELIABILITY, later)), context.area(0, later))]
+
+
+def _too_large(context: LifetimeContext) -> None:
+    context.builder.say("too-large")
+
+
+def _by_quadrature(context: LifetimeContext) -> None:
+    context.builder.say(context.problem.quantity.sentence("life.definition.{}"))
+    context.builder.say("life.by-quadrature")
+    context.builder.results[context.problem.quantity] = say("life.no-closed-form")
+
+
+def _by_root(context: LifetimeContext) -> None:
+    quantity = context.problem.quantity
+    _quantile_equation(context, quantity.name)
+    context.builder.results[quantity] = Reference(quantity.name)
+    context.builder.say("life.by-root")
+
+
+def _by_search(context: LifetimeContext) -> None:
+    context.recall(DENSITY)
+    context.builder.say("life.mode")
+    context.builder.say("life.by-search")
+    context.builder.results[MODE] = say("life.no-closed-form")
+
+
+@dataclass(frozen=True)
+class LifetimeSteps:
+    """How one quantity is derived: for a new system, for the survivors at an age, and without a closed form."""
+
+    new: Callable[[LifetimeContext], Sides]
+    aged: Callable[[LifetimeContext], Sides]
+    without_formula: Callable[[LifetimeContext], None]
+    builds_on: LifetimeQuantity | None = None  # a quantity whose section must come first
+    if_zero: str | None = None  # the key of the sentence that replaces the steps when the result is 0
+
+
+_STEPS: dict[LifetimeQuantity, LifetimeSteps] = {
+    RELIABILITY: LifetimeSteps(_reliability, _aged_function, _too_large),
+    UNRELIABILITY: LifetimeSteps(_unreliability, _aged_unreliability, _too_large),
+    DENSITY: LifetimeSteps(_density, _aged_function, _too_large),
+    HAZARD: LifetimeSteps(_hazard, _aged_hazard, _too_large),
+    MTTF: LifetimeSteps(_mttf, _aged_mttf, _by_quadrature),
+    VARIANCE: LifetimeSteps(_variance, _aged_variance, _by_quadrature, builds_on=MTTF),
+    MRL: LifetimeSteps(_mrl, _aged_mrl, _by_quadrature),
+    MEDIAN: LifetimeSteps(_quantile, _quantile, _by_root, if_zero="life.{}.at-once"),
+    MODE: LifetimeSteps(_mode, _mode, _by_search),
 }
+
+
+def steps_of(quantity: LifetimeQuantity) -> LifetimeSteps:
+    return _STEPS[quantity.family]

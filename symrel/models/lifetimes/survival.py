@@ -1,6 +1,6 @@
-"""What a model must provide for the nine quantities of a lifetime to work on it.
+"""What a model must provide for the quantities of a lifetime to work on it.
 
-Most models need not subclass this: `assembly.Assembly` does it for any structure of independent laws.
+Most models need not subclass this: `assembly.SystemLifetime` does it for any structure of independent laws.
 """
 
 import math
@@ -20,6 +20,7 @@ from symrel.models.lifetimes.forms import Forms
 from symrel.models.lifetimes.life import INFINITE, BallLifetime, NumericLifetime
 from symrel.numerics.arithmetics import real
 from symrel.numerics.reference import ReferenceValue, UndecidedError
+from symrel.quantities.lifetime import LifetimeQuantity
 
 _REMEMBERED = 32
 _FLOAT_BITS = 48
@@ -43,7 +44,7 @@ class ReferenceEvaluator:
         `lost` gives the digits that a far tail takes besides.
         """
 
-        def testimony(digits: int) -> list[ReferenceValue]:
+        def reference_values(digits: int) -> list[ReferenceValue]:
             # More digits are asked for as long as subtraction eats them.
             for spare in (5, 18, 90, 400):
                 wanted = (digits + spare) * extra
@@ -55,10 +56,12 @@ class ReferenceEvaluator:
                     return [reading]
             raise UndecidedError("reason.rounding")
 
-        return Route(self.method, self.precise, testimony)
+        return Route(self.method, self.precise, reference_values)
 
 
 class Survival(ABC):
+    """A lifetime in terms of its parameters: its formulas, its numbers at any values, and its routes."""
+
     settles = False  # whether the hazard is finite and tends to a limit, perhaps long before the first failures
 
     def __init__(self) -> None:
@@ -96,10 +99,10 @@ class Survival(ABC):
         """Whether the formulas for R, F, f and h hold at these values, where they are defined."""
         return True
 
-    def require_reach(self, name: str, values: Values) -> None:  # noqa: B027
+    def require_reach(self, quantity: LifetimeQuantity, values: Values) -> None:  # noqa: B027
         """Raise `OutOfReachError` if a value of this quantity would take too much work."""
 
-    def in_floats(self, name: str, values: Values, times: Floats) -> tuple[Floats, Floats] | None:
+    def in_floats(self, quantity: LifetimeQuantity, values: Values, times: Floats) -> tuple[Floats, Floats] | None:
         """R, F, f or h at many times, with error bounds, if there is a quick way."""
         return None
 

@@ -17,6 +17,7 @@ from symrel.models.lifetimes.calculus import Closed
 from symrel.models.lifetimes.families import WeibullForms
 from symrel.models.lifetimes.laws import read_law
 from symrel.models.lifetimes.problems import LifetimeProblem
+from symrel.quantities import catalogue
 
 
 def parallel(pairs):
@@ -37,7 +38,7 @@ def solved(texts, name, recombine=by_expansion, at=None):
     vocabulary = Vocabulary()
     laws = [read_law(text, vocabulary, "life") for text in texts]
     parameters = Parameters.of([condition for law in laws for condition in law.conditions], {})
-    problem = LifetimeProblem(SystemLifetime(laws, parallel, recombine), name, Question(), parameters)
+    problem = LifetimeProblem(SystemLifetime(laws, parallel, recombine), catalogue.find(name), Question(), parameters)
     return answer(problem, parameters, Request(at))
 
 
