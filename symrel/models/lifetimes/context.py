@@ -8,12 +8,13 @@ import sympy
 from flint import arb, ctx
 
 from symrel.algebra import shapes
+from symrel.algebra.balls import Enclosure
 from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.names import T
 from symrel.algebra.shapes import Label, label
-from symrel.core.problem import Question
+from symrel.core.problem import Problem, Question
 from symrel.derivation.builder import LONGEST_STEP, DerivationBuilder
-from symrel.derivation.steps import Display
+from symrel.derivation.context import DerivationContext
 from symrel.messages import equal
 from symrel.models.lifetimes.area import dummy_for
 from symrel.models.lifetimes.assembly import OneLaw
@@ -26,13 +27,13 @@ from symrel.numerics.arithmetics import real
 from symrel.quantities.lifetime import LifetimeQuantity
 
 
-class LifetimeContext:
+class LifetimeContext(DerivationContext):
     """The symbols of the section on one quantity of a lifetime."""
 
     def __init__(self, builder: DerivationBuilder, problem: LifetimeProblem) -> None:
-        self.builder, self.problem = builder, problem
         values = problem.test_values(problem.parameters)
-        self.point = {**values, T: sympy.Rational(17, 13) * problem.typical_time(values, early=True)}
+        super().__init__(builder, {**values, T: sympy.Rational(17, 13) * problem.typical_time(values, early=True)})
+        self.problem = problem
         self.dummy = dummy_for(*problem.parameters.known)
 
     @cached_property
@@ -54,8 +55,9 @@ class LifetimeContext:
         question = Question() if new else Question(given=self.problem.age)
         return LifetimeProblem(self.problem.survival, quantity, question, self.problem.parameters)
 
-    def symbol(self, problem: LifetimeProblem) -> Label:
-        return self.builder.let(problem.symbol, lambda: problem.enclosure(self.point))
+    def true_value(self, problem: Problem) -> Enclosure:
+        assert isinstance(problem, LifetimeProblem)
+        return problem.enclosure(self.point)
 
     def of(self, quantity: LifetimeQuantity) -> Label:
         return self.symbol(self.related(quantity))
@@ -91,13 +93,10 @@ class LifetimeContext:
         """The steps that are short enough to be worth reading."""
         return [side for side in sides if side is not None and self.builder.weight(side) <= LONGEST_STEP / 2]
 
-    def has_shown(self, tag: str) -> bool:
-        return any(isinstance(step, Display) and step.tag == tag for step in self.builder.steps)
-
     def recall(self, quantity: LifetimeQuantity, *steps: sympy.Expr) -> None:
         """Show R(t) or f(t) of a new system, unless it has been shown."""
         tag = f"new-{quantity.name}"
-        if self.has_shown(tag) or (self.problem.age is None and quantity in self.builder.results):
+        if self.builder.has_shown(tag) or (self.problem.age is None and quantity in self.builder.results):
             return
         with self.builder.attempt(lambda: None):
             form = method_of(quantity).new(self.forms)

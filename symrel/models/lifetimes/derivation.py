@@ -15,7 +15,7 @@ from symrel.algebra.special import UpperGamma
 from symrel.core.problem import Problem, Question, given_number
 from symrel.derivation.builder import DerivationBuilder
 from symrel.derivation.curves import curve, curve_until, round_time
-from symrel.derivation.steps import Paragraph
+from symrel.derivation.roles import Role, Trait
 from symrel.errors import InputError, OutOfReachError
 from symrel.messages import Measure, NoteKind, equal, say
 from symrel.models.lifetimes.area import Area
@@ -28,8 +28,7 @@ from symrel.models.lifetimes.stated import Stated
 from symrel.models.lifetimes.steps import steps_of
 from symrel.numerics.arithmetics import real
 from symrel.numerics.roots import bracket
-from symrel.quantities.base import Need
-from symrel.quantities.lifetime import RELIABILITY, position
+from symrel.quantities.lifetime import RELIABILITY, LifetimeQuantity, position
 
 _LAST_SURVIVORS = 0.01
 _MOST_HALF_LIVES = 8
@@ -37,12 +36,13 @@ _MOST_HALF_LIVES = 8
 
 def derive_law(builder: DerivationBuilder, survival: OneLaw, problems: Sequence[Problem]) -> None:
     """The whole derivation of a model that is one law. With no problems, its description alone."""
-    builder.heading("heading.model")
-    _describe(builder, survival.law)
+    with builder.writing(Role.GIVEN):
+        builder.heading("heading.model")
+        _describe(builder, survival.law)
     ordered = sorted(problems, key=lambda problem: position(problem.quantity))
     if ordered and (ordered[0].quantity != RELIABILITY or ordered[0].question.given is not None):
         context = LifetimeContext(builder, LifetimeProblem(survival, RELIABILITY, Question(), builder.model.parameters))
-        with builder.testing_at(context.point):
+        with context.verifying():
             sides = steps_of(RELIABILITY).new(context)
             builder.show(equal(context.of(RELIABILITY), *sides, context.forms.reliability), tag="new-reliability")
     for problem in ordered:
@@ -54,13 +54,17 @@ def _describe(builder: DerivationBuilder, law: Law) -> None:
         builder.say(f"law.{law.kind}")
         builder.recite(equal(law.quantity.symbol, law.written))
     elif isinstance(law, Lognormal):
-        builder.say("law.lognormal", mu=arrange(law.mu), sigma=arrange(law.sigma))
+        builder.say("law.lognormal", Trait.NOTATION, mu=arrange(law.mu), sigma=arrange(law.sigma))
     elif isinstance(law, Scaled):
         by_scale = shapes.over_and_under(arrange(law.rate))[0] == 1 and law.rate != 1
         pace = say("law.scale", value=arrange(1 / law.rate)) if by_scale else say("law.rate", value=arrange(law.rate))
-        builder.say(f"law.{'exponential' if law.shape == 1 else law.family}", shape=arrange(law.shape), pace=pace)
-        if isinstance(law, Gamma):
-            builder.say("law.erlang" if law.stages else "law.incomplete-gamma")
+        family = "exponential" if law.shape == 1 else law.family
+        traits = [Trait.WEIBULL_RATE] if family == "weibull" and not by_scale else []
+        builder.say(f"law.{family}", Trait.NOTATION, *traits, shape=arrange(law.shape), pace=pace)
+        if isinstance(law, Gamma) and law.stages:
+            builder.say("law.erlang", Trait.NOTATION)
+        elif isinstance(law, Gamma):
+            builder.say("law.incomplete-gamma", Trait.NOTATION, Trait.DEFINES_GAMMA)
 
 
 def derive_quantity(builder: DerivationBuilder, problem: Problem, *, heading: bool = True) -> None:
@@ -68,22 +72,20 @@ def derive_quantity(builder: DerivationBuilder, problem: Problem, *, heading: bo
     assert isinstance(problem, LifetimeProblem)
     quantity, context = problem.quantity, LifetimeContext(builder, problem)
     earlier = steps_of(quantity).builds_on
-    if heading and earlier and earlier not in builder.results and not context.has_shown(earlier.name):
+    if heading and earlier and earlier not in builder.results and not builder.has_shown(earlier.name):
         derive_quantity(builder, context.related(earlier, new=False))
     if heading:
-        builder.heading(quantity.title.key, **quantity.title.gaps)
+        builder.heading(quantity.title)
     answer = builder.answers.get(quantity)
-    with builder.testing_at(context.point):
+    with context.verifying():
         if (quantity != RELIABILITY or problem.age is not None) and (heading or problem.age is not None):
             context.recall(RELIABILITY)
-        if problem.age is not None and not any(x.need is Need.LIFETIME for x in builder.results):
-            builder.say("note.given", age=Measure(given_number(problem.age), 1, 6))
+        if problem.age is not None and not any(isinstance(x, LifetimeQuantity) for x in builder.results):
+            builder.say("note.given", Role.NOTE, age=Measure(given_number(problem.age), 1, 6))
         with builder.attempt(lambda: _without_formula(context)):
             _with_formula(context)
     if answer:
-        # The section has said these in its own way.
-        answer.notes = [x for x in answer.notes if x.kind not in (NoteKind.GIVEN, NoteKind.NO_CLOSED_FORM)]
-        builder.apply_values(problem, [problem.symbol])
+        builder.apply_values(problem, [problem.symbol], said=(NoteKind.GIVEN, NoteKind.NO_CLOSED_FORM))
         if problem.variable == T:
             _draw(builder, problem)
 
@@ -110,9 +112,8 @@ def _with_formula(context: LifetimeContext) -> None:
     builder.conclude(problem, [context.symbol(problem)], [closed.expr], *sides)
     if closed.expr.has(Area):
         builder.say("life.by-quadrature")
-    said = {x.key for step in builder.steps if isinstance(step, Paragraph) for x in step.sentences}
-    if closed.expr.has(UpperGamma) and not said & {"life.upper-gamma", "law.incomplete-gamma"}:
-        builder.say("life.upper-gamma")
+    if closed.expr.has(UpperGamma) and not builder.has_said(Trait.DEFINES_GAMMA):
+        builder.say("life.upper-gamma", Trait.DEFINES_GAMMA)
 
 
 def _without_formula(context: LifetimeContext) -> None:
