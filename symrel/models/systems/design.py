@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, TypeAlias
 
@@ -30,7 +30,7 @@ class Load:
 
 @dataclass(frozen=True)
 class Component:
-    """It has one of `p`, `life` and `failure`. Mean times are held as rates: `support` is 1/mtts."""
+    """One kind of unit. It has one of `p`, `life` and `failure`. Mean times are held as rates: `support` is 1/mtts."""
 
     name: str
     count: sympy.Expr = sympy.S.One
@@ -41,6 +41,7 @@ class Component:
     support: sympy.Expr | None = None
     dormant: sympy.Expr = sympy.S.Zero
     loads: tuple[Load, ...] = ()
+    typed: tuple[tuple[str, sympy.Expr], ...] = field(default=(), compare=False)  # for cross-checks: mttf, q, …
 
     @property
     def behaviour(self) -> "Component":
@@ -50,7 +51,7 @@ class Component:
 
 @dataclass(frozen=True)
 class SystemDesign:
-    """Components stand in the order in which the layout first names them.
+    """A system's layout, components and crews. Components stand in the order in which the layout names them.
 
     Counts, thresholds and crews may be written in the parameters; `sized` makes them numbers.
     """

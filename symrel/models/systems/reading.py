@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 import sympy
 
@@ -15,6 +15,8 @@ from symrel.models.lifetimes.laws import read_law
 from symrel.models.systems.blocks import Block, Group, groups, mentions
 from symrel.models.systems.design import Component, Load, Spelling, SystemDesign, subscript
 from symrel.models.systems.spellings import name_of, read_logic, read_network, read_sets
+
+_Kind: TypeAlias = Literal["rate", "probability", "positive", "count"]
 
 SPELLINGS: tuple[Spelling, ...] = ("structure", "fails", "paths", "cuts", "network")
 SYSTEM_KEYS = (*SPELLINGS, "source", "target", "crews")
@@ -79,6 +81,8 @@ def _require_known_keys(table: Mapping[str, Any]) -> None:
 
 
 class _Reader:
+    """A reader of the tables, which gathers the conditions on their numbers."""
+
     def __init__(self, vocabulary: Vocabulary) -> None:
         self._vocabulary = vocabulary
         self._unlisted: dict[object, str] = {}
@@ -100,7 +104,7 @@ class _Reader:
                 return spelling, read_sets(system[spelling], spelling)
             return spelling, read_logic(system[spelling], spelling, self._vocabulary)
 
-    def number(self, given: Any, place: str, kind: Literal["rate", "probability", "positive", "count"]) -> sympy.Expr:
+    def number(self, given: Any, place: str, kind: _Kind) -> sympy.Expr:
         with located(place):
             expr = constant(
                 self._vocabulary.read(given, power=POWERS.get(kind, 1)), "mean time" if kind == "positive" else kind
@@ -114,13 +118,16 @@ class _Reader:
         with located(place):
             _require_known_keys(table)
 
-        def read(key: str, kind: Any) -> sympy.Expr:
-            return self.number(table[key], f"{place}: {key}", kind)
+        typed: dict[str, sympy.Expr] = {}
+
+        def read(key: str, kind: _Kind) -> sympy.Expr:
+            typed[key] = self.number(table[key], f"{place}: {key}", kind)
+            return typed[key]
 
         def rate(key: str, mean_time: str) -> sympy.Expr | None:
-            return (
-                read(key, "rate") if key in table else 1 / read(mean_time, "positive") if mean_time in table else None
-            )
+            if key in table:
+                return read(key, "rate")
+            return 1 / read(mean_time, "positive") if mean_time in table else None
 
         component = Component(name, read("count", "count") if "count" in table else sympy.S.One)
         failure, others = rate("failure", "mttf"), [key for key in _RATE_KEYS if key in table]
@@ -139,7 +146,7 @@ class _Reader:
             if others:
                 raise InputError(f"{place}: {others[0]} needs a failure rate. Give failure or mttf, and no p or q.")
             if "q" in table:
-                return replace(component, p=1 - read("q", "probability"))
+                return replace(component, p=1 - read("q", "probability"), typed=tuple(typed.items()))
             return replace(component, p=read("p", "probability") if "p" in table else self._own_probability(name))
         return replace(
             component,
@@ -148,6 +155,7 @@ class _Reader:
             support=1 / read("mtts", "positive") if self._waits(table.get("mtts", 0), place) else None,
             dormant=read("dormant", "rate") if "dormant" in table else sympy.S.Zero,
             loads=self._loads(component, table.get("loaded", {}), names, f"{place}: loaded"),
+            typed=tuple(typed.items()),
         )
 
     def _waits(self, mtts: Any, place: str) -> bool:
