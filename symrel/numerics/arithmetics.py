@@ -1,4 +1,4 @@
-"""Formulas in t as plain functions, in ball arithmetic, in mpmath or in floats."""
+"""The number back ends: balls and mpmath here, floats in `rounded`, and their matrices in `matrices`."""
 
 import math
 import operator
@@ -23,15 +23,17 @@ _LARGEST_EXPONENT_BITS = 4000
 
 
 class Arithmetic(ABC):
-    def __init__(self, values: Values) -> None:
-        self.values = values
+    """One kind of number. It turns a constant into such a number, and a formula in t into a function of one."""
+
+    def __init__(self, values: Values | None = None) -> None:
+        self.values = values or {}
 
     @abstractmethod
     def of_ball(self, ball: arb) -> Any: ...
 
-    @abstractmethod
     def function(self, name: str) -> Callable[..., Any]:
-        """By sympy's name. The incomplete gamma functions take x first, then their order."""
+        """The function that sympy calls so. The incomplete gamma functions take x first, then their order."""
+        raise UndecidedError("reason.function")
 
     @property
     def bits(self) -> int:
@@ -69,7 +71,7 @@ class Arithmetic(ABC):
 
 
 class Balls(Arithmetic):
-    """At python-flint's current precision."""
+    """Ball arithmetic, at python-flint's current precision."""
 
     def of_ball(self, ball: arb) -> arb:
         return ball
@@ -79,6 +81,8 @@ class Balls(Arithmetic):
 
 
 class Mpmath(Arithmetic):
+    """The numbers of one mpmath context."""
+
     def __init__(self, values: Values, mp: Any) -> None:
         super().__init__(values)
         self.mp = mp
@@ -90,7 +94,7 @@ class Mpmath(Arithmetic):
     def of_ball(self, ball: arb) -> Any:
         return self.mp.mpf(tuple(map(int, ball.mid().man_exp())))
 
-    def ball(self, value: Any, error: Any = 0) -> arb:
+    def ball_around(self, value: Any, error: Any) -> arb:
         if self.mp.isinf(value):
             return arb.pos_inf()
         with ctx.workprec(self.bits + 64):

@@ -1,8 +1,8 @@
-"""The three numeric routes: how each holds a number, and how it takes a matrix exponential."""
+"""The arithmetics, extended to matrices. Each takes an exponential in its own way, so that they check each other."""
 
 import itertools
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any, TypeAlias
@@ -14,6 +14,7 @@ from flint import acb, arb, arb_mat, ctx
 
 from symrel.algebra.balls import enclose
 from symrel.algebra.digits import Number
+from symrel.numerics import arithmetics
 from symrel.numerics.reference import UndecidedError
 
 Scalar: TypeAlias = Any  # an mpf, an arb or a float
@@ -32,12 +33,11 @@ _ROUNDING = 2.0**-53
 _SMALLEST_TRUSTED = 1e-280
 
 
-class Arithmetic(ABC):
+class MatrixArithmetic(arithmetics.Arithmetic):
+    """An arithmetic in which a chain can be solved."""
+
     takes_single_steps = True  # whether a sparse chain is eliminated one number at a time
     most_states_in_time: int
-
-    @abstractmethod
-    def number(self, expr: sympy.Expr) -> Scalar: ...
 
     @abstractmethod
     def ball(self, value: Scalar) -> arb:
@@ -71,30 +71,27 @@ class Arithmetic(ABC):
         return value
 
 
-class Mpmath(Arithmetic):
+class MpmathMatrices(arithmetics.Mpmath, MatrixArithmetic):
+    """mpmath's own exponential, with enough spare digits."""
+
     most_states_in_time = 40
 
     def __init__(self, digits: int, reach: float) -> None:
         """`reach` is log10 of the largest rate times t: the exponential magnifies the rounding of rates that much."""
+        super().__init__({}, mpmath.MPContext())
         self._digits = digits
-        self._context = mpmath.MPContext()
-        self._context.dps = digits + 25 + max(0, math.ceil(reach))
+        self.mp.dps = digits + 25 + max(0, math.ceil(reach))
 
     def number(self, expr: sympy.Expr) -> Scalar:
         if expr.is_Rational:
-            return self._context.mpf(expr.p) / expr.q
-        return self._context.mpf(tuple(map(int, acb(Number.of(expr).to(self._context.dps)).real.mid().man_exp())))
+            return self.mp.mpf(expr.p) / expr.q
+        return self.of_ball(acb(Number.of(expr).to(self.mp.dps)).real)
 
     def ball(self, value: Scalar) -> arb:
-        if self._context.isinf(value):
-            return arb.pos_inf()
-        with ctx.workprec(self._context.prec + 64):
-            mantissa, exponent = abs(value).man_exp
-            middle = arb((int(mantissa) * (-1 if value < 0 else 1), int(exponent)))
-            return arb(middle, abs(middle) * arb(10) ** -self._digits)
+        return self.ball_around(value, abs(value) * self.mp.mpf(10) ** -self._digits)
 
     def propagate(self, start: Sequence[Scalar], rows: Rows, time: Scalar) -> list[Scalar]:
-        mp, size = self._context, len(rows)
+        mp, size = self.mp, len(rows)
         sizes = [mp.mag(abs(entry) * time) for row in rows for entry in row.values() if entry]
         squarings = max([1, *sizes]) + math.isqrt(mp.prec)
         # expm's error is absolute. The rarest path through one scaled step sets the bits needed to make it relative.
@@ -107,7 +104,7 @@ class Mpmath(Arithmetic):
             return list(mp.matrix([list(start)]) * mp.expm(matrix))
 
 
-class Balls(Arithmetic):
+class BallMatrices(arithmetics.Balls, MatrixArithmetic):
     """Proved enclosures, at python-flint's current precision."""
 
     most_states_in_time = 20_000
@@ -179,13 +176,17 @@ def _uniformised(start: Sequence[arb], rows: Rows, time: arb) -> list[arb]:
     return [x * (-shift).exp() for x in total]
 
 
-class Floats(Arithmetic):
+class FloatMatrices(MatrixArithmetic):
     """Double precision. Nothing is subtracted, so that errors stay relative however small the value."""
 
     most_states_in_time = MOST_STATES_IN_FLOATS + 2
 
     def __init__(self, size: int) -> None:
+        super().__init__()
         self._error = 100 * size**2 * _ROUNDING
+
+    def of_ball(self, ball: arb) -> Scalar:
+        return np.float64(float(ball.mid()))
 
     def number(self, expr: sympy.Expr) -> Scalar:
         value = np.float64(float(Number.of(expr)))
@@ -270,3 +271,9 @@ def taylor_exponential(matrix: np.ndarray) -> tuple[np.ndarray, float]:
     for _ in range(squarings):
         power = power @ power
     return power, bound(2**squarings)
+
+
+Arithmetic = MatrixArithmetic  # TRANSITION
+Balls = BallMatrices  # TRANSITION
+Mpmath = MpmathMatrices  # TRANSITION
+Floats = FloatMatrices  # TRANSITION

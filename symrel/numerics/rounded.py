@@ -16,7 +16,7 @@ _GAMMA_TERMS = 400
 
 
 class Rounded:
-    """The true value lies within `error` of `value`. Use it under `np.errstate(all="ignore")`."""
+    """Floats whose true values lie within `error` of `value`. Use it under `np.errstate(all="ignore")`."""
 
     __slots__ = ("error", "value")
 
@@ -116,10 +116,10 @@ _FUNCTIONS: dict[str, Callable[..., Rounded]] = {
 
 
 class Floats(Arithmetic):
+    """Floats with a running bound on their error."""
+
     def of_ball(self, ball: arb) -> Rounded:
         return Rounded(float(ball.mid()))
 
     def function(self, name: str) -> Callable[..., Any]:
-        if name not in _FUNCTIONS:
-            raise UndecidedError("reason.function")
-        return _FUNCTIONS[name]
+        return _FUNCTIONS.get(name) or super().function(name)

@@ -42,10 +42,11 @@ from symrel.numerics.arithmetics import Arithmetic, Balls, Dual, Function, Mpmat
 from symrel.numerics.quadrature import diverges, integrate
 from symrel.numerics.reference import UndecidedError
 from symrel.numerics.rounded import Floats, Rounded, rounded
+from symrel.probabilities import Chances
 from symrel.quantities.lifetime import LifetimeQuantity
 
 # From (p, q) for each law to (R, F), with +, −, × and whole powers alone, so that it works in any arithmetic.
-Combine: TypeAlias = Callable[[Sequence[tuple[Any, Any]]], tuple[Any, Any]]
+Combine: TypeAlias = Callable[[Sequence[Chances]], Chances]
 Written: TypeAlias = Callable[[Naming], sympy.Expr]
 
 _COST_OF_A_LAW = 20
@@ -114,11 +115,11 @@ class SystemLifetime(Survival):
 
         def with_slopes(time: Any) -> tuple[Dual, Dual]:
             slopes = [density(time) for _, _, density in each]
-            pairs = [(Dual(p(time), -f), Dual(q(time), f)) for (p, q, _), f in zip(each, slopes, strict=True)]
+            pairs = [Chances(Dual(p(time), -f), Dual(q(time), f)) for (p, q, _), f in zip(each, slopes, strict=True)]
             alive, failed = (x if isinstance(x, Dual) else Dual(x, 0) for x in combine(pairs))
             return alive, failed
 
-        return lambda time: combine([(p(time), q(time)) for p, q, _ in each]), with_slopes
+        return lambda time: combine([Chances(p(time), q(time)) for p, q, _ in each]), with_slopes
 
     def _life(self, values: Values) -> BallLifetime:
         return _StructureLife(self, values)
@@ -126,7 +127,9 @@ class SystemLifetime(Survival):
     def _definition(self, recombine: Combine) -> MpmathDefinition:
         def pair(arithmetic: Mpmath) -> Function:
             mp, number = arithmetic.mp, cache(arithmetic.number)
-            return lambda time: [mp.mpf(x) for x in recombine([law.in_mpmath(mp, number, time) for law in self.laws])]
+            return lambda time: [
+                mp.mpf(x) for x in recombine([Chances(*law.in_mpmath(mp, number, time)) for law in self.laws])
+            ]
 
         return MpmathDefinition(pair, integrable=self._cost <= _MOST_COST_INTEGRATED_IN_MPMATH)
 
@@ -186,7 +189,7 @@ class OneLaw(SystemLifetime):
         return self.law.definition() if isinstance(self.law, Stated) else super()._definition(recombine)
 
 
-def _itself(pairs: Sequence[tuple[Any, Any]]) -> tuple[Any, Any]:
+def _itself(pairs: Sequence[Chances]) -> Chances:
     return pairs[0]
 
 
@@ -204,7 +207,7 @@ class _StructureLife(BallLifetime):
     @cached_property
     def limit(self) -> arb:
         limits = [law.limit(self._values) for law in self._assembly.laws]
-        return arb(self._assembly.combine([(limit, 1 - limit) for limit in limits])[0])
+        return arb(self._assembly.combine([Chances(limit, 1 - limit) for limit in limits])[0])
 
     def diverges(self, power: int) -> bool:
         if self.limit > 0 or not any(
@@ -217,7 +220,7 @@ class _StructureLife(BallLifetime):
         if time.is_zero():
             start = {**self._values, T: sympy.S.Zero}
             alive, failed = self._assembly.combine(
-                [tuple(acb(x).real for x in law.enclose(start)) for law in self._assembly.laws]
+                [Chances(*(acb(x).real for x in law.enclose(start))) for law in self._assembly.laws]
             )
         else:
             alive, failed = self._pair(time)
@@ -235,7 +238,7 @@ class _StructureLife(BallLifetime):
 
 
 class _OneLawLife(_StructureLife):
-    """R and f alone are cheaper than with F, which may be an integral."""
+    """One law in balls. R and f alone are cheaper than with F, which may be an integral."""
 
     def __init__(self, assembly: OneLaw, values: Values) -> None:
         self._assembly, self._values, self._law = assembly, values, assembly.law

@@ -17,6 +17,7 @@ from symrel.models.lifetimes.families import forms_of
 from symrel.models.lifetimes.forms import Forms
 from symrel.models.lifetimes.laws import Fixed, Law, Weibull
 from symrel.models.lifetimes.writing import minus, over, shortest, simplify_for_print, to_sympy
+from symrel.probabilities import Chances
 
 _MOST_COST = 20_000
 _HIGHEST_DEGREE = 120
@@ -79,7 +80,7 @@ class AssemblyForms(Forms):
         field = Field(self._unknowns)
         unknowns = [_Polynomial(field.of(x).top) for x in self._unknowns]
         try:
-            found = self._combine([(x, 1 - x) for x in unknowns])[0]
+            found = self._combine([Chances(x, 1 - x) for x in unknowns])[0]
         except TooLargeError:
             return None
         polynomial = field.whole(found.value) if isinstance(found, _Polynomial) else field.of(found)

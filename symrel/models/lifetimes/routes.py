@@ -153,7 +153,7 @@ class MpmathDefinition:
 
 
 class MpmathLifetime(NumericLifetime):
-    """`guide` only tells where to split an integral, and whether to look for divergence."""
+    """A lifetime in mpmath. `guide` only tells where to split an integral, and whether to look for divergence."""
 
     def __init__(self, definition: MpmathDefinition, values: Values, digits: int, guide: BallLifetime) -> None:
         self._definition, self._values, self._guide = definition, values, guide
@@ -166,7 +166,8 @@ class MpmathLifetime(NumericLifetime):
 
     def _settled(self, compute: Callable[[Mpmath], Sequence[Any]]) -> tuple[list[arb], int]:
         """Values on which two precisions agree, whatever cancels in them, and the lower of those precisions."""
-        dps, before = self._digits + 15, None
+        dps = self._digits + 15
+        before: Sequence[Any] = ()
         for attempt in range(7):
             arithmetic = self._arithmetic(dps + (10 if attempt else 0))
             try:
@@ -179,12 +180,13 @@ class MpmathLifetime(NumericLifetime):
                 if any(x > 0 and arithmetic.mp.log(x) < -_LARGEST_EXPOSURE for x in found):
                     raise UndecidedError("reason.range")
                 return [
-                    arithmetic.ball(x, abs(x) * tolerance * (1 - arithmetic.mp.log(min(x or 1, 1)))) for x in found
+                    arithmetic.ball_around(x, abs(x) * tolerance * (1 - arithmetic.mp.log(min(x or 1, 1))))
+                    for x in found
                 ], dps
             if before and all(
                 (x or last) and abs(x - y) <= abs(x) * tolerance for x, y in zip(found, before, strict=True)
             ):
-                return [arithmetic.ball(x, abs(x) * tolerance) for x in found], dps
+                return [arithmetic.ball_around(x, abs(x) * tolerance) for x in found], dps
             if last:
                 break
             before, dps = found, dps * 2 if attempt else dps
@@ -243,7 +245,7 @@ class MpmathLifetime(NumericLifetime):
         # Only the integrand needs the digits that are lost.
         summing = _context(digits + 12)
         value = quadrature(summing, lambda x: summing.mpf(integrand(mp.mpf(x))), centres)
-        return arithmetic.ball(value, value * mp.mpf(10) ** -digits)
+        return arithmetic.ball_around(value, value * mp.mpf(10) ** -digits)
 
 
 def _is_endless(life: NumericLifetime, guide: BallLifetime, age: arb, power: int) -> bool:
@@ -257,7 +259,7 @@ def _is_endless(life: NumericLifetime, guide: BallLifetime, age: arb, power: int
 
 
 class FloatLifetime(NumericLifetime):
-    """Integrals are trapezoid sums over ln t, which converge geometrically for a smooth R."""
+    """A lifetime in floats. Integrals are trapezoid sums over ln t, which converge geometrically for a smooth R."""
 
     _STEP = 1 / 64
 

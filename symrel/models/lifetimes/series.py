@@ -154,7 +154,10 @@ class _BallProduct(BallLifetime, _Product):
 
 
 class _RoughProduct(_Product):
-    """Integrals are trapezoid sums over ln t. `guide` only tells where to start, and whether to look for divergence."""
+    """A product in floats, whose integrals are trapezoid sums over ln t.
+
+    `guide` only tells where to start, and whether to look for divergence.
+    """
 
     def __init__(self, lives: Sequence[tuple[NumericLifetime, int]], guide: BallLifetime) -> None:
         super().__init__(lives)
