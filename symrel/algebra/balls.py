@@ -12,7 +12,7 @@ import sympy
 from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly
 
 from symrel.algebra.long_powers import LongPower
-from symrel.algebra.shapes import Factors, Integral, Minus, Notation, OverRoots, Ratio, Root, Terms
+from symrel.algebra.shapes import Factors, Minus, Notation, OverRoots, Ratio, Root, Terms
 
 Enclosure: TypeAlias = Any  # an exact `fmpq`, or an `acb` ball that holds the true value
 Point: TypeAlias = Mapping[sympy.Symbol, Any]  # sympy numbers or enclosures
@@ -35,6 +35,12 @@ def rational(number: sympy.Rational) -> fmpq:
 def enclose(expr: sympy.Expr, point: Point | None = None) -> Enclosure:
     """The value of `expr` at `point`. An exact division by zero raises `ZeroDivisionError`."""
     return _Evaluation(point or {}).of(expr)
+
+
+def extended(point: Point, symbol: sympy.Symbol, value: Enclosure) -> Point:
+    """`point` with one more value. It is not copied, since it may find its values on demand."""
+    outer: Any = point  # ChainMap asks for a mutable mapping, though it only reads this one
+    return ChainMap({symbol: value}, outer)
 
 
 def roots(coefficients: Sequence[Enclosure]) -> list[acb]:
@@ -71,15 +77,14 @@ class _Evaluation:
     def _compute(self, expr: sympy.Expr) -> Enclosure:
         if expr.is_Rational:
             return rational(expr)
-        if isinstance(expr, sympy.Symbol | Integral):
+        if isinstance(expr, sympy.Symbol):
             value = self._point[expr]
             return self.of(value) if isinstance(value, sympy.Basic) else acb(value) if isinstance(value, arb) else value
         if isinstance(expr, Notation):
             return expr.enclosed(self._point)
         if isinstance(expr, OverRoots):
             polynomial, root, body = expr.args
-            outer: Any = self._point
-            return sum(enclose(body, ChainMap({root: r}, outer)) for r in self._roots(polynomial, root))
+            return sum(enclose(body, extended(self._point, root, r)) for r in self._roots(polynomial, root))
         if isinstance(expr, Root):
             return self._roots(*expr.args[:2])[expr.args[2]]
         if not expr.args:

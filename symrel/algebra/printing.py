@@ -169,6 +169,9 @@ class Printer:
     def function(self, name: str, *arguments: sympy.Expr) -> str:
         return f"{name}({', '.join(map(self, arguments))})"
 
+    def integral(self, body: sympy.Expr, variable: sympy.Expr, start: sympy.Expr, end: sympy.Expr) -> str:
+        return f"Integral({self(body)}, ({self(variable)}, {self(start)}, {self(end)}))"
+
     def over_roots(self, polynomial: sympy.Expr, root: sympy.Expr, body: sympy.Expr) -> str:
         return f"RootSum({self(polynomial)}, Lambda({self(root)}, {self(body)}), {self(root)})"
 
@@ -231,6 +234,9 @@ class UnicodePrinter(Printer):
 
     def function(self, name: str, *arguments: sympy.Expr) -> str:
         return super().function({"exp": "e^", "log": "ln", "gamma": "Γ"}.get(name, name), *arguments)
+
+    def integral(self, body: sympy.Expr, variable: sympy.Expr, start: sympy.Expr, end: sympy.Expr) -> str:
+        return f"∫[{self(start)}, {self(end)}] {self.within(body, PRODUCT)} d{self(variable)}"
 
     def over_roots(self, polynomial: sympy.Expr, root: sympy.Expr, body: sympy.Expr) -> str:
         return f"Σ[{self(polynomial)} = 0] {self.within(body, PRODUCT)}"

@@ -18,10 +18,15 @@ class Shape(sympy.Expr):
 
 
 class Notation(Shape):
-    """A node that one kind of model defines for itself, such as a binomial sum or an incomplete gamma function."""
+    """A node that prints and evaluates itself, such as a sum over an index or an incomplete gamma function."""
 
     binding = 3  # how tightly it holds together in print: 0 as a sum, 1 as a product, 3 as a single symbol
     shown_as_call = False  # whether a reader sees f(x), however it binds in Python syntax
+
+    @property
+    def is_tall(self) -> bool:
+        """Whether brackets around it must grow, whatever its parts."""
+        return False
 
     def written(self, printer: Any) -> str:
         """Its text. `printer.notation` is "python", "unicode" or "tex", and `printer(part)` writes a part."""
@@ -33,6 +38,26 @@ class Notation(Shape):
 
     def as_plain(self) -> sympy.Expr:
         raise NotImplementedError
+
+
+class Ranging(Notation):
+    """A sum or an integral, `(body, variable, start, end)`, in whose body the variable is bound."""
+
+    binding = 1
+
+    @property
+    def body(self) -> sympy.Expr:
+        return self.args[0]
+
+    @property
+    def limits(self) -> tuple[sympy.Expr, ...]:
+        """The variable, its start and its end."""
+        return tuple(self.args[1:])
+
+    @property
+    def free_symbols(self) -> set[sympy.Symbol]:
+        variable, start, end = self.limits
+        return {*(self.body.free_symbols - {variable}), *start.free_symbols, *end.free_symbols}
 
 
 class Terms(Shape):
@@ -77,8 +102,18 @@ class Root(Shape):
         return sorted(roots, key=lambda root: (not root.is_real, *root.as_real_imag()))[self.args[2]]
 
 
-class Integral(Shape):
-    """`Integral(body, x, start, end)`, as a derivation writes it. Its value is supplied, never computed."""
+class Integral(Ranging):  # TRANSITION: use `numerics.integrals.Integral`, and delete this class
+    @property
+    def is_tall(self) -> bool:
+        return True
+
+    def written(self, printer: Any) -> str:
+        return str(printer.integral(*self.args))
+
+    def enclosed(self, point: Any) -> Any:
+        from flint import acb
+
+        return acb(point[self])
 
 
 class Applied(Shape):

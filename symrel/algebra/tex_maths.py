@@ -9,7 +9,7 @@ import sympy
 from symrel.algebra import shapes
 from symrel.algebra.names import GREEK, split_name
 from symrel.algebra.printing import ATOM, POWER, PRODUCT, Printer, as_decimal, binding, whole
-from symrel.algebra.shapes import Integral, Matrix, OverRoots, Ratio, Terms
+from symrel.algebra.shapes import Matrix, Notation, OverRoots, Ratio, Terms
 from symrel.algebra.tex_text import escape
 
 _SIGNS = {"∞": r"\infty", "⋯": r"\cdots", "⋮": r"\vdots", "⋱": r"\ddots", "∗": r"\ast", "𝟏": r"\mathbf{1}"}
@@ -37,12 +37,13 @@ def decimal_tex(number: Decimal) -> str:
 
 def is_tall(expr: sympy.Expr) -> bool:
     """Whether brackets around `expr` must grow."""
-    if isinstance(expr, Ratio | OverRoots | Integral | Matrix) or (
-        expr.is_Rational and expr.q > 1 and not shapes.is_decimal(expr)
-    ):
+    if isinstance(expr, Ratio | OverRoots | Matrix) or (isinstance(expr, Notation) and expr.is_tall):
         return True
-    inside = () if isinstance(expr, sympy.exp) else expr.args[:1] if expr.is_Pow else expr.args
-    return any(map(is_tall, inside))
+    if expr.is_Rational:
+        return expr.q > 1 and not shapes.is_decimal(expr)
+    if isinstance(expr, sympy.exp):
+        return False
+    return is_tall(expr.base) if expr.is_Pow else any(map(is_tall, expr.args))
 
 
 def joint(before: str, after: str) -> str:
@@ -69,10 +70,6 @@ class TexPrinter(Printer):
         if isinstance(expr, Matrix):
             rows = (" & ".join(map(self.flat, row)) for row in expr.rows)
             return "\\begin{pmatrix}\n" + " \\\\\n".join(rows) + "\n\\end{pmatrix}"
-        if isinstance(expr, Integral):
-            body, variable, start, end = expr.args
-            limits = self._script("_", self.flat(start)) + self._script("^", self.flat(end))
-            return rf"\int{limits} {self.within(body, PRODUCT)}\,\mathrm{{d}}{self(variable)}"
         return super().__call__(expr)
 
     def plus_minus(self) -> str:
@@ -154,6 +151,10 @@ class TexPrinter(Printer):
         head = {"log": r"\ln", "gamma": r"\Gamma"}.get(name)
         head = head or (f"\\{name}" if re.fullmatch("(sin|cos|tan)h?", name) else rf"\operatorname{{{name}}}")
         return head + (self.bracketed(*arguments) if len(arguments) == 1 else f"({', '.join(map(self, arguments))})")
+
+    def integral(self, body: sympy.Expr, variable: sympy.Expr, start: sympy.Expr, end: sympy.Expr) -> str:
+        limits = self._script("_", self.flat(start)) + self._script("^", self.flat(end))
+        return rf"\int{limits} {self.within(body, PRODUCT)}\,\mathrm{{d}}{self(variable)}"
 
     def over_roots(self, polynomial: sympy.Expr, root: sympy.Expr, body: sympy.Expr) -> str:
         inside = self.within(body, POWER if isinstance(body, Terms) else PRODUCT)

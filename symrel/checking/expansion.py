@@ -12,24 +12,13 @@ from symrel.algebra import guarded, shapes
 from symrel.algebra.long_powers import LongPower, may_be_long
 from symrel.algebra.names import T
 from symrel.algebra.shapes import Factors, Listing, Minus, OverRoots, Ratio, Root, Terms
+from symrel.algebra.sums import Binomial, Factorial, Sum
 from symrel.checking import calculus
-from symrel.checking.computed import Quadrature
 from symrel.checking.identity import compare
-from symrel.checking.nodes import (
-    Area,
-    Binomial,
-    Derivative,
-    Factorial,
-    FiniteSum,
-    Limit,
-    Mention,
-    Numeral,
-    first_part,
-    nodes,
-    rebuilt,
-)
+from symrel.checking.nodes import Derivative, Limit, Mention, Numeral, first_part, nodes, rebuilt
 from symrel.checking.points import ComparisonDomain, value_at
 from symrel.errors import InputError
+from symrel.numerics.integrals import Integral
 
 _MOST_PARTS = 200_000
 _MOST_BITS = 3_000_000
@@ -72,14 +61,14 @@ class Expansion:
             return expr
         if isinstance(expr, Mention):
             return self._mention(expr)
-        if isinstance(expr, FiniteSum):
-            return self._sum(*expr.args)
+        if isinstance(expr, Sum):
+            return self._sum(expr.body, *expr.limits)
         if isinstance(expr, Listing):
             raise InputError("a list cannot stand inside a formula. Remove the commas.")
         parts = [self(part) for part in expr.args]
         if isinstance(expr, Derivative):
             return self._derivative(*parts)
-        if isinstance(expr, Area):
+        if isinstance(expr, Integral):
             return self.integral(*parts)
         if isinstance(expr, Limit):
             return calculus.limit(parts[0], parts[1], parts[2], self._ground)
@@ -127,7 +116,7 @@ class Expansion:
         try:
             return calculus.integral(body, variable, start, end, self._ground)
         except calculus.BeyondCalculusError:
-            for area in (x for result in self._results() for x in nodes(result) if isinstance(x, Quadrature)):
+            for area in (x for result in self._results() for x in nodes(result) if isinstance(x, Integral)):
                 bodies = [shapes.replace(f, {x: T}) for f, x in (parts[:2], area.args[:2])]
                 alone = variable == T or T not in body.free_symbols
                 if alone and area.args[2:] == (start, end) and compare(bodies[0], bodies[1], self._ground).same:

@@ -6,10 +6,14 @@ from typing import Any
 
 import sympy
 
+from symrel.algebra import sums
 from symrel.algebra.balls import Enclosure, Point, rational
 from symrel.algebra.fractions import TooLargeError
-from symrel.algebra.printing import ATOM, PRODUCT, SUM
+from symrel.algebra.printing import PRODUCT, SUM
 from symrel.algebra.shapes import Factors, Label, Minus, Notation, Ratio, Shape
+from symrel.numerics.integrals import Integral
+
+Area, Binomial, Factorial, FiniteSum = Integral, sums.Binomial, sums.Factorial, sums.Sum  # TRANSITION
 
 _MOST_TERMS_WRITTEN_OUT = 200
 
@@ -74,56 +78,19 @@ class WithUnit(Notation):
         return printer.within(self.args[0], PRODUCT) + printer.unit(self.args[1].parts[0], int(self.args[2]))
 
 
-class Operation(Notation):
-    """A step of calculus that has yet to be carried out. Its arguments are the body, the variable, and more."""
+class Derivative(Notation):
+    """A derivative that has yet to be taken, `Derivative(body, x)`."""
 
     binding = PRODUCT
-
-
-class Derivative(Operation):
-    """`Derivative(body, x)`"""
 
     def written(self, printer: Any) -> str:
         return f"d/d{printer(self.args[1])}{printer.bracketed(self.args[0])}"
 
 
-class Ranging(Operation):
-    """`(body, x, start, end)`"""
+class Limit(Notation):
+    """A limit that has yet to be taken, `Limit(body, x, end)`."""
 
-    @property
-    def free_symbols(self) -> set[sympy.Symbol]:
-        body, variable, start, end = self.args
-        return (body.free_symbols - {variable}) | start.free_symbols | end.free_symbols
-
-
-class FiniteSum(Ranging):
-    def written(self, printer: Any) -> str:
-        body, index, first, last = self.args
-        return f"Σ[{printer(index)} = {printer(first)}…{printer(last)}] {printer.within(body, PRODUCT)}"
-
-
-class Area(Ranging):
-    """An integral."""
-
-    def written(self, printer: Any) -> str:
-        body, variable, start, end = self.args
-        return f"∫[{printer(start)}, {printer(end)}] {printer.within(body, PRODUCT)} d{printer(variable)}"
-
-
-class Binomial(Notation):
-    """`Binomial(n, k)`, of numbers that are whole once the counts and indices are put in."""
-
-    def written(self, printer: Any) -> str:
-        return f"C({printer(self.args[0])}, {printer(self.args[1])})"
-
-
-class Factorial(Notation):
-    def written(self, printer: Any) -> str:
-        return printer.within(self.args[0], ATOM) + "!"
-
-
-class Limit(Operation):
-    """`Limit(body, x, end)`"""
+    binding = PRODUCT
 
     @property
     def free_symbols(self) -> set[sympy.Symbol]:

@@ -1,17 +1,17 @@
-"""What formulas for lines are written with: long polynomials, indexed terms, sums and binomial coefficients."""
+"""What formulas for lines are written with: long polynomials, indexed terms and tall brackets."""
 
 import math
-from collections import ChainMap
 from functools import cmp_to_key
 from typing import Any
 
 import sympy
 from flint import acb, acb_poly, ctx, fmpq, fmpz_poly
 
-from symrel.algebra import shapes
+from symrel.algebra import shapes, sums
 from symrel.algebra.balls import Enclosure, Point, enclose
-from symrel.algebra.printing import PRODUCT
-from symrel.algebra.shapes import Label, Notation, label, plain
+from symrel.algebra.shapes import Notation, label, plain
+
+Binomial, Summation = sums.Binomial, sums.Sum  # TRANSITION
 
 DOTS = label("⋯")
 
@@ -103,32 +103,6 @@ class IndexedTerm(Notation):
         return sympy.Function(self.args[0].parts[0])(plain(self.args[-1]))
 
 
-class Summation(Notation):
-    """`Summation(body, index, first, last)`. The sum stops at the whole part of `last`."""
-
-    binding = PRODUCT
-
-    def written(self, printer: Any) -> str:
-        body, index, first, last = self.args
-        if printer.notation != "tex":
-            return f"Sum({printer(body)}, ({printer(index)}, {printer(first)}, {printer(last)}))"
-        top = printer(last)
-        if isinstance(last, shapes.Ratio):
-            top = r"\lfloor {}/{} \rfloor".format(*(printer.within(part, PRODUCT) for part in last.args))
-        return rf"\sum_{{{printer(index)} = {printer(first)}}}^{{{top}}} {printer.within(body, PRODUCT)}"
-
-    def enclosed(self, point: Any) -> Enclosure:
-        body, index, first, last = self.args
-        indices = range(int(first), int(enclose(last, point).floor()) + 1)
-        return sum((enclose(body, ChainMap({index: fmpq(i)}, point)) for i in indices), fmpq(0))
-
-    def as_plain(self) -> sympy.Expr:
-        body, index, first, last = map(plain, self.args)
-        if isinstance(index, Label):
-            body, index = body.xreplace({index: (dummy := sympy.Dummy(index.parts[0]))}), dummy
-        return sympy.Sum(body, (index, first, sympy.floor(last)))
-
-
 class Bracketed(Notation):
     """A tall sum, in brackets of its own height."""
 
@@ -141,15 +115,3 @@ class Bracketed(Notation):
 
     def as_plain(self) -> sympy.Expr:
         return plain(self.args[0])
-
-
-class Binomial(Notation):
-    def written(self, printer: Any) -> str:
-        top, bottom = map(printer, self.args)
-        return rf"\binom{{{top}}}{{{bottom}}}" if printer.notation == "tex" else f"binomial({top}, {bottom})"
-
-    def enclosed(self, point: Point) -> Enclosure:
-        return fmpq(math.comb(*(int(enclose(part, point)) for part in self.args)))
-
-    def as_plain(self) -> sympy.Expr:
-        return sympy.binomial(*map(plain, self.args))
