@@ -1,17 +1,20 @@
-"""Figures as data, for any format to draw."""
+"""Figures as data. A picture is a list of marks, which every format can draw."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 import sympy
 
+from symrel.algebra.floats import Floats
 from symrel.algebra.shapes import Label
 from symrel.messages import Message
 
 
 @dataclass(frozen=True)
 class Node:
+    """A state of a diagram."""
+
     name: str
     shaded: bool
     start: bool
@@ -20,6 +23,8 @@ class Node:
 
 @dataclass(frozen=True)
 class StateDiagram:
+    """States and transitions that have no places yet. `render.diagram` lays them out as a picture."""
+
     nodes: Sequence[Node]
     edges: Sequence[tuple[int, int, sympy.Expr]]
 
@@ -50,6 +55,8 @@ class Stroke:
 
 @dataclass(frozen=True)
 class Disc:
+    """A circle, filled with a shade from 0 to 1."""
+
     centre: tuple[float, float]
     radius: float
     shade: float = 0.0
@@ -57,7 +64,7 @@ class Disc:
 
 @dataclass(frozen=True)
 class Lettering:
-    """Whatever a gap of a message can hold. A letter is about 0.19 cm wide, or 0.15 cm if small."""
+    """Text, or whatever else a gap of a message can hold. A letter is about 0.19 cm wide, or 0.15 cm if small."""
 
     at: tuple[float, float]
     content: Any
@@ -66,8 +73,44 @@ class Lettering:
 
 
 @dataclass(frozen=True)
-class Picture:
-    """Any other figure, drawn in order. It is shrunk if it is larger than the page."""
+class Oval:
+    """An ellipse with a name in it."""
 
-    marks: Sequence[Stroke | Disc | Lettering]
+    centre: Floats
+    radii: Floats
+    name: str
+    shade: float | None = None
+
+
+@dataclass(frozen=True)
+class Arrow:
+    """An arrow along a quadratic Bézier curve."""
+
+    start: Floats
+    control: Floats
+    end: Floats
+
+    def at(self, along: float | Floats) -> Floats:
+        point: Floats = (1 - along) ** 2 * self.start + 2 * along * (1 - along) * self.control + along**2 * self.end
+        return point
+
+
+@dataclass(frozen=True)
+class FormulaBox:
+    """A formula on one line, in a box that is not drawn."""
+
+    centre: Floats
+    half: Floats  # of its width and its height
+    formula: sympy.Expr
+
+
+Mark: TypeAlias = Stroke | Disc | Lettering | Oval | Arrow | FormulaBox
+
+
+@dataclass(frozen=True)
+class Picture:
+    """Marks, which are drawn in order."""
+
+    marks: Sequence[Mark]
     caption: Message | None = None
+    scale: float | None = None  # if it is not given, the picture is shrunk as far as the page demands

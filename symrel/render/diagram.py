@@ -1,4 +1,4 @@
-"""Lay out a state diagram, in centimetres, for any format to draw.
+"""Lay out a state diagram, in centimetres, as a picture.
 
 Several placements are tried at several spacings. The one with no collision and the fewest crossings wins.
 """
@@ -10,8 +10,9 @@ from itertools import product
 import numpy as np
 import sympy
 
+from symrel.algebra.floats import Floats
 from symrel.algebra.tex_maths import flat_tex
-from symrel.derivation.figures import StateDiagram
+from symrel.derivation.figures import Arrow, FormulaBox, Oval, Picture, StateDiagram
 from symrel.render.placement import Places, placements
 from symrel.render.widths import tex_width
 
@@ -21,34 +22,27 @@ _LABEL_HEIGHT = 0.42
 _SMALLEST_SCALE = 0.62
 _MOST_LABELLED_EDGES = 70
 _WIDEST_LABEL = 4.5
+_DOWN_SHADE = 0.15
 _ALONG = np.linspace(0, 1, 41)[:, None]
-
-
-@dataclass(frozen=True)
-class Arrow:
-    start: np.ndarray
-    control: np.ndarray  # of a quadratic Bézier curve
-    end: np.ndarray
-
-    def at(self, along: float | np.ndarray) -> np.ndarray:
-        return (1 - along) ** 2 * self.start + 2 * along * (1 - along) * self.control + along**2 * self.end
 
 
 @dataclass
 class Layout:
-    centres: np.ndarray
-    radii: np.ndarray  # of the ellipse around every state
+    """One way to lay out a diagram, with the counts of its faults."""
+
+    centres: Floats
+    radii: Floats  # of the ellipse around every state
     arrows: list[Arrow] = field(default_factory=list)  # the edges in their order, then the arrows into the start
-    labels: list[tuple[np.ndarray, sympy.Expr]] = field(default_factory=list)
-    boxes: list[tuple[np.ndarray, np.ndarray]] = field(default_factory=list)  # each label's centre and half size
+    labels: list[FormulaBox] = field(default_factory=list)
     collisions: int = 0
     crossings: int = 0
     blemishes: int = 0  # detours, and labels off their best place
     scale: float = 1.0
 
-    def depth(self, points: np.ndarray, margin: float) -> np.ndarray:
+    def depth(self, points: Floats, margin: float) -> Floats:
         """For each point and each state, a number below 1 if the point is within `margin` of the state."""
-        return (((points[:, None] - self.centres[None]) / (self.radii + margin)) ** 2).sum(axis=2)
+        offsets = (points[:, None] - self.centres[None]) / (self.radii + margin)
+        return np.asarray((offsets**2).sum(axis=2))
 
     @property
     def cost(self) -> float:
@@ -57,6 +51,17 @@ class Layout:
     @property
     def is_clear(self) -> bool:
         return not self.collisions and self.scale >= _SMALLEST_SCALE
+
+
+def as_picture(figure: StateDiagram | Picture) -> Picture:
+    if isinstance(figure, Picture):
+        return figure
+    layout = lay_out(figure)
+    states = [
+        Oval(centre, layout.radii, node.name, _DOWN_SHADE if node.shaded else None)
+        for node, centre in zip(figure.nodes, layout.centres, strict=True)
+    ]
+    return Picture([*states, *layout.arrows, *layout.labels], scale=layout.scale)
 
 
 def lay_out(diagram: StateDiagram) -> Layout:
@@ -72,23 +77,25 @@ def lay_out(diagram: StateDiagram) -> Layout:
             layout = _layout(diagram, places, radii, gap * stretch, widths)
             if layout.is_clear and layout.cost == 0:
                 return layout
-            clear += [(layout.cost + stretch + min(rank, 3) / 4, layout)] * layout.is_clear
+            if layout.is_clear:
+                clear.append((layout.cost + stretch + min(rank, 3) / 4, layout))
         if clear:
             return min(clear, key=lambda entry: entry[0])[1]
     gap = 2 * radii + (0.7 if len(diagram.nodes) > 20 else 1.6)
-    layouts = [
-        _layout(diagram, places, radii, gap, None) for places in candidates[: 3 if len(diagram.nodes) > 30 else None]
-    ]
+    if len(diagram.nodes) > 30:
+        candidates = candidates[:3]
+    layouts = [_layout(diagram, places, radii, gap, None) for places in candidates]
     return min(layouts, key=lambda layout: layout.collisions + layout.crossings / 10 + 3 / layout.scale)
 
 
 def _layout(
-    diagram: StateDiagram, places: Places, radii: np.ndarray, gap: np.ndarray, widths: Sequence[float] | None
+    diagram: StateDiagram, places: Places, radii: Floats, gap: Floats, widths: Sequence[float] | None
 ) -> Layout:
     layout = Layout(np.array(places, float) * gap, radii)
     pairs = {(i, j) for i, j, _ in diagram.edges}
+    bend = 0.3 if widths else 0.14
     for i, j, _ in diagram.edges:
-        layout.arrows.append(_route(layout, i, j, (0.3 if widths else 0.14) * ((j, i) in pairs)))
+        layout.arrows.append(_route(layout, i, j, bend if (j, i) in pairs else 0))
     layout.crossings = _crossings(layout.arrows)
     for i, node in enumerate(diagram.nodes):
         if node.start:
@@ -98,20 +105,20 @@ def _layout(
         if layout.collisions:  # it will not be used with labels
             break
         _label(layout, traces, k, np.array([width, _LABEL_HEIGHT]) / 2, diagram.edges[k][2])
-    corners = [centre + side * half for centre, half in layout.boxes for side in (-1, 1)]
+    corners = [box.centre + side * box.half for box in layout.labels for side in (-1, 1)]
     extent = np.ptp(np.vstack([layout.centres - radii, layout.centres + radii, *traces, *corners]), axis=0)
     layout.scale = float(min(1, *(PAGE / extent)))
     return layout
 
 
-def _normal(direction: np.ndarray) -> np.ndarray:
+def _normal(direction: Floats) -> Floats:
     """The unit vector to the left of `direction`."""
-    return np.array([-direction[1], direction[0]]) / np.hypot(*direction)
+    return np.array([-direction[1], direction[0]]) / float(np.hypot(*direction))
 
 
-def _rim(layout: Layout, i: int, towards: np.ndarray) -> np.ndarray:
+def _rim(layout: Layout, i: int, towards: Floats) -> Floats:
     direction = towards - layout.centres[i]
-    return layout.centres[i] + direction / np.hypot(*(direction / layout.radii))
+    return np.asarray(layout.centres[i] + direction / np.hypot(*(direction / layout.radii)))
 
 
 def _route(layout: Layout, i: int, j: int, least_bend: float) -> Arrow:
@@ -149,17 +156,18 @@ def _entry(layout: Layout, i: int) -> Arrow:
 def _crossings(arrows: Sequence[Arrow]) -> int:
     if not arrows:
         return 0
-    points = np.array([arrow.at(_ALONG[:: 5 if len(arrows) < 100 else 40]) for arrow in arrows])
+    stride = 5 if len(arrows) < 100 else 40
+    points = np.array([arrow.at(_ALONG[::stride]) for arrow in arrows])
     starts, steps = points[:, :-1].reshape(-1, 2), np.diff(points, axis=1).reshape(-1, 2)
 
-    def side(offsets: np.ndarray) -> np.ndarray:
-        return steps[:, None, 0] * offsets[..., 1] - steps[:, None, 1] * offsets[..., 0]
+    def side(offsets: Floats) -> Floats:
+        return np.asarray(steps[:, None, 0] * offsets[..., 1] - steps[:, None, 1] * offsets[..., 0])
 
     straddles = side(starts[None] - starts[:, None]) * side((starts + steps)[None] - starts[:, None]) < -1e-9
     return int((straddles & straddles.T).sum()) // 2
 
 
-def _label(layout: Layout, traces: np.ndarray, k: int, half: np.ndarray, rate: sympy.Expr) -> None:
+def _label(layout: Layout, traces: Floats, k: int, half: Floats, rate: sympy.Expr) -> None:
     """Beside its arrow, near the middle, where it touches nothing and is nearer to that arrow than to any other."""
     arrow, options = layout.arrows[k], []
     chord = arrow.end - arrow.start
@@ -173,12 +181,11 @@ def _label(layout: Layout, traces: np.ndarray, k: int, half: np.ndarray, rate: s
         nearest = np.clip(layout.centres, centre - half, centre + half)
         hits = int((np.delete(gaps, k) < min(gaps[k], 0.2) + 0.06).sum()) + int((layout.depth(nearest, 0.03) < 1).sum())
         hits += int(gaps[k] < 0.02)  # a wide label inside a bend can touch its own arrow
-        hits += sum(bool((np.abs(centre - other) < half + reach + (0.2, 0.05)).all()) for other, reach in layout.boxes)
+        hits += sum(bool((np.abs(centre - x.centre) < half + x.half + (0.2, 0.05)).all()) for x in layout.labels)
         options.append((hits, centre))
         if not hits:
             break
     hits, centre = min(options, key=lambda option: option[0])
     layout.collisions += hits
     layout.blemishes += len(options) > 1
-    layout.labels.append((centre, rate))
-    layout.boxes.append((centre, half))
+    layout.labels.append(FormulaBox(centre, half, rate))

@@ -25,7 +25,7 @@ def placements(diagram: StateDiagram) -> Iterator[Places]:
         yield _side_by_side(late)
     order = [i for layer in layers for i in layer]
     width = math.ceil(count / math.ceil(count / (_LONGEST_ROW if count <= 30 else 12)))
-    for sequence in (order, list(range(count)))[: 1 + (order != sorted(order))]:
+    for sequence in [order] if order == sorted(order) else [order, sorted(order)]:
         rank = [sequence.index(i) for i in range(count)]
         yield [(k % width if k // width % 2 == 0 else width - 1 - k % width, -(k // width)) for k in rank]
         if count > 2:
@@ -42,7 +42,8 @@ def _side_by_side(layers: Sequence[Sequence[int]]) -> Places:
 def _on_a_circle(sequence: Sequence[int]) -> Places:
     count = len(sequence)
     radius = 0.5 / math.sin(math.pi / count)
-    angles = [math.pi * (1 - (2 * sequence.index(i) + (count == 4) / 2) / count) for i in range(count)]
+    turn = 0.5 if count == 4 else 0
+    angles = [math.pi * (1 - (2 * sequence.index(i) + turn) / count) for i in range(count)]
     return [(radius * math.cos(angle), radius * math.sin(angle) * 1.2) for angle in angles]
 
 

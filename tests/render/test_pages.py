@@ -10,9 +10,9 @@ from support import needs_tex, typeset
 
 from symrel import MarkovChain
 from symrel.algebra.tex_text import escape
-from symrel.derivation.figures import StateDiagram
+from symrel.derivation.figures import FormulaBox, Oval, StateDiagram
 from symrel.models.markov.recipes import RECIPES
-from symrel.render.diagram import lay_out
+from symrel.render.diagram import as_picture
 
 
 @needs_tex
@@ -81,12 +81,14 @@ def cube():
 def test_labels_touch_no_label_and_no_state(model):
     steps = model.derivation("classes")._document.steps
     diagram = next(step for step in steps if isinstance(step, StateDiagram))
-    layout = lay_out(diagram)
-    assert [rate for _, rate in layout.labels] == [rate for _, _, rate in diagram.edges]
-    for (a, half_a), (b, half_b) in itertools.combinations(layout.boxes, 2):
-        assert (np.abs(a - b) >= half_a + half_b).any()
-    for (at, _), centre in itertools.product(layout.boxes, layout.centres):
-        assert np.hypot(*((at - centre) / layout.radii)) > 1
+    marks = as_picture(diagram).marks
+    boxes, states = ([mark for mark in marks if isinstance(mark, kind)] for kind in (FormulaBox, Oval))
+    assert [box.formula for box in boxes] == [rate for _, _, rate in diagram.edges]
+    assert [state.name for state in states] == [node.name for node in diagram.nodes]
+    for a, b in itertools.combinations(boxes, 2):
+        assert (np.abs(a.centre - b.centre) >= a.half + b.half).any()
+    for box, state in itertools.product(boxes, states):
+        assert np.hypot(*((box.centre - state.centre) / state.radii)) > 1
 
 
 def test_the_convention_of_the_matrix_is_kept():

@@ -11,6 +11,7 @@ from symrel.algebra.tex_maths import is_tall
 from symrel.derivation.figures import Curve, Picture, StateDiagram
 from symrel.derivation.steps import Display, Document, EquationSystem, Heading, Paragraph, Step, TableStep
 from symrel.messages import say
+from symrel.render.diagram import as_picture
 from symrel.render.equations import NARROW_ROOM, ROOM
 from symrel.render.latex import displays, pictures
 from symrel.render.latex.prose import MAY_END_SHORT, TexWords
@@ -94,10 +95,8 @@ def _step(step: Step, words: TexWords, room: float) -> str:
             return displays.display(step, words, room)
         case TableStep():
             return _table(step, words)
-        case StateDiagram():
-            return pictures.state_diagram(step, words)
-        case Picture():
-            return pictures.picture(step, words)
+        case StateDiagram() | Picture():
+            return pictures.picture(as_picture(step), words)
         case Curve():
             return pictures.curve(step, words)
 

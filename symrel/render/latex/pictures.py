@@ -1,20 +1,21 @@
-"""Diagrams and curves in TikZ."""
+"""Pictures and curves in TikZ."""
 
 from collections.abc import Sequence
+from functools import partial
 
+from symrel.algebra.floats import Floats
 from symrel.algebra.names import T
 from symrel.algebra.tex_text import escape
-from symrel.derivation.figures import Curve, Disc, Lettering, Picture, StateDiagram
-from symrel.render.diagram import lay_out
+from symrel.derivation.figures import Arrow, Curve, Disc, FormulaBox, Lettering, Mark, Oval, Picture, Stroke
 from symrel.render.geometry import HEIGHT, WIDTH, Frame, axis_title, picture_scale
 from symrel.render.latex.prose import TexWords
 
 _STROKES = ("solid", "dashed", "dotted", "dash dot", "solid,black!45", "dashed,black!45")
 
 
-def _at(point: Sequence[float]) -> str:
+def _at(point: Sequence[float] | Floats, scale: float = 1) -> str:
     # Rounded twice, so that a tie does not hang on the last bit of a sum, which differs between Python versions.
-    x, y = (round(round(coordinate, 8), 2) + 0 for coordinate in point)
+    x, y = (round(round(coordinate * scale, 8), 2) + 0 for coordinate in point)
     return f"({x:.2f},{y:.2f})"
 
 
@@ -24,49 +25,47 @@ def _picture(options: str, lines: list[str], caption: str = "") -> str:
     return f"\\begin{{center}}\n\\fitwidth{{{picture}}}{below}\n\\end{{center}}"
 
 
-def state_diagram(diagram: StateDiagram, words: TexWords) -> str:
-    layout = lay_out(diagram)
-    # TeX's lengths end near 5 m, so the coordinates are scaled here and only the text is scaled by TikZ.
-    scale = layout.scale
-    outline = f"ellipse ({layout.radii[0] * scale:.2f} and {layout.radii[1] * scale:.2f})"
-    lines = [
-        rf"\draw{'[fill=black!15]' * node.shaded} {_at(centre * scale)} {outline} node {{{escape(node.name)}}};"
-        for node, centre in zip(diagram.nodes, layout.centres, strict=True)
-    ]
-    for arrow in layout.arrows:
-        first, second = (_at((end + 2 * arrow.control) / 3 * scale) for end in (arrow.start, arrow.end))
-        lines.append(
-            rf"\draw[->] {_at(arrow.start * scale)} .. controls {first} and {second} .. {_at(arrow.end * scale)};"
-        )
-    lines += [rf"\node[font=\small] at {_at(at * scale)} {{${words.flat(rate)}$}};" for at, rate in layout.labels]
-    shrunk = f",every node/.append style={{scale={scale:.2f}}}" if scale < 1 else ""
-    return _picture(f">={{Stealth[scale={max(scale, 0.6):.1f}]}},inner sep=0pt{shrunk}", lines)
-
-
 def picture(step: Picture, words: TexWords) -> str:
+    # TeX's lengths end near 5 m, so the coordinates are scaled here and only the text is scaled by TikZ.
     scale = picture_scale(step)
+    options = ">=Stealth,inner sep=2pt"
+    if step.scale is not None:  # its layout has allowed for the size of the text and the arrowheads
+        options = f">={{Stealth[scale={max(scale, 0.6):.1f}]}},inner sep=0pt"
+        if scale < 1:
+            options += f",every node/.append style={{scale={scale:.2f}}}"
+    lines = [_mark(mark, scale, words) for mark in step.marks]
+    return _picture(options, lines, words(step.caption) if step.caption else "")
 
-    def at(point: Sequence[float]) -> str:
-        return _at((point[0] * scale, point[1] * scale))
 
-    lines = []
-    for mark in step.marks:
-        if isinstance(mark, Lettering):
-            font = r",font=\footnotesize" * mark.small
-            lines.append(
-                rf"\node[anchor={mark.anchor},scale={scale:.2f}{font}] at {at(mark.at)} {{{words(mark.content)}}};"
+def _mark(mark: Mark, scale: float, words: TexWords) -> str:
+    at = partial(_at, scale=scale)
+    match mark:
+        case Lettering():
+            font = r",font=\footnotesize" if mark.small else ""
+            return rf"\node[anchor={mark.anchor},scale={scale:.2f}{font}] at {at(mark.at)} {{{words(mark.content)}}};"
+        case FormulaBox():
+            return rf"\node[font=\small] at {at(mark.centre)} {{${words.flat(mark.formula)}$}};"
+        case Disc():
+            return rf"\draw[{_fill(mark.shade)}] {at(mark.centre)} circle ({mark.radius * scale:.3f});"
+        case Oval():
+            fill = "" if mark.shade is None else f"[{_fill(mark.shade)}]"
+            width, height = mark.radii * scale
+            return (
+                rf"\draw{fill} {at(mark.centre)} ellipse ({width:.2f} and {height:.2f}) node {{{escape(mark.name)}}};"
             )
-            continue
-        style = [] if mark.shade is None else [f"fill=black!{round(100 * mark.shade)}"]
-        if isinstance(mark, Disc):
-            path = f"{at(mark.centre)} circle ({mark.radius * scale:.3f})"
-        else:
-            style += [
-                name for name, wanted in (("->", mark.arrow), ("dashed", mark.dashed), ("thick", mark.thick)) if wanted
-            ]
-            path = " -- ".join([*map(at, mark.points), *["cycle"] * mark.closed])
-        lines.append(rf"\draw[{','.join(style)}] {path};")
-    return _picture(">=Stealth,inner sep=2pt", lines, words(step.caption) if step.caption else "")
+        case Arrow():
+            first, second = (at((end + 2 * mark.control) / 3) for end in (mark.start, mark.end))
+            return rf"\draw[->] {at(mark.start)} .. controls {first} and {second} .. {at(mark.end)};"
+        case Stroke():
+            style = [] if mark.shade is None else [_fill(mark.shade)]
+            flags = {"->": mark.arrow, "dashed": mark.dashed, "thick": mark.thick}
+            style += [name for name, wanted in flags.items() if wanted]
+            ending = " -- cycle" if mark.closed else ""
+            return rf"\draw[{','.join(style)}] {' -- '.join(map(at, mark.points))}{ending};"
+
+
+def _fill(shade: float) -> str:
+    return f"fill=black!{round(100 * shade)}"
 
 
 def curve(step: Curve, words: TexWords) -> str:

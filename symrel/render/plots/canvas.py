@@ -15,19 +15,23 @@ from matplotlib.patches import Circle, Ellipse, FancyArrowPatch, Polygon
 from matplotlib.path import Path
 from matplotlib.ticker import Formatter, MaxNLocator, NullFormatter
 
+from symrel.algebra.floats import Floats
 from symrel.derivation.charts import Chart, Scale
-from symrel.derivation.figures import Disc, Lettering, Picture, StateDiagram
+from symrel.derivation.figures import Arrow, Disc, FormulaBox, Lettering, Mark, Oval, Picture, StateDiagram, Stroke
+from symrel.render.geometry import outline
 from symrel.render.plots.mathtext import MathtextWords
-from symrel.render.plots.styles import COLOURS, labelled_layout
+from symrel.render.plots.styles import COLOURS, plotted_picture
 from symrel.render.tables import with_unit
 from symrel.render.words import Words
 
 _DASHES = ("-", "--", "-.", ":")
 _INCH = 2.54
+_LARGEST_PICTURE = 100  # cm
 # Whatever the user's own settings, text is never handed to TeX.
 _TEXT: dict[str, Any] = {"usetex": False, "parse_math": True}
 _ANCHORS = {"north": ("center", "top"), "south": ("center", "bottom"), "east": ("right", "center")}
 _ANCHORS |= {"west": ("left", "center"), "center": ("center", "center_baseline")}
+_GAPS = {"north": (0, -0.07), "south": (0, 0.07), "east": (-0.07, 0), "west": (0.07, 0), "center": (0, 0)}
 
 
 def draw(drawing: Chart | StateDiagram | Picture, plain: Words, ax: Axes | None = None) -> Axes:
@@ -56,7 +60,7 @@ def _draw(drawing: Chart | StateDiagram | Picture, words: Words, ax: Axes, *, re
         size = (_bars if drawing.bars else _lines)(drawing, words, ax)
         _titles(drawing, words, ax)
     else:
-        size = _states(drawing, words, ax) if isinstance(drawing, StateDiagram) else _picture(drawing, words, ax)
+        size = _picture(plotted_picture(drawing, words), words, ax)
     if resize and isinstance(ax.figure, Figure):
         ax.figure.set_size_inches(size)
         if not isinstance(drawing, Chart):  # its text fits only at its own size
@@ -65,7 +69,7 @@ def _draw(drawing: Chart | StateDiagram | Picture, words: Words, ax: Axes, *, re
 
 
 class _Ticks(Formatter):
-    """The full number on every tick: no offset or common factor at the end of the axis, which readers overlook."""
+    """Tick labels with the full number: readers overlook an offset or a common factor at the end of the axis."""
 
     def __init__(self, words: Words) -> None:
         self._words = words
@@ -152,58 +156,47 @@ def _titles(chart: Chart, words: Words, ax: Axes) -> None:
             text.set(**_TEXT)
 
 
-def _frame(ax: Axes, points: np.ndarray, scale: float) -> tuple[float, float]:
-    """One unit is a centimetre, times `scale`."""
+def _picture(picture: Picture, words: Words, ax: Axes) -> tuple[float, float]:
+    """One unit is a centimetre."""
+    for order, mark in enumerate(picture.marks):
+        _mark(mark, order, words, ax)
+    points = np.vstack([outline(mark) for mark in picture.marks])
     low, high = points.min(axis=0) - 0.4, points.max(axis=0) + 0.4
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
     ax.set_axis_off()
+    if picture.caption:
+        ax.annotate(words(picture.caption), (0.5, 0), xycoords="axes fraction", ha="center", va="top", size=8, **_TEXT)
+    scale = min(1, _LARGEST_PICTURE / np.ptp(points, axis=0).max())
     return tuple((high - low) * scale / _INCH + 0.1)
 
 
-def _arrow(ax: Axes, path: Path, scale: float, **style: Any) -> None:
-    ax.add_patch(FancyArrowPatch(path=path, arrowstyle="-|>", mutation_scale=10 * scale, color="black", **style))
+def _mark(mark: Mark, order: int, words: Words, ax: Axes) -> None:
+    def text(at: Floats, content: Any, size: float, anchor: str = "center") -> None:
+        (x, y), (across, up) = at + _GAPS[anchor], _ANCHORS[anchor]
+        ax.text(x, y, words(content), ha=across, va=up, fontsize=size, zorder=order, **_TEXT)
 
+    def arrow(path: Path, head: float, **style: Any) -> None:
+        ax.add_patch(
+            FancyArrowPatch(path=path, arrowstyle="-|>", mutation_scale=head, color="black", zorder=order, **style)
+        )
 
-def _states(diagram: StateDiagram, words: Words, ax: Axes) -> tuple[float, float]:
-    layout = labelled_layout(diagram, words)
-    for node, centre in zip(diagram.nodes, layout.centres, strict=True):
-        shade = "0.85" if node.shaded else "white"
-        ax.add_patch(Ellipse(centre, *(2 * layout.radii), facecolor=shade, edgecolor="black", linewidth=0.7))
-        ax.text(centre[0], centre[1], words(node.name), ha="center", va="center_baseline", fontsize=8.5, **_TEXT)
-    for arrow in layout.arrows:
-        curve = Path([arrow.start, arrow.control, arrow.end], [Path.MOVETO, Path.CURVE3, Path.CURVE3])
-        _arrow(ax, curve, 1, linewidth=0.7)
-    for at, rate in layout.labels:
-        ax.text(at[0], at[1], words(rate), ha="center", va="center_baseline", fontsize=9, **_TEXT)
-    corners = [centre + side * half for centre, half in layout.boxes for side in (-1, 1)]
-    traces = [arrow.at(np.linspace(0, 1, 5)[:, None]) for arrow in layout.arrows]
-    points = np.vstack([layout.centres - layout.radii, layout.centres + layout.radii, *traces, *corners])
-    return _frame(ax, points, min(1, 100 / np.ptp(points, axis=0).max()))
-
-
-def _picture(picture: Picture, words: Words, ax: Axes) -> tuple[float, float]:
-    points: list[Any] = []
-    for order, mark in enumerate(picture.marks):
-        if isinstance(mark, Lettering):
-            across, up = _ANCHORS[mark.anchor]
-            shift = {"north": (0, -1), "south": (0, 1), "east": (-1, 0), "west": (1, 0)}.get(mark.anchor, (0, 0))
-            at = np.array(mark.at) + 0.07 * np.array(shift)
-            points_high = 7.5 if mark.small else 9
-            ax.text(at[0], at[1], words(mark.content), ha=across, va=up, fontsize=points_high, zorder=order, **_TEXT)
-            points.append(at)
-            continue
-        fill = "none" if mark.shade is None else str(1 - mark.shade)
-        if isinstance(mark, Disc):
-            ax.add_patch(Circle(mark.centre, mark.radius, fc=fill, ec="black", linewidth=0.6, zorder=order))
-            points += [np.array(mark.centre) + side * mark.radius for side in (-1, 1)]
-            continue
-        style: dict[str, Any] = {"lw": 1.1 if mark.thick else 0.6, "ls": "--" if mark.dashed else "-", "zorder": order}
-        if mark.arrow:
-            _arrow(ax, Path(mark.points), 0.8, **style)
-        else:
-            ax.add_patch(Polygon(mark.points, closed=mark.closed, fc=fill, ec="black", **style))
-        points += mark.points
-    size = _frame(ax, np.array(points), 1)
-    if picture.caption:
-        ax.annotate(words(picture.caption), (0.5, 0), xycoords="axes fraction", ha="center", va="top", size=8, **_TEXT)
-    return size
+    edged: dict[str, Any] = {"ec": "black", "zorder": order}
+    match mark:
+        case Lettering():
+            text(np.array(mark.at), mark.content, 7.5 if mark.small else 9, mark.anchor)
+        case FormulaBox():
+            text(mark.centre, mark.formula, 9)
+        case Disc():
+            ax.add_patch(Circle(mark.centre, mark.radius, fc=str(1 - mark.shade), lw=0.6, **edged))
+        case Oval():
+            ax.add_patch(Ellipse(tuple(mark.centre), *(2 * mark.radii), fc=str(1 - (mark.shade or 0)), lw=0.7, **edged))
+            text(mark.centre, mark.name, 8.5)
+        case Arrow():
+            arrow(Path([mark.start, mark.control, mark.end], [Path.MOVETO, Path.CURVE3, Path.CURVE3]), 10, lw=0.7)
+        case Stroke():
+            style: dict[str, Any] = {"lw": 1.1 if mark.thick else 0.6, "ls": "--" if mark.dashed else "-"}
+            if mark.arrow:
+                arrow(Path(mark.points), 8, **style)
+            else:
+                fill = "none" if mark.shade is None else str(1 - mark.shade)
+                ax.add_patch(Polygon(mark.points, closed=mark.closed, fc=fill, **edged, **style))

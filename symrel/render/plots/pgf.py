@@ -9,7 +9,7 @@ from symrel.messages import Measure
 from symrel.render.axes import ticks
 from symrel.render.latex import pictures
 from symrel.render.latex.prose import MAY_END_SHORT, TexWords
-from symrel.render.plots.styles import COLOURS, labelled_layout
+from symrel.render.plots.styles import COLOURS, plotted_picture
 from symrel.render.tables import with_unit
 from symrel.render.words import Words
 
@@ -29,11 +29,8 @@ def plot_page(drawing: Chart | StateDiagram | Picture, plain: Words) -> str:
     words = TexWords(plain.time_unit, plain.language)
     if isinstance(drawing, Chart):
         body = _chart(drawing, words).replace(MAY_END_SHORT, "")
-    elif isinstance(drawing, StateDiagram):
-        labelled_layout(drawing, plain)
-        body = pictures.state_diagram(drawing, words)
     else:
-        body = pictures.picture(drawing, words)
+        body = pictures.picture(plotted_picture(drawing, plain), words)
     return f"{_PREAMBLE}\\begin{{document}}\n{body}\n\\end{{document}}\n"
 
 
@@ -53,7 +50,7 @@ def _chart(chart: Chart, words: TexWords) -> str:
             f"xbar=0pt, bar width={thickness}pt, y={thickness * len(chart.lines) + 6}pt, y dir=reverse, xmajorgrids",
             f"ymin=-0.7, ymax={len(chart.bars) - 0.3}, ytick={{{','.join(map(str, range(len(chart.bars))))}}}",
             f"yticklabels={{{names}}}, ylabel={{{words(chart.across.title)}}}, log origin=infty, area legend",
-            *_axis("x", chart.up, [min(heights) * 0.6 * chart.up.log, *heights], words),
+            *_axis("x", chart.up, [min(heights) * 0.6 if chart.up.log else 0.0, *heights], words),
         ]
     else:
         options += [
@@ -77,11 +74,8 @@ def _axis(name: str, scale: Scale, values: list[float], words: TexWords, *, tigh
     low, high = min(values), max(values)
     if scale.log:
         first, last = math.floor(math.log10(low) + 1e-9), math.ceil(math.log10(high) - 1e-9)
-        limits = (
-            (low, high)
-            if tight and last > first + 1
-            else (f"1e{first - (low == 10.0**first and not tight)}", f"1e{max(last, first + 1)}")
-        )
+        lowest = first - 1 if low == 10.0**first and not tight else first
+        limits = (low, high) if tight and last > first + 1 else (f"1e{lowest}", f"1e{max(last, first + 1)}")
         return [*options, f"{name}mode=log, {name}min={limits[0]}, {name}max={limits[1]}"]
     marks = ticks(low, high) if low < high or low >= 0 else ticks(low, 0)
     marks = [x for x in marks if x == int(x) or not scale.whole]
@@ -100,6 +94,6 @@ def _line(chart: Chart, line: ChartLine, words: TexWords) -> str:
     rows = "\n  ".join(" ".join(points[start : start + 4]) for start in range(0, len(points), 4))
     colour = f"line{line.family}"
     style = f"fill={colour}, draw=none" if chart.bars else f"thick, {colour}, {_DASHES[line.style % len(_DASHES)]}"
-    marks = ", mark=*, mark size=1.5pt, mark options={solid}" * chart.marked
-    legend = f"\n\\addlegendentry{{{words(line.title)}}}" * (len(chart.lines) > 1)
+    marks = ", mark=*, mark size=1.5pt, mark options={solid}" if chart.marked else ""
+    legend = f"\n\\addlegendentry{{{words(line.title)}}}" if len(chart.lines) > 1 else ""
     return f"\\addplot[{style}{marks}] coordinates {{\n  {rows}}};{legend}"

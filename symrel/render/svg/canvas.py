@@ -26,22 +26,26 @@ def _pair(pixel: Point) -> str:
 
 
 class Canvas:
+    """The elements of an SVG drawing, and the room that they take."""
+
     def __init__(self, scale: float = 1.0) -> None:
         self._scale = scale
         self._elements: list[str] = []
         self._corners: list[Point] = []
 
     def _pixel(self, point: Point) -> np.ndarray:
-        return np.array([point[0], -point[1]]) * _PIXELS_PER_CM * self._scale
+        return np.asarray(np.array([point[0], -point[1]]) * _PIXELS_PER_CM * self._scale)
 
     def _path(self, path: str, shade: float | None = None, ink: float = 1, thick: bool = False, dash: str = "") -> None:
-        style = f' stroke-width="{1.4 if thick else 0.8}"' + f' stroke-dasharray="{dash}"' * bool(dash)
+        style = f' stroke-width="{1.4 if thick else 0.8}"'
+        if dash:
+            style += f' stroke-dasharray="{dash}"'
         self._elements.append(f'<path d="{path}" fill="{grey(shade)}" stroke="{grey(ink)}"{style}/>')
 
     def line(self, points: Sequence[Point], *, closed: bool = False, arrow: bool = False, **style: Any) -> None:
         pixels = [self._pixel(point) for point in points]
         self._corners += pixels
-        self._path("M" + " ".join(map(_pair, pixels)) + "Z" * closed, **style)
+        self._path("M" + " ".join(map(_pair, pixels)) + ("Z" if closed else ""), **style)
         if arrow:
             self._head(pixels[-2], pixels[-1])
 
@@ -72,7 +76,7 @@ class Canvas:
         middle = self._pixel(at) + away * (half + _TEXT_GAP * self._scale)
         self._corners += [middle - half * (1, 1.3), middle + half * (1, 1.3)]
         x, y = middle[0] - away[0] * half[0], middle[1] + 0.32 * height
-        align = ("middle", "start", "end")[away[0]]
+        align = {"west": "start", "east": "end"}.get(anchor, "middle")
         self._elements.append(
             f'<text x="{x:.1f}" y="{y:.1f}" font-size="{height:.1f}" text-anchor="{align}">{spans(runs, height)}</text>'
         )

@@ -1,11 +1,11 @@
-"""Diagrams and curves in SVG, from the layouts that TikZ draws too."""
+"""Pictures and curves in SVG."""
 
 from typing import TypeAlias
 
 from symrel.algebra.names import T
-from symrel.derivation.figures import Curve, Disc, Lettering, Picture, StateDiagram
+from symrel.derivation.figures import Arrow, Curve, Disc, FormulaBox, Lettering, Oval, Picture, StateDiagram, Stroke
 from symrel.messages import Message, say
-from symrel.render.diagram import lay_out
+from symrel.render.diagram import as_picture
 from symrel.render.geometry import HEIGHT, WIDTH, Frame, axis_title, picture_scale
 from symrel.render.html.prose import HtmlWords
 from symrel.render.svg.canvas import Canvas
@@ -18,9 +18,8 @@ _STROKES = (("", 1), (_DASHED, 1), ("1.4 3", 1), ("5 3 1.4 3", 1), ("", 0.45), (
 
 
 def figure(step: Figure, words: HtmlWords) -> str:
-    if isinstance(step, StateDiagram):
-        return state_diagram(step, words)
-    return _picture(step, words) if isinstance(step, Picture) else _curve(step, words)
+    canvas = _curve(step, words) if isinstance(step, Curve) else _picture(as_picture(step), words)
+    return canvas.svg(words(name_of(step)))
 
 
 def name_of(step: Figure) -> Message:
@@ -32,35 +31,30 @@ def caption_of(step: Figure) -> Message | None:
     return None if isinstance(step, StateDiagram) else step.caption
 
 
-def state_diagram(diagram: StateDiagram, words: HtmlWords) -> str:
-    layout = lay_out(diagram)
-    canvas = Canvas(layout.scale)
-    for node, centre in zip(diagram.nodes, layout.centres, strict=True):
-        canvas.ellipse(centre, layout.radii, 0.15 if node.shaded else None)
-        canvas.text(centre, words(node.name))
-    for arrow in layout.arrows:
-        canvas.bent_arrow(arrow.start, arrow.control, arrow.end)
-    for at, rate in layout.labels:
-        canvas.text(at, words.inline(words.flat(rate)), size=_SMALL)
-    return canvas.svg(words(name_of(diagram)))
-
-
-def _picture(picture: Picture, words: HtmlWords) -> str:
+def _picture(picture: Picture, words: HtmlWords) -> Canvas:
     canvas = Canvas(picture_scale(picture))
     for mark in picture.marks:
-        if isinstance(mark, Lettering):
-            canvas.text(mark.at, words(mark.content), mark.anchor, _SMALLER if mark.small else 1)
-        elif isinstance(mark, Disc):
-            canvas.ellipse(mark.centre, (mark.radius, mark.radius), mark.shade)
-        else:
-            dash = _DASHED * mark.dashed
-            canvas.line(
-                mark.points, closed=mark.closed, arrow=mark.arrow, shade=mark.shade, thick=mark.thick, dash=dash
-            )
-    return canvas.svg(words(name_of(picture)))
+        match mark:
+            case Lettering():
+                canvas.text(mark.at, words(mark.content), mark.anchor, _SMALLER if mark.small else 1)
+            case FormulaBox():
+                canvas.text(mark.centre, words.inline(words.flat(mark.formula)), size=_SMALL)
+            case Disc():
+                canvas.ellipse(mark.centre, (mark.radius, mark.radius), mark.shade)
+            case Oval():
+                canvas.ellipse(mark.centre, mark.radii, mark.shade)
+                canvas.text(mark.centre, words(mark.name))
+            case Arrow():
+                canvas.bent_arrow(mark.start, mark.control, mark.end)
+            case Stroke():
+                dash = _DASHED if mark.dashed else ""
+                canvas.line(
+                    mark.points, closed=mark.closed, arrow=mark.arrow, shade=mark.shade, thick=mark.thick, dash=dash
+                )
+    return canvas
 
 
-def _curve(curve: Curve, words: HtmlWords) -> str:
+def _curve(curve: Curve, words: HtmlWords) -> Canvas:
     canvas, frame = Canvas(), Frame.around(curve)
     for tick in frame.across:
         x, _ = frame.place(float(tick), 0)
@@ -84,4 +78,4 @@ def _curve(curve: Curve, words: HtmlWords) -> str:
             y = HEIGHT - 0.3 - 0.55 * k
             canvas.line([(WIDTH + 0.3, y), (WIDTH + 1, y)], thick=True, dash=dash, ink=ink)
             canvas.text((WIDTH + 1.05, y), words(name), "west", _SMALL)
-    return canvas.svg(words(name_of(curve)))
+    return canvas
