@@ -25,6 +25,7 @@ from symrel.models.systems.chains import SystemChain, build
 from symrel.models.systems.design import Component, SystemDesign
 from symrel.models.systems.gates import structure_of
 from symrel.models.systems.lumping import lumps
+from symrel.models.systems.sampling import confirm_kinds, confirm_stages, confirm_structure
 from symrel.models.systems.stages import stages_of
 from symrel.models.systems.states import Rules, too_many_states
 from symrel.models.systems.units import LawUnit, law_of, unit_of
@@ -41,6 +42,8 @@ _DEEPEST_IN_A_CHAIN = 100
 
 
 class Analysis:
+    """The solvers of one sized design. Each is built when it is first needed, and tested on a sample of states."""
+
     def __init__(self, design: SystemDesign) -> None:
         self.design = design
         self._whole: SystemChain | None = None
@@ -48,7 +51,9 @@ class Analysis:
 
     @cached_property
     def structure(self) -> Structure:
-        return structure_of(self.design)
+        structure = structure_of(self.design)
+        confirm_structure(self.design, structure.top)
+        return structure
 
     @cached_property
     def kinds(self) -> list[Component]:
@@ -68,7 +73,9 @@ class Analysis:
         """The place in `kinds` of each unit."""
         place = {kind.behaviour: k for k, kind in enumerate(self.kinds)}
         places = {component.name: place[component.behaviour] for component in self.design.components}
-        return {copy: places[name] for name, copies in self.design.copies.items() for copy in copies}
+        found = {copy: places[name] for name, copies in self.design.copies.items() for copy in copies}
+        confirm_kinds(self.design, lambda unit: self.kinds[found[unit]], law_of)
+        return found
 
     def per_unit(self, items: Sequence[Item]) -> dict[str, Item]:
         """Hand each unit the item of its kind."""
@@ -152,6 +159,7 @@ class Analysis:
         # Long blocks are slow to integrate and to check; the solvers for large chains do better on the whole.
         if any(len(alike[0].states) > _MOST_STATES_OF_A_STAGE for alike in copies.values()):
             return None
+        confirm_stages(self.design, stages)
         from symrel.models.markov.lifetime import ChainSurvival  # few systems should pay for importing this
 
         parts: dict[Survival, int] = {ChainSurvival(alike[0].solver): len(alike) for alike in copies.values()}

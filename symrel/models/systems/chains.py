@@ -12,6 +12,7 @@ from symrel.models.markov.building import MOST_STATES
 from symrel.models.markov.chain import Chain, is_zero
 from symrel.models.markov.solver import Solver
 from symrel.models.systems.blocks import walk
+from symrel.models.systems.sampling import confirm_chain
 from symrel.models.systems.states import Rules, State, too_many_states, total
 from symrel.runtime.progress import stage
 
@@ -60,7 +61,8 @@ def build(rules: Rules, *, stopped: bool = False, most: int = MOST_STATES) -> Sy
             for end, _ in moves[state]:
                 if end not in up:
                     up[end] = rules.is_up(end)
-                    queue += [end] if up[end] or not stopped else []
+                    if up[end] or not stopped:
+                        queue.append(end)
             if len(queue) > most or len(up) * max(length, _LEAST_LENGTH) > _MOST_WORK:
                 raise too_many_states()
             advance(1)
@@ -79,6 +81,7 @@ def build(rules: Rules, *, stopped: bool = False, most: int = MOST_STATES) -> Sy
         chain = Chain((*_names(states), FAILED), (*rates, {}), initial, frozenset([len(states)]))
     else:
         chain = Chain(tuple(_names(states)), tuple(rates), initial, frozenset(index[x] for x in states if not up[x]))
+    confirm_chain(rules.design, rules.lumps, states, chain)
     return SystemChain(rules, states, chain)
 
 
@@ -86,7 +89,8 @@ def _names(states: Sequence[State]) -> list[str]:
     """The numbers of failed units, as in (1,0). States that share them are (1,1)a, (1,1)b, and so on."""
     names = []
     for down, run in groupby(states, lambda state: state.down):
-        stem, count = f"({','.join(map(str, down))})" if len(down) > 1 else str(down[0]), len(list(run))
+        stem = f"({','.join(map(str, down))})" if len(down) > 1 else str(down[0])
+        count = len(list(run))
         names += [stem + _letters(k) for k in range(count)] if count > 1 else [stem]
     return names
 

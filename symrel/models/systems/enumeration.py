@@ -1,6 +1,6 @@
 """The cross-check of a small system that starts from its input: every unlumped state is listed, and solved in floats.
 
-Each quantity is worked out here from its definition. No probability comes from a subtraction, so stiff rates do no harm.
+Each quantity is worked out here from its definition. No probability comes from a subtraction, so stiff rates are safe.
 """
 
 import math
@@ -70,7 +70,7 @@ def enumeration_routes(design: SystemDesign, parameters: Parameters, problem: Pr
         return []
     except UndecidedError as undecided:
         states = undecided
-    return [Route("enumeration", False, read)]
+    return [Route("enumeration", False, read, if_undecided="check.undecided.enumeration")]
 
 
 def _unrepaired(design: SystemDesign, parameters: Parameters) -> list[str]:
