@@ -40,8 +40,9 @@ def check(job: Job, arguments: Sequence[str], *, sheet: Path | None, json: bool,
             else 'Write symrel check MODEL mttf "1/lambda", or use --sheet.'
         )
         raise InputError(f"check: it takes one quantity and one answer. {cure}")
-    job.question.require_use([job.model.quantity_named(arguments[0])])
-    problem = job.model.problem(arguments[0], job.question)
+    quantity = job.model.quantity_named(arguments[0])
+    job.question.require_use([quantity])
+    problem = job.model.problem(quantity, job.question)
     with located("the answer"):
         judgement = judge_answer(job.model, problem, arguments[1], job.at)
     if json:

@@ -50,7 +50,9 @@ def _writer(style: OutputStyle, forms: Sequence[str]) -> Writer:
     if style.output is None:
         if style.prefix is not None:
             raise InputError("--prefix: it names the macros of a file. Add -o results.tex, or remove it.")
-        return _print_json if style.json else _print_latex if style.latex else _print_text
+        if style.json:
+            return _print_json
+        return _print_latex if style.latex else _print_text
     if style.json:
         raise InputError("--json and -o: they exclude each other, as -o writes LaTeX macros. Redirect the JSON with >.")
     from symrel.files.output import require_writable
@@ -81,7 +83,6 @@ def _write_macros(
 
 def _print_json(model: ReliabilityModel, found: Sequence[Answer], digits: int, language: str) -> None:
     import json
-    import sys
 
     from symrel.render.json_output import json_document
 

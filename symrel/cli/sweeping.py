@@ -21,7 +21,8 @@ def table(
     lang: str,
     output: Path | None,
 ) -> None:
-    from symrel.api.table import FORMATS, Table, tabulate
+    from symrel.api.table import FORMATS, Table
+    from symrel.studies.tables import tabulate
 
     if output is not None:
         require_writable(output, FORMATS)
@@ -37,7 +38,7 @@ def table(
 def plot(
     job: Job, quantities: Sequence[str], vary: Sequence[str], *, log: bool | None, lang: str, output: Path
 ) -> None:
-    from symrel.api.plot import drawing
+    from symrel.studies.drawings import drawing
 
     require_writable(output, (".png", ".svg", ".pdf", ".tex"))
     asked, words = _asked(job, quantities, lang)

@@ -11,8 +11,6 @@ import sympy
 from symrel.algebra.naming import Naming
 from symrel.core.model import SolvableModel
 from symrel.core.problem import Problem
-from symrel.errors import InputError
-from symrel.quantities import catalogue
 from symrel.quantities.base import Quantity
 
 if TYPE_CHECKING:
@@ -81,24 +79,6 @@ class ReliabilityModel(SolvableModel):
     kind: ClassVar[ModelKind]
     given_by_states: ClassVar[bool] = False  # the user wrote its states and transitions
     has_mission_time: ClassVar[bool] = False  # its typical time is the end of a mission, where curves stop
-
-    @abstractmethod
-    def offers(self, quantity: Quantity) -> bool:
-        """Whether the quantity can be asked of this model."""
-
-    def why_not(self, quantity: Quantity) -> str | None:
-        """The cause and the cure, for a quantity that other models of this kind offer and this one does not."""
-        return None
-
-    @property
-    def quantities(self) -> Sequence[Quantity]:
-        return [quantity for quantity in catalogue.ALL if self.offers(quantity)]
-
-    def quantity_named(self, name: object) -> Quantity:
-        quantity = catalogue.find(name)
-        if quantity is not None and (reason := self.why_not(quantity)):
-            raise InputError(f"{quantity.name}: {reason}")
-        return super().quantity_named(name)
 
     @abstractmethod
     def derive(self, builder: "DerivationBuilder", problems: Sequence[Problem], method: str) -> None:

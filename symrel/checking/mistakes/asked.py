@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import sympy
 
@@ -10,20 +9,21 @@ from symrel.algebra import shapes
 from symrel.checking.computed import Source
 from symrel.core.problem import Question
 from symrel.models.model import ReliabilityModel
+from symrel.quantities.base import Quantity
 
 
 @dataclass(frozen=True)
 class PosedQuestion:
-    """It stands for its own result, after the changes that it has gathered."""
+    """A quantity that is asked of a model, with the changes to make to its result."""
 
     model: ReliabilityModel
-    name: str
+    quantity: Quantity
     question: Question
     afterwards: Callable[[sympy.Expr], sympy.Expr] = lambda entry: entry
     order: Callable[[int], int] = lambda index: index
 
-    def instead(self, name: str) -> "PosedQuestion":
-        return replace(self, name=name)
+    def instead(self, quantity: Quantity) -> "PosedQuestion":
+        return replace(self, quantity=quantity)
 
     def on(self, model: ReliabilityModel) -> "PosedQuestion":
         return replace(self, model=model)
@@ -36,10 +36,10 @@ class PosedQuestion:
 
     def result(self) -> Callable[[int], sympy.Expr]:
         """Each entry by its index, as a formula that `balls.enclose` evaluates. Raises `InputError`."""
-        problem = self.model.problem(self.name, self.question)
+        problem = self.model.problem(self.quantity, self.question)
         source = Source(problem, self.model.parameters)
         return lambda index: self.afterwards(source.entry(self.order(index)))
 
 
 # What a mistake leads to, and the gaps of its sentence.
-Variants = Iterator[tuple[PosedQuestion, dict[str, Any]]]
+Variants = Iterator[tuple[PosedQuestion, Mapping[str, object]]]

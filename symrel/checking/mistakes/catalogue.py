@@ -1,52 +1,62 @@
-"""The catalogue. A new mistake is one function, one line here, and its sentence "mistake.NAME"."""
+"""The catalogue of typical mistakes. A new one is a function, a line here, and its sentence "mistake.NAME".
+
+One that changes how a model is built is a `DesignMistake`, and its function lies beside that kind of model.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from importlib import import_module
 
 import sympy
 
-from symrel.checking.mistakes.asked import PosedQuestion
+from symrel.checking.mistakes import markov, questions
+from symrel.checking.mistakes.asked import PosedQuestion, Variants
 from symrel.core.problem import Problem
 from symrel.errors import InputError, OutOfReachError
 from symrel.messages import Message, say
-from symrel.models.model import ReliabilityModel
+from symrel.models.model import DesignMistake, ReliabilityModel
 
-# The name, then the module and the function that make its variants. The first that fits an answer is reported.
-CATALOGUE = (
-    ("complement", "questions", "complement"),
-    ("transposed", "questions", "transposed"),
-    ("availability-for-reliability", "questions", "availability_for_reliability"),
-    ("polynomial-for-probability", "questions", "polynomial_for_probability"),
-    ("age-ignored", "questions", "age_ignored"),
-    ("rate-for-time", "questions", "rate_for_time"),
-    ("repair-ignored", "systems", "repair_ignored"),
-    ("repair-ignored", "markov", "repair_ignored"),
-    ("series-for-parallel", "systems", "series_for_parallel"),
-    ("working-for-failed", "systems", "working_for_failed"),
-    ("working-for-failed", "runs", "working_for_failed"),
-    ("standby-for-active", "systems", "standby_for_active"),
-    ("active-for-standby", "systems", "active_for_standby"),
-    ("dormancy-ignored", "systems", "dormancy_ignored"),
-    ("load-ignored", "systems", "load_ignored"),
-    ("wait-ignored", "systems", "wait_ignored"),
-    ("shared-as-independent", "systems", "shared_as_independent"),
-    ("sets-as-independent", "systems", "sets_as_independent"),
-    ("windows-as-independent", "runs", "windows_as_independent"),
-    ("line-for-ring", "runs", "line_for_ring"),
-    ("one-crew", "systems", "one_crew"),
-    ("several-crews", "systems", "several_crews"),
-    ("factor-forgotten", "markov", "factor_forgotten"),
-    ("one-crew", "markov", "one_crew"),
-    ("several-crews", "markov", "several_crews"),
-    ("other-quantity", "questions", "other_quantity"),
-    ("rates-exchanged", "questions", "rates_exchanged"),
-    ("arrows-reversed", "markov", "arrows_reversed"),
-    ("p-for-q", "questions", "working_for_failed"),
-    ("time-for-rate", "questions", "time_for_rate"),
+_Entry = tuple[str, Callable[[PosedQuestion], Variants]]
+
+
+def _in_the_design(mistake: DesignMistake) -> _Entry:
+    def variants(asked: PosedQuestion) -> Variants:
+        return ((asked.on(model), gaps) for model, gaps in asked.model.misread(mistake))
+
+    return mistake.value, variants
+
+
+# The name, and the function that makes its variants. The first that fits an answer is reported.
+CATALOGUE: tuple[_Entry, ...] = (
+    ("complement", questions.complement),
+    ("transposed", questions.transposed),
+    ("availability-for-reliability", questions.availability_for_reliability),
+    ("polynomial-for-probability", questions.polynomial_for_probability),
+    ("age-ignored", questions.age_ignored),
+    ("rate-for-time", questions.rate_for_time),
+    _in_the_design(DesignMistake.REPAIR_IGNORED),
+    ("repair-ignored", markov.repair_ignored),
+    _in_the_design(DesignMistake.SERIES_FOR_PARALLEL),
+    _in_the_design(DesignMistake.WORKING_FOR_FAILED),
+    _in_the_design(DesignMistake.STANDBY_FOR_ACTIVE),
+    _in_the_design(DesignMistake.ACTIVE_FOR_STANDBY),
+    _in_the_design(DesignMistake.DORMANCY_IGNORED),
+    _in_the_design(DesignMistake.LOAD_IGNORED),
+    _in_the_design(DesignMistake.WAIT_IGNORED),
+    _in_the_design(DesignMistake.SHARED_AS_INDEPENDENT),
+    _in_the_design(DesignMistake.SETS_AS_INDEPENDENT),
+    ("windows-as-independent", questions.windows_as_independent),
+    _in_the_design(DesignMistake.LINE_FOR_RING),
+    _in_the_design(DesignMistake.ONE_CREW),
+    _in_the_design(DesignMistake.SEVERAL_CREWS),
+    ("factor-forgotten", markov.factor_forgotten),
+    ("one-crew", markov.one_crew),
+    ("several-crews", markov.several_crews),
+    ("other-quantity", questions.other_quantity),
+    ("rates-exchanged", questions.rates_exchanged),
+    ("arrows-reversed", markov.arrows_reversed),
+    ("p-for-q", questions.p_for_q),
+    ("time-for-rate", questions.time_for_rate),
 )
-# These modules are imported only for the kind of model that they are about, so that a verdict stays quick.
-_PACKAGES = {"systems": "symrel.models.systems.", "runs": "symrel.models.consecutive."}
 
 
 @dataclass(frozen=True)
@@ -60,10 +70,8 @@ class Mistake:
 
 def mistakes(model: ReliabilityModel, problem: Problem) -> Iterator[Mistake]:
     asked = PosedQuestion(model, problem.quantity, problem.question)
-    for name, module, function in CATALOGUE:
-        if not type(model).__module__.startswith(_PACKAGES.get(module, "")):
-            continue
-        for variant, gaps in getattr(import_module(f"{__package__}.{module}"), function)(asked):
+    for name, variants in CATALOGUE:
+        for variant, gaps in variants(asked):
             try:
                 yield Mistake(name, say(f"mistake.{name}", **gaps), variant.result())
             except (InputError, OutOfReachError):

@@ -65,7 +65,7 @@ def several_crews(asked: PosedQuestion) -> Variants:
 
 
 def arrows_reversed(asked: PosedQuestion) -> Variants:
-    if asked.name != GENERATOR and (model := as_chain(asked.model, _MOST_STATES)):
+    if asked.quantity != GENERATOR and (model := as_chain(asked.model, _MOST_STATES)):
         chain = model.solver.chain
         rates = tuple({j: row[i] for j, row in enumerate(chain.rates) if i in row} for i in chain.everything)
         yield asked.on(with_chain(model, replace(chain, rates=rates))), {}

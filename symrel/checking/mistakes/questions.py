@@ -1,5 +1,6 @@
 """Mistakes about what was asked, and about what the parameters stand for."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import sympy
@@ -9,26 +10,20 @@ from symrel.algebra.shapes import Minus, Ratio, Terms
 from symrel.checking.mistakes.asked import PosedQuestion, Variants
 from symrel.core.problem import Question
 from symrel.messages import say
+from symrel.quantities import catalogue
 from symrel.quantities.availability import (
     AVAILABILITY,
     MDT,
     MEAN_AVAILABILITY,
     MTBF,
     MUT,
-    STEADY_AVAILABILITY,
-    STEADY_UNAVAILABILITY,
     UNAVAILABILITY,
 )
-from symrel.quantities.catalogue import QUANTITIES
+from symrel.quantities.base import Need, Quantity
 from symrel.quantities.lifetime import DENSITY, HAZARD, MEDIAN, MODE, MTTF, RELIABILITY, UNRELIABILITY
 from symrel.quantities.states import ABSORBING_EIGENVALUES, EIGENVALUES, GENERATOR
 from symrel.quantities.structure import BIRNBAUM, CRITICALITY, FUSSELL_VESELY, LOWER_BOUND, PKN, RAW, RRW, UPPER_BOUND
 
-_OPPOSITES = (
-    (RELIABILITY, UNRELIABILITY),
-    (AVAILABILITY, UNAVAILABILITY),
-    (STEADY_AVAILABILITY, STEADY_UNAVAILABILITY),
-)
 _IN_SERVICE = ((RELIABILITY, AVAILABILITY), (UNRELIABILITY, UNAVAILABILITY))
 _NEIGHBOURS = (
     (MTTF, MUT, MTBF, MDT),
@@ -42,20 +37,30 @@ _NEIGHBOURS = (
 )
 
 
-def _others(asked: PosedQuestion, groups: tuple[tuple[str, ...], ...]) -> Variants:
-    names = dict.fromkeys(name for group in groups if asked.name in group for name in group if name != asked.name)
-    for name in (name for name in names if name in asked.model.quantities):
-        yield asked.instead(name), {"other": say(f"the.{name}"), "asked": say(f"the.{asked.name}")}
+def _others(asked: PosedQuestion, groups: Sequence[Sequence[Quantity]]) -> Variants:
+    """The other quantities of each group that holds the one asked for."""
+    for other in dict.fromkeys(x for group in groups if asked.quantity in group for x in group):
+        if other != asked.quantity and asked.model.offers(other):
+            yield asked.instead(other), {"other": other.phrase, "asked": asked.quantity.phrase}
+
+
+def _from_one(entry: sympy.Expr) -> sympy.Expr:
+    return Terms(sympy.S.One, Minus(entry))
 
 
 def complement(asked: PosedQuestion) -> Variants:
-    if opposites := list(_others(asked, _OPPOSITES)):
-        yield from opposites
-    elif QUANTITIES[asked.name].probability and not asked.question.laplace:
-        yield (
-            asked.then(lambda x: Terms(sympy.S.One, Minus(x))),
-            {"other": say("the.complement"), "asked": say(f"the.{asked.name}")},
-        )
+    quantity = asked.quantity
+    if (other := catalogue.complement(quantity)) is not None and asked.model.offers(other):
+        yield from _others(asked, [(quantity, other)])
+    elif quantity.probability and not asked.question.laplace:
+        yield asked.then(_from_one), {"other": say("the.complement"), "asked": quantity.phrase}
+
+
+def windows_as_independent(asked: PosedQuestion) -> Variants:
+    """The product over the runs of a line or a grid, which is a bound."""
+    if asked.quantity in (RELIABILITY, UNRELIABILITY) and (windows := asked.model.windows(LOWER_BOUND)):
+        product = asked.instead(UPPER_BOUND if windows.of_paths else LOWER_BOUND)
+        yield product.then(_from_one) if asked.quantity.of_failure else product, {}
 
 
 def availability_for_reliability(asked: PosedQuestion) -> Variants:
@@ -64,8 +69,8 @@ def availability_for_reliability(asked: PosedQuestion) -> Variants:
 
 def other_quantity(asked: PosedQuestion) -> Variants:
     # The median and the mode of a chain take a search for a root, and nobody finds them by hand.
-    searched = (MEDIAN, MODE) if GENERATOR in asked.model.quantities else ()
-    return (variant for variant in _others(asked, _NEIGHBOURS) if variant[0].name not in searched)
+    searched = (MEDIAN, MODE) if asked.model.offers(GENERATOR) else ()
+    return (variant for variant in _others(asked, _NEIGHBOURS) if variant[0].quantity not in searched)
 
 
 def polynomial_for_probability(asked: PosedQuestion) -> Variants:
@@ -78,7 +83,7 @@ def age_ignored(asked: PosedQuestion) -> Variants:
 
 
 def rate_for_time(asked: PosedQuestion) -> Variants:
-    if abs(QUANTITIES[asked.name].time_power) == 1 and not asked.name.endswith((GENERATOR, EIGENVALUES)):
+    if abs(asked.quantity.time_power) == 1 and asked.quantity.need is not Need.STATES:
         yield asked.then(lambda x: Ratio(sympy.S.One, x)), {}
 
 
@@ -102,20 +107,20 @@ def rates_exchanged(asked: PosedQuestion) -> Variants:
         )
 
 
-def working_for_failed(asked: PosedQuestion) -> Variants:
+def p_for_q(asked: PosedQuestion) -> Variants:
     """p is taken for the probability of failure, or q for that of working."""
     conditions = asked.model.parameters.conditions
     found = {x for c in conditions if c.kind == "probability" for x in c.expr.free_symbols if c.expr in (x, 1 - x)}
     if shares := [x for x in asked.model.parameters.symbols if x in found]:
         yield (
             asked.putting({x: 1 - x for x in shares}),
-            {"symbol": shares[0], "rest": Terms(sympy.S.One, Minus(shares[0]))},
+            {"symbol": shares[0], "rest": _from_one(shares[0])},
         )
 
 
 def transposed(asked: PosedQuestion) -> Variants:
-    if asked.name == GENERATOR:
-        problem = asked.model.problem(asked.name, Question())
+    if asked.quantity == GENERATOR:
+        problem = asked.model.problem(asked.quantity, Question())
         size = len(problem.keys)
         yield (
             replace(asked, order=lambda k: k % size * size + k // size),

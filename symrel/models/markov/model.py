@@ -23,7 +23,7 @@ from symrel.models.markov.spectrum import Classes, Eigenvalues
 from symrel.models.model import ModelKind, ReliabilityModel
 from symrel.quantities.availability import AVAILABILITY, STEADY_AVAILABILITY
 from symrel.quantities.base import Need, Period, Quantity
-from symrel.quantities.lifetime import MEDIAN, MTTF, RELIABILITY
+from symrel.quantities.lifetime import MTTF, RELIABILITY, Quantile
 from symrel.quantities.states import CLASSES, PROBABILITIES, STEADY_STATE, Spectrum
 
 if TYPE_CHECKING:
@@ -105,7 +105,7 @@ class ChainModel(ReliabilityModel):
 
         with located(quantity.name):
             survival = ChainSurvival(self.solver)
-            if not self.solver.chain.working and (quantity != MEDIAN or question.given is not None):
+            if not self.solver.chain.working and (not isinstance(quantity, Quantile) or question.given is not None):
                 raise InputError("the system starts down, so R(t) = 0 and nothing survives. Start it in an up state.")
         problem = LifetimeProblem(survival, quantity, question, self.parameters)
         problem.notes = [] if survival.starts_working else [say("note.starts-down")]

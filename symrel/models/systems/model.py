@@ -1,6 +1,6 @@
-"""A system of components as a model: the quantities that it offers, and the solver that each one goes to."""
+"""A system of components as a model. `routing` says how each of its quantities is found."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
@@ -11,28 +11,19 @@ from symrel.algebra.vocabulary import Vocabulary
 from symrel.core import fixing
 from symrel.core.parameters import read_parameters
 from symrel.core.problem import Problem, Question
-from symrel.errors import InputError, located
-from symrel.messages import Message, NoteKind, Series, say
 from symrel.models.lifetimes.laws import Scaled
-from symrel.models.lifetimes.problems import LifetimeProblem
-from symrel.models.markov.model import ChainModel
 from symrel.models.markov.solver import Solver
-from symrel.models.model import ModelKind, ReliabilityModel
-from symrel.models.structures.problems import structure_problem
+from symrel.models.model import DesignMistake, Misread, ModelKind, ReliabilityModel
 from symrel.models.systems.analysis import Analysis
-from symrel.models.systems.availability import Cycle, FromUnits
 from symrel.models.systems.blocks import Network
-from symrel.models.systems.chains import SystemChain
 from symrel.models.systems.design import SystemDesign
 from symrel.models.systems.reading import read_design
-from symrel.models.systems.routing import OF_THE_LOGIC, OF_THE_STATES, Refusal, method_for
-from symrel.probabilities import Chances
+from symrel.models.systems.routing import Task, method_for, refusal
 from symrel.quantities.availability import AVAILABILITY, STEADY_AVAILABILITY
 from symrel.quantities.base import Need, Quantity
 from symrel.quantities.lifetime import MTTF, RELIABILITY
 from symrel.quantities.states import GENERATOR
-from symrel.quantities.structure import CUTS, PATHS, STRUCTURE
-from symrel.runtime.progress import tracked
+from symrel.quantities.structure import CUTS, PATHS
 
 if TYPE_CHECKING:
     from symrel.derivation.builder import DerivationBuilder
@@ -72,11 +63,10 @@ class SystemModel(ReliabilityModel):
         return self.analysis.design
 
     def offers(self, quantity: Quantity) -> bool:
-        return not isinstance(method_for(self.sized, quantity), Refusal | None)
+        return quantity.need is not Need.RUNS and not self.why_not(quantity)
 
     def why_not(self, quantity: Quantity) -> str | None:
-        refusal = method_for(self.sized, quantity)
-        return refusal.reason if isinstance(refusal, Refusal) else None
+        return None if quantity.need is Need.RUNS else refusal(Task(self, self.analysis, quantity))
 
     def chain_solver(self, most_states: int | None = None) -> Solver | None:
         if not self.offers(GENERATOR):
@@ -97,7 +87,7 @@ class SystemModel(ReliabilityModel):
             usual = [RELIABILITY, MTTF, AVAILABILITY, STEADY_AVAILABILITY]
         else:
             usual = [RELIABILITY, MTTF] if self.sized.timed else [RELIABILITY, CUTS, PATHS]
-        return [name for name in usual if name in self.quantities] or [CUTS, PATHS]
+        return [quantity for quantity in usual if self.offers(quantity)] or [CUTS, PATHS]
 
     @property
     def texts(self) -> list[str]:
@@ -123,59 +113,17 @@ class SystemModel(ReliabilityModel):
                     powers[base] = -int(exponent)
         return powers
 
-    def _problem(self, name: Quantity, question: Question) -> Problem:
-        analysis, method = self.analysis, method_for(self.sized, name, question)
-        if isinstance(method, Refusal):
-            raise InputError(f"{name}: {method.reason}")
-        if method == "lifetime":
-            return LifetimeProblem(analysis.survival, name, question, self.parameters)
-        if method == STRUCTURE:
-            return self._of_the_structure(name, question)
-        if method in ("units", "cycle"):
-            return (Cycle if method == "cycle" else FromUnits)(analysis, name, question)
-        with located(name):
-            staged = analysis.in_stages if name.need is Need.LIFETIME else None
-        if staged:
-            product = LifetimeProblem(staged, name, question, self.parameters)
-            product.notes = [] if staged.starts_working else [say("note.starts-down")]
-            return product
-        with located(name):
-            lumped = self.lumped_for(name)
-        problem = self.as_chain(lumped).problem(name, question)
-        problem.notes = [*problem.notes, *self._chain_notes(lumped, name)]
-        return problem
+    def _problem(self, quantity: Quantity, question: Question) -> Problem:
+        task = Task(self, self.analysis, quantity, question)
+        return method_for(task).pose(task)
 
-    def _of_the_structure(self, name: Quantity, question: Question) -> Problem:
-        analysis = self.analysis
-        in_time = FromUnits(analysis, AVAILABILITY, Question())
-        problem = structure_problem(
-            name, question, analysis.structure, self.chances, in_time.typical_time if self.sized.repaired else None
-        )
-        if name not in OF_THE_LOGIC and any(unit.is_special(self.parameters) for unit in analysis.units):
-            problem.notes = [*problem.notes, say("note.special").of_kind(NoteKind.SPECIAL)]
-        return problem
+    def misread(self, mistake: DesignMistake) -> Iterator[Misread]:
+        from symrel.models.systems.mistakes import misread_designs  # solving should not pay for importing this
 
-    def chances(self) -> Mapping[str, Chances]:
-        """That each unit works and that it is down, at time t if that matters. The units must be independent."""
-        return self.analysis.per_unit(
-            [unit.written_out(self.parameters) for unit in tracked("components", self.analysis.units)]
-        )
-
-    def lumped_for(self, name: str) -> SystemChain:
-        return self.analysis.until_failure if name.need is Need.LIFETIME else self.analysis.whole
-
-    def as_chain(self, lumped: SystemChain) -> ChainModel:
-        return ChainModel(self.title, self.time_unit, self.parameters, lumped.solver)
-
-    def _chain_notes(self, lumped: SystemChain, name: str) -> list[Message]:
-        notes = []
-        if name in OF_THE_STATES:
-            lumps = Series(tuple("+".join(lump) for lump in lumped.rules.lumps))
-            states = say("note.system.states", names=lumps) if len(lumped.rules.lumps) > 1 else say("system.states.one")
-            notes += [states, *[say("note.system.letters")] * lumped.lettered]
-        return notes + [say("note.system.priority")] * lumped.rules.order_matters
+        for design, gaps in misread_designs(self.analysis, mistake):
+            yield Misread(replace(self, design=design), gaps)
 
     def derive(self, builder: "DerivationBuilder", problems: Sequence[Problem], method: str) -> None:
         from symrel.models.systems.derivation.sections import derive  # solving should not pay for importing this
 
-        derive(builder, self, problems, method)
+        derive(builder, self.analysis, problems, method)

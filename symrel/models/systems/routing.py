@@ -1,39 +1,38 @@
-"""Which method answers each quantity of a system, or why none does."""
+"""The plan for a system: which method finds each quantity, or why none does. Solving and deriving both follow it.
 
-from dataclasses import dataclass
+A new method is one entry of `_METHODS`. If it shows steps of its own, it also has a `Part`, with a writer in
+`derivation/sections.py`.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
 from math import prod
-from typing import Literal, TypeAlias
 
-from symrel.core.problem import Question
-from symrel.models.systems.availability import OF_THE_CYCLE
-from symrel.models.systems.design import SystemDesign
+from symrel.core.model import SolvableModel
+from symrel.core.problem import Problem, Question
+from symrel.errors import InputError, located
+from symrel.messages import Message, NoteKind, Series, say
+from symrel.models.lifetimes.problems import LifetimeProblem
+from symrel.models.markov.model import ChainModel
+from symrel.models.structures.problems import structure_problem
+from symrel.models.systems.analysis import Analysis
+from symrel.models.systems.availability import OF_THE_CYCLE, Cycle, FromUnits
+from symrel.models.systems.chains import SystemChain
+from symrel.models.systems.design import Component, SystemDesign
 from symrel.models.systems.units import IN_THE_LONG_RUN, IN_TIME
-from symrel.quantities.availability import MAINTAINABILITY, MEAN_AVAILABILITY
-from symrel.quantities.base import Need
+from symrel.probabilities import Chances
+from symrel.quantities.availability import AVAILABILITY, MEAN_AVAILABILITY
+from symrel.quantities.base import Need, Quantity
 from symrel.quantities.lifetime import MTTF, RELIABILITY, UNRELIABILITY, VARIANCE
-from symrel.quantities.states import ABSORBING_EIGENVALUES, CLASSES, EIGENVALUES, GENERATOR, PROBABILITIES, STEADY_STATE
-from symrel.quantities.structure import (
-    BIRNBAUM,
-    CRITICALITY,
-    CUTS,
-    FUSSELL_VESELY,
-    LOWER_BOUND,
-    PATHS,
-    POLYNOMIAL,
-    RAW,
-    RRW,
-    SIGNATURE,
-    STRUCTURE,
-)
+from symrel.quantities.states import Spectrum
+from symrel.quantities.structure import CUTS, LOWER_BOUND, PATHS, STRUCTURE
+from symrel.runtime.progress import tracked
 
-Method: TypeAlias = Literal[STRUCTURE, "lifetime", "units", "cycle", "chain"]
-
-OF_THE_LOGIC = (STRUCTURE, CUTS, PATHS, POLYNOMIAL, SIGNATURE)
-OF_IMPORTANCE = (BIRNBAUM, CRITICALITY, FUSSELL_VESELY, RAW, RRW)
-OF_THE_STATES = (GENERATOR, CLASSES, PROBABILITIES, STEADY_STATE)
-_OF_REPAIR = (*OF_THE_CYCLE, MAINTAINABILITY)
-_OF_THE_CHAIN = (*OF_THE_STATES, EIGENVALUES, ABSORBING_EIGENVALUES, MEAN_AVAILABILITY)
+LOGIC = (STRUCTURE, PATHS, CUTS)
 _OF_THE_MISSION = (RELIABILITY, UNRELIABILITY)
+# The steps of each of these start from others of its group, so one part of a derivation must show them all.
+_SHOWN_TOGETHER = ((*IN_TIME, MEAN_AVAILABILITY), (*IN_THE_LONG_RUN, *OF_THE_CYCLE))
 _MOST_UNITS_INTEGRATED = 60
 _MOST_STATES_OF_A_FLEET = 5000
 _DEPENDENCES = {
@@ -43,68 +42,101 @@ _DEPENDENCES = {
 }
 
 
+class Part(Enum):
+    """The parts of a system's derivation, in their order."""
+
+    LOGIC = auto()
+    MISSION = auto()  # the reliability from fixed probabilities
+    LIFETIME = auto()
+    STAGES = auto()
+    CHAIN = auto()
+    AVAILABILITY = auto()  # from that of independent units
+    MEASURES = auto()
+
+
 @dataclass(frozen=True)
-class Refusal:
-    reason: str
+class Task:
+    """One quantity that is asked of a system."""
+
+    model: SolvableModel
+    analysis: Analysis
+    quantity: Quantity
+    question: Question = field(default_factory=Question)
+
+    @property
+    def design(self) -> SystemDesign:
+        return self.analysis.design
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is neither a transform nor conditioned on an age."""
+        return not self.question.laplace and self.question.given is None
+
+    @property
+    def chain(self) -> SystemChain:
+        """The chain that answers it. The life of a system needs only the states up to its first failure."""
+        with located(self.quantity.name):
+            return self.analysis.until_failure if self.quantity.need is Need.LIFETIME else self.analysis.whole
 
 
-def method_for(design: SystemDesign, name: str, question: Question | None = None) -> Method | Refusal | None:
-    """None for a quantity that no system has. The design must be sized."""
-    plain = question is None or (not question.laplace and question.given is None)
-    if name in OF_THE_LOGIC:
-        return STRUCTURE
-    if name in (*OF_IMPORTANCE, LOWER_BOUND):
-        return _for_measures(design, name)
-    if name.need is not Need.LIFETIME and name not in (*IN_TIME, *IN_THE_LONG_RUN, *_OF_REPAIR, *_OF_THE_CHAIN):
+@dataclass(frozen=True)
+class Method:
+    """One way to find quantities: when it is taken, the problem that it poses, and the part that shows its steps."""
+
+    applies: Callable[[Task], bool]
+    pose: Callable[[Task], Problem]
+    part: Part
+
+
+def refusal(task: Task) -> str | None:
+    """The cause and the cure, if no method finds the quantity."""
+    design, need = task.design, task.quantity.need
+    if need is Need.LOGIC:
         return None
-    if not design.timed:
-        if name in (*_OF_THE_MISSION, *IN_TIME, *IN_THE_LONG_RUN) and plain:
-            return STRUCTURE
-        return Refusal(
+    if need is Need.INDEPENDENCE:
+        return _refusal_of_a_measure(task)
+    if not design.timed and not (_is_fixed_mission(task) or _is_state_without_repair(task)):
+        return (
             "the components have fixed probabilities, so nothing here depends on time. "
             'Give them rates or lives, as in A = { failure = "lambda" }.'
         )
-    if name in _OF_REPAIR and not design.repaired:
-        return Refusal("no component is repaired. Ask for mttf, or give repair or mttr.")
-    if design.dependence is None and (method := _for_independent_units(design, name, plain)):
-        return method
-    if aged := next((component for component in design.components if component.life), None):
+    if need is Need.REPAIR and not design.repaired:
+        return "no component is repaired. Ask for mttf, or give repair or mttr."
+    if (aged := _aged(design)) and not any(method.applies(task) for method in _METHODS):
         assert aged.life is not None
-        return Refusal(
+        return (
             f"the {aged.life.family} life of {aged.name} depends on age, and {_why_a_chain(design)}, "
             f"which needs a Markov chain. Give {aged.name} a constant failure rate{_other_cure(design)}."
         )
-    return "chain"
+    return None
 
 
-def _for_measures(design: SystemDesign, name: str) -> Method | Refusal:
-    if design.dependence:
-        return Refusal(
-            f"it is defined for independent components, and here {_DEPENDENCES[design.dependence]}. "
+def method_for(task: Task) -> Method:
+    """The first method that applies. Raises `InputError` if the quantity is refused."""
+    with located(task.quantity.name):
+        if reason := refusal(task):
+            raise InputError(reason)
+        return next(method for method in _METHODS if method.applies(task))
+
+
+def outline(tasks: Sequence[Task]) -> dict[Part, list[Task]]:
+    """The parts of a derivation in order, each with the tasks that it shows."""
+    parts = {task.quantity: method_for(task).part for task in tasks}
+    for group in _SHOWN_TOGETHER:
+        if any(parts.get(quantity) is Part.CHAIN for quantity in group):
+            parts |= dict.fromkeys(group, Part.CHAIN)
+    return {part: shown for part in Part if (shown := [task for task in tasks if parts[task.quantity] is part])}
+
+
+def _refusal_of_a_measure(task: Task) -> str | None:
+    if dependence := task.design.dependence:
+        return (
+            f"it is defined for independent components, and here {_DEPENDENCES[dependence]}. "
             "Ask for cuts or signature, or remove that dependence."
         )
-    if name == LOWER_BOUND and design.repaired:
-        return Refusal("the product over the cuts bounds the reliability only without repair. Ask for reliability.")
-    return STRUCTURE
-
-
-def _for_independent_units(design: SystemDesign, name: str, plain: bool) -> Method | None:
-    if design.repaired:
-        if sum(design.counts.values()) == 1:
-            return None  # its chain is all there is to show
-        if name in OF_THE_CYCLE:
-            return "cycle" if all(component.repair is not None for component in design.components) else None
-        return "units" if name in IN_THE_LONG_RUN or (name in IN_TIME and plain) else None
-    if name in (MTTF, VARIANCE) and _is_fleet(design):
-        return None
-    return "lifetime" if name.need is Need.LIFETIME else STRUCTURE if name in IN_TIME and plain else None
-
-
-def _is_fleet(design: SystemDesign) -> bool:
-    """Many copies of a few exponential components: their chain is a short sum where R(t) is a very long one."""
-    counts = design.counts.values()
-    rates = all(component.failure is not None for component in design.components)
-    return rates and sum(counts) > _MOST_UNITS_INTEGRATED and prod(n + 1 for n in counts) <= _MOST_STATES_OF_A_FLEET
+    if task.quantity == LOWER_BOUND and task.design.repaired:
+        return "the product over the cuts bounds the reliability only without repair. Ask for reliability."
+    return None
 
 
 def _why_a_chain(design: SystemDesign) -> str:
@@ -115,3 +147,139 @@ def _why_a_chain(design: SystemDesign) -> str:
 
 def _other_cure(design: SystemDesign) -> str:
     return "" if design.dependence else f", or ask for {'availability' if design.repaired else 'reliability'}"
+
+
+def _aged(design: SystemDesign) -> Component | None:
+    """A component whose life depends on its age, which no Markov chain can hold."""
+    return next((component for component in design.components if component.life), None)
+
+
+def _is_fleet(design: SystemDesign) -> bool:
+    """Many copies of a few exponential components: their chain is a short sum where R(t) is a very long one."""
+    counts = design.counts.values()
+    rates = all(component.failure is not None for component in design.components)
+    return rates and sum(counts) > _MOST_UNITS_INTEGRATED and prod(n + 1 for n in counts) <= _MOST_STATES_OF_A_FLEET
+
+
+def _has_repaired_units(design: SystemDesign) -> bool:
+    """Whether it has several independent units, with repair. For a single one, its chain is all there is to show."""
+    return design.repaired and not design.dependence and sum(design.counts.values()) > 1
+
+
+def _is_logic(task: Task) -> bool:
+    return task.quantity in LOGIC
+
+
+def _is_measure(task: Task) -> bool:
+    return task.quantity.need in (Need.LOGIC, Need.INDEPENDENCE)
+
+
+def _is_fixed_mission(task: Task) -> bool:
+    return task.quantity in _OF_THE_MISSION and task.is_plain and not task.design.timed
+
+
+def _is_state_without_repair(task: Task) -> bool:
+    design = task.design
+    if not design.timed:
+        return task.quantity in (*IN_TIME, *IN_THE_LONG_RUN) and task.is_plain
+    return task.quantity in IN_TIME and task.is_plain and not (design.repaired or design.dependence)
+
+
+def _is_life_of_units(task: Task) -> bool:
+    design = task.design
+    if task.quantity.need is not Need.LIFETIME or design.repaired or design.dependence:
+        return False
+    return not (task.quantity in (MTTF, VARIANCE) and _is_fleet(design))
+
+
+def _is_state_of_units(task: Task) -> bool:
+    of_a_state = task.quantity in IN_THE_LONG_RUN or (task.quantity in IN_TIME and task.is_plain)
+    return of_a_state and _has_repaired_units(task.design)
+
+
+def _is_cycle_of_units(task: Task) -> bool:
+    design = task.design
+    return (
+        task.quantity in OF_THE_CYCLE
+        and _has_repaired_units(design)
+        and all(c.repair is not None for c in design.components)
+    )
+
+
+def _is_mean_of_units(task: Task) -> bool:
+    """The chain gives its value, and its steps integrate the A(t) of the units."""
+    return task.quantity == MEAN_AVAILABILITY and _is_markovian(task) and _has_repaired_units(task.design)
+
+
+def _is_life_of_stages(task: Task) -> bool:
+    return task.quantity.need is Need.LIFETIME and _is_markovian(task) and task.analysis.in_stages is not None
+
+
+def _is_markovian(task: Task) -> bool:
+    return _aged(task.design) is None
+
+
+def _by_structure(task: Task) -> Problem:
+    analysis, parameters = task.analysis, task.model.parameters
+
+    def chances() -> Mapping[str, Chances]:
+        return analysis.per_unit([unit.written_out(parameters) for unit in tracked("components", analysis.units)])
+
+    typical_time = FromUnits(analysis, AVAILABILITY, Question()).typical_time if task.design.repaired else None
+    problem = structure_problem(task.quantity, task.question, analysis.structure, chances, typical_time)
+    if task.quantity.need is not Need.LOGIC and any(unit.is_special(parameters) for unit in analysis.units):
+        problem.notes = [*problem.notes, say("note.special").of_kind(NoteKind.SPECIAL)]
+    return problem
+
+
+def _by_lives(task: Task) -> Problem:
+    return LifetimeProblem(task.analysis.survival, task.quantity, task.question, task.model.parameters)
+
+
+def _by_units(task: Task) -> Problem:
+    return FromUnits(task.analysis, task.quantity, task.question)
+
+
+def _by_cycles(task: Task) -> Problem:
+    return Cycle(task.analysis, task.quantity, task.question)
+
+
+def _by_stages(task: Task) -> Problem:
+    stages = task.analysis.in_stages
+    assert stages is not None
+    problem = LifetimeProblem(stages, task.quantity, task.question, task.model.parameters)
+    problem.notes = [] if stages.starts_working else [say("note.starts-down")]
+    return problem
+
+
+def _by_chain(task: Task) -> Problem:
+    chain = task.chain
+    problem = ChainModel.behind(task.model, chain.solver).problem(task.quantity, task.question)
+    notes = list(problem.notes)
+    if task.quantity.need is Need.STATES and not isinstance(task.quantity, Spectrum):
+        notes += _names_of_states(chain)
+    if chain.rules.order_matters:
+        notes.append(say("note.system.priority"))
+    problem.notes = notes
+    return problem
+
+
+def _names_of_states(chain: SystemChain) -> list[Message]:
+    lumps = tuple("+".join(lump) for lump in chain.rules.lumps)
+    states = say("note.system.states", names=Series(lumps)) if len(lumps) > 1 else say("system.states.one")
+    return [states, say("note.system.letters")] if chain.lettered else [states]
+
+
+# The first that applies is taken.
+_METHODS = (
+    Method(_is_logic, _by_structure, Part.LOGIC),
+    Method(_is_measure, _by_structure, Part.MEASURES),
+    Method(_is_fixed_mission, _by_structure, Part.MISSION),
+    Method(_is_state_without_repair, _by_structure, Part.AVAILABILITY),
+    Method(_is_life_of_units, _by_lives, Part.LIFETIME),
+    Method(_is_state_of_units, _by_units, Part.AVAILABILITY),
+    Method(_is_cycle_of_units, _by_cycles, Part.AVAILABILITY),
+    Method(_is_mean_of_units, _by_chain, Part.AVAILABILITY),
+    Method(_is_life_of_stages, _by_stages, Part.STAGES),
+    Method(_is_markovian, _by_chain, Part.CHAIN),
+)
