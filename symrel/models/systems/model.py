@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Self
 
 import sympy
@@ -17,6 +17,7 @@ from symrel.models.model import DesignMistake, Misread, ModelKind, ReliabilityMo
 from symrel.models.systems.analysis import Analysis
 from symrel.models.systems.blocks import Network
 from symrel.models.systems.design import SystemDesign
+from symrel.models.systems.enumeration import enumeration_routes
 from symrel.models.systems.reading import read_design
 from symrel.models.systems.routing import Task, method_for, refusal
 from symrel.quantities.availability import AVAILABILITY, STEADY_AVAILABILITY
@@ -115,7 +116,9 @@ class SystemModel(ReliabilityModel):
 
     def _problem(self, quantity: Quantity, question: Question) -> Problem:
         task = Task(self, self.analysis, quantity, question)
-        return method_for(task).pose(task)
+        problem = method_for(task).pose(task)
+        problem.input_routes = partial(enumeration_routes, self.design, self.parameters, problem)
+        return problem
 
     def misread(self, mistake: DesignMistake) -> Iterator[Misread]:
         from symrel.models.systems.mistakes import misread_designs  # solving should not pay for importing this
