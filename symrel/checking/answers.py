@@ -16,6 +16,7 @@ from symrel.checking import names
 from symrel.checking.diagnosis import diagnosed
 from symrel.checking.entries import Entry
 from symrel.checking.expansion import Expansion, Meaning
+from symrel.checking.expected import ExpectedResult
 from symrel.checking.identity import compare
 from symrel.checking.judgement import Judgement, gravest
 from symrel.checking.nodes import Mention, WithUnit
@@ -29,7 +30,6 @@ from symrel.checking.reading.units import Unit, split_unit
 from symrel.checking.reading.words import NAME, STAR
 from symrel.checking.sanity import wrong_unit
 from symrel.checking.sets import judge_sets
-from symrel.checking.truth import Truth
 from symrel.core.answers import Answer
 from symrel.core.problem import Problem
 from symrel.errors import InputError, OutOfReachError, quoted, suggestion
@@ -57,7 +57,7 @@ def judge_answer(model: ReliabilityModel, problem: Problem, text: str, at: sympy
             raise MisreadError(0, "the answer is empty. Give a formula or a number.")
         if problem.shape == "sets":
             return judge_sets(model, problem, span)
-        return _Answer(Truth(model, problem, at), span).judged()
+        return _Answer(ExpectedResult(model, problem, at), span).judged()
     except MisreadError as error:
         raise error.shown_in(text) from None
 
@@ -65,16 +65,16 @@ def judge_answer(model: ReliabilityModel, problem: Problem, text: str, at: sympy
 class _Answer:
     """One typed answer, which is read and judged by the shape of its problem."""
 
-    def __init__(self, truth: Truth, span: Span) -> None:
-        self._truth, self._problem = truth, truth.problem
-        self._scope = names.scope_of(truth)
+    def __init__(self, expected: ExpectedResult, span: Span) -> None:
+        self._expected, self._problem = expected, expected.problem
+        self._scope = names.scope_of(expected)
         self._main, clauses = split_where(span)
         reserved = self._scope.copy()
-        self._implied = dict(names.complements(truth.model.parameters, truth.extra))
+        self._implied = dict(names.complements(expected.model.parameters, expected.extra))
         for name in self._implied:
             self._scope.offer(names.spelling_of(name), name)
         self._definitions = Definitions.read(clauses, self._scope, reserved)
-        self._expand = Expansion(self._meaning, truth.ground, lambda: truth.entries)
+        self._expand = Expansion(self._meaning, expected.domain, lambda: expected.entries)
         self._read: list[Any] = []
         self._used: dict[Label, None] = {}
         self._remarks: list[Message] = []
@@ -128,13 +128,13 @@ class _Answer:
         return judgement.adding(say("check.partial", count=missing) if missing else None)
 
     def _list(self) -> Judgement:
-        count = len(self._truth.entries)
+        count = len(self._expected.entries)
         items = [part for item in listed(self._without_name(self._main), count) for part in _repeated(item)]
         symbols = entry_symbols(self._problem, max(len(items), count))
         chains = [self._entries(self._sides(item)[1:], min(k, count - 1), symbols[k]) for k, item in enumerate(items)]
         if len(items) != count:
             return Judgement("wrong", [say("check.count", given=len(items), count=count)])
-        if self._truth.is_unordered:
+        if self._expected.is_unordered:
             chains = _paired(self._among_formulas(chains))
             if _agree_as_a_set([chain[-1] for chain in chains]) and all(len(chain) == 1 for chain in chains):
                 return Judgement("right", [say("check.identical")])
@@ -202,7 +202,7 @@ class _Answer:
         if event := _EVENT.fullmatch(left.text):
             self._heed_event(left, event)
             return
-        match, truth = _LEFT.fullmatch(left.text), self._truth
+        match, expected = _LEFT.fullmatch(left.text), self._expected
         assert match is not None
         asked = self._problem.quantity
         if (other := names.other_quantity(match["name"], asked)) is not None:
@@ -216,7 +216,7 @@ class _Answer:
         if self._problem.variable is not None:
             self._heed_time(argument)
         elif re.fullmatch(r"[-\d\s.,{}/%e]+", argument.text):  # R(0.9) gives p
-            values = {truth.model.parameters.values.get(x) for x in truth.ground.shares}
+            values = {expected.model.parameters.values.get(x) for x in expected.domain.shares}
             if values != {shapes.plain(self._formula(argument)[0])}:
                 raise argument.fault("this is not a value that the model has. Give it with --set.")
 
@@ -230,13 +230,13 @@ class _Answer:
             self._heed_time(time)
 
     def _heed_time(self, argument: Span) -> None:
-        truth, (typed, unit) = self._truth, self._formula(argument)
+        expected, (typed, unit) = self._expected, self._formula(argument)
         if unit is not None and unit.power != 1:
             raise argument.fault("this is not a time. Check its unit.")
         if typed is not sympy.oo:
             expr = self._expanded(typed, span=argument, scale=(unit and unit.scale) or 1)
-            if truth.at in (None, time := truth.model.parameters.number(shapes.plain(expr), "the time")):
-                truth.at = time
+            if expected.at in (None, time := expected.model.parameters.number(shapes.plain(expr), "the time")):
+                expected.at = time
                 return
         raise argument.fault("this is not the time that was asked for. Make it agree with --at, or ask for the limit.")
 
@@ -260,13 +260,13 @@ class _Answer:
 
     def _formula(self, span: Span) -> tuple[sympy.Expr, Unit | None]:
         span = span.without(r"^[\"']|(?<=[\w)])\"$")
-        span, unit = split_unit(span, self._scope, self._truth.model.time_unit, self._problem.time_power)
+        span, unit = split_unit(span, self._scope, self._expected.model.time_unit, self._problem.time_power)
         return read_formula(span, self._scope), unit
 
     def _expanded(
-        self, typed: sympy.Expr, ground: ComparisonDomain | None = None, *, span: Span, scale: Any = 1
+        self, typed: sympy.Expr, domain: ComparisonDomain | None = None, *, span: Span, scale: Any = 1
     ) -> sympy.Expr:
-        expand = self._expand if ground is None else Expansion(self._meaning, ground)
+        expand = self._expand if domain is None else Expansion(self._meaning, domain)
         try:
             expr = expand(typed if scale == 1 or typed is sympy.oo else Factors(scale, typed))
         except InputError as error:
@@ -282,14 +282,18 @@ class _Answer:
             scale = (unit and unit.scale) or sympy.S.One
 
             expand = partial(self._expanded, span=side, scale=scale)
-            entries.append(Entry(self._truth, index, typed, expand(typed), expand, scale=scale))
+            entries.append(Entry(self._expected, index, typed, expand(typed), expand, scale=scale))
             shown.append(
                 typed if unit is None else WithUnit(typed, shapes.label(unit.name), sympy.Integer(unit.shown_power))
             )
         if symbol is not None:
-            at = None if any(self._problem.variable in entry.expr.free_symbols for entry in entries) else self._truth.at
+            at = (
+                None
+                if any(self._problem.variable in entry.expr.free_symbols for entry in entries)
+                else self._expected.at
+            )
             timed = Answer(self._problem, at if self._problem.variable else None)
-            self._read.append(Relation((timed.evaluated(symbol, self._truth.model.time_unit), *shown)))
+            self._read.append(Relation((timed.evaluated(symbol, self._expected.model.time_unit), *shown)))
         return entries
 
     def _note(self, unit: Unit | None) -> None:
@@ -312,7 +316,7 @@ def _repeated(item: Span) -> list[Span]:
 def _paired(chains: list[list[Entry]]) -> list[list[Entry]]:
     """Give each eigenvalue the true one that it is, and the others the nearest that are left."""
     left, paired = list(range(len(chains))), {}
-    points = chains[0][0].ground.points.first(1)
+    points = chains[0][0].domain.points.first(1)
 
     def distance(entry: Entry, index: int) -> float:
         value = (
@@ -341,10 +345,10 @@ def _agree_as_a_set(entries: Sequence[Entry]) -> bool:
     odd = [entry for entry in entries if entry.judgement.kind != "right"]
     if len(odd) < 2 or any(entry.is_numeric or entry.judgement.kind != "wrong" for entry in odd):
         return False
-    ground = odd[0].truth.ground.for_symbols({x for entry in odd for x in entry.expr.free_symbols})
+    domain = odd[0].expected.domain.for_symbols({x for entry in odd for x in entry.expr.free_symbols})
 
     def power_sum(exprs: Sequence[sympy.Expr], power: int) -> sympy.Expr:
         return shapes.Terms(*(shapes.raised(expr, power) for expr in exprs))
 
     typed, true = [entry.expr for entry in odd], [entry.true for entry in odd]
-    return all(compare(power_sum(typed, k), power_sum(true, k), ground).same for k in range(1, len(odd) + 1))
+    return all(compare(power_sum(typed, k), power_sum(true, k), domain).same for k in range(1, len(odd) + 1))

@@ -50,7 +50,7 @@ class Source(Shape):
 
 
 class Computed(Notation):
-    """`Computed(source, index, *values)`, with one value for each symbol of the source."""
+    """One entry of a source: `Computed(source, index, *values)`, with a value for each of its symbols."""
 
     def enclosed(self, point: Point) -> Enclosure:
         source, index, *arguments = self.args

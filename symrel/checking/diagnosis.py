@@ -47,13 +47,13 @@ def _explained(entries: Sequence[Entry], faulty: Sequence[Entry]) -> Judgement:
 
 
 def typical_mistake(entries: Sequence[Entry], faulty: Entry) -> Message | None:
-    truth = faulty.truth
+    expected = faulty.expected
     if faulty.is_close:
         return None
-    for mistake in mistakes(truth.model, truth.problem):
+    for mistake in mistakes(expected.model, expected.problem):
         left = list(range(len(entries)))
         for entry in (faulty, *(entry for entry in entries if entry is not faulty)):
-            fitting = (k for k in (left if truth.is_unordered else [entry.index]) if entry.fits(mistake.entry(k)))
+            fitting = (k for k in (left if expected.is_unordered else [entry.index]) if entry.fits(mistake.entry(k)))
             if (index := next(fitting, None)) is None:
                 break
             left = [k for k in left if k != index]

@@ -13,12 +13,12 @@ from symrel.algebra.names import T, Values
 from symrel.algebra.shapes import Minus, Terms
 from symrel.checking import limits, sanity, slips
 from symrel.checking.evidence import about_digits, counter_example, how_decided, without_counter_example
+from symrel.checking.expected import ExpectedResult
 from symrel.checking.identity import compare, compare_on_states, resembles
 from symrel.checking.judgement import Judgement
 from symrel.checking.nodes import Numeral, nodes
 from symrel.checking.points import ComparisonDomain, value_at
 from symrel.checking.rounding import FEWEST_DIGITS, Digits, Typed, half_unit, judge_digits
-from symrel.checking.truth import Truth
 from symrel.core.answers import what_is_missing
 from symrel.errors import OutOfReachError
 from symrel.messages import Measure, Message, say
@@ -31,7 +31,7 @@ _MOST_RULES = 2
 class Entry:
     """One formula or number of an answer, beside the true entry `index`."""
 
-    truth: Truth
+    expected: ExpectedResult
     index: int
     typed: sympy.Expr  # as it was typed
     expr: sympy.Expr  # with its names written out, in the model's unit
@@ -46,7 +46,7 @@ class Entry:
 
     @cached_property
     def general(self) -> sympy.Expr:
-        return self.truth.ground.settle(self.truth.entries[self.index])
+        return self.expected.domain.settle(self.expected.entries[self.index])
 
     @cached_property
     def is_numeric(self) -> bool:
@@ -54,22 +54,22 @@ class Entry:
         return not self.expr.free_symbols and not (self.among_formulas and self.general.free_symbols)
 
     @cached_property
-    def ground(self) -> ComparisonDomain:
-        truth, variable = self.truth, self.truth.problem.variable
-        ground = truth.ground.at_values() if self.is_numeric else truth.ground.for_symbols(self.expr.free_symbols)
-        at_one_time = variable is not None and truth.at is not None and variable not in self.expr.free_symbols
-        return ground.holding({variable: truth.at}) if at_one_time else ground
+    def domain(self) -> ComparisonDomain:
+        expected, variable = self.expected, self.expected.problem.variable
+        domain = expected.domain.at_values() if self.is_numeric else expected.domain.for_symbols(self.expr.free_symbols)
+        at_one_time = variable is not None and expected.at is not None and variable not in self.expr.free_symbols
+        return domain.holding({variable: expected.at}) if at_one_time else domain
 
     @cached_property
     def true(self) -> sympy.Expr:
-        return (self.truth.entries_at_values if self.is_numeric else self.truth.entries)[self.index]
+        return (self.expected.entries_at_values if self.is_numeric else self.expected.entries)[self.index]
 
     @cached_property
     def true_number(self) -> Number | None:
-        numbers = self.truth.numbers(self.number.digits if self.number else 0)
+        numbers = self.expected.numbers(self.number.digits if self.number else 0)
         if numbers is not None:
             return numbers[self.index]
-        true = self.ground.settle(self.true)
+        true = self.domain.settle(self.true)
         return None if true.free_symbols else Number.of(true)
 
     @property
@@ -81,7 +81,7 @@ class Entry:
 
     def fits(self, other: sympy.Expr) -> bool:
         """Whether the answer is this other result. It names mistakes, and gives no verdict."""
-        points = self.ground.points.first(1 if self.is_numeric else 2)
+        points = self.domain.points.first(1 if self.is_numeric else 2)
         if self.number is None or not points:
             return resembles(self.expr, other, points)
         if value_at(other, points[0]) is None:
@@ -103,37 +103,37 @@ class Entry:
     def _digits(self, true: Number, typed: Typed | None = None) -> Digits:
         typed = typed or self.number
         assert typed is not None
-        return judge_digits(typed, self._in_their_unit(true), probability=self.truth.problem.probability)
+        return judge_digits(typed, self._in_their_unit(true), probability=self.expected.problem.probability)
 
     def _in_their_unit(self, true: Number) -> Number:
         return true if self.scale == 1 else Number(lambda: true.enclosure() * self.scale.q / self.scale.p)
 
     def _by_digits(self, typed: Typed, true: Number) -> Judgement:
-        digits, problem = self._digits(true), self.truth.problem
+        digits, problem = self._digits(true), self.expected.problem
         power = problem.time_power if self.scale == 1 else 0
         shown = Measure(self._in_their_unit(true), power, probability=problem.probability)
         return Judgement("right" if digits.accepted else "wrong", [about_digits(digits, typed, shown)])
 
     def _without_values(self) -> Judgement:
         """A number can be judged only as a formula, and that is fair only to one that was not rounded."""
-        truth = self.truth
+        expected = self.expected
         if self.expr in (0, 1) or not any(isinstance(node, Numeral) or node.is_Integer for node in nodes(self.typed)):
             return self._by_identity()
-        cure = what_is_missing(truth.problem, truth.model.parameters, truth.at)
+        cure = what_is_missing(expected.problem, expected.model.parameters, expected.at)
         return Judgement("undecided", [say("check.no-value", cure=cure)])
 
     def _by_identity(self) -> Judgement:
-        truth, ground = self.truth, self.ground
-        outcome = compare(self.expr, self.true, ground, [self._given_point])
-        if outcome.kind == "different" and truth.problem.quantity == STRUCTURE:
-            outcome = compare_on_states(self.expr, self.true, ground)
-        if outcome.kind == "different" and not self.is_numeric and not truth.holds_at_values:
-            special = compare(self.expr, truth.entries_at_values[self.index], ground.at_values())
+        expected, domain = self.expected, self.domain
+        outcome = compare(self.expr, self.true, domain, [self._given_point])
+        if outcome.kind == "different" and expected.problem.quantity == STRUCTURE:
+            outcome = compare_on_states(self.expr, self.true, domain)
+        if outcome.kind == "different" and not self.is_numeric and not expected.holds_at_values:
+            special = compare(self.expr, expected.entries_at_values[self.index], domain.at_values())
             if special.same and self._is_the_special_case():
                 return Judgement("right", [say("check.special"), how_decided(special)])
         if outcome.same:
-            counts = {x: value for x, value in truth.ground.fixed.items() if x in self.expr.free_symbols}
-            sizes = say("check.sizes", values=truth.model.value_list(counts)) if counts else None
+            counts = {x: value for x, value in expected.domain.fixed.items() if x in self.expr.free_symbols}
+            sizes = say("check.sizes", values=expected.model.value_list(counts)) if counts else None
             return Judgement(
                 "right", [say("check.equal") if self.is_numeric else say("check.identical"), how_decided(outcome)]
             ).adding(sizes)
@@ -142,33 +142,33 @@ class Entry:
         return Judgement(
             "wrong",
             counter_example(
-                truth.model, "check.differs", (self.expr, self.true), outcome, (), truth.problem.probability
+                expected.model, "check.differs", (self.expr, self.true), outcome, (), expected.problem.probability
             ),
         )
 
     def _is_the_special_case(self) -> bool:
         """Whether it is the formula of the model solved again with its values, in the symbols that are left."""
-        return not self.expr.free_symbols & self.truth.model.parameters.values.keys()
+        return not self.expr.free_symbols & self.expected.model.parameters.values.keys()
 
     @property
     def _given_point(self) -> Values | None:
-        point = self.truth.given_point
-        return point if point is not None and self.truth.holds_at_values else None
+        point = self.expected.given_point
+        return point if point is not None and self.expected.holds_at_values else None
 
     def as_approximation(self, *, usual: bool) -> Judgement | None:
-        truth, probability = self.truth, self.truth.problem.probability
-        if self.is_numeric or truth.problem.quantity == STRUCTURE:
+        expected, probability = self.expected, self.expected.problem.probability
+        if self.is_numeric or expected.problem.quantity == STRUCTURE:
             return None
         if usual:
-            limit = limits.usual_limit(truth.model, self.expr, self.true, self.ground, probability)
+            limit = limits.usual_limit(expected.model, self.expr, self.true, self.domain, probability)
         else:
-            limit = limits.other_limit(truth, self.expr, self.true, self.ground)
+            limit = limits.other_limit(expected, self.expr, self.true, self.domain)
         if limit is None:
             return None
         point = self._given_point
-        if point is not None and truth.at is None and limit == say("regime.early"):
-            point = {**point, T: truth.problem.typical_time(truth.model.parameters.values, early=True) / 13}
-        error = limits.about_error(truth.model, self.expr, self.true, point, probability)
+        if point is not None and expected.at is None and limit == say("regime.early"):
+            point = {**point, T: expected.problem.typical_time(expected.model.parameters.values, early=True) / 13}
+        error = limits.about_error(expected.model, self.expr, self.true, point, probability)
         return Judgement("approximation", [say("check.approximation", limit=limit), error])
 
     def hints(self) -> Sequence[Message]:
@@ -177,13 +177,13 @@ class Entry:
             return []
         if self.number is not None:
             return self._number_hints(self.number)
-        points = self.ground.points.first(2)
+        points = self.domain.points.first(2)
         if self._matches_at_values():
             return [say("check.only-at-values")]
         ratio = slips.simple_ratio(self.expr, self.true, points)
         if ratio is not None and 1 in (abs(ratio.p), ratio.q):
             return [slips.factor_message(ratio)]
-        symbols = [x for x in self.ground.free if x not in self.truth.extra or len(self.truth.extra) < 10]
+        symbols = [x for x in self.domain.free if x not in self.expected.extra or len(self.expected.extra) < 10]
         for slip in slips.slips(self.typed, symbols if len(symbols) <= 10 else ()):
             if (mended := self._expanded(slip.mended)) is not None and resembles(mended, self.true, points):
                 return [slip.message]
@@ -191,7 +191,7 @@ class Entry:
         odd = slips.odd_term(Terms(self.expr, Minus(self.true)), terms, points) if terms[1:] else None
         if odd is None and ratio is not None:
             return [slips.factor_message(ratio)]
-        rules = () if self.is_numeric else sanity.broken_rules(self.truth, self.expr, self.true, self.ground)
+        rules = () if self.is_numeric else sanity.broken_rules(self.expected, self.expr, self.true, self.domain)
         return [*filter(None, [odd]), *islice(rules, _MOST_RULES)]
 
     def _expanded(self, typed: sympy.Expr) -> sympy.Expr | None:
@@ -202,27 +202,27 @@ class Entry:
 
     def _matches_at_values(self) -> bool:
         point = self._given_point
-        if point is None or self.is_numeric or not self.truth.model.parameters.values:
+        if point is None or self.is_numeric or not self.expected.model.parameters.values:
             return False
-        points = [point, {**point, T: point[T] * sympy.Rational(7, 10)}] if T not in self.ground.fixed else [point]
+        points = [point, {**point, T: point[T] * sympy.Rational(7, 10)}] if T not in self.domain.fixed else [point]
         return resembles(self.expr, self.true, points) and not resembles(
-            self.expr, self.true, self.ground.points.first(2)
+            self.expr, self.true, self.domain.points.first(2)
         )
 
     def _number_hints(self, typed: Typed) -> Sequence[Message]:
-        true, problem = self.true_number, self.truth.problem
+        true, problem = self.true_number, self.expected.problem
         if true is None or typed.digits < FEWEST_DIGITS:
             return []
         for slip in slips.slips(self.typed):
             if (mended := Typed.of(slip.mended)) is not None and self._digits(true, mended).accepted:
                 return [slip.message]
-        points = self.ground.points.first(1)
+        points = self.domain.points.first(1)
         if not typed.complement and typed.real:
             tolerance = float(half_unit(typed.real) / abs(typed.real))
-            ratio = slips.simple_ratio(self.expr, self.truth.source.entry(self.index), points, tolerance)
+            ratio = slips.simple_ratio(self.expr, self.expected.source.entry(self.index), points, tolerance)
             if ratio is not None and (typed.digits > FEWEST_DIGITS or 1 in (abs(ratio.p), ratio.q)):
                 return [slips.factor_message(ratio)]
-        leading = problem.approximation(self.truth.model.parameters)
+        leading = problem.approximation(self.expected.model.parameters)
         if leading is not None and self.fits(leading.expr):
             return [say("check.value-of-approximation", formula=leading.expr)]
         return [say("rule.range")] if problem.probability and sanity.is_improbable(value_at(self.expr, {})) else []

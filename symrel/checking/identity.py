@@ -31,6 +31,8 @@ _MOST_TERMS_LEFT = 200
 
 @dataclass(frozen=True)
 class Outcome:
+    """The result of comparing two formulas."""
+
     kind: Literal["proved", "evaluated", "different", "undefined", "undecided"]
     point: Values | None = None  # where they differ
     points: int = 0  # how many agreed
@@ -41,9 +43,9 @@ class Outcome:
         return self.kind in ("proved", "evaluated")
 
 
-def compare(a: sympy.Expr, b: sympy.Expr, ground: ComparisonDomain, preferred: Sequence[Values | None] = ()) -> Outcome:
+def compare(a: sympy.Expr, b: sympy.Expr, domain: ComparisonDomain, preferred: Sequence[Values | None] = ()) -> Outcome:
     """A counter-example is taken from `preferred` if one will do."""
-    near = [point for point in (*preferred, ground.simple_point(), *ground.points.first(2)) if point is not None]
+    near = [point for point in (*preferred, domain.simple_point(), *domain.points.first(2)) if point is not None]
     costly = is_costly(a) or is_costly(b)
     values = []
     for point in near:
@@ -51,9 +53,9 @@ def compare(a: sympy.Expr, b: sympy.Expr, ground: ComparisonDomain, preferred: S
         if apart(*pair):
             return Outcome("different", point)
     if all(x is None and y is not None for x, y in values):
-        return Outcome("undefined" if _is_never_defined(a, ground) else "undecided")
+        return Outcome("undefined" if _is_never_defined(a, domain) else "undecided")
     defined = [point for point, (x, y) in zip(near, values, strict=True) if x is not None and y is not None]
-    left = _Remainder() if is_computed(a) or is_computed(b) else _by_algebra(ground.settle(a), ground.settle(b), ground)
+    left = _Remainder() if is_computed(a) or is_computed(b) else _by_algebra(domain.settle(a), domain.settle(b), domain)
     if left.is_zero and defined:
         return Outcome("proved")
     # With all that cancels gone, even e^(−1000000) shows.
@@ -61,10 +63,12 @@ def compare(a: sympy.Expr, b: sympy.Expr, ground: ComparisonDomain, preferred: S
         if apart(value_at(left.expr, point), fmpq(0)):
             return Outcome("different", point, difference=left.expr)
     agreed = 0
-    constant = not (ground.settle(a).free_symbols or ground.settle(b).free_symbols)
-    for point in (
-        ground.points.first(1 if constant else 6) if constant or costly else [*near, *ground.points.first()[2:]]
-    ):
+    constant = not (domain.settle(a).free_symbols or domain.settle(b).free_symbols)
+    if constant or costly:
+        points = domain.points.first(1 if constant else 6)
+    else:
+        points = [*near, *domain.points.first()[2:]]
+    for point in points:
         found = _agree(a, b, point, _MOST_DIGITS_COMPUTED if costly else _MOST_DIGITS)
         if found is False:
             return Outcome("different", point)
@@ -73,15 +77,15 @@ def compare(a: sympy.Expr, b: sympy.Expr, ground: ComparisonDomain, preferred: S
     return Outcome("evaluated", points=agreed) if enough and not left.is_doubtful else Outcome("undecided")
 
 
-def compare_on_states(a: sympy.Expr, b: sympy.Expr, ground: ComparisonDomain) -> Outcome:
+def compare_on_states(a: sympy.Expr, b: sympy.Expr, domain: ComparisonDomain) -> Outcome:
     """Each symbol is 0 or 1, so that x² is x."""
     try:
-        algebra = Algebra([a, b], ground.positive)
+        algebra = Algebra([a, b], domain.positive)
         difference = algebra.rational(Terms(a, Minus(b)))
     except (TooLargeError, ZeroDivisionError):
         difference = None
     if difference is None or not difference.bottom.is_constant():
-        return _by_truth_table(a, b, ground.extra)
+        return _by_truth_table(a, b, domain.extra)
     terms: dict[frozenset[sympy.Symbol], fmpq] = defaultdict(fmpq)
     for powers, coefficient in difference.top.terms():
         terms[frozenset(x for x, k in zip(algebra.field.generators, powers, strict=True) if k)] += coefficient
@@ -128,9 +132,9 @@ def resembles(a: sympy.Expr, b: sympy.Expr, points: Sequence[Values]) -> bool:
     return bool(points)
 
 
-def _is_never_defined(expr: sympy.Expr, ground: ComparisonDomain) -> bool:
+def _is_never_defined(expr: sympy.Expr, domain: ComparisonDomain) -> bool:
     try:
-        Algebra([settled := ground.settle(expr)], ground.positive).of(settled)
+        Algebra([settled := domain.settle(expr)], domain.positive).of(settled)
     except (ZeroDivisionError, TooLargeError) as failure:
         return isinstance(failure, ZeroDivisionError)
     return False
@@ -145,10 +149,10 @@ class _Remainder:
     expr: sympy.Expr | None = None
 
 
-def _by_algebra(a: sympy.Expr, b: sympy.Expr, ground: ComparisonDomain) -> _Remainder:
+def _by_algebra(a: sympy.Expr, b: sympy.Expr, domain: ComparisonDomain) -> _Remainder:
     if a == b or a.has(sympy.oo) or b.has(sympy.oo):
         return _Remainder(is_zero=a == b)
-    algebra = Algebra([a, b], ground.positive)
+    algebra = Algebra([a, b], domain.positive)
     try:
         top, bottom = algebra.of(Terms(a, Minus(b)))
     except (TooLargeError, ZeroDivisionError):
@@ -195,7 +199,7 @@ def _decades(expr: sympy.Expr, point: Values) -> float:
         if isinstance(node, OverRoots | Root | Computed | Quadrature):
             return max([size(node), *(span(x) for x in node.atoms(sympy.Rational))])
         if isinstance(node, Numeral):
-            return size(node) + node.args[0].p.bit_length() / 3
+            return size(node) + int(node.args[0].p).bit_length() / 3
         spans = [span(part) for part in node.args[first_part(node) :]]
         if isinstance(node, Factors | Ratio | sympy.Mul):
             return sum(spans)

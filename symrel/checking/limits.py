@@ -17,11 +17,11 @@ from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.names import S, T, Values, split_name
 from symrel.algebra.shapes import Factors, Listing, Minus, Ratio, Terms
 from symrel.checking.computed import is_costly
+from symrel.checking.expected import ExpectedResult
 from symrel.checking.identity import resembles
 from symrel.checking.nodes import Bound
 from symrel.checking.normal import PLAIN, Algebra
 from symrel.checking.points import ComparisonDomain, value_at
-from symrel.checking.truth import Truth
 from symrel.core.problem import Question
 from symrel.errors import InputError, OutOfReachError
 from symrel.messages import Measure, Message, Relation, say
@@ -66,14 +66,14 @@ def rare_failures(model: ReliabilityModel) -> tuple[Relation, Mapping[sympy.Symb
     return (relation, orders) if orders and large else None
 
 
-def usual_regimes(model: ReliabilityModel, ground: ComparisonDomain, symbols: set[sympy.Symbol]) -> Iterator[Regime]:
+def usual_regimes(model: ReliabilityModel, domain: ComparisonDomain, symbols: set[sympy.Symbol]) -> Iterator[Regime]:
     if T in symbols:
         yield Regime(say("regime.early"), _scaled({T: 1}))
     if rare := rare_failures(model):
         yield Regime(rare[0], _scaled(rare[1]))
         for power in (1, 2, 3, 4) if T in symbols else ():  # on the scale of the time to failure
             yield Regime(rare[0], _scaled({**rare[1], T: -power}))
-    shares = [x for x in ground.free if x in ground.shares and x in symbols]
+    shares = [x for x in domain.free if x in domain.shares and x in symbols]
     # Components are good: a p is near 1 and a q near 0. Of any other probability, either may be meant.
     for high in ({"p"}, {split_name(x.name).stem for x in shares} - {"q"}) if shares else ():
         near_one = [x for x in shares if split_name(x.name).stem in high]
@@ -87,15 +87,15 @@ def _much_less(small: Sequence[sympy.Expr]) -> Relation:
 
 
 def usual_limit(
-    model: ReliabilityModel, theirs: sympy.Expr, true: sympy.Expr, ground: ComparisonDomain, probability: bool
+    model: ReliabilityModel, theirs: sympy.Expr, true: sympy.Expr, domain: ComparisonDomain, probability: bool
 ) -> Message | Relation | None:
     """The name of one of the limits that textbooks take, if `theirs` is the leading behaviour in it."""
-    points = ground.points.first(2)
-    theirs, true = ground.settle(theirs), ground.settle(true)
+    points = domain.points.first(2)
+    theirs, true = domain.settle(theirs), domain.settle(true)
     if not theirs.free_symbols or is_costly(true) or not points:
         return None
-    for regime in usual_regimes(model, ground, true.free_symbols):
-        if all(_leads(theirs, true, regime, point, ground, probability) for point in points):
+    for regime in usual_regimes(model, domain, true.free_symbols):
+        if all(_leads(theirs, true, regime, point, domain, probability) for point in points):
             return regime.name
     if T in true.free_symbols and all(_outlasts(theirs, true, point, probability) for point in points):
         return say("regime.late")
@@ -103,32 +103,32 @@ def usual_limit(
 
 
 def other_limit(
-    truth: Truth, theirs: sympy.Expr, true: sympy.Expr, ground: ComparisonDomain
+    expected: ExpectedResult, theirs: sympy.Expr, true: sympy.Expr, domain: ComparisonDomain
 ) -> Message | Relation | None:
     """One parameter small or large, or the exponential law of the same mean, if that is close at the values."""
-    point, probability = truth.given_point, truth.problem.probability
+    point, probability = expected.given_point, expected.problem.probability
     error = None if point is None else relative_error(theirs, true, point, probability)
     if is_costly(true) or not theirs.free_symbols or (error is not None and float(error[0]) > _FURTHEST_OFF):
         return None
-    points, symbols = ground.points.first(2), [x for x in ground.free if x in true.free_symbols]
-    if _has_the_same_mean(truth, theirs, points) and (rare := rare_failures(truth.model)):
+    points, symbols = domain.points.first(2), [x for x in domain.free if x in true.free_symbols]
+    if _has_the_same_mean(expected, theirs, points) and (rare := rare_failures(expected.model)):
         return rare[0]
     for x in symbols if error is not None and len(symbols) <= _MOST_SYMBOLS_ALONE else ():
         regimes = [Regime(say("regime.small", symbol=x), _scaled({x: 1}))]
-        if x not in ground.shares:
+        if x not in domain.shares:
             regimes.append(Regime(say("regime.large", symbol=x), _scaled({x: -1})))
         for regime in regimes:
-            if all(_leads(theirs, true, regime, point, ground, probability) for point in points):
+            if all(_leads(theirs, true, regime, point, domain, probability) for point in points):
                 return regime.name
     return None
 
 
-def _has_the_same_mean(truth: Truth, theirs: sympy.Expr, points: Sequence[Values]) -> bool:
+def _has_the_same_mean(expected: ExpectedResult, theirs: sympy.Expr, points: Sequence[Values]) -> bool:
     """R(t) ≈ exp(−t/MTTF)"""
-    quantity, model = truth.problem.quantity, truth.model
-    if quantity not in (RELIABILITY, UNRELIABILITY) or truth.problem.variable != T or not model.offers(MTTF):
+    quantity, model = expected.problem.quantity, expected.model
+    if quantity not in (RELIABILITY, UNRELIABILITY) or expected.problem.variable != T or not model.offers(MTTF):
         return False
-    mean = Truth(model, model.problem(MTTF, truth.problem.question)).source.entry(0)
+    mean = ExpectedResult(model, model.problem(MTTF, expected.problem.question)).source.entry(0)
     survival = sympy.exp(Minus(Ratio(T, mean)), evaluate=False)
     return resembles(theirs, survival if quantity == RELIABILITY else _rest(survival), points)
 
@@ -168,14 +168,14 @@ def _rest(expr: sympy.Expr) -> sympy.Expr:
 
 
 def _leads(
-    theirs: sympy.Expr, true: sympy.Expr, regime: Regime, point: Values, ground: ComparisonDomain, probability: bool
+    theirs: sympy.Expr, true: sympy.Expr, regime: Regime, point: Values, domain: ComparisonDomain, probability: bool
 ) -> bool:
     a, b = (shapes.replace(expr, dict(regime.moved)) for expr in (theirs, true))
     sides = (a, _rest(a)) if probability else (a,)
     last = next(
         (side for side in sides if _is_geometric(side, point, _EPSILON, (1, sympy.S.Half, sympy.Rational(1, 4)))), None
     )
-    last = _last_term(a, ground) if last is None else last
+    last = _last_term(a, domain) if last is None else last
     return last is not None and _vanishes(Ratio(Terms(a, Minus(b)), last), point, _EPSILON, _TINY)
 
 
@@ -196,10 +196,10 @@ def _is_geometric(expr: sympy.Expr, point: Values, x: sympy.Symbol, steps: tuple
     return value is not None and scale is not None and not acb(scale).contains(0) and acb(value).contains(0)
 
 
-def _last_term(expr: sympy.Expr, ground: ComparisonDomain) -> sympy.Expr | None:
+def _last_term(expr: sympy.Expr, domain: ComparisonDomain) -> sympy.Expr | None:
     """The highest power of ε, with its coefficient, in a sum of powers of ε."""
     try:
-        algebra = Algebra([expr, _EPSILON], ground.positive)
+        algebra = Algebra([expr, _EPSILON], domain.positive)
         value, field = algebra.rational(expr), algebra.field
         index = field.generators.index(_EPSILON)
         if not value or len({powers[index] for powers in value.bottom.monoms()}) > 1:

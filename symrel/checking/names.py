@@ -6,8 +6,8 @@ import sympy
 
 from symrel.algebra.names import S, split_name
 from symrel.algebra.shapes import Label, Minus, Terms, label
+from symrel.checking.expected import ExpectedResult
 from symrel.checking.reading.scope import Scope, name_of
-from symrel.checking.truth import Truth
 from symrel.core.parameters import Parameters
 from symrel.quantities import catalogue
 from symrel.quantities.availability import (
@@ -79,14 +79,14 @@ def spelling_of(name: Label) -> str:
     return f"{stem}_{{{subscript}}}" if subscript else stem
 
 
-def scope_of(truth: Truth) -> Scope:
+def scope_of(expected: ExpectedResult) -> Scope:
     """The symbols that an answer to this problem may hold."""
-    scope = Scope.of([*truth.extra, *truth.model.parameters.known])
-    if scope.find("gamma") is not None and any(entry.has(sympy.gamma) for entry in truth.entries):
+    scope = Scope.of([*expected.extra, *expected.model.parameters.known])
+    if scope.find("gamma") is not None and any(entry.has(sympy.gamma) for entry in expected.entries):
         scope.calls.add("gamma")
-    if truth.problem.variable == S:
+    if expected.problem.variable == S:
         scope.offer("s", S)
-    if truth.is_unordered:
+    if expected.is_unordered:
         for spelling in "ijI":
             scope.offer(spelling, sympy.I, suggested=spelling == "i")
     return scope

@@ -35,6 +35,8 @@ def value_at(expr: sympy.Expr, point: Values, precision: int = 256) -> Enclosure
 
 @dataclass(frozen=True)
 class ComparisonDomain:
+    """The values of the symbols over which two formulas are compared."""
+
     parameters: Parameters
     fixed: Values
     extra: tuple[sympy.Symbol, ...] = ()  # symbols of a result that are not parameters

@@ -41,6 +41,8 @@ class Typed:
 
 @dataclass(frozen=True)
 class Digits:
+    """How well the digits of a typed number agree with the true one."""
+
     kind: Literal["exact", "rounded", "few", "near-one", "wrong"]
     given: int
     right: int
@@ -58,7 +60,9 @@ def _imaginary(expr: sympy.Expr) -> Decimal | None:
     if sympy.I not in factors:
         return None
     factors.remove(sympy.I)
-    return as_decimal(Factors(*factors) if factors[1:] else factors[0] if factors else sympy.S.One)
+    if not factors:
+        return Decimal(1)
+    return as_decimal(Factors(*factors) if factors[1:] else factors[0])
 
 
 def significant(number: Decimal) -> int:
@@ -82,7 +86,8 @@ def judge_digits(typed: Typed, true: Number, *, probability: bool) -> Digits:
     exact = not isinstance(value, fmpq) or (typed.real == real and value == rational(guarded.exact(typed.real)))
     exact = exact and not isinstance(true, Estimate)
     parts = [_judge_part(typed.real, real, exact)]
-    parts += [_judge_part(typed.imaginary, imaginary, exact)] * bool(typed.imaginary or imaginary)
+    if typed.imaginary or imaginary:
+        parts.append(_judge_part(typed.imaginary, imaginary, exact))
     found = max(parts, key=lambda part: ("exact", "rounded", "few", "wrong").index(part.kind))
     if found.kind != "wrong" and probability and Decimal("0.9") < real <= 1:
         rest = true.complement().rounded(typed.digits + 30)[0]

@@ -4,26 +4,28 @@ from dataclasses import replace
 
 from symrel.checking.entries import Entry
 from symrel.checking.evidence import counter_example
+from symrel.checking.expected import ExpectedResult
 from symrel.checking.identity import compare
 from symrel.checking.judgement import Judgement
-from symrel.checking.truth import Truth
 from symrel.errors import InputError, OutOfReachError
 from symrel.messages import say
 
 
 def at_other_sizes(entry: Entry) -> Judgement | None:
     """A counter-example at a neighbouring size, if there is one."""
-    truth = entry.truth
-    if entry.judgement.kind != "right" or truth.problem.shape != "scalar":
+    expected = entry.expected
+    if entry.judgement.kind != "right" or expected.problem.shape != "scalar":
         return None
-    for count, value in truth.ground.fixed.items():
+    for count, value in expected.domain.fixed.items():
         for step in (1, 2, -1) if entry.typed.has(count) or entry.expr.has(count) else ():
             try:
-                model = replace(truth.model, parameters=truth.model.parameters.updated({count: value + step}))
-                other = Truth(model, model.problem(truth.problem.quantity, truth.problem.question), truth.at)
-                theirs = entry.expand(entry.typed, other.ground)
-                ground = replace(entry, truth=other, expr=theirs).ground
-                outcome = compare(theirs, other.entries[0], ground)
+                model = replace(expected.model, parameters=expected.model.parameters.updated({count: value + step}))
+                other = ExpectedResult(
+                    model, model.problem(expected.problem.quantity, expected.problem.question), expected.at
+                )
+                theirs = entry.expand(entry.typed, other.domain)
+                domain = replace(entry, expected=other, expr=theirs).domain
+                outcome = compare(theirs, other.entries[0], domain)
             except (InputError, OutOfReachError):
                 continue
             if outcome.point is not None:

@@ -25,6 +25,8 @@ Edit = Callable[[sympy.Expr], Iterator[tuple[sympy.Expr, Message]]]
 
 @dataclass(frozen=True)
 class Slip:
+    """A small change that may mend a formula, and the sentence that names it."""
+
     mended: sympy.Expr
     message: Message
 
@@ -87,7 +89,7 @@ def simple_ratio(a: sympy.Expr, b: sympy.Expr, points: Sequence[Values], toleran
     values = [value_at(Ratio(a, b), point) for point in points]
     if not values or any(x is None or is_infinite(x) or not acb(x).imag.contains(0) for x in values):
         return None
-    ratios = [float(acb(x).real) for x in values]
+    ratios = [float(acb(x).real) for x in values if x is not None]
     if not 1e-13 < abs(ratios[0]) < 1e13:
         return None
     short = Fraction(ratios[0]).limit_denominator(12)
@@ -118,7 +120,8 @@ def odd_term(
         ratio, shown = Ratio(excess, value), shapes.split_sign(typed)[1]
         if not _is_steady(ratio, first, later):
             continue
-        in_time += [shown] * any(other.has(T, S) for _, other in terms)
+        if any(other.has(T, S) for _, other in terms):
+            in_time.append(shown)
         if _is_steady(ratio, first, second) and (in_time or not _is_steady(value, first, second)):
             mended += filter(None, [_with_other_number(shown, ratio, first)])
     if mended:  # where several terms could take the blame, the one that needs the shortest number does
@@ -133,7 +136,9 @@ def _with_other_number(term: sympy.Expr, surplus: sympy.Expr, point: Values) -> 
     front, *rest = top.args if isinstance(top, Factors) else (top,)
     if not (front.is_Integer or isinstance(front, Numeral)):
         front, rest = sympy.S.One, [front, *rest]
-    value = acb(value_at(Factors(front, Terms(sympy.S.One, Minus(surplus))), point))
+    if (number := value_at(Factors(front, Terms(sympy.S.One, Minus(surplus))), point)) is None:
+        return None
+    value = acb(number)
     if value.contains(0):
         return 0, say("slip.extra", term=term)
     if not value.imag.contains(0) or not 1e-300 < abs(value) < 1e300:

@@ -1,9 +1,13 @@
 """The symbols that stand to the left of a result's entries."""
 
+from typing import TypeVar
+
 import sympy
 
 from symrel.algebra.shapes import Label, grid
 from symrel.core.problem import Problem
+
+_Entry = TypeVar("_Entry")
 
 
 def entry_symbols(problem: Problem, count: int) -> list[Label]:
@@ -12,7 +16,7 @@ def entry_symbols(problem: Problem, count: int) -> list[Label]:
     return [problem.symbol.but(subscript=key) for key in problem.keys or map(str, range(1, count + 1))]
 
 
-def in_rows(problem: Problem, entries: list) -> list[list]:
+def in_rows(problem: Problem, entries: list[_Entry]) -> list[list[_Entry]]:
     width = len(problem.keys)
     return [entries[start : start + width] for start in range(0, len(entries), width)]
 

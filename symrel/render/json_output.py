@@ -29,9 +29,9 @@ def shaped(problem: Problem, entries: list[Any]) -> Any:
     """One entry, a list, rows, or a dictionary by state, as the quantity has it."""
     if problem.shape == "keyed":
         return dict(zip(problem.keys, entries, strict=True))
-    return (
-        entries[0] if problem.shape == "scalar" else in_rows(problem, entries) if problem.shape == "matrix" else entries
-    )
+    if problem.shape == "matrix":
+        return in_rows(problem, entries)
+    return entries[0] if problem.shape == "scalar" else entries
 
 
 def _entry(answer: Answer, digits: int, words: Words, parameters: Parameters) -> dict[str, Any]:

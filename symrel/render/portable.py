@@ -25,6 +25,8 @@ def _text(text: str) -> str:
 
 
 class PortablePrinter(TexPrinter):
+    """A printer of the LaTeX maths that is understood outside TeX."""
+
     def __init__(self, point: str = ".", *, flat: bool = False) -> None:
         super().__init__(point, flat=flat)
         self.flat = self if flat else PortablePrinter(point, flat=True)
@@ -36,7 +38,9 @@ class PortablePrinter(TexPrinter):
 
     def unit(self, name: str, power: int) -> str:
         written = super().unit(name, power)
-        return r"\," + _text(name) + f"^{{{power}}}" * (power != 1) if r"\textnormal" in written else written
+        if r"\textnormal" not in written:
+            return written
+        return r"\," + _text(name) + ("" if power == 1 else f"^{{{power}}}")
 
 
 class PortableWords(TexWords):

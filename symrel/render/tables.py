@@ -34,6 +34,8 @@ _PAGE = r"""\documentclass[11pt]{article}
 
 @dataclass(frozen=True)
 class TableStyle:
+    """The unit, the language and the rounding of a table."""
+
     time_unit: str
     language: str
     digits: int | None
@@ -147,7 +149,7 @@ def latex_page(sheet: ValueTable, style: TableStyle) -> str:
     """A table that is long or wide is cut into parts that fit a page."""
     words = TexWords(style.time_unit, style.language)
     caption, (header, *rows), kept = _layout(sheet, style, words)
-    parts = [rf"\section*{{{words(sheet.title)}}}"] * bool(sheet.title) + [" ".join(caption)]
+    parts = [rf"\section*{{{words(sheet.title)}}}" if sheet.title else "", " ".join(caption)]
     for left in range(kept, len(header), _MOST_COLUMNS_ABREAST):
         for top in range(0, len(rows), _MOST_ROWS_ON_A_PAGE):
             block = [header, *rows[top : top + _MOST_ROWS_ON_A_PAGE]]

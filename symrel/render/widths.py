@@ -60,4 +60,6 @@ def _item(token: str, tokens: Iterator[str], scale: float) -> float:
     if token in _OPERATORS:
         return _OPERATORS[token] if scale == 1 else 6.8
     letter = token.lstrip("\\")[:1]
-    return scale * _FIXED.get(token, 5.5 if letter.isdigit() else 9.2 if letter.isupper() else 6.5)
+    if letter.isdigit():
+        return scale * _FIXED.get(token, 5.5)
+    return scale * _FIXED.get(token, 9.2 if letter.isupper() else 6.5)

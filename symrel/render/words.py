@@ -52,6 +52,8 @@ def rounded(measure: Measure) -> sympy.Expr:
 
 
 class Words:
+    """A writer of messages and their gaps in one language, as plain text."""
+
     def __init__(self, time_unit: str = "", language: str = "en") -> None:
         self.time_unit, self.language = time_unit, require_language(language)
         self._catalogue = catalogue(language)

@@ -37,6 +37,8 @@ def split_where(span: Span) -> tuple[Span, list[Span]]:
 
 @dataclass(frozen=True)
 class Definitions:
+    """The names that an answer defines after "where"."""
+
     bodies: Mapping[Head, sympy.Expr]
 
     @classmethod
@@ -82,7 +84,7 @@ def require_no_stray_variable(expr: sympy.Expr, span: Span) -> None:
 
 def listed(span: Span, count: int) -> list[Span]:
     """The entries of a list. A comma between digits is a decimal one, unless only separators give `count` entries."""
-    between = f"{ROWS}|{_AND}" + "|&" * (not re.search("[=:]", span.text))
+    between = f"{ROWS}|{_AND}" if re.search("[=:]", span.text) else f"{ROWS}|{_AND}|&"
     span = span.without(_MATRIX)
     span = span.inside() or span
     readings = [
@@ -93,10 +95,10 @@ def listed(span: Span, count: int) -> list[Span]:
             rf"{ROWS}|\s+",
         )
     ]
-    readings = [[part for part in reading if part] for reading in readings]
-    spaced = len(readings[0]) == 1 and not re.search(r"(?:^|\s)[-+*/=](?:\s|$)", span.text)
-    likeliest = [readings[0], *readings[2:] * spaced, readings[1]]
-    return next((parts for parts in likeliest if len(parts) == count), readings[0])
+    keeping_decimals, at_commas, at_spaces = ([part for part in reading if part] for reading in readings)
+    spaced = len(keeping_decimals) == 1 and not re.search(r"(?:^|\s)[-+*/=](?:\s|$)", span.text)
+    likeliest = [keeping_decimals, at_spaces, at_commas] if spaced else [keeping_decimals, at_commas]
+    return next((parts for parts in likeliest if len(parts) == count), keeping_decimals)
 
 
 def rows(span: Span, size: int) -> list[list[Span]]:

@@ -48,10 +48,12 @@ def read_formula(span: Span, scope: Scope) -> sympy.Expr:
 
 def bound(spelling: str) -> Bound:
     name = name_of(spelling)
-    return Bound(name.stem + name.accent + "_" * bool(name.subscript) + name.subscript)
+    return Bound(name.stem + name.accent + (f"_{name.subscript}" if name.subscript else ""))
 
 
 class _Reader:
+    """The reader of one formula."""
+
     def __init__(self, scope: Scope, span: Span) -> None:
         self._scope, self._span = scope, span
         self._closers: dict[int, int] = {}  # the "/dt" or "dt" that ends an operation: where it starts and ends
@@ -266,7 +268,10 @@ def _bracketed(tokens: list[Token]) -> Iterator[Token]:
             waiting[-1] += 1
         else:
             yield token
-        waiting = [*waiting, 0] if token.kind == "OPEN" else waiting[:-1] if token.kind == "CLOSE" else waiting
+        if token.kind == "OPEN":
+            waiting = [*waiting, 0]
+        elif token.kind == "CLOSE":
+            waiting = waiting[:-1]
         previous = token.kind
     yield from (Token("CLOSE", ")", token.position) for token in tokens[-1:] * waiting[0])
 

@@ -44,8 +44,9 @@ def _run_together(name: Name) -> str:
 
 @dataclass
 class Scope:
-    """A name stands for itself (a symbol or a constant), or is a label that is given its meaning later.
+    """The names that a formula may use.
 
+    A name stands for itself (a symbol or a constant), or is a label that is given its meaning later.
     A label that has an argument is a function, and may take primes, a star and an argument of its own.
     """
 
@@ -80,7 +81,8 @@ class Scope:
         """Add a name, unless it has a meaning already."""
         if name_of(spelling) not in self.meanings:
             self.bind(spelling, meaning)
-            self.spellings += [spelling] * suggested
+            if suggested:
+                self.spellings.append(spelling)
 
     def bind(self, spelling: str, meaning: sympy.Expr) -> None:
         name = name_of(spelling)

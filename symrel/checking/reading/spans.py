@@ -25,6 +25,8 @@ _SCAFFOLDING = re.compile(
 
 @dataclass(frozen=True)
 class Span:
+    """A part of a line, which keeps its place for error messages."""
+
     line: str
     start: int
     end: int

@@ -22,6 +22,8 @@ _NUMBER = re.compile(r"(?:[-+\d\s.,{}eExX*^⁻⁰¹²³⁴-⁹]|\\times|\\)+")
 
 @dataclass(frozen=True)
 class Unit:
+    """The unit that was typed after a number or a formula."""
+
     name: str
     power: int
     scale: sympy.Expr | None  # one of these in the model's unit, or None if the model has none

@@ -18,7 +18,7 @@ from symrel.checking.identity import compare
 from symrel.checking.nodes import Area, Derivative, Limit, Mention, nodes
 from symrel.checking.normal import Algebra
 from symrel.checking.points import ComparisonDomain
-from symrel.checking.sheets.model import AREA, SheetModel, label_for, state_label
+from symrel.checking.sheets.context import AREA, SheetContext, label_for, state_label
 from symrel.errors import InputError
 from symrel.quantities import catalogue
 from symrel.quantities.availability import AVAILABILITY, MDT, MTBF, MUT, STEADY_AVAILABILITY
@@ -52,9 +52,9 @@ def as_name(side: sympy.Expr) -> Label | None:
 class _WithTheModel(Expansion):
     """An expansion that knows the integrals of the model's own R(t) and f(t), however they are written."""
 
-    def __init__(self, meaning: Callable[[Mention], Meaning], model: SheetModel) -> None:
-        super().__init__(meaning, model.ground)
-        self._model = model
+    def __init__(self, meaning: Callable[[Mention], Meaning], context: SheetContext) -> None:
+        super().__init__(meaning, context.domain)
+        self._context = context
 
     def integral(self, *parts: sympy.Expr) -> sympy.Expr:
         try:
@@ -71,10 +71,10 @@ class _WithTheModel(Expansion):
             raise
 
     def _is(self, body: sympy.Expr, variable: sympy.Expr, quantity: Quantity) -> bool:
-        name, ground = label_for(quantity), self._model.ground
+        name, domain = label_for(quantity), self._context.domain
         return (
-            name in self._model.entries
-            and compare(shapes.replace(body, {variable: T}), self(mention(name)), ground).same
+            name in self._context.entries
+            and compare(shapes.replace(body, {variable: T}), self(mention(name)), domain).same
         )
 
 
@@ -82,7 +82,7 @@ class _WithTheModel(Expansion):
 class Bindings:
     """A meaning for each name of a worksheet."""
 
-    model: SheetModel
+    context: SheetContext
     defined: Mapping[Label, Meaning]  # as they were typed
     # These win over the model. They are written out, and worked out only when a line needs them.
     held: Mapping[Label, Callable[[], Meaning]] = field(default_factory=dict)
@@ -94,15 +94,15 @@ class Bindings:
                 return self.held[name]()
             if name in self.defined:
                 return Meaning(expand(self._prepared(self.defined[name].body)), self.defined[name].variable)
-            if found.argument is sympy.oo and not found.order and (end := self.model.final_value(name)) is not None:
+            if found.argument is sympy.oo and not found.order and (end := self.context.final_value(name)) is not None:
                 return Meaning(end)
-            if plain in self.model.entries and plain not in self.defined:
-                return self.model.meaning(found, at_values=at_values)
+            if plain in self.context.entries and plain not in self.defined:
+                return self.context.meaning(found, at_values=at_values)
             if plain not in self.defined:
                 raise InputError("only the transform of this function was defined. Write it with (s).")
-            return Meaning(transform(expand(mention(plain)), self.model.ground), S)
+            return Meaning(transform(expand(mention(plain)), self.context.domain), S)
 
-        expand = _WithTheModel(meaning, self.model)
+        expand = _WithTheModel(meaning, self.context)
         return expand(self._prepared(expr))
 
     def _prepared(self, expr: sympy.Expr) -> sympy.Expr:
@@ -112,9 +112,9 @@ class Bindings:
             late = isinstance(node, Limit) and node.args[1:] == (T, sympy.oo) and as_name(node.args[0])
             if isinstance(node, Mention) and node.argument is sympy.oo and not node.order:
                 late = node.name
-            if late and (steady := self.model.steady(late)) is not None:
+            if late and (steady := self.context.steady(late)) is not None:
                 changes[node] = mention(steady)
-            whole = isinstance(node, Area) and node.args[2:] == (0, sympy.oo) and AREA in self.model.entries
+            whole = isinstance(node, Area) and node.args[2:] == (0, sympy.oo) and AREA in self.context.entries
             if whole and node.args[0] in (mention(label_for(RELIABILITY), x) for x in (node.args[1], None)):
                 changes[node] = mention(AREA)
         return shapes.replace(expr, changes) if changes else expr
@@ -126,16 +126,16 @@ class Bindings:
             **{name: partial(Meaning, value, self._variable(name)) for name, value in values.items()},
         }
         queue = list(values)
-        uses = [(name, rule, {x.name for x in mentions(rule)}) for name, rule in (*rules, *_usual_rules(self.model))]
+        uses = [(name, rule, {x.name for x in mentions(rule)}) for name, rule in (*rules, *_usual_rules(self.context))]
         for changed in queue:
             found: list[Any] = [(name, rule) for name, rule, used in uses if changed in used]
             if variable_of(changed):
                 found.append((_other_domain(changed), None))
             for name, rule in found:
-                if name not in queue and name.but(mark="") in self.model.entries:
-                    held[name] = cache(partial(Bindings(self.model, self.defined, dict(held))._derived, name, rule))
+                if name not in queue and name.but(mark="") in self.context.entries:
+                    held[name] = cache(partial(Bindings(self.context, self.defined, dict(held))._derived, name, rule))
                     queue.append(name)
-        return Bindings(self.model, self.defined, held)
+        return Bindings(self.context, self.defined, held)
 
     def _variable(self, name: Label) -> sympy.Symbol | None:
         return self.defined[name].variable if name in self.defined else variable_of(name)
@@ -145,22 +145,22 @@ class Bindings:
         if rule is not None:
             return Meaning(self.expand(rule), variable_of(name))
         across = transform if variable_of(name) == S else _inverse
-        return Meaning(across(self.held[_other_domain(name)]().body, self.model.ground), variable_of(name))
+        return Meaning(across(self.held[_other_domain(name)]().body, self.context.domain), variable_of(name))
 
 
 def _other_domain(name: Label) -> Label:
     return name.but(mark="" if name.parts[2] else "*")
 
 
-def _inverse(expr: sympy.Expr, ground: ComparisonDomain) -> sympy.Expr:
-    value = Algebra([expr], ground.positive).rational(expr)
-    if value is None or limit(expr, S, sympy.oo, ground) != 0 or value.in_s()[1].degree > _HIGHEST_DEGREE:
+def _inverse(expr: sympy.Expr, domain: ComparisonDomain) -> sympy.Expr:
+    value = Algebra([expr], domain.positive).rational(expr)
+    if value is None or limit(expr, S, sympy.oo, domain) != 0 or value.in_s()[1].degree > _HIGHEST_DEGREE:
         raise BeyondCalculusError
-    naming = Naming.beside(ground.parameters.known)
+    naming = Naming.beside(domain.parameters.known)
     return textbook.formula([ExponentialPolynomial(value)], naming, {}).inlined[0] if value else ZERO
 
 
-def _usual_rules(model: SheetModel) -> Iterator[tuple[Label, sympy.Expr]]:
+def _usual_rules(context: SheetContext) -> Iterator[tuple[Label, sympy.Expr]]:
     """How one quantity is found from others."""
 
     def of(quantity: Quantity) -> Mention:
@@ -174,14 +174,14 @@ def _usual_rules(model: SheetModel) -> Iterator[tuple[Label, sympy.Expr]]:
     yield AREA, mention(label_for(RELIABILITY).but(mark="*"), ZERO)
     yield label_for(MTTF), mention(AREA)
     yield label_for(MTBF), Terms(of(MUT), of(MDT))
-    for name in model.entries:
-        if (steady := model.steady(name)) is not None:
+    for name in context.entries:
+        if (steady := context.steady(name)) is not None:
             yield steady, Limit(Terms(mention(name), ZERO), T, sympy.oo)
-    chain = model.chain and model.chain.solver.chain
+    chain = context.chain and context.chain.solver.chain
     if chain and chain.failed:
         up = [chain.states[i] for i in chain.up]
-        sums = [] if model.absorbing else [AVAILABILITY]
-        if not model.has_two_forms:
+        sums = [] if context.absorbing else [AVAILABILITY]
+        if not context.has_two_forms:
             sums.append(RELIABILITY)
         for quantity in sums:
             for mark in ("*", ""):

@@ -18,10 +18,10 @@ from symrel.checking.reading.spans import Span
 from symrel.checking.rounding import Typed
 from symrel.checking.sanity import wrong_unit
 from symrel.checking.sheets.bindings import Bindings, as_name, mention, mentions
-from symrel.checking.sheets.claims import Claim, Figures, Trial
+from symrel.checking.sheets.claims import Claim, SeenNumbers, Trial
+from symrel.checking.sheets.context import SheetContext
 from symrel.checking.sheets.explaining import as_approximation, explanation
 from symrel.checking.sheets.history import History
-from symrel.checking.sheets.model import SheetModel
 from symrel.errors import InputError, OutOfReachError
 from symrel.messages import Message, say
 
@@ -38,25 +38,25 @@ class Side:
 class WorksheetChecker:
     """The judge of one worksheet's claims, with what its lines have defined and got wrong so far."""
 
-    def __init__(self, model: SheetModel, time: sympy.Expr | None) -> None:
-        self.model, self.time = model, time
+    def __init__(self, context: SheetContext, time: sympy.Expr | None) -> None:
+        self.context, self.time = context, time
         self.defined: dict[Label, Meaning] = {}
         self.history = History()
         self._stated: dict[Label, sympy.Expr] = {}  # the rounded value that a name was given
-        self._figures = Figures()
+        self._seen = SeenNumbers()
 
     @property
-    def world(self) -> Bindings:
-        return Bindings(self.model, self.defined)
+    def bindings(self) -> Bindings:
+        return Bindings(self.context, self.defined)
 
     def claims(self, sides: Sequence[Side], start: sympy.Expr, line: int, *, opening: bool) -> Judgement:
         """`start` is the first side of the chain, which may be on an earlier line."""
         name = start.name if isinstance(start, Mention) and not start.order else None
-        in_model = name is not None and name.but(mark="") in self.model.entries and name not in self.defined
+        in_model = name is not None and name.but(mark="") in self.context.entries and name not in self.defined
         judgements = []
         for index, (left, right) in enumerate(pairwise(sides)):
             try:
-                problem = self.model.truth(name)[0].problem if name and in_model else None
+                problem = self.context.expected(name)[0].problem if name and in_model else None
                 probability = bool(problem and problem.probability)
                 if problem and right.time_power not in (None, problem.time_power):
                     judgements.append(Judgement("wrong", [wrong_unit(right.time_power, problem.time_power)]))
@@ -75,35 +75,35 @@ class WorksheetChecker:
             self.history.believe(name, last, origin_of(judgement, line) or line, slip=judgement.kind != "right")
         return judgement
 
-    def _trial(self, claim: Claim, world: Bindings) -> Trial:
-        trial = Trial(claim, world, self._figures, self.time)
+    def _trial(self, claim: Claim, bindings: Bindings) -> Trial:
+        trial = Trial(claim, bindings, self._seen, self.time)
         for side in trial.sides:
             require_no_stray_variable(side, Span("", 0, 0))
         return trial
 
     def _claim(self, claim: Claim, name: Label | None, line: int) -> Judgement:
-        trial = self._trial(claim, self.world)
+        trial = self._trial(claim, self.bindings)
         for other, remark in self._readings(trial):
             if other.judgement.kind == "right":
-                other.note_figures(other.judgement)
+                other.note_numbers(other.judgement)
                 self.history.add(other.claim, None)
                 origin = None if self._mentions_model(claim) else self.history.source_of(claim.residual)
                 return other.judgement.adding(remark) if origin is None else follows(origin)
         if trial.judgement.kind != "wrong":
             return trial.judgement
         steady = self._in_the_long_run(claim)
-        for world, origin, slip in self.history.worlds(self.world):
+        for bindings, origin, slip in self.history.alternatives(self.bindings):
             for reading in filter(None, (claim, steady)):
                 try:
-                    followed = self._trial(reading, world)
+                    followed = self._trial(reading, bindings)
                     if followed.judgement.kind == "right":
-                        followed.note_figures(followed.judgement)
+                        followed.note_numbers(followed.judgement)
                         if slip:
                             return follows(origin)
                         return Judgement("right", [say("sheet.approximated", line=origin)])
                 except (InputError, OutOfReachError):
                     continue
-        trial = self._trial(steady, self.world) if steady else trial
+        trial = self._trial(steady, self.bindings) if steady else trial
         if (leading := as_approximation(trial)) is not None:
             if claim.approximate:
                 return replace(leading, kind="right", basis="approximation")
@@ -139,16 +139,16 @@ class WorksheetChecker:
         """The claim as it stands, in the long run, and with the rounded values of its names."""
         yield trial, None
         if (steady := self._in_the_long_run(trial.claim)) is not None:
-            trial = self._trial(steady, self.world)
+            trial = self._trial(steady, self.bindings)
             yield trial, say("sheet.steady")
         rounded = {name: partial(Meaning, x) for name, x in self._stated.items() if name != as_name(trial.claim.left)}
         if rounded and trial.at_values and mentions(trial.claim.residual):
-            yield self._trial(trial.claim, Bindings(self.model, self.defined, rounded)), None
+            yield self._trial(trial.claim, Bindings(self.context, self.defined, rounded)), None
 
     def _in_the_long_run(self, claim: Claim) -> Claim | None:
         """A and P₁ with no argument may be the limits, as in a balance equation."""
         found = [x for x in mentions(claim.residual) if x.name.parts[3] and x.name not in self.defined]
-        limits = {x: self.model.steady(x.name) for x in found}
+        limits = {x: self.context.steady(x.name) for x in found}
         if not found or any(x.order or x.argument is not None or limit is None for x, limit in limits.items()):
             return None
         if any(node == T for node in nodes(claim.residual)):

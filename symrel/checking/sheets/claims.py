@@ -26,7 +26,7 @@ _POINTS_IN_TIME = 14
 
 
 @dataclass
-class Figures:
+class SeenNumbers:
     """What a sheet has shown about the numbers in it so far."""
 
     exact: set[sympy.Expr] = field(default_factory=set)
@@ -48,7 +48,7 @@ class Claim:
         return Terms(self.left, Minus(self.right))
 
 
-def figures_in(expr: sympy.Expr) -> list[sympy.Expr]:
+def literals_in(expr: sympy.Expr) -> list[sympy.Expr]:
     return [node for node in nodes(expr) if isinstance(node, Numeral) or (node.is_Integer and node >= 100)]
 
 
@@ -57,8 +57,8 @@ class Trial:
     """One claim, under one set of bindings. Raises `InputError` and `OutOfReachError`."""
 
     claim: Claim
-    world: Bindings
-    figures: Figures
+    bindings: Bindings
+    seen: SeenNumbers
     time: sympy.Expr | None = None  # the time that the sheet has set
 
     @cached_property
@@ -66,22 +66,22 @@ class Trial:
         """For each side, its parts and those of the definitions that it uses."""
         found = []
         for side in (self.claim.left, self.claim.right):
-            parts, seen = list(nodes(side)), set()
+            parts, visited = list(nodes(side)), set()
             for name in (x.name for part in parts for x in mentions(part)[:1] if x == part):
-                if name in self.world.defined and name not in seen:
-                    seen.add(name)
-                    parts += nodes(self.world.defined[name].body)
+                if name in self.bindings.defined and name not in visited:
+                    visited.add(name)
+                    parts += nodes(self.bindings.defined[name].body)
             found.append(parts)
         return found
 
     @cached_property
     def at_values(self) -> bool:
         """Whether numbers stand in place of parameters."""
-        model = self.world.model
-        known, values = set(model.model.parameters.known), model.model.parameters.resolved
+        context = self.bindings.context
+        known, values = set(context.model.parameters.known), context.model.parameters.resolved
         parameters = [known.intersection(parts) for parts in self._typed]
         unknowns = [
-            any(x.name.but(mark="") in model.entries for x in mentions(*parts[:1], *parts)) for parts in self._typed
+            any(x.name.but(mark="") in context.entries for x in mentions(*parts[:1], *parts)) for parts in self._typed
         ]
         numbers = {part for parts in self._typed for part in parts if isinstance(part, Numeral) or part.is_Integer}
         if not any(parameters):
@@ -94,43 +94,43 @@ class Trial:
     @cached_property
     def sides(self) -> tuple[sympy.Expr, sympy.Expr]:
         left, right = (
-            self.world.expand(side, at_values=self.at_values) for side in (self.claim.left, self.claim.right)
+            self.bindings.expand(side, at_values=self.at_values) for side in (self.claim.left, self.claim.right)
         )
         return left, right
 
     @cached_property
-    def ground(self) -> ComparisonDomain:
-        model, symbols = self.world.model, [side.free_symbols for side in self.sides]
-        ground = model.ground.for_symbols(symbols[0] | symbols[1])
-        if self.at_values and model.model.parameters.values:
-            ground = ground.at_values(model.times if (symbols[0] | symbols[1]) & {T, S} else ())
+    def domain(self) -> ComparisonDomain:
+        context, symbols = self.bindings.context, [side.free_symbols for side in self.sides]
+        domain = context.domain.for_symbols(symbols[0] | symbols[1])
+        if self.at_values and context.model.parameters.values:
+            domain = domain.at_values(context.times if (symbols[0] | symbols[1]) & {T, S} else ())
         one_time = self.time is not None and not all(T in side for side in symbols) and self.at_values
-        return ground.holding({T: self.time}) if one_time else ground
+        return domain.holding({T: self.time}) if one_time else domain
 
     @cached_property
     def points(self) -> list[Values]:
-        varies = any(self.ground.settle(side).free_symbols for side in self.sides)
-        drawn = self.ground.points.first(_POINTS_IN_TIME if varies else 1)
-        simple = self.ground.simple_point()
+        varies = any(self.domain.settle(side).free_symbols for side in self.sides)
+        drawn = self.domain.points.first(_POINTS_IN_TIME if varies else 1)
+        simple = self.domain.simple_point()
         return [simple, *drawn] if varies and simple else drawn
 
-    def loose(self, *, any_digits: bool = False) -> list[sympy.Expr]:
+    def maybe_rounded(self, *, any_digits: bool = False) -> list[sympy.Expr]:
         """The numbers that may have been rounded: those that were seen to be, and new ones of three digits or more."""
-        claim, figures = self.claim, self.figures
+        claim, seen = self.claim, self.seen
         given = claim.opening and not mentions(claim.left)
         sides = [claim.right] if given else [claim.right, claim.left]
-        new = [x for side in sides for x in figures_in(side) if x not in figures.exact]
+        new = [x for side in sides for x in literals_in(side) if x not in seen.exact]
         enough = 1 if any_digits or claim.approximate else FEWEST_DIGITS
         typed = [x for x in new if (isinstance(x, Numeral) or x == claim.right) and significant(_decimal(x)) >= enough]
-        carried = [x for side in self.sides for x in figures_in(side) if x in figures.rounded]
+        carried = [x for side in self.sides for x in literals_in(side) if x in seen.rounded]
         return list(dict.fromkeys([*typed, *carried]))
 
     @cached_property
     def judgement(self) -> Judgement:
         """The verdict, without a diagnosis."""
         left, right = self.sides
-        outcome = compare(left, right, self.ground)
-        fixed = bool(self.ground.fixed.keys() & (left.free_symbols | right.free_symbols)) and self.at_values
+        outcome = compare(left, right, self.domain)
+        fixed = bool(self.domain.fixed.keys() & (left.free_symbols | right.free_symbols)) and self.at_values
         if outcome.same:
             holds = Judgement("right", [say("sheet.holds.values" if fixed else "sheet.holds")])
             return holds if outcome.kind == "proved" else holds.adding(how_decided(outcome))
@@ -138,32 +138,34 @@ class Trial:
             return by_digits
         if outcome.point is None:
             return without_counter_example(outcome)
-        lacking = sorted(set(self.ground.free) & (left.free_symbols | right.free_symbols), key=str)
-        if self.at_values and lacking and (figures_in(self.claim.left) or figures_in(self.claim.right)):
+        lacking = sorted(set(self.domain.free) & (left.free_symbols | right.free_symbols), key=str)
+        if self.at_values and lacking and (literals_in(self.claim.left) or literals_in(self.claim.right)):
             return Judgement("undecided", [say("sheet.no-values", names=lacking)])
-        point = self.beyond_rounding() if self.at_values and self.loose() else outcome.point
+        point = self.beyond_rounding() if self.at_values and self.maybe_rounded() else outcome.point
         if point is None:
             return Judgement("right", [say("sheet.rounded")], basis="rounding")
         example = counter_example(
-            self.world.model.model,
+            self.bindings.context.model,
             "sheet.differs",
             self.sides,
             replace(outcome, point=point),
-            self.ground.fixed.keys() - {T},
+            self.domain.fixed.keys() - {T},
         )
-        coarse = self.at_values and self.loose(any_digits=True) and self.beyond_rounding(any_digits=True) is None
+        coarse = (
+            self.at_values and self.maybe_rounded(any_digits=True) and self.beyond_rounding(any_digits=True) is None
+        )
         return Judgement("wrong", example).adding(say("sheet.coarse") if coarse else None)
 
     def _by_digits(self) -> Judgement | None:
         """For something = a number, where nothing before it was rounded."""
-        typed, true = Typed.of(self.claim.right), self.ground.settle(self.sides[0])
+        typed, true = Typed.of(self.claim.right), self.domain.settle(self.sides[0])
         if typed is None or true.free_symbols or Typed.of(self.claim.left) or value_at(true, {}) is None:
             return None
         number = Number.of(true)
         digits = judge_digits(typed, number, probability=self.claim.probability)
         if digits.accepted or (self.claim.approximate and digits.kind == "few"):
             return Judgement("right", [say("sheet.rounded")], basis="rounding")
-        if digits.kind == "wrong" and set(self.loose()) - set(figures_in(self.claim.right)):
+        if digits.kind == "wrong" and set(self.maybe_rounded()) - set(literals_in(self.claim.right)):
             return None
         return Judgement(
             "wrong", [about_digits(digits, typed, Measure(number, probability=self.claim.probability), "sheet.left")]
@@ -177,7 +179,7 @@ class Trial:
                 shapes.replace(residual, {x: Terms(x, sign * sympy.Rational(str(half_unit(_decimal(x)))))})
                 for sign in (1, -1)
             ]
-            for x in self.loose(any_digits=any_digits)
+            for x in self.maybe_rounded(any_digits=any_digits)
         ]
         decided = False
         for point in self.points:
@@ -196,22 +198,22 @@ class Trial:
     def would_hold(self, claim: Claim) -> bool:
         """A quick test of a mended claim."""
         other = replace(self, claim=claim)
-        vars(other).update(at_values=self.at_values, ground=self.ground, points=self.points)
+        vars(other).update(at_values=self.at_values, domain=self.domain, points=self.points)
         if resembles(*other.sides, self.points[:4]):
             return True
-        return self.at_values and bool(other.loose()) and other.beyond_rounding() is None
+        return self.at_values and bool(other.maybe_rounded()) and other.beyond_rounding() is None
 
-    def note_figures(self, judgement: Judgement) -> None:
+    def note_numbers(self, judgement: Judgement) -> None:
         """Remember which numbers of a claim that holds are exact, and which are rounded."""
-        typed: Sequence[sympy.Expr] = [*figures_in(self.claim.left), *figures_in(self.claim.right)]
+        typed: Sequence[sympy.Expr] = [*literals_in(self.claim.left), *literals_in(self.claim.right)]
         if judgement.basis != "rounding":
-            self.figures.exact.update(set(typed) - self.figures.rounded)
+            self.seen.exact.update(set(typed) - self.seen.rounded)
         else:
-            alone = figures_in(self.claim.right) if Typed.of(self.claim.right) else []
-            self.figures.rounded.update([*self.loose(), *alone])
+            alone = literals_in(self.claim.right) if Typed.of(self.claim.right) else []
+            self.seen.rounded.update([*self.maybe_rounded(), *alone])
 
 
-def _decimal(figure: sympy.Expr) -> Decimal:
-    number = as_decimal(figure)
+def _decimal(literal: sympy.Expr) -> Decimal:
+    number = as_decimal(literal)
     assert number is not None
     return number

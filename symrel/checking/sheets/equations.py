@@ -17,20 +17,20 @@ from symrel.errors import InputError, OutOfReachError
 _MOST_UNKNOWNS = 8
 
 
-def solved(residuals: Sequence[sympy.Expr], world: Bindings) -> dict[Label, sympy.Expr]:
+def solved(residuals: Sequence[sympy.Expr], bindings: Bindings) -> dict[Label, sympy.Expr]:
     """Each residual is zero. The earlier ones win, and an unknown that they leave open keeps its true value.
 
     Functions of time are solved for through their transforms, from the model's own initial values.
     """
-    names = dict.fromkeys(_unknown(x) for x in mentions(*residuals) if _is_unknown(x, world))
+    names = dict.fromkeys(_unknown(x) for x in mentions(*residuals) if _is_unknown(x, bindings))
     unknowns = {name: Bound(f"x{k}") for k, name in enumerate(list(names)[:_MOST_UNKNOWNS])}
     equations = []
-    for residual in (*residuals, *(Terms(mention(name), Minus(_Truth(name))) for name in unknowns)):
+    for residual in (*residuals, *(Terms(mention(name), Minus(_TrueValue(name))) for name in unknowns)):
         try:
-            equations.append(_in_unknowns(residual, unknowns, world))
+            equations.append(_in_unknowns(residual, unknowns, bindings))
         except (InputError, OutOfReachError, KeyError):
             continue
-    algebra = Algebra([*equations, *unknowns.values()], world.model.ground.positive)
+    algebra = Algebra([*equations, *unknowns.values()], bindings.context.domain.positive)
     pivots: dict[int, list[Frac]] = {}
     try:
         for equation in equations:
@@ -42,7 +42,7 @@ def solved(residuals: Sequence[sympy.Expr], world: Bindings) -> dict[Label, symp
         return {}
 
 
-class _Truth(shapes.Shape):
+class _TrueValue(shapes.Shape):
     """The true value of a name, which is no unknown."""
 
 
@@ -50,24 +50,24 @@ def _unknown(found: Mention) -> Label:
     return found.name.but(mark="*") if variable_of(found.name) else found.name
 
 
-def _is_unknown(found: Mention, world: Bindings) -> bool:
-    known = found.name.but(mark="") in world.model.entries
+def _is_unknown(found: Mention, bindings: Bindings) -> bool:
+    known = found.name.but(mark="") in bindings.context.entries
     return known and found.argument in (None, variable_of(found.name)) and not (found.order and found.name.parts[2])
 
 
-def _in_unknowns(residual: sympy.Expr, unknowns: dict[Label, Bound], world: Bindings) -> sympy.Expr:
+def _in_unknowns(residual: sympy.Expr, unknowns: dict[Label, Bound], bindings: Bindings) -> sympy.Expr:
     def image(found: Mention) -> sympy.Expr:
         starts = (Mention(found.name, sympy.Integer(k), ZERO) for k in range(found.order))
         rest = (Minus(Factors(raised(S, found.order - 1 - k), start)) for k, start in enumerate(starts))
         return Terms(Factors(raised(S, found.order), unknowns[_unknown(found)]), *rest)
 
-    used = [x for x in mentions(residual) if _is_unknown(x, world)]
-    truths = {x: mention(x.args[0]) for x in residual.atoms(_Truth)}
-    linear = world.expand(shapes.replace(residual, {x: image(x) for x in used} | truths))
+    used = [x for x in mentions(residual) if _is_unknown(x, bindings)]
+    true_values = {x: mention(x.args[0]) for x in residual.atoms(_TrueValue)}
+    linear = bindings.expand(shapes.replace(residual, {x: image(x) for x in used} | true_values))
     if not any(variable_of(x.name) == T for x in used):
         return linear
-    forcing = world.expand(shapes.replace(residual, dict.fromkeys(used, ZERO)))
-    return Terms(linear, Minus(forcing), transform(forcing, world.model.ground))
+    forcing = bindings.expand(shapes.replace(residual, dict.fromkeys(used, ZERO)))
+    return Terms(linear, Minus(forcing), transform(forcing, bindings.context.domain))
 
 
 def _row(equation: sympy.Expr, unknowns: list[Bound], algebra: Algebra) -> list[Frac] | None:

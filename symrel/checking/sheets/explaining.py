@@ -23,17 +23,19 @@ _MOST_SYMBOLS = 10
 
 @dataclass(frozen=True)
 class Explanation:
+    """Why a claim is wrong and, if one change makes it right, the claim with that change."""
+
     message: Message
     mended: Claim | None = None
 
 
 def _as_entry(trial: Trial) -> Entry | None:
     """A claim such as MTTF = … is an answer like any other."""
-    name, model = as_name(trial.claim.left), trial.world.model
-    if name is None or name.but(mark="") not in model.entries or name in trial.world.defined:
+    name, context = as_name(trial.claim.left), trial.bindings.context
+    if name is None or name.but(mark="") not in context.entries or name in trial.bindings.defined:
         return None
-    truth, index = model.truth(name)
-    return Entry(truth, index, trial.claim.right, trial.sides[1], trial.world.expand)
+    expected, index = context.expected(name)
+    return Entry(expected, index, trial.claim.right, trial.sides[1], trial.bindings.expand)
 
 
 def as_approximation(trial: Trial) -> Judgement | None:
@@ -41,8 +43,8 @@ def as_approximation(trial: Trial) -> Judgement | None:
         return entry.as_approximation(usual=True) or (
             entry.as_approximation(usual=False) if trial.claim.approximate else None
         )
-    model, (true, theirs) = trial.world.model.model, trial.sides
-    limit = None if trial.at_values else limits.usual_limit(model, theirs, true, trial.ground, True)
+    model, (true, theirs) = trial.bindings.context.model, trial.sides
+    limit = None if trial.at_values else limits.usual_limit(model, theirs, true, trial.domain, True)
     if limit is None:
         return None
     point = None if model.parameters.missing or {T, S} & true.free_symbols else model.parameters.resolved
@@ -63,17 +65,17 @@ def explanation(trial: Trial) -> Explanation | None:
 
 
 def _only_at_values(trial: Trial) -> Explanation | None:
-    model = trial.world.model
-    if trial.at_values or not model.model.parameters.values:
+    context = trial.bindings.context
+    if trial.at_values or not context.model.parameters.values:
         return None
-    holds = resembles(*trial.sides, trial.ground.at_values(model.times).points.first(4))
+    holds = resembles(*trial.sides, trial.domain.at_values(context.times).points.first(4))
     return Explanation(say("check.only-at-values")) if holds else None
 
 
 def _slip(trial: Trial) -> Explanation | None:
-    claim, model = trial.claim, trial.world.model
-    symbols = model.model.parameters.known
-    states = [name for name, (quantity, _) in model.entries.items() if quantity == PROBABILITIES]
+    claim, context = trial.claim, trial.bindings.context
+    symbols = context.model.parameters.known
+    states = [name for name, (quantity, _) in context.entries.items() if quantity == PROBABILITIES]
     functions = [mention(name, T) for name in states] if any(x.name in states for x in mentions(claim.residual)) else []
     for names in (symbols, functions):
         for side in ("right", "left"):
@@ -93,7 +95,7 @@ def _odd_term(trial: Trial) -> Explanation | None:
     claim, points = trial.claim, trial.points[1:4] or trial.points
 
     def expanded(expr: sympy.Expr) -> sympy.Expr:
-        return trial.world.expand(expr, at_values=trial.at_values)
+        return trial.bindings.expand(expr, at_values=trial.at_values)
 
     terms = [(term, expanded(term)) for term in shapes.terms_of(claim.left) if as_name(claim.left) is None]
     terms += [(term, Minus(expanded(term))) for term in shapes.terms_of(claim.right) if term != 0]
@@ -105,7 +107,7 @@ def _odd_term(trial: Trial) -> Explanation | None:
     ):
         return Explanation(slips.factor_message(ratio))
     used = [x.name for x in mentions(claim.residual) if variable_of(x.name) and x.name.parts[0] == "P"]
-    entries = trial.world.model.entries
+    entries = trial.bindings.context.entries
     for name in (
         x for x in entries if used and len(points) > 1 and entries[x][0] == PROBABILITIES and len(entries) < 60
     ):

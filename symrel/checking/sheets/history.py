@@ -19,6 +19,8 @@ _MOST_WRONG_EQUATIONS = 4
 
 @dataclass(frozen=True)
 class Belief:
+    """A value that the writer gave to a name, and that is not the true one."""
+
     name: Label
     value: sympy.Expr  # as it was typed
     line: int
@@ -27,6 +29,8 @@ class Belief:
 
 @dataclass
 class History:
+    """The claims of a worksheet so far, right and wrong."""
+
     tainted: dict[sympy.Expr, int] = field(default_factory=dict)  # a wrong number, or a name made from one: its line
     _beliefs: list[Belief] = field(default_factory=list)
     _right: list[Claim] = field(default_factory=list)
@@ -48,19 +52,19 @@ class History:
         parts = (node.name if isinstance(node, Mention) else node for node in nodes(expr))
         return min((self.tainted[part] for part in parts if part in self.tainted), default=None)
 
-    def worlds(self, true: Bindings) -> Iterator[tuple[Bindings, int, bool]]:
+    def alternatives(self, true: Bindings) -> Iterator[tuple[Bindings, int, bool]]:
         """What the writer may believe, with the line that it comes from, and whether that line is a slip."""
         rules = [
             (name, claim.right) for claim in self._right if (name := as_name(claim.left)) and mentions(claim.right)
         ]
-        beliefs, worlds, world = self._beliefs[-_MOST_BELIEFS:], [], true
+        beliefs, alternatives, bindings = self._beliefs[-_MOST_BELIEFS:], [], true
         for index, belief in enumerate(beliefs):
             try:
-                world = world.believing({belief.name: world.expand(belief.value)}, rules)
+                bindings = bindings.believing({belief.name: bindings.expand(belief.value)}, rules)
             except (InputError, OutOfReachError):
                 continue
-            worlds.append((world, belief.line, any(earlier.slip for earlier in beliefs[: index + 1])))
-        yield from worlds
+            alternatives.append((bindings, belief.line, any(earlier.slip for earlier in beliefs[: index + 1])))
+        yield from alternatives
         wrong = self._wrong[:_MOST_WRONG_EQUATIONS]
         right = [claim.residual for claim in self._right[:_MOST_EQUATIONS]]
         # With a slip, the equations contradict each other, and the writer may have used any of them.

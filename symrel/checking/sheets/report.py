@@ -13,7 +13,7 @@ from symrel.checking.reading.answers import EQUALS
 from symrel.checking.reading.scope import name_of
 from symrel.checking.reading.words import NAME
 from symrel.checking.sheets.bindings import mentions
-from symrel.checking.sheets.model import SheetModel, is_state
+from symrel.checking.sheets.context import SheetContext, is_state
 from symrel.checking.sheets.sheet import Worksheet
 from symrel.checking.sheets.statements import Statement, statements
 from symrel.errors import InputError
@@ -65,10 +65,10 @@ def judge_sheet(model: ReliabilityModel, text: str, *, tex: bool, time: sympy.Ex
         raise InputError(f"it has over {MOST_STATEMENTS} statements or {LONGEST_SHEET} characters. Split it.")
     if not found:
         raise InputError("it holds no statement. Write one equation on each line, such as MTTF = 1/lambda.")
-    full = _judged(sheet_model := SheetModel(model, relatives=_relatives(found)), found, time)
-    if full.form is None or full.first_wrong is None or not sheet_model.has_two_forms:
+    full = _judged(context := SheetContext(model, relatives=_relatives(found)), found, time)
+    if full.form is None or full.first_wrong is None or not context.has_two_forms:
         return full
-    return min(full, _judged(replace(sheet_model, absorbing=True), found, time), key=_misfit)
+    return min(full, _judged(replace(context, absorbing=True), found, time), key=_misfit)
 
 
 def _relatives(found: Sequence[Statement]) -> tuple[Quantity, ...]:
@@ -89,15 +89,15 @@ def _relatives(found: Sequence[Statement]) -> tuple[Quantity, ...]:
     return tuple(quantity for quantity, doubtful in named.items() if not (doubtful and has_constants))
 
 
-def _judged(model: SheetModel, found: Sequence[Statement], time: sympy.Expr | None) -> Report:
-    sheet = Worksheet(model, time)
+def _judged(context: SheetContext, found: Sequence[Statement], time: sympy.Expr | None) -> Report:
+    sheet = Worksheet(context, time)
     lines = []
     for _, group in groupby(found, key=lambda statement: statement.line):  # a line of prose may hold several
         judged = [(statement, sheet.judge(statement)) for statement in group]
         worst = gravest(judgement for _, judgement in judged)
         statement = next((statement for statement, judgement in judged if judgement is worst), judged[0][0])
         lines.append((statement, replace(worst, read=[item for _, judgement in judged for item in judgement.read])))
-    form = "absorbing" if model.absorbing else "full"
+    form = "absorbing" if context.absorbing else "full"
     return Report(lines, form if sheet.used_states else None)
 
 

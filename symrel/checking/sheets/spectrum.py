@@ -19,9 +19,9 @@ from symrel.checking.sheets.claims import Claim
 from symrel.errors import InputError, OutOfReachError
 
 
-def characteristic_equation(spans: Sequence[Span], scope: Scope, world: Bindings) -> tuple[sympy.Expr, Claim] | None:
+def characteristic_equation(spans: Sequence[Span], scope: Scope, bindings: Bindings) -> tuple[sympy.Expr, Claim] | None:
     """The polynomial as it was typed, and the claim that it is the chain's own. The eigenvalue 0 may be left out."""
-    chain = world.model.chain
+    chain = bindings.context.chain
     if chain is None or len(spans) != 2 or spans[1].text != "0" or not re.search("[-+]", spans[0].text):
         return None
     local = scope.copy()
@@ -33,7 +33,7 @@ def characteristic_equation(spans: Sequence[Span], scope: Scope, world: Bindings
         return None
     left = shapes.replace(typed, {unknowns[0]: S})
     try:
-        algebra = Algebra([expanded := world.expand(left)], world.model.ground.positive)
+        algebra = Algebra([expanded := bindings.expand(left)], bindings.context.domain.positive)
         theirs = algebra.rational(expanded)
         exact = chain.solver.exact
         factors = [f**k for f, k in exact.characteristic_factors(chain.solver.chain.everything) if f != exact.field.s]

@@ -33,6 +33,8 @@ _BARE_FORMULA = re.compile(rf"\s*(?:{NAME})(?:{STAR})?(?:\([^()]*\))?\s*&?=")
 
 @dataclass(frozen=True)
 class Statement:
+    """One statement of a worksheet, with the number of its line."""
+
     line: int  # of the file, from 1
     text: str
     clauses: tuple[Span, ...]  # each is a chain of equalities
@@ -91,6 +93,8 @@ def _rows(body: str, first: int) -> Iterator[tuple[int, str]]:
         if held and (unfinished or goes_on or (not ended and not (_claims(before) and _claims(bare)))):
             held = re.sub(rf"{_ROW_END}\s*$", "", held) + " " + re.sub(r"^(?:\s|&|\\q?quad)+", "", piece)
             continue
-        yield from [(start, held)] * bool(held)
+        if held:
+            yield start, held
         start, held = line, piece
-    yield from [(start, held)] * bool(held)
+    if held:
+        yield start, held

@@ -95,7 +95,8 @@ def _equation(block: EquationBlock, words: HtmlWords) -> str:
         width = max(map(len, rows))
         cells = (_cell(cell, k) for row in rows for k, cell in enumerate([*row, *[""] * (width - len(row))]))
         columns = f"grid-template-columns: repeat({width}, auto)"
-        maths = f'<div class="aligned{" boxed" * block.boxed}" style="{columns}">{"".join(cells)}</div>'
+        classes = "aligned boxed" if block.boxed else "aligned"
+        maths = f'<div class="{classes}" style="{columns}">{"".join(cells)}</div>'
     else:
         maths = mathml(block.rows[0], display=True)
     number = f'<span class="number">({words.numbers[block.tag]})</span>' if block.tag else ""
@@ -103,7 +104,9 @@ def _equation(block: EquationBlock, words: HtmlWords) -> str:
 
 
 def _cell(maths: str, column: int) -> str:
-    side = "after" if column % 2 else "apart" if column else "before"
+    side = "after" if column % 2 else "apart"
+    if column == 0:
+        side = "before"
     return f'<div class="{side}">{mathml(maths, display=True) if maths.strip() else ""}</div>'
 
 

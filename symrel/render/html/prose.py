@@ -7,7 +7,7 @@ from symrel.render.portable import PortableWords
 
 
 class HtmlWords(PortableWords):
-    """What it writes is also well-formed XML."""
+    """A writer of messages in HTML that is also well-formed XML."""
 
     def text(self, text: str) -> str:
         return escape(super().text(text))

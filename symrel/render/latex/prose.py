@@ -25,6 +25,8 @@ def _printed(kind: Callable[[str], TexPrinter], point: str, expr: sympy.Expr) ->
 
 
 class TexWords(Words):
+    """A writer of messages in LaTeX."""
+
     def __init__(self, time_unit: str = "", language: str = "en") -> None:
         super().__init__(time_unit, language)
         self.printer: TexPrinter = TexPrinter(self.point)

@@ -33,6 +33,8 @@ def guarded(maths: str) -> str:
 
 
 class MarkdownWords(PortableWords):
+    """A writer of messages in Markdown."""
+
     _depth = 0
 
     def __call__(self, item: Any) -> str:

@@ -15,6 +15,8 @@ _UNKNOWN = {"textnormal", "bigl", "bigr", "begin", "ensuremath", "text", "mbox",
 
 
 class MathtextWords(Words):
+    """A writer of messages for matplotlib's text."""
+
     def __init__(self, time_unit: str = "", language: str = "en") -> None:
         super().__init__(time_unit, language)
         self._tex = TexPrinter(self.point, flat=True)
@@ -30,4 +32,4 @@ class MathtextWords(Words):
 
     def text(self, text: str) -> str:
         # A backslash at the end would escape the $ of a formula that follows.
-        return super().text(text).replace("$", r"\$") + " " * text.endswith("\\")
+        return super().text(text).replace("$", r"\$") + (" " if text.endswith("\\") else "")

@@ -76,7 +76,9 @@ def width_of(runs: list[Run]) -> float:
 def _letter_width(letter: str) -> float:
     if letter in " \u00a0\u2009\u202f.,;:()'fijlt":
         return 0.36
-    return 1.0 if letter in "MW" or letter >= "\u2e80" else 0.75 if letter.isupper() or letter in "mw" else 0.62
+    if letter in "MW" or letter >= "\u2e80":
+        return 1.0
+    return 0.75 if letter.isupper() or letter in "mw" else 0.62
 
 
 def spans(runs: list[Run], size: float) -> str:

@@ -24,7 +24,7 @@ _LEAST_CHECKED_DIGITS = 15
 
 
 @dataclass
-class Truth:
+class ExpectedResult:
     """The true result of one problem, as formulas and as numbers."""
 
     model: ReliabilityModel
@@ -40,7 +40,7 @@ class Truth:
         return self.source.extra
 
     @cached_property
-    def ground(self) -> ComparisonDomain:
+    def domain(self) -> ComparisonDomain:
         return ComparisonDomain.general(self.model.parameters, self.extra)
 
     @cached_property
@@ -64,7 +64,7 @@ class Truth:
         parameters = self.model.parameters
         if self.formula is None or not parameters.values:
             return True
-        point = self.ground.at_values().points.first(1)
+        point = self.domain.at_values().points.first(1)
         defined = bool(point) and all(value_at(entry, point[0], 1024) is not None for entry in self.entries)
         return defined and self.problem.formula_applies(parameters.completed)
 
@@ -91,7 +91,7 @@ class Truth:
     def _in_the_order_of_entries(self, numbers: Sequence[Number]) -> list[Number]:
         left, ordered = list(numbers), []
         for entry in self.entries_at_values:
-            value = value_at(entry, self.ground.at_values().points.first(1)[0])
+            value = value_at(entry, self.domain.at_values().points.first(1)[0])
             assert value is not None
             distances = [abs(acb(number.to(30)) - value).mid() for number in left]
             ordered.append(left.pop(distances.index(min(distances))))

@@ -11,10 +11,10 @@ from symrel.algebra.names import S, T
 from symrel.algebra.shapes import Label, label
 from symrel.checking.chains import as_chain, with_chain
 from symrel.checking.expansion import Meaning
+from symrel.checking.expected import ExpectedResult
 from symrel.checking.nodes import Mention
 from symrel.checking.points import ComparisonDomain, value_at
 from symrel.checking.reading.scope import Scope, label_of, name_of
-from symrel.checking.truth import Truth
 from symrel.core.problem import Question
 from symrel.derivation.curves import round_time
 from symrel.errors import InputError, OutOfReachError
@@ -46,7 +46,7 @@ AREA = label("∫R")
 
 
 @dataclass
-class SheetModel:
+class SheetContext:
     """A model, with the names that a worksheet may use for its quantities and states."""
 
     model: ReliabilityModel
@@ -54,7 +54,7 @@ class SheetModel:
     relatives: tuple[Quantity, ...] = ()  # the members of families that the sheet names, such as B₁₀
 
     def __post_init__(self) -> None:
-        self._truths: dict[tuple[Quantity, bool], Truth] = {}
+        self._results: dict[tuple[Quantity, bool], ExpectedResult] = {}
 
     @cached_property
     def chain(self) -> ChainModel | None:
@@ -100,32 +100,32 @@ class SheetModel:
         ends = {label_for(RELIABILITY): sympy.S.Zero, label_for(UNRELIABILITY): sympy.S.One}
         if name not in ends or AREA not in self.entries:
             return None
-        mean = self.truth(AREA)[0].entries[0]
-        values = [value_at(mean, point) for point in self.ground.points.first(2)]
+        mean = self.expected(AREA)[0].entries[0]
+        values = [value_at(mean, point) for point in self.domain.points.first(2)]
         return ends[name] if values and all(x is not None and not is_infinite(x) for x in values) else None
 
-    def truth(self, name: Label) -> tuple[Truth, int]:
+    def expected(self, name: Label) -> tuple[ExpectedResult, int]:
         """`name` may have a star."""
         quantity, index = self.entries[name.but(mark="")]
         key = quantity, name.parts[2] == "*"
         model = self.chain if quantity in (PROBABILITIES, STEADY_STATE) else self.model
         assert model is not None
-        if key not in self._truths:
-            self._truths[key] = Truth(model, model.problem(quantity, Question(laplace=key[1])))
-        return self._truths[key], index
+        if key not in self._results:
+            self._results[key] = ExpectedResult(model, model.problem(quantity, Question(laplace=key[1])))
+        return self._results[key], index
 
     def meaning(self, mention: Mention, *, at_values: bool) -> Meaning:
-        truth, index = self.truth(mention.name)
-        body = (truth.entries_at_values if at_values else truth.entries)[index]
-        variable = truth.problem.variable
+        expected, index = self.expected(mention.name)
+        body = (expected.entries_at_values if at_values else expected.entries)[index]
+        variable = expected.problem.variable
         if variable is None and mention.argument not in (None, T):  # R(p), where nothing depends on time
-            if len(shares := truth.ground.shares) != 1:
+            if len(shares := expected.domain.shares) != 1:
                 raise InputError("this quantity does not depend on time, so it takes no argument. Remove it.")
             variable = next(iter(shares))
         return Meaning(body, variable or (T if mention.name.parts[3] else None))
 
     @cached_property
-    def ground(self) -> ComparisonDomain:
+    def domain(self) -> ComparisonDomain:
         return ComparisonDomain.general(self.model.parameters)
 
     @cached_property
