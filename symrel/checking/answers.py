@@ -26,7 +26,7 @@ from symrel.checking.reading.definitions import TWO_SIGNS, signed
 from symrel.checking.reading.formulas import LONGEST_ANSWER, read_formula
 from symrel.checking.reading.scope import name_of
 from symrel.checking.reading.spans import Span
-from symrel.checking.reading.units import Unit, split_unit
+from symrel.checking.reading.units import TypedUnit, split_unit
 from symrel.checking.reading.words import NAME, STAR
 from symrel.checking.sanity import wrong_unit
 from symrel.checking.sets import judge_sets
@@ -258,7 +258,7 @@ class _Answer:
                 return index
         raise left.fault(f"{quoted(text)} names no entry. {suggestion(wanted[0] if wanted else text, keys)}")
 
-    def _formula(self, span: Span) -> tuple[sympy.Expr, Unit | None]:
+    def _formula(self, span: Span) -> tuple[sympy.Expr, TypedUnit | None]:
         span = span.without(r"^[\"']|(?<=[\w)])\"$")
         span, unit = split_unit(span, self._scope, self._expected.model.time_unit, self._problem.time_power)
         return read_formula(span, self._scope), unit
@@ -296,7 +296,7 @@ class _Answer:
             self._read.append(Relation((timed.evaluated(symbol, self._expected.model.time_unit), *shown)))
         return entries
 
-    def _note(self, unit: Unit | None) -> None:
+    def _note(self, unit: TypedUnit | None) -> None:
         if unit is not None and unit.power != self._problem.time_power:
             self._wrong_unit = wrong_unit(unit.power, self._problem.time_power)
         elif unit is not None and unit.scale is None:

@@ -11,11 +11,12 @@ from symrel.algebra import shapes
 from symrel.algebra.balls import Enclosure, Point
 from symrel.algebra.digits import Number
 from symrel.algebra.names import S, T, reading_order
+from symrel.algebra.printing import Printer
 from symrel.algebra.shapes import Notation, Shape
 from symrel.checking.nodes import nodes
 from symrel.core.parameters import Parameters
 from symrel.core.problem import Problem
-from symrel.models.lifetimes.area import Area as Quadrature
+from symrel.numerics.integrals import Integral
 
 _SERIALS = count()
 
@@ -24,7 +25,8 @@ class Source(Shape):
     """A problem, in a form that can stand in a formula."""
 
     def __new__(cls, *_: Any) -> "Source":
-        return super().__new__(cls)
+        source: Source = super().__new__(cls)
+        return source
 
     def __init__(self, problem: Problem, parameters: Parameters) -> None:
         self.problem, self._parameters, self._serial = problem, parameters, next(_SERIALS)
@@ -57,13 +59,13 @@ class Computed(Notation):
         values = tuple(point[x] if x.is_Symbol else shapes.plain(shapes.replace(x, dict(point))) for x in arguments)
         return source.numbers(values)[int(index)].enclosure()
 
-    def written(self, printer: Any) -> str:
+    def written(self, printer: Printer) -> str:
         return printer(self.args[0].problem.symbol)
 
 
 def is_costly(expr: sympy.Expr) -> bool:
     """Whether each value takes a solver or a quadrature."""
-    return any(isinstance(node, Computed | Quadrature) for node in nodes(expr))
+    return any(isinstance(node, Computed | Integral) for node in nodes(expr))
 
 
 def is_computed(expr: sympy.Expr) -> bool:

@@ -11,13 +11,14 @@ from symrel.algebra import shapes
 from symrel.algebra.digits import Number
 from symrel.algebra.names import S, T, Values
 from symrel.algebra.naming import Formula
-from symrel.checking.computed import Quadrature, Source
+from symrel.checking.computed import Source
 from symrel.checking.nodes import Bound, nodes
 from symrel.checking.points import ComparisonDomain, value_at
 from symrel.core.answers import NothingToShowError, Request, answer, checked_formula
 from symrel.core.problem import Problem
 from symrel.errors import OutOfReachError
 from symrel.models.model import ReliabilityModel
+from symrel.numerics.integrals import Integral
 from symrel.quantities.states import Spectrum
 
 _LEAST_CHECKED_DIGITS = 15
@@ -120,6 +121,6 @@ class ExpectedResult:
 
 def _with_bound_variables(expr: sympy.Expr) -> sympy.Expr:
     """An integral over t must stay as it is when t is given a value."""
-    areas = (node for node in nodes(expr) if isinstance(node, Quadrature) and node.args[1] == T)
+    areas = (node for node in nodes(expr) if isinstance(node, Integral) and node.args[1] == T)
     changes = {area: shapes.replace(area, {T: Bound("u")}) for area in areas}
     return shapes.replace(expr, changes) if changes else expr

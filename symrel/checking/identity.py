@@ -16,10 +16,11 @@ from symrel.algebra.digits import bits
 from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.names import Values
 from symrel.algebra.shapes import Factors, Minus, OverRoots, Ratio, Root, Terms
-from symrel.checking.computed import Computed, Quadrature, is_computed, is_costly
+from symrel.checking.computed import Computed, is_computed, is_costly
 from symrel.checking.nodes import Numeral, first_part
 from symrel.checking.normal import Algebra
 from symrel.checking.points import ComparisonDomain, value_at
+from symrel.numerics.integrals import Integral
 
 LEAST_DIGITS = 40
 _MOST_DIGITS = 5000
@@ -64,8 +65,10 @@ def compare(a: sympy.Expr, b: sympy.Expr, domain: ComparisonDomain, preferred: S
             return Outcome("different", point, difference=left.expr)
     agreed = 0
     constant = not (domain.settle(a).free_symbols or domain.settle(b).free_symbols)
-    if constant or costly:
-        points = domain.points.first(1 if constant else 6)
+    if constant:
+        points = domain.points.first(1)
+    elif costly:
+        points = domain.points.first(6)
     else:
         points = [*near, *domain.points.first()[2:]]
     for point in points:
@@ -196,7 +199,7 @@ def _decades(expr: sympy.Expr, point: Values) -> float:
 
     @cache
     def span(node: sympy.Expr) -> float:
-        if isinstance(node, OverRoots | Root | Computed | Quadrature):
+        if isinstance(node, OverRoots | Root | Computed | Integral):
             return max([size(node), *(span(x) for x in node.atoms(sympy.Rational))])
         if isinstance(node, Numeral):
             return size(node) + int(node.args[0].p).bit_length() / 3

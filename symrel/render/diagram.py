@@ -113,7 +113,7 @@ def _layout(
 
 def _normal(direction: Floats) -> Floats:
     """The unit vector to the left of `direction`."""
-    return np.array([-direction[1], direction[0]]) / float(np.hypot(*direction))
+    return np.asarray(np.array([-direction[1], direction[0]]) / np.hypot(*direction))
 
 
 def _rim(layout: Layout, i: int, towards: Floats) -> Floats:

@@ -10,16 +10,18 @@ import sympy
 
 from symrel.algebra.names import S, T
 from symrel.algebra.shapes import Listing, OverRoots, Root
+from symrel.algebra.sums import Sum
 from symrel.algebra.tokens import DECORATION, MisreadError, Token, tokenize
 from symrel.algebra.words import FUNCTIONS, function_named, refuse_spreadsheet_log
-from symrel.checking.nodes import Area, Bound, Derivative, FiniteSum, Limit, Mention, nodes
+from symrel.checking.nodes import Bound, Derivative, Limit, Mention, nodes
 from symrel.checking.reading.arguments import SEPARATOR, with_separators
 from symrel.checking.reading.heads import HEADS
-from symrel.checking.reading.held import Holding
+from symrel.checking.reading.held import VerbatimBuilder
 from symrel.checking.reading.scope import Scope, name_of
 from symrel.checking.reading.spans import Span
 from symrel.checking.reading.words import BRACED, NAME, is_function, read_word
 from symrel.errors import InputError, quoted
+from symrel.numerics.integrals import Integral
 
 # More than a model may hold, so that long results can be pasted back.
 LONGEST_ANSWER = 300_000
@@ -61,7 +63,7 @@ class _Reader:
     def read(self) -> sympy.Expr:
         text = with_separators(" " * self._span.start + self._span.text, self._knows)
         tokens = tokenize(text, self._knows, self._recognise, LONGEST_ANSWER, note=self._scope.note)
-        return Holding().read(_bracketed(tokens), self._span.end, self._scope.note)
+        return VerbatimBuilder().read(_bracketed(tokens), self._span.end, self._scope.note)
 
     def _knows(self, spelling: str) -> bool:
         return self._scope.find(spelling) is not None
@@ -170,7 +172,7 @@ class _Reader:
 
     def _sum(self, match: re.Match[str]) -> Found:
         index, first, last = (self._part(match, group) for group in ("index", "first", "last"))
-        return _prefix(match, lambda body: FiniteSum(body, index, first, last))
+        return _prefix(match, lambda body: Sum(body, index, first, last))
 
     def _limits(self, match: re.Match[str]) -> Found:
         """The (j, 0, n) of a Sum."""
@@ -206,7 +208,7 @@ class _Reader:
         variable = self._scope.find(closer["x"])
         if not isinstance(variable, Bound) and variable != T:
             raise MisreadError(closer.start(), f"{quoted(closer['x'])} has a meaning already. Integrate over u.")
-        return self._until(match, closer.span(), lambda body: Area(body, variable, start, end))
+        return self._until(match, closer.span(), lambda body: Integral(body, variable, start, end))
 
     def _until(self, match: re.Match[str], closer: tuple[int, int], make: Callable[[sympy.Expr], Any]) -> Found:
         self._closers[closer[0]] = closer[1]

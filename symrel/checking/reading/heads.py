@@ -8,9 +8,11 @@ import sympy
 from symrel.algebra.names import Name, T, split_name
 from symrel.algebra.shapes import Listing, OverRoots, Root
 from symrel.algebra.special import LowerGamma, Normal, UpperGamma
-from symrel.checking.nodes import Area, Binomial, Bound, Factorial, FiniteSum
+from symrel.algebra.sums import Binomial, Factorial, Sum
+from symrel.checking.nodes import Bound
 from symrel.errors import InputError
 from symrel.models.structures.piecewise import Greatest, Least, SinceTest
+from symrel.numerics.integrals import Integral
 
 Head = Callable[..., sympy.Expr]
 
@@ -60,8 +62,8 @@ HEADS: dict[Name, Head] = {
         ("factorial", _by_count("factorial(n)", Factorial)),
         ("binomial binom C", _by_count("binomial(n, k)", None, Binomial)),
         ("Lambda", _by_count("Lambda(r, …)", None, Listing)),
-        ("Sum", _by_count("Sum(…, (j, 0, n))", None, partial(_ranging, FiniteSum))),
-        ("Integral", _by_count("Integral(…, (t, 0, oo))", None, partial(_ranging, Area))),
+        ("Sum", _by_count("Sum(…, (j, 0, n))", None, partial(_ranging, Sum))),
+        ("Integral", _by_count("Integral(…, (t, 0, oo))", None, partial(_ranging, Integral))),
         ("Max max", Greatest),
         ("Min min", Least),
         ("age", _by_count("age(t, tau)", None, _age, _age)),

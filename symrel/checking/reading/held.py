@@ -15,7 +15,9 @@ from symrel.errors import InputError, quoted
 _MOST_DIVISIONS = 20
 
 
-class Holding(Builder):
+class VerbatimBuilder(Builder):
+    """A builder of formulas that simplifies nothing."""
+
     def total(self, terms: Sequence[tuple[bool, sympy.Expr]]) -> sympy.Expr:
         signed = [Minus(term) if subtracted else term for subtracted, term in terms]
         return Terms(*signed) if signed[1:] else signed[0]
@@ -45,7 +47,8 @@ class Holding(Builder):
         if not percent and digits.lstrip("+-").isdigit():
             return Minus(-exact) if exact < 0 else exact
         sign, figures, exponent = Decimal(digits).as_tuple()
-        return Numeral.of(Decimal((sign, figures, int(exponent) - 2 * percent)))
+        shift = 2 if percent else 0
+        return Numeral.of(Decimal((sign, figures, int(exponent) - shift)))
 
     def name(self, spelling: str, meaning: Any) -> sympy.Expr:
         if meaning is None:

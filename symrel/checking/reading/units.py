@@ -21,7 +21,7 @@ _NUMBER = re.compile(r"(?:[-+\d\s.,{}eExX*^⁻⁰¹²³⁴-⁹]|\\times|\\)+")
 
 
 @dataclass(frozen=True)
-class Unit:
+class TypedUnit:
     """The unit that was typed after a number or a formula."""
 
     name: str
@@ -30,7 +30,7 @@ class Unit:
     shown_power: int  # FIT is a rate, and is shown without a power
 
 
-def split_unit(span: Span, scope: Scope, time_unit: str, due: int | None = None) -> tuple[Span, Unit | None]:
+def split_unit(span: Span, scope: Scope, time_unit: str, due: int | None = None) -> tuple[Span, TypedUnit | None]:
     """A name that the model knows is never a unit, unless it is set upright or is the model's own after a number.
 
     `due` is the power of time that the answer should have. It tells 5/1000 h, a time, from the rate.
@@ -65,8 +65,8 @@ def _is_formula(unit: units.Unit, scope: Scope) -> bool:
     return is_parameter(name) or (len(name) == 2 and all(map(is_parameter, name))) or name in ("D", "J", "S", "Y")
 
 
-def _converted(unit: units.Unit, exponent: int, time_unit: str) -> Unit:
+def _converted(unit: units.Unit, exponent: int, time_unit: str) -> TypedUnit:
     power = unit.power * exponent
     if unit.multiple != 1:
-        return Unit(unit.text, power, unit.scale(time_unit) ** exponent, exponent)
-    return Unit(unit.name, power, unit.scale(time_unit) ** exponent if time_unit else None, power)
+        return TypedUnit(unit.text, power, unit.scale(time_unit) ** exponent, exponent)
+    return TypedUnit(unit.name, power, unit.scale(time_unit) ** exponent if time_unit else None, power)

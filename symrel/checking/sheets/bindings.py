@@ -15,11 +15,12 @@ from symrel.algebra.shapes import Label, Minus, Ratio, Terms
 from symrel.checking.calculus import BeyondCalculusError, limit, transform
 from symrel.checking.expansion import Expansion, Meaning
 from symrel.checking.identity import compare
-from symrel.checking.nodes import Area, Derivative, Limit, Mention, nodes
+from symrel.checking.nodes import Derivative, Limit, Mention, nodes
 from symrel.checking.normal import Algebra
 from symrel.checking.points import ComparisonDomain
 from symrel.checking.sheets.context import AREA, SheetContext, label_for, state_label
 from symrel.errors import InputError
+from symrel.numerics.integrals import Integral
 from symrel.quantities import catalogue
 from symrel.quantities.availability import AVAILABILITY, MDT, MTBF, MUT, STEADY_AVAILABILITY
 from symrel.quantities.base import Quantity
@@ -114,7 +115,7 @@ class Bindings:
                 late = node.name
             if late and (steady := self.context.steady(late)) is not None:
                 changes[node] = mention(steady)
-            whole = isinstance(node, Area) and node.args[2:] == (0, sympy.oo) and AREA in self.context.entries
+            whole = isinstance(node, Integral) and node.args[2:] == (0, sympy.oo) and AREA in self.context.entries
             if whole and node.args[0] in (mention(label_for(RELIABILITY), x) for x in (node.args[1], None)):
                 changes[node] = mention(AREA)
         return shapes.replace(expr, changes) if changes else expr
