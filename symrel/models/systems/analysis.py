@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from math import prod
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import sympy
 from flint import acb
 
-from symrel.algebra.balls import Enclosure
+from symrel.algebra.digits import Number
 from symrel.algebra.names import Values
 from symrel.algebra.naming import Naming
 from symrel.errors import OutOfReachError
@@ -17,7 +17,7 @@ from symrel.models.lifetimes.assembly import SystemLifetime
 from symrel.models.lifetimes.series import InSeries
 from symrel.models.lifetimes.survival import Survival
 from symrel.models.markov.building import MOST_STATES
-from symrel.models.structures.formulas import Chance, probability_formula
+from symrel.models.structures.formulas import probability_formula
 from symrel.models.structures.routes import independent_chances
 from symrel.models.structures.structure import Pairs, Structure
 from symrel.models.systems.blocks import depth
@@ -29,6 +29,7 @@ from symrel.models.systems.sampling import confirm_kinds, confirm_stages, confir
 from symrel.models.systems.stages import stages_of
 from symrel.models.systems.states import Rules, too_many_states
 from symrel.models.systems.units import LawUnit, law_of, unit_of
+from symrel.probabilities import Chances
 from symrel.runtime.progress import tracked
 
 Item = TypeVar("Item")
@@ -83,14 +84,13 @@ class Analysis:
 
     def pairs(self, point: Values, *, steady: bool) -> Callable[[], Pairs] | None:
         """Gives each unit's two chances at the current precision. None while a parameter has no number."""
-        numbers = [unit.numbers(point, steady=steady) for unit in self.units]
-        if any(pair is None for pair in numbers):
+        numbers = [pair for unit in self.units if (pair := unit.numbers(point, steady=steady)) is not None]
+        if len(numbers) < len(self.units):
             return None
         exact = len(self.kind_of) <= _MOST_EXACT_UNITS
 
-        def enclosed(pair: Any) -> tuple[Enclosure, Enclosure]:
-            up, down = (number.enclosure() if exact else acb(number.enclosure()) for number in pair)
-            return up, down
+        def enclosed(pair: Sequence[Number]) -> Chances:
+            return Chances(*(number.enclosure() if exact else acb(number.enclosure()) for number in pair))
 
         return lambda: self.per_unit([enclosed(pair) for pair in numbers])
 
@@ -98,12 +98,12 @@ class Analysis:
     def survival(self) -> SystemLifetime:
         """R(t) of independent units that have lives and no repair."""
         laws = [law_of(kind) for kind in self.kinds]
-        chances = self.per_unit([Chance(law.reliability, law.unreliability) for law in laws])
+        chances = self.per_unit([Chances(law.reliability, law.unreliability) for law in laws])
 
-        def combine(pairs: Sequence[Any]) -> Any:
+        def combine(pairs: Sequence[Chances]) -> Chances:
             return self.structure.chances(self.per_unit(pairs))
 
-        def recombine(pairs: Sequence[Any]) -> Any:
+        def recombine(pairs: Sequence[Chances]) -> Chances:
             return independent_chances(self.structure, self.per_unit(pairs))
 
         def written(_: Naming, failure: bool = False) -> sympy.Expr:

@@ -21,17 +21,20 @@ from symrel.models.markov.problems import ChainProblem, form_hint
 from symrel.models.markov.recipes import RECIPES
 from symrel.models.structures.alike import shortest_probability
 from symrel.models.structures.conditioning import Conditioned, conditioners
-from symrel.models.structures.formulas import Chance
+from symrel.models.structures.formulas import failing_with, working_with
 from symrel.models.structures.routes import as_floats, float_ball, independent_chances, probability_routes
 from symrel.models.structures.structure import Pairs
 from symrel.models.systems.analysis import Analysis
 from symrel.models.systems.chains import SystemChain
 from symrel.models.systems.units import MarkovUnit
 from symrel.numerics.reference import ReferenceValue, UndecidedError
-from symrel.quantities.availability import AVAILABILITY, FAILURE_FREQUENCY, MDT, MTBF, MUT, UNAVAILABILITY
+from symrel.probabilities import Chances
+from symrel.quantities.availability import AVAILABILITY, FAILURE_FREQUENCY, MDT, MTBF, MUT
 from symrel.quantities.base import Quantity
 
 OF_THE_CYCLE = (FAILURE_FREQUENCY, MUT, MDT, MTBF)
+# For each mean time, whether the time that it counts is down time. None: it counts all time.
+_COUNTS_DOWN_TIME = {MUT: False, MDT: True, MTBF: None}
 
 _MOST_STATES_CHECKED = 40
 _MOST_STATES_APPROXIMATED = 16
@@ -48,14 +51,14 @@ class FromUnits(Problem):
         self.analysis, self.steady = analysis, not quantity.timed
 
     def form(self, naming: Naming, hint: Values) -> sympy.Expr:
-        return self._share(UNAVAILABILITY in self.quantity, naming, hint)
+        return self._share(self.quantity.of_failure, naming, hint)
 
     def _share(self, down: bool, naming: Naming, hint: Values) -> sympy.Expr:
         """The factored formula or, in the long run, a single fraction if that is shorter."""
         factored = partial(self._factored, down, naming, hint)
         if not self.steady:
             return factored()
-        return _shortest(lambda: tidy(self._exact(self.analysis.structure.chances(self._fractions)[down])), factored)
+        return _shortest(lambda: tidy(self._exact(self._system_fractions.of(down))), factored)
 
     def _factored(self, down: bool, naming: Naming, hint: Values) -> sympy.Expr:
         """Where the units' own formulas would be repeated many times, they get names."""
@@ -69,11 +72,11 @@ class FromUnits(Problem):
         subscripts = [kind.name if len(own) > 1 or pattern.parts[0] in naming.taken else "" for kind in analysis.kinds]
         names = [pattern.but(subscript=mark) if x.args else x for mark, x in zip(subscripts, own, strict=True)]
         naming.meanings.update({name: x for name, x in zip(names, own, strict=True) if name != x})
-        named = [Chance.failing(name) if down else Chance.working(name) for name in names]
+        named = [failing_with(name) if down else working_with(name) for name in names]
         return shortest_probability(analysis.structure, analysis.per_unit(named), down)
 
     @cached_property
-    def _fractions(self) -> Mapping[str, tuple[Frac, Frac]]:
+    def _fractions(self) -> Pairs:
         analysis = self.analysis
         terms = 1
         for kind in range(len(analysis.units)):
@@ -82,14 +85,19 @@ class FromUnits(Problem):
                 raise TooLargeError
         namings = [Naming(set()) for _ in analysis.units]
         ups = [
-            shapes.plain(naming.inline(unit.chance(naming, {}, steady=True).p))
+            shapes.plain(naming.inline(unit.chance(naming, {}, steady=True).works))
             for unit, naming in zip(analysis.units, namings, strict=True)
         ]
         field = Field([*ups, *(kind.failure for kind in analysis.kinds if kind.failure is not None)])
-        return analysis.per_unit([(up, 1 - up) for up in map(field.of, ups)])
+        return analysis.per_unit([Chances(up, 1 - up) for up in map(field.of, ups)])
+
+    @property
+    def _system_fractions(self) -> Chances:
+        return self.analysis.structure.chances(self._fractions)
 
     def _exact(self, value: Any) -> Frac:
-        return value if isinstance(value, Frac) else next(iter(self._fractions.values()))[0].field.of(value)
+        some: Frac = next(iter(self._fractions.values())).works
+        return value if isinstance(value, Frac) else some.field.of(value)
 
     def formula(self, parameters: Parameters) -> Formula:
         naming = Naming.beside(parameters.known)
@@ -101,9 +109,9 @@ class FromUnits(Problem):
     def evaluate(self, point: Values) -> Evaluation | None:
         if (pairs := self.analysis.pairs(point, steady=self.steady)) is None:
             return None
-        down = UNAVAILABILITY in self.quantity
+        down = self.quantity.of_failure
         both = cache(lambda precision: self.analysis.structure.chances(pairs()))
-        return Evaluation([Number(lambda: both(ctx.prec)[down], rest=lambda: both(ctx.prec)[not down])])
+        return Evaluation([Number(lambda: both(ctx.prec).of(down), rest=lambda: both(ctx.prec).of(not down))])
 
     def on_chain(self, most: int) -> ChainProblem | None:
         """The same question put to the chain of the whole system, if it has one of at most so many states."""
@@ -114,7 +122,7 @@ class FromUnits(Problem):
     def _put_to(self, lumped: SystemChain) -> ChainProblem:
         return ChainProblem(lumped.solver, self.quantity, self.question, RECIPES[self.quantity])
 
-    def measured(self, point: Values, digits: int) -> Mapping[str, tuple[arb, arb]]:
+    def measured(self, point: Values, digits: int) -> Pairs:
         return self.analysis.per_unit([x.measured(point, digits, steady=self.steady) for x in self.analysis.units])
 
     def routes(self, point: Values) -> list[Route]:
@@ -122,8 +130,7 @@ class FromUnits(Problem):
         return [*(chain.routes(point) if chain else ()), *self._routes_without_chain(point)]
 
     def _routes_without_chain(self, point: Values) -> list[Route]:
-        down = UNAVAILABILITY in self.quantity
-        return probability_routes(self.analysis.structure, partial(self.measured, point), down)
+        return probability_routes(self.analysis.structure, partial(self.measured, point), self.quantity.of_failure)
 
     def typical_time(self, values: Values, *, early: bool = False) -> sympy.Expr:
         repaired = [u for u in self.analysis.units if isinstance(u, MarkovUnit) and u.component.repair is not None]
@@ -153,25 +160,21 @@ class Cycle(FromUnits):
     def frequency(self) -> Frac:
         design, field = self.analysis.design, self._exact(1).field
         return field.sum(
-            self.criticality(copies[0]) * self._fractions[copies[0]][0] * field.of(c.failure) * len(copies)
+            self.criticality(copies[0]) * self._fractions[copies[0]].works * field.of(c.failure) * len(copies)
             for c, copies in zip(design.components, design.copies.values(), strict=True)
         )
 
     def form(self, naming: Naming, hint: Values) -> sympy.Expr:
-        name = self.quantity
-        if name == FAILURE_FREQUENCY or not self.frequency:
-            return tidy(self.frequency) if name == FAILURE_FREQUENCY else sympy.oo
-        if name == MTBF:
+        if self.quantity == FAILURE_FREQUENCY:
+            return tidy(self.frequency)
+        if not self.frequency:
+            return sympy.oo
+        if (down := _COUNTS_DOWN_TIME[self.quantity]) is None:
             return tidy(self.frequency**-1)
-        share = self._exact(self.analysis.structure.chances(self._fractions)[name == MDT])
         return _shortest(
-            lambda: tidy(share / self.frequency),
-            lambda: shapes.mul(tidy(self.frequency**-1), self._share(name == MDT, naming, hint)),
+            lambda: tidy(self._exact(self._system_fractions.of(down)) / self.frequency),
+            lambda: shapes.mul(tidy(self.frequency**-1), self._share(down, naming, hint)),
         )
-
-    def _from(self, chances: Sequence[Any], frequency: Any) -> Any:
-        name, (up, down) = self.quantity, chances
-        return frequency if name == FAILURE_FREQUENCY else {MUT: up, MDT: down, MTBF: 1}[name] / frequency
 
     def _keeps_cycling(self, point: Values) -> bool:
         """A rate of zero may put an end to failures or repairs, which only the chain tells apart."""
@@ -195,8 +198,12 @@ class Cycle(FromUnits):
         def compute() -> Enclosure:
             chances = pairs()
             slopes = analysis.structure.slopes(chances)
-            frequency = sum(slopes[name] * chances[name][0] * rates[name].enclosure() for name in chances)
-            return self._from(analysis.structure.chances(chances), frequency)
+            frequency: Enclosure = sum(slopes[name] * chances[name].works * rates[name].enclosure() for name in chances)
+            if self.quantity == FAILURE_FREQUENCY:
+                return frequency
+            down = _COUNTS_DOWN_TIME[self.quantity]
+            share: Enclosure | int = 1 if down is None else analysis.structure.chances(chances).of(down)
+            return share / frequency
 
         return Evaluation([Number(compute)])
 
@@ -220,8 +227,9 @@ class Cycle(FromUnits):
                     return [ReferenceValue(found)]
             raise UndecidedError("reason.rounding")
 
-        def rounded(pairs: Pairs) -> list[arb]:
-            return [float_ball(float(x), structure) for x in independent_chances(structure, as_floats(pairs))]
+        def rounded(pairs: Pairs) -> Chances:
+            found = independent_chances(structure, as_floats(pairs))
+            return Chances(*(float_ball(float(x), structure) for x in found))
 
         def in_floats(_: int) -> Sequence[ReferenceValue]:
             with ctx.workprec(128):
@@ -230,7 +238,7 @@ class Cycle(FromUnits):
         return [Route("forcing", True, in_balls), Route("forcing-float", False, in_floats)]
 
     def _by_forcing(
-        self, point: Values, solve: Callable[[Pairs], Sequence[Any]], at_once: Callable[[Pairs], Conditioned]
+        self, point: Values, solve: Callable[[Pairs], Chances], at_once: Callable[[Pairs], Conditioned]
     ) -> arb:
         """A unit of each component is forced down and then up, and the repairs are counted."""
         analysis, digits = self.analysis, int(ctx.prec * 0.25)
@@ -238,13 +246,22 @@ class Cycle(FromUnits):
         flows = analysis.per_unit([unit.reading(FAILURE_FREQUENCY, point, digits).value for unit in self._units])
         if len(analysis.design.components) * analysis.structure.size > _MOST_FORCING_WORK:
             given = zip(analysis.structure.names, at_once(chances)[1], strict=True)
-            return self._from(solve(chances), sum(flows[name] * x.gap for name, x in given))
-        frequency = arb(0)
-        for first, *others in analysis.design.copies.values():
-            (low, down), (high, up) = (solve({**chances, first: (arb(p), arb(1 - p))}) for p in (0, 1))
-            critical = min(arb(down - up), arb(high - low), key=lambda ball: ball.rad())
-            frequency += (1 + len(others)) * flows[first] * critical
-        return self._from(solve(chances), frequency)
+            frequency = arb(sum(flows[name] * x.gap for name, x in given))
+        else:
+            frequency = arb(0)
+            for copies in analysis.design.copies.values():
+                frequency += len(copies) * flows[copies[0]] * forced_criticality(solve, chances, copies[0])
+        # Written out again, so that a fault in the value's way to the mean times is not repeated here.
+        up, down = map(arb, solve(chances))
+        times = {MUT: up / frequency, MDT: down / frequency, MTBF: (up + down) / frequency}
+        return {FAILURE_FREQUENCY: frequency, **times}[self.quantity]
+
+
+def forced_criticality(solve: Callable[[Pairs], Chances], chances: Pairs, unit: str) -> arb:
+    """The probability that the unit is critical, from the system with that unit down and then up."""
+    without = solve({**chances, unit: Chances(arb(0), arb(1))})
+    with_it = solve({**chances, unit: Chances(arb(1), arb(0))})
+    return min(arb(without.fails - with_it.fails), arb(with_it.works - without.works), key=arb.rad)
 
 
 def _shortest(*candidates: Callable[[], sympy.Expr]) -> sympy.Expr:

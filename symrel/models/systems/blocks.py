@@ -15,7 +15,7 @@ _Found = TypeVar("_Found")
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """A "kofn" group works while k parts work. An "atleast" group fails once k parts have failed.
+    """Blocks joined in one way. "kofn" works while k parts work, and "atleast" fails once k parts have failed.
 
     Among the parts, a name stands for all the copies of its component.
     """
@@ -42,6 +42,8 @@ class Group:
 
 @dataclass(frozen=True)
 class Link:
+    """A block between two nodes of a network."""
+
     start: str
     end: str
     directed: bool
@@ -50,7 +52,7 @@ class Link:
 
 @dataclass(frozen=True)
 class Network:
-    """It works while working links lead from the source to the target. Nodes never fail."""
+    """A graph that works while working links lead from the source to the target. Nodes never fail."""
 
     links: tuple[Link, ...]
     source: str
@@ -61,7 +63,8 @@ class Network:
         for link in self.links:
             if is_open(link.block):
                 following.setdefault(link.start, []).append(link.end)
-                following.setdefault(link.end, []).extend([] if link.directed else [link.start])
+                if not link.directed:
+                    following.setdefault(link.end, []).append(link.start)
         found, queue = {self.source}, [self.source]
         for node in queue:
             new = set(following.get(node, ())) - found
@@ -135,7 +138,8 @@ def written(block: Block) -> str:
     def typed(block: Block, parts: Sequence[str]) -> str:
         if not isinstance(block, Group):
             return str(block)
-        return f"{block.kind}({', '.join([str(block.k)] * (block.k is not None) + [*parts])})"
+        arguments = parts if block.k is None else [str(block.k), *parts]
+        return f"{block.kind}({', '.join(arguments)})"
 
     return folded(block, typed)
 

@@ -11,7 +11,7 @@ import sympy
 from symrel.algebra import guarded
 from symrel.core.parameters import Parameters
 from symrel.errors import InputError, OutOfReachError, quoted
-from symrel.models.lifetimes.laws import Law
+from symrel.models.lifetimes.law import Law
 from symrel.models.markov.chain import is_zero
 from symrel.models.systems.blocks import Block, Group, Network, groups, rewritten, walk, width
 
@@ -144,7 +144,7 @@ class SystemDesign:
     def copies(self) -> Mapping[str, tuple[str, ...]]:
         """M1, M2, … for each component M. A single unit keeps its name."""
         return {
-            name: (name,) if n == 1 else tuple(f"{name}{'_' * name[-1].isdigit()}{k + 1}" for k in range(n))
+            name: (name,) if n == 1 else tuple(_copy_name(name, k + 1) for k in range(n))
             for name, n in self.counts.items()
         }
 
@@ -173,6 +173,10 @@ class SystemDesign:
         if any(component.loads for component in self.components):
             return "load"
         return "crews" if self.short_of_crews else None
+
+
+def _copy_name(name: str, number: int) -> str:
+    return f"{name}_{number}" if name[-1].isdigit() else f"{name}{number}"
 
 
 def subscript(name: str) -> str:

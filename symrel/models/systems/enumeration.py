@@ -70,7 +70,7 @@ def enumeration_routes(design: SystemDesign, parameters: Parameters, problem: Pr
         return []
     except UndecidedError as undecided:
         states = undecided
-    return [Route("enumeration", False, read, if_undecided="check.undecided.enumeration")]
+    return [Route("unlumped", False, read, if_undecided="check.undecided.unlumped")]
 
 
 def _unrepaired(design: SystemDesign, parameters: Parameters) -> list[str]:

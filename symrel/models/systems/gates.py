@@ -32,6 +32,8 @@ def failure_of(block: Block, design: SystemDesign) -> Logic:
         if len(inputs) == 1:
             return inputs[0]
         least = len(inputs) - needed(block, design.counts) + 1
-        return any_of(inputs) if least == 1 else all_of(inputs) if least == len(inputs) else at_least(least, inputs)
+        if least == 1:
+            return any_of(inputs)
+        return all_of(inputs) if least == len(inputs) else at_least(least, inputs)
 
     return folded(block, failure)

@@ -21,7 +21,8 @@ def lumps(design: SystemDesign) -> list[tuple[str, ...]]:
         name = component.name
         alike = candidates.setdefault((component.behaviour, written[name]), []) if component.count == 1 else []
         # In a large design, only the latest group is tried: identical units are usually written together.
-        tried = alike if small else alike[-1:] if written.total() ** 2 <= _MOST_COMPARED else []
+        latest = alike[-1:] if written.total() ** 2 <= _MOST_COMPARED else []
+        tried = alike if small else latest
         lump = next((g for g in tried if _form_of(design, written, {name: g[0], g[0]: name}) == unchanged), None)
         if lump is None:
             alike.append(lump := [])

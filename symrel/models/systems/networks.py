@@ -51,7 +51,7 @@ def disconnection(network: Network, failures: Sequence[Logic], units: int) -> tu
 
 
 class _Mesh:
-    """The failure of each direct way from one node to another. What the source cannot reach is left out."""
+    """A network as the failure of each direct way between two nodes. What the source cannot reach is left out."""
 
     def __init__(self, network: Network, failures: Sequence[Logic]) -> None:
         self.ends, self._joints = (network.source, network.target), 0
@@ -81,7 +81,8 @@ class _Mesh:
     def take_out(self, node: str) -> None:
         """Join each way into the node to each way out of it."""
         near, leaving = self.near.pop(node), self.leaving.pop(node)
-        self._joints += sum(node in self.leaving[start] for start in near) * len(leaving) * (len(near) > 3)
+        if len(near) > 3:
+            self._joints += sum(node in self.leaving[start] for start in near) * len(leaving)
         if self._joints > _MOST_JOINTS:
             raise _too_meshed()
         for start in near:

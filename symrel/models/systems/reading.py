@@ -160,7 +160,7 @@ class _Reader:
 
     def _waits(self, mtts: Any, place: str) -> bool:
         with located(f"{place}: mtts"):
-            return self._vocabulary.read(mtts, power=1) != 0
+            return bool(self._vocabulary.read(mtts, power=1) != 0)
 
     def _own_probability(self, name: str) -> sympy.Expr:
         spelling = f"p_{subscript(name)}"

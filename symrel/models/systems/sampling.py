@@ -18,7 +18,7 @@ from mpmath import mpf
 from symrel.algebra.names import Values
 from symrel.algebra.shapes import plain
 from symrel.errors import CrossCheckError
-from symrel.models.lifetimes.laws import Law
+from symrel.models.lifetimes.law import Law
 from symrel.models.markov.chain import Chain
 from symrel.models.structures.logic import Logic, simulate
 from symrel.models.systems.design import Component, SystemDesign

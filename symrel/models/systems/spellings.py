@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from functools import cache
 from numbers import Integral
-from typing import Any, cast
+from typing import Any
 
 import lark
 import sympy
@@ -76,25 +76,30 @@ def read_logic(text: Any, spelling: str, vocabulary: Vocabulary) -> Block:
 
 def _block(tree: Any, spelling: str, vocabulary: Vocabulary) -> Block:
     """Without recursion. Heads are read from the outside in, and groups are made from the inside out."""
-    heads, waiting = [], [tree]
+    heads: list[str | tuple[Kind, sympy.Expr | None, int]] = []
+    waiting = [tree]
     while waiting:
         node = waiting.pop()
         if isinstance(node, lark.Token):
-            heads.append((name_of(node[1:-1] if node.type == "QUOTED" else str(node)), None, 0))
+            heads.append(name_of(node[1:-1] if node.type == "QUOTED" else str(node)))
         else:
             kind, k, arguments = _head(node, spelling, vocabulary)
             heads.append((kind, k, len(arguments)))
             waiting += arguments[::-1]
     made: list[Block] = []
-    for word, k, count in reversed(heads):
-        made.append(Group(cast(Kind, word), tuple(made.pop() for _ in range(count)), k) if count else word)
+    for head in reversed(heads):
+        if isinstance(head, str):
+            made.append(head)
+        else:
+            kind, k, count = head
+            made.append(Group(kind, tuple(made.pop() for _ in range(count)), k))
     return made[0]
 
 
 def _start(node: Any) -> int:
     while isinstance(node, lark.Tree):
         node = node.children[0]
-    return node.start_pos
+    return int(node.start_pos)
 
 
 def _head(node: Any, spelling: str, vocabulary: Vocabulary) -> tuple[Kind, sympy.Expr | None, list[Any]]:

@@ -21,7 +21,7 @@ _MOST_TRIED = 200
 
 
 class State(NamedTuple):
-    """Counts for each lump of identical units."""
+    """A state of a lumped chain, as counts for each lump of identical units."""
 
     down: tuple[int, ...]
     delayed: tuple[int, ...]  # of those, the units whose support has not come yet
@@ -36,7 +36,7 @@ def too_many_states() -> OutOfReachError:
 
 
 class Rules:
-    """How a sized design moves. `lumps` groups the components that are not told apart."""
+    """The rules by which a sized design moves. `lumps` groups the components that are not told apart."""
 
     def __init__(self, design: SystemDesign, lumps: Sequence[tuple[str, ...]]) -> None:
         self.design, self.lumps = design, lumps
@@ -97,8 +97,9 @@ class Rules:
         return works(self.design.layout, self.design.counts, self.failed_copies(state))
 
     def in_repair(self, state: State, lump: int) -> int:
-        repairable = self.kinds[lump].repair is not None
-        return repairable * (state.down[lump] - state.delayed[lump] - state.queue.count(lump))
+        if self.kinds[lump].repair is None:
+            return 0
+        return state.down[lump] - state.delayed[lump] - state.queue.count(lump)
 
     def moves(self, state: State) -> Iterator[tuple[State, sympy.Expr]]:
         down = self.failed_copies(state)

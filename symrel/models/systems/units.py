@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import cache, partial
 
+import mpmath
 import sympy
 from flint import acb, arb, ctx
 
@@ -12,20 +13,26 @@ from symrel.algebra.names import T, Values
 from symrel.algebra.naming import Naming
 from symrel.core.parameters import Parameters
 from symrel.core.problem import Question
-from symrel.models.lifetimes.laws import Fixed, Law, exponential
+from symrel.errors import CrossCheckError
+from symrel.models.lifetimes.law import Law
+from symrel.models.lifetimes.laws import Fixed, exponential
 from symrel.models.markov.problems import ChainProblem, form_hint
 from symrel.models.markov.recipes import RECIPES
 from symrel.models.markov.solver import Solver
-from symrel.models.structures.formulas import FAILED, Chance
+from symrel.models.structures.formulas import FAILED, RepairedChances
 from symrel.models.systems.chains import build
 from symrel.models.systems.design import Component, SystemDesign
 from symrel.models.systems.states import Rules
+from symrel.numerics.arithmetics import Mpmath
 from symrel.numerics.reference import ReferenceValue
+from symrel.probabilities import Chances
 from symrel.quantities.availability import AVAILABILITY, STEADY_AVAILABILITY, STEADY_UNAVAILABILITY, UNAVAILABILITY
-from symrel.quantities.catalogue import QUANTITIES
+from symrel.quantities.base import Quantity
 
 IN_TIME = (AVAILABILITY, UNAVAILABILITY)
 IN_THE_LONG_RUN = (STEADY_AVAILABILITY, STEADY_UNAVAILABILITY)
+
+_GUARD_DIGITS = 60
 
 
 def law_of(component: Component) -> Law:
@@ -35,16 +42,25 @@ def law_of(component: Component) -> Law:
     return component.life or exponential(component.failure, component.name)
 
 
+@cache
+def _mpmath(digits: int) -> mpmath.MPContext:
+    mp = mpmath.MPContext()
+    mp.dps = digits
+    return mp
+
+
 class LawUnit:
     """A unit that is never repaired, whose chances are those of its law."""
 
     def __init__(self, component: Component) -> None:
         self.component, self.law = component, law_of(component)
 
-    def chance(self, naming: Naming, hint: Values, *, steady: bool) -> Chance:
-        return FAILED if steady and self.component.p is None else Chance(self.law.reliability, self.law.unreliability)
+    def chance(self, naming: Naming, hint: Values, *, steady: bool) -> Chances:
+        if steady and self.component.p is None:
+            return FAILED
+        return Chances(self.law.reliability, self.law.unreliability)
 
-    def written_out(self, parameters: Parameters) -> Chance:
+    def written_out(self, parameters: Parameters) -> Chances:
         """Its chances at time t, with no named parts, in a form that holds at the values."""
         return self.chance(Naming(set()), {}, steady=False)
 
@@ -55,15 +71,19 @@ class LawUnit:
     def numbers(self, point: Values, *, steady: bool) -> Sequence[Number] | None:
         """That it works and that it is down; None while a parameter has no number."""
         if steady and self.component.p is None:
-            return [Number.of(FAILED.p), Number.of(FAILED.q)]
+            return [Number.of(FAILED.works), Number.of(FAILED.fails)]
         if any(point.get(x, x).free_symbols for x in self.law.symbols):
             return None
         return [Number(lambda: self.law.enclose(point)[0]), Number(lambda: self.law.enclose(point)[1])]
 
-    def measured(self, point: Values, digits: int, *, steady: bool) -> tuple[arb, arb]:
-        """The same two chances for a cross-check."""
-        up, down = (acb(number.to(digits)).real for number in self.numbers(point, steady=steady) or ())
-        return up, down
+    def measured(self, point: Values, digits: int, *, steady: bool) -> Chances:
+        """The same two chances for a cross-check: in mpmath, from the definition of the law."""
+        if self.component.p is None and (steady or point[T] == 0):
+            return Chances(arb(0), arb(1)) if steady else Chances(arb(1), arb(0))
+        mp = _mpmath(digits + _GUARD_DIGITS)
+        arithmetic = Mpmath(point, mp)
+        found = self.law.in_mpmath(mp, arithmetic.number, arithmetic.number(point.get(T, sympy.S.Zero)))
+        return Chances(*(arithmetic.ball_around(x, x * mp.mpf(10) ** -digits) for x in found))
 
     def formula_applies(self, values: Values, *, steady: bool) -> bool:
         return True
@@ -76,31 +96,45 @@ class MarkovUnit(LawUnit):
         super().__init__(component)
         design = SystemDesign("structure", component.name, (component,))
         self.solver = build(Rules(design, [(component.name,)])).solver
-        self.problem = cache(lambda name: ChainProblem(self.solver, QUANTITIES[name], Question(), RECIPES[name]))
+        self.problem = cache(lambda quantity: ChainProblem(self.solver, quantity, Question(), RECIPES[quantity]))
 
     def _pair(self, steady: bool) -> list[ChainProblem]:
-        return [self.problem(name) for name in (IN_THE_LONG_RUN if steady else IN_TIME)]
+        return [self.problem(quantity) for quantity in (IN_THE_LONG_RUN if steady else IN_TIME)]
 
-    def chance(self, naming: Naming, hint: Values, *, steady: bool) -> Chance:
+    def chance(self, naming: Naming, hint: Values, *, steady: bool) -> Chances:
         if not steady and self.component.repair is None:
             return super().chance(naming, hint, steady=steady)
-        return Chance(*(problem.formula_of(self.solver, naming, hint).entries[0] for problem in self._pair(steady)))
+        return Chances(*(problem.formula_of(self.solver, naming, hint).entries[0] for problem in self._pair(steady)))
 
-    def _written(self, solver: Solver, hint: Values) -> Chance:
+    def _written(self, solver: Solver, hint: Values) -> Chances:
         up, down = (partial(x.formula_of, solver, hint=hint) for x in self._pair(False))
         p, q = (written(Naming(set())).inlined[0] for written in (up, down))
-        return Chance(p, q, starts_working=True, q_with_names=lambda naming: down(naming).entries[0])
+        return RepairedChances(p, q, lambda naming: down(naming).entries[0])
 
-    def written_out(self, parameters: Parameters) -> Chance:
+    def written_out(self, parameters: Parameters) -> Chances:
         if self.component.repair is None:
             return super().written_out(parameters)
         solver = self.solver.at(parameters.values) if self.is_special(parameters) else self.solver
-        return self._written(solver, form_hint(parameters))
+        chances = self._written(solver, form_hint(parameters))
+        self._confirm(chances, parameters.completed)
+        return chances
+
+    def _confirm(self, chances: Chances, values: Values) -> None:
+        """The measures of a structure and their checks all start from these formulas, so they are checked here."""
+        point = {**values, T: self.problem(AVAILABILITY).typical_time(values, early=True)}
+        measured = self.measured(point, 30, steady=False)
+        with ctx.workprec(1024):
+            agree = all(acb(enclose(x, point)).overlaps(acb(y)) for x, y in zip(chances, measured, strict=True))
+        if not agree:
+            raise CrossCheckError(
+                f"The availability of {self.component.name} disagrees with its rates. Nothing was written. "
+                "This is a fault in symrel: please report it with the model."
+            )
 
     def is_special(self, parameters: Parameters) -> bool:
         if self.component.repair is None or not parameters.values:
             return False
-        general = self._written(self.solver, form_hint(parameters)).p
+        general = self._written(self.solver, form_hint(parameters)).works
         with ctx.workprec(1024):
             try:
                 return not acb(enclose(general, {**parameters.completed, T: sympy.S.Zero})).is_finite()
@@ -111,14 +145,14 @@ class MarkovUnit(LawUnit):
         up, down = (problem.evaluate(point) for problem in self._pair(steady))
         return None if up is None or down is None else [up.numbers[0], down.numbers[0]]
 
-    def measured(self, point: Values, digits: int, *, steady: bool) -> tuple[arb, arb]:
+    def measured(self, point: Values, digits: int, *, steady: bool) -> Chances:
         reading = self.reading(self._pair(steady)[0].quantity, point, digits)
-        assert reading.complement is not None
-        return reading.value, reading.complement
+        return Chances(reading.value, reading.complement)
 
-    def reading(self, name: str, point: Values, digits: int) -> ReferenceValue:
+    def reading(self, quantity: Quantity, point: Values, digits: int) -> ReferenceValue:
         """A quantity in ball arithmetic, straight from the rates."""
-        return next(route for route in self.problem(name).routes(point) if route.method == "arb").read(digits)[0]
+        routes = self.problem(quantity).routes(point)
+        return next(route for route in routes if route.method == "arb").read(digits)[0]
 
     def formula_applies(self, values: Values, *, steady: bool) -> bool:
         return self._pair(steady)[0].formula_applies(values)

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Any
 
 import sympy
 from flint import acb, arb, ctx
 
 from symrel.algebra import shapes
+from symrel.algebra.balls import Enclosure
 from symrel.algebra.digits import Number, UnresolvedError
 from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.names import T, Values
@@ -15,12 +15,17 @@ from symrel.algebra.shapes import Label, add, arrange, div, label, mul, neg
 from symrel.algebra.tidy import tidy
 from symrel.core.problem import Problem, Question
 from symrel.derivation.builder import LONGEST_STEP, DerivationBuilder
+from symrel.derivation.context import DerivationContext
 from symrel.derivation.curves import curve
+from symrel.derivation.roles import Role
 from symrel.messages import equal, say
 from symrel.models.markov.problems import form_hint
-from symrel.models.systems.availability import Cycle, FromUnits
+from symrel.models.structures.routes import independent_chances
+from symrel.models.systems.analysis import Analysis
+from symrel.models.systems.availability import Cycle, FromUnits, forced_criticality
 from symrel.models.systems.derivation.reduction import Reducer
-from symrel.models.systems.model import SystemModel
+from symrel.models.systems.units import LawUnit
+from symrel.numerics.integrals import Integral
 from symrel.numerics.reference import UndecidedError
 from symrel.quantities.availability import (
     AVAILABILITY,
@@ -33,6 +38,7 @@ from symrel.quantities.availability import (
     STEADY_UNAVAILABILITY,
     UNAVAILABILITY,
 )
+from symrel.quantities.base import Quantity
 from symrel.quantities.lifetime import RELIABILITY, UNRELIABILITY
 
 ONE = sympy.S.One
@@ -40,38 +46,34 @@ _MOST_LISTED = 12
 _MOST_STATES_DRAWN = 30
 
 
-class Independent:
-    def __init__(self, builder: DerivationBuilder, model: SystemModel) -> None:
-        self.builder, self.model, self.analysis, self.design = builder, model, model.analysis, model.sized
-        self.parameters = model.parameters
+class Independent(DerivationContext):
+    """The writer of the sections on independent units. It remembers which steps have been shown."""
+
+    def __init__(self, builder: DerivationBuilder, analysis: Analysis) -> None:
+        super().__init__(builder, point={})
+        self.analysis, self.design = analysis, analysis.design
         self.reduced = False
         self._listed: set[Label] = set()
 
-    def problem(self, name: str) -> Problem:
+    def problem(self, quantity: Quantity) -> Problem:
         """The problem that was asked, or a new one for a result that is only a step."""
-        asked = self.builder.answers.get(name)
-        return asked.problem if asked else self.model.problem(name, Question())
+        return self.asked(quantity) or self.builder.model.problem(quantity, Question())
 
     def test_at(self, problem: Problem) -> None:
         drawn = self.parameters.drawn
-        self.point = {**drawn, T: problem.typical_time(drawn, early=True) if problem.variable else ONE}
-        self.builder.test_at(self.point)
-
-    def symbol(self, problem: Problem) -> Label:
-        return self.builder.let(problem.symbol, partial(_by_a_route, problem, self.point))
+        self.move_to({**drawn, T: problem.typical_time(drawn, early=True) if problem.variable else ONE})
 
     def unit_symbols(self, pattern: Label, *, steady: bool) -> Mapping[str, sympy.Expr]:
         """Name the probability that each component works, and say what it is. A plain parameter keeps its name."""
         builder, analysis, hint = self.builder, self.analysis, form_hint(self.parameters)
-        forms = analysis.per_unit([unit.chance(builder.naming, hint, steady=steady).p for unit in analysis.units])
+        forms = analysis.per_unit([unit.chance(builder.naming, hint, steady=steady).works for unit in analysis.units])
         units = analysis.per_unit(analysis.units)
         symbols: dict[str, sympy.Expr] = {}
         named: dict[sympy.Expr, list[Label]] = {}
         for name, copies in self.design.copies.items():
             symbol = form = forms[copies[0]]
             if not form.is_Symbol:
-                truth = partial(_first, units[copies[0]].measured, self.point, steady)
-                symbol = builder.let(pattern.but(subscript=name), truth)
+                symbol = self.bind(pattern.but(subscript=name), _true_chance, units[copies[0]], self.point, steady)
                 named.setdefault(form, []).append(symbol)
             symbols |= dict.fromkeys(copies, symbol)
         if named and pattern not in self._listed:
@@ -89,14 +91,18 @@ class Independent:
         if not design.repaired:
             self.builder.say("system.units.life" if design.timed else "system.units.fixed")
             return
-        self.builder.say("system.units.independent") if len(self._listed) == 1 else None
+        if len(self._listed) == 1:
+            self.builder.say("system.units.independent", Role.ASSUMPTION)
+        key = "system.units.steady" if steady else "system.units.time"
         delayed = any(component.support is not None for component in design.components)
-        self.builder.say(f"system.units.{'steady' if steady else 'time'}" + ".delayed" * delayed)
+        self.builder.say(f"{key}.delayed" if delayed else key)
 
     def reduction(self, problem: Problem) -> list[sympy.Expr]:
         """The steps that lead to the problem's formula, and the sides that they give to its equation."""
         builder, symbol, steady = self.builder, problem.symbol, self.design.repaired and not problem.variable
-        stem = "a" if self.design.repaired else "R" if self.design.timed else "p"
+        stem = "R" if self.design.timed else "p"
+        if self.design.repaired:
+            stem = "a"
         pattern, last = label(stem, argument="t" if problem.variable else ""), []
         listed = set(self._listed)
 
@@ -118,26 +124,26 @@ class Independent:
             last, self.reduced = reducer.reduce(self.analysis.structure.reduction), True
         return last
 
-    def section(self, name: str) -> None:
-        builder, problem = self.builder, self.problem(name)
-        builder.heading(f"quantity.{name}")
+    def section(self, quantity: Quantity) -> None:
+        builder, problem = self.builder, self.problem(quantity)
+        builder.heading(quantity.title)
         self.test_at(problem)
-        symbol, answer = self.symbol(problem), builder.answers.get(name)
+        symbol, answer = self.symbol(problem), builder.answers.get(quantity)
         state = self.reduced, set(self._listed)
 
         def without_formula() -> None:
             self.reduced, self._listed = state
             builder.say("too-long" if answer and answer.formula else "too-large")
-            if answer and answer.numbers and name != MEAN_AVAILABILITY:
+            if answer and answer.numbers and quantity != MEAN_AVAILABILITY:
                 builder.say("system.at-values")
 
         with builder.attempt(without_formula):
             if answer and answer.formula is None:
                 raise TooLargeError
-            steps = self._steps(problem)
+            steps = _STEPS[quantity](self, problem)
             builder.conclude(problem, [symbol], [self._form(problem)], *steps)
         builder.apply_values(problem, [symbol])
-        costly = name == MEAN_AVAILABILITY and not self.analysis.whole_within(_MOST_STATES_DRAWN)
+        costly = quantity == MEAN_AVAILABILITY and not self.analysis.whole_within(_MOST_STATES_DRAWN)
         if answer and problem.variable and (answer.formula or answer.numbers) and not costly:
             self._draw(problem)
 
@@ -146,41 +152,49 @@ class Independent:
             return problem.form(self.builder.naming, form_hint(self.parameters))
         return problem.formula(self.parameters).inlined[0]
 
-    def _steps(self, problem: Problem) -> Sequence[sympy.Expr]:
-        builder, name = self.builder, problem.quantity
-        if name in (RELIABILITY, AVAILABILITY, STEADY_AVAILABILITY):
-            return self.reduction(problem)
-        if name == FAILURE_FREQUENCY:
-            assert isinstance(problem, Cycle)
-            return self._frequency(problem)
-        if name == STEADY_UNAVAILABILITY:
-            builder.say("system.follows.steady-unavailability")
-        elif name in (UNRELIABILITY, UNAVAILABILITY) and problem.variable is None:
-            builder.say("system.follows.timeless")
+    def _complement(self, problem: Problem) -> Sequence[sympy.Expr]:
+        quantity = problem.quantity
+        assert quantity.complement_of is not None
+        if quantity.limit_of is not None:
+            self.builder.say("system.follows.steady-unavailability")
         else:
-            builder.say(f"follows.{name}")
-        if name == MEAN_AVAILABILITY:
-            integral = shapes.Integral(label("A", argument="u"), label("u"), sympy.S.Zero, T)
-            time = Number.of(self.point[T])
-            return [
-                mul(div(ONE, T), builder.let(integral, lambda: _by_a_route(problem, self.point) * time.enclosure()))
-            ]
-        if name not in (MUT, MDT, MTBF):
-            return [add(ONE, neg(self.symbol(self.problem(name.replace("un", "")))))]
-        share = {MUT: STEADY_AVAILABILITY, MDT: STEADY_UNAVAILABILITY}.get(name)
-        return [div(self.symbol(self.problem(share)) if share else ONE, self.symbol(self.problem(FAILURE_FREQUENCY)))]
+            self.builder.say(f"follows.{quantity.name}" if problem.variable else "system.follows.timeless")
+        return [add(ONE, neg(self.symbol(self.problem(quantity.complement_of))))]
 
-    def _frequency(self, problem: Cycle) -> Sequence[sympy.Expr]:
-        builder, structure = self.builder, self.analysis.structure
-        ups, pairs = self.unit_symbols(label("a"), steady=True), self.analysis.pairs(self.point, steady=True)
-        assert pairs is not None
+    def _mean_over_time(self, problem: Problem) -> Sequence[sympy.Expr]:
+        self.builder.say("follows.mean-availability")
+        integral = Integral(label("A", argument="u"), label("u"), sympy.S.Zero, T)
+        time = Number.of(self.point[T])
+
+        def area() -> Enclosure:
+            self.builder.discount()  # it is found from the mean, so it cannot test the step to the mean
+            return self.true_value(problem) * time.enclosure()
+
+        return [mul(div(ONE, T), self.bind(integral, area))]
+
+    def _by_identity(self, problem: Problem) -> Sequence[sympy.Expr]:
+        identity = problem.quantity.identity
+        assert identity is not None
+        self.builder.say(f"follows.{problem.quantity.name}")
+        return [identity.formula(*(self.symbol(self.problem(term)) for term in identity.terms))]
+
+    def _true_criticality(self, problem: Cycle, point: Values, unit: str) -> arb:
+        solve = partial(independent_chances, self.analysis.structure)
+        try:
+            return forced_criticality(solve, problem.measured(point, ctx.prec // 4), unit)
+        except UndecidedError:
+            raise TooLargeError from None
+
+    def _frequency(self, problem: Problem) -> Sequence[sympy.Expr]:
+        assert isinstance(problem, Cycle)
+        builder, ups = self.builder, self.unit_symbols(label("a"), steady=True)
         builder.say("system.frequency")
         if len(self.design.components) > _MOST_LISTED:
             return []
         terms, relations = [], []
         for component in self.design.components:
             copies = self.design.copies[component.name]
-            critical = builder.let(label("B", component.name), lambda unit=copies[0]: structure.slopes(pairs())[unit])  # type: ignore[misc]
+            critical = self.bind(label("B", component.name), self._true_criticality, problem, self.point, copies[0])
             relations.append(equal(critical, tidy(problem.criticality(copies[0]))))
             terms.append(
                 shapes.times(mul(sympy.Integer(len(copies)), arrange(component.failure)), ups[copies[0]], critical)
@@ -200,7 +214,9 @@ class Independent:
             return [number.complement() if complement else number for number in evaluation.numbers]
 
         fast, slow = (acb(Number.of(problem.typical_time(values, early=early)).to(5)).real for early in (True, False))
-        caption = say("curve.drawn" if self.parameters.missing else "curve", values=self.model.value_list(values))
+        caption = say(
+            "curve.drawn" if self.parameters.missing else "curve", values=self.builder.model.value_list(values)
+        )
         span, axis = (fast, 10 * slow), problem.symbol
         try:
             found = curve(at, span, (axis, [axis]), 0, caption)
@@ -211,19 +227,15 @@ class Independent:
         self.builder.steps.append(found)
 
 
-def _first(measured: Callable[..., tuple[arb, arb]], point: Values, steady: bool) -> arb:
-    return measured(point, _digits(), steady=steady)[0]
+def _true_chance(unit: LawUnit, point: Values, steady: bool) -> arb:
+    return arb(unit.measured(point, ctx.prec // 4, steady=steady).works)
 
 
-def _digits() -> int:
-    return int(ctx.prec * 0.25)
-
-
-def _by_a_route(problem: Problem, point: Values) -> Any:
-    """The true value of a quantity, which owes nothing to its formula."""
-    for route in (route for route in problem.routes(point) if route.precise):
-        try:
-            return route.read(_digits())[0].value
-        except UndecidedError:
-            continue
-    raise TooLargeError
+# The steps that lead to each quantity's formula.
+_STEPS: Mapping[Quantity, Callable[[Independent, Problem], Sequence[sympy.Expr]]] = {
+    **dict.fromkeys((RELIABILITY, AVAILABILITY, STEADY_AVAILABILITY), Independent.reduction),
+    **dict.fromkeys((UNRELIABILITY, UNAVAILABILITY, STEADY_UNAVAILABILITY), Independent._complement),
+    **dict.fromkeys((MUT, MDT, MTBF), Independent._by_identity),
+    MEAN_AVAILABILITY: Independent._mean_over_time,
+    FAILURE_FREQUENCY: Independent._frequency,
+}

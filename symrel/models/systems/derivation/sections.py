@@ -61,7 +61,7 @@ class _Sections:
     ) -> None:
         self.builder, self.method = builder, method
         self.asked = {problem.quantity: problem for problem in problems}
-        self.independent = Independent(builder, builder.model)
+        self.independent = Independent(builder, analysis)
 
     def logic(self, tasks: Sequence[Task]) -> None:
         self._of_the_structure(sorted((task.quantity for task in tasks), key=LOGIC.index))
