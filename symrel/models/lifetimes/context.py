@@ -16,7 +16,6 @@ from symrel.core.problem import Problem, Question
 from symrel.derivation.builder import LONGEST_STEP, DerivationBuilder
 from symrel.derivation.context import DerivationContext
 from symrel.messages import equal
-from symrel.models.lifetimes.area import dummy_for
 from symrel.models.lifetimes.assembly import OneLaw
 from symrel.models.lifetimes.forms import Forms
 from symrel.models.lifetimes.life import BallLifetime
@@ -24,6 +23,7 @@ from symrel.models.lifetimes.methods import method_of
 from symrel.models.lifetimes.problems import LifetimeProblem
 from symrel.models.lifetimes.stated import Stated
 from symrel.numerics.arithmetics import real
+from symrel.numerics.integrals import Integral, dummy_for
 from symrel.quantities.lifetime import LifetimeQuantity
 
 
@@ -86,7 +86,7 @@ class LifetimeContext(DerivationContext):
         """The integral of (u − start)^power·R(u) from `start` on."""
         variable = T if start == 0 else self.dummy
         weight = shapes.raised(shapes.add(variable, shapes.neg(start)), power)
-        integral = shapes.Integral(shapes.mul(weight, label("R", argument=variable.name)), variable, start, sympy.oo)
+        integral = Integral(shapes.mul(weight, label("R", argument=variable.name)), variable, start, sympy.oo)
         return self.builder.let(integral, lambda: self.life.area(real(start, self.point), power))
 
     def fitting(self, *sides: sympy.Expr | None) -> list[sympy.Expr]:

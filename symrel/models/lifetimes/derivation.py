@@ -18,7 +18,6 @@ from symrel.derivation.curves import curve, curve_until, round_time
 from symrel.derivation.roles import Role, Trait
 from symrel.errors import InputError, OutOfReachError
 from symrel.messages import Measure, NoteKind, equal, say
-from symrel.models.lifetimes.area import Area
 from symrel.models.lifetimes.assembly import OneLaw
 from symrel.models.lifetimes.context import LifetimeContext
 from symrel.models.lifetimes.laws import Gamma, Law, Lognormal, Scaled
@@ -27,6 +26,7 @@ from symrel.models.lifetimes.problems import LifetimeProblem
 from symrel.models.lifetimes.stated import Stated
 from symrel.models.lifetimes.steps import steps_of
 from symrel.numerics.arithmetics import real
+from symrel.numerics.integrals import Integral
 from symrel.numerics.roots import bracket
 from symrel.quantities.lifetime import RELIABILITY, LifetimeQuantity, position
 
@@ -110,7 +110,7 @@ def _with_formula(context: LifetimeContext) -> None:
             builder.say("life.memoryless")
         sides = steps.aged(context)
     builder.conclude(problem, [context.symbol(problem)], [closed.expr], *sides)
-    if closed.expr.has(Area):
+    if closed.expr.has(Integral):
         builder.say("life.by-quadrature")
     if closed.expr.has(UpperGamma) and not builder.has_said(Trait.DEFINES_GAMMA):
         builder.say("life.upper-gamma", Trait.DEFINES_GAMMA)
@@ -127,7 +127,7 @@ def _without_formula(context: LifetimeContext) -> None:
 
 def _draw(builder: DerivationBuilder, problem: LifetimeProblem) -> None:
     parameters, closed = problem.parameters, problem.closed
-    if problem.method.work is Work.INTEGRAL and (closed is None or closed.expr.has(Area, sympy.oo)):
+    if problem.method.work is Work.INTEGRAL and (closed is None or closed.expr.has(Integral, sympy.oo)):
         return  # each point would be an integral
     if closed and T not in closed.expr.free_symbols:
         return

@@ -11,12 +11,12 @@ from symrel.algebra.fractions import Field, Frac, TooLargeError
 from symrel.algebra.naming import Naming
 from symrel.algebra.shapes import add, div, mul, neg
 from symrel.algebra.tidy import tidy
-from symrel.models.lifetimes.area import is_integrable
 from symrel.models.lifetimes.calculus import MOST_TERMS, ONE, ZERO, Closed, series, tail_integral
 from symrel.models.lifetimes.families import forms_of
 from symrel.models.lifetimes.forms import Forms
 from symrel.models.lifetimes.laws import Fixed, Law, Weibull
 from symrel.models.lifetimes.writing import minus, over, shortest, simplify_for_print, to_sympy
+from symrel.numerics.integrals import is_integrable
 from symrel.probabilities import Chances
 
 _MOST_COST = 20_000

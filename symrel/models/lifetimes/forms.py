@@ -12,7 +12,6 @@ from symrel.algebra.names import S, T
 from symrel.algebra.naming import Naming
 from symrel.algebra.tidy import tidy
 from symrel.models.lifetimes import equations
-from symrel.models.lifetimes.area import is_integrable
 from symrel.models.lifetimes.calculus import ONE, ZERO, Closed, Series, series, tail_integral
 from symrel.models.lifetimes.writing import (
     LARGEST_REWRITTEN,
@@ -24,6 +23,7 @@ from symrel.models.lifetimes.writing import (
     simplify_for_print,
     to_sympy,
 )
+from symrel.numerics.integrals import is_integrable
 from symrel.quantities.base import Quantity
 from symrel.quantities.lifetime import DENSITY, RELIABILITY, UNRELIABILITY
 

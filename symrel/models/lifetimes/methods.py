@@ -17,13 +17,13 @@ from symrel.algebra.names import T
 from symrel.algebra.shapes import Label, add, arrange, call, div, mul, neg, raised
 from symrel.messages import Message, equal, say
 from symrel.models.lifetimes import searching
-from symrel.models.lifetimes.area import Area, area, is_integrable
 from symrel.models.lifetimes.calculus import ONE, ZERO, Closed, provided
 from symrel.models.lifetimes.families import StatedForms
 from symrel.models.lifetimes.forms import Forms
 from symrel.models.lifetimes.life import INFINITE, BallLifetime
 from symrel.models.lifetimes.writing import at_time, doubled, minus, over, reduced, simplify_for_print, to_sympy
 from symrel.numerics.arithmetics import Function, real
+from symrel.numerics.integrals import Integral, integral_in_time, is_integrable
 from symrel.numerics.rounded import Rounded, rounded
 from symrel.quantities import lifetime
 from symrel.quantities.lifetime import LifetimeQuantity, Quantile
@@ -333,9 +333,9 @@ def _as_integral(forms: Forms, start: sympy.Expr, power: int) -> Closed | None:
     # An integral cannot hold named parts, and with many written out it would say less than R(t) does.
     if not is_integrable(body) or shapes.size(body) > min(_LONGEST_INTEGRAND, 2 * shapes.size(named)):
         return None
-    body, variable, *limits = area(body, start).args
+    body, variable, *limits = integral_in_time(body, start).args
     order = power + 1 if by_density else power
     weight = raised(add(variable, neg(start)), order)
     body = simplify_for_print(weight * to_sympy(body)) if by_density and start == 0 else mul(weight, body)
-    integral = div(Area(body, variable, *limits), sympy.Integer(order if by_density else 1))
+    integral = div(Integral(body, variable, *limits), sympy.Integer(order if by_density else 1))
     return Closed(integral if start == 0 else mul(over(ONE, forms.reliability), integral))

@@ -22,13 +22,13 @@ from symrel.core.problem import Evaluation, Problem, Question, given_number
 from symrel.derivation.curves import round_time
 from symrel.errors import InputError, OutOfReachError
 from symrel.messages import Measure, Message, NoteKind, Relation, equal, say
-from symrel.models.lifetimes.area import Area
 from symrel.models.lifetimes.calculus import Closed
 from symrel.models.lifetimes.forms import Forms
 from symrel.models.lifetimes.methods import Work, described, method_of
 from symrel.models.lifetimes.points import candidates
 from symrel.models.lifetimes.survival import Survival
 from symrel.numerics.arithmetics import real
+from symrel.numerics.integrals import Integral
 from symrel.numerics.reference import ReferenceValue
 from symrel.quantities import catalogue
 from symrel.quantities.base import Quantity
@@ -139,7 +139,7 @@ class LifetimeProblem(Problem):
             if not all(real(self._inlined(margin), values) > 0 for margin in closed.margins):
                 return False
         with ctx.workprec(_PRECISION):
-            if closed.expr.has(Area) and self.quantity == VARIANCE and self.survival.life(values).diverges(1):
+            if closed.expr.has(Integral) and self.quantity == VARIANCE and self.survival.life(values).diverges(1):
                 return False
         return self._within_assumptions(values)
 
@@ -233,7 +233,7 @@ class LifetimeProblem(Problem):
     def _by_formula(self, point: Values) -> Number | None:
         """Where a closed form spares an integral or a search."""
         closed = None if self._is_pointwise else self._general[0]
-        if closed is None or closed.expr.has(Area) or not self._holds(closed, point):
+        if closed is None or closed.expr.has(Integral) or not self._holds(closed, point):
             return None
         number = Number.of(self._inlined(closed.expr), point)
         with ctx.workprec(_PRECISION):

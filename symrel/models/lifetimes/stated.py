@@ -15,12 +15,12 @@ from symrel.algebra.shapes import Minus, add_positive_first, call, mul, neg
 from symrel.core.parameters import Condition
 from symrel.errors import CrossCheckError, InputError, located
 from symrel.models.lifetimes import validity
-from symrel.models.lifetimes.area import Area, area, integrate_from, landmarks
 from symrel.models.lifetimes.calculus import ONE, ZERO, accumulated, monomial, tail_integral
 from symrel.models.lifetimes.laws import Law, Weibull
 from symrel.models.lifetimes.routes import Cumulative, MpmathDefinition, quadrature
 from symrel.models.lifetimes.writing import as_positive, minus, nodes, shortest, simplify_for_print, sure_sign, to_sympy
 from symrel.numerics.arithmetics import Arithmetic, Balls, Function, Mpmath, real
+from symrel.numerics.integrals import Integral, integral_in_time, integrate_from, landmarks
 from symrel.numerics.quadrature import Primitive, diverges, far_values, integrate
 from symrel.numerics.reference import UndecidedError
 from symrel.quantities.lifetime import DENSITY, HAZARD, RELIABILITY, LifetimeQuantity
@@ -59,7 +59,7 @@ class Stated(Law):
         """Of a stated hazard."""
         found = accumulated(self.expr)
         if found is None:
-            return area(self.written, ZERO, T)
+            return integral_in_time(self.written, ZERO, T)
         terms = sympy.Add.make_args(found)
         return _by_rising_powers(terms) if all(map(monomial, terms)) else simplify_for_print(found)
 
@@ -72,11 +72,15 @@ class Stated(Law):
             simplify_for_print(tail.expr) if tail and not tail.margins else None,
             None if head is None else simplify_for_print(1 - head),
         ]
-        return shortest(forms) if any(form is not None for form in forms) else area(self.written, T)
+        return shortest(forms) if any(form is not None for form in forms) else integral_in_time(self.written, T)
 
     @cached_property
     def unreliability(self) -> sympy.Expr:
-        return area(self.written, ZERO, T) if isinstance(self.reliability, Area) else minus(ONE, self.reliability)
+        return (
+            integral_in_time(self.written, ZERO, T)
+            if isinstance(self.reliability, Integral)
+            else minus(ONE, self.reliability)
+        )
 
     @cached_property
     def hazard(self) -> sympy.Expr | None:
@@ -117,7 +121,7 @@ class Stated(Law):
 
     @property
     def has_closed_form(self) -> bool:
-        return not self.reliability.has(Area)
+        return not self.reliability.has(Integral)
 
     def is_closed(self, values: Values) -> bool:
         """Whether R has a closed form that holds at these values. It was derived for positive ones."""

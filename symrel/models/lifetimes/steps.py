@@ -12,7 +12,6 @@ from symrel.algebra.names import T
 from symrel.algebra.shapes import add, arrange, call, div, label, mul, neg, raised
 from symrel.derivation.steps import Display
 from symrel.messages import Reference, equal, say
-from symrel.models.lifetimes.area import Area
 from symrel.models.lifetimes.calculus import ONE, ZERO, tail_integral
 from symrel.models.lifetimes.context import LifetimeContext, Valued
 from symrel.models.lifetimes.families import GammaForms, LognormalForms, WeibullForms
@@ -20,6 +19,7 @@ from symrel.models.lifetimes.laws import TWO
 from symrel.models.lifetimes.methods import share_kept
 from symrel.models.lifetimes.writing import at_time, doubled, simplify_for_print, to_sympy
 from symrel.numerics.arithmetics import real
+from symrel.numerics.integrals import Integral
 from symrel.quantities.lifetime import (
     DENSITY,
     HAZARD,
@@ -45,15 +45,15 @@ def _reliability(context: LifetimeContext) -> Sides:
         return []
     if law.kind == "density":
         builder.say("life.from-density")
-        integral = shapes.Integral(label("f", argument=u.name), u, T, sympy.oo)
+        integral = Integral(label("f", argument=u.name), u, T, sympy.oo)
         return [
             builder.let(
-                integral, lambda: Area(shapes.replace(law.written, {T: u}), u, T, sympy.oo).enclosed(context.point)
+                integral, lambda: Integral(shapes.replace(law.written, {T: u}), u, T, sympy.oo).enclosed(context.point)
             )
         ]
     exposure = builder.let(label("H", argument="t"), lambda: -context.life.alive(real(T, context.point)).log())
     builder.say("life.cumulative-hazard")
-    integral = Area(shapes.replace(law.written, {T: u}), u, ZERO, T)
+    integral = Integral(shapes.replace(law.written, {T: u}), u, ZERO, T)
     builder.show(equal(exposure, integral, *([law.cumulative_hazard] if law.has_closed_form else [])))
     builder.say("life.from-hazard")
     return [call(sympy.exp, neg(exposure))]
@@ -100,12 +100,13 @@ def _moment(context: LifetimeContext, power: int) -> Sides:
     if isinstance(forms, WeibullForms) and forms.law.shape != 1:
         builder.say("life.substitute", substitution=equal(u, forms.law.cumulative_hazard))
         body = mul(raised(u, add(arrange(order / forms.law.shape), -ONE)), call(sympy.exp, neg(u)))
-        return [mul(forms.in_time_units(order, power + 1, forms.law.shape), Area(body, u, ZERO, sympy.oo))]
+        return [mul(forms.in_time_units(order, power + 1, forms.law.shape), Integral(body, u, ZERO, sympy.oo))]
     if isinstance(forms, GammaForms | LognormalForms):
-        integral = shapes.Integral(mul(raised(T, order), label("f", argument="t")), T, ZERO, sympy.oo)
+        integral = Integral(mul(raised(T, order), label("f", argument="t")), T, ZERO, sympy.oo)
         sides = [
             builder.let(
-                integral, lambda: Area(mul(raised(T, order), forms.density), T, ZERO, sympy.oo).enclosed(context.point)
+                integral,
+                lambda: Integral(mul(raised(T, order), forms.density), T, ZERO, sympy.oo).enclosed(context.point),
             )
         ]
         builder.say(f"life.by-parts.{forms.law.family}")
@@ -125,8 +126,8 @@ def _moment(context: LifetimeContext, power: int) -> Sides:
     if not parts or not all(parts):
         return []
     builder.say("life.term-by-term")
-    whole = shapes.Integral(mul(raised(T, power), forms.sum_of_terms), T, ZERO, sympy.oo)
-    builder.let(whole, lambda: Area(*map(builder.naming.inline, whole.args)).enclosed(context.point))
+    whole = Integral(mul(raised(T, power), forms.sum_of_terms), T, ZERO, sympy.oo)
+    builder.let(whole, lambda: Integral(*map(builder.naming.inline, whole.args)).enclosed(context.point))
     apart = add(
         *(
             _unreduced(term, power) or simplify_for_print(order * part.expr)
