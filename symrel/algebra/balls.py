@@ -49,7 +49,8 @@ def roots(coefficients: Sequence[Enclosure]) -> list[acb]:
     Where the precision cannot separate them, they come back as balls that hold every number.
     """
     if all(isinstance(c, fmpq) for c in coefficients):
-        found = [root for root, count in fmpq_poly(list(coefficients)).complex_roots() for _ in range(count)]
+        counted: Any = fmpq_poly(list(coefficients)).complex_roots()  # the stub leaves out the multiplicities
+        found = [root for root, count in counted for _ in range(count)]
     else:
         try:
             isolated = acb_poly(list(coefficients)).roots(tol=arb(2) ** (-ctx.prec // 2), maxprec=2 * ctx.prec)
@@ -65,6 +66,8 @@ def roots(coefficients: Sequence[Enclosure]) -> list[acb]:
 
 
 class _Evaluation:
+    """The values of the parts of a formula at one point, each computed once."""
+
     def __init__(self, point: Point) -> None:
         self._point = point
         self._known: dict[sympy.Expr, Enclosure] = {}
@@ -79,7 +82,9 @@ class _Evaluation:
             return rational(expr)
         if isinstance(expr, sympy.Symbol):
             value = self._point[expr]
-            return self.of(value) if isinstance(value, sympy.Basic) else acb(value) if isinstance(value, arb) else value
+            if isinstance(value, sympy.Basic):
+                return self.of(value)
+            return acb(value) if isinstance(value, arb) else value
         if isinstance(expr, Notation):
             return expr.enclosed(self._point)
         if isinstance(expr, OverRoots):
@@ -135,7 +140,9 @@ def _power(base: Enclosure, exponent: Enclosure) -> Enclosure:
         return acb(base) ** exponent
     if isinstance(base, fmpq):
         if base == 0:
-            return base ** (1 if exponent > 0 else -1 if exponent < 0 else 0)
+            if exponent < 0:
+                raise ZeroDivisionError
+            return base if exponent > 0 else fmpq(1)
         if exponent.q == 2 and base > 0 and base.p.is_square() and base.q.is_square():
             base, exponent = fmpq(base.p.isqrt(), base.q.isqrt()), 2 * exponent
         if exponent.q == 1 and abs(exponent.p) * base.height_bits() < 10**6:

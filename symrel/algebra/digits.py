@@ -184,9 +184,9 @@ def number_text(number: Number, digits: int) -> str:
 def sign(expr: sympy.Expr) -> int | None:
     """The sign of a number, or None if it is not real."""
     if expr.is_Rational:
-        return (expr.p > 0) - (expr.p < 0)
+        return int(sympy.sign(expr))
     try:
         value = acb(Number(lambda: enclose(expr), lost=300).to(5))
     except UnresolvedError:
         raise InputError("it is too close to zero for its sign to be found. Write it more simply.") from None
-    return (value.real > 0) - (value.real < 0) if value.imag.is_zero() else None
+    return int(value.real > 0) - int(value.real < 0) if value.imag.is_zero() else None

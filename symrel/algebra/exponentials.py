@@ -18,8 +18,9 @@ Pole: TypeAlias = tuple[Enclosure, list[Enclosure]]
 
 @dataclass(frozen=True)
 class Mode:
-    """The sum, over the roots r of `factor`, of Σₖ weights[k](r)·tᵏ·e^(rt) / factor'(r).
+    """The part of an exponential polynomial that comes from one factor of its denominator.
 
+    It is the sum, over the roots r of `factor`, of Σₖ weights[k](r)·tᵏ·e^(rt) / factor'(r).
     `factor` is monic and irreducible, and s stands for r in the weights. For a factor of degree 1
     or 2, the weights are polynomials of a lower degree.
     """
@@ -57,7 +58,10 @@ class Mode:
 
 @dataclass(frozen=True)
 class ExponentialPolynomial:
-    """The function of time whose Laplace transform is `transform`."""
+    """A sum of terms c·tᵏ·e^(rt), kept as its Laplace transform.
+
+    It is the only such sum whose rates r need not be written down: they may be the roots of a polynomial of any degree.
+    """
 
     transform: Frac
 

@@ -1,13 +1,14 @@
 """Exponential polynomials over numpy arrays: floats where they are accurate, balls where they are not."""
 
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 import sympy
 from flint import acb, ctx
 from numpy.typing import NDArray
 
+from symrel.algebra.balls import Enclosure
 from symrel.algebra.digits import Number
 from symrel.algebra.exponentials import ExponentialPolynomial
 from symrel.algebra.names import T
@@ -51,7 +52,7 @@ def vectorised(function: ExponentialPolynomial) -> Callable[[Floats], Floats]:
     return evaluate
 
 
-def _in_two(value: object) -> tuple[complex, complex, float]:
+def _in_two(value: Enclosure) -> tuple[complex, complex, float]:
     """A float, a float for what that leaves out, and a bound on the error of their sum."""
     first = _narrow(value)
     rest = acb(value) - acb(first)
@@ -61,12 +62,12 @@ def _in_two(value: object) -> tuple[complex, complex, float]:
 def _product_error(factor: float, others: Floats) -> Floats:
     """What rounding takes from each product, by Dekker's splitting into halves whose products are exact."""
 
-    def halves(x: Any) -> tuple[Any, Any]:
+    def halves(x: Floats) -> tuple[Floats, Floats]:
         scaled = (2**27 + 1) * x
         high = scaled - (scaled - x)
         return high, x - high
 
-    (a, b), (c, d) = halves(factor), halves(others)
+    (a, b), (c, d) = halves(np.asarray(factor)), halves(others)
     return a * c - factor * others + a * d + b * c + b * d
 
 
@@ -75,7 +76,7 @@ def _real_if_so(number: complex) -> complex:
     return number if number.imag else number.real
 
 
-def _narrow(value: object) -> complex:
+def _narrow(value: Enclosure) -> complex:
     """A float for a ball, or NaN if the ball or the range of floats cannot give one."""
     ball = acb(value)
     number = _real_if_so(complex(ball))

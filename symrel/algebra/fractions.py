@@ -66,7 +66,8 @@ def factored(polynomial: Polynomial) -> tuple[fmpq, list[tuple[Polynomial, int]]
     if len(used) - homogeneous > 2 and max(rest.degrees()) > _HIGHEST_FACTORED_DEGREE:
         raise TooLargeError
     if not homogeneous:
-        return polynomial.factor()
+        content, found = polynomial.factor()
+        return content, found
     last, found = used[-1], monomial.factor()[1]
     for factor, count in rest.subs({last: 1}).factor()[1]:
         total = factor.total_degree()
@@ -243,7 +244,9 @@ class Frac:
         if any(power and not (x.is_Symbol or x.is_positive or x.is_Pow or x.func is sympy.exp) for x, power in used):
             return None
         top, bottom = ({c > 0 for c in part.coeffs()} for part in (self.top, self.bottom))
-        return None if len(top) > 1 or len(bottom) > 1 else 1 if top == bottom else -1
+        if len(top) > 1 or len(bottom) > 1:
+            return None
+        return 1 if top == bottom else -1
 
     @property
     def degree(self) -> int:
@@ -286,6 +289,16 @@ class Frac:
             shift = coefficients(top)[-1] * self.field.s.top ** (degree(top) - order)
             top, bottom = product(top, lead) - product(shift, divisor.top), product(bottom, lead)
         return self.field.ratio(top, bottom)
+
+    def inverse_modulo(self, modulus: "Frac", most_terms: float = math.inf) -> "Frac":
+        """The inverse of a polynomial in s modulo another, by Euclid's algorithm."""
+        a, b, x, y = modulus, self.modulo(modulus), self.field.zero, self.field.one
+        while b.degree > 0:
+            if b.terms + y.terms > most_terms:
+                raise TooLargeError
+            rest = a.modulo(b)
+            a, b, x, y = b, rest, y, x - (a - rest) / b * y
+        return y / b
 
     def enclose(self, point: Point) -> Enclosure:
         return self.field.enclose(self.top, point) / self.field.enclose(self.bottom, point)

@@ -40,4 +40,4 @@ def may_be_long(base: sympy.Expr, exponent: sympy.Expr) -> bool:
     if base.is_number:
         return bool(base.is_positive)
     constant, rest = base.as_coeff_Add()
-    return constant == 1 and rest.could_extract_minus_sign()
+    return bool(constant == 1 and rest.could_extract_minus_sign())

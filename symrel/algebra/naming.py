@@ -28,7 +28,6 @@ class Naming:
     # How a definition is shown where that differs: r₁ and r₂ as one line with ±, D'(r) not at all.
     shown_as: dict[Label, tuple[Label, sympy.Expr] | None] = field(default_factory=dict)
     in_turn: set[Label] = field(default_factory=set)  # steps of a calculation, which are shown in their order
-    roots: dict[Any, Any] = field(default_factory=dict)
     _made: dict[Hashable, Any] = field(default_factory=dict)
 
     @classmethod
@@ -48,7 +47,8 @@ class Naming:
         """Names that several formulas of a document share."""
         if key not in self._made:
             self._made[key] = make()
-        return self._made[key]
+        made: _Made = self._made[key]
+        return made
 
     def define(self, stem: str, meaning: sympy.Expr, argument: str = "") -> Label:
         """A name for `meaning`: the one it has, or else Δ, Δ₂, Δ₃ in turn."""

@@ -72,7 +72,7 @@ def _lark() -> lark.Lark:
     return lark.Lark(_GRAMMAR, start="sum", parser="lalr", lexer="basic")
 
 
-def _tree(tokens: Iterable[Token], end: int) -> lark.Tree:
+def _tree(tokens: Iterable[Token], end: int) -> lark.ParseTree:
     parser = _lark().parse_interactive()
     for token in tokens:
         leaf = lark.Token(token.kind, token.text, token.position)
@@ -83,9 +83,10 @@ def _tree(tokens: Iterable[Token], end: int) -> lark.Tree:
             cause = f"{quoted(token.text)} cannot stand here. Put a number, a name or a bracket before it."
             raise MisreadError(token.position, cause) from None
     try:
-        return parser.feed_eof()
+        tree: lark.ParseTree = parser.feed_eof()  # type: ignore[no-untyped-call]  # lark does not annotate it
     except lark.UnexpectedToken:
         raise MisreadError(end, "the formula ends too soon. Add a number or a name.") from None
+    return tree
 
 
 @contextmanager
@@ -134,14 +135,14 @@ class Builder(ABC):
         """Whether nobody would take this c of a/b c, which is no plain function, for a part of the denominator."""
         return after_bracket and factor.func is sympy.exp
 
-    def _build(self, node: lark.Tree, depth: int) -> sympy.Expr:
+    def _build(self, node: lark.ParseTree, depth: int) -> sympy.Expr:
         if depth > 5 * DEEPEST_NESTING:
             raise MisreadError(start_of(node), "the formula nests too deep. Flatten it.")
         with _blaming(node):
             parts = [self._build(part, depth + 1) if isinstance(part, lark.Tree) else part for part in node.children]
             return getattr(self, f"_{node.data}")(node, *parts)
 
-    def _sum(self, _: lark.Tree, first: sympy.Expr, *rest: Any) -> sympy.Expr:
+    def _sum(self, _: lark.ParseTree, first: sympy.Expr, *rest: Any) -> sympy.Expr:
         return self.total([(False, first), *zip((sign == "-" for sign in rest[::2]), rest[1::2], strict=True)])
 
     def _term(self, node: Any, *parts: Any) -> sympy.Expr:
@@ -160,7 +161,7 @@ class Builder(ABC):
             dividing = False
         return self.product(factors, negative)
 
-    def _run(self, node: lark.Tree, *factors: sympy.Expr) -> tuple[sympy.Expr, ...]:
+    def _run(self, node: lark.ParseTree, *factors: sympy.Expr) -> tuple[sympy.Expr, ...]:
         precedence.check_run(node)
         return factors
 
@@ -171,19 +172,19 @@ class Builder(ABC):
         negative = isinstance(rest[1], lark.Token) and rest[1] == "-"
         return self.power(base, self.product([(False, rest[-1])], negative) if negative else rest[-1])
 
-    def _number(self, _: lark.Tree, digits: str, percent: str = "") -> sympy.Expr:
+    def _number(self, _: lark.ParseTree, digits: str, percent: str = "") -> sympy.Expr:
         return self.number(str(digits), bool(percent))
 
-    def _name(self, _: lark.Tree, spelling: lark.Token) -> sympy.Expr:
+    def _name(self, _: lark.ParseTree, spelling: lark.Token) -> sympy.Expr:
         return self.name(str(spelling), spelling.value)
 
-    def _group(self, _: lark.Tree, *parts: Any) -> sympy.Expr:
+    def _group(self, _: lark.ParseTree, *parts: Any) -> sympy.Expr:
         return parts[1]
 
-    def _fraction(self, _: lark.Tree, __: str, top: sympy.Expr, bottom: sympy.Expr) -> sympy.Expr:
+    def _fraction(self, _: lark.ParseTree, __: str, top: sympy.Expr, bottom: sympy.Expr) -> sympy.Expr:
         return self.product([(False, top), (True, bottom)])
 
-    def _call(self, _: lark.Tree, head: lark.Token, argument: sympy.Expr) -> sympy.Expr:
+    def _call(self, _: lark.ParseTree, head: lark.Token, argument: sympy.Expr) -> sympy.Expr:
         if head.type == "ROOT":
             return self.power(argument, guarded.bounded(sympy.Rational(1, int(head))))
         if head == "log10":
@@ -191,7 +192,7 @@ class Builder(ABC):
             return self.product([(False, above), (True, below)])
         return self.function(_HEADS.get(head) or getattr(sympy, head), argument)
 
-    def _applied(self, _: lark.Tree, head: lark.Token, *parts: Any) -> sympy.Expr:
+    def _applied(self, _: lark.ParseTree, head: lark.Token, *parts: Any) -> sympy.Expr:
         return self.applied(head.value, parts[1::2])
 
 

@@ -15,7 +15,7 @@ _UNCLEAR = "it is unclear whether this is part of the argument or exponent befor
 def start_of(node: Node) -> int:
     while isinstance(node, lark.Tree):
         node = node.children[0]
-    return node.start_pos
+    return int(node.start_pos)
 
 
 def is_function(node: Node) -> bool:
@@ -83,7 +83,7 @@ def _is_power_of_e(node: Node) -> bool:
 
 
 def _is_bare_call(node: Node) -> bool:
-    return node.data == "call" and node.children[1].data != "group"
+    return bool(node.data == "call" and node.children[1].data != "group")
 
 
 def _bare_exponent(node: Node) -> Node | None:

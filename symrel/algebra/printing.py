@@ -73,7 +73,7 @@ def _in_short_figures(base: sympy.Expr, exponent: sympy.Expr) -> tuple[sympy.Exp
 
 
 class Printer:
-    """Python syntax, with sympy's names for functions. Other notations override the parts that differ."""
+    """A printer of formulas in Python syntax, with sympy's names for functions. Other notations override parts."""
 
     notation = "python"
     minus = "-"
@@ -148,7 +148,8 @@ class Printer:
 
     def unit(self, name: str, power: int) -> str:
         """What follows a number."""
-        return f" {name}{superscript(power) * (power != 1)}" if name and power else ""
+        above = "" if power == 1 else superscript(power)
+        return f" {name}{above}" if name and power else ""
 
     def figure(self, number: Decimal) -> str:
         return decimal_text(number).replace(".", self.point)
@@ -181,6 +182,8 @@ class Printer:
 
 
 class UnicodePrinter(Printer):
+    """A printer of formulas for terminals."""
+
     notation = "unicode"
     minus = "−"
     constants: ClassVar[dict[sympy.Expr, str]] = {sympy.pi: "π", sympy.E: "e", sympy.I: "i", sympy.oo: "∞"}
@@ -195,7 +198,9 @@ class UnicodePrinter(Printer):
             )
             spaced = isinstance(factor, Ratio) or open_ended or not simple
             after_number = previous is not None and previous.is_Integer and part[0].isalpha() and part[0] != "e"
-            text += "·" * bool(text and spaced and not (after_number and not isinstance(factor, Ratio))) + part
+            if text and spaced and (isinstance(factor, Ratio) or not after_number):
+                text += "·"
+            text += part
             previous = factor
         return text
 

@@ -4,6 +4,7 @@ A formula is taken as a rational function of its symbols, its exponentials and w
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import reduce
 from typing import Any
 
@@ -15,7 +16,9 @@ from symrel.algebra.balls import FUNCTIONS, Enclosure, Point, enclose
 from symrel.algebra.fractions import Field, Frac, Polynomial, TooLargeError, factored
 from symrel.algebra.names import S, T
 from symrel.algebra.naming import Naming
+from symrel.algebra.printing import Printer
 from symrel.algebra.shapes import Label, Notation, OverRoots, Root, add_positive_first, arrange, div, mul, plain
+from symrel.algebra.sums import term_by_term
 
 _LARGEST = 3000  # as `shapes.size` counts
 _MOST_TERMS = 1200
@@ -30,9 +33,9 @@ class NoFormError(TooLargeError):
 
 
 class Digamma(Notation):
-    """ψ(x) = Γ'(x)/Γ(x)"""
+    """The digamma function, ψ(x) = Γ'(x)/Γ(x)"""
 
-    def written(self, printer: Any) -> str:
+    def written(self, printer: Printer) -> str:
         return {"python": "digamma", "unicode": "ψ", "tex": r"\psi"}[printer.notation] + printer.bracketed(self.args[0])
 
     def enclosed(self, point: Point) -> Enclosure:
@@ -71,10 +74,9 @@ class SympyView:
 
     def _notation(self, part: Notation) -> sympy.Expr:
         ordinary = plain(self.naming.inline(part))
-        if isinstance(ordinary, sympy.Sum):
-            body, (index, first, last) = ordinary.args[:2]
-            if len(ordinary.args) == 2 and (last - first).is_Integer and last - first < _LONGEST_SUM:
-                ordinary = sympy.Add(*(body.xreplace({index: sympy.Integer(k)}) for k in range(first, last + 1)))
+        if isinstance(ordinary, sympy.Sum) and len(ordinary.limits) == 1:
+            with suppress(TooLargeError):
+                ordinary = term_by_term(*ordinary.args, most=_LONGEST_SUM)
         if ordinary.has(sympy.Sum, sympy.Integral, sympy.Piecewise, sympy.Max, sympy.Min, sympy.binomial):
             return self._seal(part)
         self._functions |= {ordinary: part} if ordinary.is_Function else {}
@@ -103,7 +105,7 @@ class SympyView:
             terms.append(expr.diff(name) * self.derivative(self.open(self.naming.meanings[name]), x))
         return sympy.Add(*terms)
 
-    def ring(self, expr: sympy.Expr) -> "Ring":
+    def ring(self, expr: sympy.Expr) -> "ExponentialFraction":
         """`expr` is made of the parts of this formula."""
         require_small(expr)
         special = {x: part for x, part in self._functions.items() if expr.has(x)}
@@ -112,7 +114,7 @@ class SympyView:
         unknown = any(x.func not in FUNCTIONS for x in expr.atoms(sympy.Function))
         if unknown or expr.has(sympy.Derivative, sympy.oo, sympy.zoo, sympy.nan, sympy.EulerGamma):
             raise NoFormError
-        return Ring(expr, self.sealed, {x for x in expr.free_symbols if self.depends(x, T)})
+        return ExponentialFraction(expr, self.sealed, {x for x in expr.free_symbols if self.depends(x, T)})
 
 
 def require_small(expr: sympy.Expr) -> None:
@@ -121,8 +123,11 @@ def require_small(expr: sympy.Expr) -> None:
             raise TooLargeError
 
 
-class Ring:
-    """An expression as one fraction, in which e^(−2λt) is the square of e^(−λt)."""
+class ExponentialFraction:
+    """A formula as one fraction of polynomials, in which e^(−2λt) is the square of e^(−λt).
+
+    Only with exponentials as generators can a sum of them be factored or cancelled; the other forms keep them apart.
+    """
 
     def __init__(self, expr: sympy.Expr, sealed: dict[sympy.Expr, sympy.Expr], timed: set[sympy.Expr]) -> None:
         self._sealed = sealed
@@ -237,6 +242,9 @@ class Ring:
         return min(self.factored(), self.expanded(), key=shapes.size)
 
 
+Ring = ExponentialFraction  # TRANSITION
+
+
 def partial_fractions(expr: sympy.Expr, x: sympy.Symbol) -> sympy.Expr | None:
     """None unless `expr` is a rational function of x. A factor that has no rational root stays whole."""
     aside = sympy.Dummy("s")
@@ -252,7 +260,7 @@ def partial_fractions(expr: sympy.Expr, x: sympy.Symbol) -> sympy.Expr | None:
     terms = [tidy.by_powers((top - rest) / bottom, x)] if top != rest else []
     for factor, count in sorted(bottom.factors_in_s(), key=lambda entry: (entry[0].degree, entry[0].terms)):
         whole = factor**count
-        above = (rest.modulo(whole) * _inverse((bottom / whole).modulo(whole), whole)).modulo(whole)
+        above = (rest.modulo(whole) * (bottom / whole).inverse_modulo(whole, _MOST_TERMS)).modulo(whole)
         parts = []
         for power in range(count, 0, -1):
             digit = above.modulo(factor)
@@ -260,17 +268,6 @@ def partial_fractions(expr: sympy.Expr, x: sympy.Symbol) -> sympy.Expr | None:
             above = (above - digit) / factor
         terms += reversed(parts)
     return shapes.replace(add_positive_first(*terms), {aside: S})
-
-
-def _inverse(value: Frac, modulus: Frac) -> Frac:
-    """Euclid's algorithm, on polynomials in s."""
-    before, now = (modulus, value.field.zero), (value, value.field.one)
-    while now[0].degree > 0:
-        if now[0].terms + now[1].terms > _MOST_TERMS:
-            raise TooLargeError
-        rest = before[0].modulo(now[0])
-        before, now = now, (rest, before[1] - (before[0] - rest) / now[0] * now[1])
-    return now[1] / now[0]
 
 
 def _fraction(top: Frac, factor: Frac, power: int, x: sympy.Symbol) -> sympy.Expr:

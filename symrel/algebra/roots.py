@@ -26,7 +26,7 @@ _LONGEST_NUMERATOR = 14
 
 @dataclass(frozen=True)
 class Term:
-    """coefficient·function, where `image` is the Laplace transform of `function`."""
+    """One printed term of a `Mode`, coefficient·function, where `image` is the Laplace transform of `function`."""
 
     coefficient: sympy.Expr
     function: sympy.Expr
@@ -34,6 +34,8 @@ class Term:
 
 
 class Roots(ABC):
+    """The roots of one irreducible factor, as they are printed."""
+
     kind: str
 
     @abstractmethod
@@ -55,16 +57,15 @@ class Roots(ABC):
 
 def roots_of(factor: Frac, naming: Naming, point: Point) -> Roots:
     """`point` picks the form where a discriminant can have either sign. Both forms hold everywhere."""
-    if factor not in naming.roots:
-        if factor.degree == 1:
-            naming.roots[factor] = OneRoot(factor)
-        elif factor.degree > 2:
-            naming.roots[factor] = ManyRoots(factor, naming)
-        else:
-            value = discriminant(factor)
-            oscillates = value.sign == -1 if value.sign else _is_negative(value, point)
-            naming.roots[factor] = (ComplexPair if oscillates else RealPair)(factor, naming)
-    return naming.roots[factor]
+
+    def make() -> Roots:
+        if factor.degree != 2:
+            return OneRoot(factor) if factor.degree == 1 else ManyRoots(factor, naming)
+        value = discriminant(factor)
+        oscillates = value.sign == -1 if value.sign else _is_negative(value, point)
+        return ComplexPair(factor, naming) if oscillates else RealPair(factor, naming)
+
+    return naming.once(factor, make)
 
 
 def discriminant(quadratic: Frac) -> Frac:
@@ -99,6 +100,8 @@ def _linear(weight: Frac) -> tuple[Frac, Frac]:
 
 
 class OneRoot(Roots):
+    """The root of a linear factor."""
+
     kind = "one"
 
     def __init__(self, factor: Frac) -> None:
@@ -144,6 +147,8 @@ class Pair(Roots):
 
 
 class RealPair(Pair):
+    """Two real roots, named r₁ and r₂."""
+
     kind = "real"
 
     def __init__(self, factor: Frac, naming: Naming) -> None:
@@ -198,6 +203,8 @@ class RealPair(Pair):
 
 
 class ComplexPair(Pair):
+    """Two conjugate roots, which give a damped cosine and sine."""
+
     kind = "complex"
 
     def __init__(self, factor: Frac, naming: Naming) -> None:

@@ -8,6 +8,7 @@ import sympy
 
 from symrel.algebra.balls import enclose
 from symrel.algebra.fractions import Field, Frac, TooLargeError
+from symrel.algebra.printing import Printer
 from symrel.algebra.rewriting import NoFormError
 from symrel.algebra.shapes import Notation, plain, raised
 from symrel.algebra.tidy import tidy
@@ -20,7 +21,7 @@ _FAR = 10**9
 class Remainder(Notation):
     """`Remainder(u, k)`: O(uᵏ), where u is x or 1 − x. In a value, it counts for nothing."""
 
-    def written(self, printer: Any) -> str:
+    def written(self, printer: Printer) -> str:
         small, order = self.args
         power = printer(raised(small, order) if order >= 0 else sympy.Pow(small, order, evaluate=False))
         if printer.notation == "python" and not small.is_Symbol:
@@ -103,6 +104,8 @@ def is_whole(expr: sympy.Expr, x: sympy.Symbol, terms: list[tuple[int, Any]]) ->
 
 
 class _Expansion:
+    """The series in x of the parts of a formula, to `length` terms."""
+
     def __init__(self, field: Field, x: sympy.Symbol, length: int, work: list[int]) -> None:
         self.field, self.x, self.length, self._work = field, x, length, work
         self._known: dict[sympy.Expr, _Series] = {}
@@ -153,7 +156,8 @@ class _Expansion:
         if expr.func is sympy.exp:
             return self._exp(parts[0])
         if expr.func in (sympy.sin, sympy.cos):
-            return self._waves(parts[0])[expr.func is sympy.cos]
+            sine, cosine = self._waves(parts[0])
+            return cosine if expr.func is sympy.cos else sine
         if expr.func is sympy.log:
             return self._log(parts[0])
         raise NoFormError

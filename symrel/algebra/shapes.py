@@ -14,6 +14,8 @@ from symrel.algebra.names import GREEK, S, T, reading_order, split_name
 
 
 class Shape(sympy.Expr):
+    """A node of a formula that sympy leaves as it is."""
+
     is_commutative = True
 
 
@@ -85,7 +87,7 @@ class OverRoots(Shape):
 
     @property
     def free_symbols(self) -> set[sympy.Symbol]:
-        return (self.args[0].free_symbols | self.args[2].free_symbols) - {self.args[1]}
+        return {*self.args[0].free_symbols, *self.args[2].free_symbols} - {self.args[1]}
 
 
 class Root(Shape):
@@ -93,7 +95,7 @@ class Root(Shape):
 
     @property
     def free_symbols(self) -> set[sympy.Symbol]:
-        return self.args[0].free_symbols - {self.args[1]}
+        return set(self.args[0].free_symbols) - {self.args[1]}
 
     def _eval_evalf(self, precision: int) -> sympy.Expr | None:
         if self.free_symbols:
@@ -151,7 +153,7 @@ class Label(sympy.Symbol):
     @property
     def parts(self) -> list[str]:
         """The stem, the subscript, the mark (primes, a star or an order) and the argument."""
-        return self.name.split("\x1f")
+        return str(self.name).split("\x1f")
 
     def but(self, **changes: str) -> "Label":
         return label(**dict(zip(("stem", "subscript", "mark", "argument"), self.parts, strict=True)) | changes)
@@ -182,7 +184,9 @@ def terms_of(expr: sympy.Expr) -> tuple[sympy.Expr, ...]:
 
 def add(*terms: sympy.Expr) -> sympy.Expr:
     flat = [part for term in terms for part in terms_of(term) if part != 0]
-    return Terms(*flat) if len(flat) > 1 else flat[0] if flat else sympy.S.Zero
+    if not flat:
+        return sympy.S.Zero
+    return Terms(*flat) if len(flat) > 1 else flat[0]
 
 
 def add_positive_first(*terms: sympy.Expr) -> sympy.Expr:
@@ -273,13 +277,15 @@ def replace(expr: sympy.Expr, meanings: dict[sympy.Expr, sympy.Expr]) -> sympy.E
 def size(expr: sympy.Expr) -> float:
     """About how many symbols a reader must take in."""
     if expr.is_Rational:
-        return (1 + expr.p.bit_length() / 12) * 0.8 + (expr.q > 1) * (1 + expr.q.bit_length() / 12) * 0.8
+        numbers: list[int] = [expr.p] if expr.q == 1 else [expr.p, expr.q]
+        return sum((1 + number.bit_length() / 12) * 0.8 for number in numbers)
     if type(expr) is sympy.Symbol:
         name = split_name(expr.name)
-        return 1 + 0.45 * (name.stem not in GREEK) * (len(name.stem) - 1) + max(0, len(name.subscript) - 2) / 3
+        letters = 1 if name.stem in GREEK else len(name.stem)
+        return 1 + 0.45 * (letters - 1) + max(0, len(name.subscript) - 2) / 3
     if expr.is_Pow and expr.exp.is_Rational:
         return size(expr.base) + 0.3
-    return sum(map(size, expr.args)) + (not isinstance(expr, Shape))
+    return sum(map(size, expr.args)) + (0 if isinstance(expr, Shape) else 1)
 
 
 def plain(expr: sympy.Expr) -> sympy.Expr:
@@ -334,6 +340,7 @@ def _term_order(term: sympy.Expr) -> Any:
 
 
 def _factor_order(factor: sympy.Expr) -> Any:
+    """Numbers, parameters, other constants, powers of t, and then functions of t."""
     base = factor.base if factor.is_Pow else factor
-    kind = 0 if factor.is_number else 3 if base == T else 1 if base.is_Symbol else 2 if not factor.has(T) else 4
-    return kind, _symbols_in_order(factor)
+    timed = base == T if base.is_Symbol else factor.has(T)
+    return timed, not factor.is_number, not base.is_Symbol, _symbols_in_order(factor)

@@ -1,24 +1,22 @@
 """The special functions that lifetime formulas are written with."""
 
-from typing import Any
-
 import sympy
 from flint import acb, arb
 
 from symrel.algebra import shapes
 from symrel.algebra.balls import Enclosure, Point, enclose
-from symrel.algebra.printing import PRODUCT
+from symrel.algebra.printing import PRODUCT, Printer
 from symrel.algebra.shapes import Notation, plain
 
 
-def _pair(head: str, printer: Any, parts: tuple[sympy.Expr, ...]) -> str:
+def _pair(head: str, printer: Printer, parts: tuple[sympy.Expr, ...]) -> str:
     return head + printer.bracketed(shapes.Listing(*parts))
 
 
 class UpperGamma(Notation):
     """Γ(a, x), the integral of u^(a−1)·e^(−u) from x to ∞."""
 
-    def written(self, printer: Any) -> str:
+    def written(self, printer: Printer) -> str:
         return _pair({"python": "uppergamma", "unicode": "Γ", "tex": r"\Gamma"}[printer.notation], printer, self.args)
 
     def enclosed(self, point: Point) -> Enclosure:
@@ -32,7 +30,7 @@ class UpperGamma(Notation):
 class LowerGamma(Notation):
     """γ(a, x), the integral of u^(a−1)·e^(−u) from 0 to x."""
 
-    def written(self, printer: Any) -> str:
+    def written(self, printer: Printer) -> str:
         return _pair({"python": "lowergamma", "unicode": "γ", "tex": r"\gamma"}[printer.notation], printer, self.args)
 
     def enclosed(self, point: Point) -> Enclosure:
@@ -49,7 +47,7 @@ class Normal(Notation):
     binding = PRODUCT  # in Python syntax it is erfc(…)/2
     shown_as_call = True
 
-    def written(self, printer: Any) -> str:
+    def written(self, printer: Printer) -> str:
         if printer.notation == "python":
             top, bottom = shapes.over_and_under(self.args[0])
             opposite = shapes.add_positive_first(*map(shapes.neg, shapes.terms_of(top)))

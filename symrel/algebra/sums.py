@@ -8,6 +8,7 @@ from flint import acb, fmpq, fmpz
 
 from symrel.algebra import shapes
 from symrel.algebra.balls import Enclosure, Point, enclose, extended
+from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.names import split_name
 from symrel.algebra.printing import ATOM, PRODUCT, SUM, Printer
 from symrel.algebra.shapes import Factors, Label, Notation, Ranging, Ratio, plain
@@ -20,6 +21,14 @@ def _whole(expr: sympy.Expr, point: Point) -> int:
     if not isinstance(value, int | fmpz | fmpq) or value != int(value):
         raise ValueError(f"{value} is not a whole number")
     return int(value)
+
+
+def term_by_term(body: sympy.Expr, limits: sympy.Tuple, *, most: int) -> sympy.Expr:
+    """The terms of `sympy.Sum(body, limits)`. Raises `TooLargeError` unless there are known to be at most `most`."""
+    index, first, last = limits
+    if not (last - first).is_Integer or last - first >= most:
+        raise TooLargeError
+    return sympy.Add(*(body.xreplace({index: first + k}) for k in range(last - first + 1)))
 
 
 class Binomial(Notation):

@@ -57,6 +57,8 @@ def joint(before: str, after: str) -> str:
 
 
 class TexPrinter(Printer):
+    """A printer of formulas in LaTeX."""
+
     notation = "tex"
     constants: ClassVar[dict[sympy.Expr, str]] = {sympy.pi: r"\pi", sympy.E: "e", sympy.I: "i", sympy.oo: r"\infty"}
 
@@ -99,7 +101,8 @@ class TexPrinter(Printer):
 
     def unit(self, name: str, power: int) -> str:
         written = rf"\mathrm{{{name}}}" if name.isascii() and name.isalpha() else rf"\textnormal{{{escape(name)}}}"
-        return r"\," + written + f"^{{{power}}}" * (power != 1) if name and power else ""
+        above = "" if power == 1 else f"^{{{power}}}"
+        return r"\," + written + above if name and power else ""
 
     def figure(self, number: Decimal) -> str:
         return decimal_tex(number).replace(".", self.point)
@@ -112,7 +115,7 @@ class TexPrinter(Printer):
         return letter + self._script("_", self._word(parts.subscript))
 
     def label(self, stem: str, subscript: str, mark: str, argument: str) -> str:
-        above = f"^{{({mark})}}" if mark.isdigit() else "^*" if mark == "*" else mark
+        above = f"^{{({mark})}}" if mark.isdigit() else {"*": "^*"}.get(mark, mark)
         below = r"\mathrm{I}" if subscript == "I" else self._word(subscript)  # the first of blocks I, II, III
         text = (_SIGNS.get(stem) or self.symbol(stem)) + self._script("_", below) + above
         return f"{text}({self.symbol(argument) if argument.isalpha() else self._word(argument)})" if argument else text
@@ -129,7 +132,9 @@ class TexPrinter(Printer):
 
     @staticmethod
     def _script(mark: str, text: str) -> str:
-        return "" if not text else mark + text if len(text) == 1 else f"{mark}{{{text}}}"
+        if not text:
+            return ""
+        return mark + text if len(text) == 1 else f"{mark}{{{text}}}"
 
     def square_root(self, radicand: sympy.Expr) -> str:
         return rf"\sqrt{{{self(radicand)}}}"

@@ -48,7 +48,9 @@ def _terms(entry: Exact) -> int:
         if entry.transform.terms > _MOST_TERMS_IN_TIME or _digits(entry.transform) > _MOST_DIGITS_IN_TIME:
             raise TooLargeError
         return 2 * sum(weight.terms for mode in entry.modes for weight in (mode.factor, *mode.weights))
-    return entry.terms if isinstance(entry, Frac) else entry.factor.terms if isinstance(entry, Eigenvalue) else 0
+    if isinstance(entry, Eigenvalue):
+        return entry.factor.terms
+    return entry.terms if isinstance(entry, Frac) else 0
 
 
 def _digits(value: Frac) -> float:
@@ -97,7 +99,7 @@ def _shortest(decays: _Decays) -> sympy.Expr:
         gathered = add(_flat(constant), _gathered(moving))
         forms.append((1.1 * size(gathered), gathered))
     if pure and 3 <= len(decays) <= _MOST_EXPONENTIALS_FACTORED:
-        rest = {field.zero: field.one} | {rate: (not rate) - weights[0] for rate, weights in decays.items()}
+        rest = {field.zero: field.one} | {rate: (0 if rate else 1) - weights[0] for rate, weights in decays.items()}
         if (whole := _product({rate: weights[0] for rate, weights in decays.items()})) is not None:
             forms.append((1.25 * size(whole), whole))
         if constant and (part := _product({rate: c for rate, c in rest.items() if c})) is not None:

@@ -86,7 +86,8 @@ def expanded(field: Field, polynomial: Polynomial) -> sympy.Expr:
 def _term(coefficient: fmpq, powers: Sequence[sympy.Expr]) -> sympy.Expr:
     # A long polynomial is nearly all whole multiples of plain powers, which need no arranging.
     if coefficient.q == 1 and coefficient > 0 and len(powers) > 1 and all(x.is_Symbol or x.is_Pow for x in powers):
-        return shapes.Factors(*[sympy.Integer(int(coefficient.p))] * (coefficient != 1), *powers)
+        front = [] if coefficient == 1 else [sympy.Integer(int(coefficient.p))]
+        return shapes.Factors(*front, *powers)
     return shapes.times(_number(coefficient), *powers)
 
 

@@ -62,6 +62,8 @@ _EATEN_BACKSLASH = re.compile(r"[\a\b\f\v]|\t(?:au|imes|heta|ext|ilde|frac)|\nu(
 
 @dataclass(frozen=True)
 class Token:
+    """One word or sign of a formula, with its place in the text."""
+
     kind: str
     text: str
     position: int

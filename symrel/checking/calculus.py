@@ -1,6 +1,5 @@
-"""Derivatives, integrals and limits of held formulas. Integrals and limits reach exponential polynomials."""
+"""Derivatives, integrals and limits of typed formulas. Integrals and limits work on the terms of the normal form."""
 
-from collections.abc import Iterator
 from functools import cache
 
 import sympy
@@ -13,7 +12,7 @@ from symrel.algebra.names import S, T
 from symrel.algebra.shapes import Factors, Minus, OverRoots, Ratio, Terms, add, call, mul, neg, raised
 from symrel.algebra.special import LowerGamma, Normal, UpperGamma
 from symrel.checking.nodes import written_out
-from symrel.checking.normal import Algebra, Monomial
+from symrel.checking.normal import PLAIN, Monomial, NormalForms
 from symrel.checking.points import ComparisonDomain, value_at
 from symrel.errors import OutOfReachError
 
@@ -74,79 +73,64 @@ def _outer_slope(node: sympy.Expr) -> sympy.Expr:
 
 
 def integral(
-    expr: sympy.Expr, x: sympy.Symbol, start: sympy.Expr, end: sympy.Expr, ground: ComparisonDomain
+    expr: sympy.Expr, x: sympy.Symbol, start: sympy.Expr, end: sympy.Expr, domain: ComparisonDomain
 ) -> sympy.Expr:
-    primitives = []
-    for coefficient, degree, rest, rate in _modes(expr, x, ground):
-        if rate == 0:
-            terms = (
-                mul(sympy.Integer(-1) ** k / sympy.factorial(k + 1), raised(x, k + 1), slope)
-                for k, slope in enumerate(_slopes(coefficient, degree, x))
-            )
-        else:
-            terms = (
-                Ratio(mul(sympy.Integer(-1) ** k, slope), raised(rate, k + 1))
-                for k, slope in enumerate(_slopes(coefficient, degree, x))
-            )
-        primitives.append((mul(add(*terms), rest), rate))
+    terms = _terms(expr, x, domain)
+    whole = add(*(_primitive(polynomial, rest, rate, x) for polynomial, rest, rate in terms))
+    at_start = neg(shapes.replace(whole, {x: start}))
     if end is sympy.oo:
-        if not all(_decays(rate, ground) for _, rate in primitives):
-            return sympy.oo
-        return neg(shapes.replace(add(*(primitive for primitive, _ in primitives)), {x: start}))
-    whole = add(*(primitive for primitive, _ in primitives))
-    return add(shapes.replace(whole, {x: end}), neg(shapes.replace(whole, {x: start})))
+        return at_start if all(_decays(rate, domain) for _, _, rate in terms) else sympy.oo
+    return add(shapes.replace(whole, {x: end}), at_start)
 
 
-def transform(expr: sympy.Expr, ground: ComparisonDomain) -> sympy.Expr:
-    """The Laplace transform of a function of t."""
-    terms = (
-        Ratio(mul(slope, rest), raised(add(S, neg(rate)), k + 1))
-        for coefficient, degree, rest, rate in _modes(expr, T, ground)
-        for k, slope in enumerate(_slopes(coefficient, degree, T))
-    )
-    return shapes.replace(add(*terms), {T: sympy.S.Zero})
+def transform(expr: sympy.Expr, domain: ComparisonDomain) -> sympy.Expr:
+    """The Laplace transform of a function of t: e^(−st) lowers each rate by s, and is 1 at t = 0."""
+    parts = (_primitive(polynomial, rest, add(rate, neg(S)), T) for polynomial, rest, rate in _terms(expr, T, domain))
+    return neg(shapes.replace(add(*parts), {T: sympy.S.Zero}))
 
 
-def limit(expr: sympy.Expr, x: sympy.Symbol, end: sympy.Expr, ground: ComparisonDomain) -> sympy.Expr:
+def _primitive(polynomial: list[sympy.Expr], rest: sympy.Expr, rate: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
+    """An antiderivative of one term, by parts."""
+    signed = [mul(sympy.Integer(-1) ** k, slope) for k, slope in enumerate(polynomial)]
+    if rate == 0:
+        return mul(add(*(mul(1 / sympy.factorial(n), raised(x, n), c) for n, c in enumerate(signed, 1))), rest)
+    return mul(add(*(Ratio(c, raised(rate, n)) for n, c in enumerate(signed, 1))), rest)
+
+
+def limit(expr: sympy.Expr, x: sympy.Symbol, end: sympy.Expr, domain: ComparisonDomain) -> sympy.Expr:
     try:
-        algebra = Algebra([expr], ground.positive)
-        ratio = algebra.rational(expr)
+        forms = NormalForms([expr], domain.positive)
+        ratio = forms.rational(expr)
     except (TooLargeError, ZeroDivisionError):
         raise BeyondCalculusError from None
     if end is not sympy.oo:
-        return shapes.replace(expr if ratio is None else algebra.expression([(Monomial(), ratio)]), {x: end})
+        return shapes.replace(expr if ratio is None else forms.expression([(PLAIN, ratio)]), {x: end})
     if ratio is not None and x == S:
         top, bottom = ratio.in_s()
         lead = top.coefficients()[-1] if top and top.degree == bottom.degree else ratio.field.zero
-        return sympy.oo if top.degree > bottom.degree else algebra.expression([(Monomial(), lead)])
-    lasting = [mode for mode in _modes(expr, x, ground) if not _decays(mode[3], ground)]
-    if any(degree or rate != 0 for _, degree, _, rate in lasting):
+        return sympy.oo if top.degree > bottom.degree else forms.expression([(PLAIN, lead)])
+    lasting = [term for term in _terms(expr, x, domain) if not _decays(term[2], domain)]
+    if any(len(polynomial) > 1 or rate != 0 for polynomial, _, rate in lasting):
         raise BeyondCalculusError
-    return add(*(mul(coefficient, rest) for coefficient, _, rest, _ in lasting))
+    return add(*(mul(polynomial[0], rest) for polynomial, rest, _ in lasting))
 
 
-def _slopes(polynomial: sympy.Expr, degree: int, x: sympy.Symbol) -> Iterator[sympy.Expr]:
-    yield polynomial
-    for _ in range(degree):
-        yield (polynomial := sympy.diff(shapes.plain(polynomial), x))
-
-
-def _decays(rate: sympy.Expr, ground: ComparisonDomain) -> bool:
-    values = [value_at(rate, point) for point in ground.points.first(4)]
+def _decays(rate: sympy.Expr, domain: ComparisonDomain) -> bool:
+    values = [value_at(rate, point) for point in domain.points.first(4)]
     signs = {acb(value).real < 0 for value in values if value is not None}
     if len(signs) != 1:
         raise BeyondCalculusError
     return signs.pop()
 
 
-def _modes(
-    expr: sympy.Expr, x: sympy.Symbol, ground: ComparisonDomain
-) -> list[tuple[sympy.Expr, int, sympy.Expr, sympy.Expr]]:
-    """Each term as a polynomial in x, its degree, a multiple of e^(rx), and r."""
+def _terms(
+    expr: sympy.Expr, x: sympy.Symbol, domain: ComparisonDomain
+) -> list[tuple[list[sympy.Expr], sympy.Expr, sympy.Expr]]:
+    """The terms of the normal form. Each is a polynomial in x with its derivatives, a multiple of e^(rx), and r."""
     try:
-        algebra = Algebra([expr, x], ground.positive)
-        top, bottom = algebra.of(expr)
-        index = algebra.field.generators.index(x)
+        forms = NormalForms([expr, x], domain.positive)
+        top, bottom = forms.of(expr)
+        index = forms.field.generators.index(x)
 
         def degree(value: Frac) -> int:
             if value.bottom.degrees()[index] > 0 or value.top.degrees()[index] > _HIGHEST_DEGREE:
@@ -156,16 +140,17 @@ def _modes(
         def is_constant(monomial: Monomial) -> bool:
             return not any(map(degree, monomial.radicands)) and not any(p.expr.has(x) for p, _ in monomial.opaque)
 
-        modes = []
+        terms = []
         for monomial, coefficient in top.items():
             linear = all(degree(c) <= 1 and is_constant(m) and not m.exponent for m, c in monomial.exponent)
-            if bottom != algebra.one or not linear or not is_constant(monomial):
+            if bottom != forms.one or not linear or not is_constant(monomial):
                 raise BeyondCalculusError
-            slopes = ((m, algebra.field.ratio(c.top.derivative(index), c.bottom)) for m, c in monomial.exponent)
-            polynomial, rest = (
-                algebra.expression([x]) for x in ((Monomial(), coefficient), (monomial, algebra.field.one))
-            )
-            modes.append((polynomial, degree(coefficient), rest, algebra.expression(x for x in slopes if x[1])))
+            slopes = ((m, forms.field.ratio(c.top.derivative(index), c.bottom)) for m, c in monomial.exponent)
+            polynomial = [forms.expression([(PLAIN, coefficient)])]
+            for _ in range(degree(coefficient)):
+                polynomial.append(sympy.diff(shapes.plain(polynomial[-1]), x))
+            rest = forms.expression([(monomial, forms.field.one)])
+            terms.append((polynomial, rest, forms.expression((m, c) for m, c in slopes if c)))
     except (TooLargeError, ZeroDivisionError):
         raise BeyondCalculusError from None
-    return modes
+    return terms

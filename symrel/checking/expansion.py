@@ -31,21 +31,26 @@ _MOST_PARTS_DIFFERENTIATED = 20_000
 
 @dataclass(frozen=True)
 class Meaning:
+    """What a name stands for: a formula, and its variable if it is a function."""
+
     body: sympy.Expr
     variable: sympy.Symbol | None = None
 
 
 class Expansion:
-    """`meaning` is asked once for each mention. Raises `InputError`, and `BeyondCalculusError`."""
+    """A function from a typed formula to one that can be evaluated.
+
+    `meaning` is asked once for each mention. Raises `InputError`, and `BeyondCalculusError`.
+    """
 
     def __init__(
         self,
         meaning: Callable[[Mention], Meaning],
-        ground: ComparisonDomain,
+        domain: ComparisonDomain,
         results: Callable[[], Sequence[sympy.Expr]] = tuple,
     ) -> None:
         """An integral that has no closed form is known only if one of the `results` holds it."""
-        self._meaning, self._ground, self._results = meaning, ground, results
+        self._meaning, self._domain, self._results = meaning, domain, results
         self._known: dict[sympy.Expr, sympy.Expr] = {}
         self._sizes: dict[sympy.Expr, tuple[float, float, int]] = {}
         self._summands = 0
@@ -71,7 +76,7 @@ class Expansion:
         if isinstance(expr, Integral):
             return self.integral(*parts)
         if isinstance(expr, Limit):
-            return calculus.limit(parts[0], parts[1], parts[2], self._ground)
+            return calculus.limit(parts[0], parts[1], parts[2], self._domain)
         if isinstance(expr, Binomial | Factorial):
             numbers = [self._whole(part, 20 * _MOST_SUMMANDS) for part in parts]
             return sympy.Integer(math.comb(*numbers) if numbers[1:] else math.factorial(*numbers))
@@ -108,18 +113,18 @@ class Expansion:
             return body
         argument = self(mention.argument)
         if argument is sympy.oo:
-            return calculus.limit(body, variable, argument, self._ground)
+            return calculus.limit(body, variable, argument, self._domain)
         return shapes.replace(body, {variable: argument})
 
     def integral(self, *parts: sympy.Expr) -> sympy.Expr:
         body, variable, start, end = parts
         try:
-            return calculus.integral(body, variable, start, end, self._ground)
+            return calculus.integral(body, variable, start, end, self._domain)
         except calculus.BeyondCalculusError:
             for area in (x for result in self._results() for x in nodes(result) if isinstance(x, Integral)):
                 bodies = [shapes.replace(f, {x: T}) for f, x in (parts[:2], area.args[:2])]
                 alone = variable == T or T not in body.free_symbols
-                if alone and area.args[2:] == (start, end) and compare(bodies[0], bodies[1], self._ground).same:
+                if alone and area.args[2:] == (start, end) and compare(bodies[0], bodies[1], self._domain).same:
                     return area
             raise
 
@@ -137,7 +142,7 @@ class Expansion:
         return Terms(sympy.S.Zero, *terms)
 
     def _whole(self, expr: sympy.Expr, largest: int) -> int:
-        value = value_at(expr, self._ground.fixed)
+        value = value_at(expr, self._domain.fixed)
         if not isinstance(value, fmpq) or value.q != 1 or not 0 <= value <= largest:
             raise InputError(f"a bound, a factorial or a binomial needs whole numbers from 0 to {largest}. Check it.")
         return int(value.p)
@@ -161,14 +166,9 @@ class Expansion:
         if exponent.is_Rational:
             size = float(min(abs(exponent), 2 * _LARGEST_EXPONENT))
         else:
-            value = value_at(exponent, defaultdict(lambda: sympy.Rational(7, 5), self._ground.fixed), 64)
-            size = (
-                1.0
-                if value is None and exponent.free_symbols
-                else math.inf
-                if value is None
-                else float(abs(acb(value)))
-            )
+            value = value_at(exponent, defaultdict(lambda: sympy.Rational(7, 5), self._domain.fixed), 64)
+            without_value = 1.0 if exponent.free_symbols else math.inf
+            size = without_value if value is None else float(abs(acb(value)))
         if not size <= _LARGEST_EXPONENT:
             raise InputError(f"an exponent is over {_LARGEST_EXPONENT}, or has no value. Check it.")
         return size
@@ -176,13 +176,15 @@ class Expansion:
 
 def _own_bits(expr: sympy.Expr) -> float:
     number = expr.as_plain() if isinstance(expr, Numeral) else expr
-    return max(abs(number.p), number.q).bit_length() if number.is_Rational else 14
+    return int(max(abs(number.p), number.q)).bit_length() if number.is_Rational else 14
 
 
 def _degree(expr: sympy.Expr, x: sympy.Expr) -> float:
     """A bound on the degree as it is written, or infinity if this is no polynomial."""
-    if expr == x or not expr.has(x):
-        return expr == x
+    if not expr.args:
+        return 1 if expr == x else 0
+    if not expr.has(x):
+        return 0
     degrees = [_degree(part, x) for part in expr.args]
     if isinstance(expr, Terms | Minus | sympy.Add):
         return max(degrees)

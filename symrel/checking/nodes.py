@@ -2,20 +2,19 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import Any
+from functools import partial
 
 import sympy
 
 from symrel.algebra import sums
 from symrel.algebra.balls import Enclosure, Point, rational
-from symrel.algebra.fractions import TooLargeError
-from symrel.algebra.printing import PRODUCT, SUM
+from symrel.algebra.printing import PRODUCT, SUM, Printer
 from symrel.algebra.shapes import Factors, Label, Minus, Notation, Ratio, Shape
 from symrel.numerics.integrals import Integral
 
 Area, Binomial, Factorial, FiniteSum = Integral, sums.Binomial, sums.Factorial, sums.Sum  # TRANSITION
 
-_MOST_TERMS_WRITTEN_OUT = 200
+_MOST_TERMS_WRITTEN_OUT = 201
 
 
 class Bound(sympy.Symbol):
@@ -34,7 +33,7 @@ class Numeral(Notation):
     def decimal(self) -> Decimal:
         return Decimal(f"{self.args[0]}e{self.args[1]}")
 
-    def written(self, printer: Any) -> str:
+    def written(self, printer: Printer) -> str:
         return printer.figure(self.decimal)
 
     def enclosed(self, point: Point) -> Enclosure:
@@ -52,7 +51,8 @@ class Mention(Notation):
 
     @property
     def name(self) -> Label:
-        return self.args[0]
+        name: Label = self.args[0]
+        return name
 
     @property
     def order(self) -> int:
@@ -64,17 +64,17 @@ class Mention(Notation):
 
     @property
     def free_symbols(self) -> set[sympy.Symbol]:
-        return set() if self.argument is None else self.argument.free_symbols
+        return set() if self.argument is None else set(self.argument.free_symbols)
 
-    def written(self, printer: Any) -> str:
+    def written(self, printer: Printer) -> str:
         name = printer(self.name.but(mark=self.name.parts[2] + "'" * self.order, argument=""))
         return name if self.argument is None else f"{name}({printer(self.argument)})"
 
 
 class WithUnit(Notation):
-    """`WithUnit(formula, unit, power)`, only to be shown."""
+    """A formula with its unit, `WithUnit(formula, unit, power)`. It is only shown."""
 
-    def written(self, printer: Any) -> str:
+    def written(self, printer: Printer) -> str:
         return printer.within(self.args[0], PRODUCT) + printer.unit(self.args[1].parts[0], int(self.args[2]))
 
 
@@ -83,7 +83,7 @@ class Derivative(Notation):
 
     binding = PRODUCT
 
-    def written(self, printer: Any) -> str:
+    def written(self, printer: Printer) -> str:
         return f"d/d{printer(self.args[1])}{printer.bracketed(self.args[0])}"
 
 
@@ -94,9 +94,9 @@ class Limit(Notation):
 
     @property
     def free_symbols(self) -> set[sympy.Symbol]:
-        return (self.args[0].free_symbols - {self.args[1]}) | self.args[2].free_symbols
+        return {*(self.args[0].free_symbols - {self.args[1]}), *self.args[2].free_symbols}
 
-    def written(self, printer: Any) -> str:
+    def written(self, printer: Printer) -> str:
         return f"lim[{printer(self.args[1])} → {printer(self.args[2])}] {printer.within(self.args[0], PRODUCT)}"
 
 
@@ -123,14 +123,7 @@ def written_out(expr: sympy.Expr) -> sympy.Expr | None:
     """A sum that a kind of model holds in a notation of its own, term by term. None for any other node."""
     if not isinstance(expr, Notation) or expr.binding > SUM:
         return None
-
-    def terms(body: sympy.Expr, limits: sympy.Tuple) -> sympy.Expr:
-        index, first, last = limits
-        if last - first > _MOST_TERMS_WRITTEN_OUT:
-            raise TooLargeError
-        return sympy.Add(*(body.xreplace({index: sympy.Integer(k)}) for k in range(first, last + 1)))
-
-    return expr.as_plain().replace(sympy.Sum, terms)
+    return expr.as_plain().replace(sympy.Sum, partial(sums.term_by_term, most=_MOST_TERMS_WRITTEN_OUT))
 
 
 def as_decimal(expr: sympy.Expr) -> Decimal | None:

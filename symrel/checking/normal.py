@@ -43,29 +43,36 @@ class Opaque:
 
 @dataclass(frozen=True)
 class Monomial:
+    """A term without its coefficient: square roots, times one exponential, times powers of opaque parts."""
+
     radicands: frozenset[Frac] = frozenset()
     exponent: frozenset[tuple["Monomial", Frac]] = frozenset()
     opaque: frozenset[tuple[Opaque, int]] = frozenset()
 
 
-Sum: TypeAlias = dict[Monomial, Frac]
-Quotient: TypeAlias = tuple[Sum, Sum]
+Combination: TypeAlias = dict[Monomial, Frac]
+Form: TypeAlias = tuple[Combination, Combination]  # a numerator and a denominator
 
 PLAIN = Monomial()
 
 
-class Algebra:
-    """Raises `TooLargeError`, and `ZeroDivisionError` for a denominator that is identically zero."""
+class NormalForms:
+    """The normal forms of some formulas, over one field.
+
+    They decide whether anything that a person types is zero. `ExponentialPolynomial` holds only what has a rational
+    transform, and `ExponentialFraction` knows no relation between square roots, sines or sums over roots.
+    Raises `TooLargeError`, and `ZeroDivisionError` for a denominator that is identically zero.
+    """
 
     def __init__(self, exprs: Iterable[sympy.Expr], positive: Collection[sympy.Symbol]) -> None:
         self.field = Field(node for expr in exprs for node in nodes(expr) if node.is_Symbol)
-        self.one: Sum = {PLAIN: self.field.one}
+        self.one: Combination = {PLAIN: self.field.one}
         self.has_kink = False  # whether something piecewise was met, such as √(x²)
         self._positive = positive
-        self._known: dict[sympy.Expr, Quotient] = {}
+        self._known: dict[sympy.Expr, Form] = {}
         self._steps = 0
 
-    def of(self, expr: sympy.Expr) -> Quotient:
+    def of(self, expr: sympy.Expr) -> Form:
         if expr not in self._known:
             self._known[expr] = self._convert(expr)
         return self._known[expr]
@@ -93,7 +100,7 @@ class Algebra:
 
         return shapes.add(*(shapes.mul(write(c), *factors(monomial)) for monomial, c in terms))
 
-    def _convert(self, expr: sympy.Expr) -> Quotient:
+    def _convert(self, expr: sympy.Expr) -> Form:
         if expr.is_Rational or expr.is_Symbol or isinstance(expr, Numeral):
             return self._term(PLAIN, self.field.of(shapes.plain(expr)))
         if expr is sympy.I:
@@ -118,7 +125,7 @@ class Algebra:
         terms = written_out(expr)
         return self._function(expr) if terms is None else self.of(terms)
 
-    def _function(self, expr: sympy.Expr) -> Quotient:
+    def _function(self, expr: sympy.Expr) -> Form:
         head = expr.func
         if head is sympy.exp:
             return self._exp(self.of(expr.args[0]), expr)
@@ -135,26 +142,26 @@ class Algebra:
         odd = self._times(self._scaled(self._total([up, self._scaled(down, -1)]), fmpq(1, 2)), self._inverse(unit))
         return {"cos": even, "sin": odd}.get(head.__name__[:3]) or self._times(odd, self._inverse(even))
 
-    def _term(self, monomial: Monomial, coefficient: Frac | None = None) -> Quotient:
+    def _term(self, monomial: Monomial, coefficient: Frac | None = None) -> Form:
         coefficient = self.field.one if coefficient is None else coefficient
         return {monomial: coefficient} if coefficient else {}, self.one
 
-    def _opaque(self, expr: sympy.Expr, *key: Any) -> Quotient:
+    def _opaque(self, expr: sympy.Expr, *key: Any) -> Form:
         return self._term(Monomial(opaque=frozenset([(Opaque(key, expr), 1)])))
 
     @staticmethod
-    def _key(value: Quotient) -> Any:
+    def _key(value: Form) -> Any:
         return tuple(frozenset(part.items()) for part in value)
 
-    def _exp(self, exponent: Quotient, expr: sympy.Expr) -> Quotient:
+    def _exp(self, exponent: Form, expr: sympy.Expr) -> Form:
         if exponent[1] != self.one:
             return self._opaque(expr, sympy.exp, self._key(exponent))
         return self._term(Monomial(exponent=frozenset(exponent[0].items())))
 
-    def _scaled(self, value: Quotient, factor: Any) -> Quotient:
+    def _scaled(self, value: Form, factor: Any) -> Form:
         return {monomial: c * factor for monomial, c in value[0].items()}, value[1]
 
-    def _gathered(self, terms: Iterable[tuple[Monomial, Frac]]) -> Sum:
+    def _gathered(self, terms: Iterable[tuple[Monomial, Frac]]) -> Combination:
         groups: dict[Monomial, list[Frac]] = {}
         for monomial, coefficient in terms:
             self._steps += 1 + coefficient.terms // 20
@@ -164,8 +171,8 @@ class Algebra:
         sums = {monomial: self.field.sum(parts) if parts[1:] else parts[0] for monomial, parts in groups.items()}
         return {monomial: c for monomial, c in sums.items() if c}
 
-    def _total(self, values: Iterable[Quotient]) -> Quotient:
-        groups: dict[frozenset, list[tuple[Monomial, Frac]]] = {}
+    def _total(self, values: Iterable[Form]) -> Form:
+        groups: dict[frozenset[tuple[Monomial, Frac]], list[tuple[Monomial, Frac]]] = {}
         for top, bottom in values:
             groups.setdefault(frozenset(bottom.items()), []).extend(top.items())
         (top, bottom), *others = ((self._gathered(terms), dict(below)) for below, terms in groups.items())
@@ -174,7 +181,7 @@ class Algebra:
             bottom = self._product(bottom, below)
         return top, bottom
 
-    def _product(self, a: Sum, b: Sum) -> Sum:
+    def _product(self, a: Combination, b: Combination) -> Combination:
         if self.one in (a, b):
             return b if a == self.one else a
         return self._gathered(self._joined(m, n, c * d) for m, c in a.items() for n, d in b.items())
@@ -188,10 +195,10 @@ class Algebra:
         joined = Monomial(m.radicands ^ n.radicands, exponent, frozenset(x for x in powers.items() if x[1]))
         return joined, math.prod(m.radicands & n.radicands, start=coefficient)
 
-    def _times(self, a: Quotient, b: Quotient) -> Quotient:
+    def _times(self, a: Form, b: Form) -> Form:
         return self._product(a[0], b[0]), self._product(a[1], b[1])
 
-    def _inverse(self, value: Quotient) -> Quotient:
+    def _inverse(self, value: Form) -> Form:
         bottom, top = value
         if not bottom:
             raise ZeroDivisionError
@@ -210,7 +217,7 @@ class Algebra:
         )
         return self._product(top, {inverse: math.prod(m.radicands, start=c) ** -1}), self.one
 
-    def _whole_power(self, value: Quotient, exponent: int) -> Quotient:
+    def _whole_power(self, value: Form, exponent: int) -> Form:
         if abs(exponent) > _HIGHEST_POWER:
             raise TooLargeError
         if exponent < 0:
@@ -221,7 +228,7 @@ class Algebra:
         square = self._times(half, half)
         return self._times(square, value) if exponent % 2 else square
 
-    def _power(self, expr: sympy.Expr) -> Quotient:
+    def _power(self, expr: sympy.Expr) -> Form:
         exponent = self.constant(expr.exp)
         if exponent is not None and exponent.q == 1:
             return self._whole_power(self.of(expr.base), int(exponent.p))
@@ -230,7 +237,7 @@ class Algebra:
             return self._whole_power(self._square_root(radicand), int(exponent.p))
         return self._opaque(expr, sympy.Pow, self._key(self.of(expr.base)), self._key(self.of(expr.exp)))
 
-    def _square_root(self, value: Frac) -> Quotient:
+    def _square_root(self, value: Frac) -> Form:
         """The principal root, with all that is known to be positive taken out of it."""
         if not value:
             return self._term(PLAIN, value)
@@ -258,7 +265,7 @@ class Algebra:
             raise TooLargeError
         return value
 
-    def _over_roots(self, expr: OverRoots) -> Quotient:
+    def _over_roots(self, expr: OverRoots) -> Form:
         """In terms of the sums of rᵏ·e^(…)/D'(r), for k below the degree of D."""
         polynomial, root, body = expr.args
         factor = self._in_s(polynomial, root).monic()
@@ -271,7 +278,7 @@ class Algebra:
         terms = []
         for monomial, coefficient in top.items():
             above, below = (coefficient * slope).in_s()
-            weights = (above * _inverse_modulo(below, factor)).modulo(factor).coefficients()
+            weights = (above * below.inverse_modulo(factor)).modulo(factor).coefficients()
             for k, weight in enumerate(weights):
                 if monomial.exponent:
                     shown = shapes.replace(self.expression([(monomial, self.field.s**k / slope)]), {S: root})
@@ -280,6 +287,9 @@ class Algebra:
                 elif k == factor.degree - 1:  # the sums of the lower powers are zero, and this one is 1
                     terms.append(self._term(PLAIN, weight))
         return self._total([({}, self.one), *terms])
+
+
+Algebra = NormalForms  # TRANSITION
 
 
 def _untidy(value: Frac) -> sympy.Expr:
@@ -292,12 +302,3 @@ def _untidy(value: Frac) -> sympy.Expr:
         return shapes.add(*terms)
 
     return written(value.top) if value.bottom.is_one() else Ratio(written(value.top), written(value.bottom))
-
-
-def _inverse_modulo(value: Frac, modulus: Frac) -> Frac:
-    """Euclid's algorithm on polynomials in s."""
-    a, b, x, y = modulus, value.modulo(modulus), value.field.zero, value.field.one
-    while b and b.degree > 0:
-        rest = a.modulo(b)
-        a, b, x, y = b, rest, y, x - (a - rest) / b * y
-    return y / b

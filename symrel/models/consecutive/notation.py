@@ -9,6 +9,7 @@ from flint import acb, acb_poly, ctx, fmpq, fmpz_poly
 
 from symrel.algebra import shapes, sums
 from symrel.algebra.balls import Enclosure, Point, enclose
+from symrel.algebra.printing import Printer
 from symrel.algebra.shapes import Notation, label, plain
 
 Binomial, Summation = sums.Binomial, sums.Sum  # TRANSITION
@@ -31,7 +32,7 @@ def as_expression(polynomial: fmpz_poly, base: sympy.Expr) -> sympy.Expr:
 
     def term(c: int, power: int) -> sympy.Expr:
         raised = sympy.Pow(base, power, evaluate=False) if power > 1 else base**power
-        return sympy.Integer(c) if not power else raised if c == 1 else sympy.Mul(c, raised, evaluate=False)
+        return c * raised if power == 0 or c == 1 else sympy.Mul(c, raised, evaluate=False)
 
     # sympy would take five times as long as the polynomial did to reach this same form and order.
     # Sorting by the coefficients first leaves its slow comparison little to do.
@@ -46,7 +47,7 @@ class Coefficients(sympy.AtomicExpr):
     is_commutative = True
 
     def __new__(cls, polynomial: fmpz_poly) -> "Coefficients":
-        leaf = super().__new__(cls)
+        leaf: Coefficients = super().__new__(cls)
         leaf.polynomial = polynomial
         return leaf
 
@@ -68,7 +69,7 @@ def by_powers(polynomial: fmpz_poly, base: sympy.Expr, most_terms: float = math.
 class Middle(Notation):
     """`Middle(coefficients, base)`: the inner terms of a long sum. A program gets them all, and a reader three dots."""
 
-    def written(self, printer: Any) -> str:
+    def written(self, printer: Printer) -> str:
         if printer.notation != "python":
             return printer(DOTS)
         return printer.bracketed(by_powers(self.args[0].polynomial, self.args[1]))
@@ -88,7 +89,7 @@ class Middle(Notation):
 class IndexedTerm(Notation):
     """`IndexedTerm(name, *indices)`, such as P_{k,n−i}. The name stands for a function of the last index."""
 
-    def written(self, printer: Any) -> str:
+    def written(self, printer: Printer) -> str:
         name, *indices = self.args
         stem, _, mark, argument = name.parts
         below = ",".join(printer(index).replace(" ", "") for index in indices)
@@ -106,7 +107,7 @@ class IndexedTerm(Notation):
 class Bracketed(Notation):
     """A tall sum, in brackets of its own height."""
 
-    def written(self, printer: Any) -> str:
+    def written(self, printer: Printer) -> str:
         inside = printer(self.args[0])
         return rf"\left[{inside}\right]" if printer.notation == "tex" else f"({inside})"
 

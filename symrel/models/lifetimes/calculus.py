@@ -14,6 +14,7 @@ from symrel.models.lifetimes.writing import as_positive, cancelled, nodes, posit
 ZERO, ONE = sympy.S.Zero, sympy.S.One
 # (p, {(α, a), …}) stands for tᵖ·exp(−Σ a·tᵅ).
 Kernel: TypeAlias = tuple[sympy.Expr, frozenset[tuple[sympy.Expr, sympy.Expr]]]
+# A sum of kernels. It is the only sum of exponentials whose powers p and α may be symbols, as in a Weibull law.
 Series: TypeAlias = Mapping[Kernel, sympy.Expr]
 
 MOST_TERMS = 130

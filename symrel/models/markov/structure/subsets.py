@@ -2,22 +2,24 @@
 
 from functools import lru_cache
 from itertools import combinations
-from typing import Any
 
 import sympy
 from flint import acb
 
 from symrel.algebra import shapes
-from symrel.algebra.balls import enclose
+from symrel.algebra.balls import Enclosure, Point, enclose
 from symrel.algebra.names import split_name
-from symrel.algebra.printing import SUM
-from symrel.algebra.shapes import Label, add, div, label, mul, neg
+from symrel.algebra.printing import SUM, Printer
+from symrel.algebra.shapes import Label, add, div, label, mul
 
 _MOST_WRITTEN_OUT = 3
 
 
 class SubsetSum(shapes.Notation):
-    """`SubsetSum(λ₁, μ₁, …, λₙ, μₙ)`: over the subsets S that are not empty, Σ (∏ μᵢ/λᵢ − (−1)^|S|) / Σ (λᵢ + μᵢ)."""
+    """The sum `SubsetSum(λ₁, μ₁, …, λₙ, μₙ)`, of (∏ μᵢ/λᵢ − (−1)^|S|) / Σ (λᵢ + μᵢ) over the subsets S but ∅.
+
+    It is not a `Sum`: it runs over sets, has no index, and has each rate as an argument of its own.
+    """
 
     binding = SUM
 
@@ -40,9 +42,9 @@ class SubsetSum(shapes.Notation):
     def terms(self) -> sympy.Expr:
         return _written_out(self.args)
 
-    def written(self, printer: Any) -> str:
+    def written(self, printer: Printer) -> str:
         if printer.notation == "python" or (stems := self.stems) is None:
-            return str(printer(self.terms))
+            return printer(self.terms)
         a, b, n = *map(printer, stems), len(self.args) // 2
         if printer.notation == "tex":
             top = rf"\prod_{{i \in S}} {b}/{a} - (-1)^{{|S|}}"
@@ -51,7 +53,7 @@ class SubsetSum(shapes.Notation):
         a, b = (name.replace("_i", "ᵢ") for name in (a, b))
         return f"Σ[∅ ≠ S ⊆ {{1…{n}}}] (∏[i ∈ S] {b}/{a} − (−1)^|S|)/Σ[i ∈ S] ({a} + {b})"
 
-    def enclosed(self, point: Any) -> Any:
+    def enclosed(self, point: Point) -> Enclosure:
         # Exact sums of thousands of fractions grow with the square of their number.
         values = {x: enclose(x, point) for x in self.free_symbols}
         if any(enclose(rate, values) == 0 for rate in self.args[::2]):
@@ -75,8 +77,9 @@ def _written_out(rates: tuple[sympy.Expr, ...]) -> sympy.Expr:
         for subset in combinations(units, count):
             failures, repairs = zip(*subset, strict=True)
             below, above, total = mul(*failures), mul(*repairs), add(*failures, *repairs)
-            signed = (lambda x: x) if count % 2 else neg
-            terms.append(
-                signed(div(sympy.S.One, total)) if above == 0 else div(add(above, signed(below)), mul(below, total))
-            )
+            sign = sympy.Integer(-1) ** (count + 1)
+            if above == 0:
+                terms.append(mul(sign, div(sympy.S.One, total)))
+            else:
+                terms.append(div(add(above, mul(sign, below)), mul(below, total)))
     return add(*terms)
