@@ -18,7 +18,7 @@ from symrel.checking.entries import Entry
 from symrel.checking.expansion import Expansion, Meaning
 from symrel.checking.expected import ExpectedResult
 from symrel.checking.identity import compare
-from symrel.checking.judgement import Judgement, gravest
+from symrel.checking.judgement import EntriesLeftOut, Judgement, gravest
 from symrel.checking.nodes import Mention, WithUnit
 from symrel.checking.points import ComparisonDomain, value_at
 from symrel.checking.reading.answers import EQUALS, Definitions, listed, require_no_stray_variable, rows, split_where
@@ -125,7 +125,7 @@ class _Answer:
         chains = [self._entries(sides, k, symbols[k]) for k, (_, *sides) in zip(indices, items, strict=True)]
         judgement = self._together(chains, [symbols[k] for k in indices])
         missing = len(keys) - len(set(indices))
-        return judgement.adding(say("check.partial", count=missing) if missing else None)
+        return judgement.adding(EntriesLeftOut("check.partial", {"count": missing}) if missing else None)
 
     def _list(self) -> Judgement:
         count = len(self._expected.entries)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from symrel.checking.entries import Entry
-from symrel.checking.judgement import Judgement, gravest
+from symrel.checking.judgement import FirstWrongEntry, Judgement, gravest
 from symrel.checking.mistakes.catalogue import mistakes
 from symrel.checking.sizes import at_other_sizes
 from symrel.errors import OutOfReachError
@@ -23,16 +23,14 @@ def diagnosed(entries: Sequence[Entry], places: Sequence[Any] = ()) -> Judgement
             return gravest(formulas)
         return Judgement("right", [say("check.all-digits", count=len(entries))]) if several else judgement
     first = faulty[0]
-    opening = (
-        [say("check.entry", place=places[entries.index(first)], count=len(faulty), total=len(entries))]
-        if places
-        else []
-    )
     try:
         judgement = _explained(entries, faulty)
     except OutOfReachError:
         judgement = first.judgement
-    return replace(judgement, reasons=[*opening, *judgement.reasons])
+    if not places:
+        return judgement
+    gaps = {"place": places[entries.index(first)], "count": len(faulty), "total": len(entries)}
+    return replace(judgement, reasons=[FirstWrongEntry("check.entry", gaps), *judgement.reasons])
 
 
 def _explained(entries: Sequence[Entry], faulty: Sequence[Entry]) -> Judgement:

@@ -70,10 +70,7 @@ def printable(expr: sympy.Expr, point: Values, lost: int = 300) -> Number:
         number.rounded(_MOST_SHOWN_DIGITS)
     except OutOfReachError:
         value = acb(value_at(expr, point, bits(lost)) or 0)
-        parts = [
-            0 if x.contains(0) or abs(x.log_base(10) if x > 0 else (-x).log_base(10)) > 1e15 else x.mid()
-            for x in (value.real, value.imag)
-        ]
+        parts = [0 if x.contains(0) or abs(abs(x).log_base(10)) > 1e15 else x.mid() for x in (value.real, value.imag)]
         return Number(lambda: acb(*parts))
     return number
 

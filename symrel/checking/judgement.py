@@ -11,6 +11,18 @@ Kind: TypeAlias = Literal["right", "follows", "approximation", "undecided", "unr
 _BY_GRAVITY: tuple[Kind, ...] = ("right", "follows", "approximation", "undecided", "unread", "wrong")
 
 
+class RoutineReason(Message):
+    """A reason that says no more than its verdict."""
+
+
+class EntriesLeftOut(Message):
+    """The remark that an answer gives only some of the entries."""
+
+
+class FirstWrongEntry(Message):
+    """The sentence that says which entry the reasons after it are about."""
+
+
 @dataclass(frozen=True)
 class Judgement:
     """The verdict on an answer or on a line, with its reasons."""

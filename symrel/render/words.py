@@ -90,7 +90,8 @@ class Words:
         template = self._catalogue[message.key]
         if isinstance(template, list):
             counts = [len(gap) for gap in message.gaps.values() if isinstance(gap, list)]
-            template = template[message.gaps.get("count", *counts[:1]) != 1]
+            singular, plural = template
+            template = singular if message.gaps.get("count", *counts[:1]) == 1 else plural
         parts = re.split(r"<(\w+)>", template)
         return "".join(self(message.gaps[part]) if k % 2 else self.template(part) for k, part in enumerate(parts))
 

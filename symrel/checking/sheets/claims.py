@@ -15,7 +15,7 @@ from symrel.algebra.names import S, T, Values
 from symrel.algebra.shapes import Minus, Terms
 from symrel.checking.evidence import about_digits, counter_example, how_decided, without_counter_example
 from symrel.checking.identity import compare, resembles
-from symrel.checking.judgement import Judgement
+from symrel.checking.judgement import Judgement, RoutineReason
 from symrel.checking.nodes import Numeral, as_decimal, nodes
 from symrel.checking.points import ComparisonDomain, value_at
 from symrel.checking.rounding import FEWEST_DIGITS, Typed, half_unit, judge_digits, significant
@@ -132,7 +132,7 @@ class Trial:
         outcome = compare(left, right, self.domain)
         fixed = bool(self.domain.fixed.keys() & (left.free_symbols | right.free_symbols)) and self.at_values
         if outcome.same:
-            holds = Judgement("right", [say("sheet.holds.values" if fixed else "sheet.holds")])
+            holds = Judgement("right", [RoutineReason("sheet.holds.values" if fixed else "sheet.holds")])
             return holds if outcome.kind == "proved" else holds.adding(how_decided(outcome))
         if (by_digits := self._by_digits()) is not None:
             return by_digits
@@ -143,7 +143,7 @@ class Trial:
             return Judgement("undecided", [say("sheet.no-values", names=lacking)])
         point = self.beyond_rounding() if self.at_values and self.maybe_rounded() else outcome.point
         if point is None:
-            return Judgement("right", [say("sheet.rounded")], basis="rounding")
+            return Judgement("right", [RoutineReason("sheet.rounded")], basis="rounding")
         example = counter_example(
             self.bindings.context.model,
             "sheet.differs",
@@ -164,7 +164,7 @@ class Trial:
         number = Number.of(true)
         digits = judge_digits(typed, number, probability=self.claim.probability)
         if digits.accepted or (self.claim.approximate and digits.kind == "few"):
-            return Judgement("right", [say("sheet.rounded")], basis="rounding")
+            return Judgement("right", [RoutineReason("sheet.rounded")], basis="rounding")
         if digits.kind == "wrong" and set(self.maybe_rounded()) - set(literals_in(self.claim.right)):
             return None
         return Judgement(

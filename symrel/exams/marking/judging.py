@@ -9,7 +9,7 @@ import sympy
 from symrel.algebra import shapes
 from symrel.algebra.names import T
 from symrel.checking.answers import judge_answer
-from symrel.checking.judgement import Judgement
+from symrel.checking.judgement import EntriesLeftOut, FirstWrongEntry, Judgement
 from symrel.checking.nodes import WithUnit, as_decimal
 from symrel.checking.rounding import FEWEST_DIGITS, half_unit
 from symrel.checking.sheets.report import judge_sheet
@@ -73,9 +73,9 @@ def _checked(key: StoredKey, text: str) -> Judgement:
     if key.entry is not None:
         text = f"{key.entry} = {_NAMED.sub('', text)}"
     judgement = judge_answer(key.model, key.problem, text, key.at)
-    reasons = [reason for reason in judgement.reasons if reason.key != "check.partial"]
+    reasons = [reason for reason in judgement.reasons if not isinstance(reason, EntriesLeftOut)]
     if key.entry is not None:
-        return replace(judgement, reasons=[reason for reason in reasons if reason.key != "check.entry"])
+        return replace(judgement, reasons=[reason for reason in reasons if not isinstance(reason, FirstWrongEntry)])
     incomplete = judgement.kind == "right" and len(reasons) < len(judgement.reasons)
     return replace(judgement, kind="undecided") if incomplete else judgement
 

@@ -85,8 +85,11 @@ def spans(runs: list[Run], size: float) -> str:
     """Firefox has no baseline-shift, so each run moves from the one before."""
     written, rise = [], 0.0
     for run in runs:
-        style = ' font-style="italic"' * run.italic + f' font-size="{run.size * size:.1f}"' * (run.size != 1)
-        style += f' dy="{(rise - run.rise) * size:.1f}"' * (run.rise != rise)
+        style = ' font-style="italic"' if run.italic else ""
+        if run.size != 1:
+            style += f' font-size="{run.size * size:.1f}"'
+        if run.rise != rise:
+            style += f' dy="{(rise - run.rise) * size:.1f}"'
         written.append(f"<tspan{style}>{escape(run.text)}</tspan>" if style else escape(run.text))
         rise = run.rise
     return "".join(written)
