@@ -61,6 +61,10 @@ class Ranging(Notation):
         variable, start, end = self.limits
         return {*(self.body.free_symbols - {variable}), *start.free_symbols, *end.free_symbols}
 
+    def _sympystr(self, _printer: object) -> str:
+        # sympy prints by the name of the class, and would take a Sum or an Integral for its own.
+        return f"{type(self).__name__}{self.args}"
+
 
 class Terms(Shape):
     """A sum, in the order given."""

@@ -17,6 +17,7 @@ ZERO, ONE, TWO = map(sympy.Integer, range(3))
 def test_a_sum_prints_its_symbolic_limits():
     total = Sum(Ratio(Binomial(n, j), Factorial(j)), j, k, n)
     assert total.free_symbols == {k, n}
+    assert str(total) == "Sum(Ratio(Binomial(n, j), Factorial(j)), j, k, n)"
     assert python_text(total) == "Sum(binomial(n, j)/factorial(j), (j, k, n))"
     assert unicode_text(total) == "Σ[j = k…n] C(n, j)/j!"
     assert tex(total) == r"\sum_{j = k}^{n} \frac{\binom{n}{j}}{j!}"
