@@ -110,14 +110,14 @@ class Mpmath(Arithmetic):
                 return mp.exp(x)
             return mp.zero if x < 0 else mp.inf
 
-        own = {
+        own: dict[str, Callable[..., Any]] = {
             "exp": exp,
             "expm1": lambda x: mp.expm1(x) if abs(x) < 1 else exp(x) - 1,
             "normal": mp.ncdf,
             "gamma_upper": lambda x, order: mp.gammainc(order, x, mp.inf),
             "gamma_lower": lambda x, order: mp.gammainc(order, 0, x),
         }
-        return own.get(name) or getattr(mp, name)
+        return own[name] if name in own else getattr(mp, name)
 
 
 def _exact_ball(value: Any) -> arb:
@@ -181,10 +181,10 @@ class Dual:
         return Dual(-self.value, -self.slope)
 
     def __sub__(self, other: Any) -> "Dual":
-        return self + -other
+        return self.__add__(-other)
 
     def __rsub__(self, other: Any) -> "Dual":
-        return -self + other
+        return (-self).__add__(other)
 
     def __pow__(self, power: int) -> Any:
         if power < 2:

@@ -123,7 +123,7 @@ class BallMatrices(arithmetics.Balls, MatrixArithmetic):
             worst = worst if rate.is_exact() else worst.max(rate.rad() / abs(middle))
         return middles, arb(1, (2 * worst).upper()) if worst < 0.25 else arb.nan()
 
-    def ball(self, value: Scalar) -> arb:
+    def ball(self, value: arb) -> arb:
         return value
 
     def propagate(self, start: Sequence[Scalar], rows: Rows, time: Scalar) -> list[Scalar]:

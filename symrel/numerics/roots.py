@@ -40,7 +40,7 @@ def root(function: Callable[[arb], arb], low: arb, high: arb) -> arb:
             above = above / 2 if side < 0 else above
             high, below, side = x, value.mid(), -1
     for spare in range(0, ctx.prec - 32, 16):
-        reach = x * fine * 2**spare
+        reach = x * fine * arb(2) ** spare
         if function(x - reach) > 0 and function(x + reach) < 0:
             return x + reach * arb(0, 1)
     return arb.nan()

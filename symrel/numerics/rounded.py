@@ -44,10 +44,10 @@ class Rounded:
         return Rounded(-self.value, self.error, 0)
 
     def __sub__(self, other: Any) -> "Rounded":
-        return self + -other
+        return self.__add__(-other)
 
     def __rsub__(self, other: Any) -> "Rounded":
-        return -self + other
+        return (-self).__add__(other)
 
     def __truediv__(self, other: Any) -> "Rounded":
         return self * rounded(other) ** -1

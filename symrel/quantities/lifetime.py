@@ -179,7 +179,7 @@ class Quantile(LifetimeQuantity):
     def _still_to_fail(self, life: LifetimeFunctions, time: arb) -> arb:
         """The share that must yet fail, from the smaller of F and R."""
         alive, failed = life.pair(time)
-        share = arb(self.percent.p) / (100 * self.percent.q)
+        share = arb(self.percent.p) / arb(100 * self.percent.q)
         return share - failed if self.percent < 50 else alive - (1 - share)
 
 

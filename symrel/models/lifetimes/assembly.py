@@ -32,7 +32,8 @@ from symrel.errors import OutOfReachError
 from symrel.models.lifetimes.expansion import AssemblyForms
 from symrel.models.lifetimes.families import forms_of
 from symrel.models.lifetimes.forms import Forms
-from symrel.models.lifetimes.laws import Fixed, Law, Lognormal
+from symrel.models.lifetimes.law import Law
+from symrel.models.lifetimes.laws import Fixed, Lognormal
 from symrel.models.lifetimes.life import INFINITE, BallLifetime, NumericLifetime, limit_at_zero
 from symrel.models.lifetimes.methods import Work, method_of
 from symrel.models.lifetimes.routes import FloatLifetime, MpmathDefinition, MpmathLifetime
@@ -246,10 +247,10 @@ class _OneLawLife(_StructureLife):
         self._pair = lambda time: (self._alive(time), failed(time))
 
     def _density(self, time: arb) -> arb:
-        return self._own_density(time)
+        return arb(self._own_density(time))
 
     def alive(self, time: arb) -> arb:
-        return self.pair(time)[0] if time.is_zero() else self._alive(time)
+        return self.pair(time)[0] if time.is_zero() else arb(self._alive(time))
 
     def diverges(self, power: int) -> bool:
         return self._law.diverges(self._values, power)

@@ -110,7 +110,7 @@ class Valued(shapes.Notation):
     """`Valued(name, time)`: a function at another time, such as R(t + 500). Its value is supplied."""
 
     def written(self, printer: Any) -> str:
-        return printer(self.args[0]) + printer.bracketed(self.args[1])
+        return f"{printer(self.args[0])}{printer.bracketed(self.args[1])}"
 
     def enclosed(self, point: Any) -> Any:
         return point[self]

@@ -20,11 +20,12 @@ from symrel.errors import InputError, OutOfReachError
 from symrel.messages import Measure, NoteKind, equal, say
 from symrel.models.lifetimes.assembly import OneLaw
 from symrel.models.lifetimes.context import LifetimeContext
-from symrel.models.lifetimes.laws import Gamma, Law, Lognormal, Scaled
+from symrel.models.lifetimes.law import Law
+from symrel.models.lifetimes.laws import Gamma, Lognormal, Scaled
 from symrel.models.lifetimes.methods import Work
 from symrel.models.lifetimes.problems import LifetimeProblem
 from symrel.models.lifetimes.stated import Stated
-from symrel.models.lifetimes.steps import steps_of
+from symrel.models.lifetimes.steps import Sides, steps_of
 from symrel.numerics.arithmetics import real
 from symrel.numerics.integrals import Integral
 from symrel.numerics.roots import bracket
@@ -97,6 +98,7 @@ def _with_formula(context: LifetimeContext) -> None:
     if not closed:
         raise TooLargeError
     steps = steps_of(problem.quantity)
+    sides: Sides
     if closed.expr == sympy.oo:
         builder.say("life.never-fails" if context.life.limit > 0 else "life.diverges")
         sides = []

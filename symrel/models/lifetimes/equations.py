@@ -1,4 +1,4 @@
-"""The equations of a median and of a mode, solved in closed form where they have a known structure."""
+"""The equations of a quantile and of a mode, solved in closed form where they have a known structure."""
 
 import math
 
@@ -31,7 +31,9 @@ def time_at(reliability: sympy.Expr, level: sympy.Expr, naming: Naming) -> Close
         return found and closed
     # R starts below the level, or never comes down to it.
     first = sure_sign(reliability.xreplace({T: ZERO}) - level)
-    return None if first is None else Closed(sympy.oo if first > 0 else ZERO)
+    if first is None:
+        return None
+    return Closed(sympy.oo if first > 0 else ZERO)
 
 
 def stationary(density: sympy.Expr, naming: Naming) -> Closed | None:
@@ -44,7 +46,9 @@ def stationary(density: sympy.Expr, naming: Naming) -> Closed | None:
             turning = [x for x, count in factors(slope / density) if count % 2 and x.has(T) and not sure_sign(x)]
         except (TooLargeError, ZeroDivisionError):
             return None
-        found = _NONE if not turning else _solved(turning[0], ZERO, naming) if len(turning) == 1 else None
+        if len(turning) > 1:
+            return None
+        found = _solved(turning[0], ZERO, naming) if turning else _NONE
     if found is None:
         return None
     if terms and all(p == 0 for p, _ in terms) and _vanishes(density.xreplace({T: ZERO})):

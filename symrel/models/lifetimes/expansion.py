@@ -14,7 +14,8 @@ from symrel.algebra.tidy import tidy
 from symrel.models.lifetimes.calculus import MOST_TERMS, ONE, ZERO, Closed, series, tail_integral
 from symrel.models.lifetimes.families import forms_of
 from symrel.models.lifetimes.forms import Forms
-from symrel.models.lifetimes.laws import Fixed, Law, Weibull
+from symrel.models.lifetimes.law import Law
+from symrel.models.lifetimes.laws import Fixed, Weibull
 from symrel.models.lifetimes.writing import minus, over, shortest, simplify_for_print, to_sympy
 from symrel.numerics.integrals import is_integrable
 from symrel.probabilities import Chances
@@ -46,10 +47,10 @@ class _Polynomial:
         return _Polynomial(-self.value)
 
     def __sub__(self, other: Any) -> "_Polynomial":
-        return self + -other
+        return self.__add__(-other)
 
     def __rsub__(self, other: Any) -> "_Polynomial":
-        return -self + other
+        return (-self).__add__(other)
 
     def __pow__(self, power: int) -> Any:
         if power < 2:

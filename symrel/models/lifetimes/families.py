@@ -10,7 +10,8 @@ from symrel.algebra.shapes import add, arrange, call, div, mul, neg, raised, tim
 from symrel.algebra.special import Normal, UpperGamma
 from symrel.models.lifetimes.calculus import ONE, ZERO, Closed, provided, series, tail_integral
 from symrel.models.lifetimes.forms import Forms
-from symrel.models.lifetimes.laws import TWO, Gamma, Law, Lognormal, Scaled, Weibull
+from symrel.models.lifetimes.law import Law
+from symrel.models.lifetimes.laws import TWO, Gamma, Lognormal, Scaled, Weibull
 from symrel.models.lifetimes.stated import Stated
 from symrel.models.lifetimes.writing import minus, over, shortest, simplify_for_print, sure_sign, to_sympy
 from symrel.quantities.base import Quantity

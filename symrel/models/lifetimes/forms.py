@@ -76,7 +76,7 @@ class Forms:
     @property
     def is_memoryless(self) -> bool:
         terms = (series(self.expanded) if self.expanded is not None else None) or {}
-        return [(p, dict(decays).keys(), c) for (p, decays), c in terms.items()] == [(0, {1}, 1)]
+        return [(p, set(dict(decays)), c) for (p, decays), c in terms.items()] == [(0, {1}, 1)]
 
     @cached_property
     def sum_of_terms(self) -> sympy.Expr | None:

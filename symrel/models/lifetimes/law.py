@@ -48,7 +48,7 @@ class Law(ABC):
 
     @property
     def symbols(self) -> set[sympy.Symbol]:
-        return self.reliability.free_symbols - {T}
+        return set(self.reliability.free_symbols) - {T}
 
     def validate(self, values: Values) -> None:  # noqa: B027
         """Raise `InputError` unless these values, which meet the conditions, give a survival function."""

@@ -160,7 +160,7 @@ class _Hazard(LifetimeMethod):
         return _per_survivor(life.density(now), life, now)
 
     def in_floats(self, pair: Function, density: Function, times: Rounded) -> Rounded:
-        return rounded(density(times)) / pair(times)[0]
+        return rounded(density(times)) / rounded(pair(times)[0])
 
 
 class _Mean(LifetimeMethod):

@@ -137,7 +137,7 @@ def _gauss(mp: Any, function: Function, low: Any, high: Any, finer: int) -> Any:
 
 @cache
 def _legendre(mp: Any, degree: int) -> list[tuple[Any, Any]]:
-    return GaussLegendre(mp).get_nodes(-1, 1, degree, mp.prec)
+    return list(GaussLegendre(mp).get_nodes(-1, 1, degree, mp.prec))
 
 
 @dataclass(frozen=True)
@@ -281,7 +281,7 @@ class FloatLifetime(NumericLifetime):
         def heights(places: Any) -> Rounded:
             x = Rounded(np.exp(places), roundings=2)
             decay = Rounded(np.e) ** (x * Rounded(-float(s or 0))) if s is not None else 1
-            return x ** (power + 1) * decay * self._pair(x + Rounded(float(age)))[0]
+            return x ** (power + 1) * decay * rounded(self._pair(x + Rounded(float(age)))[0])
 
         if (s is None or s.is_zero()) and _is_endless(self, self._guide, age, power):
             return INFINITE

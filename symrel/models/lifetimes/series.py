@@ -175,5 +175,5 @@ class _RoughProduct(_Product):
                 heights[k] = x ** (power + 1) * (-x * (s or 0)).exp() * self.pair(age + x)[0]
                 if heights[k] < heights[0] * _NEGLIGIBLE:
                     break
-        fine, coarse = (sum(x for k, x in heights.items() if k % skip == 0) * skip * _STEP for skip in (1, 2))
+        fine, coarse = (sum((x for k, x in heights.items() if k % skip == 0), arb(0)) * skip * _STEP for skip in (1, 2))
         return fine + (abs(fine - coarse) + fine * 10 * _NEGLIGIBLE) * arb(0, 1)

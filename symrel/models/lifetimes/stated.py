@@ -16,7 +16,8 @@ from symrel.core.parameters import Condition
 from symrel.errors import CrossCheckError, InputError, located
 from symrel.models.lifetimes import validity
 from symrel.models.lifetimes.calculus import ONE, ZERO, accumulated, monomial, tail_integral
-from symrel.models.lifetimes.laws import Law, Weibull
+from symrel.models.lifetimes.law import Law
+from symrel.models.lifetimes.laws import Weibull
 from symrel.models.lifetimes.routes import Cumulative, MpmathDefinition, quadrature
 from symrel.models.lifetimes.writing import as_positive, minus, nodes, shortest, simplify_for_print, sure_sign, to_sympy
 from symrel.numerics.arithmetics import Arithmetic, Balls, Function, Mpmath, real
@@ -52,7 +53,7 @@ class Stated(Law):
 
     @property
     def symbols(self) -> set[sympy.Symbol]:
-        return self.expr.free_symbols - {T}
+        return set(self.expr.free_symbols) - {T}
 
     @cached_property
     def cumulative_hazard(self) -> sympy.Expr:
@@ -187,7 +188,8 @@ class Stated(Law):
 
     def in_mpmath(self, mp: Any, number: Any, time: Any) -> tuple[Any, Any]:
         key = frozenset((x, sympy.Rational(*map(int, mpmath.libmp.to_rational(number(x)._mpf_)))) for x in self.symbols)
-        return _in_mpmath(self, key, mp, mp.prec)(time)
+        alive, failed = _in_mpmath(self, key, mp, mp.prec)(time)
+        return alive, failed
 
     def pair(self, arithmetic: Mpmath) -> Function:
         """R and F from the formula as it was given, with no antiderivative."""

@@ -86,8 +86,10 @@ def _guarded_parts(expr: sympy.Expr) -> Iterator[tuple[sympy.Expr, bool]]:
     """What must be positive, and what must only keep away from 0; the innermost first."""
     for part in sympy.postorder_traversal(expr):
         if part.is_Pow and part.has(T) and part.base != T and not (part.exp.is_Integer and part.exp > 0):
-            yield from [(part.base, True)] * (not part.exp.is_Integer)
-            yield from [(part.base, False)] * bool(part.exp.is_negative)
+            if not part.exp.is_Integer:
+                yield part.base, True
+            if part.exp.is_negative:
+                yield part.base, False
         elif isinstance(part, sympy.log | sympy.gamma) and part.has(T):
             yield part.args[0], True
         elif isinstance(part, sympy.tan) and part.has(T):

@@ -52,7 +52,11 @@ def positive_power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
 def sure_sign(expr: sympy.Expr) -> int | None:
     """The sign for all positive symbols, where it is plain."""
     twin = expr.xreplace(_twins(expr))
-    return 1 if twin.is_positive else -1 if twin.is_negative else 0 if twin.is_zero else None
+    if twin.is_positive:
+        return 1
+    if twin.is_negative:
+        return -1
+    return 0 if twin.is_zero else None
 
 
 def shortest(forms: Iterable[sympy.Expr | None]) -> sympy.Expr:
@@ -102,7 +106,8 @@ def _joined(expr: sympy.Expr) -> sympy.Expr:
         base = sympy.Mul(*(factor.base ** (factor.exp / exponent) for factor in factors))
         rest = sympy.Mul(*(factor for factor in expr.args if factor not in factors))
         number, others = rest.as_independent(*rest.free_symbols, as_Add=False)
-        forms += [rest * _held_power(base, exponent)] * (len(factors) > 1)
+        if len(factors) > 1:
+            forms.append(rest * _held_power(base, exponent))
         if (
             exponent.is_Rational
             and exponent.q <= 100
@@ -170,11 +175,10 @@ def factors(expr: sympy.Expr) -> list[tuple[sympy.Expr, int]]:
         found.append((sympy.Rational(int(number.p), int(number.q)), direction))
         for part, count in parts:
             written = generators.written(part)
-            flip = written.is_Add and written.as_coeff_Add()[0] < 0 and not _grows(written)
-            found += [
-                (-written if flip else written, direction * int(count)),
-                *[(sympy.S.NegativeOne, int(count))] * bool(flip),
-            ]
+            if written.is_Add and written.as_coeff_Add()[0] < 0 and not _grows(written):
+                found += [(-written, direction * int(count)), (sympy.S.NegativeOne, int(count))]
+            else:
+                found.append((written, direction * int(count)))
     return found
 
 
@@ -243,7 +247,7 @@ def reduced(expr: sympy.Expr) -> sympy.Expr:
 
 def _sides(expr: sympy.Expr) -> tuple[list[sympy.Expr], list[sympy.Expr]]:
     if not isinstance(expr, Factors | Ratio):
-        return [expr] * (expr != 1), []
+        return [] if expr == 1 else [expr], []
     parts = [_sides(part) for part in expr.args]
     if isinstance(expr, Ratio):
         parts[1] = parts[1][::-1]
