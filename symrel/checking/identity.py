@@ -18,7 +18,7 @@ from symrel.algebra.names import Values
 from symrel.algebra.shapes import Factors, Minus, OverRoots, Ratio, Root, Terms
 from symrel.checking.computed import Computed, is_computed, is_costly
 from symrel.checking.nodes import Numeral, first_part
-from symrel.checking.normal import Algebra
+from symrel.checking.normal import NormalForms
 from symrel.checking.points import ComparisonDomain, value_at
 from symrel.numerics.integrals import Integral
 
@@ -83,7 +83,7 @@ def compare(a: sympy.Expr, b: sympy.Expr, domain: ComparisonDomain, preferred: S
 def compare_on_states(a: sympy.Expr, b: sympy.Expr, domain: ComparisonDomain) -> Outcome:
     """Each symbol is 0 or 1, so that x² is x."""
     try:
-        algebra = Algebra([a, b], domain.positive)
+        algebra = NormalForms([a, b], domain.positive)
         difference = algebra.rational(Terms(a, Minus(b)))
     except (TooLargeError, ZeroDivisionError):
         difference = None
@@ -137,7 +137,7 @@ def resembles(a: sympy.Expr, b: sympy.Expr, points: Sequence[Values]) -> bool:
 
 def _is_never_defined(expr: sympy.Expr, domain: ComparisonDomain) -> bool:
     try:
-        Algebra([settled := domain.settle(expr)], domain.positive).of(settled)
+        NormalForms([settled := domain.settle(expr)], domain.positive).of(settled)
     except (ZeroDivisionError, TooLargeError) as failure:
         return isinstance(failure, ZeroDivisionError)
     return False
@@ -155,7 +155,7 @@ class _Remainder:
 def _by_algebra(a: sympy.Expr, b: sympy.Expr, domain: ComparisonDomain) -> _Remainder:
     if a == b or a.has(sympy.oo) or b.has(sympy.oo):
         return _Remainder(is_zero=a == b)
-    algebra = Algebra([a, b], domain.positive)
+    algebra = NormalForms([a, b], domain.positive)
     try:
         top, bottom = algebra.of(Terms(a, Minus(b)))
     except (TooLargeError, ZeroDivisionError):

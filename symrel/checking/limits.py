@@ -20,7 +20,7 @@ from symrel.checking.computed import is_costly
 from symrel.checking.expected import ExpectedResult
 from symrel.checking.identity import resembles
 from symrel.checking.nodes import Bound
-from symrel.checking.normal import PLAIN, Algebra
+from symrel.checking.normal import PLAIN, NormalForms
 from symrel.checking.points import ComparisonDomain, value_at
 from symrel.core.problem import Question
 from symrel.errors import InputError, OutOfReachError
@@ -199,7 +199,7 @@ def _is_geometric(expr: sympy.Expr, point: Values, x: sympy.Symbol, steps: tuple
 def _last_term(expr: sympy.Expr, domain: ComparisonDomain) -> sympy.Expr | None:
     """The highest power of ε, with its coefficient, in a sum of powers of ε."""
     try:
-        algebra = Algebra([expr, _EPSILON], domain.positive)
+        algebra = NormalForms([expr, _EPSILON], domain.positive)
         value, field = algebra.rational(expr), algebra.field
         index = field.generators.index(_EPSILON)
         if not value or len({powers[index] for powers in value.bottom.monoms()}) > 1:

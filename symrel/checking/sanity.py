@@ -15,7 +15,7 @@ from symrel.checking.computed import is_costly
 from symrel.checking.evidence import printable
 from symrel.checking.expected import ExpectedResult
 from symrel.checking.identity import apart, resembles
-from symrel.checking.normal import Algebra
+from symrel.checking.normal import NormalForms
 from symrel.checking.points import ComparisonDomain, value_at
 from symrel.errors import OutOfReachError
 from symrel.messages import Measure, Message, say
@@ -51,7 +51,7 @@ def _at(expr: sympy.Expr, time: sympy.Expr, domain: ComparisonDomain) -> sympy.E
     """The value at 0 or at ∞, tidied. None if it cannot be found."""
     try:
         value = calculus.limit(expr, T, time, domain)
-        algebra = Algebra([value], domain.positive)
+        algebra = NormalForms([value], domain.positive)
         top, bottom = algebra.of(value)
         return algebra.expression(top.items(), tidy) if bottom == algebra.one else value
     except (OutOfReachError, ZeroDivisionError):

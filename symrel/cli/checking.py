@@ -9,7 +9,7 @@ from typing import Any
 from symrel.algebra.tokens import MisreadError
 from symrel.api.verdict import as_verdict, sheet_report
 from symrel.checking.answers import judge_answer
-from symrel.checking.judgement import Judgement
+from symrel.checking.judgement import Judgement, RoutineReason
 from symrel.cli.options import Job
 from symrel.core.problem import Question
 from symrel.core.written import warn
@@ -19,7 +19,6 @@ from symrel.render.words import Words
 
 _STATUSES = {"right": 0, "wrong": 1, "approximation": 1, "follows": 1, "unread": 2, "undecided": 3}
 _WIDTH = 100
-_UNREMARKABLE = ("sheet.holds", "sheet.holds.values", "sheet.rounded")
 
 
 def check(job: Job, arguments: Sequence[str], *, sheet: Path | None, json: bool, lang: str = "en") -> int:
@@ -86,5 +85,5 @@ def _sheet_lines(lines: Sequence[Any], words: Words) -> Iterator[str]:
             excerpt = str(MisreadError(place, "").shown_in(statement.text)).strip("\n")
             yield textwrap.indent(excerpt, indent)
             continue
-        for reason in (x for x in judgement.reasons if x.key not in _UNREMARKABLE):
+        for reason in (x for x in judgement.reasons if not isinstance(x, RoutineReason)):
             yield textwrap.fill(words(reason), _WIDTH, initial_indent=indent + "  ", subsequent_indent=indent + "  ")

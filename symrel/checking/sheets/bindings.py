@@ -13,10 +13,10 @@ from symrel.algebra.names import S, T
 from symrel.algebra.naming import Naming
 from symrel.algebra.shapes import Label, Minus, Ratio, Terms
 from symrel.checking.calculus import BeyondCalculusError, limit, transform
-from symrel.checking.expansion import Expansion, Meaning
+from symrel.checking.expansion import Expander, Meaning
 from symrel.checking.identity import compare
 from symrel.checking.nodes import Derivative, Limit, Mention, nodes
-from symrel.checking.normal import Algebra
+from symrel.checking.normal import NormalForms
 from symrel.checking.points import ComparisonDomain
 from symrel.checking.sheets.context import AREA, SheetContext, label_for, state_label
 from symrel.errors import InputError
@@ -50,7 +50,7 @@ def as_name(side: sympy.Expr) -> Label | None:
     return side.name if alone else None
 
 
-class _WithTheModel(Expansion):
+class _WithTheModel(Expander):
     """An expansion that knows the integrals of the model's own R(t) and f(t), however they are written."""
 
     def __init__(self, meaning: Callable[[Mention], Meaning], context: SheetContext) -> None:
@@ -154,7 +154,7 @@ def _other_domain(name: Label) -> Label:
 
 
 def _inverse(expr: sympy.Expr, domain: ComparisonDomain) -> sympy.Expr:
-    value = Algebra([expr], domain.positive).rational(expr)
+    value = NormalForms([expr], domain.positive).rational(expr)
     if value is None or limit(expr, S, sympy.oo, domain) != 0 or value.in_s()[1].degree > _HIGHEST_DEGREE:
         raise BeyondCalculusError
     naming = Naming.beside(domain.parameters.known)

@@ -10,7 +10,7 @@ from symrel.algebra.names import S, T
 from symrel.algebra.shapes import Factors, Label, Minus, Terms, raised
 from symrel.checking.calculus import transform
 from symrel.checking.nodes import Bound, Mention
-from symrel.checking.normal import PLAIN, Algebra
+from symrel.checking.normal import PLAIN, NormalForms
 from symrel.checking.sheets.bindings import ZERO, Bindings, mention, mentions, variable_of
 from symrel.errors import InputError, OutOfReachError
 
@@ -30,7 +30,7 @@ def solved(residuals: Sequence[sympy.Expr], bindings: Bindings) -> dict[Label, s
             equations.append(_in_unknowns(residual, unknowns, bindings))
         except (InputError, OutOfReachError, KeyError):
             continue
-    algebra = Algebra([*equations, *unknowns.values()], bindings.context.domain.positive)
+    algebra = NormalForms([*equations, *unknowns.values()], bindings.context.domain.positive)
     pivots: dict[int, list[Frac]] = {}
     try:
         for equation in equations:
@@ -70,7 +70,7 @@ def _in_unknowns(residual: sympy.Expr, unknowns: dict[Label, Bound], bindings: B
     return Terms(linear, Minus(forcing), transform(forcing, bindings.context.domain))
 
 
-def _row(equation: sympy.Expr, unknowns: list[Bound], algebra: Algebra) -> list[Frac] | None:
+def _row(equation: sympy.Expr, unknowns: list[Bound], algebra: NormalForms) -> list[Frac] | None:
     """The coefficient of each unknown, then the constant. None unless it is linear, with constant coefficients."""
     value, field = algebra.rational(equation), algebra.field
     if value is None or T in value.symbols or field.symbols(value.bottom) & set(unknowns):

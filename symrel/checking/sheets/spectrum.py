@@ -10,7 +10,7 @@ from symrel.algebra.names import S
 from symrel.algebra.shapes import Factors
 from symrel.algebra.tidy import by_powers
 from symrel.checking.nodes import Bound
-from symrel.checking.normal import PLAIN, Algebra
+from symrel.checking.normal import PLAIN, NormalForms
 from symrel.checking.reading.formulas import read_formula
 from symrel.checking.reading.scope import Scope
 from symrel.checking.reading.spans import Span
@@ -33,7 +33,7 @@ def characteristic_equation(spans: Sequence[Span], scope: Scope, bindings: Bindi
         return None
     left = shapes.replace(typed, {unknowns[0]: S})
     try:
-        algebra = Algebra([expanded := bindings.expand(left)], bindings.context.domain.positive)
+        algebra = NormalForms([expanded := bindings.expand(left)], bindings.context.domain.positive)
         theirs = algebra.rational(expanded)
         exact = chain.solver.exact
         factors = [f**k for f, k in exact.characteristic_factors(chain.solver.chain.everything) if f != exact.field.s]
