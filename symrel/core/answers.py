@@ -181,11 +181,11 @@ def check_value(problem: Problem, parameters: Parameters, evaluation: Evaluation
 
 
 def checked_formula(problem: Problem, parameters: Parameters) -> Formula | None:
-    """The general formula alone, held to a precise route at the test point."""
+    """The general formula alone, held to two routes at the test point."""
     formula = checkable_formula(problem, parameters)
     if formula is not None:
         result = Answer(problem, formula=formula)
-        _check_at(result, [_printed(formula, point := _generic_point(problem, parameters))], point, 15, 1)
+        _check_at(result, [_printed(formula, point := _generic_point(problem, parameters))], point, 15, 2)
         _confirmed(result)
     return formula
 
