@@ -15,7 +15,7 @@ from symrel.algebra.tokens import MisreadError, refuse_eaten_backslash
 from symrel.checking import names
 from symrel.checking.diagnosis import diagnosed
 from symrel.checking.entries import Entry
-from symrel.checking.expansion import Expander, Meaning
+from symrel.checking.expansion import Expansion, Meaning
 from symrel.checking.expected import ExpectedResult
 from symrel.checking.identity import compare
 from symrel.checking.judgement import EntriesLeftOut, Judgement, gravest
@@ -74,7 +74,7 @@ class _Answer:
         for name in self._implied:
             self._scope.offer(names.spelling_of(name), name)
         self._definitions = Definitions.read(clauses, self._scope, reserved)
-        self._expand = Expander(self._meaning, expected.domain, lambda: expected.entries)
+        self._expand = Expansion(self._meaning, expected.domain, lambda: expected.entries)
         self._read: list[Any] = []
         self._used: dict[Label, None] = {}
         self._remarks: list[Message] = []
@@ -266,7 +266,7 @@ class _Answer:
     def _expanded(
         self, typed: sympy.Expr, domain: ComparisonDomain | None = None, *, span: Span, scale: Any = 1
     ) -> sympy.Expr:
-        expand = self._expand if domain is None else Expander(self._meaning, domain)
+        expand = self._expand if domain is None else Expansion(self._meaning, domain)
         try:
             expr = expand(typed if scale == 1 or typed is sympy.oo else Factors(scale, typed))
         except InputError as error:

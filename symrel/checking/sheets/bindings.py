@@ -13,7 +13,7 @@ from symrel.algebra.names import S, T
 from symrel.algebra.naming import Naming
 from symrel.algebra.shapes import Label, Minus, Ratio, Terms
 from symrel.checking.calculus import BeyondCalculusError, limit, transform
-from symrel.checking.expansion import Expander, Meaning
+from symrel.checking.expansion import Expansion, Meaning
 from symrel.checking.identity import compare
 from symrel.checking.nodes import Derivative, Limit, Mention, nodes
 from symrel.checking.normal import NormalForms
@@ -50,7 +50,7 @@ def as_name(side: sympy.Expr) -> Label | None:
     return side.name if alone else None
 
 
-class _WithTheModel(Expander):
+class _WithTheModel(Expansion):
     """An expansion that knows the integrals of the model's own R(t) and f(t), however they are written."""
 
     def __init__(self, meaning: Callable[[Mention], Meaning], context: SheetContext) -> None:
