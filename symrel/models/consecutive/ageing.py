@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import lru_cache, partial
-from typing import Any
 
 import sympy
 
@@ -15,10 +14,12 @@ from symrel.models.consecutive.coverings import Covering
 from symrel.models.consecutive.design import RunDesign
 from symrel.models.consecutive.forms import RunWriter
 from symrel.models.lifetimes.assembly import OneLaw, SystemLifetime
-from symrel.models.lifetimes.laws import Fixed, Law
+from symrel.models.lifetimes.law import Law
+from symrel.models.lifetimes.laws import Fixed
 from symrel.models.lifetimes.problems import LifetimeProblem, require_lifetime
 from symrel.models.lifetimes.stated import stated
 from symrel.probabilities import Chances
+from symrel.quantities.base import Quantity
 
 _MOST_CHECKING_WORK = 300_000
 _MOST_COUNTED_CHECKING_WORK = 5000  # beyond this, the check is done in floats, for all times at once
@@ -47,22 +48,25 @@ def components(design: RunDesign, point: Values) -> list[Chances]:
 
 
 def lifetime(
-    design: RunDesign, covering: Covering, name: str, question: Question, given: Parameters
+    design: RunDesign, covering: Covering, quantity: Quantity, question: Question, given: Parameters
 ) -> LifetimeProblem:
     """A quantity of the lifetime of these pieces."""
-    return LifetimeProblem(survival(design, covering), name, question, given)
+    return LifetimeProblem(survival(design, covering), quantity, question, given)
 
 
 @lru_cache(maxsize=8)
 def survival(design: RunDesign, covering: Covering) -> SystemLifetime:
-    def turned(pair: Sequence[Any]) -> Chances:
+    def turned(pair: Chances) -> Chances:
         return Chances(*pair).swapped if design.good else Chances(*pair)
 
     def combine(pairs: Sequence[Chances]) -> Chances:
         return turned(values.in_any_numbers(covering, [*map(turned, pairs)]))
 
     def recombine(pairs: Sequence[Chances]) -> Chances:
-        return turned(values.in_any_numbers(covering, [*map(turned, pairs)], routes.in_any_numbers))
+        if not design.good:
+            return routes.all_in_any_numbers(covering, [Chances(p, q) for p, q in pairs])
+        no_run, run = routes.all_in_any_numbers(covering, [Chances(q, p) for p, q in pairs])
+        return Chances(run, no_run)
 
     def written(naming: Naming, *, failure: bool = False) -> sympy.Expr:
         writer = RunWriter.of(design.reliabilities, naming, good=design.good)

@@ -44,7 +44,7 @@ class RunDesign:
     def timed(self) -> bool:
         return any(expr.has(T) for expr in self.reliabilities)
 
-    def overlaps(self, bound: str) -> bool:
+    def overlaps(self, bound: object) -> bool:  # TRANSITION: use RunBound.overlaps
         """Whether that bound comes from pieces that overlap, and not from disjoint ones."""
         return (bound == LOWER_BOUND) != self.good
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import sympy
-from flint import fmpz_poly
+from flint import fmpq_mpoly, fmpz_poly
 
 from symrel.algebra import shapes
 from symrel.algebra.balls import rational
@@ -84,14 +84,14 @@ class RunWriter:
 
     def polynomial(self, polynomial: fmpz_poly, *, in_q: bool = False) -> sympy.Expr:
         """By rising powers."""
-        base = self.components[0][in_q]
+        base = self.components[0].of(in_q)
         if base.is_Rational and rational(base).height_bits() * polynomial.degree() <= _MOST_FRACTION_BITS:
             value = polynomial(rational(base))
             return sympy.Rational(int(value.p), int(value.q))
         if polynomial.degree() < 1:
             return sympy.Integer(int(polynomial[0]))
         simple = base.is_Symbol or isinstance(base, sympy.exp)
-        base = arrange(base) if simple else self.named(self.letters[in_q], "", arrange(base))
+        base = arrange(base) if simple else self.named(self._letter(in_q), "", arrange(base))
         return by_powers(polynomial, base, self.most_terms)
 
     def _reduced(self, layout: Layout) -> tuple[fmpz_poly, bool]:
@@ -139,7 +139,7 @@ class RunWriter:
         field = Field(symbols.values())
 
         def expanded(in_q: bool) -> Chances:
-            shares = (field.of(symbols.get(i, self.components[i][in_q])) for i in places)
+            shares = (field.of(symbols.get(i, self.components[i].of(in_q))) for i in places)
             return lines.uneven(layout, [Chances(1 - x, x) if in_q else Chances(x, 1 - x) for x in shares])
 
         in_q = True
@@ -151,19 +151,22 @@ class RunWriter:
         names = [self._name_of(i, in_q) for i in symbols]
         return Chances(*(_by_degree(side.top, names) for side in found))
 
+    def _letter(self, in_q: bool) -> str:
+        return self.letters[1 if in_q else 0]
+
     def _name_of(self, place: int, in_q: bool) -> sympy.Expr:
-        expr = self.components[place][in_q]
-        return expr if expr.is_Symbol else self.named(self.letters[in_q], place + 1, arrange(expr))
+        expr = self.components[place].of(in_q)
+        return expr if expr.is_Symbol else self.named(self._letter(in_q), place + 1, arrange(expr))
 
     def named(self, stem: str, subscript: object, meaning: sympy.Expr) -> Label:
-        taken = stem in self.naming.taken
-        name = label(stem + "tilde" * taken, subscript, argument="t" * self.naming.inline(meaning).has(T))
+        free = stem + "tilde" if stem in self.naming.taken else stem
+        name = label(free, subscript, argument="t" if self.naming.inline(meaning).has(T) else "")
         if self.naming.meanings.setdefault(name, meaning) != meaning:
             return self.naming.define(stem, meaning, name.parts[3])
         return name
 
 
-def _by_degree(polynomial: fmpz_poly, names: Sequence[sympy.Expr]) -> sympy.Expr:
+def _by_degree(polynomial: fmpq_mpoly, names: Sequence[sympy.Expr]) -> sympy.Expr:
     terms = sorted(polynomial.terms(), key=lambda term: sum(term[0]))
     if any(c.height_bits() > 2 * _MOST_FRACTION_BITS for _, c in terms):
         raise TooLargeError

@@ -31,7 +31,7 @@ def alike(line: Line, component: Chances) -> Chances:
     if line.n == line.k:
         return component.swapped.repeated(line.k).swapped
     powers = list(accumulate([q] * line.k, mul, initial=component.certain.works))
-    quotient, remainder = _divided(line.n - line.circular, p, powers[:-1])
+    quotient, remainder = _divided(line.n - 1 if line.circular else line.n, p, powers[:-1])
     if not line.circular:
         return Chances(sum(remainder), powers[-1] * quotient)
     # Rings obey the recurrence of lines, from the terms 1 − q, 1 − q², …, 1 − q^k.

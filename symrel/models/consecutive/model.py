@@ -13,7 +13,7 @@ from symrel.core.parameters import Condition, read_parameters
 from symrel.core.problem import Problem, Question
 from symrel.models.consecutive import ageing, coverings
 from symrel.models.consecutive.design import RunDesign, grid_design, line_design
-from symrel.models.consecutive.problems import BOUNDS, RunProblem
+from symrel.models.consecutive.problems import BOUNDS, RunProblem, run_problem
 from symrel.models.consecutive.values import require_reach
 from symrel.models.lifetimes.problems import LifetimeProblem
 from symrel.models.lifetimes.survival import Survival
@@ -124,7 +124,7 @@ class RunModel(ReliabilityModel):
         return self.run_problem(quantity, question)
 
     def run_problem(self, quantity: Quantity, question: Question) -> RunProblem:
-        return RunProblem(self.design, quantity, question, self.parameters)
+        return run_problem(self.design, quantity, question, self.parameters)
 
     def windows(self, bound: Quantity) -> Windows | None:
         if Option.WINDOW not in bound.options:

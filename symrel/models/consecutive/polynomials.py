@@ -44,7 +44,8 @@ def _from_binomial_sum(line: Line) -> fmpz_poly:
 
 def binomial_terms(line: Line) -> Iterator[tuple[fmpz, fmpz]]:
     """(aⱼ, bⱼ) such that P_{k,n} = Σ (aⱼ + bⱼ·p)·(−p·q^k)^j, to which a ring adds q^(n−k)."""
-    for j in range((line.n - line.k - line.circular) // (line.k + 1) + 1):
+    length = line.n - 1 if line.circular else line.n
+    for j in range((length - line.k) // (line.k + 1) + 1):
         top = line.n - (j + 1) * line.k
         if line.circular:
             yield fmpz(0), line.n * fmpz.bin_uiui(top, j + 1) // top
@@ -54,7 +55,7 @@ def binomial_terms(line: Line) -> Iterator[tuple[fmpz, fmpz]]:
 
 def _alternating_sum(terms: Sequence[Sequence[fmpz]], k: int) -> fmpz_poly:
     """Σ termⱼ·(−p·q^k)^j, by binary splitting. Horner's rule would take forty times as long at n = 10000."""
-    parts = [fmpz_poly(list(term)) * (-1) ** j for j, term in enumerate(terms)]
+    parts: list[fmpz_poly] = [fmpz_poly(list(term)) * (-1) ** j for j, term in enumerate(terms)]
     span = 1
     while len(parts) > 1:
         power = COMPLEMENT ** (k * span)

@@ -1,7 +1,7 @@
 """The cross-checks: enumeration, a power of a Markov chain's matrix, inclusion–exclusion, and floats."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache, partial
 from typing import Any, TypeAlias
 
@@ -11,7 +11,7 @@ from flint import arb, ctx
 from symrel.algebra.digits import bits, precisions
 from symrel.models.consecutive import chains
 from symrel.models.consecutive.arrays import filled
-from symrel.models.consecutive.coverings import Covering, members
+from symrel.models.consecutive.coverings import Covering
 from symrel.models.consecutive.layouts import Layout, Line, Plate
 from symrel.models.consecutive.lines import LONGEST_RUN
 from symrel.models.consecutive.polynomials import binomial_terms
@@ -46,7 +46,7 @@ def _failed_counts(layout: Layout) -> list[int]:
     sizes = np.zeros(1, np.uint8)
     for _ in range(layout.components):
         sizes = np.concatenate([sizes, sizes + 1])
-    return np.bincount(sizes[_failed_states(layout)], minlength=layout.components + 1).tolist()
+    return list(map(int, np.bincount(sizes[_failed_states(layout)], minlength=layout.components + 1)))
 
 
 def _enumerated(layout: Layout, components: Sequence[Chances]) -> Chances:
@@ -101,7 +101,7 @@ def _chain_work(layout: Layout, sample: Any, *, alike: bool) -> float:
         return math.inf
     stepping, squaring = chains.run_moves(layout.k).works(layout.n, sample)
     work = min(stepping, squaring) if alike else stepping * (layout.k if layout.circular else 1)
-    return work + layout.circular * layout.k**2
+    return work + layout.k**2 if layout.circular else work
 
 
 def _columns(plate: Plate) -> tuple[Plate, chains.Moves] | None:
@@ -179,8 +179,32 @@ def in_floats(covering: Covering, components: Sequence[Chances]) -> Chances:
     return total
 
 
+def _each_piece(covering: Covering, components: Sequence[Chances]) -> Iterator[tuple[Layout, Sequence[Chances], int]]:
+    """Each distinct piece, with its components and the number of its copies."""
+    twice_round = [*components, *components]
+    for pieces in covering:
+        if len(components) == 1:
+            yield pieces.layout, components, pieces.count
+            continue
+        for index in range(pieces.count):
+            first = pieces.start + index * pieces.stride
+            yield pieces.layout, twice_round[first : first + pieces.layout.n], 1
+
+
+def all_in_any_numbers(covering: Covering, components: Sequence[Chances]) -> Chances:
+    """Of all the pieces in series, by their Markov chains, with sums and products alone."""
+    works, fails = components[0].certain
+    for layout, own, count in _each_piece(covering, components):
+        p, q = in_any_numbers(layout, own)
+        for digit in reversed(f"{count:b}"):  # p and q are those of 1, 2, 4, … copies
+            if digit == "1":
+                works, fails = works * p, fails * p + q
+            p, q = p * p, q * p + q
+    return Chances(works, fails)
+
+
 def _planned(method: Method, covering: Covering, components: Sequence[Chances]) -> list[tuple[Any, int]]:
-    plan = [(method(layout, own), count) for layout, own, count in members(covering, components)]
+    plan = [(method(layout, own), count) for layout, own, count in _each_piece(covering, components)]
     if any(work is None for work, _ in plan):
         raise UndecidedError("reason.size")
     return plan

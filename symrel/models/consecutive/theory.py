@@ -7,7 +7,8 @@ import sympy
 from flint import arb, arb_poly, ctx
 
 from symrel.algebra.shapes import Ratio, add, mul, neg, raised
-from symrel.models.consecutive.notation import Binomial, Bracketed, Summation
+from symrel.algebra.sums import Binomial, Sum
+from symrel.models.consecutive.notation import Bracketed
 from symrel.probabilities import Chances
 
 ZERO, ONE = sympy.S.Zero, sympy.S.One
@@ -37,7 +38,7 @@ class Theory:
     def by_first_working(self, term: Indexed, n: sympy.Expr) -> sympy.Expr:
         """Σ p·q^(i−1)·term(n − i)"""
         i = self.index
-        return Summation(mul(self.p, raised(self.q, minus(i, ONE)), term(minus(n, i))), i, ONE, self.k)
+        return Sum(mul(self.p, raised(self.q, minus(i, ONE)), term(minus(n, i))), i, ONE, self.k)
 
     def generating_function(self, z: sympy.Expr) -> sympy.Expr:
         """Σ P_{k,n}·zⁿ"""
@@ -51,7 +52,7 @@ class Theory:
         j = self.index
         top = minus(n, mul(add(j, ONE), self.k))
         pair = Bracketed(add(Binomial(top, j), mul(self.p, Binomial(top, add(j, ONE)))))
-        return Summation(mul(self._step, pair), j, ZERO, Ratio(minus(n, self.k), add(self.k, ONE)))
+        return Sum(mul(self._step, pair), j, ZERO, Ratio(minus(n, self.k), add(self.k, ONE)))
 
     @property
     def _step(self) -> sympy.Expr:
@@ -61,14 +62,14 @@ class Theory:
         """The reliability of a ring, from that of lines. Its first and last working components enclose i failures."""
         i = self.index
         term = mul(add(i, ONE), raised(self.p, 2), raised(self.q, i), line(minus(n, i, sympy.Integer(2))))
-        return Summation(term, i, ZERO, minus(self.k, ONE))
+        return Sum(term, i, ZERO, minus(self.k, ONE))
 
     def ring_sum(self, n: sympy.Expr) -> sympy.Expr:
         """The reliability of a ring."""
         j = self.index
         top = minus(n, mul(j, self.k))
         term = mul(Ratio(n, top), Binomial(top, j), self._step)
-        return minus(Summation(term, j, ZERO, Ratio(n, add(self.k, ONE))), raised(self.q, n))
+        return minus(Sum(term, j, ZERO, Ratio(n, add(self.k, ONE))), raised(self.q, n))
 
     def root_equation(self, r: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
         return raised(r, self.k), self.by_first_working(lambda power: raised(r, power), self.k)

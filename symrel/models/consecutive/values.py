@@ -13,6 +13,7 @@ from symrel.models.consecutive.coverings import Covering, members
 from symrel.models.consecutive.layouts import Layout, Line, Plate
 from symrel.models.consecutive.transfer import Transfer, cheaper_transfer
 from symrel.probabilities import Chances
+from symrel.quantities.base import Quantity
 
 Components = Callable[[], Sequence[Chances]]  # exact, or in balls at the current precision
 
@@ -21,12 +22,12 @@ _MOST_EXACT_WORK = 100_000
 _MOST_UNEVEN_STEPS = 3_000_000
 
 
-def require_reach(name: str, covering: Covering, *, alike: bool) -> None:
+def require_reach(quantity: Quantity, covering: Covering, *, alike: bool) -> None:
     """Decide from the sizes alone, before any value is computed."""
     try:
         _require_reach(covering, alike=alike)
     except OutOfReachError as error:
-        raise OutOfReachError(f"{name}: {error}") from None
+        raise OutOfReachError(f"{quantity.name}: {error}") from None
 
 
 def _require_reach(covering: Covering, *, alike: bool) -> None:
@@ -73,11 +74,9 @@ def _of_piece(layout: Layout, components: Sequence[Chances]) -> Chances:
     return transfer_of(layout).chances(components[0])
 
 
-def in_any_numbers(
-    covering: Covering, components: Sequence[Chances], solve: Callable[[Layout, Sequence[Chances]], Chances] = _of_piece
-) -> Chances:
+def in_any_numbers(covering: Covering, components: Sequence[Chances]) -> Chances:
     """By sums and products alone. One component may stand for all."""
-    found = (solve(layout, own).repeated(count) for layout, own, count in members(covering, components))
+    found = (_of_piece(layout, own).repeated(count) for layout, own, count in members(covering, components))
     return reduce(Chances.in_series, found, components[0].certain)
 
 
@@ -111,10 +110,12 @@ def probability(covering: Covering, components: Components, *, failure: bool = F
     """That the pieces all work, or that one fails. It knows its complement to every digit, however near 1 it is."""
     at_precision = cache(lambda _: enclosed(covering, components()))
 
-    def side(index: int) -> Enclosure:
+    def side(of_failure: bool) -> Enclosure:
         # The cross-checks compare the smaller of the two, so the larger must follow from it.
         both = at_precision(ctx.prec)
-        return 1 - both[1 - index] if acb(both[1 - index]).real < 0.5 else both[index]
+        other = both.of(not of_failure)
+        found: Enclosure = 1 - other if acb(other).real < 0.5 else both.of(of_failure)
+        return found
 
     return Number(partial(side, failure), rest=partial(side, not failure))
 

@@ -25,12 +25,12 @@ _MOST_WORK = 1_000_000  # steps of one evaluation, times the terms that a polyno
 
 
 class Alike:
-    """`pairs` holds the components' probabilities as polynomials, with one variable for each kind."""
+    """The components' probabilities as polynomials, with one variable for each kind."""
 
     def __init__(self, chances: Mapping[str, Chances]) -> None:
         self._kinds = list(dict.fromkeys(chances.values()))
         self._context = fmpq_mpoly_ctx.get(("p", len(self._kinds)))
-        of_kind = {kind: (x, 1 - x) for kind, x in zip(self._kinds, self._context.gens(), strict=True)}
+        of_kind = {kind: Chances(x, 1 - x) for kind, x in zip(self._kinds, self._context.gens(), strict=True)}
         self.pairs = {name: of_kind[chance] for name, chance in chances.items()}
 
     @classmethod
@@ -82,7 +82,7 @@ class Alike:
 def shortest_probability(structure: Structure, chances: Mapping[str, Chances], failure: bool) -> sympy.Expr:
     """Series and parallel parts stay factored, and a mesh of like components becomes its polynomial."""
     alike = Alike.of(structure, chances)
-    polynomial = alike and alike.multiplied_out(structure.chances(alike.pairs)[failure])
+    polynomial = alike and alike.multiplied_out(structure.chances(alike.pairs).of(failure))
     try:
         conditioned = probability_formula(structure.reduction, chances, failure)
     except TooLargeError:

@@ -29,7 +29,10 @@ from symrel.runtime.progress import tracked
 
 
 class BddModule:
-    """`parts` says what each event of `logic` stands for. Arguments and results follow their order."""
+    """Logic over independent parts, on a binary decision diagram.
+
+    `parts` says what each event of `logic` stands for. Arguments and results follow their order.
+    """
 
     def __init__(self, logic: Logic, parts: Mapping[str, Any], hint: Hint | None = None) -> None:
         self.logic, self.parts, self._hint = logic, tuple(parts.values()), hint

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from operator import mul
 from typing import Any
 
 from flint import arb, ctx, fmpq
@@ -26,10 +27,13 @@ from symrel.numerics.reference import ReferenceValue, UndecidedError
 _MOST_WRITTEN = 3000
 _MOST_EXACT = 200
 _MOST_POWERS = 2000
+_MOST_EXPECTED_CUTS = 15  # beyond this, a sieve cancels too many digits
 
 
 @dataclass(kw_only=True)
 class CoveringBound(StructureProblem):
+    """The product, over the minimal cuts, of the probability that the cut has not failed."""
+
     def formula(self, parameters: Parameters) -> Formula:
         cuts = self.structure.cuts
         if cuts.count > _MOST_WRITTEN or not cuts.listable:
@@ -51,7 +55,7 @@ class CoveringBound(StructureProblem):
                     "lower-bound: the minimal cuts are too many to list, and too likely for a series to sum them. "
                     "Ask for the probability itself, which is exact."
                 )
-            return [math.prod((1 - math.prod(pairs[x][1] for x in cut) for cut in cuts.members()), start=fmpq(1))]
+            return [math.prod((1 - math.prod(pairs[x].fails for x in cut) for cut in cuts.members()), start=fmpq(1))]
 
         return Evaluation(numbers_of(bound, 1))
 
@@ -62,7 +66,7 @@ class CoveringBound(StructureProblem):
             def read(digits: int) -> list[ReferenceValue]:
                 try:
                     with ctx.workprec(next(precisions(digits + 10))):
-                        if (found := logarithm(inputs.to(digits + 10))) is not None:
+                        if (found := logarithm(inputs.to(digits + 10))) is not None and not found.is_nan():
                             return [ReferenceValue(found.exp(), -found.expm1() if found.is_finite() else arb(1))]
                 except OutOfReachError:
                     pass
@@ -72,10 +76,11 @@ class CoveringBound(StructureProblem):
 
         def by_diagram(pairs: Pairs) -> arb | None:
             cuts = structure.unsplit.cuts
-            return _logarithm(cuts.members(), pairs) if cuts.listable else _logarithm_by_powers(cuts, pairs)
+            return _logarithm(cuts.members(), pairs) if cuts.listable else _logarithm_by_sieve(cuts, pairs)
 
         table = route("truth-table", lambda pairs: _logarithm(TruthTable(structure).sets(paths=False), pairs))
-        return [table] * (len(structure.names) <= MOST_COMPONENTS) + [route("second-diagram", by_diagram)]
+        diagram = route("second-diagram", by_diagram)
+        return [table, diagram] if len(structure.names) <= MOST_COMPONENTS else [diagram]
 
 
 def _logarithm(cuts: Sequence[Sequence[str]], pairs: Pairs) -> arb:
@@ -91,6 +96,25 @@ def _logarithm(cuts: Sequence[Sequence[str]], pairs: Pairs) -> arb:
     return found
 
 
+def _logarithm_by_sieve(cuts: Family, pairs: Pairs) -> arb | None:
+    """Of the bound, for the cross-check: 1 − Π(1 − x) = e₁ − e₂ + …, where each term bounds the error before it.
+
+    Newton's identities give these symmetric polynomials from the sums of powers, which need no list of the cuts.
+    """
+    sums: list[arb] = []
+    terms, failure = [arb(1)], arb(0)  # the terms are 1, −e₁, e₂, …
+    for m in range(1, _MOST_POWERS):
+        sums.append(ball(cuts.total({name: pair.fails**m for name, pair in pairs.items()})))
+        if not sums[0] < _MOST_EXPECTED_CUTS:
+            break
+        term = -sum(map(mul, sums, reversed(terms)), arb(0)) / m
+        if term.contains(0) or abs(term) < abs(failure) * arb(2) ** -ctx.prec:
+            return (arb(0, abs(term).upper()) - failure).log1p()
+        terms.append(term)
+        failure -= term
+    return None
+
+
 def _logarithm_by_powers(cuts: Family, pairs: Pairs) -> arb | None:
     """Σ ln(1 − x) = −Σ Sₘ/m, where Sₘ, the sum of the m-th powers of the cuts' probabilities x, needs no list.
 
@@ -99,7 +123,7 @@ def _logarithm_by_powers(cuts: Family, pairs: Pairs) -> arb | None:
     if cuts.total({name: int(q == 1) for name, (_, q) in pairs.items()}):
         return arb.neg_inf()
     found = arb(0)
-    distinct = {id(pair): pair[1] for pair in pairs.values()}
+    distinct = {id(pair): pair.fails for pair in pairs.values()}
     for m in range(1, _MOST_POWERS):
         raised = {key: q**m for key, q in distinct.items()}
         powers = ball(cuts.total({name: raised[id(pair)] for name, pair in pairs.items()}))

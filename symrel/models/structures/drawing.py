@@ -132,7 +132,8 @@ def _lines(name: str) -> list[str]:
         for x in (re.split("(?<=[a-z])(?=[A-Z])", word) if len(word) > _LETTERS_IN_A_LINE else [word])
     ):
         for part in textwrap.wrap(piece, _LETTERS_IN_A_LINE, drop_whitespace=False):
-            lines += [""] * (len(lines[-1] + part) > _LETTERS_IN_A_LINE)
+            if len(lines[-1] + part) > _LETTERS_IN_A_LINE:
+                lines.append("")
             lines[-1] += part
     return lines
 
@@ -165,7 +166,8 @@ def _joined(head: _Block, below: Sequence[_Block]) -> _Block:
     if len(stems) % 2 and abs(stems[len(stems) // 2] - middle) < 0.6:
         middle = stems[len(stems) // 2]
     marks = [*head.moved(middle - head.stem, 0), Stroke([(middle, -head.height), (middle, bus)])]
-    marks += [Stroke([(stems[0], bus), (stems[-1], bus)])] * (len(below) > 1)
+    if len(below) > 1:
+        marks.append(Stroke([(stems[0], bus), (stems[-1], bus)]))
     for start, stem, block in zip(starts, stems, below, strict=True):
         marks += [Stroke([(stem, bus), (stem, bus - _STEM)]), *block.moved(start, bus - _STEM)]
     left, right = min(0, middle - head.stem), max(starts[-1] + below[-1].width, middle - head.stem + head.width)

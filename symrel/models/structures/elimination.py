@@ -32,7 +32,7 @@ class _TooWideError(Exception):
 
 
 class Elimination:
-    """Subtrees that share nothing are worked out directly. They are the sources of a network of two-input gates."""
+    """A solver on a network of two-input gates, whose sources are the subtrees that share nothing."""
 
     def __init__(self, top: Logic) -> None:
         self._top, gates = top, gates_of(top)
@@ -159,7 +159,7 @@ class Elimination:
 
 def _product(factors: Sequence[tuple[list[int], Any]]) -> tuple[list[int], Any]:
     scope = sorted({x for variables, _ in factors for x in variables})
-    tables = [table.reshape([1 + (x in variables) for x in scope]) for variables, table in factors]
+    tables = [table.reshape([2 if x in variables else 1 for x in scope]) for variables, table in factors]
     return scope, reduce(np.multiply, sorted(tables, key=np.size))
 
 
@@ -172,6 +172,13 @@ def _first_to(wins: int, win: Any, losses: int, loss: Any) -> Any:
     return math.prod([win] * wins, start=total)
 
 
+def failures_needed(gate: Gate) -> int:
+    """`Gate.threshold` again, which the cross-checks must not share with the solver."""
+    if gate.kind == "atleast":
+        return gate.least
+    return 1 if gate.kind == "or" else len(gate.inputs)
+
+
 def of_independent(gate: Gate, pairs: Sequence[Chances]) -> Chances:
     """The chances of a gate whose inputs are independent, and have these."""
     if not gate.monotone:
@@ -179,7 +186,7 @@ def of_independent(gate: Gate, pairs: Sequence[Chances]) -> Chances:
         for p, q in pairs:
             even, odd = even * p + odd * q, even * q + odd * p
         return Chances(even, odd)
-    least = gate.threshold
+    least = failures_needed(gate)
     if not 0 < least <= len(pairs):
         return Chances(0, 1) if least <= 0 else Chances(1, 0)
     needed, (p, q) = len(pairs) - least + 1, pairs[0]

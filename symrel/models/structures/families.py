@@ -41,7 +41,7 @@ class Family:
 
     @cached_property
     def count(self) -> int:
-        return self.total(dict.fromkeys(self.names, 1))
+        return int(self.total(dict.fromkeys(self.names, 1)))
 
     @cached_property
     def sizes(self) -> dict[int, int]:

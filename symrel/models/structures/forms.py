@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import accumulate, pairwise
 
 import sympy
-from flint import fmpq
+from flint import fmpq, fmpz
 
 from symrel.algebra.digits import Number, sign
 from symrel.algebra.fractions import TooLargeError
@@ -23,7 +23,6 @@ from symrel.models.structures.identifiers import Identifiers
 from symrel.models.structures.inputs import Inputs
 from symrel.models.structures.routes import probability_routes
 from symrel.models.structures.structure import Structure
-from symrel.models.structures.votes import binomials
 
 
 def _routes(structure: Structure, working: Mapping[str, sympy.Expr], point: Values) -> list[Route]:
@@ -33,7 +32,7 @@ def _routes(structure: Structure, working: Mapping[str, sympy.Expr], point: Valu
 
 @dataclass(kw_only=True)
 class StructureFunction(StructureProblem):
-    """φ is 1 when the system works, and a component's name is 1 when that does.
+    """The structure function φ. It is 1 when the system works, and a component's name is 1 when that does.
 
     It has degree one in each name, so it is also the probability of working, and is checked as that.
     """
@@ -64,7 +63,7 @@ class StructureFunction(StructureProblem):
 
 @dataclass(kw_only=True)
 class Polynomial(StructureProblem):
-    """It has a value if the model has a parameter p with one."""
+    """The reliability polynomial. It has a value if the model has a parameter p with one."""
 
     @staticmethod
     def p_among(symbols: Values | Sequence[sympy.Symbol]) -> sympy.Symbol:
@@ -93,7 +92,9 @@ class Polynomial(StructureProblem):
 
 @dataclass(kw_only=True)
 class Signature(StructureProblem):
-    """Entry i is the probability that the i-th failure fails the system, if all orders of failure are equally likely.
+    """The signature of a coherent system.
+
+    Entry i is the probability that the i-th failure fails the system, if all orders of failure are equally likely.
 
     It is checked through Samaniego's theorem: the system is a mixture of k-out-of-n systems with these weights.
     """
@@ -122,7 +123,8 @@ class Signature(StructureProblem):
 
     def compared(self, numbers: Sequence[Number], point: Values) -> list[Number]:
         n, works, fails = len(numbers), self._p.p, self._p.q - self._p.p
-        fewer = list(accumulate(ways * fails**k * works ** (n - k) for k, ways in enumerate(binomials(n)[:n])))
+        # The entries were divided by `votes.binomials`, so a fault in those would cancel if they were used here.
+        fewer = list(accumulate(fmpz.bin_uiui(n, k) * fails**k * works ** (n - k) for k in range(n)))
         scale = fmpq(1, self._p.q**n)
         return [Number(lambda: scale * sum(x.enclosure() * share for x, share in zip(numbers, fewer, strict=True)))]
 

@@ -15,7 +15,7 @@ from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.naming import Naming
 from symrel.algebra.printing import python_text
 from symrel.algebra.shapes import add, mul, neg
-from symrel.models.structures.binomial import BinomialSum
+from symrel.algebra.sums import BinomialSum
 from symrel.models.structures.reduction import Part, Pivot, components_of
 from symrel.models.structures.votes import KOutOfNModule
 from symrel.probabilities import Chances

@@ -1,6 +1,7 @@
 """How much each component matters: Birnbaum, criticality, Fussell–Vesely, RAW and RRW."""
 
 import math
+from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -9,11 +10,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import sympy
-from flint import arb, ctx, fmpq
+from flint import fmpq
 
 from symrel.algebra import shapes
 from symrel.algebra.balls import INFINITY
-from symrel.algebra.digits import MOST_LOST_DIGITS, bits, precisions
 from symrel.algebra.floats import Floats
 from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.names import T, Values
@@ -21,10 +21,10 @@ from symrel.algebra.naming import Formula, Naming
 from symrel.core.checks import Route
 from symrel.core.parameters import Parameters
 from symrel.core.problem import Evaluation
-from symrel.errors import InputError, OutOfReachError
+from symrel.errors import InputError
 from symrel.models.structures.alike import Alike
 from symrel.models.structures.base import StructureProblem
-from symrel.models.structures.conditioning import Conditioned, conditioners
+from symrel.models.structures.conditioning import Conditioned, Given, conditioners
 from symrel.models.structures.formulas import (
     FAILED,
     WORKING,
@@ -33,19 +33,19 @@ from symrel.models.structures.formulas import (
     failing_with,
     powers_of,
     probability_formula,
+    product,
     product_of_powers,
 )
-from symrel.models.structures.inputs import Entries, Inputs, ball, numbers_of
+from symrel.models.structures.inputs import numbers_of
 from symrel.models.structures.logic import all_of, any_of
-from symrel.models.structures.routes import as_floats, float_ball
+from symrel.models.structures.ratio_routes import float_route, precise_route
+from symrel.models.structures.routes import float_ball
 from symrel.models.structures.structure import Pairs, Structure
 from symrel.models.structures.table import TruthTable
 from symrel.models.structures.unshared import covered_in_a_tree, is_tree
-from symrel.numerics.reference import ReferenceValue, UndecidedError
 from symrel.probabilities import Chances
+from symrel.quantities.base import Quantity
 from symrel.quantities.structure import BIRNBAUM, CRITICALITY, FUSSELL_VESELY, RAW, RRW
-
-MEASURES = (BIRNBAUM, CRITICALITY, FUSSELL_VESELY, RAW, RRW)
 
 _MOST_WRITTEN = 100
 _MOST_WRITTEN_CUTS = 200
@@ -53,10 +53,10 @@ _LARGEST_TOTAL = 30_000
 _SHORTEST_NAMED = 7
 _LONGEST_UNNAMED_CHANCE = 7
 _WIDEST_TABLE = 12
-_MOST_LOST_IN_ALL = 1_000_000  # digits that a cross-check may lose to cancellation, times components
 
 # The failure probability, and each component's numerator and denominator.
 _Written: TypeAlias = tuple[sympy.Expr, list[tuple[sympy.Expr, sympy.Expr]]]
+_Fraction: TypeAlias = tuple[Any, Any]  # a numerator and a denominator
 
 
 class _NeverFailsError(InputError):
@@ -69,6 +69,8 @@ class _NeverFailsError(InputError):
 
 @dataclass(kw_only=True)
 class Importance(StructureProblem):
+    """A measure of importance: one fraction for each component."""
+
     def __post_init__(self) -> None:
         super().__post_init__()
         self.shape, self.keys = "keyed", self.structure.names
@@ -79,7 +81,7 @@ class Importance(StructureProblem):
         return Formula(tuple(written.entries(naming)), naming)
 
     def _named_chances(self, naming: Naming) -> dict[str, Chances]:
-        """Each that depends on time is named after the first component that has it."""
+        """The chances under names. Each that depends on time is named after the first component that has it."""
         named: dict[Chances, Chances] = {}
         stem = naming.stem(("q", "u"))
         for name, chance in self.chances.items():
@@ -93,7 +95,7 @@ class Importance(StructureProblem):
 
     @cached_property
     def has_long_chances(self) -> bool:
-        """Such as the unavailability of a repaired unit, which reads better under a name."""
+        """Whether a probability reads better under a name, as the unavailability of a repaired unit does."""
         return any(
             x.fails.has(T) and shapes.size(x.fails) > _LONGEST_UNNAMED_CHANCE for x in set(self.chances.values())
         )
@@ -118,12 +120,12 @@ class Importance(StructureProblem):
 
     @cached_property
     def as_polynomials(self) -> _Written | None:
-        """Where like components are tangled. With two kinds of them, only if that is the shorter form."""
+        """The fractions as polynomials, for a mesh of like components. With two kinds, only if that is shorter."""
         if (alike := Alike.of(self.structure, self.chances)) is None:
             return None
-        if not (failure := self.structure.chances(alike.pairs)[1]):
+        if not (failure := self.structure.chances(alike.pairs).fails):
             return None
-        sides = self._fractions(self.structure)(alike.pairs)
+        sides = self._fractions(alike.pairs)
         fractions = [alike.reduced(*pair) for pair in zip(sides[::2], sides[1::2], strict=True)]
         if (size := _size(fractions)) > _LARGEST_TOTAL:
             return None
@@ -136,48 +138,35 @@ class Importance(StructureProblem):
         writer, fractions, size = StructureWriter(self.chances), [], 0.0
         failure = writer.chance(self.structure.reduction).fails
         for name in self.keys:
-            sides = self._sides(name, writer, failure)
+            sides = self._written(name, writer, failure)
             size += _size([sides])
             if size > _LARGEST_TOTAL:
                 raise TooLargeError
             fractions.append(_cancelled(*sides))
         return failure, fractions
 
-    def _sides(self, name: str, writer: StructureWriter, failure: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
-        measure, whole = self.quantity, self.structure.reduction
-        if measure == BIRNBAUM:
-            return writer.slope(whole, name), sympy.S.One
-        if failure == 0:
-            raise _NeverFailsError
-        if measure == CRITICALITY:
-            return product_of_powers(powers_of(self.chances[name].fails, writer.slope(whole, name))), failure
-        if measure == FUSSELL_VESELY:
-            if self.structure.cuts.count > _MOST_WRITTEN_CUTS:
-                raise TooLargeError
-            through = any_of(all_of(cut) for cut in self.structure.cuts.members() if name in cut)
-            return probability_formula(Structure(through, self.keys).reduction, self.chances, True), failure
-        given = probability_formula(whole, {**self.chances, name: FAILED if measure == RAW else WORKING}, True)
-        return (given, failure) if measure == RAW else (failure, given)
+    @abstractmethod
+    def _written(self, name: str, writer: StructureWriter, failure: sympy.Expr) -> _Fraction:
+        """The formula for one component, given that of Q."""
 
-    def _fractions(self, structure: Structure) -> Entries:
-        """Each component's numerator and denominator in turn, from the slopes: Q is linear in each qᵢ."""
-        measure = self.quantity
+    @abstractmethod
+    def _fraction(self, own: Chances, sensitivity: Any, failure: Any) -> _Fraction:
+        """The value for one component, from its entry in `_sensitivities` and from Q."""
 
-        def fractions(pairs: Pairs) -> list[Any]:
-            failure = structure.chances(pairs)[1]
-            found: list[Any] = []
-            for name, x in (structure.covers if measure == FUSSELL_VESELY else structure.slopes)(pairs).items():
-                p, q = pairs[name]
-                sides = {BIRNBAUM: (x, 1), RAW: (failure + p * x, failure), RRW: (failure, failure - q * x)}
-                found += sides.get(measure, (q * x, failure))
-            return found
+    def _sensitivities(self, pairs: Pairs) -> dict[str, Any]:
+        """∂Q/∂qᵢ. It is all that most measures need, as Q is linear in each qᵢ."""
+        return self.structure.slopes(pairs)
 
-        return fractions
+    def _fractions(self, pairs: Pairs) -> list[Any]:
+        """Each component's numerator and denominator in turn."""
+        failure = self.structure.chances(pairs).fails
+        fractions = (self._fraction(pairs[name], x, failure) for name, x in self._sensitivities(pairs).items())
+        return [side for fraction in fractions for side in fraction]
 
     def evaluate(self, point: Values) -> Evaluation | None:
         if (inputs := self.known_inputs(point)) is None:
             return None
-        fractions = inputs.settled(self._fractions(self.structure))
+        fractions = inputs.settled(self._fractions)
         numbers = numbers_of(lambda: _quotients(fractions(inputs.enclosures())), len(self.keys))
         numbers[0].to(1)  # 0/0 is refused here, not when it is printed
         return Evaluation(numbers)
@@ -194,86 +183,150 @@ class Importance(StructureProblem):
 
         return lambda times: np.hstack([at(times[k : k + 1]) for k in range(len(times))])
 
+
+class ConditionalImportance(Importance):
+    """A measure that is defined by the probability of failure with a component working, and with it failed."""
+
+    @abstractmethod
+    def _defined(self, given: Given, failure: Any) -> _Fraction:
+        """The definition, for the cross-checks."""
+
     def routes(self, point: Values) -> list[Route]:
         inputs, structure = self.inputs(point), self.structure
-        lost = min(MOST_LOST_DIGITS, _MOST_LOST_IN_ALL // len(self.keys))
-        if self.quantity == FUSSELL_VESELY:
-            ways = {"gates": _over_the_last(partial(covered_in_a_tree, structure))}
-            if len(self.keys) > _MOST_WRITTEN and is_tree(structure.top):  # a diagram would take quadratic work
-                rounded = _over_the_last(
-                    lambda pairs: [float_ball(x, structure) for x in covered_in_a_tree(structure, pairs)]
-                )
-                return [_precise("gates", ways["gates"], inputs, lost), _in_floats("gates", rounded, inputs)]
-            if len(self.keys) <= _WIDEST_TABLE:
-                ways["truth-table"] = _over_the_last(TruthTable(structure).covered)
-            ways["second-diagram"] = lambda pairs: self._fractions(structure.unsplit)(pairs)
-            return [_precise(name, way, inputs, lost) for name, way in ways.items()]
-        ways = {name: self._defined(way) for name, way in conditioners(structure).items()}
-        routes = [_precise(name, way, inputs, lost) for name, way in ways.items()]
-        name, way = next(iter(conditioners(structure, lambda x: float_ball(x, structure)).items()))
-        return [*routes, _in_floats(name, inputs.settled(self._defined(way), next(iter(ways.values()))), inputs)]
 
-    def _defined(self, conditioned: Callable[[Pairs], Conditioned]) -> Entries:
-        """From the failure probability with each component working, and with it failed."""
+        def fractions(conditioned: Callable[[Pairs], Conditioned], pairs: Pairs) -> list[_Fraction]:
+            failure, givens = conditioned(pairs)
+            return [self._defined(given, failure) for given in givens]
 
-        def fractions(pairs: Pairs) -> list[Any]:
-            failure, others = conditioned(pairs)
-            found: list[Any] = []
-            for working, failed, gap, saved in others:
-                found += {
-                    BIRNBAUM: (gap, 1),
-                    CRITICALITY: (saved, failure),
-                    RAW: (failed, failure),
-                    RRW: (failure, working),
-                }[self.quantity]
-            return found
-
-        return fractions
+        ways = {name: partial(fractions, way) for name, way in conditioners(structure).items()}
+        name, rounded = next(iter(conditioners(structure, lambda x: float_ball(x, structure)).items()))
+        in_floats = float_route(name, partial(fractions, rounded), next(iter(ways.values())), inputs)
+        return [*(precise_route(name, way, inputs, len(self.keys)) for name, way in ways.items()), in_floats]
 
 
-def _over_the_last(compute: Entries) -> Entries:
-    def fractions(pairs: Pairs) -> list[Any]:
-        *tops, bottom = compute(pairs)
-        return [x for top in tops for x in (top, bottom)]
+class Birnbaum(ConditionalImportance):
+    """How much the component's failure raises Q."""
 
-    return fractions
+    def _written(self, name: str, writer: StructureWriter, failure: sympy.Expr) -> _Fraction:
+        return writer.slope(self.structure.reduction, name), sympy.S.One
+
+    def _fraction(self, own: Chances, sensitivity: Any, failure: Any) -> _Fraction:
+        return sensitivity, 1
+
+    def _defined(self, given: Given, failure: Any) -> _Fraction:
+        return given.gap, 1
+
+
+class Criticality(ConditionalImportance):
+    """The share of Q that a perfect component would remove."""
+
+    def _written(self, name: str, writer: StructureWriter, failure: sympy.Expr) -> _Fraction:
+        slope = writer.slope(self.structure.reduction, name)
+        return product(self.chances[name].fails, slope), _possible(failure)
+
+    def _fraction(self, own: Chances, sensitivity: Any, failure: Any) -> _Fraction:
+        return own.fails * sensitivity, failure
+
+    def _defined(self, given: Given, failure: Any) -> _Fraction:
+        return given.saved, failure
+
+
+class RiskAchievementWorth(ConditionalImportance):
+    """Q with the component failed, over Q."""
+
+    def _written(self, name: str, writer: StructureWriter, failure: sympy.Expr) -> _Fraction:
+        return probability_formula(self.structure.reduction, {**self.chances, name: FAILED}, True), _possible(failure)
+
+    def _fraction(self, own: Chances, sensitivity: Any, failure: Any) -> _Fraction:
+        return failure + own.works * sensitivity, failure
+
+    def _defined(self, given: Given, failure: Any) -> _Fraction:
+        return given.failed, failure
+
+
+class RiskReductionWorth(ConditionalImportance):
+    """Q, over Q with the component working."""
+
+    def _written(self, name: str, writer: StructureWriter, failure: sympy.Expr) -> _Fraction:
+        return _possible(failure), probability_formula(self.structure.reduction, {**self.chances, name: WORKING}, True)
+
+    def _fraction(self, own: Chances, sensitivity: Any, failure: Any) -> _Fraction:
+        return failure, failure - own.fails * sensitivity
+
+    def _defined(self, given: Given, failure: Any) -> _Fraction:
+        return failure, given.working
+
+
+class FussellVesely(Importance):
+    """The probability that some minimal cut through the component has failed, over Q."""
+
+    def _written(self, name: str, writer: StructureWriter, failure: sympy.Expr) -> _Fraction:
+        bottom = _possible(failure)
+        if self.structure.cuts.count > _MOST_WRITTEN_CUTS:
+            raise TooLargeError
+        through = any_of(all_of(cut) for cut in self.structure.cuts.members() if name in cut)
+        return probability_formula(Structure(through, self.keys).reduction, self.chances, True), bottom
+
+    def _sensitivities(self, pairs: Pairs) -> dict[str, Any]:
+        return self.structure.covers(pairs)
+
+    def _fraction(self, own: Chances, sensitivity: Any, failure: Any) -> _Fraction:
+        return own.fails * sensitivity, failure
+
+    def routes(self, point: Values) -> list[Route]:
+        inputs, structure, count = self.inputs(point), self.structure, len(self.keys)
+
+        def by_gates(pairs: Pairs) -> list[_Fraction]:
+            return _over_the_last(covered_in_a_tree(structure, pairs))
+
+        def in_floats(pairs: Pairs) -> list[_Fraction]:
+            return _over_the_last([float_ball(x, structure) for x in covered_in_a_tree(structure, pairs)])
+
+        def by_table(pairs: Pairs) -> list[_Fraction]:
+            return _over_the_last(TruthTable(structure).covered(pairs))
+
+        def by_diagram(pairs: Pairs) -> list[_Fraction]:
+            failure = structure.unsplit.chances(pairs).fails
+            return [(rest * pairs[name].fails, failure) for name, rest in structure.unsplit.covers(pairs).items()]
+
+        routes = [precise_route("gates", by_gates, inputs, count)]
+        if count > _MOST_WRITTEN and is_tree(structure.top):  # a diagram would take quadratic work
+            return [*routes, float_route("gates", in_floats, by_gates, inputs)]
+        if count <= _WIDEST_TABLE:
+            routes.append(precise_route("truth-table", by_table, inputs, count))
+        return [*routes, precise_route("second-diagram", by_diagram, inputs, count)]
+
+
+MEASURES: dict[Quantity, type[Importance]] = {
+    BIRNBAUM: Birnbaum,
+    CRITICALITY: Criticality,
+    FUSSELL_VESELY: FussellVesely,
+    RAW: RiskAchievementWorth,
+    RRW: RiskReductionWorth,
+}
+
+
+def _possible(failure: sympy.Expr) -> sympy.Expr:
+    """Q, unless the system cannot fail."""
+    if failure == 0:
+        raise _NeverFailsError
+    return failure
+
+
+def _over_the_last(entries: Sequence[Any]) -> list[_Fraction]:
+    return [(top, entries[-1]) for top in entries[:-1]]
 
 
 def _quotients(sides: Sequence[Any]) -> list[Any]:
-    found = []
+    found: list[Any] = []
     for top, bottom in zip(sides[::2], sides[1::2], strict=True):
         if top == 0 and bottom == 0:
             raise _NeverFailsError
-        found.append(INFINITY if bottom == 0 else 0 if top == 0 else top * fmpq(1) / bottom)
+        if bottom == 0:
+            found.append(INFINITY)
+        else:
+            found.append(0 if top == 0 else top * fmpq(1) / bottom)
     return found
-
-
-def _precise(method: str, fractions: Entries, inputs: Inputs, lost: int) -> Route:
-    settled = inputs.settled(fractions)
-
-    def read(digits: int) -> list[ReferenceValue]:
-        for precision in precisions(digits, lost):
-            with ctx.workprec(precision):
-                try:
-                    found = [ball(x) for x in _quotients(settled(inputs.balls()))]
-                except OutOfReachError:
-                    break
-            if all(x == arb.pos_inf() or (x.is_finite() and x.rel_accuracy_bits() > bits(digits)) for x in found):
-                return [ReferenceValue(x) for x in found]
-        raise UndecidedError("reason.size")
-
-    return Route(method, True, read)
-
-
-def _in_floats(method: str, fractions: Entries, inputs: Inputs) -> Route:
-    def read(_: int) -> list[ReferenceValue]:
-        with ctx.workprec(100):
-            found = [ball(x) for x in _quotients(fractions(as_floats(inputs.to(20))))]
-        if any(x.is_nan() for x in found):
-            raise UndecidedError("reason.rounding")
-        return [ReferenceValue(x) for x in found]
-
-    return Route(f"{method}-float", False, read)
 
 
 def _cancelled(top: sympy.Expr, bottom: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:

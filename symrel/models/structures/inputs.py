@@ -3,7 +3,7 @@
 import math
 import random
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeAlias
 
 import sympy
@@ -12,7 +12,7 @@ from flint import acb, arb, ctx, fmpq, nmod
 from symrel.algebra.balls import Enclosure, enclose
 from symrel.algebra.digits import Number, precisions
 from symrel.algebra.names import T, Values
-from symrel.errors import InputError, quoted
+from symrel.errors import CrossCheckError, InputError, quoted
 from symrel.models.structures.formulas import WORKING, RepairedChances
 from symrel.models.structures.structure import Pairs, Structure
 from symrel.probabilities import Chances
@@ -34,6 +34,8 @@ def enclosure(value: Any) -> Enclosure:
 
 
 class Inputs:
+    """The chances of a structure's components, as numbers at one point."""
+
     def __init__(self, structure: Structure, chances: Mapping[str, Chances], point: Values) -> None:
         self._structure, self._chances = structure, chances
         shown = {x: WORKING if isinstance(x, RepairedChances) and point.get(T) == 0 else x for x in chances.values()}
@@ -51,6 +53,11 @@ class Inputs:
                     raise InputError(
                         f"the probability of {quoted(name)} is {q.str(5, radius=False)} here, which is not between "
                         "0 and 1. Check its formula, the values and the time."
+                    )
+                if not (p + q).contains(1):
+                    raise CrossCheckError(
+                        f"The two probabilities of {quoted(name)} do not sum to 1. "
+                        "This is a fault in symrel: please report it."
                     )
 
     def balls(self) -> Pairs:
@@ -76,25 +83,26 @@ class Inputs:
         generator = random.Random(0)
 
         def residue(p: Number, q: Number) -> tuple[nmod, nmod]:
-            value = fmpq(0) if q.enclosure() == 0 else fmpq(1) if p.enclosure() == 0 else q.enclosure()
-            exact = isinstance(value, fmpq) and value.q % _PRIME
-            found = nmod(value.p, _PRIME) / nmod(value.q, _PRIME) if exact else nmod(generator.getrandbits(60), _PRIME)
+            value = q.enclosure()
+            if value == 0 or p.enclosure() == 0:
+                found = nmod(0 if value == 0 else 1, _PRIME)
+            elif isinstance(value, fmpq) and value.q % _PRIME:
+                found = nmod(value.p, _PRIME) / nmod(value.q, _PRIME)
+            else:
+                found = nmod(generator.getrandbits(60), _PRIME)
             return 1 - found, found
 
         return self._each(residue)
 
-    def settled(self, compute: Entries, exactly: Entries | None = None) -> Entries:
-        """`compute`, with an exact 0 where its terms cancel altogether, which no precision would show.
-
-        `exactly` does the same work on residues, if `compute` cannot.
-        """
+    def settled(self, compute: Entries) -> Entries:
+        """`compute`, with an exact 0 where its terms cancel altogether, which no precision would show."""
         known: list[Any] = []
 
         def settle(pairs: Pairs) -> list[Any]:
             values = list(compute(pairs))
             doubtful = [k for k, x in enumerate(values) if isinstance(x, arb) and x.contains(0) and not x.is_zero()]
             if doubtful and not known:
-                known.extend((exactly or compute)(self.residues))
+                known.extend(compute(self.residues))
             for k in doubtful:
                 values[k] = 0 if known[k] == 0 else values[k]
             return values
@@ -117,7 +125,7 @@ def numbers_of(compute: Callable[[], Sequence[Any]], count: int) -> list[Number]
             found[ctx.prec] = compute()
         return enclosure(found[ctx.prec][index])
 
-    return [Number(lambda index=index: entry(index)) for index in range(count)]  # type: ignore[misc]
+    return [Number(partial(entry, index)) for index in range(count)]
 
 
 def characteristic_time(chances: Mapping[str, Chances], values: Values) -> sympy.Expr:

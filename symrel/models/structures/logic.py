@@ -16,7 +16,7 @@ from typing import Any, Literal, TypeAlias
 
 @dataclass(frozen=True, eq=False)
 class Gate:
-    """A gate is itself, whatever its inputs: two gates are never equal. "xor" is true for an odd number of inputs."""
+    """A logic gate. Two gates are never equal, whatever their inputs. "xor" is true for an odd number of inputs."""
 
     kind: Literal["and", "or", "atleast", "not", "xor"]
     inputs: tuple["Logic", ...] = field(repr=False)
@@ -100,7 +100,7 @@ def simulate(top: Logic, failed: Mapping[str, int], trials: int) -> int:
             values[gate] = _reach(gate.least, inputs, everywhere)
         else:
             operation = {"and": and_, "or": or_, "xor": xor}[gate.kind]
-            values[gate] = reduce(operation, inputs, everywhere * (gate.kind == "and"))
+            values[gate] = reduce(operation, inputs, everywhere if gate.kind == "and" else 0)
     return values.get(top, 0)
 
 
@@ -108,7 +108,7 @@ def _reach(least: int, inputs: Sequence[int], everywhere: int) -> int:
     """Add the inputs into a binary counter that overflows when it has taken `least` of them."""
     if least <= 0:
         return everywhere
-    counter = [everywhere * (-least >> place & 1) for place in range(least.bit_length())]
+    counter = [everywhere if -least >> place & 1 else 0 for place in range(least.bit_length())]
     reached = 0
     for carry in inputs:
         for place, digit in enumerate(counter):

@@ -31,7 +31,7 @@ def modules_of(top: Logic, hint: Hint | None = None) -> Module:
     found: dict[Logic, Module] = {}
     ranks: dict[Logic, int] = {name: rank for rank, name in enumerate(hint.order if hint else ())}
 
-    def knot(gate: Gate) -> BddModule:
+    def on_diagram(gate: Gate) -> BddModule:
         logic, events = _detached(gate, found)
         own = hint and Hint(sorted(events, key=lambda name: ranks[events[name]]), hint.work)
         return BddModule(logic, {name: found[node] for name, node in events.items()}, own)
@@ -42,20 +42,23 @@ def modules_of(top: Logic, hint: Hint | None = None) -> Module:
         if isinstance(node, str):
             found[node] = node
         elif node in closed or node is logic:
-            found[node] = _module(node, found, users, knot)
+            found[node] = _module(node, found, users, on_diagram)
     return found[logic]
 
 
 def _module(
-    gate: Gate, found: Mapping[Logic, Module], users: Mapping[Logic, Sequence[Gate]], knot: Callable[[Gate], BddModule]
+    gate: Gate,
+    found: Mapping[Logic, Module],
+    users: Mapping[Logic, Sequence[Gate]],
+    on_diagram: Callable[[Gate], BddModule],
 ) -> Module:
     own = [x in found and len(users[x]) == 1 for x in gate.inputs]
     if gate.monotone and all(own):
         return KOutOfNModule(gate.threshold, tuple(found[x] for x in gate.inputs))
     if gate.kind not in ("and", "or") or any(not x.monotone for x in _gates_within(gate, found)):
-        return knot(gate)
+        return on_diagram(gate)
     parts = [
-        found[group[0]] if len(group) == 1 and group[0] in found else knot(Gate(gate.kind, tuple(group)))
+        found[group[0]] if len(group) == 1 and group[0] in found else on_diagram(Gate(gate.kind, tuple(group)))
         for group in _linked(gate, found)
     ]
     return KOutOfNModule(1 if gate.kind == "or" else len(parts), tuple(parts)) if len(parts) > 1 else parts[0]

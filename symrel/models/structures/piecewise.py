@@ -34,7 +34,9 @@ class _Extreme(shapes.Notation):
 def _greater(first: Any, second: Any) -> Any:
     """One of the two, and so exact if that is, unless the precision cannot tell which."""
     gap = first - second if isinstance(first, fmpq) and isinstance(second, fmpq) else acb(first - second).real
-    return first if gap >= 0 else second if gap <= 0 else acb(acb(first).real.max(acb(second).real))
+    if gap >= 0:
+        return first
+    return second if gap <= 0 else acb(acb(first).real.max(acb(second).real))
 
 
 class Greatest(_Extreme):

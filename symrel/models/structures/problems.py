@@ -18,70 +18,28 @@ from symrel.models.structures.base import StructureProblem
 from symrel.models.structures.bounds import CoveringBound
 from symrel.models.structures.forms import Polynomial, Signature, StructureFunction
 from symrel.models.structures.formulas import probability_formula
-from symrel.models.structures.importance import MEASURES, Importance
+from symrel.models.structures.importance import MEASURES
 from symrel.models.structures.inputs import numbers_of
 from symrel.models.structures.routes import probability_routes
-from symrel.models.structures.sets import MinimalSets
+from symrel.models.structures.sets import MinimalCuts, MinimalPaths
 from symrel.models.structures.structure import Structure
 from symrel.probabilities import Chances
-from symrel.quantities.availability import UNAVAILABILITY
-from symrel.quantities.catalogue import QUANTITIES
-from symrel.quantities.lifetime import UNRELIABILITY
+from symrel.quantities.availability import AVAILABILITY, STEADY_AVAILABILITY, STEADY_UNAVAILABILITY, UNAVAILABILITY
+from symrel.quantities.base import Need, Quantity
+from symrel.quantities.lifetime import RELIABILITY, UNRELIABILITY
 from symrel.quantities.structure import CUTS, FUSSELL_VESELY, LOWER_BOUND, PATHS, POLYNOMIAL, SIGNATURE, STRUCTURE
 
-STRUCTURE_QUANTITIES = (STRUCTURE, CUTS, PATHS, POLYNOMIAL, SIGNATURE, *MEASURES, LOWER_BOUND)
-
-_OF_THE_LOGIC_ALONE: dict[str, type[StructureProblem]] = {
-    STRUCTURE: StructureFunction,
-    CUTS: MinimalSets,
-    PATHS: MinimalSets,
-    POLYNOMIAL: Polynomial,
-    SIGNATURE: Signature,
-}
 _MOST_IN_ARITHMETIC, _LONGEST_ARITHMETIC = 30, 60
 _ONLY_IF_COHERENT = (SIGNATURE, FUSSELL_VESELY, LOWER_BOUND)
 
 
-def structure_problem(
-    name: str,
-    question: Question,
-    structure: Structure,
-    chances: Mapping[str, Chances] | Callable[[], Mapping[str, Chances]],
-    typical_time: Callable[[Values], sympy.Expr] | None = None,
-) -> Problem:
-    """One of `STRUCTURE_QUANTITIES`, or the probability of working or failure under the name of any other quantity.
-
-    `chances` may be a function, which is called only if the quantity depends on the components' probabilities.
-    """
-    _require_meaning(name, question, structure)
-    if name in _OF_THE_LOGIC_ALONE:
-        return _OF_THE_LOGIC_ALONE[name](QUANTITIES[name], question, structure=structure)
-    kind = Importance if name in MEASURES else CoveringBound if name == LOWER_BOUND else Probability
-    known = chances() if callable(chances) else chances
-    return kind(QUANTITIES[name], question, structure=structure, chances=known, shown_time=typical_time)
-
-
-def _require_meaning(name: str, question: Question, structure: Structure) -> None:
-    if question.laplace:
-        raise InputError(f"--laplace: {name} has no transform for this model. Remove it.")
-    if question.given is not None:
-        raise InputError(f"--given: {name} cannot be conditioned on an age for this model. Remove it.")
-    if question.window is not None:
-        raise InputError("--window: it applies to consecutive systems and grids. Remove it.")
-    if name in _ONLY_IF_COHERENT and not structure.coherent:
-        raise InputError(
-            f"{name}: it is defined for coherent systems, and here a failure can mend the system, or its state is "
-            "fixed. Remove the not and xor gates, or ask for the probability or for birnbaum."
-        )
-
-
 @dataclass(kw_only=True)
 class Probability(StructureProblem):
-    """That the system works, or that it has failed."""
+    """The probability that the system works, or that it has failed."""
 
     @property
     def failure(self) -> bool:
-        return self.quantity.endswith((UNRELIABILITY, UNAVAILABILITY))
+        return self.quantity.of_failure
 
     def formula(self, parameters: Parameters) -> Formula:
         found = self._as_arithmetic()
@@ -105,10 +63,63 @@ class Probability(StructureProblem):
 
         def both() -> Chances:
             works, fails = self.structure.chances(inputs.enclosures())
-            return (0, 1) if works == 0 else (1, 0) if fails == 0 else (works, fails)
+            if works == 0:
+                return Chances(0, 1)
+            return Chances(1, 0) if fails == 0 else Chances(works, fails)
 
-        sides = numbers_of(both, 2)
-        return Evaluation([Number(sides[self.failure].enclosure, rest=sides[not self.failure].enclosure)])
+        sides = Chances(*numbers_of(both, 2))
+        return Evaluation([Number(sides.of(self.failure).enclosure, rest=sides.of(not self.failure).enclosure)])
 
     def routes(self, point: Values) -> list[Route]:
-        return probability_routes(self.structure, self.inputs(point).to, self.failure)
+        return probability_routes(self.structure, self.inputs(point).to, self.quantity.of_failure)
+
+
+_OF_A_STRUCTURE: dict[Quantity, type[StructureProblem]] = {
+    STRUCTURE: StructureFunction,
+    CUTS: MinimalCuts,
+    PATHS: MinimalPaths,
+    POLYNOMIAL: Polynomial,
+    SIGNATURE: Signature,
+    **MEASURES,
+    LOWER_BOUND: CoveringBound,
+}
+STRUCTURE_QUANTITIES = tuple(_OF_A_STRUCTURE)
+
+_PROBABILITIES = (RELIABILITY, UNRELIABILITY, AVAILABILITY, UNAVAILABILITY, STEADY_AVAILABILITY, STEADY_UNAVAILABILITY)
+_PROBLEMS = _OF_A_STRUCTURE | dict.fromkeys(_PROBABILITIES, Probability)
+
+
+def structure_problem(
+    quantity: Quantity,
+    question: Question,
+    structure: Structure,
+    chances: Mapping[str, Chances] | Callable[[], Mapping[str, Chances]],
+    typical_time: Callable[[Values], sympy.Expr] | None = None,
+) -> Problem:
+    """One of `STRUCTURE_QUANTITIES`, or a probability of working or of failure.
+
+    `chances` may be a function, which is called only if the quantity depends on the components' probabilities.
+    """
+    _require_meaning(quantity, question, structure)
+    kind = _PROBLEMS[quantity]
+    if quantity.need is Need.LOGIC:
+        return kind(quantity, question, structure=structure)
+    known = chances() if callable(chances) else chances
+    return kind(quantity, question, structure=structure, chances=known, shown_time=typical_time)
+
+
+def _require_meaning(quantity: Quantity, question: Question, structure: Structure) -> None:
+    name = quantity.name
+    if quantity not in _PROBLEMS:
+        raise InputError(f"{name}: it is not a quantity of a structure. Ask for the probability of failure.")
+    if question.laplace:
+        raise InputError(f"--laplace: {name} has no transform for this model. Remove it.")
+    if question.given is not None:
+        raise InputError(f"--given: {name} cannot be conditioned on an age for this model. Remove it.")
+    if question.window is not None:
+        raise InputError("--window: it applies to consecutive systems and grids. Remove it.")
+    if quantity in _ONLY_IF_COHERENT and not structure.coherent:
+        raise InputError(
+            f"{name}: it is defined for coherent systems, and here a failure can mend the system, or its state is "
+            "fixed. Remove the not and xor gates, or ask for the probability or for birnbaum."
+        )

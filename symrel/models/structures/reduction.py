@@ -61,7 +61,7 @@ def reduced(modules: Sequence[Module], names: Sequence[str]) -> Part:
         order = [ranks[part] for part in module.parts]
         ranks[module] = min(order, default=0)
         found[module] = (
-            _vote(module.least, parts) if isinstance(module, KOutOfNModule) else _untied(module, parts, order)
+            _vote(module.least, parts) if isinstance(module, KOutOfNModule) else _conditioned(module, parts, order)
         )
     if _extent(found[modules[-1]])[1] > _DEEPEST:
         raise TooLargeError
@@ -92,23 +92,23 @@ def _extent(top: Part, leaves: Iterable[Part] = ()) -> tuple[int, int]:
     return found[top]
 
 
-def _untied(knot: BddModule, parts: Sequence[Part], ranks: Sequence[int]) -> Part:
-    if knot.size > _MOST_NODES:
+def _conditioned(module: BddModule, parts: Sequence[Part], ranks: Sequence[int]) -> Part:
+    if module.size > _MOST_NODES:
         raise TooLargeError
-    if knot.size == 0 or not knot.monotone:
-        by_variable = knot.by_variable(parts)
-        found = knot.diagram.nodes.folded(False, True, lambda k, high, low: Pivot(by_variable[k], low, high))
+    if module.size == 0 or not module.monotone:
+        by_variable = module.by_variable(parts)
+        found = module.diagram.nodes.folded(False, True, lambda k, high, low: Pivot(by_variable[k], low, high))
     else:
-        cuts, paths = (_sets(knot, ranks, paths=paths) for paths in (False, True))
+        cuts, paths = (_sets(module, ranks, paths=paths) for paths in (False, True))
         found = _Search().part(cuts, paths, dict(zip(ranks, parts, strict=True)))
     if _extent(found, parts)[0] > _MOST_MENTIONS:
         raise TooLargeError
     return found
 
 
-def _sets(knot: BddModule, ranks: Sequence[int], *, paths: bool) -> _Sets:
+def _sets(module: BddModule, ranks: Sequence[int], *, paths: bool) -> _Sets:
     names = [str(rank) for rank in ranks]
-    family = Family([*names, knot.standing_for(names)], names, paths)
+    family = Family([*names, module.standing_for(names)], names, paths)
     if family.count > _MOST_SETS:
         raise TooLargeError
     return frozenset(frozenset(map(int, members)) for members in family.members())

@@ -1,7 +1,7 @@
 """Independent ways to a structure's probability: elimination on the gates, and a second diagram swept downwards."""
 
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from itertools import count
 from typing import Any, TypeAlias
 
@@ -23,20 +23,20 @@ MOST_FLOAT_WORK = 4_000_000
 _SMALLEST_FLOAT = 1e-280
 
 
-def whole_knot(structure: Structure) -> BddModule:
-    """The second diagram, built. Raises `UndecidedError` if it is too large."""
+def second_diagram(structure: Structure) -> BddModule:
+    """The gates as they were written, in one diagram. Raises `UndecidedError` if it is too large."""
     try:
-        knot = structure.unsplit.root
-        assert isinstance(knot, BddModule)
-        _ = knot.size
+        module = structure.unsplit.root
+        assert isinstance(module, BddModule)
+        _ = module.size
     except OutOfReachError:
         raise UndecidedError("reason.size") from None
-    return knot
+    return module
 
 
-def visits(knot: BddModule, pairs: Pairs) -> list[Any]:
+def visits(module: BddModule, pairs: Pairs) -> list[Any]:
     """The probability of passing through each node of the diagram, on the way down from its root."""
-    nodes, ordered = knot.diagram.nodes, [pairs[name] for name in knot.diagram.order]
+    nodes, ordered = module.diagram.nodes, [pairs[name] for name in module.diagram.order]
     shares: list[Any] = [0] * (len(nodes.rows) + 2)
     shares[nodes.root] = 1
     for place, (variable, high, low) in zip(count(len(shares) - 1, -1), nodes.each("cross-check", downwards=True)):
@@ -48,7 +48,7 @@ def visits(knot: BddModule, pairs: Pairs) -> list[Any]:
 
 def _by_diagram(structure: Structure) -> Solver:
     def solve(pairs: Pairs) -> Chances:
-        works, fails, *_ = visits(whole_knot(structure), pairs)
+        works, fails, *_ = visits(second_diagram(structure), pairs)
         return Chances(works, fails)
 
     return solve
@@ -80,9 +80,7 @@ def float_ball(value: float, structure: Structure) -> arb:
     return arb(value, value * steps * sys.float_info.epsilon + _SMALLEST_FLOAT * sys.float_info.epsilon)
 
 
-def probability_routes(
-    structure: Structure, pairs_at: Callable[[int], Mapping[str, tuple[arb, arb]]], failure: bool = False
-) -> list[Route]:
+def probability_routes(structure: Structure, pairs_at: Callable[[int], Pairs], failure: bool = False) -> list[Route]:
     """Routes to the probability that the system works, or has failed. `pairs_at` takes the digits wanted."""
 
     def reading(works: arb, fails: arb) -> list[ReferenceValue]:

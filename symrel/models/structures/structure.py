@@ -36,7 +36,9 @@ _HIGHEST_DEGREE = 5000
 
 
 class Structure:
-    """Nothing is computed until it is asked for, and nothing twice.
+    """The failure logic of a system, and what follows from it.
+
+    Nothing is computed until it is asked for, and nothing twice.
 
     `names` orders the components in results, and `hint` in a decision diagram, if a good order is known.
     """
@@ -117,7 +119,7 @@ class Structure:
                 "The reliability polynomial, and the signature that follows from it, are too large to compute. "
                 "Ask for the probability of failure itself."
             )
-        return fmpz_poly(self.chances(dict.fromkeys(self.names, Chances(fmpz_poly([0, 1]), fmpz_poly([1, -1]))))[0])
+        return fmpz_poly(self.chances(dict.fromkeys(self.names, Chances(fmpz_poly([0, 1]), fmpz_poly([1, -1])))).works)
 
     @cached_property
     def survivals(self) -> list[tuple[int, int]]:

@@ -11,16 +11,17 @@ from symrel.models.structures.structure import Pairs, Structure
 MOST_COMPONENTS = 18
 
 
+def packed(bits: np.ndarray) -> int:
+    """The number whose bit k is entry k."""
+    return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")
+
+
 class TruthTable:
     def __init__(self, structure: Structure) -> None:
         self._names, self._states = structure.names, 1 << len(structure.names)
         # Each column of the table is one long number, with a bit for each state.
-        self._columns = [self._packed(np.arange(self._states) >> k & 1) for k in range(len(self._names))]
+        self._columns = [packed(np.arange(self._states) >> k & 1) for k in range(len(self._names))]
         self._fails = simulate(structure.top, dict(zip(self._names, self._columns, strict=True)), self._states)
-
-    @staticmethod
-    def _packed(bits: Any) -> int:
-        return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")
 
     def _unpacked(self, column: int) -> Any:
         data = np.frombuffer(column.to_bytes(self._states // 8 + 1, "little"), np.uint8)
@@ -45,7 +46,7 @@ class TruthTable:
         return self._minimal(self._fails)
 
     def sets(self, *, paths: bool) -> list[tuple[str, ...]]:
-        found = self._minimal(self._packed(1 - self._unpacked(self._fails)[::-1])) if paths else self._cuts
+        found = self._minimal(packed(1 - self._unpacked(self._fails)[::-1])) if paths else self._cuts
         states = np.flatnonzero(self._unpacked(found)).tolist()
         return [tuple(name for k, name in enumerate(self._names) if state >> k & 1) for state in states]
 

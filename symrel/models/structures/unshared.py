@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate
 from typing import Any
 
-from symrel.models.structures.elimination import of_independent
+from symrel.models.structures.elimination import failures_needed, of_independent
 from symrel.models.structures.logic import Gate, Logic, at_least, gates_of
 from symrel.models.structures.structure import Pairs, Structure
 from symrel.numerics.reference import UndecidedError
@@ -19,15 +19,17 @@ def is_tree(top: Logic) -> bool:
     return len(set(uses)) == len(uses) and all(x.monotone and 0 < x.threshold <= len(x.inputs) for x in gates)
 
 
-def given_in_a_tree(top: Logic, pairs: Pairs, bounded: Callable[[Any], Any]) -> tuple[Any, dict[Logic, Chances]]:
+def given_in_a_tree(
+    top: Logic, pairs: Pairs, bounded: Callable[[Any], Any]
+) -> tuple[Any, dict[Logic, tuple[Any, Any]]]:
     """Q; and for each node, Q given that it works, and how much its failure adds to that.
 
     `bounded` makes a ball of a float, and leaves other numbers alone.
     """
     chances = _upwards(top, pairs)
-    found: dict[Logic, Chances] = {top: (0, 1)}
+    found: dict[Logic, tuple[Any, Any]] = {top: (0, 1)}
     for gate in reversed(gates_of(top)):
-        (working, gap), below, least = found[gate], [chances[x] for x in gate.inputs], gate.threshold
+        (working, gap), below, least = found[gate], [chances[x] for x in gate.inputs], failures_needed(gate)
         enough = [bounded(fails) for _, fails in _others(below, least)]
         for node, already, deciding in zip(gate.inputs, enough, _one_short(below, least, bounded), strict=True):
             found[node] = working + already * gap, deciding * gap
@@ -44,7 +46,7 @@ def covered_in_a_tree(structure: Structure, pairs: Pairs) -> list[Any]:
     chances = _upwards(top, pairs)
     above: dict[Logic, Any] = {top: 1}
     for gate in reversed(gates_of(top)):
-        others = _others([chances[x] for x in gate.inputs], gate.threshold - 1)
+        others = _others([chances[x] for x in gate.inputs], failures_needed(gate) - 1)
         above |= {node: above[gate] * fails for node, (_, fails) in zip(gate.inputs, others, strict=True)}
     return [*(above.get(name, 0) * pairs[name][1] for name in structure.names), chances[top][1]]
 
@@ -67,9 +69,10 @@ def _others(pairs: Sequence[Chances], least: int) -> list[Chances]:
     """For each input, the probabilities that fewer than `least` of the others have failed, and that so many have."""
     count = len(pairs) - 1
     if not 0 < least <= count:
-        return [(0, 1) if least <= 0 else (1, 0)] * len(pairs)
+        return [Chances(0, 1) if least <= 0 else Chances(1, 0)] * len(pairs)
     if least in (1, count):
-        gate, neutral = (Gate("or", ("", "")), (1, 0)) if least == 1 else (Gate("and", ("", "")), (0, 1))
+        gate = Gate("or" if least == 1 else "and", ("", ""))
+        neutral = Chances(1, 0) if least == 1 else Chances(0, 1)
 
         def joined(first: Chances, second: Chances) -> Chances:
             return of_independent(gate, (first, second))

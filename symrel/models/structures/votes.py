@@ -25,7 +25,7 @@ Tally: TypeAlias = list[Any]
 
 @dataclass(frozen=True, eq=False)
 class KOutOfNModule:
-    """Fails when at least `least` of its independent parts have."""
+    """A module that fails when at least `least` of its independent parts have."""
 
     least: int
     parts: tuple[Any, ...]

@@ -8,6 +8,7 @@ from symrel.core.parameters import Condition, Parameters
 from symrel.core.problem import Question
 from symrel.models.structures.formulas import failing_with
 from symrel.models.structures.problems import structure_problem
+from symrel.quantities.catalogue import find
 
 
 def ask(structure, name, failure=None, values=None, count=False):
@@ -15,7 +16,7 @@ def ask(structure, name, failure=None, values=None, count=False):
     chances = {key: failing_with(sympy.S(q)) for key, q in (failure or {}).items()}
     symbols = {x for chance in chances.values() for x in chance.fails.free_symbols}
     parameters = Parameters.of([Condition("q", x, "probability") for x in symbols], values or {})
-    found = answer(structure_problem(name, Question(count=count), structure, chances), parameters, Request())
+    found = answer(structure_problem(find(name), Question(count=count), structure, chances), parameters, Request())
     assert found.checks.comparisons
     return found
 

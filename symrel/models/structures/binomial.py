@@ -1,5 +1,0 @@
-"""TRANSITION: import from `symrel.algebra.sums`, and delete this file."""
-
-from symrel.algebra.sums import BinomialSum
-
-__all__ = ["BinomialSum"]
