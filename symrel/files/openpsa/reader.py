@@ -14,6 +14,7 @@ from symrel.files.openpsa.expressions import Expressions
 from symrel.files.openpsa.gates import top_logic
 from symrel.files.openpsa.includes import read_elements
 from symrel.files.openpsa.notes import cautions, conventions, other_units
+from symrel.files.openpsa.second_reading import confirm_gates, confirm_probabilities
 from symrel.models.structures.fault_tree import FaultTree
 from symrel.models.structures.formulas import failing_with
 from symrel.models.structures.logic import events_of
@@ -28,7 +29,9 @@ def read(path: Path, top: str | None = None) -> FaultTree:
     definitions.collect(root)
     definitions.add_undeclared()
     groups = _groups(definitions)
-    logic = top_logic(definitions, {member: x for group in groups for member, x in group.logic().items()}, top)
+    members = {member: x for group in groups for member, x in group.logic().items()}
+    logic = top_logic(definitions, members, top)
+    confirm_gates(logic, definitions, members)
     expressions = Expressions(definitions)
     chances = _chances(set(events_of(logic)), definitions, groups, expressions)
     labels = {x.name: x.element.label for x in definitions.all if x.kind != "parameter" and x.element.label}
@@ -44,7 +47,9 @@ def read(path: Path, top: str | None = None) -> FaultTree:
         conventions=tuple(conventions(expressions)),
     )
     title, time_unit = _title(root, definitions, logic.name, top is not None), "" if other_units(expressions) else "h"
-    return FaultTree(title, time_unit, replace(_parameters(chances, expressions), time_unit=time_unit), design)
+    parameters = replace(_parameters(chances, expressions), time_unit=time_unit)
+    confirm_probabilities(chances, design.weibulls, parameters.values, definitions)
+    return FaultTree(title, time_unit, parameters, design)
 
 
 def _title(root: Element, definitions: FileDefinitions, gate: str, chosen: bool) -> str:

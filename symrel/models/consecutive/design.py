@@ -13,6 +13,7 @@ from symrel.algebra.vocabulary import Vocabulary
 from symrel.core.parameters import Condition, constant
 from symrel.errors import InputError, located, quoted
 from symrel.models.consecutive.layouts import Layout, Line, Plate
+from symrel.quantities.base import Quantity
 from symrel.quantities.structure import LOWER_BOUND
 
 _MOST_LISTED = 20_000
@@ -44,7 +45,7 @@ class RunDesign:
     def timed(self) -> bool:
         return any(expr.has(T) for expr in self.reliabilities)
 
-    def overlaps(self, bound: object) -> bool:  # TRANSITION: use RunBound.overlaps
+    def overlaps(self, bound: Quantity) -> bool:
         """Whether that bound comes from pieces that overlap, and not from disjoint ones."""
         return (bound == LOWER_BOUND) != self.good
 

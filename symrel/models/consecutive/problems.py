@@ -192,9 +192,9 @@ class RunBound(RunProblem):
     """A bound on the reliability, from a product over smaller systems."""
 
     @property
-    @abstractmethod
     def overlaps(self) -> bool:
         """Whether its pieces overlap. If not, they are disjoint."""
+        return self.design.overlaps(self.quantity)
 
     def covering(self, layout: Layout) -> Covering:
         pieces = coverings.overlapping if self.overlaps else coverings.disjoint
@@ -202,9 +202,7 @@ class RunBound(RunProblem):
 
 
 class RunLowerBound(RunBound):
-    @property
-    def overlaps(self) -> bool:
-        return not self.design.good
+    """The lower bound: from overlapping pieces for an F system, and from disjoint ones for a G system."""
 
     def reference_covering(self, layout: Layout) -> Covering:
         pieces = reference.disjoint if self.design.good else reference.overlapping
@@ -212,9 +210,7 @@ class RunLowerBound(RunBound):
 
 
 class RunUpperBound(RunBound):
-    @property
-    def overlaps(self) -> bool:
-        return self.design.good
+    """The upper bound: from disjoint pieces for an F system, and from overlapping ones for a G system."""
 
     def reference_covering(self, layout: Layout) -> Covering:
         pieces = reference.overlapping if self.design.good else reference.disjoint
@@ -222,7 +218,12 @@ class RunUpperBound(RunBound):
 
 
 BOUNDS: dict[Quantity, type[RunProblem]] = {LOWER_BOUND: RunLowerBound, UPPER_BOUND: RunUpperBound}
-_PROBLEMS = {RELIABILITY: RunProbability, UNRELIABILITY: RunProbability, PKN: FailurePolynomial, **BOUNDS}
+_PROBLEMS: dict[Quantity, type[RunProblem]] = {
+    RELIABILITY: RunProbability,
+    UNRELIABILITY: RunProbability,
+    PKN: FailurePolynomial,
+    **BOUNDS,
+}
 
 
 def run_problem(design: RunDesign, quantity: Quantity, question: Question, parameters: Parameters) -> RunProblem:

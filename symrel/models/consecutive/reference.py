@@ -112,4 +112,4 @@ def sampled_states(layout: Layout) -> tuple[np.ndarray, np.ndarray]:
     if isinstance(layout, Line) and layout.circular:
         scanned = np.concatenate([states, states[:, :, : k - 1]], axis=2)
     blocks = np.lib.stride_tricks.sliding_window_view(scanned, (h, k), axis=(1, 2))
-    return states.reshape(_SAMPLED_STATES, -1), blocks.all(axis=(3, 4)).any(axis=(1, 2))
+    return states.reshape(_SAMPLED_STATES, -1), np.array([state.all(axis=(2, 3)).any() for state in blocks])

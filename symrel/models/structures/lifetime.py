@@ -2,19 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import sympy
 
 from symrel.algebra.names import T
 from symrel.algebra.naming import Naming
 from symrel.algebra.shapes import plain
-from symrel.core.problem import Problem, Question
 from symrel.errors import InputError, OutOfReachError, quoted
 from symrel.models.lifetimes.assembly import SystemLifetime
 from symrel.models.lifetimes.law import Law
 from symrel.models.lifetimes.laws import Fixed, Weibull
-from symrel.models.lifetimes.problems import LifetimeProblem
 from symrel.models.structures.formulas import probability_formula
 from symrel.models.structures.routes import independent_chances
 from symrel.models.structures.structure import Pairs, Structure
@@ -22,12 +20,6 @@ from symrel.probabilities import Chances
 from symrel.quantities.base import Quantity
 
 Weibulls: TypeAlias = Mapping[Chances, tuple[sympy.Expr, sympy.Expr]]  # the shape and the rate of each law
-
-
-def lifetime_problem(tree: Any, name: Quantity, question: Question) -> Problem:  # TRANSITION: use tree_lifetime
-    return LifetimeProblem(
-        tree_lifetime(tree.structure, tree.chances, tree.weibulls, name), name, question, tree.parameters
-    )
 
 
 def tree_lifetime(

@@ -89,7 +89,12 @@ def events_of(top: Logic) -> list[str]:
 
 
 def simulate(top: Logic, failed: Mapping[str, int], trials: int) -> int:
-    """Many states at once: bit k of each number belongs to trial k."""
+    """Whether the top event occurs, in many states at once: bit k of each number belongs to trial k."""
+    return simulate_all(top, failed, trials).get(top, 0)
+
+
+def simulate_all(top: Logic, failed: Mapping[str, int], trials: int) -> dict[Logic, int]:
+    """The same for every gate and every event."""
     everywhere = (1 << trials) - 1
     values: dict[Logic, int] = dict(failed.items())
     for gate in gates_of(top):
@@ -101,7 +106,7 @@ def simulate(top: Logic, failed: Mapping[str, int], trials: int) -> int:
         else:
             operation = {"and": and_, "or": or_, "xor": xor}[gate.kind]
             values[gate] = reduce(operation, inputs, everywhere if gate.kind == "and" else 0)
-    return values.get(top, 0)
+    return values
 
 
 def _reach(least: int, inputs: Sequence[int], everywhere: int) -> int:

@@ -70,16 +70,17 @@ def reduced(modules: Sequence[Module], names: Sequence[str]) -> Part:
 
 def _vote(least: int, parts: Sequence[Part]) -> Part:
     """A series within a series is opened, and so is a parallel within a parallel."""
+    if len(parts) == 1:
+        return parts[0]
     if 1 < least < len(parts):
         return KOutOfNModule(least, tuple(parts))
-    opened = [
-        inner
-        for part in parts
-        for inner in (
-            part.parts if isinstance(part, KOutOfNModule) and (part.series, part.parallel)[least > 1] else [part]
-        )
-    ]
-    return KOutOfNModule(1 if least == 1 else len(opened), tuple(opened)) if len(parts) > 1 else parts[0]
+    opened: list[Part] = []
+    for part in parts:
+        if isinstance(part, KOutOfNModule) and (part.parallel if least > 1 else part.series):
+            opened += part.parts
+        else:
+            opened.append(part)
+    return KOutOfNModule(1 if least == 1 else len(opened), tuple(opened))
 
 
 def _extent(top: Part, leaves: Iterable[Part] = ()) -> tuple[int, int]:
@@ -95,6 +96,7 @@ def _extent(top: Part, leaves: Iterable[Part] = ()) -> tuple[int, int]:
 def _conditioned(module: BddModule, parts: Sequence[Part], ranks: Sequence[int]) -> Part:
     if module.size > _MOST_NODES:
         raise TooLargeError
+    found: Part
     if module.size == 0 or not module.monotone:
         by_variable = module.by_variable(parts)
         found = module.diagram.nodes.folded(False, True, lambda k, high, low: Pivot(by_variable[k], low, high))
@@ -115,7 +117,7 @@ def _sets(module: BddModule, ranks: Sequence[int], *, paths: bool) -> _Sets:
 
 
 class _Search:
-    """Parts are numbered, and a monotone function of them is held as both its minimal cuts and its minimal paths."""
+    """A search for the parts of a monotone function, which is held as its minimal cuts and paths over numbers."""
 
     def __init__(self) -> None:
         self._known: dict[object, Part] = {}
