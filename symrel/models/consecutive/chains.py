@@ -61,13 +61,13 @@ class Moves:
         np.add.at(matrix, (self.sources, self.targets), self._entries(weights))
         if isinstance(sample, arb):
             return np.array((arb_mat(matrix.tolist()) ** steps).tolist()[0])
-        return np.linalg.matrix_power(matrix, steps)[0]
+        return np.asarray(np.linalg.matrix_power(matrix, steps)[0])
 
     def _entries(self, weights: Sequence[Any]) -> np.ndarray:
         table = filled((len(weights),), weights[0])
         for index, weight in enumerate(weights):
             table[index] = weight
-        return table[self.kinds]
+        return np.asarray(table[self.kinds])
 
 
 @lru_cache(maxsize=8)
@@ -154,7 +154,8 @@ def by_columns(plate: Plate, moves: Moves, component: Chances) -> Chances:
 
 def row_work(plate: Plate) -> float:
     """That of `by_rows` in floats, in operations on balls."""
-    return (plate.k ** min(plate.m, 64) * plate.h / _FLOAT_GAIN + 100) * plate.components
+    states: int = plate.k ** min(plate.m, 64)
+    return (states * plate.h / _FLOAT_GAIN + 100) * plate.components
 
 
 def by_rows(plate: Plate, component: Chances) -> Chances:

@@ -150,7 +150,7 @@ class Transfer:
     def failure_polynomial(self) -> fmpz_poly:
         """Q in powers of q."""
         solve = self._from_counts if self.plate.components <= _MOST_COUNTED else self.swept
-        return solve(Chances(fmpz_poly([1, -1]), fmpz_poly([0, 1]))).fails
+        return fmpz_poly(solve(Chances(fmpz_poly([1, -1]), fmpz_poly([0, 1]))).fails)
 
     def _through_column(self, shares: np.ndarray, lost: Any, component: Chances) -> tuple[np.ndarray, Any]:
         for factor in self.factors:

@@ -3,6 +3,7 @@
 import itertools
 
 import pytest
+from support import cli
 
 from symrel.models.consecutive import coverings, logic, reference
 from symrel.models.consecutive.layouts import Line, Plate
@@ -18,7 +19,7 @@ from symrel.models.consecutive.problems import RunProblem
         (Line, "cuts", lambda line: ([i, i + 1] for i in range(line.n - 2)), "birnbaum"),
     ],
 )
-def test_a_wrong_step(cli, tmp_path, monkeypatch, owner, attribute, wrong, name):
+def test_a_wrong_step(tmp_path, monkeypatch, owner, attribute, wrong, name):
     (path := tmp_path / "line.toml").write_text("[consecutive]\nk = 2\nn = 7\np = 0.8\n")
     logic._structure.cache_clear()
     monkeypatch.setattr(owner, attribute, wrong)

@@ -4,8 +4,8 @@ import math
 
 import pytest
 import sympy
-from asking import ask, matches
 from flint import arb
+from models.structures.asking import ask, matches
 
 import symrel
 from symrel.errors import CrossCheckError
