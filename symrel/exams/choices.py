@@ -9,7 +9,7 @@ from symrel.algebra.digits import decimal_text
 from symrel.exams.draft import ChoiceOption
 from symrel.exams.fairness import DIGITS, Target, UnfairError, Wrong
 from symrel.messages import Measure, Message, say
-from symrel.quantities.structure import RAW, RRW
+from symrel.quantities.structure import ImportanceMeasure
 
 _DISTRACTORS = 3
 # Powers of ten from the answer. Beyond the first, an option is a last resort; beyond the second, nobody would pick it.
@@ -88,7 +88,8 @@ def _decades(target: Target, value: Decimal) -> Decimal:
 def _is_plausible(target: Target, value: Decimal) -> bool:
     if target.is_trivial(value) or value * target.value < 0 or target.accepts(value):
         return False
-    if (target.is_a_share and value >= 1) or (target.key.plan.ask in (RAW, RRW) and value < 1 <= target.value):
+    is_a_ratio = isinstance(ask := target.key.plan.ask, ImportanceMeasure) and not ask.is_share
+    if (target.is_a_share and value >= 1) or (is_a_ratio and value < 1 <= target.value):
         return False
     return target.probability or _decades(target, value) <= _PLAUSIBLE
 

@@ -15,9 +15,8 @@ from symrel.checking.chains import as_chain
 from symrel.core.parameters import Parameters
 from symrel.errors import InputError, OutOfReachError, located, quoted, suggestion
 from symrel.models.model import ReliabilityModel
-from symrel.quantities.availability import MAINTAINABILITY
-from symrel.quantities.catalogue import OF_A_LIFETIME
-from symrel.quantities.states import ABSORBING_EIGENVALUES, GENERATOR
+from symrel.quantities.base import Period, Quantity
+from symrel.quantities.states import GENERATOR
 
 _MOST_NICE_STATES = 64
 # The signs that left − right may have.
@@ -61,9 +60,9 @@ class Requirement:
             return False
 
 
-def has_rational_roots(model: ReliabilityModel, names: Sequence[str]) -> bool:
+def has_rational_roots(model: ReliabilityModel, quantities: Sequence[Quantity]) -> bool:
     """Whether the characteristic roots that these quantities are made of are rational at the values."""
-    if GENERATOR not in model.quantities:
+    if not model.offers(GENERATOR):
         return True
     if (chained := as_chain(model, _MOST_NICE_STATES)) is None:
         raise OutOfReachError(f"nice: roots are found for chains of up to {_MOST_NICE_STATES} states. Remove nice.")
@@ -71,12 +70,12 @@ def has_rational_roots(model: ReliabilityModel, names: Sequence[str]) -> bool:
     if chain.symbols:
         raise InputError(f"nice: {min(chain.symbols, key=reading_order)} has no value. Give it one, or remove nice.")
 
-    def states_of(name: str) -> list[int]:
-        if name in OF_A_LIFETIME or name == ABSORBING_EIGENVALUES:
-            return chain.working
-        return chain.down if name == MAINTAINABILITY else chain.everything
+    def states_of(period: Period) -> list[int]:
+        if period is Period.ALL:
+            return chain.everything
+        return chain.working if period is Period.LIFE else chain.down
 
-    blocks = {tuple(members) for name in names for members in chain.classes(states_of(name))}
+    blocks = {tuple(members) for x in quantities for members in chain.classes(states_of(x.period))}
     return all(_splits([[chain.entry(i, j) for j in block] for i in block]) for block in blocks)
 
 

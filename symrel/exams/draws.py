@@ -17,8 +17,9 @@ from symrel.exams.paper import Item
 from symrel.exams.plan import Draw, QuestionPlan, part_place
 from symrel.messages import Message, say
 from symrel.models.model import ReliabilityModel
-from symrel.quantities.lifetime import MEDIAN, MODE
-from symrel.quantities.states import EIGENVALUES
+from symrel.quantities.base import Quantity
+from symrel.quantities.lifetime import LifetimeQuantity
+from symrel.quantities.states import Spectrum
 
 # The search for one more draw ends after this much work in vain: 1 for a draw that fails a condition, and so on.
 _PATIENCE = 20_000
@@ -184,12 +185,15 @@ class Pool:
         return structure, times, frozenset((x, parameters.resolved.get(x)) for x in self._printed[structure])
 
 
-def _with_roots(draw: Draw, model: ReliabilityModel) -> list[str]:
+def _with_roots(draw: Draw, model: ReliabilityModel) -> list[Quantity]:
     """The quantities in which roots appear or, if there is none, all that are asked for."""
     problems = []
     for index, part in enumerate(draw.parts):
         with located(part_place(index)):
             problems.append(problem_of(part, model))
-    names = [problem.quantity for problem in problems]
-    timed = (*(p.quantity for p in problems if p.variable), MEDIAN, MODE)
-    return [name for name in names if name in timed or name.endswith(EIGENVALUES)] or names
+    with_roots = [x.quantity for x in problems if x.variable or _is_a_root(x.quantity)]
+    return with_roots or [problem.quantity for problem in problems]
+
+
+def _is_a_root(quantity: Quantity) -> bool:
+    return isinstance(quantity, Spectrum) or (isinstance(quantity, LifetimeQuantity) and quantity.searched)

@@ -15,18 +15,13 @@ from symrel.checking.mistakes.catalogue import mistakes
 from symrel.checking.rounding import FEWEST_DIGITS
 from symrel.errors import InputError, OutOfReachError
 from symrel.exams.keys import Key
-from symrel.exams.texts import for_a_paper
+from symrel.exams.texts import mistake_on_paper
 from symrel.messages import Message
-from symrel.quantities.availability import STEADY_UNAVAILABILITY, UNAVAILABILITY
-from symrel.quantities.lifetime import UNRELIABILITY
-from symrel.quantities.states import PROBABILITIES, STEADY_STATE
-from symrel.quantities.structure import BIRNBAUM, CRITICALITY, FUSSELL_VESELY
+from symrel.quantities.base import Need
+from symrel.quantities.structure import ImportanceMeasure
 
 DIGITS = 15
 _ROUNDS_AWAY = Decimal("5e-5")  # to four decimals, a probability this near to 0 or 1 is 0 or 1
-# A chance of failure is meant to be small, and is written with a power of ten.
-_MEANT_TO_BE_SMALL = (UNRELIABILITY, UNAVAILABILITY, STEADY_UNAVAILABILITY, PROBABILITIES, STEADY_STATE)
-_SHARES = (BIRNBAUM, CRITICALITY, FUSSELL_VESELY)
 _SMALLEST_CHANCE = Decimal("1e-12")
 
 
@@ -61,7 +56,8 @@ class Target:
     @property
     def is_a_share(self) -> bool:
         """Whether a student knows that it lies between 0 and 1."""
-        return self.probability or (self.key.plan.ask in _SHARES and 0 <= self.value <= 1)
+        ask = self.key.plan.ask
+        return self.probability or (isinstance(ask, ImportanceMeasure) and ask.is_share and 0 <= self.value <= 1)
 
     @property
     def digits(self) -> int:
@@ -88,11 +84,9 @@ class Target:
     def is_trivial(self, value: Decimal) -> bool:
         if not self.probability:
             return not value or value.is_infinite()
-        return (
-            not (_SMALLEST_CHANCE if self.key.plan.ask in _MEANT_TO_BE_SMALL else _ROUNDS_AWAY)
-            <= value
-            <= (1 - _ROUNDS_AWAY)
-        )
+        # A chance of failure, or that of one state, is meant to be small, and is written with a power of ten.
+        may_be_small = self.key.plan.ask.of_failure or self.key.plan.ask.need is Need.STATES
+        return not (_SMALLEST_CHANCE if may_be_small else _ROUNDS_AWAY) <= value <= 1 - _ROUNDS_AWAY
 
     def require_fair(self, *, excusing: bool) -> list[Wrong]:
         """Raises `UnfairError`. With `excusing`, the mistakes that only come near the answer are returned instead."""
@@ -120,7 +114,7 @@ class Target:
         for mistake in mistakes(key.model, key.problem):
             entry = mistake.entry(key.index or 0)
             if (value := _value(entry, point)) is not None:
-                yield Wrong(mistake.name, for_a_paper(mistake.sentence), value), entry
+                yield Wrong(mistake.name, mistake_on_paper(mistake.name, mistake.sentence), value), entry
 
     def _point(self, values: Values, at: sympy.Expr | None) -> Values:
         problem = self.key.problem

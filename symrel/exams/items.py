@@ -11,6 +11,7 @@ from symrel.algebra.digits import decimal_text, number_text
 from symrel.algebra.naming import Naming
 from symrel.algebra.printing import python_text
 from symrel.core.problem import given_number
+from symrel.derivation.roles import Role
 from symrel.derivation.steps import Display, Paragraph, Step
 from symrel.errors import located
 from symrel.exams import application, choices, statements
@@ -32,6 +33,8 @@ from symrel.models.model import ReliabilityModel
 
 @dataclass(frozen=True)
 class Solved:
+    """One question at one fair draw."""
+
     item: Item
     printed: Sequence[str]  # the parameters whose values are on the paper
     near_mistakes: Sequence[str]  # those that were excused
@@ -105,7 +108,7 @@ def _as_text(value: sympy.Expr) -> str:
 
 def _record(target: Target) -> Record:
     key, plan = target.key, target.key.plan
-    record = Record(str(plan.ask), plan.kind, plan.points, None if key.answer.at is None else _as_text(key.answer.at))
+    record = Record(plan.ask.name, plan.kind, plan.points, None if key.answer.at is None else _as_text(key.answer.at))
     if plan.kind == "error":
         return record
     if key.number is None:
@@ -133,15 +136,15 @@ def _with_a_formula(part: DraftPart, key: Key, work: Sequence[Section]) -> Draft
         answer: list[Step] = [Paragraph([say("exam.key.sets", sets=key.text)])]
     else:
         answer = [Paragraph([say("exam.key")]), *key.formula_steps]
-    results = [move for move in moves if move.tag.endswith(f"-{key.plan.ask}")]
+    results = [move for move in moves if move.quantity == key.plan.ask]
     concluded = any(len(move.rows) == len(key.entries) for move in results)
-    builder = [*steps_of(work), *([] if concluded else answer)]
-    return replace(part, key=answer, working=builder, scheme=scheme(key, moves, None))
+    working = [*steps_of(work), *([] if concluded else answer)]
+    return replace(part, key=answer, working=working, scheme=scheme(key, moves, None))
 
 
 def _final_formula(key: Key, work: Sequence[Section]) -> sympy.Expr | None:
     """As the derivation ends with it, in that derivation's own names."""
-    rows = next((move.in_symbols().rows for move in _moves(work) if move.tag == key.plan.ask), [])
+    rows = next((move.in_symbols().rows for move in _moves(work) if move.quantity == key.plan.ask), [])
     if not rows or len(rows) not in (1, len(key.problem.keys)):
         return None
     formula = rows[(key.index or 0) if rows[1:] else 0][0].sides[-1]
@@ -161,7 +164,7 @@ def _with_a_value(
         if option.right:
             value, verdict = option.shown, [Paragraph([say("exam.key.letter", letter=letter)])]
             answer = [Paragraph([say("exam.key.choice", letter=letter, value=equal(key.symbol, value))])]
-    in_decimals = [move for move in _moves(work) if move.says("decimals")][-1:]
+    in_decimals = [move for move in _moves(work) if move.has(Role.APPROXIMATION)][-1:]
     rest = [replace(x, moves=[_unboxed(move) for move in x.moves if move not in in_decimals]) for x in work]
     decimals = [step for move in in_decimals for step in move.steps]
     steps = [*steps_of(rest), *application.applied(target, value, formula, naming, decimals)]

@@ -16,13 +16,14 @@ from symrel.checking.chains import as_chain, with_chain
 from symrel.core.answers import Answer, Request, answer
 from symrel.core.problem import Problem
 from symrel.derivation.builder import DerivationBuilder
-from symrel.derivation.steps import Display, EquationSystem, Paragraph, Step
+from symrel.derivation.steps import WHERE, Display, EquationSystem, Step
 from symrel.errors import InputError, OutOfReachError, quoted, suggestion
 from symrel.exams.plan import EQUATIONS, PartPlan
-from symrel.messages import equal, say
+from symrel.messages import equal
 from symrel.models.markov.derivation.context import MOST_LISTED_STATES, ChainContext, ChainPart
 from symrel.models.markov.derivation.in_time import state_equations
 from symrel.models.model import ReliabilityModel
+from symrel.quantities.base import Period
 from symrel.quantities.states import GENERATOR
 from symrel.render.entries import as_grid, entry_symbols
 from symrel.render.words import Words
@@ -32,6 +33,8 @@ _MOST_SETS = 60
 
 @dataclass(frozen=True)
 class Key:
+    """A part with its checked answer."""
+
     plan: PartPlan
     model: ReliabilityModel
     answer: Answer
@@ -70,7 +73,7 @@ class Key:
         model = as_chain(self.model, MOST_LISTED_STATES)
         assert model is not None
         builder = DerivationBuilder(model, {}, 5, Naming.beside(model.parameters.known))
-        state_equations(ChainPart(ChainContext(builder, model.solver), "all"))
+        state_equations(ChainPart(ChainContext(builder, model.solver), Period.ALL))
         return next(step for step in builder.steps if isinstance(step, EquationSystem))
 
     @property
@@ -98,7 +101,7 @@ class Key:
         symbols, entries = map(self._asked, (entry_symbols(self.problem, len(formula.entries)), formula.entries))
         names = [equal(*pair) for pair in formula.naming.definitions(entries)]
         main = Display([equal(*pair) for pair in zip(symbols, entries, strict=True)], ending="," if names else ".")
-        return [main, Paragraph([say("where")]), Display(names, ending=".")] if names else [main]
+        return [main, WHERE, Display(names, ending=".")] if names else [main]
 
 
 def as_numbered(model: ReliabilityModel) -> ReliabilityModel:
@@ -118,11 +121,11 @@ def _equation_text(*sides: sympy.Expr) -> str:
 
 def problem_of(plan: PartPlan, model: ReliabilityModel) -> Problem:
     """Refuse a part that makes no sense for this model."""
-    if plan.ask in (EQUATIONS, GENERATOR) and GENERATOR in model.quantities:
+    if plan.ask in (EQUATIONS, GENERATOR) and model.offers(GENERATOR):
         if plan.kind != "formula" or plan.of is not None:
-            raise InputError(f'{plan.ask}: the answer is written out whole. Use kind = "formula", without of.')
+            raise InputError(f'{plan.ask.name}: the answer is written out whole. Use kind = "formula", without of.')
         if as_chain(model, MOST_LISTED_STATES) is None:
-            raise InputError(f"{plan.ask}: the chain has over {MOST_LISTED_STATES} states. Use a smaller model.")
+            raise InputError(f"{plan.ask.name}: the chain has over {MOST_LISTED_STATES} states. Use a smaller model.")
     elif plan.ask == EQUATIONS:
         raise InputError("equations: this model has no Markov chain. Ask for one of its quantities.")
     try:
@@ -130,16 +133,18 @@ def problem_of(plan: PartPlan, model: ReliabilityModel) -> Problem:
     except InputError as error:  # a part has keys where the other commands have options
         raise InputError(re.sub(r"--(?=given|window)", "", str(error))) from None
     if plan.of is not None and problem.shape != "keyed":
-        raise InputError(f"of: {plan.ask} has no entry for each state or component. Remove of.")
+        raise InputError(f"of: {plan.ask.name} has no entry for each state or component. Remove of.")
     if plan.of is not None and plan.of not in problem.keys:
-        raise InputError(f"of: {quoted(plan.of)} names no entry of {plan.ask}. {suggestion(plan.of, problem.keys)}")
+        raise InputError(
+            f"of: {quoted(plan.of)} names no entry of {plan.ask.name}. {suggestion(plan.of, problem.keys)}"
+        )
     if plan.numeric and problem.shape != "scalar" and plan.of is None:
         cure = f"Pick one, as in of = {quoted(problem.keys[0])}." if problem.shape == "keyed" else None
-        raise InputError(f"{plan.ask}: the answer is not one number. " + (cure or 'Use kind = "formula".'))
+        raise InputError(f"{plan.ask.name}: the answer is not one number. " + (cure or 'Use kind = "formula".'))
     if plan.numeric and problem.variable == T and plan.at is None:
-        raise InputError(f"{plan.ask}: its value depends on time. Add one, such as at = 500.")
+        raise InputError(f"{plan.ask.name}: its value depends on time. Add one, such as at = 500.")
     if plan.at is not None and problem.variable is None:
-        raise InputError(f"at: {plan.ask} does not depend on time in this model. Remove at.")
+        raise InputError(f"at: {plan.ask.name} does not depend on time in this model. Remove at.")
     return problem
 
 
@@ -150,14 +155,16 @@ def solve(plan: PartPlan, model: ReliabilityModel) -> Key:
     if plan.times and at is not None:
         parameters = parameters.shown_in(plan.times.unit, T, at)
     found = answer(problem, parameters, Request(at))
-    index = problem.keys.index(plan.of) if plan.of is not None else 0 if problem.shape == "scalar" else None
+    index = 0 if problem.shape == "scalar" else None
+    if plan.of is not None:
+        index = problem.keys.index(plan.of)
     if plan.numeric and not found.numbers:
         if not parameters.missing:
-            raise InputError(f'{plan.ask}: it has no numerical value. Use kind = "formula".')
+            raise InputError(f'{plan.ask.name}: it has no numerical value. Use kind = "formula".')
         names = ", ".join(map(str, parameters.missing))
         raise InputError(f"a number needs values for {names}. Give them in vary, or in the model's [values].")
     if found.sets and (found.sets.members is None or found.sets.count > _MOST_SETS):
-        raise InputError(f"{plan.ask}: there are {found.sets.count}, too many for a paper. Use a smaller model.")
+        raise InputError(f"{plan.ask.name}: there are {found.sets.count}, too many for a paper. Use a smaller model.")
     if not plan.numeric and not found.sets and found.formula is None:
-        raise OutOfReachError(f'{plan.ask}: it has no formula within reach for this model. Use kind = "number".')
+        raise OutOfReachError(f'{plan.ask.name}: it has no formula within reach for this model. Use kind = "number".')
     return Key(plan, model, found, index)

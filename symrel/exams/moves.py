@@ -8,26 +8,29 @@ import sympy
 
 from symrel.algebra.shapes import Label
 from symrel.derivation.figures import Curve
-from symrel.derivation.steps import Display, EquationSystem, Heading, Paragraph, Step
-from symrel.messages import Measure, Message, Reference, Relation, Series, say
+from symrel.derivation.roles import Role, Stage, Trait
+from symrel.derivation.steps import WHERE, Display, EquationSystem, Heading, Paragraph, Sentence, Step, TableStep
+from symrel.messages import Measure, Message, Reference, Relation, Series
+from symrel.quantities.base import Quantity
 
-# Sentences that go, and those that take their table with them. A solution ends with its own numerical application.
-_ASIDES = ("value", "values.more", "structure.leaders", "structure.signature.check", "structure.function.degree")
-_TABLES = ("values", "values.at", "structure.ranked", "structure.ranked.some", "runs.windows")
-_ON_THE_MATRIX = ("model.equation.", "model.matrix", "model.stars.", "model.corner", "model.transitions", "model.more")
+# A solution ends with its own numerical application.
+NOT_IN_A_SOLUTION = (Role.VALUE, Role.ASIDE)
 
 
 @dataclass(frozen=True)
 class Move:
-    lead: Sequence[Message]
+    """Some sentences, and what they lead up to."""
+
+    lead: Sequence[Sentence]
     block: Step | None = None  # equations, a table or a figure
     definitions: Display | None = None  # of the names that are new in it
+    recalled: bool = False  # from an earlier part
 
     @property
     def steps(self) -> list[Step]:
         steps: list[Step] = [Paragraph(self.lead)] if self.lead else []
         steps += [self.block] if self.block else []
-        return [*steps, Paragraph([say("where")]), self.definitions] if self.definitions else steps
+        return [*steps, WHERE, self.definitions] if self.definitions else steps
 
     @property
     def rows(self) -> Sequence[Sequence[Relation]]:
@@ -40,12 +43,13 @@ class Move:
     def tag(self) -> str:
         return self.block.tag if isinstance(self.block, Display) else ""
 
-    def says(self, *starts: str) -> bool:
-        return any(sentence.key.startswith(starts) for sentence in self.lead)
-
     @property
-    def shows_the_matrix(self) -> bool:
-        return self.says(*_ON_THE_MATRIX)
+    def quantity(self) -> Quantity | None:
+        """The one whose result this is."""
+        return self.block.quantity if isinstance(self.block, Display) else None
+
+    def has(self, mark: Role | Trait | Stage) -> bool:
+        return any(mark is sentence.role or mark in sentence.traits for sentence in self.lead)
 
     def in_symbols(self) -> "Move":
         if not isinstance(self.block, Display):
@@ -55,11 +59,13 @@ class Move:
 
 @dataclass(frozen=True)
 class Section:
+    """The moves under one heading."""
+
     heading: Heading | None
     moves: Sequence[Move]
 
-    def is_about(self, *starts: str) -> bool:
-        return self.heading is not None and self.heading.text.key.startswith(starts)
+    def has(self, trait: Trait) -> bool:
+        return self.heading is not None and trait in self.heading.traits
 
 
 def without_value(relation: Relation) -> Relation:
@@ -86,17 +92,19 @@ def sections(steps: Sequence[Step]) -> list[Section]:
             found.append((step, []))
         elif not isinstance(step, Curve):
             found[-1][1].append(step)
-    return [Section(heading, [*_pruned(moves_of(body))]) for heading, body in found]
+    return [
+        Section(heading, [*_pruned(moves_of(body))]) for heading, body in found if heading.role not in NOT_IN_A_SOLUTION
+    ]
 
 
 def moves_of(steps: Sequence[Step]) -> list[Move]:
     moves: list[Move] = []
-    lead: list[Message] = []
+    lead: list[Sentence] = []
     for step in steps:
         if isinstance(step, Paragraph):
-            lead += step.sentences
+            lead += map(Sentence.of, step.sentences)
             continue
-        if moves and isinstance(step, Display) and [sentence.key for sentence in lead] == ["where"]:
+        if moves and isinstance(step, Display) and [sentence.role for sentence in lead] == [Role.DEFINITION]:
             moves[-1] = replace(moves[-1], definitions=step)
         else:
             moves.append(Move(lead, step))
@@ -106,8 +114,10 @@ def moves_of(steps: Sequence[Step]) -> list[Move]:
 
 def _pruned(moves: Sequence[Move]) -> Iterator[Move]:
     for move in moves:
-        lead = [sentence for sentence in move.lead if sentence.key not in (*_ASIDES, *_TABLES)]
-        block = None if move.lead and move.lead[-1].key in _TABLES else move.block
+        lead = [sentence for sentence in move.lead if sentence.role not in NOT_IN_A_SOLUTION]
+        block = move.block
+        if isinstance(block, Display | EquationSystem | TableStep) and block.role in NOT_IN_A_SOLUTION:
+            block = None
         if lead or block:
             yield replace(move, lead=lead, block=block)
 
@@ -115,7 +125,7 @@ def _pruned(moves: Sequence[Move]) -> Iterator[Move]:
 def rewritten(item: Any, change: Callable[[Reference], Any]) -> Any:
     """With each reference to an equation changed."""
     if isinstance(item, Message):
-        return Message(item.key, {name: rewritten(gap, change) for name, gap in item.gaps.items()})
+        return replace(item, gaps={name: rewritten(gap, change) for name, gap in item.gaps.items()})
     if isinstance(item, Series):
         return Series(tuple(rewritten(part, change) for part in item.items))
     if isinstance(item, list | tuple):

@@ -12,7 +12,7 @@ import sympy
 
 from symrel.algebra.names import T, Values
 from symrel.algebra.printing import python_text
-from symrel.algebra.spelling import correction
+from symrel.algebra.shapes import label
 from symrel.algebra.units import Unit
 from symrel.algebra.vocabulary import Vocabulary
 from symrel.core.parameters import Parameters, constant, read_values
@@ -28,11 +28,11 @@ from symrel.files.toml import known_keys, read_toml
 from symrel.messages import say
 from symrel.models.model import ReliabilityModel
 from symrel.quantities import catalogue
-from symrel.quantities.catalogue import OF_A_LIFETIME, QUANTITIES
-from symrel.quantities.states import GENERATOR
+from symrel.quantities.base import Need, Quantity
 from symrel.render.words import require_language
 
-EQUATIONS = "equations"  # can be asked for, and is no quantity
+# The state equations. Only an exam can ask for them, so they are not in the catalogue.
+EQUATIONS = Quantity("equations", label("P", "", "'", "t"), Need.STATES)
 _MOST_POINTS = 1000
 _MOST_STEPS = 10**9
 
@@ -54,7 +54,9 @@ class Axis:
 
 @dataclass(frozen=True)
 class PartPlan:
-    ask: str
+    """One part of a question, as the exam file gives it."""
+
+    ask: Quantity
     kind: Kind
     points: Decimal
     times: Axis | None
@@ -70,12 +72,16 @@ class PartPlan:
 
 @dataclass(frozen=True)
 class Draw:
+    """One choice of the values and the times of a question."""
+
     values: Values
     parts: Sequence[PartPlan]  # each with its time
 
 
 @dataclass(frozen=True)
 class QuestionPlan:
+    """One question, as the exam file gives it."""
+
     number: int
     path: Path
     source: bytes  # of the model
@@ -106,6 +112,8 @@ class QuestionPlan:
 
 @dataclass(frozen=True)
 class Plan:
+    """An exam file, read."""
+
     path: Path
     title: Prose
     language: str
@@ -238,12 +246,9 @@ def _part(table: Mapping[str, Any], parameters: Parameters) -> PartPlan:
     known_keys(table, ("ask", "kind", "points", "at", "of", "given", "window", "text"))
     if "ask" not in table:
         raise InputError('it asks for nothing. Add a quantity, such as ask = "mttf".')
-    ask, kind, points = catalogue.plain_name(table["ask"]), table.get("kind"), table.get("points", 1)
-    if quantity := catalogue.find(ask):
-        ask = quantity
-    elif ask != EQUATIONS:
-        raise InputError(f"ask: {quoted(table['ask'])} is not a quantity. {correction(ask, [*QUANTITIES, EQUATIONS])}")
-    kind = ("number" if "at" in table else "formula") if kind is None else kind
+    ask, kind, points = ask_named(table["ask"]), table.get("kind"), table.get("points", 1)
+    if kind is None:
+        kind = "number" if "at" in table else "formula"
     if kind not in KINDS:
         raise InputError(f"kind: {quoted(kind)} is not known. {suggestion(str(kind), KINDS)}")
     if type(points) not in (int, Decimal) or not _is_a_score(Decimal(points)):
@@ -265,7 +270,17 @@ def _part(table: Mapping[str, Any], parameters: Parameters) -> PartPlan:
     return part
 
 
-def options_of(part: Mapping[str, Any], ask: str, time_unit: str = "") -> Question:
+def ask_named(text: object) -> Quantity:
+    """What a part asks for: a quantity, or the state equations."""
+    if catalogue.plain_name(text) == EQUATIONS.name:
+        return EQUATIONS
+    if (quantity := catalogue.find(text)) is None:
+        cure = catalogue.cure_for_unknown(text, [*catalogue.ALL, EQUATIONS])
+        raise InputError(f"ask: {quoted(text)} is not a quantity. {cure}")
+    return quantity
+
+
+def options_of(part: Mapping[str, Any], ask: Quantity, time_unit: str = "") -> Question:
     """Of a part of an exam file, or of its description in a folder."""
     age, window = part.get("given"), part.get("window")
     if window is not None and (type(window) is not int or window < 1):
@@ -277,9 +292,10 @@ def options_of(part: Mapping[str, Any], ask: str, time_unit: str = "") -> Questi
         if age is not None and not (age.is_Rational and age > 0):
             raise InputError("the age must be a decimal or a fraction above zero. Write given = 500, or add a unit.")
     question = Question(given=age, window=window)
-    used = question.about(catalogue.find(ask) or GENERATOR)
+    used = question.about(ask)
     if used.given != question.given:
-        raise InputError(f"given: it applies to {', '.join(OF_A_LIFETIME)}. Remove it.")
+        names = ", ".join(quantity.name for quantity in catalogue.needing(Need.LIFETIME))
+        raise InputError(f"given: it applies to {names}. Remove it.")
     if used.window != window:
         raise InputError("window: it applies to lower-bound and upper-bound. Remove it.")
     return question

@@ -11,9 +11,8 @@ from symrel.exams.fairness import Target
 from symrel.exams.keys import Key
 from symrel.exams.plan import EQUATIONS
 from symrel.exams.statements import ABOUT_STATES, filled, state_names
-from symrel.exams.texts import for_a_paper
+from symrel.exams.texts import phrase_on_paper
 from symrel.messages import Measure, Message, equal, say
-from symrel.models.consecutive.model import RunModel
 from symrel.quantities.availability import MDT, MTBF, MUT
 from symrel.quantities.lifetime import MTTF
 from symrel.quantities.states import GENERATOR
@@ -31,13 +30,17 @@ def prompt(target: Target, language: str) -> Prose:
         pieces = [piece for paragraph in paragraphs for piece in (*paragraph.pieces, " ")][:-1]
         sentences = [say("exam.at", time=_time(key))] if key.answer.at is not None else []
     else:
-        meaning = f"exam.meaning.{key.plan.ask}"
-        if key.plan.ask.endswith("bound") and isinstance(key.model, RunModel) and key.model.design.good:
-            meaning += ".G"
-        explained = meaning in catalogue("en") and key.plan.kind != "error" and (key.plan.question.window or 1) == 1
-        pieces, sentences = [_task(key)], [say(meaning)] * explained
+        pieces, sentences = [_task(key)], _meaning(key)
     sentences += [*_conditions(key), *_form(target)]
     return Prose([*pieces, *(piece for sentence in sentences for piece in (" ", sentence))])
+
+
+def _meaning(key: Key) -> list[Message]:
+    """The definition of a quantity on which books differ."""
+    plan, windows = key.plan, key.model.windows(key.plan.ask)
+    meaning = f"exam.meaning.{plan.ask.name}" + (".G" if windows and windows.of_paths else "")
+    explained = meaning in catalogue("en") and plan.kind != "error" and (plan.question.window or 1) == 1
+    return [say(meaning)] if explained else []
 
 
 def _conditions(key: Key) -> list[Message]:
@@ -45,10 +48,9 @@ def _conditions(key: Key) -> list[Message]:
     asked, sentences = key.plan.question, []
     if asked.given is not None:
         sentences.append(say("note.given", age=Measure(given_number(asked.given), 1, 6)))
-    if isinstance(key.model, RunModel) and (asked.window or 1) > 1:
-        design = key.model.design
-        name = ("exam.overlapping" if design.overlaps(key.plan.ask) else "exam.disjoint") + ".grid" * design.is_grid
-        sentences.append(say(name, length=asked.window, shared=design.layout(key.model.parameters.values).k - 1))
+    if (asked.window or 1) > 1 and (windows := key.model.windows(key.plan.ask)):
+        name = "exam.overlapping" if windows.overlapping else "exam.disjoint"
+        sentences.append(say(f"{name}.grid" if windows.in_grid else name, length=asked.window, shared=windows.shared))
     return sentences
 
 
@@ -59,15 +61,15 @@ def _time(key: Key) -> Any:
 
 
 def _what(key: Key) -> Message:
-    name, entry = key.plan.ask, key.plan.of
+    quantity, entry = key.plan.ask, key.plan.of
     symbol = replace(key, answer=replace(key.answer, at=None)).symbol
-    what = for_a_paper(say(f"the.{name}"))
-    if entry is not None and name in ABOUT_STATES:
-        what = say(f"exam.one.{name}", symbol=symbol, state=state_names(key.problem.keys)[key.index or 0])
+    what = phrase_on_paper(quantity)
+    if entry is not None and quantity in ABOUT_STATES:
+        what = say(f"exam.one.{quantity.name}", symbol=symbol, state=state_names(key.problem.keys)[key.index or 0])
     elif symbol is not None:
-        what = say("exam.abbreviated" if name in _ABBREVIATED else "exam.then", first=what, second=symbol)
+        what = say("exam.abbreviated" if quantity in _ABBREVIATED else "exam.then", first=what, second=symbol)
         what = what if entry is None else say("exam.of", what=what, name=entry)
-    elif key.problem.shape == "keyed" and name not in ABOUT_STATES:
+    elif key.problem.shape == "keyed" and quantity not in ABOUT_STATES:
         what = say("exam.of-each", what=what)
     return what if key.answer.at is None else say("exam.when", what=what, time=_time(key))
 
@@ -75,12 +77,12 @@ def _what(key: Key) -> Message:
 def _task(key: Key) -> Message:
     plan = key.plan
     if plan.ask in (EQUATIONS, GENERATOR):
-        return say(f"exam.ask.{plan.ask}")
+        return say(f"exam.ask.{plan.ask.name}")
     if plan.kind != "formula":
         return say(f"exam.ask.{plan.kind}", what=_what(key))
     if key.problem.shape == "sets":
         return say("exam.ask.sets", what=_what(key))
-    symbols = [*key.parameters, *[T] * any(entry.has(T) for entry in key.entries)]
+    symbols = [*key.parameters, T] if any(entry.has(T) for entry in key.entries) else key.parameters
     if not any(entry.free_symbols for entry in key.entries):
         return say("exam.ask.exact", what=_what(key))
     if not symbols or len(symbols) > _MOST_NAMED_SYMBOLS:

@@ -21,7 +21,7 @@ def model_name(question: QuestionPlan) -> str:
 def _described(part: PartPlan) -> dict[str, Any]:
     asked = part.question
     options = {"given": asked.given and str(asked.given), "window": asked.window}
-    described = {"ask": part.ask, "kind": part.kind, "points": format(part.points, "f"), "of": part.of}
+    described = {"ask": part.ask.name, "kind": part.kind, "points": format(part.points, "f"), "of": part.of}
     return described | {name: value for name, value in options.items() if value}
 
 

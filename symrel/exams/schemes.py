@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from symrel.derivation.figures import StateDiagram
+from symrel.derivation.roles import Role, Stage
 from symrel.derivation.steps import EquationSystem
 from symrel.exams.keys import Key
 from symrel.exams.moves import Move, left_sides
@@ -11,24 +12,6 @@ from symrel.messages import Measure, Message, say
 
 _MOST_STEPS = 5
 _MOST_NAMED = 4
-# The sentence that leads up to a step, and the name of that step.
-_NAMES = {
-    "model.matrix": "matrix",
-    "equations.": "states",
-    "laplace.transform": "transformed",
-    "laplace.split": "fractions",
-    "roots.": "roots",
-    "mttf.system": "times",
-    "limit.balance": "balance",
-    "runs.recurrence.": "recurrence",
-    "runs.uneven.F": "recurrence",
-    "runs.uneven.G": "recurrence",
-    "runs.first": "iterating",
-    "runs.ring.cut.": "ring",
-    "runs.cover.why.": "pieces",
-    "runs.split.why.": "pieces",
-    "runs.transfer.matrix": "transfer",
-}
 
 
 def scheme(key: Key, moves: Sequence[Move], margin: Measure | None) -> list[tuple[Message, Decimal]]:
@@ -49,14 +32,14 @@ def scheme(key: Key, moves: Sequence[Move], margin: Measure | None) -> list[tupl
         return [(say("exam.scheme.answer"), plan.points)]
     chosen = [stages[k * (len(stages) - 1) // (count - 1)] for k in range(count - 1)]
     shares, spare = divmod(int(plan.points / unit), count)
-    points = [(shares + (k >= count - spare)) * unit for k in range(count - 1)]
+    points = [(shares + 1 if k >= count - spare else shares) * unit for k in range(count - 1)]
     return [*zip(chosen, points, strict=True), (stages[-1], plan.points - sum(points))]
 
 
 def _stages(moves: Sequence[Move]) -> Iterator[Message]:
     found: list[Message] = []
-    for move in (move for move in moves if move.block and not move.says("exam.recall", "decimals")):
-        name = next((name for start, name in reversed(_NAMES.items()) if move.says(start)), None)
+    for move in (move for move in moves if move.block and not move.recalled and not move.has(Role.APPROXIMATION)):
+        name = next((stage.value for stage in reversed(Stage) if move.has(stage)), None)
         sides = left_sides(move)
         if isinstance(move.block, StateDiagram):
             stage = say("exam.scheme.graph")

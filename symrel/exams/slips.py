@@ -8,13 +8,14 @@ from typing import Any
 import sympy
 
 from symrel.algebra.shapes import Factors, Minus, Ratio, Terms, add, mul, neg, raised
-from symrel.derivation.steps import Display, Step
+from symrel.derivation.figures import Picture
+from symrel.derivation.roles import Role, Stage
+from symrel.derivation.steps import Display, Paragraph, Step
 from symrel.errors import CrossCheckError, InputError, OutOfReachError
 from symrel.exams.deriving import ExamBuilder
 from symrel.exams.draft import ChoiceOption
 from symrel.exams.moves import Move, is_exact, references, without_value
 from symrel.exams.paper import LETTERS
-from symrel.exams.texts import for_a_paper
 from symrel.messages import Message, Relation, Series, equal, say
 
 _FEWEST_LINES, _MOST_LINES = 3, 12
@@ -23,7 +24,7 @@ _MOST_SLIPS_TRIED = 12
 
 @dataclass
 class Planting(ExamBuilder):
-    """Finds slips for each equation while the true meanings of its symbols are at hand."""
+    """A builder that finds slips for each equation while the true meanings of its symbols are at hand."""
 
     slips: dict[Relation, list[tuple[str, Relation]]] = field(default_factory=dict)
 
@@ -55,7 +56,8 @@ def _slips(expr: sympy.Expr) -> Iterator[tuple[str, sympy.Expr]]:
     elif isinstance(expr, Factors) and parts[0].is_Integer:
         yield "factor", mul(*parts[1:])
     elif isinstance(expr, Factors):
-        yield from [("factor", mul(sympy.Integer(2), *parts))] * (not any(part.is_Rational for part in parts))
+        if not any(part.is_Rational for part in parts):
+            yield "factor", mul(sympy.Integer(2), *parts)
     elif expr.is_Pow and parts[1].is_Integer and parts[1] > 1:
         yield "exponent", raised(parts[0], parts[1] - 1)
     elif not isinstance(expr, Ratio | Minus | sympy.exp | sympy.Pow):
@@ -74,20 +76,24 @@ def planted(
     exhibits: list[Step] = []
     lines: list[tuple[Sequence[Message], Sequence[Relation]]] = []
     lead: list[Message] = []
-    for move in (move for move in moves if not move.says("runs.first")):
-        lead += [for_a_paper(x) for x in move.lead if not references(x) and not x.key.startswith("note.")]
+    for move in (move for move in moves if not move.has(Stage.ITERATION)):
+        lead += [x.without_figure or x for x in move.lead if not references(x) and x.role is not Role.NOTE]
         rows = [row for row in move.rows if all(map(is_exact, row))]
-        if isinstance(move.block, Display) and all(getattr(row[0].sides[-1], "is_Atom", False) for row in rows):
-            rows = [[relation for (relation,) in rows]] * bool(rows)  # mere data, which get one line
+        if (
+            rows
+            and isinstance(move.block, Display)
+            and all(getattr(row[0].sides[-1], "is_Atom", False) for row in rows)
+        ):
+            rows = [[relation for (relation,) in rows]]  # mere data, which get one line
         defined = [([say("where")], move.definitions.relations)] if move.definitions else []
         if lines and len(lines) + len(rows) + len(defined) > _MOST_LINES:
             break
         if rows:
             lines += [(lead, rows[0]), *(([], row) for row in rows[1:_MOST_LINES]), *defined]
-        elif move.says("system.case.drawn"):  # the sentence goes on after its figure, which it can do without
+        elif isinstance(move.block, Picture) and any(x.without_figure for x in move.lead):
             continue
         elif move.block:
-            exhibits += Move(lead, move.block).steps
+            exhibits += [Paragraph(lead), move.block] if lead else [move.block]
         lead = [] if move.block else lead
     open_to_slips = [k for k, (_, row) in enumerate(lines) if builder.slips.get(row[0])]
     if len(lines) < _FEWEST_LINES or not open_to_slips:

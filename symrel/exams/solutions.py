@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from symrel.derivation.steps import Display, EquationSystem, Step, TableStep
+from symrel.derivation.roles import Role, Trait
+from symrel.derivation.steps import Display, EquationSystem, Sentence, Step, TableStep
 from symrel.exams.keys import Key
 from symrel.exams.moves import Move, Section, left_sides, references, rewritten
 from symrel.exams.plan import EQUATIONS
 from symrel.exams.statements import ABOUT_STATES
-from symrel.messages import Reference, Relation, say
-from symrel.models.consecutive.model import RunModel
+from symrel.messages import Reference, Relation
 from symrel.quantities.states import GENERATOR
 
 
@@ -18,14 +18,14 @@ def needed(key: Key, sections: Sequence[Section]) -> list[Section]:
     """Those sections and moves that lead to this answer."""
     moves = [move for section in sections for move in section.moves]
     by_equations = any(isinstance(move.block, EquationSystem) for move in moves)
-    by_matrix = any(".matrix." in sentence.key for move in moves for sentence in move.lead)
+    by_matrix = any(move.has(Trait.USES_MATRIX) for move in moves)
     # The answer to the first two is written out whole by the key.
     keeps_matrix = key.plan.ask not in (EQUATIONS, GENERATOR) and (by_matrix or not by_equations)
     kept = []
     for section in sections:
-        if section.is_about("runs.heading.closed") and _is_short(key, moves):
+        if section.has(Trait.SECOND_METHOD):
             continue
-        if useful := [x for x in section.moves if keeps_matrix or not x.shows_the_matrix]:
+        if useful := [x for x in section.moves if keeps_matrix or not x.has(Trait.SHOWS_MATRIX)]:
             kept.append(replace(section, moves=[_narrowed(key, x) for x in useful]))
     return kept
 
@@ -33,23 +33,17 @@ def needed(key: Key, sections: Sequence[Section]) -> list[Section]:
 def _narrowed(key: Key, move: Move) -> Move:
     """With no values unless one is asked for, and with one component's importance alone if that is."""
     move, block = move if key.plan.numeric else move.in_symbols(), move.block
-    if key.index is None or key.plan.ask in ABOUT_STATES or move.tag != key.plan.ask or not isinstance(block, Display):
+    if key.index is None or key.plan.ask in ABOUT_STATES or move.quantity != key.plan.ask:
         return move
-    if len(block.relations) != len(key.problem.keys):
+    if not isinstance(block, Display) or len(block.relations) != len(key.problem.keys):
         return move
     return replace(move, block=replace(block, relations=block.relations[key.index : key.index + 1]))
 
 
-def _is_short(key: Key, moves: Sequence[Move]) -> bool:
-    """Whether the table of the recurrence reaches the length of this line, so that no closed form is needed."""
-    table = next((x.block for x in moves if x.says("runs.first") and isinstance(x.block, TableStep)), None)
-    if table is None or not isinstance(model := key.model, RunModel) or model.design.circular:
-        return False
-    return table.rows[-1][0] == model.design.layout(model.parameters.values).n
-
-
 @dataclass(frozen=True)
 class _Shown:
+    """A move that the reader has seen."""
+
     letter: str  # of the part; empty for the statement
     content: Any
     tag: str
@@ -57,6 +51,8 @@ class _Shown:
 
 @dataclass
 class Solution:
+    """What the solution of one question has shown so far."""
+
     number: int
     shown: list[_Shown] = field(default_factory=list)
 
@@ -75,7 +71,7 @@ class Solution:
             recalled = _recalled(old, known) if new or section is sections[-1] else []
             kept.append(replace(section, moves=[*recalled, *new]))
         kept = [replace(x, moves=[_retagged(move, tags) for move in x.moves]) for x in kept if x.moves]
-        for move in (move for section in kept for move in section.moves if not move.says("exam.recall")):
+        for move in (move for section in kept for move in section.moves if not move.recalled):
             self.remember(letter, move)
         return kept
 
@@ -90,6 +86,8 @@ class Solution:
 
 
 def _content(move: Move) -> Any:
+    if isinstance(move.block, TableStep):  # it is the same table whether it was given or found
+        return replace(move.block, role=Role.EQUATION)
     if not move.rows:
         return move.block or list(move.lead)
     rows = [[(x.sides[0], x.sides[-1]) for x in row] for row in move.in_symbols().rows]
@@ -103,10 +101,10 @@ def _recalled(moves: Sequence[Move], known: Sequence[_Shown]) -> list[Move]:
         return []
     move, letter = pairs[-1]
     if not isinstance(move.block, Display) or not left_sides(move):
-        return [Move([say("exam.recall.equations", letter=letter)])]
+        return [Move([Sentence("exam.recall.equations", {"letter": letter})], recalled=True)]
     ends = [Relation((x.sides[0], x.sides[-1]), x.signs[-1:]) for (x,) in move.in_symbols().rows]
     display = Display(ends, ending="," if move.definitions else ".")
-    return [Move([say("exam.recall.result", letter=letter)], display, move.definitions)]
+    return [Move([Sentence("exam.recall.result", {"letter": letter})], display, move.definitions, recalled=True)]
 
 
 def _retagged(move: Move, tags: Mapping[str, str]) -> Move:

@@ -1,6 +1,6 @@
 """The statement of a question: the model, and exactly the values that its parts need."""
 
-from collections.abc import Collection, Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,28 +10,25 @@ from symrel.algebra.naming import Naming
 from symrel.algebra.shapes import arrange
 from symrel.derivation.builder import DerivationBuilder
 from symrel.derivation.figures import Picture, StateDiagram
-from symrel.derivation.steps import Paragraph, Step, TableStep
+from symrel.derivation.roles import Role, Trait
+from symrel.derivation.steps import Paragraph, Sentence, Step, TableStep
 from symrel.errors import InputError
 from symrel.exams.draft import Prose
 from symrel.exams.keys import Key
 from symrel.exams.moves import Move, Section
 from symrel.exams.plan import QuestionPlan
 from symrel.exams.texts import Template
-from symrel.messages import Measure, Message, say
+from symrel.messages import Measure, say
 from symrel.models.markov.derivation.context import ChainContext, short_names
-from symrel.models.markov.model import ChainModel
+from symrel.models.markov.solver import Solver
 from symrel.models.model import ReliabilityModel
-from symrel.models.systems.derivation.description import legend
-from symrel.models.systems.model import SystemModel
 from symrel.quantities.states import CLASSES, GENERATOR, PROBABILITIES, STEADY_STATE
 from symrel.render.latex.prose import TexWords
 
 ABOUT_STATES = (GENERATOR, PROBABILITIES, STEADY_STATE, CLASSES)
-# With these sentences, the description of a model goes on to what the student is to find.
-_START_OF_THE_WORK = ("model.equation.", "life.")
-# These stand where a description leaves out something that a student would need.
-_GAPS = ("system.undrawn", "system.more", "tree.not-drawn", "model.more", "model.wide-start")
+_STATED = (Role.GIVEN, Role.ASSUMPTION, Role.DEFINITION)
 _MOST_TRANSITIONS = 80
+_TOO_LARGE = "the model is too large to state on a paper. Describe it yourself in text, or use a smaller one."
 _FIGURES = StateDiagram | Picture
 
 
@@ -40,9 +37,10 @@ def split_description(sections: Sequence[Section]) -> tuple[list[Move], list[Sec
     moves = list(sections[0].moves)
     for k, move in enumerate(moves):
         for j, sentence in enumerate(move.lead):
-            if sentence.key.startswith(_START_OF_THE_WORK):
+            if sentence.role not in _STATED:
                 opening = Section(None, [replace(move, lead=move.lead[j:]), *moves[k + 1 :]])
-                return [*moves[:k], *[Move(move.lead[:j])] * bool(j)], [opening, *sections[1:]]
+                given = [*moves[:k], Move(move.lead[:j])] if j else moves[:k]
+                return given, [opening, *sections[1:]]
     return moves, list(sections[1:])
 
 
@@ -73,56 +71,54 @@ def state_names(names: Sequence[str]) -> list[Any]:
 def statement(plan: QuestionPlan, keys: Sequence[Key], given: Sequence[Move], language: str) -> list[Prose | Step]:
     model = keys[0].model
     steps: list[Prose | Step] = []
-    if isinstance(model, ChainModel):
-        given = [*_chain(model, given, plan)]
+    if model.given_by_states and (solver := model.chain_solver()):
+        given = [*_chain(model, solver, given, plan)]
     if plan.text:
         steps += filled(plan.text, model, language)
         # The author cannot know how the diagram of a chain marks its states, so its legend stays.
-        given = [move if isinstance(model, ChainModel) else replace(move, lead=[]) for move in given]
+        given = [move if model.given_by_states else replace(move, lead=[]) for move in given]
         data = (needed(keys) - plan.text.defined) | (counts(model) - plan.text.symbols)
     else:
-        _require_complete(model, given, plan)
+        _require_complete(given, plan)
         given = [replace(move, lead=[*_clarified(move.lead)]) for move in given]
         data = needed(keys) - counts(model)
     steps += [step for move in given for step in move.steps if plan.diagram or not isinstance(step, _FIGURES)]
-    steps += _states(model, [key.problem.quantity for key in keys])
+    if any(key.problem.quantity in ABOUT_STATES for key in keys):
+        steps += model.state_legend()
     values = {x: value for x, value in model.parameters.values.items() if x in data}
     key = "exam.data" if values.keys().isdisjoint(counts(model)) else "exam.data.sizes"
-    listed = model.value_list(values)
-    return [*steps, *[Paragraph([say(key, values=listed)])] * bool(values)]
+    if values:
+        steps.append(Paragraph.of(Role.GIVEN, say(key, values=model.value_list(values))))
+    return steps
 
 
 def notation(given: Sequence[Move]) -> list[Step]:
     """The sentences of a description that introduce symbols which the solution uses."""
-    sentences = [x for move in given for x in move.lead if x.key.startswith(("runs.", "law.", "system.own-prob"))]
-    whole = [x for x in sentences if x.key not in ("law.hazard", "law.reliability", "law.density")]
-    return [Paragraph(whole)] if whole else []
+    sentences = [x for move in given for x in move.lead if Trait.NOTATION in x.traits]
+    return [Paragraph(sentences)] if sentences else []
 
 
-def _require_complete(model: ReliabilityModel, given: Sequence[Move], plan: QuestionPlan) -> None:
-    said = {sentence.key for move in given for sentence in move.lead}
-    tabled = any(isinstance(move.block, TableStep) for move in given)
-    without_events = "tree.opening" in said and "tree.events" not in said
-    without_row = "runs.uneven" in said and not tabled and not model.parameters.symbols[1:]
-    if said.intersection(_GAPS) or without_events or without_row:
-        raise InputError(
-            "the model is too large to state on a paper. Describe it yourself in text, or use a smaller one."
-        )
-    if not plan.diagram and any(key.startswith(("system.", "tree.")) for key in said) and "system.single" not in said:
+def _require_complete(given: Sequence[Move], plan: QuestionPlan) -> None:
+    if any(move.has(Trait.OMISSION) for move in given):
+        raise InputError(_TOO_LARGE)
+    if not plan.diagram and any(move.has(Trait.NEEDS_FIGURE) for move in given):
         raise InputError("diagram = false, so nothing would say how the system is built. Describe it in text.")
 
 
-def _clarified(sentences: Sequence[Message]) -> Iterator[Message]:
+def _clarified(sentences: Sequence[Sentence]) -> Iterator[Sentence]:
     for sentence in sentences:
         yield sentence
-        # Books write both exp(−λt^α) and exp(−(λt)^α).
-        if sentence.key == "law.weibull" and sentence.gaps["pace"].key == "law.rate":
-            yield say("exam.weibull")
+        if Trait.WEIBULL_RATE in sentence.traits:
+            yield _given("exam.weibull")
 
 
-def _chain(model: ChainModel, given: Sequence[Move], plan: QuestionPlan) -> Iterator[Move]:
+def _given(key: str, **gaps: object) -> Sentence:
+    return Sentence(key, gaps, role=Role.GIVEN)
+
+
+def _chain(model: ReliabilityModel, solver: Solver, given: Sequence[Move], plan: QuestionPlan) -> Iterator[Move]:
     """With every down state named, and with a table of the transitions where no diagram gives them."""
-    context = ChainContext(DerivationBuilder(model, {}, 5, Naming(set())), model.solver)
+    context = ChainContext(DerivationBuilder(model, {}, 5, Naming(set())), solver)
     chain, drawn = context.chain, plan.diagram and any(isinstance(move.block, _FIGURES) for move in given)
     rows = [
         [context.names[i], context.names[j], arrange(x)] for i, row in enumerate(chain.rates) for j, x in row.items()
@@ -130,23 +126,14 @@ def _chain(model: ChainModel, given: Sequence[Move], plan: QuestionPlan) -> Iter
     if plan.text and not drawn:
         return
     if not plan.text and len(rows) > _MOST_TRANSITIONS:
-        yield Move([say("model.more")])
-    opening = [] if plan.text else [say("exam.chain.drawn" if drawn else "exam.chain.listed")]
-    down = say("exam.chain.down", down=say("states", states=context.listed(chain.down)))
+        raise InputError(_TOO_LARGE)
+    opening = [] if plan.text else [_given("exam.chain.drawn" if drawn else "exam.chain.listed")]
+    down = _given("exam.chain.down", down=say("states", states=context.listed(chain.down)))
     for move in given:
-        yield replace(move, lead=[*opening, *(down if x.key == "model.counts" else x for x in move.lead)])
+        yield replace(move, lead=[*opening, *(down if Trait.COUNTS_DOWN_STATES in x.traits else x for x in move.lead)])
         opening = []
     if not drawn:
-        yield Move([], TableStep([say("column.from"), say("column.to"), say("column.rate")], rows, "llp"))
-
-
-def _states(model: ReliabilityModel, names: Collection[str]) -> list[Step]:
-    """A part on the states of a system needs their names."""
-    if not isinstance(model, SystemModel) or not any(name in ABOUT_STATES for name in names):
-        return []
-    builder = DerivationBuilder(model, {}, 5, Naming(set()))
-    legend(builder, model.analysis.whole)
-    return builder.steps[1:]
+        yield Move([], TableStep([say("column.from"), say("column.to"), say("column.rate")], rows, "llp", Role.GIVEN))
 
 
 def filled(template: Template, model: ReliabilityModel, language: str) -> list[Prose]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
@@ -13,6 +13,8 @@ from symrel.errors import InputError, quoted, suggestion
 from symrel.exams.draft import Maths, Prose
 from symrel.exams.maths import plain_maths
 from symrel.messages import Measure, Message
+from symrel.quantities.base import Quantity
+from symrel.quantities.catalogue import ALL
 from symrel.render.words import Words, catalogue
 
 _LONGEST = 10_000
@@ -57,10 +59,24 @@ class Template:
         return [Prose([fill(piece) for piece in paragraph]) for paragraph in self.paragraphs]
 
 
-def for_a_paper(message: Message) -> Message:
-    """A sentence that was written for a terminal, in the wording that the exams' catalogue has for it, if any."""
-    gaps = {name: for_a_paper(gap) if isinstance(gap, Message) else gap for name, gap in message.gaps.items()}
-    return Message(f"exam.{message.key}" if f"exam.{message.key}" in catalogue("en") else message.key, gaps)
+def phrase_on_paper(quantity: Quantity) -> Message:
+    """The quantity within a sentence. Some have a fuller wording for a paper than for a terminal."""
+    key = f"exam.the.{quantity.name}"
+    return Message(key) if key in catalogue("en") else quantity.phrase
+
+
+def mistake_on_paper(name: str, sentence: Message) -> Message:
+    """The sentence on a typical mistake, in the exams' own wording where they have one."""
+    key, sentence = f"exam.mistake.{name}", _with_phrases_on_paper(sentence)
+    return Message(key, sentence.gaps) if key in catalogue("en") else sentence
+
+
+def _with_phrases_on_paper(message: Message) -> Message:
+    for quantity in ALL:
+        if message == quantity.phrase:
+            return phrase_on_paper(quantity)
+    gaps = {name: _with_phrases_on_paper(x) if isinstance(x, Message) else x for name, x in message.gaps.items()}
+    return replace(message, gaps=gaps)
 
 
 def _inside(piece: Any) -> tuple[Any, ...]:

@@ -16,10 +16,11 @@ from symrel.core.problem import Problem, Question
 from symrel.core.written import ReadingWarning
 from symrel.errors import InputError, located
 from symrel.exams.paper import LETTERS
-from symrel.exams.plan import options_of
+from symrel.exams.plan import ask_named, options_of
 from symrel.exams.records import FORMAT
 from symrel.files.models import read_model
 from symrel.models.model import ReliabilityModel
+from symrel.quantities.base import Quantity
 from symrel.render.words import require_language
 
 Place: TypeAlias = tuple[int, int]  # a question and a part, both from 1
@@ -50,7 +51,7 @@ class StoredKey:
 
     general: ReliabilityModel  # without the values of the draw
     values: Mapping[str, str]
-    ask: str
+    ask: Quantity
     kind: str
     time: str | None
     entry: str | None  # the one state or component that is asked about
@@ -136,5 +137,6 @@ def _key(model: ReliabilityModel, part: Mapping[str, Any], entry: Mapping[str, A
     value, tolerance = (
         Decimal(entry[name]) if entry["tolerance"] is not None else None for name in ("value", "tolerance")
     )
-    asked = entry["ask"], entry["kind"], entry["at"], part["of"], options_of(part, entry["ask"])
+    ask = ask_named(entry["ask"])
+    asked = ask, entry["kind"], entry["at"], part["of"], options_of(part, ask)
     return StoredKey(model, entry["values"], *asked, entry["formula"], value, tolerance, options)

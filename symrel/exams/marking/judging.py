@@ -17,6 +17,7 @@ from symrel.errors import InputError, OutOfReachError
 from symrel.exams.keys import as_numbered
 from symrel.exams.marking.cells import is_spoilt, readings
 from symrel.exams.marking.folder import StoredKey, StoredOption
+from symrel.exams.plan import EQUATIONS
 from symrel.messages import Measure, Relation, say
 
 _LETTER = re.compile(r"(?:(?:option|choice|choix|line|ligne) )?[(\[]?([a-z])[)\].]?", re.IGNORECASE)
@@ -39,7 +40,7 @@ def _judged(key: StoredKey, text: str) -> Judgement:
     try:
         if key.options:
             return _choice(key, text)
-        if key.ask == "equations":
+        if key.ask == EQUATIONS:
             return _equations(key, text)
         return _number(key, text) if key.kind == "number" else _formula(key, text)
     except InputError as error:

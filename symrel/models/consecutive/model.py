@@ -21,18 +21,8 @@ from symrel.models.model import DesignMistake, Misread, ModelKind, ReliabilityMo
 from symrel.quantities.base import Need, Option, Quantity
 from symrel.quantities.lifetime import MTTF, RELIABILITY, UNRELIABILITY
 from symrel.quantities.structure import (
-    BIRNBAUM,
-    CRITICALITY,
-    CUTS,
-    FUSSELL_VESELY,
     LOWER_BOUND,
-    PATHS,
     PKN,
-    POLYNOMIAL,
-    RAW,
-    RRW,
-    SIGNATURE,
-    STRUCTURE,
     ImportanceMeasure,
 )
 
@@ -40,10 +30,6 @@ if TYPE_CHECKING:
     from symrel.derivation.builder import DerivationBuilder
 
 _LONGEST_LINE_BY_HAND = 14
-OF_THE_STRUCTURE = (  # TRANSITION
-    *(STRUCTURE, CUTS, PATHS, POLYNOMIAL, SIGNATURE),
-    *(BIRNBAUM, CRITICALITY, FUSSELL_VESELY, RAW, RRW),
-)
 
 
 class _AtOneTime(LifetimeProblem):
@@ -140,7 +126,7 @@ class RunModel(ReliabilityModel):
     def derive(self, builder: "DerivationBuilder", problems: Sequence[Problem], method: str) -> None:
         from symrel.models.consecutive.derivation.sections import derive  # solving should not pay for importing this
 
-        derive(builder, self, problems)
+        derive(builder, self.design, problems)
 
 
 class LineModel(RunModel):

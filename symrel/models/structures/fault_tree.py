@@ -39,11 +39,6 @@ class FaultTree(ReliabilityModel):
 
     design: TreeDesign
 
-    def __getattr__(self, name: str) -> object:  # TRANSITION: derive_tree takes the design
-        if name not in TreeDesign.__annotations__:
-            raise AttributeError(name)
-        return getattr(self.design, name)
-
     def offers(self, quantity: Quantity) -> bool:
         return quantity in _TOP_EVENT_PROBABILITIES or quantity.need in (Need.LIFETIME, Need.LOGIC, Need.INDEPENDENCE)
 
@@ -116,4 +111,4 @@ class FaultTree(ReliabilityModel):
     def derive(self, builder: "DerivationBuilder", problems: Sequence[Problem], method: str) -> None:
         from symrel.models.structures.derivation.tree import derive_tree
 
-        derive_tree(builder, self, problems)
+        derive_tree(builder, self.design, problems)

@@ -6,14 +6,14 @@ import sympy
 
 from symrel.algebra.names import T, Values
 from symrel.algebra.shapes import label
-from symrel.derivation.steps import TableStep
+from symrel.derivation.roles import Role, Stage
 from symrel.errors import OutOfReachError
 from symrel.messages import equal, say
 from symrel.models.consecutive import coverings, values
 from symrel.models.consecutive.derivation import figures
 from symrel.models.consecutive.derivation.context import RunContext, round_numbers
 from symrel.models.consecutive.layouts import Layout, Line, Plate
-from symrel.models.consecutive.problems import RunProblem
+from symrel.models.consecutive.problems import RunBound, RunProblem
 from symrel.quantities.structure import LOWER_BOUND
 
 _MOST_BARS = 8
@@ -23,9 +23,9 @@ _MOST_WINDOWS = 12
 _MOST_WORK_IN_A_CELL = 400_000
 
 
-def bound(context: RunContext, problem: RunProblem) -> None:
+def bound(context: RunContext, problem: RunBound) -> None:
     builder, layout, window = context.builder, context.layout, problem.question.window
-    overlaps = context.design.overlaps(problem.name)
+    overlaps = problem.overlaps
     strips = coverings.has_strips(layout, window)
     if not layout.cut_count:
         lead = [say("runs.bound.trivial")]
@@ -38,20 +38,24 @@ def bound(context: RunContext, problem: RunProblem) -> None:
         if isinstance(layout, Plate) and not strips:
             count = layout.cut_count if overlaps else (layout.m // layout.h) * (layout.n // layout.k)
         builder.say(key, count=count, b=context.sizes(b=window or 1)[0])
-        builder.say(f"runs.{'cover' if overlaps else 'split'}.why.{context.kind}")
+        builder.say(f"runs.{'cover' if overlaps else 'split'}.why.{context.kind}", Stage.PIECES)
         if isinstance(layout, Plate) and not strips:
             _draw_blocks(context, layout, count, overlaps=overlaps)
         else:
             caption = say("runs.caption.all" if len(spans) == count else "runs.caption.some")
             builder.steps.append(figures.with_strips(layout, spans, caption))
-        lead = [say("runs.bound.pieces" + ".ring" * context.design.circular)] * strips
-        lead += [say("runs.bound.lengths")] * (strips and context.design.alike and window != layout.k)
+        lead = []
+        if strips:
+            lead.append(say("runs.bound.pieces.ring" if context.design.circular else "runs.bound.pieces"))
+        if strips and context.design.alike and window != layout.k:
+            lead.append(say("runs.bound.lengths"))
         lead.append(say(f"runs.bound.product.{context.kind}"))
     context.conclude(problem, lead)
-    answer = builder.answers[problem.name]
-    if answer.numbers is not None and layout.cut_count:
+    answer = builder.answers[problem.quantity]
+    if answer.numbers is not None and layout.cut_count and Role.ASIDE not in builder.unwanted:
         at = {} if answer.at is None else {T: answer.at}
-        _tabulate(context, problem, {**context.model.parameters.values, **at})
+        with builder.writing(Role.ASIDE):
+            _tabulate(context, problem, {**context.parameters.values, **at})
 
 
 def _spans(layout: Layout, window: int | None, *, overlaps: bool) -> tuple[list[tuple[int, figures.Span]], int]:
@@ -91,9 +95,9 @@ def _tabulate(context: RunContext, problem: RunProblem, point: Values) -> None:
         windows, layouts = list(range(layout.k, min(layout.n, 2 * layout.k + 1))[:_MOST_WINDOWS]), [layout]
     rows = []
     for window in sorted({1, *windows, min(asked, layout.n), layout.n}):
-        if context.design.good and window == 1 and problem.name == LOWER_BOUND:
+        if context.design.good and window == 1 and problem.quantity == LOWER_BOUND:
             continue
-        other = context.problem(problem.name, window)
+        other = context.problem(problem.quantity, window)
         cells = [
             context.checked(other, x, point) if window <= x.n and _is_quick(context, other, x) else "" for x in layouts
         ]
@@ -104,9 +108,9 @@ def _tabulate(context: RunContext, problem: RunProblem, point: Values) -> None:
         header[1:] = (
             header[1:]
             if len(layouts) > 1
-            else [context.builder.answers[problem.name].evaluated(problem.symbol, context.model.time_unit)]
+            else [context.builder.answers[problem.quantity].evaluated(problem.symbol, context.builder.model.time_unit)]
         )
-        context.builder.steps.append(TableStep(header, rows, "r" + "l" * len(layouts)))
+        context.builder.table(header, rows, "r" + "l" * len(layouts))
 
 
 def _is_quick(context: RunContext, problem: RunProblem, layout: Layout) -> bool:

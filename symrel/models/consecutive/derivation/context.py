@@ -1,7 +1,7 @@
-"""What the sections of one derivation share: its letters, its test point, and true values to verify steps against."""
+"""What the sections on a line or a grid share: its letters, and true values to verify steps against."""
 
 from collections.abc import Callable, Sequence
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 import sympy
@@ -10,20 +10,22 @@ from flint import acb, arb, ctx
 from symrel.algebra.balls import enclose
 from symrel.algebra.digits import Number
 from symrel.algebra.names import T, Values
-from symrel.algebra.shapes import Label, Terms, arrange, label
+from symrel.algebra.shapes import Terms, arrange, label
 from symrel.core.checks import CrossCheckReport
-from symrel.core.problem import Question
+from symrel.core.problem import Problem, Question
 from symrel.derivation.builder import DerivationBuilder
+from symrel.derivation.context import DerivationContext
 from symrel.messages import Measure, Message, Relation, equal
 from symrel.models.consecutive import coverings, routes, values
-from symrel.models.consecutive.chances import Chances
 from symrel.models.consecutive.coverings import Covering
+from symrel.models.consecutive.design import RunDesign
 from symrel.models.consecutive.forms import RunWriter
 from symrel.models.consecutive.layouts import Layout, Line
-from symrel.models.consecutive.model import RunModel
 from symrel.models.consecutive.notation import Middle
-from symrel.models.consecutive.problems import RunProblem
+from symrel.models.consecutive.problems import RunProblem, run_problem
 from symrel.numerics.reference import UndecidedError
+from symrel.probabilities import Chances
+from symrel.quantities.base import Quantity
 from symrel.quantities.lifetime import RELIABILITY
 from symrel.quantities.structure import PKN, UPPER_BOUND
 
@@ -31,33 +33,31 @@ _TEST_P = sympy.Rational(713, 1000)
 _MOST_TERMS_ON_A_PAGE = 40
 
 
-class RunContext:
-    """Identical components are written with a letter p, whatever their reliability is, and tested at a p of its own."""
+class RunContext(DerivationContext):
+    """The context of a line or a grid.
 
-    def __init__(self, builder: DerivationBuilder, model: RunModel) -> None:
-        self.builder, self.model, self.design = builder, model, model.design
-        self.layout = self.design.layout(model.parameters.values)
+    Identical components are written with a letter p, whatever their reliability is, and tested at a p of its own.
+    """
+
+    def __init__(self, builder: DerivationBuilder, design: RunDesign) -> None:
+        super().__init__(builder, {})
+        self.design, self.layout = design, design.layout(self.parameters.values)
         self.kind = "G" if self.design.good else "F"
         self.reliabilities: Sequence[sympy.Expr] = self.design.reliabilities
-        self.point: Values = {}
         self._has_shown_dots = False
+        self._solved: dict[tuple[Covering, int], tuple[Chances, bool]] = {}
         if self.design.alike:
             (p,) = self.reliabilities
-            symbol = p if p.is_Symbol else 1 - p if (1 - p).is_Symbol else self.letter("p")
+            symbol = next((x for x in (p, 1 - p) if x.is_Symbol), self.letter("p"))
             self.reliabilities, self.point = [p if p.has(symbol) else symbol], {symbol: _TEST_P}
         self.writer = RunWriter.of(self.reliabilities, builder.naming, good=self.design.good)
         self.writer = self.writer.for_page(_MOST_TERMS_ON_A_PAGE)
         if not self.design.alike:
             problem = self.problem(UPPER_BOUND)  # which is within reach at any size
-            self.point = problem.test_values(model.parameters)
+            self.point = problem.test_values(self.parameters)
             if self.design.timed:
                 self.point = {**self.point, T: problem.typical_time(self.point, early=True)}
         builder.test_at(self.point)
-
-    def letter(self, *choices: str) -> Label:
-        """The first that the user's symbols leave free. It stays free for the definitions that formulas add."""
-        free = [stem for stem in choices if stem not in self.builder.naming.taken]
-        return label(free[0] if free else choices[0] + "tilde")
 
     @cached_property
     def letters(self) -> Chances:
@@ -65,38 +65,42 @@ class RunContext:
         chances = zip(self.writer.letters, self.writer.components[0], strict=True)
         return Chances(*(x if x.is_Symbol else self.writer.named(stem, "", arrange(x)) for stem, x in chances))
 
-    def problem(self, name: str, window: int | None = None) -> RunProblem:
-        return self.model.run_problem(name, Question(window=window))
+    def problem(self, quantity: Quantity, window: int | None = None) -> RunProblem:
+        return run_problem(self.design, quantity, Question(window=window), self.parameters)
 
     def test_components(self) -> list[Chances]:
         if not self.design.alike:
             return values.real_balls(self.problem(RELIABILITY).components(self.point))
         return values.real_balls([Chances(*(enclose(x, self.point) for x in self.writer.components[0]))])
 
-    def truth(self, covering: Covering) -> Chances:
-        """Of the F system at the test point: by a route of the cross-checks, wherever one reaches."""
+    def _solve(self, covering: Covering) -> tuple[Chances, bool]:
+        """The F system at the test point, and whether a route of the cross-checks gave it, not the main solver."""
         for method in routes.PRECISE.values():
             try:
-                return routes.in_balls(method, covering, self.test_components())
+                return routes.in_balls(method, covering, self.test_components()), True
             except UndecidedError:
                 continue
-        return values.in_any_numbers(covering, self.test_components())
+        return values.in_any_numbers(covering, self.test_components()), False
 
-    def true_value(self, name: str, layout: Layout, window: int | None = None) -> Callable[[], arb]:
-        problem = self.problem(name, window)
+    def true_chances(self, covering: Covering) -> Chances:
+        """Of the F system at the test point. Where no route reaches, the equality under test is not counted."""
+        key = covering, ctx.prec
+        if key not in self._solved:
+            self._solved[key] = self._solve(covering)
+        chances, is_independent = self._solved[key]
+        if not is_independent:
+            self.builder.discount()
+        return chances
 
-        @cache
-        def at_precision(_: int) -> arb:
-            found = self.truth(problem.covering(layout))[problem.of_failure]
-            return found / self.test_components()[0].fails ** layout.cut_size if name == PKN else found
+    def true_line(self, k: int, n: int, *, circular: bool = False) -> Chances:
+        return self.true_chances(coverings.whole(Line(k, n, circular)))
 
-        return lambda: at_precision(ctx.prec)
-
-    def line_truth(self, k: int, n: int, *, circular: bool = False) -> Chances:
-        return self.truth(coverings.whole(Line(k, n, circular)))
-
-    def symbol(self, problem: RunProblem) -> Label:
-        return self.builder.let(problem.symbol, self.true_value(problem.name, self.layout, problem.question.window))
+    def true_value(self, problem: Problem) -> arb:
+        assert isinstance(problem, RunProblem)
+        found: arb = self.true_chances(problem.covering(self.layout)).of(problem.of_failure)
+        if problem.quantity == PKN:
+            found /= self.test_components()[0].fails ** self.layout.cut_size
+        return found
 
     def conclude(self, problem: RunProblem, lead: Sequence[Message], *steps: sympy.Expr) -> None:
         """The sentences that lead to the formula and the formula in a box, if there is one, and then the value."""
@@ -129,7 +133,7 @@ class RunContext:
         builder, problem = self.builder, self.problem(RELIABILITY)
         with builder.attempt(lambda: None):
             entry = problem.written(self.writer, self.layout)
-            symbol = builder.let(label("R"), self.true_value(RELIABILITY, self.layout))
+            symbol = self.bind(label("R"), self.true_value, problem)
             builder.say("runs.result.in-p")
             builder.show(equal(symbol, entry))
 
@@ -138,7 +142,8 @@ class RunContext:
         number, checks = problem.number(layout, point), CrossCheckReport()
         checks.run([[number]], problem.routes_for(layout, point), point, self.builder.digits, wanted=1)
         self.builder.require(checks.passed, "a table")
-        self.builder.verified += bool(checks.comparisons)
+        if checks.comparisons:
+            self.builder.verified += 1
         return Measure(number, 0, self.builder.digits, problem.probability)
 
     def measure(self, compute: Callable[[], Any], *, probability: bool = False) -> Measure:

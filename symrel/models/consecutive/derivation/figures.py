@@ -33,8 +33,10 @@ class _Axis:
         self.places, self.dots = {0: 0.0}, []
         for before, after in pairwise(shown):
             width = step if numbers_fit else max(step, _DIGIT * len(str(after + 1)) + 0.15)
-            self.dots += [self.places[before] + (width + step) / 2] * (after > before + 1)
-            self.places[after] = self.places[before] + width + step * (after > before + 1)
+            self.places[after] = self.places[before] + width
+            if after > before + 1:
+                self.dots.append(self.places[before] + (width + step) / 2)
+                self.places[after] += step
 
     @property
     def end(self) -> float:
@@ -77,7 +79,7 @@ def with_blocks(plate: Plate, corners: Sequence[tuple[int, int]], caption: Messa
     across, down = _axes(plate, plate.n, blocks, [])
     marks = _components(plate, across, down, [])
     for index, (rows, columns) in enumerate(blocks):
-        margin = 0.2 + 0.04 * (index % 3) * (len(blocks) <= 3)
+        margin = 0.2 + 0.04 * index if len(blocks) <= 3 else 0.2
         left, right = across.places[columns[0]] - margin, across.places[columns[1]] + margin
         top, bottom = margin - down.places[rows[0]], -margin - down.places[rows[1]]
         outline = [(left, top), (right, top), (right, bottom), (left, bottom)]
@@ -108,7 +110,7 @@ def _components(layout: Layout, across: _Axis, down: _Axis, failed: Sequence[tup
         marks += [Lettering((x, -y), DOTS, small=True) for x in across.dots]
         for column, x in across.places.items():
             shaded = any(a <= row <= b and c <= column <= d for (a, b), (c, d) in failed)
-            marks.append(Disc((x, -y), 0.13 if isinstance(layout, Plate) else 0.17, _SHADE * shaded))
+            marks.append(Disc((x, -y), 0.13 if isinstance(layout, Plate) else 0.17, _SHADE if shaded else 0.0))
     return marks + [Lettering((x, 0.08 - y), label("⋮"), small=True) for y in down.dots for x in across.places.values()]
 
 
@@ -129,5 +131,5 @@ def _ring(line: Line) -> list[Mark]:
     for i, place in axis.places.items():
         shaded = line.k <= line.n and (i == line.n - 1 or i < line.k - 1)
         outside = 0.4 + _DIGIT / 2 * len(str(i + 1)) * abs(at(place)[0]) / radius
-        marks += [Disc(at(place), 0.17, _SHADE * shaded), Lettering(at(place, outside), i + 1, small=True)]
+        marks += [Disc(at(place), 0.17, _SHADE if shaded else 0.0), Lettering(at(place, outside), i + 1, small=True)]
     return marks

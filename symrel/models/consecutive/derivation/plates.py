@@ -5,14 +5,15 @@ from flint import arb_mat, ctx, fmpz_poly
 
 from symrel.algebra import shapes
 from symrel.algebra.shapes import label
+from symrel.derivation.roles import Stage
 from symrel.messages import Relation, say
 from symrel.models.consecutive import coverings
-from symrel.models.consecutive.chances import Chances
 from symrel.models.consecutive.derivation.context import RunContext
 from symrel.models.consecutive.layouts import Plate
 from symrel.models.consecutive.notation import by_powers
 from symrel.models.consecutive.polynomials import COMPLEMENT
 from symrel.models.consecutive.transfer import Transfer, cheaper_transfer
+from symrel.probabilities import Chances
 
 _MOST_PRINTED_STATES = 5
 
@@ -50,9 +51,9 @@ def _print_matrix(context: RunContext, transfer: Transfer) -> None:
     with ctx.workprec(256):
         q = context.test_components()[0].fails
         power = arb_mat([[entry(q) for entry in row] for row in rows]) ** transfer.plate.n
-        truth = context.truth(coverings.whole(context.layout)).works
-        context.builder.require(truth.overlaps(sum(power.tolist()[0])), "the transfer matrix")
+        true_value = context.true_chances(coverings.whole(context.layout)).works
+        context.builder.require(true_value.overlaps(sum(power.tolist()[0])), "the transfer matrix")
     states = [f"({', '.join(map(str, counters))})" for counters in transfer.counters()]
-    context.builder.say("runs.transfer.matrix", states=states)
+    context.builder.say("runs.transfer.matrix", Stage.TRANSFER_MATRIX, states=states)
     entries: list[list[sympy.Expr]] = [[by_powers(entry, context.letters.fails) for entry in row] for row in rows]
     context.builder.recite(Relation((label("T"), shapes.grid(entries))))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import sympy
 from flint import arb, arb_mat
@@ -20,6 +20,7 @@ from symrel.algebra.textbook import Exact
 from symrel.algebra.tidy import tidy
 from symrel.core.problem import Question
 from symrel.derivation.builder import DerivationBuilder
+from symrel.derivation.context import DerivationContext
 from symrel.derivation.curves import round_time
 from symrel.messages import Message, say
 from symrel.models.markov.chain import short_names
@@ -29,29 +30,31 @@ from symrel.models.markov.problems import ChainProblem, form_hint
 from symrel.models.markov.recipes import RECIPES
 from symrel.models.markov.solver import Solver
 from symrel.models.markov.structure.survey import MOST_PLAIN_STATES
-from symrel.quantities.catalogue import QUANTITIES
+from symrel.quantities.base import Period, Quantity
 
 MOST_LISTED_STATES = MOST_PLAIN_STATES
 
 
-class ChainContext:
+class ChainContext(DerivationContext):
+    """The context of a chain: the names of its states, and the chain in balls for true values."""
+
     def __init__(self, builder: DerivationBuilder, solver: Solver, like: "ChainContext | None" = None) -> None:
-        """A lumped chain is tested at the same point as the scene that it is `like`."""
-        self.builder, self.solver, self.chain = builder, solver, solver.chain
-        self.parameters = builder.model.parameters
+        """A lumped chain is tested at the same point as the context that it is `like`."""
+        super().__init__(builder, {})
+        self.solver, self.chain = solver, solver.chain
         self.renamed = not short_names(self.chain.states)
         self.names = [str(i + 1) for i in self.chain.everything] if self.renamed else list(self.chain.states)
         self.matrix = label("𝐀" if self.chain.convention == "rows" else "𝐐")
         self.shown: set[str] = set()
         self._time: sympy.Expr = like._time if like else self._early_time()
-        builder.test_at({**self.parameters.drawn, T: self._time, S: 1 / self._time})
+        self.move_to({**self.parameters.drawn, T: self._time, S: 1 / self._time})
 
     def _early_time(self) -> sympy.Expr:
         numeric = self.solver.in_balls(self.parameters.drawn)
         fastest = max((numeric.leak(i, ()).mid() for i, row in enumerate(self.chain.rates) if row), default=arb(1))
         return sympy.Rational(17, 10) * round_time(1 / fastest)
 
-    def of(self, solver: Solver) -> "ChainContext":
+    def variant(self, solver: Solver) -> "ChainContext":
         """The same notation and test point, for a variant of the chain."""
         other = copy(self)
         other.solver, other.chain = solver, solver.chain
@@ -70,23 +73,22 @@ class ChainContext:
         at = {T: {T: self._time}, S: {S: 1 / self._time}, None: {}}[variable]
         return self.solver.in_balls({**self.parameters.drawn, **at})
 
-    def problem(self, name: str) -> ChainProblem:
+    def problem(self, quantity: Quantity) -> ChainProblem:
         """The problem that was asked, or a new one for a result that is only a step."""
-        asked = self.builder.answers.get(name)
-        if asked and isinstance(asked.problem, ChainProblem):
-            return asked.problem
-        return ChainProblem(self.solver, QUANTITIES[name], Question(), RECIPES[name])
+        if isinstance(asked := self.asked(quantity), ChainProblem):
+            return asked
+        return ChainProblem(self.solver, quantity, Question(), RECIPES[quantity])
 
-    def symbol(self, name: str, variable: sympy.Symbol | None = None) -> Label:
-        """The symbol of a quantity or, with s, of its transform."""
-        quantity = QUANTITIES[name]
-        variable = variable or (T if quantity.timed else None)
+    def symbol_of(self, quantity: Quantity) -> Label:
+        return self.bind(quantity.symbol, self.true_value_of, quantity)
 
-        def truth() -> Enclosure:
-            value = RECIPES[name].numeric(self.numeric(variable))[0][0]
-            return INFINITY if value is None else value
+    def true_value_of(self, quantity: Quantity) -> Enclosure:
+        value: arb | None = RECIPES[quantity].numeric(self.numeric(T if quantity.timed else None))[0][0]
+        return INFINITY if value is None else value
 
-        return self.builder.let(transformed(quantity.symbol) if variable == S else quantity.symbol, truth)
+    def conclude(self, problem: ChainProblem, symbols: Sequence[Label], *steps: sympy.Expr) -> None:
+        """Box the problem's exact entries."""
+        self.builder.conclude(problem, symbols, self.forms(problem.entries(self.solver) or ()), *steps)
 
     def of_state(self, stem: str, i: int, mark: str = "", argument: str = "") -> Label:
         return label(stem, self.chain.subscripts[i], mark, argument)
@@ -132,21 +134,30 @@ class ChainPart:
     """The states among which probability is followed: all of them, the up states, or the down states."""
 
     context: ChainContext
-    kind: str  # as in `Recipe.part`
+    period: Period
+
+    @property
+    def kind(self) -> str:
+        """The period, as the keys of its sentences and the tags of its equations spell it."""
+        return self.period.name.lower()
 
     @cached_property
     def start(self) -> Mapping[int, Frac]:
-        return self.context.exact.repair_start if self.kind == "repair" else self.context.exact.initial
+        return self.context.exact.repair_start if self.period is Period.REPAIR else self.context.exact.initial
 
     @cached_property
     def states(self) -> list[int]:
         chain = self.context.chain
-        return chain.everything if self.kind == "all" else chain.working if self.kind == "life" else chain.down
+        if self.period is Period.ALL:
+            return chain.everything
+        return chain.working if self.period is Period.LIFE else chain.down
 
     @property
     def transforms(self) -> Mapping[int, Frac]:
         exact = self.context.exact
-        return exact.full if self.kind == "all" else exact.surviving if self.kind == "life" else exact.repairing
+        if self.period is Period.ALL:
+            return exact.full
+        return exact.surviving if self.period is Period.LIFE else exact.repairing
 
     def solution(self, target: StateSum) -> ExponentialPolynomial:
         return ExponentialPolynomial(self.context.exact.total(self.transforms, target.states))
@@ -160,7 +171,7 @@ class ChainPart:
     def true_sum(self, states: Sequence[int], order: int, argument: str) -> arb:
         """The sum of some probabilities, differentiated `order` times, at "t" or "0", or transformed at "s"."""
         numeric = self.context.numeric({"t": T, "s": S, "0": None}[argument])
-        found = numeric.repair_start if self.kind == "repair" else numeric.initial
+        found = numeric.repair_start if self.period is Period.REPAIR else numeric.initial
         if argument != "0":
             found = numeric.spread(self.states, found)[0]
         row = arb_mat([[found.get(i, 0) for i in self.states]]) * self.ball_matrix() ** order
@@ -169,9 +180,7 @@ class ChainPart:
     def written(self, target: StateSum, order: int = 0, argument: str = "t") -> Label:
         """A derivative, an initial value or the transform of a target, with its true meaning."""
         symbol = transformed(target.symbol) if argument == "s" else differentiated(target.symbol, order)
-        return self.context.builder.let(
-            symbol.but(argument=argument), partial(self.true_sum, target.states, order, argument)
-        )
+        return self.context.bind(symbol.but(argument=argument), self.true_sum, target.states, order, argument)
 
     def target(self, i: int) -> StateSum:
         return StateSum(self.context.of_state("P", i, argument="t"), [i])

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Sequence
-from functools import partial
 
 import sympy
 from flint import arb, arb_mat
@@ -15,10 +14,11 @@ from symrel.algebra.shapes import label, size
 from symrel.algebra.tidy import tidy
 from symrel.derivation.builder import LONGEST_STEP
 from symrel.derivation.figures import Node, StateDiagram
-from symrel.derivation.steps import TableStep
-from symrel.messages import Series, equal, say
+from symrel.derivation.roles import Role, Stage, Trait
+from symrel.messages import Message, Series, equal, say
 from symrel.models.markov.derivation.context import MOST_LISTED_STATES, ChainContext, ChainPart
 from symrel.models.markov.spectrum import Eigenvalues
+from symrel.quantities.base import Period, Quantity
 from symrel.quantities.states import CLASSES
 
 _MOST_DRAWN_STATES = 150
@@ -28,17 +28,21 @@ _WIDEST_MATRIX = 40
 
 def describe(context: ChainContext) -> None:
     builder, chain = context.builder, context.chain
-    if not builder.steps:  # a model that builds its chain has introduced it already
-        builder.heading("heading.model")
-    kinds = {
-        "roots" if a.problem.shape == "list" else "time" if a.problem.variable else "" for a in builder.answers.values()
-    }
-    builder.about_checks += [say(f"checks.chain.{kind}") for kind in sorted(kinds) if kind]
-    if context.renamed:
-        builder.say("model.numbered")
-        rows = [[number, name] for number, name in zip(context.names, chain.states, strict=True)]
-        table(context, [say("column.number"), say("column.state")], rows, "rp")
-    transitions(context)
+    problems = [answer.problem for answer in builder.answers.values()]
+    if any(problem.shape == "list" for problem in problems):
+        builder.about_checks.append(say("checks.chain.roots"))
+    if any(problem.variable for problem in problems):
+        builder.about_checks.append(say("checks.chain.time"))
+    # A model that builds its chain has introduced it already, and the chain is then part of the working.
+    is_given = not builder.steps
+    with builder.writing(Role.GIVEN if is_given else Role.EQUATION):
+        if is_given:
+            builder.heading("heading.model")
+        if context.renamed:
+            builder.say("model.numbered")
+            rows = [[number, name] for number, name in zip(context.names, chain.states, strict=True)]
+            table(context, [say("column.number"), say("column.state")], rows, "rp")
+        transitions(context)
 
 
 def transitions(context: ChainContext) -> None:
@@ -50,17 +54,22 @@ def transitions(context: ChainContext) -> None:
         down, cells = chain.failed or frozenset(), _cells(chain.states)
         nodes = [Node(context.names[i], i in down, i in chain.initial, cells[i]) for i in chain.everything]
         builder.steps.append(StateDiagram(nodes, edges))
-    if not _rate_matrix(context):
-        builder.say("model.transitions", count=len(edges))
-        rows = [[context.names[i], context.names[j], rate] for i, j, rate in edges]
-        table(context, [say("column.from"), say("column.to"), say("column.rate")], rows, "llp")
+    with builder.writing(Role.EQUATION):
+        if not _rate_matrix(context):
+            builder.say("model.transitions", Trait.SHOWS_MATRIX, count=len(edges))
+            rows = [[context.names[i], context.names[j], rate] for i, j, rate in edges]
+            header = [say("column.from"), say("column.to"), say("column.rate")]
+            table(context, header, rows, "llp", Trait.SHOWS_MATRIX)
 
 
-def table(context: ChainContext, header: list, rows: list, columns: str) -> None:
+def table(
+    context: ChainContext, header: Sequence[Message], rows: Sequence[Sequence[object]], columns: str, *traits: Trait
+) -> None:
+    """A table, or its first rows and a sentence with these traits."""
     shown = rows if len(rows) <= _MOST_TABLE_ROWS else rows[: _MOST_TABLE_ROWS // 6]
-    context.builder.steps.append(TableStep(header, shown, columns))
+    context.builder.table(header, shown, columns)
     if len(shown) < len(rows):
-        context.builder.say("model.more", count=len(rows) - len(shown))
+        context.builder.say("model.more", Trait.OMISSION, *traits, count=len(rows) - len(shown))
 
 
 def _start_and_failure(context: ChainContext) -> None:
@@ -71,14 +80,14 @@ def _start_and_failure(context: ChainContext) -> None:
         shares = [equal(context.of_state("P", i, argument="0"), shapes.arrange(p)) for i, p in chain.initial.items()]
         builder.say("model.mixed-start", shares=shares)
     else:
-        builder.say("model.wide-start", count=len(chain.initial))
+        builder.say("model.wide-start", Trait.OMISSION, count=len(chain.initial))
     if not chain.failed:
         return
     if len(chain.states) <= MOST_LISTED_STATES:
         down = say("states", states=context.listed(chain.down))
         builder.say("model.up-down", up=say("states", states=context.listed(chain.up)), down=down)
     else:
-        builder.say("model.counts", total=len(chain.states), down=len(chain.down))
+        builder.say("model.counts", Trait.COUNTS_DOWN_STATES, total=len(chain.states), down=len(chain.down))
 
 
 def _cells(names: Sequence[str]) -> list[tuple[int, int] | None]:
@@ -97,11 +106,13 @@ def _rate_matrix(context: ChainContext) -> bool:
     corner = chain.everything[:MOST_LISTED_STATES]
     rows = [[context.rate(*chain.oriented(i, j)) for j in corner] for i in corner]
     whole = len(corner) == len(chain.states)
-    builder.say(f"model.equation.{chain.convention}")
+    builder.say(f"model.equation.{chain.convention}", Trait.SHOWS_MATRIX)
     if whole and width_of(rows) <= _WIDEST_MATRIX:
-        builder.say("model.matrix", states=context.listed(corner))
+        builder.say("model.matrix", Trait.SHOWS_MATRIX, Stage.MATRIX, states=context.listed(corner))
         builder.show(
-            equal(builder.let(context.matrix, lambda: oriented_entries(ChainPart(context, "all"))), shapes.grid(rows))
+            equal(
+                builder.let(context.matrix, lambda: oriented_entries(ChainPart(context, Period.ALL))), shapes.grid(rows)
+            )
         )
         return True
     rows = [[label("∗") if i == j else entry for j, entry in enumerate(row)] for i, row in enumerate(rows)]
@@ -112,13 +123,16 @@ def _rate_matrix(context: ChainContext) -> bool:
         return False
     if not whole:
         rows = [[*row[:count], label("⋯")] for row in rows[:count]] + [[*[label("⋮")] * count, label("⋱")]]
-    builder.say(f"model.stars.{chain.convention}")
-    builder.say("model.matrix" if whole else "model.corner", states=context.listed(corner[:count]))
+    builder.say(f"model.stars.{chain.convention}", Trait.SHOWS_MATRIX)
+    if whole:
+        builder.say("model.matrix", Trait.SHOWS_MATRIX, Stage.MATRIX, states=context.listed(corner))
+    else:
+        builder.say("model.corner", Trait.SHOWS_MATRIX, states=context.listed(corner[:count]))
     builder.recite(equal(context.matrix, shapes.grid(rows)))
     return whole
 
 
-def oriented_entries(part: ChainPart, matrix: arb_mat | None = None) -> list:
+def oriented_entries(part: ChainPart, matrix: arb_mat | None = None) -> list[arb]:
     """The entries of a ball matrix in the row convention, as the user's convention has them."""
     balls = part.ball_matrix() if matrix is None else matrix
     return list((balls if part.context.chain.convention == "rows" else balls.transpose()).entries())
@@ -138,11 +152,11 @@ def classes(context: ChainContext) -> None:
 def characteristic(part: ChainPart, polynomial: Frac, stem: str) -> tuple[shapes.Label, sympy.Expr]:
     """A name for det(sI − A) with its true meaning, and its factored form."""
 
-    def truth() -> arb:
+    def true_value() -> arb:
         numeric = part.context.numeric(S)
         return math.prod(numeric.eliminate(part.states, {}, numeric.s)[1])
 
-    return part.context.builder.let(label(stem, argument="s"), truth), tidy(polynomial)
+    return part.context.builder.let(label(stem, argument="s"), true_value), tidy(polynomial)
 
 
 def determinant(part: ChainPart) -> Frac:
@@ -150,32 +164,32 @@ def determinant(part: ChainPart) -> Frac:
     return exact.field.product(factor**count for factor, count in exact.characteristic_factors(part.states))
 
 
-def _by_the_polynomial(part: ChainPart, name: str, roots: Sequence[sympy.Expr]) -> None:
+def _by_the_polynomial(part: ChainPart, quantity: Quantity, roots: Sequence[sympy.Expr]) -> None:
     builder = part.context.builder
     symbol, factored = characteristic(part, determinant(part), "chi")
     if size(factored) > LONGEST_STEP:
         raise TooLargeError
-    builder.say(f"eigenvalues.{name}", matrix=part.context.matrix)
+    builder.say(f"eigenvalues.{quantity.name}", matrix=part.context.matrix)
     builder.show(equal(symbol, factored))
     builder.verify(equal(symbol, shapes.mul(*(shapes.Terms(S, shapes.neg(x)) for x in roots))))
     builder.say("eigenvalues.list")
 
 
 def eigenvalues(context: ChainContext, problem: Eigenvalues) -> None:
-    builder, name = context.builder, problem.quantity
-    answer = builder.answers[name]
+    builder = context.builder
+    answer = builder.answers[problem.quantity]
     symbols = [label("s", k + 1) for k in context.chain.everything]
     with builder.attempt(lambda: builder.say("too-large")):
         if answer.formula is None:
             raise TooLargeError
-        part = ChainPart(context.of(problem.solver), "all")
+        part = ChainPart(context.variant(problem.solver), Period.ALL)
         formula = problem.ordered(problem.formula_of(problem.solver, builder.naming, context.hint), context.parameters)
         product = problem.solver.structure.whole if len(part.states) > MOST_LISTED_STATES else None
         if product and len(product.places) == len(part.states):
             builder.say("structure.eigenvalues", count=len(product.components))
         else:
-            _by_the_polynomial(part, name, formula.entries)
+            _by_the_polynomial(part, problem.quantity, formula.entries)
         for symbol, entry in zip(symbols, formula.entries, strict=True):
-            builder.let(symbol, partial(builder.naming.inline, entry))
+            context.bind(symbol, builder.naming.inline, entry)
         builder.conclude(problem, symbols, formula.entries)
     builder.apply_values(problem, symbols)

@@ -12,7 +12,7 @@ from symrel.algebra.exponentials import ExponentialPolynomial
 from symrel.algebra.names import T
 from symrel.algebra.shapes import Label, add, call, figure, label, mul, neg, raised
 from symrel.derivation.curves import curve
-from symrel.derivation.steps import Display
+from symrel.derivation.roles import Role
 from symrel.messages import Relation, say
 from symrel.models.markov.derivation.context import ChainContext
 from symrel.models.markov.problems import ChainProblem
@@ -44,8 +44,9 @@ def in_decimals(context: ChainContext, problem: ChainProblem, symbol: Label) -> 
     except UnresolvedError:
         return
     unit = context.builder.model.time_unit
-    context.builder.say("decimals" if unit else "decimals.no-unit", unit=unit)
-    context.builder.steps.append(Display([Relation((symbol, shapes.add_positive_first(*terms)), ("≈",))], ending="."))
+    with context.builder.writing(Role.APPROXIMATION):
+        context.builder.say("decimals" if unit else "decimals.no-unit", unit=unit)
+        context.builder.recite(Relation((symbol, shapes.add_positive_first(*terms)), ("≈",)))
 
 
 def _decimal_term(

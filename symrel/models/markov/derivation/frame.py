@@ -9,6 +9,7 @@ from symrel.models.markov.derivation import structured
 from symrel.models.markov.derivation.context import ChainContext
 from symrel.models.markov.derivation.figures import draw, in_decimals
 from symrel.models.markov.problems import ChainProblem
+from symrel.quantities.base import Quantity
 
 
 def _require_formula(context: ChainContext, problem: ChainProblem) -> None:
@@ -19,19 +20,19 @@ def _require_formula(context: ChainContext, problem: ChainProblem) -> None:
 
 def section(
     context: ChainContext,
-    name: str,
+    quantity: Quantity,
     symbols: Sequence[Label],
     steps: Callable[[ChainProblem], None],
     *,
     plainly: bool = False,
 ) -> None:
     """`steps` solve the whole chain. They are taken where it has no better structure, or if `plainly` asks for them."""
-    builder, problem, shown = context.builder, context.problem(name), set(context.shown)
-    answer, form = builder.answers.get(name), None if plainly else problem.formulas.closed_form(context.solver)
+    builder, problem, shown = context.builder, context.problem(quantity), set(context.shown)
+    answer, form = builder.answers.get(quantity), None if plainly else problem.formulas.closed_form(context.solver)
 
     def without_formula() -> None:
         context.shown = shown
-        if form is None and (parts := context.solver.structure.in_parts(name)):
+        if form is None and (parts := context.solver.structure.in_parts(quantity)):
             with builder.attempt(value_alone):
                 structured.introduce(context, problem, parts)
                 structured.conclude(context, problem, parts, symbols)

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import sympy
 from flint import arb
 
-from symrel.algebra import shapes, textbook
+from symrel.algebra import textbook
 from symrel.algebra.exponentials import ExponentialPolynomial
 from symrel.algebra.names import T
 from symrel.algebra.shapes import add, div, label, mul, neg
 from symrel.algebra.tidy import tidy
+from symrel.derivation.roles import Stage, Trait
 from symrel.messages import equal
 from symrel.models.markov.derivation import laplace, ode, spectral
 from symrel.models.markov.derivation.context import (
@@ -22,8 +23,10 @@ from symrel.models.markov.derivation.context import (
 )
 from symrel.models.markov.derivation.frame import section
 from symrel.models.markov.problems import ChainProblem
-from symrel.quantities.availability import AVAILABILITY, MAINTAINABILITY, MEAN_AVAILABILITY, UNAVAILABILITY
-from symrel.quantities.lifetime import DENSITY, HAZARD, RELIABILITY
+from symrel.numerics.integrals import Integral
+from symrel.quantities.availability import AVAILABILITY, MAINTAINABILITY
+from symrel.quantities.base import Period, Quantity
+from symrel.quantities.lifetime import RELIABILITY
 from symrel.quantities.states import PROBABILITIES
 
 METHODS = {"laplace": laplace.solve, "ode": ode.solve, "spectral": spectral.solve}
@@ -34,19 +37,19 @@ def state_equations(part: ChainPart) -> None:
     if (key := f"{part.kind}-equations") in context.shown:
         return
     context.shown.add(key)
-    if part.kind != "all":
-        left = context.chain.down if part.kind == "life" else context.chain.up
+    if part.period is not Period.ALL:
+        left = context.chain.down if part.period is Period.LIFE else context.chain.up
         few = 0 < len(left) <= 6
         builder.say(f"absorbing.{part.kind}" + ("" if few else ".many"), states=context.listed(left))
-    if part.kind == "repair":
+    if part.period is Period.REPAIR:
         builder.say(
             "repair.start" if len(part.states) == 1 else "repair.mixed-start", state=context.listed(part.states[:1])
         )
     if len(part.states) > MOST_LISTED_STATES:
-        builder.say(f"equations.matrix.{part.kind}", count=len(part.states))
+        builder.say(f"equations.matrix.{part.kind}", Stage.STATE_EQUATIONS, Trait.USES_MATRIX, count=len(part.states))
         return
     start = [tidy(context.exact.total(part.start, [i])) for i in part.states]
-    builder.say(f"equations.{part.kind}")
+    builder.say(f"equations.{part.kind}", Stage.STATE_EQUATIONS)
     builder.system(
         [
             [
@@ -81,67 +84,74 @@ def _part_equations(part: ChainPart) -> None:
         state_equations(part)
 
 
-def solved(context: ChainContext, name: str, method: str) -> None:
+def solved(context: ChainContext, quantity: Quantity, method: str) -> None:
     """Reliability, availability, maintainability or the state probabilities, from the state equations."""
     builder = context.builder
-    part = ChainPart(context, {RELIABILITY: "life", MAINTAINABILITY: "repair"}.get(name, "all"))
+    part = ChainPart(context, quantity.period)
     if not part.states:
-        symbol = context.symbol(name)
-        section(context, name, [symbol], lambda problem: builder.conclude(problem, [symbol], [sympy.S.Zero]))
+        symbol = context.symbol_of(quantity)
+        section(context, quantity, [symbol], lambda problem: builder.conclude(problem, [symbol], [sympy.S.Zero]))
         return
-    formulas = context.problem(name).formulas
+    formulas = context.problem(quantity).formulas
     # A method other than the default was asked for by name, so it is shown wherever its steps can be.
     shown = method != "laplace" and len(part.states) <= MOST_LISTED_STATES
     plainly = shown and (entries := formulas.entries(context.solver)) is not None and textbook.is_printable(entries)
     if plainly or formulas.closed_form(context.solver) is None:
         _part_equations(part)
-    if name == PROBABILITIES:
+    if quantity == PROBABILITIES:
         targets = [part.target(i) for i in part.states]
         symbols = [part.written(target) for target in targets]
     else:
-        symbols = [context.symbol(name)]
-        unknown = label("G", argument="t") if name == MAINTAINABILITY else symbols[0]
-        targets = [StateSum(unknown, context.chain.up if name == AVAILABILITY else part.states)]
+        symbols = [context.symbol_of(quantity)]
+        unknown = label("G", argument="t") if quantity == MAINTAINABILITY else symbols[0]
+        targets = [StateSum(unknown, context.chain.up if quantity == AVAILABILITY else part.states)]
 
     def steps(problem: ChainProblem) -> None:
-        if name != MAINTAINABILITY:
+        if quantity != MAINTAINABILITY:
             builder.conclude(problem, symbols, context.forms(_solve(part, targets, method)))
             return
         left = part.written(targets[0])
         builder.say("repair.remaining", remaining=left)
         builder.show(equal(left, *context.forms(_solve(part, targets, method))))
         builder.say("repair.done")
-        builder.conclude(
-            problem, symbols, context.forms(problem.entries(context.solver) or ()), add(sympy.S.One, neg(left))
-        )
+        context.conclude(problem, symbols, add(sympy.S.One, neg(left)))
 
-    section(context, name, symbols, steps, plainly=plainly)
+    section(context, quantity, symbols, steps, plainly=plainly)
 
 
-def following(context: ChainContext, name: str) -> None:
-    """A function of time that is one step away from R(t) or A(t)."""
-    builder, symbol = context.builder, context.symbol(name)
-    base = context.symbol(AVAILABILITY if name in (UNAVAILABILITY, MEAN_AVAILABILITY) else RELIABILITY)
-    if name == MEAN_AVAILABILITY:
-        u = label("u")
-        integral = shapes.Integral(base.but(argument="u"), u, sympy.S.Zero, T)
-        builder.let(
-            integral, lambda: context.numeric(T).mean_shares([set(context.chain.up)])[0] * context.numeric(T).time
-        )
-        definition = mul(div(sympy.S.One, T), integral)
-    elif name in (DENSITY, HAZARD):
-        part = ChainPart(context, "life")
-        slope = (
-            part.written(StateSum(base, part.states), 1)
-            if part.states
-            else builder.let(differentiated(base, 1), lambda: arb(0))
-        )
-        definition = neg(slope) if name == DENSITY else div(neg(slope), base)
-    else:
-        definition = add(sympy.S.One, neg(base))
+def _following(context: ChainContext, quantity: Quantity, definition: sympy.Expr) -> None:
+    """The section of a function of time that is one step away from R(t) or A(t)."""
+    symbol = context.symbol_of(quantity)
 
     def steps(problem: ChainProblem) -> None:
-        builder.say(f"follows.{name}")
-        builder.conclude(problem, [symbol], context.forms(problem.entries(context.solver) or ()), definition)
+        context.builder.say(f"follows.{quantity.name}")
+        context.conclude(problem, [symbol], definition)
 
-    section(context, name, [symbol], steps)
+    section(context, quantity, [symbol], steps)
+
+
+def complement(context: ChainContext, quantity: Quantity) -> None:
+    assert quantity.complement_of is not None
+    _following(context, quantity, add(sympy.S.One, neg(context.symbol_of(quantity.complement_of))))
+
+
+def mean_availability(context: ChainContext, quantity: Quantity) -> None:
+    integral = Integral(AVAILABILITY.symbol.but(argument="u"), label("u"), sympy.S.Zero, T)
+    context.bind(integral, lambda: context.true_value_of(quantity) * context.numeric(T).time)
+    _following(context, quantity, mul(div(sympy.S.One, T), integral))
+
+
+def _fall_of_reliability(context: ChainContext) -> sympy.Expr:
+    """−R'(t)"""
+    part, reliability = ChainPart(context, Period.LIFE), context.symbol_of(RELIABILITY)
+    if part.states:
+        return neg(part.written(StateSum(reliability, part.states), 1))
+    return neg(context.bind(differentiated(reliability, 1), arb, 0))
+
+
+def density(context: ChainContext, quantity: Quantity) -> None:
+    _following(context, quantity, _fall_of_reliability(context))
+
+
+def hazard(context: ChainContext, quantity: Quantity) -> None:
+    _following(context, quantity, div(_fall_of_reliability(context), context.symbol_of(RELIABILITY)))

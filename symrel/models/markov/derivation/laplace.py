@@ -12,6 +12,7 @@ from symrel.algebra.roots import ManyRoots, Pair, Roots, Term, discriminant
 from symrel.algebra.shapes import Label, add, div, mul, neg, size
 from symrel.algebra.tidy import by_powers, tidy
 from symrel.derivation.builder import LONGEST_STEP
+from symrel.derivation.roles import Stage, Trait
 from symrel.messages import equal, say
 from symrel.models.markov.derivation.context import MOST_LISTED_STATES, ChainContext, ChainPart, StateSum, weighted
 from symrel.models.markov.derivation.description import characteristic, determinant
@@ -46,11 +47,11 @@ def solve(part: ChainPart, targets: Sequence[StateSum]) -> list[ExponentialPolyn
     fractions = shapes.add_positive_first(*(roots.summed(_fraction(term)) for roots, term in terms))
     (fractions,) = builder.naming.abbreviate([fractions])
     if builder.weight(fractions) <= LONGEST_STEP:
-        builder.say("laplace.split")
+        builder.say("laplace.split", Stage.PARTIAL_FRACTIONS)
         builder.show(equal(image, fractions))
         builder.say("laplace.invert-terms")
     else:
-        builder.say("laplace.split-and-invert")
+        builder.say("laplace.split-and-invert", Stage.PARTIAL_FRACTIONS)
     return solutions
 
 
@@ -93,12 +94,12 @@ def _transformed_system(part: ChainPart) -> _OverDeterminant:
     key = f"{part.kind}-system"
     if len(part.states) > MOST_LISTED_STATES or key in context.shown:
         if key not in context.shown:
-            builder.say(f"laplace.matrix.{context.chain.convention}")
+            builder.say(f"laplace.matrix.{context.chain.convention}", Trait.USES_MATRIX)
         return _OverDeterminant()
     context.shown.add(key)
     unknowns = [part.probability(i, argument="s") for i in part.states]
     rows = exact.balance(part.states, exact.field.s)
-    builder.say("laplace.transform")
+    builder.say("laplace.transform", Stage.TRANSFORM)
     builder.system(
         [
             [equal(weighted([(row[k], unknowns[k]) for k in sorted(row)]), tidy(exact.total(part.start, [i])))]
@@ -149,11 +150,12 @@ def introduce_roots(context: ChainContext, factors: Sequence[tuple[Frac, int]], 
 def _introduce_factor(context: ChainContext, factor: Frac, count: int) -> None:
     builder, roots = context.builder, context.roots(factor)
     if count > 1:
-        builder.say("roots.repeated-factor", count=count)
+        builder.say("roots.repeated-factor", Stage.ROOTS, count=count)
     if isinstance(roots, ManyRoots):
         new = builder.weight(roots.polynomial) > size(roots.polynomial)
         builder.say(
             "roots.many.new" if new else "roots.many",
+            Stage.ROOTS,
             degree=factor.degree,
             polynomial=roots.polynomial,
             root=roots.root,
@@ -165,7 +167,7 @@ def _introduce_factor(context: ChainContext, factor: Frac, count: int) -> None:
     builder.verify(equal(written, mul(*(shapes.Terms(S, neg(value)) for value in values))))
     quadratic = written if size(written) < 24 else say("roots.quadratic")
     sure = discriminant(factor).sign is not None
-    builder.say(f"roots.{roots.kind}" + ("" if sure else ".unsure"), quadratic=quadratic)
+    builder.say(f"roots.{roots.kind}" + ("" if sure else ".unsure"), Stage.ROOTS, quadratic=quadratic)
     assert isinstance(roots, Pair)
     needed = builder.naming.definitions([roots.both])
     builder.recite(equal(roots.pair_name or S, roots.both), *(equal(*pair) for pair in needed))

@@ -7,26 +7,29 @@ import sympy
 from flint import arb
 
 from symrel.algebra import shapes
+from symrel.algebra.balls import Enclosure
+from symrel.algebra.fractions import Frac
 from symrel.algebra.names import T
-from symrel.algebra.shapes import Label, add, div, label, mul, neg, raised
+from symrel.algebra.shapes import Label, add, label, mul, neg, raised
 from symrel.algebra.tidy import tidy
 from symrel.derivation.builder import LONGEST_STEP
+from symrel.derivation.roles import Stage, Trait
 from symrel.messages import Reference, equal, say
 from symrel.models.markov.derivation.context import MOST_LISTED_STATES, ChainContext, ChainPart, weighted
 from symrel.models.markov.derivation.frame import section
 from symrel.models.markov.derivation.in_time import state_equations
 from symrel.models.markov.problems import ChainProblem
-from symrel.models.markov.recipes import RECIPES, second_moment
-from symrel.quantities.availability import FAILURE_FREQUENCY, MDT, MUT, STEADY_AVAILABILITY, STEADY_UNAVAILABILITY
+from symrel.models.markov.recipes import second_moment
+from symrel.numerics.integrals import Integral
+from symrel.quantities.availability import MDT, MTBF, MUT
+from symrel.quantities.base import Period, Quantity
 from symrel.quantities.lifetime import MTTF, RELIABILITY, VARIANCE
-from symrel.quantities.states import STEADY_STATE
 
 _MOST_TERMS_SUMMED = 8
 
 
 def _conclude(context: ChainContext, problem: ChainProblem, *steps: sympy.Expr) -> None:
-    symbol = context.symbol(problem.quantity)
-    context.builder.conclude(problem, [symbol], context.forms(problem.entries(context.solver) or ()), *steps)
+    context.conclude(problem, [context.symbol_of(problem.quantity)], *steps)
 
 
 def _summed(terms: Sequence[sympy.Expr]) -> list[sympy.Expr]:
@@ -34,7 +37,7 @@ def _summed(terms: Sequence[sympy.Expr]) -> list[sympy.Expr]:
     return [add(*terms)] if len(terms) <= _MOST_TERMS_SUMMED else []
 
 
-def _solution(context: ChainContext, key: str, unknowns: Sequence[Label], values: Sequence) -> None:
+def _solution(context: ChainContext, key: str, unknowns: Sequence[Label], values: Sequence[Frac]) -> None:
     """Show the solution of a linear system, if it is short enough."""
     if len(unknowns) <= MOST_LISTED_STATES and sum(value.terms for value in values) <= LONGEST_STEP:
         forms = context.forms(values)
@@ -43,13 +46,9 @@ def _solution(context: ChainContext, key: str, unknowns: Sequence[Label], values
             context.builder.show(*map(equal, unknowns, forms))
 
 
-def _area(context: ChainContext, weight: sympy.Expr, truth: Callable[[], arb]) -> sympy.Expr:
-    integral = shapes.Integral(mul(weight, context.symbol(RELIABILITY)), T, sympy.S.Zero, sympy.oo)
-    return context.builder.let(integral, truth)
-
-
-def _true(context: ChainContext, name: str) -> arb:
-    return RECIPES[name].numeric(context.numeric())[0][0]
+def _area(context: ChainContext, weight: sympy.Expr, true_value: Callable[[], Enclosure]) -> sympy.Expr:
+    integral = Integral(mul(weight, context.symbol_of(RELIABILITY)), T, sympy.S.Zero, sympy.oo)
+    return context.builder.let(integral, true_value)
 
 
 def mttf(context: ChainContext, problem: ChainProblem) -> None:
@@ -58,12 +57,12 @@ def mttf(context: ChainContext, problem: ChainProblem) -> None:
         builder.say("mttf.infinite")
         _conclude(context, problem)
         return
-    area = _area(context, sympy.S.One, partial(_true, context, MTTF))
+    area = _area(context, sympy.S.One, partial(context.true_value_of, MTTF))
     if "life-transform" in context.shown:
         builder.say("mttf.transform", equation=Reference("life-transform"))
-        _conclude(context, problem, area, builder.let(label("R", "", "*", "0"), partial(_true, context, MTTF)))
+        _conclude(context, problem, area, builder.let(label("R", "", "*", "0"), partial(context.true_value_of, MTTF)))
         return
-    part, exact = ChainPart(context, "life"), context.exact
+    part, exact = ChainPart(context, Period.LIFE), context.exact
     if part.states:
         state_equations(part)
 
@@ -73,7 +72,7 @@ def mttf(context: ChainContext, problem: ChainProblem) -> None:
     times = [builder.let(context.of_state("T", i), partial(time_in, i)) for i in part.states]
     builder.say("mttf.times")
     if 0 < len(times) <= MOST_LISTED_STATES:
-        builder.say("mttf.system")
+        builder.say("mttf.system", Stage.MEAN_TIMES)
         rows = zip(part.states, exact.balance(part.states, exact.field.zero), strict=True)
         builder.system(
             [
@@ -96,24 +95,25 @@ def variance(context: ChainContext, problem: ChainProblem) -> None:
         _conclude(context, problem)
         return
 
-    def truth() -> arb:
-        return _true(context, VARIANCE) + _true(context, MTTF) ** 2
+    def true_value() -> Enclosure:
+        return context.true_value_of(VARIANCE) + context.true_value_of(MTTF) ** 2
 
-    square = builder.let(label("m", 2), truth)
-    doubled = mul(sympy.Integer(2), _area(context, T, lambda: truth() / 2))
+    square = builder.let(label("m", 2), true_value)
+    doubled = mul(sympy.Integer(2), _area(context, T, lambda: true_value() / 2))
     (form,) = context.forms([second_moment(context.exact)])
     builder.say("variance.moment")
     builder.show(equal(square, doubled, *([form] if builder.weight(form) <= LONGEST_STEP else [])))
     builder.say("variance.result")
-    _conclude(context, problem, add(square, neg(raised(context.symbol(MTTF), 2))))
+    _conclude(context, problem, add(square, neg(raised(context.symbol_of(MTTF), 2))))
 
 
 def shares(context: ChainContext) -> list[Label]:
     """π₁, π₂, …"""
-    return [
-        context.builder.let(context.of_state("pi", i), lambda i=i: context.numeric().limit.get(i, arb(0)))  # type: ignore[misc]
-        for i in context.chain.everything
-    ]
+
+    def share(i: int) -> arb:
+        return context.numeric().limit.get(i, arb(0))
+
+    return [context.bind(context.of_state("pi", i), share, i) for i in context.chain.everything]
 
 
 def balance(context: ChainContext, *, solve: bool) -> None:
@@ -129,7 +129,7 @@ def balance(context: ChainContext, *, solve: bool) -> None:
             states=say("states", states=context.listed(final)),
         )
     if len(final) > MOST_LISTED_STATES:
-        builder.say(f"limit.matrix.{chain.convention}")
+        builder.say(f"limit.matrix.{chain.convention}", Trait.USES_MATRIX)
         if all(exact.detailed_balance(members[0]) for members in chain.final_classes):
             builder.say("structure.reversible")
         return
@@ -144,7 +144,7 @@ def balance(context: ChainContext, *, solve: bool) -> None:
         for members, share in zip(chain.final_classes, exact.final_shares, strict=True)
     ]
     if rows:
-        builder.say("limit.balance")
+        builder.say("limit.balance", Stage.BALANCE)
     if len(totals) > 1:
         builder.say("limit.shares")
     if rows or len(totals) > 1:
@@ -156,29 +156,45 @@ def balance(context: ChainContext, *, solve: bool) -> None:
 def steady_state(context: ChainContext, problem: ChainProblem) -> None:
     balance(context, solve=False)
     context.builder.say("limit.solution")
-    context.builder.conclude(problem, shares(context), context.forms(problem.entries(context.solver) or ()))
+    context.conclude(problem, shares(context))
 
 
-def long_run(context: ChainContext, problem: ChainProblem) -> None:
-    builder, chain, name, pi = context.builder, context.chain, problem.quantity, shares(context)
-    balance(context, solve=True)
-    if name in (STEADY_AVAILABILITY, STEADY_UNAVAILABILITY):
-        steps = _summed([pi[i] for i in (chain.up if name == STEADY_AVAILABILITY else chain.down)])
-    elif name == FAILURE_FREQUENCY:
-        exposed = {i: [rate for j, rate in chain.rates[i].items() if j in chain.down] for i in chain.up}
-        steps = _summed([mul(shapes.arrange(sympy.Add(*rates)), pi[i]) for i, rates in exposed.items() if rates])
-    elif not chain.keeps_failing:
-        builder.say("follows.endless")
-        _conclude(context, problem)
-        return
-    else:
-        share = {MUT: STEADY_AVAILABILITY, MDT: STEADY_UNAVAILABILITY}.get(name)
-        steps = [div(context.symbol(share) if share else sympy.S.One, context.symbol(FAILURE_FREQUENCY))]
-        steps = steps if share else [add(context.symbol(MUT), context.symbol(MDT)), *steps]
-    builder.say(f"follows.{name}")
+def _follows(context: ChainContext, problem: ChainProblem, *steps: sympy.Expr) -> None:
+    context.builder.say(f"follows.{problem.quantity.name}")
     _conclude(context, problem, *steps)
 
 
-def mean(context: ChainContext, name: str) -> None:
-    steps = {MTTF: mttf, VARIANCE: variance, STEADY_STATE: steady_state}.get(name, long_run)
-    section(context, name, shares(context) if name == STEADY_STATE else [context.symbol(name)], partial(steps, context))
+def long_run_share(context: ChainContext, problem: ChainProblem) -> None:
+    """The share of the time that the system is up, or down."""
+    balance(context, solve=True)
+    pi, states = shares(context), context.chain.down if problem.quantity.of_failure else context.chain.up
+    _follows(context, problem, *_summed([pi[i] for i in states]))
+
+
+def failure_frequency(context: ChainContext, problem: ChainProblem) -> None:
+    balance(context, solve=True)
+    chain, pi = context.chain, shares(context)
+    exposed = {i: [rate for j, rate in chain.rates[i].items() if j in chain.down] for i in chain.up}
+    flows = [mul(shapes.arrange(sympy.Add(*rates)), pi[i]) for i, rates in exposed.items() if rates]
+    _follows(context, problem, *_summed(flows))
+
+
+def mean_period(context: ChainContext, problem: ChainProblem) -> None:
+    """MUT, MDT or MTBF, from its definition."""
+    balance(context, solve=True)
+    if not context.chain.keeps_failing:
+        context.builder.say("follows.endless")
+        _conclude(context, problem)
+        return
+    identity = problem.quantity.identity
+    assert identity is not None
+    steps = [identity.formula(*map(context.symbol_of, identity.terms))]
+    if problem.quantity == MTBF:
+        steps.insert(0, add(context.symbol_of(MUT), context.symbol_of(MDT)))
+    _follows(context, problem, *steps)
+
+
+def mean(steps: Callable[[ChainContext, ChainProblem], None], context: ChainContext, quantity: Quantity) -> None:
+    """The section of a quantity that does not depend on time."""
+    symbols = shares(context) if quantity.layout == "keyed" else [context.symbol_of(quantity)]
+    section(context, quantity, symbols, partial(steps, context))

@@ -17,6 +17,7 @@ from symrel.derivation.builder import LONGEST_STEP
 from symrel.messages import Relation, equal
 from symrel.models.markov.derivation.context import MOST_LISTED_STATES, ChainContext, ChainPart, StateSum, weighted
 from symrel.models.markov.derivation.laplace import introduce_roots
+from symrel.quantities.base import Period
 
 Form: TypeAlias = list[Frac]  # Σ form[k]·Pₖ(t), over the states of a part
 
@@ -27,7 +28,7 @@ def solve(part: ChainPart, targets: Sequence[StateSum]) -> list[ExponentialPolyn
     if len(part.states) > MOST_LISTED_STATES:
         raise TooLargeError
     builder = part.context.builder
-    if part.kind == "all" and (len(targets) > 1 or len(part.states) == 3):
+    if part.period is Period.ALL and (len(targets) > 1 or len(part.states) == 3):
         first = OdeElimination(part, part.target(part.states[0]))
         if len(first.basis) == len(part.states):  # every probability follows from the first
             solution = first.solve()
@@ -42,13 +43,13 @@ def solve(part: ChainPart, targets: Sequence[StateSum]) -> list[ExponentialPolyn
 
 
 class OdeElimination:
-    """Differentiate one unknown until a derivative is a combination of the earlier ones."""
+    """The equation of one unknown, found by differentiating until a derivative is a combination of earlier ones."""
 
     def __init__(self, part: ChainPart, target: StateSum) -> None:
         self.part, self.target = part, target
         self.field = part.context.exact.field
         # Where probabilities sum to 1, the constant function is a form too.
-        self.constant = [[self.field.one] * len(part.states)] if part.kind == "all" else []
+        self.constant = [[self.field.one] * len(part.states)] if part.period is Period.ALL else []
         block = part.context.exact.block(part.states)
         self.forms = [self.form_of(target)]
         while (weights := express(self.forms[-1], self.basis)) is None:

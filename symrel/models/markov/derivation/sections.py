@@ -1,11 +1,13 @@
 """The plan of a chain's derivation: which sections it has, and in what order."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from symrel.core.problem import Problem
 from symrel.derivation.builder import DerivationBuilder
 from symrel.derivation.steps import Display
+from symrel.errors import OutOfReachError
 from symrel.models.markov.derivation import description, in_time, means, structured
 from symrel.models.markov.derivation.context import ChainContext
 from symrel.models.markov.recipes import RECIPES
@@ -23,72 +25,101 @@ from symrel.quantities.availability import (
     STEADY_UNAVAILABILITY,
     UNAVAILABILITY,
 )
-from symrel.quantities.lifetime import DENSITY, HAZARD, MEDIAN, MODE, MRL, MTTF, RELIABILITY, UNRELIABILITY, VARIANCE
-from symrel.quantities.states import ABSORBING_EIGENVALUES, CLASSES, EIGENVALUES, PROBABILITIES, STEADY_STATE
+from symrel.quantities.base import Need, Quantity
+from symrel.quantities.lifetime import (
+    DENSITY,
+    HAZARD,
+    MTTF,
+    RELIABILITY,
+    UNRELIABILITY,
+    VARIANCE,
+    position,
+)
+from symrel.quantities.states import ABSORBING_EIGENVALUES, CLASSES, EIGENVALUES, GENERATOR, PROBABILITIES, STEADY_STATE
 
-# Each quantity, with those that its steps start from. Quantities of one part of the chain stand together.
-_PLAN: dict[str, tuple[str, ...]] = {
-    CLASSES: (),
-    EIGENVALUES: (),
-    ABSORBING_EIGENVALUES: (),
-    RELIABILITY: (),
-    UNRELIABILITY: (RELIABILITY,),
-    DENSITY: (RELIABILITY,),
-    HAZARD: (RELIABILITY,),
-    MTTF: (),
-    VARIANCE: (MTTF,),
-    MRL: (RELIABILITY,),
-    MEDIAN: (RELIABILITY,),
-    MODE: (RELIABILITY,),
-    PROBABILITIES: (),
-    AVAILABILITY: (),
-    UNAVAILABILITY: (AVAILABILITY,),
-    MEAN_AVAILABILITY: (AVAILABILITY,),
-    STEADY_STATE: (),
-    STEADY_AVAILABILITY: (),
-    STEADY_UNAVAILABILITY: (),
-    FAILURE_FREQUENCY: (),
-    MUT: (STEADY_AVAILABILITY, FAILURE_FREQUENCY),
-    MDT: (STEADY_UNAVAILABILITY, FAILURE_FREQUENCY),
-    MTBF: (FAILURE_FREQUENCY,),
-    MAINTAINABILITY: (),
+# The sections before and after those on the time to failure. Quantities of one part of the chain stand together.
+_BEFORE = (CLASSES, EIGENVALUES, ABSORBING_EIGENVALUES)
+_AFTER = (
+    PROBABILITIES,
+    AVAILABILITY,
+    UNAVAILABILITY,
+    MEAN_AVAILABILITY,
+    STEADY_STATE,
+    STEADY_AVAILABILITY,
+    STEADY_UNAVAILABILITY,
+    FAILURE_FREQUENCY,
+    MUT,
+    MDT,
+    MTBF,
+    MAINTAINABILITY,
+)
+_FROM_STATE_EQUATIONS = (RELIABILITY, AVAILABILITY, MAINTAINABILITY, PROBABILITIES)
+_SECTIONS: dict[Quantity, Callable[[ChainContext, Quantity], None]] = {
+    UNRELIABILITY: in_time.complement,
+    UNAVAILABILITY: in_time.complement,
+    DENSITY: in_time.density,
+    HAZARD: in_time.hazard,
+    MEAN_AVAILABILITY: in_time.mean_availability,
+    MTTF: partial(means.mean, means.mttf),
+    VARIANCE: partial(means.mean, means.variance),
+    STEADY_STATE: partial(means.mean, means.steady_state),
+    STEADY_AVAILABILITY: partial(means.mean, means.long_run_share),
+    STEADY_UNAVAILABILITY: partial(means.mean, means.long_run_share),
+    FAILURE_FREQUENCY: partial(means.mean, means.failure_frequency),
+    MUT: partial(means.mean, means.mean_period),
+    MDT: partial(means.mean, means.mean_period),
+    MTBF: partial(means.mean, means.mean_period),
 }
-_SOLVED = (RELIABILITY, AVAILABILITY, MAINTAINABILITY, PROBABILITIES)
 
 
 def derive(builder: DerivationBuilder, solver: Solver, problems: Sequence[Problem], method: str) -> None:
-    context = ChainContext(builder, solver)
-    description.describe(context)
-    asked = {problem.quantity.name: problem for problem in problems}
+    whole = ChainContext(builder, solver)
+    description.describe(whole)
+    asked = {problem.quantity: problem for problem in problems}
     if any(problem.question.given is not None for problem in problems):
-        _after_survival(context, [asked[name] for name in _PLAN if name in asked], method)
+        _after_survival(whole, [asked[quantity] for quantity in _in_order(list(asked))], method)
         return
-    needed = {*asked, *(step for name in asked for step in _PLAN.get(name, ()))}
-    whole, contexts = context, {solver: context}
-    for name in (name for name in _PLAN if name in needed):
-        context = _context_for(whole, name, contexts)
-        builder.heading(f"quantity.{name}")
-        if isinstance(problem := asked.get(name), Eigenvalues):
+    contexts = {solver: whole}
+    for quantity in _in_order([*asked, *(step for x in asked for step in _prerequisites(x))]):
+        context = _context_for(whole, quantity, contexts)
+        builder.heading(quantity.title)
+        if isinstance(problem := asked.get(quantity), Eigenvalues):
             description.eigenvalues(context, problem)
-        elif name in (MRL, MEDIAN, MODE):
-            _of_lifetime(builder, asked[name], heading=False)
-        elif name == CLASSES:
+        elif quantity == CLASSES:
             description.classes(context)
-        elif name in _SOLVED:
-            in_time.solved(context, name, method)
-        elif context.problem(name).variable:
-            in_time.following(context, name)
-        else:
-            means.mean(context, name)
+        elif quantity in _FROM_STATE_EQUATIONS:
+            in_time.solved(context, quantity, method)
+        elif quantity in _SECTIONS:
+            _SECTIONS[quantity](context, quantity)
+        else:  # `_in_order` lets through no other than these, which follow from R(t) as for any lifetime
+            _of_lifetime(builder, asked[quantity], heading=False)
 
 
-def _context_for(whole: ChainContext, name: str, contexts: dict[Solver, ChainContext]) -> ChainContext:
+def _prerequisites(quantity: Quantity) -> Sequence[Quantity]:
+    """The results that its steps start from. Means and long-run shares have linear systems of their own."""
+    if quantity.need is Need.LIFETIME:
+        return [MTTF] if quantity in (MTTF, VARIANCE) else [RELIABILITY]
+    if quantity.need is Need.AVAILABILITY and quantity.timed:
+        return [AVAILABILITY]
+    return quantity.identity.terms if quantity.identity else ()
+
+
+def _in_order(quantities: Sequence[Quantity]) -> list[Quantity]:
+    """Each once. The rate matrix has no section, since the description shows it."""
+    order = (*_BEFORE, *sorted(dict.fromkeys(x for x in quantities if x.need is Need.LIFETIME), key=position), *_AFTER)
+    for quantity in quantities:
+        if quantity not in order and quantity != GENERATOR:
+            raise OutOfReachError(f"{quantity.name}: symrel has no derivation of it for a Markov chain. Use solve.")
+    return [quantity for quantity in order if quantity in quantities]
+
+
+def _context_for(whole: ChainContext, quantity: Quantity, contexts: dict[Solver, ChainContext]) -> ChainContext:
     """That of the chain which the quantity is solved on. A lumped chain is described before its first use."""
-    if name not in RECIPES:
+    if quantity not in RECIPES:
         return whole
-    solver = whole.problem(name).formulas.solved_on(whole.solver)
+    solver = whole.problem(quantity).formulas.solved_on(whole.solver)
     if solver not in contexts:
-        lumping = whole.solver.lumping(RECIPES[name].part)
+        lumping = whole.solver.lumping(quantity.period)
         assert lumping is not None
         contexts[solver] = structured.lumped(whole, lumping, solver)
     return contexts[solver]
@@ -111,7 +142,9 @@ def _after_survival(context: ChainContext, problems: Sequence[Problem], method: 
     builder.answers = answers
     builder.results.pop(RELIABILITY, None)
     builder.steps = [
-        replace(step, tag="new-reliability") if isinstance(step, Display) and step.tag == RELIABILITY else step
+        replace(step, tag="new-reliability", quantity=None)
+        if isinstance(step, Display) and step.quantity == RELIABILITY
+        else step
         for step in builder.steps
     ]
     for problem in problems:

@@ -5,7 +5,7 @@ from functools import partial
 from typing import TypeAlias
 
 import sympy
-from flint import acb, arb_mat
+from flint import acb, arb, arb_mat
 
 from symrel.algebra import shapes
 from symrel.algebra.exponentials import ExponentialPolynomial, factor_order
@@ -19,6 +19,7 @@ from symrel.models.markov.derivation.context import MOST_LISTED_STATES, ChainPar
 from symrel.models.markov.derivation.description import characteristic, oriented_entries, width_of
 from symrel.models.markov.derivation.laplace import introduce_roots
 from symrel.models.markov.derivation.ode import named_terms
+from symrel.quantities.base import Period
 
 Matrix: TypeAlias = list[list[Frac]]
 
@@ -77,8 +78,9 @@ def solve(part: ChainPart, targets: Sequence[StateSum]) -> list[ExponentialPolyn
 
 def _decompose(part: ChainPart, adjoint: Matrix, polynomial: Frac, factors: Sequence[tuple[Frac, int]]) -> None:
     context, builder = part.context, part.context.builder
-    matrix = context.matrix if part.kind == "all" else context.matrix.but(subscript="1" if part.kind == "life" else "0")
-    if part.kind != "all":
+    matrix = context.matrix
+    if part.period is not Period.ALL:
+        matrix = matrix.but(subscript="1" if part.period is Period.LIFE else "0")
         builder.say("spectral.block", matrix=matrix)
     builder.say(f"spectral.exponential.{context.chain.convention}", matrix=matrix)
     name, form = characteristic(part, polynomial, "chi")
@@ -96,7 +98,7 @@ def _decompose(part: ChainPart, adjoint: Matrix, polynomial: Frac, factors: Sequ
     _show_projectors(part, adjoint, polynomial, [entry for entry in factors if entry[0].degree == 1])
 
 
-def _true_adjugate(part: ChainPart) -> list:
+def _true_adjugate(part: ChainPart) -> list[arb]:
     shifted = -part.ball_matrix()
     for i in range(len(part.states)):
         shifted[i, i] += part.context.numeric(S).s
@@ -128,7 +130,7 @@ def _show_projectors(part: ChainPart, adjoint: Matrix, polynomial: Frac, factors
             builder.show(equal(builder.let(label("Pi"), values), written))
 
 
-def _enclosed(part: ChainPart, matrix: Matrix) -> list:
+def _enclosed(part: ChainPart, matrix: Matrix) -> list[arb]:
     point = part.context.parameters.drawn
     return oriented_entries(part, arb_mat([[acb(x.enclose(point)).real for x in row] for row in matrix]))
 

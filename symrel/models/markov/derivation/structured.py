@@ -13,7 +13,7 @@ from symrel.models.markov.structure.closed import ClosedForm
 from symrel.models.markov.structure.independent import two_state_rates
 from symrel.models.markov.structure.lumping import Lumping
 from symrel.models.markov.structure.products import Product
-from symrel.quantities.lifetime import DENSITY, HAZARD, RELIABILITY
+from symrel.quantities.lifetime import DENSITY, HAZARD
 
 _MOST_MEMBERS_LISTED = 8
 
@@ -28,7 +28,9 @@ def lumped(context: ChainContext, lumping: Lumping, solver: Solver) -> ChainCont
     rows = []
     for name, members in zip(names, lumping.lumps, strict=True):
         listed = [context.names[i] for i in members[:_MOST_MEMBERS_LISTED]]
-        rows.append([name, len(members), Series((*listed, *["…"] * (len(listed) < len(members))))])
+        if len(listed) < len(members):
+            listed.append("…")
+        rows.append([name, len(members), Series(tuple(listed))])
     description.table(context, [say("column.lump"), say("column.count"), say("column.states")], rows, "lrp")
     smaller = ChainContext(builder, solver, like=context)
     description.transitions(smaller)
@@ -36,7 +38,7 @@ def lumped(context: ChainContext, lumping: Lumping, solver: Solver) -> ChainCont
 
 
 def introduce(context: ChainContext, problem: ChainProblem, form: ClosedForm) -> None:
-    builder, name = context.builder, problem.quantity
+    builder = context.builder
     if form.product is None:
         builder.say(f"structure.{form.kind}")
         return
@@ -48,7 +50,9 @@ def introduce(context: ChainContext, problem: ChainProblem, form: ClosedForm) ->
         builder.say("structure.parallel.renewal")
         builder.say("structure.parallel." + ("subsets" if two_state_rates(form.product) else "modes"))
     elif form.kind == "series":
-        builder.say("structure.series." + (HAZARD if name in (HAZARD, DENSITY) else RELIABILITY))
+        builder.say(
+            "structure.series.hazard" if problem.quantity in (HAZARD, DENSITY) else "structure.series.reliability"
+        )
     else:
         builder.say("structure.independent.shares")
 

@@ -10,7 +10,7 @@ from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.naming import Naming
 from symrel.algebra.shapes import Label
 from symrel.derivation.builder import LONGEST_STEP
-from symrel.derivation.steps import TableStep
+from symrel.derivation.roles import Role
 from symrel.messages import say
 from symrel.models.structures.derivation.context import StructureContext
 from symrel.models.structures.importance import Importance
@@ -37,12 +37,13 @@ def importance(context: StructureContext, problem: Importance) -> None:
         context.finish(symbols)
     else:
         measures, shown = answer.measures(builder.digits), ranking[:_MOST_RANKED]
-        builder.say("structure.ranked" + ".some" * (len(shown) < len(ranking)), count=len(shown))
         header = [say("structure.column.component"), answer.evaluated(problem.symbol, builder.model.time_unit)]
-        builder.steps.append(TableStep(header, [[problem.keys[k], measures[k]] for k in shown], "ll"))
+        with builder.writing(Role.VALUE):
+            builder.say("structure.ranked.some" if len(shown) < len(ranking) else "structure.ranked", count=len(shown))
+            builder.table(header, [[problem.keys[k], measures[k]] for k in shown], "ll")
     leaders = [problem.keys[k] for k in ranking if rounded[k] == rounded[ranking[0]]]
     if len(leaders) < len(symbols) and len(leaders) <= _MOST_LEADERS:
-        builder.say("structure.leaders", names=leaders)
+        builder.say("structure.leaders", Role.ASIDE, names=leaders)
 
 
 def _formulas(context: StructureContext, problem: Importance, symbols: list[Label]) -> None:
@@ -59,7 +60,7 @@ def _formulas(context: StructureContext, problem: Importance, symbols: list[Labe
     entries = [shapes.replace(entry, dict(names.items())) for entry in entries]
 
     @cache
-    def truths(precision: int) -> list[Any]:
+    def true_values(precision: int) -> list[Any]:
         for route in problem.routes(context.point):
             try:
                 return [reading.value for reading in route.read(precision // 4)]
@@ -68,7 +69,7 @@ def _formulas(context: StructureContext, problem: Importance, symbols: list[Labe
         raise TooLargeError
 
     for index, symbol in enumerate(symbols):
-        builder.let(symbol, lambda index=index: truths(ctx.prec)[index])  # type: ignore[misc]
+        context.bind(symbol, lambda index: true_values(ctx.prec)[index], index)
     if named is not problem:
         context.introduce_names()
     builder.say("structure.gives.alike" if named is problem else "structure.gives")

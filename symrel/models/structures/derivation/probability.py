@@ -12,18 +12,18 @@ from symrel.algebra.digits import Number
 from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.shapes import Label, label
 from symrel.derivation.builder import LONGEST_STEP, DerivationBuilder
-from symrel.derivation.steps import TableStep
 from symrel.messages import Measure, Message, Relation, Series, equal, say
 from symrel.models.structures.bdd_modules import BddModule
 from symrel.models.structures.derivation.context import StructureContext
-from symrel.models.structures.formulas import Chance, complement, probability_formula
+from symrel.models.structures.formulas import complement, failing_with, probability_formula
 from symrel.models.structures.inputs import enclosure, random_residues
 from symrel.models.structures.logic import ALWAYS, NEVER, Logic, all_of, any_of, at_least, bottom_up, gates_of, negation
 from symrel.models.structures.problems import Probability
 from symrel.models.structures.reduction import Part, Pivot, parts_of
 from symrel.models.structures.structure import Structure
 from symrel.models.structures.votes import KOutOfNModule
-from symrel.quantities.lifetime import RELIABILITY
+from symrel.probabilities import Chances
+from symrel.quantities.base import Need
 
 MOST_EVENTS = 60
 _MOST_STEPS = 24
@@ -32,14 +32,14 @@ _MOST_NAMED_GATES = 200
 
 def probability(context: StructureContext, problem: Probability, first: Probability | None) -> None:
     builder, symbol = context.builder, problem.symbol
-    builder.let(symbol, lambda: acb(context.chances_by_gates(context.structure)[problem.failure]))
-    if problem.quantity.endswith(RELIABILITY) and not (first and first.quantity.endswith(RELIABILITY)):
+    builder.let(symbol, lambda: acb(context.chances_by_gates(context.structure).of(problem.failure)))
+    if problem.quantity.need is Need.LIFETIME and not (first and first.quantity.need is Need.LIFETIME):
         builder.say("tree.lasting")
     if first is None:
         with builder.attempt(lambda: _by_diagrams(context)):
             _bottom_up(context, problem)
     else:
-        builder.let(first.symbol, lambda: acb(context.chances_by_gates(context.structure)[first.failure]))
+        builder.let(first.symbol, lambda: acb(context.chances_by_gates(context.structure).of(first.failure)))
         builder.say("tree.follows")
         builder.conclude(
             problem, [symbol], [first.symbol if first.failure == problem.failure else complement(first.symbol)]
@@ -49,11 +49,11 @@ def probability(context: StructureContext, problem: Probability, first: Probabil
 
 def _by_diagrams(context: StructureContext) -> None:
     modules = [module for module in context.structure.modules if not isinstance(module, str)]
-    knots = [module for module in modules if isinstance(module, BddModule)]
+    diagrams = [module for module in modules if isinstance(module, BddModule)]
     context.too_long()
     context.builder.say("tree.modules", count=len(modules))
-    if knots:
-        context.builder.say("tree.diagrams", count=len(knots), nodes=sum(knot.size for knot in knots))
+    if diagrams:
+        context.builder.say("tree.diagrams", count=len(diagrams), nodes=sum(diagram.size for diagram in diagrams))
 
 
 def _bottom_up(context: StructureContext, problem: Probability) -> None:
@@ -63,7 +63,7 @@ def _bottom_up(context: StructureContext, problem: Probability) -> None:
         raise TooLargeError
     logic = _logic_of(whole)
     names = _names(context, parts[:-1], logic)
-    chances: dict[Any, Chance] = {**context.named, **{part: Chance.failing(x) for part, x in names.items()}}
+    chances: dict[Part, Chances] = {**context.named, **{part: failing_with(x) for part, x in names.items()}}
 
     def step(part: Part, failure: bool) -> sympy.Expr:
         """In terms of the parts just below."""
@@ -82,7 +82,7 @@ def _bottom_up(context: StructureContext, problem: Probability) -> None:
         _restate(context, parts, names)
     _explain(builder, parts)
     for part, name in names.items():
-        builder.let(name, lambda part=part: acb(context.chances_by_gates(Structure(logic[part]))[1]))  # type: ignore[misc]
+        context.bind(name, lambda top: acb(context.chances_by_gates(Structure(top)).fails), logic[part])
     if names:
         builder.say("tree.bottom-up")
         builder.system([[_with_value(context, name, step(part, True), logic[part])] for part, name in names.items()])
@@ -94,7 +94,7 @@ def _with_value(context: StructureContext, name: Label, formula: sympy.Expr, log
     if not context.is_numeric:
         return equal(name, formula)
     inputs, part = context.problem.inputs({}), Structure(logic)
-    number = Number(lambda: enclosure(part.chances(inputs.enclosures())[1]))
+    number = Number(lambda: enclosure(part.chances(inputs.enclosures()).fails))
     exact = number.rounded(context.builder.digits) == number.rounded(40)
     return Relation((name, formula, Measure(number, 0, context.builder.digits, True)), ("=", "=" if exact else "≈"))
 
@@ -121,12 +121,16 @@ def _restate(context: StructureContext, parts: Sequence[KOutOfNModule | Pivot], 
         inputs = [name(x) for x in part.parts]
         if isinstance(part, Pivot):
             return say("tree.part.pivot", on=inputs[0], working=inputs[1], failed=inputs[2])
-        kind = "or" if part.series else "and" if part.parallel else "atleast"
+        kind = "atleast"
+        if part.series:
+            kind = "or"
+        elif part.parallel:
+            kind = "and"
         return say(f"tree.part.{kind}", inputs=Series(tuple(inputs)), least=part.least)
 
     context.builder.say("tree.restated.shared" if _is_shared(context.structure.top) else "tree.restated")
     header = [say("tree.column.part"), say("tree.column.meaning")]
-    context.builder.steps.append(TableStep(header, [[name(part), meaning(part)] for part in parts], "lp"))
+    context.builder.table(header, [[name(part), meaning(part)] for part in parts], "lp")
 
 
 def _explain(builder: DerivationBuilder, parts: Sequence[Part]) -> None:
@@ -147,8 +151,10 @@ def _logic_of(whole: Part) -> dict[Part, Logic]:
             found[part] = any_of([all_of([negation(below[0]), below[1]]), all_of([below[0], below[2]])])
         elif isinstance(part, KOutOfNModule):
             found[part] = at_least(part.least, below)
+        elif isinstance(part, str):
+            found[part] = part
         else:
-            found[part] = part if isinstance(part, str) else ALWAYS if part else NEVER
+            found[part] = ALWAYS if part else NEVER
     return found
 
 
@@ -157,7 +163,7 @@ def _names(context: StructureContext, parts: Sequence[Part], logic: dict[Part, L
     generic = random_residues(context.structure.names)
 
     def fingerprint(top: Logic) -> int:
-        return int(Structure(top).chances(generic)[1])
+        return int(Structure(top).chances(generic).fails)
 
     gates = {fingerprint(gate): gate.name for gate in gates_of(context.structure.top)[:_MOST_NAMED_GATES] if gate.name}
     free = (str(k) for k in count(1) if str(k) not in gates.values())

@@ -11,17 +11,19 @@ from symrel.algebra.digits import Number
 from symrel.algebra.fractions import TooLargeError
 from symrel.core.problem import Problem
 from symrel.derivation.builder import LONGEST_STEP, DerivationBuilder
-from symrel.derivation.steps import TableStep
+from symrel.derivation.roles import Role
+from symrel.errors import OutOfReachError
 from symrel.messages import Series, equal, say
 from symrel.models.structures.base import StructureProblem
 from symrel.models.structures.bounds import CoveringBound
 from symrel.models.structures.derivation.context import StructureContext, braces
 from symrel.models.structures.derivation.importance import importance
 from symrel.models.structures.forms import Polynomial, Signature, StructureFunction
-from symrel.models.structures.formulas import Chance, complement, probability_formula, product, total
+from symrel.models.structures.formulas import complement, probability_formula, product, total, working_with
 from symrel.models.structures.importance import Importance
 from symrel.models.structures.routes import independent_chances
 from symrel.models.structures.sets import MinimalSets
+from symrel.probabilities import Chances
 from symrel.quantities.structure import SIGNATURE
 
 _MOST_LISTED_SETS = 120
@@ -30,9 +32,9 @@ _MOST_COUNTED_TERMS = 8
 
 
 def derive_quantity(builder: DerivationBuilder, problem: Problem) -> None:
-    """The heading, the steps and the values of one of `STRUCTURE_QUANTITIES`."""
+    """The heading, the steps and the values of a quantity of a structure."""
     assert isinstance(problem, StructureProblem)
-    builder.heading(f"quantity.{problem.quantity.name}")
+    builder.heading(problem.quantity.title)
     context = StructureContext(builder, problem)
     with context.verifying():
         match problem:
@@ -48,20 +50,22 @@ def derive_quantity(builder: DerivationBuilder, problem: Problem) -> None:
                 importance(context, problem)
             case CoveringBound():
                 _bound(context, problem)
+            case _:
+                raise OutOfReachError(f"{problem.quantity.name}: symrel has no derivation of it. Use solve.")
 
 
 def _sets(context: StructureContext, problem: MinimalSets) -> None:
-    builder, family, name = context.builder, problem.family(), problem.quantity
+    builder, family, name = context.builder, problem.family(), problem.quantity.name
     builder.say(f"structure.{name}" if context.structure.coherent else f"structure.convention.{name}")
     builder.say(f"structure.{name}.count", count=sympy.Integer(family.count))
-    builder.results[name] = say("sets.count", count=sympy.Integer(family.count))
+    builder.results[problem.quantity] = say("sets.count", count=sympy.Integer(family.count))
     if not family.count:
         return
     header = [say("structure.column.size"), say("structure.column.number")]
     if problem.question.count or family.count > _MOST_LISTED_SETS or not family.listable:
         builder.say("structure.sets.counted")
         sizes = list(family.sizes.items())
-        builder.steps.append(TableStep(header, [[k, sympy.Integer(n)] for k, n in sizes[:_MOST_ROWS]], "rr"))
+        builder.table(header, [[k, sympy.Integer(n)] for k, n in sizes[:_MOST_ROWS]], "rr")
         if len(sizes) > _MOST_ROWS:
             builder.say("structure.sets.larger", largest=sizes[-1][0])
         return
@@ -69,18 +73,18 @@ def _sets(context: StructureContext, problem: MinimalSets) -> None:
     for members in family.members():
         by_size[len(members)].append(braces(members))
     rows = [[size, len(sets), Series(tuple(sets))] for size, sets in by_size.items()]
-    builder.steps.append(TableStep([*header, say(f"quantity.{name}")], rows, "rrp"))
+    builder.table([*header, problem.quantity.title], rows, "rrp")
 
 
 def _let_working(context: StructureContext, probabilities: dict[str, sympy.Expr]) -> None:
     """The problem's symbol is the probability that the system works when its components do with these."""
 
-    def truth() -> acb:
+    def true_value() -> acb:
         found = {x: acb(Number.of(x, context.point).enclosure()).real for x in set(probabilities.values())}
-        pairs = {name: (found[x], 1 - found[x]) for name, x in probabilities.items()}
-        return acb(independent_chances(context.structure, pairs)[0])
+        pairs = {name: Chances(found[x], 1 - found[x]) for name, x in probabilities.items()}
+        return acb(independent_chances(context.structure, pairs).works)
 
-    context.builder.let(context.problem.symbol, truth)
+    context.builder.let(context.problem.symbol, true_value)
 
 
 def _structure(context: StructureContext, problem: StructureFunction) -> None:
@@ -89,18 +93,18 @@ def _structure(context: StructureContext, problem: StructureFunction) -> None:
     _let_working(context, problem.variables)
     with builder.attempt(context.too_long):
         builder.conclude(problem, [symbol], problem.formula(builder.model.parameters).entries)
-        builder.say("structure.function.degree")
+        builder.say("structure.function.degree", Role.ASIDE)
 
 
 def _polynomial(context: StructureContext, problem: Polynomial) -> None:
     builder, structure, p = context.builder, context.structure, problem.p_among(context.point)
-    chance, n = Chance.working(p), len(structure.names)
+    chance, n = working_with(p), len(structure.names)
     _let_working(context, dict.fromkeys(structure.names, p))
     with builder.attempt(context.too_long):
         counts = [(k, ways) for k, (ways, _) in enumerate(structure.survivals) if ways]
         if 1 < len(counts) <= _MOST_COUNTED_TERMS:
             builder.say("structure.polynomial.counted")
-            terms = (product(sympy.Integer(ways), *[p] * (n - k), *[chance.q] * k) for k, ways in counts)
+            terms = (product(sympy.Integer(ways), *[p] * (n - k), *[chance.fails] * k) for k, ways in counts)
             builder.show(equal(problem.symbol, total(*terms)))
             builder.say("structure.polynomial.expanded")
             steps = []
@@ -111,7 +115,7 @@ def _polynomial(context: StructureContext, problem: Polynomial) -> None:
     context.finish([problem.symbol])
 
 
-def _factored(context: StructureContext, chance: Chance) -> list[sympy.Expr]:
+def _factored(context: StructureContext, chance: Chances) -> list[sympy.Expr]:
     try:
         found = probability_formula(context.structure.reduction, dict.fromkeys(context.structure.names, chance))
     except TooLargeError:
@@ -135,7 +139,7 @@ def _signature(context: StructureContext, problem: Signature) -> None:
         share = sympy.Rational(*survivals[k])
         rows.append([k, *map(sympy.Integer, survivals[k]), *map(str, (share, problem.entries[k - 1]))])
     header = [say(f"structure.signature.{column}") for column in ("i", "working", "all", "share", "entry")]
-    builder.steps.append(TableStep(header, rows, "rrrrr"))
+    builder.table(header, rows, "rrrrr")
     if len(shown) < len(problem.entries):
         builder.say("structure.signature.rest")
 
@@ -146,18 +150,20 @@ def _bound(context: StructureContext, problem: CoveringBound) -> None:
     with builder.attempt(context.too_long):
         if cuts.count > _MOST_LISTED_SETS:
             raise TooLargeError
-        named = product(*(complement(product(*(context.named[name].q for name in cut))) for cut in cuts.members()))
+        named = product(*(complement(product(*(context.named[name].fails for name in cut))) for cut in cuts.members()))
         if shapes.size(named) > LONGEST_STEP:
             raise TooLargeError
         inputs = problem.inputs(context.point)
 
-        def truth() -> acb:
+        def true_value() -> acb:
             pairs = inputs.balls()
             return acb(
-                math.prod(1 - math.prod(pairs[x][1] for x in cut) for cut in context.structure.unsplit.cuts.members())
+                math.prod(
+                    1 - math.prod(pairs[x].fails for x in cut) for cut in context.structure.unsplit.cuts.members()
+                )
             )
 
-        builder.let(symbol, truth)
+        builder.let(symbol, true_value)
         context.introduce_names()
         builder.say("structure.bound.is")
         context.conclude(named)

@@ -6,7 +6,7 @@ from typing import Any
 
 from symrel.algebra.shapes import arrange, label
 from symrel.derivation.builder import DerivationBuilder
-from symrel.derivation.steps import TableStep
+from symrel.derivation.roles import Role, Trait
 from symrel.messages import Message, Relation, Series, equal, say
 from symrel.models.lifetimes.laws import Law
 from symrel.models.structures.drawing import fault_tree_picture
@@ -25,37 +25,44 @@ _MOST_PLAIN_STATES = 9  # beyond this, the rule for the names says enough
 
 def describe(builder: DerivationBuilder, analysis: Analysis) -> None:
     design = analysis.design
-    builder.heading("heading.system")
-    _draw(builder, analysis)
-    _components(builder, design)
+    with builder.writing(Role.GIVEN):
+        builder.heading("heading.system")
+        _draw(builder, analysis)
+        _components(builder, design)
     for sentence in _assumptions(design):
-        builder.say(sentence)
+        builder.say(sentence, Role.ASSUMPTION)
 
 
 def _draw(builder: DerivationBuilder, analysis: Analysis) -> None:
     design, layout = analysis.design, analysis.design.layout
     if isinstance(layout, Network):
         picture = network_diagram(layout)
-        builder.say("system.network", source=layout.source, target=layout.target)
+        builder.say("system.network", Trait.NEEDS_FIGURE, source=layout.source, target=layout.target)
     elif design.spelling == "fails":
         picture = fault_tree_picture(analysis.structure.top)
-        builder.say("system.fails")
+        builder.say("system.fails", Trait.NEEDS_FIGURE)
     else:
         picture = block_diagram(layout, design.copies)
-        builder.say(f"system.{design.spelling}" if len(analysis.kind_of) > 1 else "system.single")
+        if len(analysis.kind_of) > 1:
+            builder.say(f"system.{design.spelling}", Trait.NEEDS_FIGURE)
+        else:
+            builder.say("system.single")
         votes = (g for g in groups(layout) if g.kind == "kofn")
         if picture and any(1 < needed(g, design.counts) < width(g, design.counts) for g in votes):
             builder.say("system.votes")
     shared = [name for name, count in Counter(mentions(layout)).items() if count > 1]
     if shared and picture:
-        builder.say("system.shared", names=shared) if len(shared) <= _MOST_NAMES else builder.say("system.shared.many")
-    builder.steps.append(picture) if picture else builder.say("system.undrawn")
+        builder.say("system.shared" if len(shared) <= _MOST_NAMES else "system.shared.many", names=shared)
+    if picture:
+        builder.steps.append(picture)
+    else:
+        builder.say("system.undrawn", Trait.OMISSION)
 
 
 def _components(builder: DerivationBuilder, design: SystemDesign) -> None:
     """A table with the columns that this system needs. Components that are alike share a row."""
     if all(str(c.p) == f"p_{c.name}" and c.count == 1 for c in design.components):
-        builder.say("system.own-probabilities")
+        builder.say("system.own-probabilities", Trait.NOTATION)
         return
     alike: dict[Any, list[Component]] = {}
     for component in design.components:
@@ -93,9 +100,9 @@ def _survival(law: Law) -> Relation:
 
 def _table(builder: DerivationBuilder, header: list[Any], rows: list[list[Any]], columns: str) -> None:
     shown = rows if len(rows) <= _MOST_ROWS else rows[: _MOST_ROWS // 4]
-    builder.steps.append(TableStep(header, shown, columns))
+    builder.table(header, shown, columns)
     if len(shown) < len(rows):
-        builder.say("system.more", count=len(rows) - len(shown))
+        builder.say("system.more", Trait.OMISSION, count=len(rows) - len(shown))
 
 
 def _assumptions(design: SystemDesign) -> list[Message]:
@@ -119,9 +126,10 @@ def _assumptions(design: SystemDesign) -> list[Message]:
     if design.timed:
         fixed = [component.name for component in design.components if component.p is not None]
         sentences.append(say("system.start.fixed" if fixed else "system.start"))
-        sentences += [say("system.keeps-failing" if design.repaired else "system.no-repair")] * (
-            not design.repaired or sum(design.counts.values()) > 1
-        )
+        if not design.repaired:
+            sentences.append(say("system.no-repair"))
+        elif sum(design.counts.values()) > 1:
+            sentences.append(say("system.keeps-failing"))
     return sentences
 
 
@@ -167,7 +175,7 @@ def legend(builder: DerivationBuilder, lumped: SystemChain) -> None:
 def _meaning(rules: Rules, state: State) -> Message | Series:
     def units(lump: int, count: int) -> Any:
         names = rules.lumps[lump]
-        name = names[0] if len(names) == 1 else "/".join(names if len(names) < 4 else (names[0], "…", names[-1]))
+        name = "/".join(names if len(names) < 4 else (names[0], "…", names[-1]))
         return name if rules.sizes[lump] == 1 else say("system.units", count=count, name=name)
 
     parts = []

@@ -13,8 +13,9 @@ from symrel.algebra.digits import Number
 from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.shapes import Label, add, mul, neg, raised, size
 from symrel.derivation.builder import LONGEST_STEP, DerivationBuilder
+from symrel.derivation.steps import Sentence
 from symrel.messages import Measure, Message, equal, say
-from symrel.models.structures.formulas import Chance, probability_formula
+from symrel.models.structures.formulas import probability_formula, working_with
 from symrel.models.structures.logic import ALWAYS, NEVER, Logic, all_of, any_of, at_least, bottom_up
 from symrel.models.structures.reduction import Part, Pivot, components_of, parts_of
 from symrel.models.structures.structure import Structure
@@ -22,8 +23,9 @@ from symrel.models.structures.votes import KOutOfNModule
 from symrel.models.systems.blocks import Block, Group
 from symrel.models.systems.derivation.block_diagram import block_diagram
 from symrel.models.systems.design import SystemDesign
+from symrel.probabilities import Chances
 
-Pairs = Callable[[], Mapping[str, tuple[Any, Any]]]
+Pairs = Callable[[], Mapping[str, Chances]]
 
 _MOST_STEPS = 16
 _MOST_PIVOTS = 4
@@ -41,7 +43,9 @@ def _logic(part: Part) -> Logic:
         return at_least(part.least, map(_logic, part.parts))
     if isinstance(part, Pivot):
         return any_of([_logic(part.working), all_of([_logic(part.on), _logic(part.failed)])])
-    return part if isinstance(part, str) else ALWAYS if part else NEVER
+    if isinstance(part, str):
+        return part
+    return ALWAYS if part else NEVER
 
 
 def _block(part: Part) -> Block:
@@ -59,14 +63,15 @@ def _cases(copies: Mapping[sympy.Expr, int], needed: int) -> list[sympy.Expr]:
     def term(way: tuple[int, ...]) -> sympy.Expr:
         triples = list(zip(copies, copies.values(), way, strict=True))
         up = (mul(sympy.Integer(comb(n, k)), raised(p, k)) for p, n, k in triples)
-        return mul(*up, *(raised(Chance.working(p).q, n - k) for p, n, k in triples))
+        return mul(*up, *(raised(working_with(p).fails, n - k) for p, n, k in triples))
 
     return [add(*map(term, sorted(ways, key=sum, reverse=True)))] if len(ways) <= _MOST_CASES else []
 
 
 class Reducer:
-    """`symbols` names the probability that each unit works, and the symbols of blocks take after `pattern`.
+    """The writer of the steps that reduce a structure.
 
+    `symbols` names the probability that each unit works, and the symbols of blocks take after `pattern`.
     `tested` gives the units' true chances where steps are verified. `given` gives them at the values, if each step
     is to show its number.
     """
@@ -81,7 +86,7 @@ class Reducer:
         given: Pairs | None,
     ) -> None:
         self.builder, self.design, self.pattern, self.tested, self.given = builder, design, pattern, tested, given
-        self.chances = {name: Chance.working(p) for name, p in symbols.items()}
+        self.chances = {name: working_with(p) for name, p in symbols.items()}
         self._numerals: Iterator[str] = (
             numeral for n in count(1) if (numeral := "X" * (n // 10) + _ROMAN[n % 10]) not in design.named
         )
@@ -118,8 +123,8 @@ class Reducer:
     def _name(self, part: Part) -> str:
         if part not in self._blocks:
             numeral = next(self._numerals)
-            truth = self._number(part, self.tested).enclosure
-            self._blocks[part] = numeral, self.builder.let(self.pattern.but(subscript=numeral), truth)
+            true_value = self._number(part, self.tested).enclosure
+            self._blocks[part] = numeral, self.builder.let(self.pattern.but(subscript=numeral), true_value)
         return self._blocks[part][0]
 
     def _number(self, part: Part, pairs: Pairs) -> Number:
@@ -141,13 +146,14 @@ class Reducer:
 
     def _join(self, vote: KOutOfNModule, whole: bool) -> list[sympy.Expr]:
         symbols = [self._probability(part) for part in vote.parts]
-        kind, needed = (
-            "series" if vote.series else "parallel" if vote.parallel else "vote",
-            len(symbols) - vote.least + 1,
-        )
+        needed, kind = len(symbols) - vote.least + 1, "vote"
+        if vote.series:
+            kind = "series"
+        elif vote.parallel:
+            kind = "parallel"
         key, name = (f"system.{kind}", "") if whole else (f"system.{kind}.block", self._name(vote))
         self.builder.say(key, name=name, parts=self._called(vote.parts), k=needed)
-        shared = {p: Chance.working(p) for p in symbols}
+        shared = {p: working_with(p) for p in symbols}
         chances = {str(k): shared[p] for k, p in enumerate(symbols)}
         cases = _cases(Counter(symbols), needed) if kind == "vote" else []
         return [*cases, probability_formula(KOutOfNModule(vote.least, tuple(chances)), chances)]
@@ -174,10 +180,13 @@ class Reducer:
         elif _pivots(part):
             builder.say("system.case.further", case=case)
         else:
-            picture = block_diagram(_block(part), {})
-            builder.say("system.case.drawn" if picture else "system.case.plain", case=case)
-            if picture:
+            if picture := block_diagram(_block(part), {}):
+                # One sentence runs on past the figure.
+                before = say("exam.system.case.drawn", case=case)
+                builder.say(Sentence("system.case.drawn", {"case": case}, without_figure=before))
                 builder.steps.append(picture)
-                builder.say("system.case.works")
+                builder.say(Sentence("system.case.works", without_figure=say("exam.system.case.works")))
+            else:
+                builder.say("system.case.plain", case=case)
             return self._probability(part, at_once=True)
         return self._probability(part)
