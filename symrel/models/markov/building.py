@@ -60,7 +60,8 @@ def build_chain(
     rows = [builder.rates.get(i, {}) for i in builder.index.values()]
     zeros = set(filter(is_zero, {rate for row in rows for rate in row.values()}))
     rates = tuple({j: row[j] for j in sorted(row) if not zeros or row[j] not in zeros} for row in rows)
-    return Chain(tuple(builder.index), rates, start, failed, convention or "rows"), builder.conditions
+    chain = Chain(tuple(builder.index), rates, start, failed, convention or "rows")
+    return chain.read_from(builder.transitions), builder.conditions
 
 
 def _listed(given: Any, example: str) -> list[Any]:
@@ -103,6 +104,7 @@ class _Builder:
         self._conditioned: set[sympy.Expr] = set()
         self.index: dict[str, int] = {}
         self.rates: dict[int, dict[int, sympy.Expr]] = {}
+        self.transitions: list[list[tuple[int, sympy.Expr]]] = []  # as they were read, out of each state
         self.conditions: list[Condition] = []
         self._declared = states is not None
         with located("states"):
@@ -114,6 +116,8 @@ class _Builder:
     def _add_state(self, name: str) -> int:
         if name not in self.index and len(self.index) == MOST_STATES:
             raise OutOfReachError(f"The chain has over {MOST_STATES} states. Lump states that behave alike.")
+        if name not in self.index:
+            self.transitions.append([])
         return self.index.setdefault(name, len(self.index))
 
     def _name(self, given: Any) -> str:
@@ -150,6 +154,7 @@ class _Builder:
         if (key := rest if number.p > 0 else rate) not in self._conditioned:
             self._conditioned.add(key)
             self.conditions.append(Condition(place(), rate, "rate"))
+        self.transitions[i].append((j, rate))
         row = self.rates.setdefault(i, {})
         row[j] = row[j] + rate if j in row else rate
 
@@ -177,11 +182,11 @@ class _Builder:
 
         with located("matrix"):
             self._name_rows(*matrix.shape)
-            entries, convention = read_sparse(matrix, convention)
+            entries, found = read_sparse(matrix, convention)
         exact = cache(guarded.exact)
         for i, j, rate in entries:
-            self._add_rate(partial(_cell, i, j), *((i, j) if convention == "rows" else (j, i)), exact(rate))
-        return convention
+            self._add_rate(partial(_cell, i, j), *((i, j) if found == "rows" else (j, i)), exact(rate))
+        return found
 
     def add_matrix(self, matrix: Any, convention: Any) -> Literal["rows", "columns"]:
         with located("matrix"):
@@ -202,11 +207,11 @@ class _Builder:
                     elif not (type(given) in _PLAIN_NUMBERS and given == 0 and i != j):
                         entries[i, j] = self._expr(given, "rate")
         with located("matrix"):
-            convention = convention_of(entries, len(rows), convention, rounding_of(x for row in rows for x in row))
+            found = convention_of(entries, len(rows), convention, rounding_of(x for row in rows for x in row))
         for (i, j), rate in entries.items():
             if i != j:
-                self._add_rate(partial(_cell, i, j), *((i, j) if convention == "rows" else (j, i)), rate)
-        return convention
+                self._add_rate(partial(_cell, i, j), *((i, j) if found == "rows" else (j, i)), rate)
+        return found
 
     def _require_square(self, rows: list[list[Any]]) -> None:
         if not rows:

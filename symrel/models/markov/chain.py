@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -12,6 +12,7 @@ from symrel.algebra import guarded
 from symrel.algebra.fractions import Field, TooLargeError
 from symrel.algebra.names import Values
 from symrel.errors import InputError
+from symrel.models.markov.source import ChainSource
 
 _SHORT_NAME = re.compile(r"[A-Za-zÀ-ÖØ-öø-ÿ0-9(), ]{1,10}")
 
@@ -28,6 +29,22 @@ class Chain:
     initial: Mapping[int, sympy.Expr]
     failed: frozenset[int] | None  # None if the model does not say which states are down
     convention: Literal["rows", "columns"] = "rows"
+    # `replace` leaves this out, so an altered copy is never held to the original's transitions.
+    _written: ChainSource | None = field(default=None, init=False, repr=False)
+
+    def read_from(self, transitions: Sequence[Iterable[tuple[int, sympy.Expr]]]) -> "Chain":
+        """A copy that remembers the transitions that its rates were summed from."""
+        copy = replace(self)
+        object.__setattr__(copy, "_written", replace(self.source, transitions=transitions))
+        return copy
+
+    @property
+    def source(self) -> ChainSource:
+        """The chain as it was read or, if it was built by symrel, as it stands."""
+        if self._written is not None:
+            return self._written
+        transitions = [row.items() for row in self.rates]
+        return ChainSource(transitions, self.initial, self.failed or frozenset(), self.convention == "columns")
 
     @cached_property
     def everything(self) -> list[int]:

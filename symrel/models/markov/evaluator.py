@@ -16,12 +16,12 @@ from symrel.algebra.names import T, Values
 from symrel.core.checks import Route
 from symrel.core.problem import Evaluation
 from symrel.errors import OutOfReachError
-from symrel.models.markov.exact import MOST_STATES_IN_TIME
 from symrel.models.markov.numeric import NumericChain
 from symrel.models.markov.recipes import Recipe
 from symrel.models.markov.solver import Solver
 from symrel.numerics.matrices import MOST_STATES_IN_BALLS
 from symrel.numerics.reference import ReferenceValue, UndecidedError
+from symrel.quantities.base import Quantity
 
 _CURVE_ERROR = 1e-8
 _IN_TIME = "Ask for a shorter time: the work grows with the time, the largest rate and the number of transitions."
@@ -29,10 +29,10 @@ _TOO_PRECISE = "the chain is too large for so many digits. Ask for fewer, or lum
 
 
 class NumericEvaluator:
-    """Each method takes the solver of a chain without symbols."""
+    """The numbers and the routes of one quantity. Each method takes the solver of a chain without symbols."""
 
-    def __init__(self, name: str, recipe: Recipe, *, probability: bool, timed: bool) -> None:
-        self._name, self._recipe, self._probability, self._timed = name, recipe, probability, timed
+    def __init__(self, quantity: Quantity, recipe: Recipe, *, probability: bool, timed: bool) -> None:
+        self._quantity, self._recipe, self._probability, self._timed = quantity, recipe, probability, timed
 
     def _read(self, numeric: NumericChain) -> Sequence[ReferenceValue]:
         found, ball = self._recipe.numeric(numeric), numeric.arithmetic.ball
@@ -52,8 +52,9 @@ class NumericEvaluator:
             try:
                 reading = readings(ctx.prec)[index]
             except UndecidedError:
-                raise UnresolvedError(f"{self._name}: {_TOO_PRECISE}") from None
+                raise UnresolvedError(f"{self._quantity.name}: {_TOO_PRECISE}") from None
             value = reading.complement if rest else reading.value
+            assert value is not None
             return INFINITY if value == arb.pos_inf() else acb(value)
 
         try:
@@ -65,25 +66,25 @@ class NumericEvaluator:
         return Evaluation([Number(partial(entry, k), rest=rest) for k, rest in enumerate(rests)], "arb")
 
     def _in_floats(self, solver: Solver, point: Values) -> Evaluation:
-        routes = [Route("uniformisation", False, lambda _: self._sparsely(solver, point))] * self._timed
-        for route in (*routes, solver.routes(point, self._read)[-1]):
+        if self._timed:
             with suppress(UndecidedError):
-                return Evaluation([Estimate(x.value, x.complement) for x in route.read(0)], route.method)
+                return _estimated(self._by_uniformisation(solver, point), "uniformisation")
+        with suppress(UndecidedError):
+            return _estimated(solver.read_in_floats(point, self._read), "float")
         cure = _IN_TIME if self._timed else "Its equations are too densely linked."
-        raise OutOfReachError(f"{self._name}: the chain is too large. {cure} Lump states that behave alike.")
+        raise OutOfReachError(f"{self._quantity.name}: the chain is too large. {cure} Lump states that behave alike.")
 
-    def _sparsely(self, solver: Solver, point: Values, *, check: bool = False) -> Sequence[ReferenceValue]:
+    def _by_uniformisation(self, solver: Solver, point: Values) -> Sequence[ReferenceValue]:
         if not 0 < (time := float(Number.of(point[T]))) < math.inf:
             raise UndecidedError("reason.range")
         with ctx.workprec(80):
-            return solver.transients.read(self._name, time, check=check)
+            return solver.transients.read(self._quantity, time)
 
     def routes(self, whole: Solver, reduced: Solver, point: Values) -> list[Route]:
-        """On the chain as it was given, which checks its lumping too. Where that is too large, on the lumps."""
+        """The routes on the whole chain, which check its lumping too. Where that is too large, on the lumps."""
         size = len(whole.chain.states)
-        *precise, rough = whole.routes(point, self._read)
-        if self._timed and size > MOST_STATES_IN_TIME:
-            rough = _either(rough, Route("float", False, lambda _: self._sparsely(whole, point, check=True)))
+        precise = whole.precise_routes(point, self._read)
+        rough = Route("float", False, lambda _: whole.direct_solution(point).read(self._quantity))
         if reduced is whole:
             return [*precise, rough]
         *lumped, rough_lumped = self.routes(reduced, reduced, point)
@@ -95,11 +96,15 @@ class NumericEvaluator:
         found = np.full(len(times), np.nan)
         with suppress(UndecidedError):
             for k in np.argsort(times):
-                ball = solver.transients.read(self._name, float(times[k]))[0].value
+                ball = solver.transients.read(self._quantity, float(times[k]))[0].value
                 found[k] = float(ball) if ball.rad() < abs(ball.mid()) * _CURVE_ERROR + 5e-324 else np.nan
         if (rough := np.isnan(found)).any():
             found[rough] = otherwise(times[rough])[0]
         return found[None]
+
+
+def _estimated(readings: Sequence[ReferenceValue], method: str) -> Evaluation:
+    return Evaluation([Estimate(x.value, x.complement) for x in readings], method)
 
 
 def _either(first: Route, second: Route) -> Route:

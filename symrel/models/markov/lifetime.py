@@ -1,9 +1,8 @@
 """The time to a chain's first failure as a lifetime, for its median, its mode, and what is left of it at an age."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 
-import numpy as np
 import sympy
 from flint import acb, arb, ctx
 
@@ -16,12 +15,15 @@ from symrel.models.lifetimes.forms import ExponentialForms, Forms, tail_of
 from symrel.models.lifetimes.life import INFINITE, BallLifetime, NumericLifetime
 from symrel.models.lifetimes.survival import ReferenceEvaluator, Survival
 from symrel.models.markov.chain import Chain
+from symrel.models.markov.direct.definitions import area_under_reliability
+from symrel.models.markov.direct.solution import DirectChain, Sojourn
 from symrel.models.markov.large import RefinedBalls
 from symrel.models.markov.numeric import NumericChain
 from symrel.models.markov.recipes import RECIPES
 from symrel.models.markov.solver import Solver
+from symrel.models.markov.source import SMALLEST_FLOAT
 from symrel.numerics.arithmetics import logarithm
-from symrel.numerics.matrices import Arithmetic, Balls, Floats, Mpmath, Scalar
+from symrel.numerics.matrices import Arithmetic, Balls, Mpmath, Scalar
 from symrel.numerics.reference import UndecidedError
 from symrel.quantities.base import Period
 from symrel.quantities.lifetime import DENSITY, RELIABILITY, LifetimeQuantity
@@ -31,6 +33,8 @@ _MOST_STATES_SEARCHED_WITHOUT_POLES = 30  # each step is then a matrix exponenti
 
 
 class ChainSurvival(Survival):
+    """The time to a chain's first failure."""
+
     settles = True
 
     def __init__(self, solver: Solver) -> None:
@@ -76,11 +80,9 @@ class ChainSurvival(Survival):
             ReferenceEvaluator("mpmath", True, lambda digits: _RouteLife(chain, lambda reach: Mpmath(digits, reach))),
             ReferenceEvaluator("arb", True, lambda _: _RouteLife(chain, lambda _: RefinedBalls())),
         ]
-        order = -1 if searching and len(chain.working) > _MOST_STATES_SEARCHED_IN_MPMATH else 1
-        return [
-            *precise[::order],
-            ReferenceEvaluator("float", False, lambda _: _RouteLife(chain, lambda _: Floats(len(chain.states)))),
-        ]
+        if searching and len(chain.working) > _MOST_STATES_SEARCHED_IN_MPMATH:
+            precise.reverse()
+        return [*precise, ReferenceEvaluator("float", False, lambda _: _DirectLife(self._solver.direct(values)))]
 
 
 def _reliability(solver: Solver) -> ExponentialPolynomial:
@@ -89,8 +91,34 @@ def _reliability(solver: Solver) -> ExponentialPolynomial:
     return function
 
 
+class _DirectLife(NumericLifetime):
+    """The lifetime in floats, from the transitions as they were read."""
+
+    def __init__(self, chain: DirectChain) -> None:
+        self._chain = chain
+        self._life = cache(lambda time: Sojourn(chain, chain.up, chain.initial, time, laplace=False))
+
+    def _at(self, time: arb) -> Sojourn:
+        return self._life(_as_float(time))
+
+    def pair(self, time: arb) -> tuple[arb, arb]:
+        return self._at(time).expected("up"), self._at(time).ended
+
+    def density(self, time: arb) -> arb:
+        return self._at(time).expected("leak")
+
+    def area(self, age: arb, power: int, s: arb | None = None) -> arb:
+        return area_under_reliability(self._chain, self._at(age).shares, power, 0.0 if s is None else _as_float(s))
+
+
+def _as_float(number: arb) -> float:
+    if not number.is_zero() and not SMALLEST_FLOAT < number < 1 / SMALLEST_FLOAT:
+        raise UndecidedError("reason.range")
+    return float(number)
+
+
 class _RouteLife(NumericLifetime):
-    """By the matrix exponential, in one of the chain's arithmetics."""
+    """The lifetime by the matrix exponential, in one of the chain's arithmetics."""
 
     def __init__(self, chain: Chain, arithmetic: Callable[[float], Arithmetic]) -> None:
         self._chain, self._arithmetic = chain, arithmetic
@@ -127,17 +155,15 @@ class _RouteLife(NumericLifetime):
 
         def time_left(numeric: NumericChain) -> list[Scalar]:
             times = numeric.surviving[0]
-            numeric.total(times, times)  # refuses probabilities that have underflowed
-            with np.errstate(under="ignore"):
-                for _ in range(power + 1):
-                    times = numeric.occupancy(self._chain.up, times)
+            for _ in range(power + 1):
+                times = numeric.occupancy(self._chain.up, times)
             return [numeric.total(times, times)]
 
         return self._read(age, time_left)[0]
 
 
 class _MatrixLife(_RouteLife, BallLifetime):
-    """For a chain whose poles are out of reach."""
+    """The lifetime in balls, for a chain whose poles are out of reach."""
 
     route: str | None = "arb"
 
@@ -161,7 +187,7 @@ class _MatrixLife(_RouteLife, BallLifetime):
 
 
 class _PoleLife(_MatrixLife):
-    """From the exact transform."""
+    """The lifetime from its exact transform."""
 
     route = None
 

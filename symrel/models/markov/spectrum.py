@@ -98,7 +98,12 @@ class Eigenvalues(ChainProblem):
             with ctx.workprec(max(ball.bits() for row in balls for ball in row) + 64):
                 return [ReferenceValue(math.prod(row, start=arb(1))) for row in balls]
 
-        return self.solver.routes(point, read)
+        def in_floats(_: int) -> list[ReferenceValue]:
+            chain = self.solver.direct(point)
+            block = chain.block(chain.states)
+            return [ReferenceValue(block.determinant(chain.number(x))) for x in probes]
+
+        return [*self.solver.precise_routes(point, read), Route("float", False, in_floats)]
 
 
 def _order(number: Number) -> tuple[arb, arb]:

@@ -64,8 +64,7 @@ def test_a_wrong_value_is_caught_without_a_formula(monkeypatch, model_file):
 def test_the_float_route_alone_catches_a_fault(monkeypatch):
     from symrel.models.markov.solver import Solver
 
-    routes = Solver.routes
-    monkeypatch.setattr(Solver, "routes", lambda *arguments: routes(*arguments)[-1:])
+    monkeypatch.setattr(Solver, "precise_routes", lambda *_: [])
     assert {check.method for check in pumps().reliability().cross_check(t=100)} == {"float"}
     corrupt(monkeypatch, lambda entry: shapes.Factors(1 + sympy.Rational(1, 10**8), entry))
     with pytest.raises(symrel.CrossCheckError, match="float"):

@@ -37,13 +37,20 @@ class SparseBlock:
         return cls._of(states, rows, len(chain.states), known.__getitem__, np.zeros(len(states)))
 
     @classmethod
-    def of_balls(cls, rates: Rates, leaks: Balls, states: Sequence[int]) -> "SparseBlock":
+    def of_balls(
+        cls, rates: Mapping[int, Mapping[int, arb | float]], leaks: Mapping[int, arb | float], states: Sequence[int]
+    ) -> "SparseBlock":
         own = _in_range(np.array([float(leaks[i]) for i in states]), [leaks[i] != 0 for i in states])
         return cls._of(states, [rates[i] for i in states], max(rates) + 1, float, own)
 
     @classmethod
     def _of(
-        cls, states: Sequence[int], rows: Sequence[Mapping], size: int, number: Callable[[Any], float], leaks: Floats
+        cls,
+        states: Sequence[int],
+        rows: Sequence[Mapping[int, Any]],
+        size: int,
+        number: Callable[[Any], float],
+        leaks: Floats,
     ) -> "SparseBlock":
         place = np.full(size, -1)
         place[states] = np.arange(len(states))
@@ -56,7 +63,7 @@ class SparseBlock:
 
     @cached_property
     def exits(self) -> Floats:
-        return self.rates.sum(axis=1) + self.leaks
+        return np.asarray(self.rates.sum(axis=1) + self.leaks)
 
     @cached_property
     def degree(self) -> int:
@@ -65,7 +72,7 @@ class SparseBlock:
 
     @property
     def step_cost(self) -> int:
-        return self.rates.nnz + 3 * len(self.states) + _STEP_OVERHEAD
+        return int(self.rates.nnz) + 3 * len(self.states) + _STEP_OVERHEAD
 
     def shifted(self, shift: float) -> Any:
         """I + A/shift, which has no negative entry."""
@@ -76,7 +83,7 @@ class SparseBlock:
 
     def levels(self, roots: Sequence[int]) -> np.ndarray:
         """The number of transitions that it takes to reach each state from these places."""
-        return csgraph.dijkstra(self.rates, indices=roots, unweighted=True, min_only=True).astype(int)
+        return np.asarray(csgraph.dijkstra(self.rates, indices=roots, unweighted=True, min_only=True), int)
 
 
 def _in_range(values: Floats, present: Any = slice(None)) -> Floats:

@@ -4,7 +4,7 @@ Floats give corrections, and balls give residuals. The error then has a bound th
 (I − P)⁻¹ has no negative entry, so a vector v with v·(I − P) ≥ |residual| bounds the error in every entry.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -60,8 +60,8 @@ class _Solver:
     def solve(self, side: Floats, sizes: Floats | None = None) -> Floats:
         """`sizes` are the proportions that the entries are expected to have. By default, their own."""
         if self._factors is not None:
-            return self._factors.solve(side)
-        found = self._lower.solve(side)
+            return np.asarray(self._factors.solve(side))
+        found: Floats = self._lower.solve(side)
         for _ in range(_MOST_SWEEPS):
             last, found = found, self._lower.solve(side + self._upper @ found)
             scale = found + 2.0**-_BITS_OF_A_FLOAT if sizes is None else sizes * np.abs(found / sizes).max()
@@ -78,9 +78,10 @@ class _Solver:
         sweep = LinearOperator(
             self._matrix.shape, lambda x: x - self._lower.solve(self._upper @ (x * scale)) / scale, dtype=float
         )
-        return (
-            scale * gmres(sweep, self._lower.solve(side) / scale, guess / scale, rtol=1e-11, restart=50, maxiter=4)[0]
-        )
+        found: Floats = gmres(sweep, self._lower.solve(side) / scale, guess / scale, rtol=1e-11, restart=50, maxiter=4)[
+            0
+        ]
+        return scale * found
 
 
 def _jumps(block: SparseBlock, inflow: Balls) -> tuple[Any, Floats]:
@@ -101,11 +102,11 @@ def busiest(rates: Rates, leaks: Balls, inflow: Balls) -> int:
 def _scaled(jumps: Any, widths: Floats, side: Sequence[arb]) -> tuple[_Solver, list[arb], Floats]:
     """A solver for y over powers of two that bring every entry within the range of floats; those powers; and y."""
     largest = max(x.mid() for x in side)
-    exponents, factor = np.full(len(side), int(largest.log_base(2).mid().floor().unique_fmpz())), False
+    exponents, factor = np.full(len(side), int(float(largest.log_base(2).mid().floor()))), False
     for _ in range(_MOST_RESCALINGS):
         weights = np.ldexp(jumps.data, exponents[jumps.row] - exponents[jumps.col])
         solver = _Solver(sparse.coo_array((weights, (jumps.row, jumps.col)), jumps.shape), widths, factor=factor)
-        found = solver.solve(np.array([x != 0 and float(x * arb((1, -e))) for x, e in _with(side, exponents)], float))
+        found = solver.solve(np.array([float(x * arb((1, -e))) for x, e in _with(side, exponents)], float))
         if not (np.isfinite(found) & (found >= 0)).all():
             raise UndecidedError("reason.rounding")
         if (resolved := found > 2.0**-_BITS_OF_A_FLOAT).all():
@@ -114,7 +115,7 @@ def _scaled(jumps: Any, widths: Floats, side: Sequence[arb]) -> tuple[_Solver, l
     raise UndecidedError("reason.range")
 
 
-def _with(side: Sequence[arb], exponents: np.ndarray) -> zip:
+def _with(side: Sequence[arb], exponents: np.ndarray) -> Iterator[tuple[arb, int]]:
     return zip(side, exponents.tolist(), strict=True)
 
 

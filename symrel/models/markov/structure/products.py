@@ -125,7 +125,7 @@ def _layers(
     return [layer for layer, _ in found], {i: tuple(number[owner[i]] for number, owner in numbered) for i in states}
 
 
-def _order(chain: Chain, layer: Sequence[int]) -> list:
+def _order(chain: Chain, layer: Sequence[int]) -> list[object]:
     """The component that fails at λ₁ comes first."""
     rates = (rate for j, rate in chain.rates[layer[0]].items() if j in layer)
     return sorted(reading_order(x) for rate in rates for x in rate.free_symbols)
