@@ -271,9 +271,3 @@ def taylor_exponential(matrix: np.ndarray) -> tuple[np.ndarray, float]:
     for _ in range(squarings):
         power = power @ power
     return power, bound(2**squarings)
-
-
-Arithmetic = MatrixArithmetic  # TRANSITION
-Balls = BallMatrices  # TRANSITION
-Mpmath = MpmathMatrices  # TRANSITION
-Floats = FloatMatrices  # TRANSITION

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
-from symrel.numerics.matrices import Balls, Scalar, Vector
+from symrel.numerics.matrices import BallMatrices, Scalar, Vector
 from symrel.numerics.reference import UndecidedError
 
 
-class RefinedBalls(Balls):
+class RefinedBalls(BallMatrices):
     """Proved enclosures. Where elimination would be too slow, they come from iterative refinement."""
 
     def eliminate_at_once(
@@ -17,7 +17,7 @@ class RefinedBalls(Balls):
         return refinement.occupancy(rates, leaks, _present(inflow)), []
 
 
-class WideFloats(Balls):
+class WideFloats(BallMatrices):
     """Floats for the means of a large chain. Balls only carry the results, for their range and error."""
 
     takes_single_steps = False

@@ -23,7 +23,7 @@ from symrel.models.markov.recipes import RECIPES
 from symrel.models.markov.solver import Solver
 from symrel.models.markov.source import SMALLEST_FLOAT
 from symrel.numerics.arithmetics import logarithm
-from symrel.numerics.matrices import Arithmetic, Balls, Mpmath, Scalar
+from symrel.numerics.matrices import BallMatrices, MatrixArithmetic, MpmathMatrices, Scalar
 from symrel.numerics.reference import UndecidedError
 from symrel.quantities.base import Period
 from symrel.quantities.lifetime import DENSITY, RELIABILITY, LifetimeQuantity
@@ -77,7 +77,9 @@ class ChainSurvival(Survival):
     def evaluators(self, values: Values, searching: bool) -> Sequence[ReferenceEvaluator]:
         chain = self._absorbing.at(values).chain
         precise = [
-            ReferenceEvaluator("mpmath", True, lambda digits: _RouteLife(chain, lambda reach: Mpmath(digits, reach))),
+            ReferenceEvaluator(
+                "mpmath", True, lambda digits: _RouteLife(chain, lambda reach: MpmathMatrices(digits, reach))
+            ),
             ReferenceEvaluator("arb", True, lambda _: _RouteLife(chain, lambda _: RefinedBalls())),
         ]
         if searching and len(chain.working) > _MOST_STATES_SEARCHED_IN_MPMATH:
@@ -120,7 +122,7 @@ def _as_float(number: arb) -> float:
 class _RouteLife(NumericLifetime):
     """The lifetime by the matrix exponential, in one of the chain's arithmetics."""
 
-    def __init__(self, chain: Chain, arithmetic: Callable[[float], Arithmetic]) -> None:
+    def __init__(self, chain: Chain, arithmetic: Callable[[float], MatrixArithmetic]) -> None:
         self._chain, self._arithmetic = chain, arithmetic
         self._numerics: dict[tuple[object, object], NumericChain] = {}
 
@@ -136,7 +138,7 @@ class _RouteLife(NumericLifetime):
         if (mantissa, exponent) not in self._numerics:
             reach = float((max(x.mid() for x in self._exits) * time * len(self._chain.states) + 1).log_base(10))
             numeric = NumericChain(self._chain, self._arithmetic(reach), {T: mantissa * sympy.Integer(2) ** exponent})
-            numeric.time = time if isinstance(numeric.arithmetic, Balls) else numeric.time
+            numeric.time = time if isinstance(numeric.arithmetic, BallMatrices) else numeric.time
             self._numerics[mantissa, exponent] = numeric
         numeric = self._numerics[mantissa, exponent]
         with numeric.arithmetic.guarding():

@@ -8,14 +8,14 @@ import sympy
 from symrel.algebra.names import S, T, Values
 from symrel.models.markov.chain import Chain
 from symrel.models.markov.ordering import elimination_order
-from symrel.numerics.matrices import Arithmetic, Scalar, Vector
+from symrel.numerics.matrices import MatrixArithmetic, Scalar, Vector
 from symrel.runtime.progress import tracked
 
 
 class NumericChain:
     """A chain without symbols, at the time or the s that `point` holds."""
 
-    def __init__(self, chain: Chain, arithmetic: Arithmetic, point: Values) -> None:
+    def __init__(self, chain: Chain, arithmetic: MatrixArithmetic, point: Values) -> None:
         self.chain, self.arithmetic = chain, arithmetic
         known = {expr: arithmetic.number(expr) for expr in chain.exprs}
         self.rates = [{j: known[rate] for j, rate in row.items()} for row in chain.rates]

@@ -20,7 +20,7 @@ from symrel.models.markov.numeric import NumericChain
 from symrel.models.markov.source import ChainSource
 from symrel.models.markov.structure.lumping import Lumping, lump
 from symrel.models.markov.structure.survey import MOST_PLAIN_STATES, ChainStructure
-from symrel.numerics.matrices import MOST_STATES_IN_FLOATS, Arithmetic, Floats, Mpmath
+from symrel.numerics.matrices import MOST_STATES_IN_FLOATS, FloatMatrices, MatrixArithmetic, MpmathMatrices
 from symrel.numerics.reference import ReferenceValue, UndecidedError
 from symrel.quantities.base import Period
 
@@ -138,10 +138,10 @@ class Solver:
 
     def _new_numeric(self, method: str, precision: int, variable: _Variable) -> NumericChain:
         point = dict(variable)
-        arithmetics: dict[str, Callable[[], Arithmetic]] = {
-            "mpmath": lambda: Mpmath(precision, self._reach(point)),
+        arithmetics: dict[str, Callable[[], MatrixArithmetic]] = {
+            "mpmath": lambda: MpmathMatrices(precision, self._reach(point)),
             "arb": RefinedBalls,
-            "float": lambda: Floats(len(self.chain.states)),
+            "float": lambda: FloatMatrices(len(self.chain.states)),
             "wide": WideFloats,
         }
         return NumericChain(self.chain, arithmetics[method](), point)

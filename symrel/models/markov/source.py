@@ -56,6 +56,8 @@ def _fraction(expr: sympy.Expr, values: Sequence[Values]) -> Fraction:
         return math.prod((_fraction(factor, values) for factor in expr.args), start=Fraction(1))
     if expr.is_Pow:
         base, exponent = (_fraction(part, values) for part in expr.args)
+        if base == 0 and exponent > 0:
+            return base
         if exponent.denominator == 1 and abs(exponent) <= _HIGHEST_EXACT_POWER:
             return base**exponent.numerator
     raise _IrrationalError

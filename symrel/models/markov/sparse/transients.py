@@ -11,7 +11,7 @@ from symrel.models.markov.chain import Chain
 from symrel.models.markov.numeric import NumericChain
 from symrel.models.markov.sparse.blocks import SparseBlock
 from symrel.models.markov.sparse.uniformisation import Walk
-from symrel.numerics.matrices import Balls
+from symrel.numerics.matrices import BallMatrices
 from symrel.numerics.reference import ReferenceValue, UndecidedError
 from symrel.quantities.availability import AVAILABILITY, MAINTAINABILITY, MEAN_AVAILABILITY, UNAVAILABILITY
 from symrel.quantities.base import Period, Quantity
@@ -52,7 +52,7 @@ class Transients:
     def _new_part(self, period: Period) -> _Part:
         chain = self._chain
         with ctx.workprec(128):
-            initial = {i: Balls().number(share) for i, share in chain.initial.items()}
+            initial = {i: BallMatrices().number(share) for i, share in chain.initial.items()}
             start = self._in_balls().repair_start if period is Period.REPAIR else initial
             down = chain.failed or frozenset()
             up = [i for i in chain.everything if i not in down]
