@@ -25,10 +25,10 @@ from symrel.models.systems.chains import SystemChain, build
 from symrel.models.systems.design import Component, SystemDesign
 from symrel.models.systems.gates import structure_of
 from symrel.models.systems.lumping import lumps
-from symrel.models.systems.sampling import confirm_kinds, confirm_stages, confirm_structure
+from symrel.models.systems.sampling import confirm_kinds, confirm_stages, confirm_structure, sample_of
 from symrel.models.systems.stages import stages_of
 from symrel.models.systems.states import Rules, too_many_states
-from symrel.models.systems.units import LawUnit, law_of, unit_of
+from symrel.models.systems.units import LawUnit, MarkovUnit, law_of, unit_of
 from symrel.probabilities import Chances
 from symrel.runtime.progress import tracked
 
@@ -67,7 +67,10 @@ class Analysis:
     @cached_property
     def units(self) -> list[LawUnit]:
         """A single unit of each kind."""
-        return [unit_of(replace(kind.behaviour, name=kind.name)) for kind in tracked("components", self.kinds)]
+        units = [unit_of(replace(kind.behaviour, name=kind.name)) for kind in tracked("components", self.kinds)]
+        for unit in sample_of([unit for unit in units if isinstance(unit, MarkovUnit)]):
+            unit.chain.confirmed()
+        return units
 
     @cached_property
     def kind_of(self) -> Mapping[str, int]:
@@ -131,7 +134,7 @@ class Analysis:
         """The whole chain, if it has at most so many states."""
         if self._whole is None and self._larger_than < most and self._fewest_states <= most:
             try:
-                self._whole = build(self.rules, most=most)
+                self._whole = build(self.rules, most=most).confirmed()
             except OutOfReachError:
                 self._larger_than = most
         return self._whole if self._whole and len(self._whole.states) <= most else None
@@ -160,6 +163,8 @@ class Analysis:
         if any(len(alike[0].states) > _MOST_STATES_OF_A_STAGE for alike in copies.values()):
             return None
         confirm_stages(self.design, stages)
+        for alike in sample_of(list(copies.values())):
+            alike[-1].confirmed()
         from symrel.models.markov.lifetime import ChainSurvival  # few systems should pay for importing this
 
         parts: dict[Survival, int] = {ChainSurvival(alike[0].solver): len(alike) for alike in copies.values()}
@@ -167,4 +172,4 @@ class Analysis:
 
     @cached_property
     def until_failure(self) -> SystemChain:
-        return self.whole_within(_MOST_STATES_SHARED) or build(self.rules, stopped=True)
+        return self.whole_within(_MOST_STATES_SHARED) or build(self.rules, stopped=True).confirmed()

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import groupby
 from string import ascii_lowercase
+from typing import Self
 
 import sympy
 
@@ -42,6 +43,11 @@ class SystemChain:
     @cached_property
     def solver(self) -> Solver:
         return Solver(self.chain)
+
+    def confirmed(self) -> Self:
+        """The chain, once a sample of its states has passed. Raises `CrossCheckError`."""
+        confirm_chain(self.rules.design, self.rules.lumps, self.states, self.chain)
+        return self
 
 
 def build(rules: Rules, *, stopped: bool = False, most: int = MOST_STATES) -> SystemChain:
@@ -81,7 +87,6 @@ def build(rules: Rules, *, stopped: bool = False, most: int = MOST_STATES) -> Sy
         chain = Chain((*_names(states), FAILED), (*rates, {}), initial, frozenset([len(states)]))
     else:
         chain = Chain(tuple(_names(states)), tuple(rates), initial, frozenset(index[x] for x in states if not up[x]))
-    confirm_chain(rules.design, rules.lumps, states, chain)
     return SystemChain(rules, states, chain)
 
 

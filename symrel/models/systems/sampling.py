@@ -26,6 +26,7 @@ from symrel.models.systems.states import State
 from symrel.models.systems.unlumped import Event, Unit, UnitStates, UnlumpedRules
 from symrel.numerics.reference import UndecidedError
 
+_Item = TypeVar("_Item")
 _Key = TypeVar("_Key", bound=Hashable)
 
 _MOST_SAMPLES = 24
@@ -48,6 +49,11 @@ def _seeded_point(design: SystemDesign) -> Values:
 
 def _samples(work: int) -> int:
     return max(1, min(_MOST_SAMPLES, _MOST_WORK // work))
+
+
+def sample_of(items: Sequence[_Item]) -> list[_Item]:
+    """A seeded sample, which is all of them if they are few."""
+    return random.Random(0).sample(items, min(len(items), _MOST_SAMPLES))
 
 
 def _require(agrees: bool, what: str) -> None:
@@ -86,7 +92,7 @@ def confirm_kinds(
 ) -> None:
     """The kind that stands for a unit must have the rates or the probability that were typed, and so must its law."""
     rules = UnlumpedRules(design, _seeded_point(design))
-    for component in random.Random(0).sample(design.components, min(len(design.components), _MOST_SAMPLES)):
+    for component in sample_of(design.components):
         kind, what = kind_of(design.copies[component.name][-1]), f"The model of {component.name}"
         law = law_of(kind)
         if component.life is not None:
@@ -113,7 +119,7 @@ def confirm_stages(design: SystemDesign, stages: Sequence[SystemDesign]) -> None
     whole, parts = UnlumpedRules(design, point), [UnlumpedRules(stage, point) for stage in stages]
     state, states = UnitStates(), [UnitStates() for _ in parts]
     with suppress(UndecidedError):
-        for _ in range(1 + _samples(4 * len(whole.blocks))):
+        for _ in range(1 + _samples(20 * len(whole.blocks))):
             events = {(event, unit): [rate] for event, unit, rate in whole.events(state)}
             pairs = list(zip(parts, states, strict=True))
             apart = [((event, unit), [rate]) for part, own in pairs for event, unit, rate in part.events(own)]

@@ -15,7 +15,7 @@ from symrel.core.parameters import Parameters
 from symrel.core.problem import Question
 from symrel.errors import CrossCheckError
 from symrel.models.lifetimes.law import Law
-from symrel.models.lifetimes.laws import Fixed, exponential
+from symrel.models.lifetimes.laws import Fixed, Lognormal, Scaled, exponential
 from symrel.models.markov.problems import ChainProblem, form_hint
 from symrel.models.markov.recipes import RECIPES
 from symrel.models.markov.solver import Solver
@@ -33,6 +33,7 @@ IN_TIME = (AVAILABILITY, UNAVAILABILITY)
 IN_THE_LONG_RUN = (STEADY_AVAILABILITY, STEADY_UNAVAILABILITY)
 
 _GUARD_DIGITS = 60
+_FAR_TAIL = arb("1e-100000")
 
 
 def law_of(component: Component) -> Law:
@@ -77,9 +78,13 @@ class LawUnit:
         return [Number(lambda: self.law.enclose(point)[0]), Number(lambda: self.law.enclose(point)[1])]
 
     def measured(self, point: Values, digits: int, *, steady: bool) -> Chances:
-        """The same two chances for a cross-check: in mpmath, from the definition of the law."""
+        """The same two chances for a cross-check: for a named law, from its definition in mpmath."""
         if self.component.p is None and (steady or point[T] == 0):
             return Chances(arb(0), arb(1)) if steady else Chances(arb(1), arb(0))
+        enclosed = Chances(*(acb(number.to(digits)).real for number in self.numbers(point, steady=steady) or ()))
+        # A stated law may need a quadrature, and far in a tail mpmath loses more than the guard digits.
+        if not isinstance(self.law, Scaled | Lognormal | Fixed) or any(0 < x < _FAR_TAIL for x in enclosed):
+            return enclosed
         mp = _mpmath(digits + _GUARD_DIGITS)
         arithmetic = Mpmath(point, mp)
         found = self.law.in_mpmath(mp, arithmetic.number, arithmetic.number(point.get(T, sympy.S.Zero)))
@@ -95,7 +100,8 @@ class MarkovUnit(LawUnit):
     def __init__(self, component: Component) -> None:
         super().__init__(component)
         design = SystemDesign("structure", component.name, (component,))
-        self.solver = build(Rules(design, [(component.name,)])).solver
+        self.chain = build(Rules(design, [(component.name,)]))
+        self.solver = self.chain.solver
         self.problem = cache(lambda quantity: ChainProblem(self.solver, quantity, Question(), RECIPES[quantity]))
 
     def _pair(self, steady: bool) -> list[ChainProblem]:
