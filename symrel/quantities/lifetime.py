@@ -3,16 +3,20 @@
 The cross-checks use these definitions. The values do not: they come from `models/lifetimes/methods.py`.
 """
 
+import re
 from abc import ABC, abstractmethod
 from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
+from decimal import Decimal
 from functools import cached_property
 from typing import ClassVar, Protocol
 
 import sympy
 from flint import arb
 
-from symrel.algebra.shapes import div, label
+from symrel.algebra.shapes import div, figure, label
+from symrel.errors import InputError
+from symrel.messages import Message, say
 from symrel.numerics.reference import ReferenceValue, UndecidedError
 from symrel.quantities.base import Identity, Need, Option, Period, Quantity
 
@@ -160,6 +164,10 @@ class Quantile(LifetimeQuantity):
     def family(self) -> LifetimeQuantity:
         return MEDIAN
 
+    def relative_named(self, name: str) -> Quantity | None:
+        match = re.fullmatch(r"[bl]-?([0-9]{1,9}(?:[.,][0-9]{1,9})?)(?:-?life)?", name)
+        return BLife.written(match[1]) if match else None
+
     def definition(self, life: LifetimeFunctions, probe: Probe) -> ReferenceValue:
         """A Newton step from the claim."""
         if probe.time.is_zero():
@@ -181,6 +189,26 @@ class Quantile(LifetimeQuantity):
         alive, failed = life.pair(time)
         share = arb(self.percent.p) / arb(100 * self.percent.q)
         return share - failed if self.percent < 50 else alive - (1 - share)
+
+
+class BLife(Quantile):
+    """B10 and its family: the quantile that is named after its percentage."""
+
+    @classmethod
+    def written(cls, percentage: str) -> "BLife":
+        """From the number in its name, which may have a decimal comma."""
+        number = Decimal(percentage.replace(",", "."))
+        if not 0 < number < 100:
+            raise InputError(f"b{percentage}: the percentage must lie above 0 and below 100. Ask for b10, b0.1 or b99.")
+        if re.fullmatch("0[0-9]{2,}", percentage):
+            raise InputError(f"b{percentage}: the leading 0 may hide a decimal point. Write it out, as in b0.1 or b1.")
+        text = format(number.normalize(), "f")
+        names = (f"B{text}", f"B_{text}", f"L{text}") if text.isdigit() else (f"B_{{{text}}}", f"L_{{{text}}}")
+        return cls(f"b{text}", label("B", text), percent=sympy.Rational(text), customary=names)
+
+    def sentence(self, key: str) -> Message:
+        percent = figure(Decimal(self.name.removeprefix("b")))
+        return say(key.format("b-life"), symbol=self.symbol, percent=percent)
 
 
 class _Mode(LifetimeQuantity):
