@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from operator import mul
 from typing import Any
 
 from flint import arb, ctx, fmpq
@@ -27,7 +26,6 @@ from symrel.numerics.reference import ReferenceValue, UndecidedError
 _MOST_WRITTEN = 3000
 _MOST_EXACT = 200
 _MOST_POWERS = 2000
-_MOST_EXPECTED_CUTS = 15  # beyond this, a sieve cancels too many digits
 
 
 @dataclass(kw_only=True)
@@ -66,7 +64,7 @@ class CoveringBound(StructureProblem):
             def read(digits: int) -> list[ReferenceValue]:
                 try:
                     with ctx.workprec(next(precisions(digits + 10))):
-                        if (found := logarithm(inputs.to(digits + 10))) is not None and not found.is_nan():
+                        if (found := logarithm(inputs.to(digits + 10))) is not None:
                             return [ReferenceValue(found.exp(), -found.expm1() if found.is_finite() else arb(1))]
                 except OutOfReachError:
                     pass
@@ -76,7 +74,7 @@ class CoveringBound(StructureProblem):
 
         def by_diagram(pairs: Pairs) -> arb | None:
             cuts = structure.unsplit.cuts
-            return _logarithm(cuts.members(), pairs) if cuts.listable else _logarithm_by_sieve(cuts, pairs)
+            return _logarithm(cuts.members(), pairs) if cuts.listable else _logarithm_unlisted(cuts, pairs)
 
         table = route("truth-table", lambda pairs: _logarithm(TruthTable(structure).sets(paths=False), pairs))
         diagram = route("second-diagram", by_diagram)
@@ -96,22 +94,20 @@ def _logarithm(cuts: Sequence[Sequence[str]], pairs: Pairs) -> arb:
     return found
 
 
-def _logarithm_by_sieve(cuts: Family, pairs: Pairs) -> arb | None:
-    """Of the bound, for the cross-check: 1 − Π(1 − x) = e₁ − e₂ + …, where each term bounds the error before it.
+def _logarithm_unlisted(cuts: Family, pairs: Pairs) -> arb | None:
+    """The series of `_logarithm_by_powers`, summed apart from it for the cross-check, with another bound on the rest.
 
-    Newton's identities give these symmetric polynomials from the sums of powers, which need no list of the cuts.
+    Each later sum of powers Sⱼₘ₊ᵢ is at most Sₘʲ, so once Sₘ < 1/2 the rest is at most −ln(1 − Sₘ) < 2Sₘ.
     """
-    sums: list[arb] = []
-    terms, failure = [arb(1)], arb(0)  # the terms are 1, −e₁, e₂, …
+    if cuts.total({name: 1 if pair.works.is_zero() else 0 for name, pair in pairs.items()}) > 0:
+        return arb.neg_inf()
+    series = arb(0)
     for m in range(1, _MOST_POWERS):
-        sums.append(ball(cuts.total({name: pair.fails**m for name, pair in pairs.items()})))
-        if not sums[0] < _MOST_EXPECTED_CUTS:
-            break
-        term = -sum(map(mul, sums, reversed(terms)), arb(0)) / m
-        if term.contains(0) or abs(term) < abs(failure) * arb(2) ** -ctx.prec:
-            return (arb(0, abs(term).upper()) - failure).log1p()
-        terms.append(term)
-        failure -= term
+        raised = {id(pair): pair.fails**m for pair in pairs.values()}
+        last = arb(cuts.total({name: raised[id(pair)] for name, pair in pairs.items()}))
+        series += last / m
+        if last.is_zero() or (last < 0.5 and last < series * arb(2) ** (30 - ctx.prec)):
+            return arb(0, 2 * last.upper()) - series
     return None
 
 
