@@ -118,8 +118,8 @@ def _found(comparison: Comparison) -> Measure:
     found, rest = comparison.found, comparison.complement
     if found == arb.pos_inf():
         return Measure(sympy.oo)
-    if found.is_exact() and found.is_integer() and found < 10**15:
-        return Measure(Decimal(int(found.unique_fmpz())))
+    if found.is_exact() and found < 10**15 and (whole := found.unique_fmpz()) is not None:
+        return Measure(Decimal(int(whole)))
     if rest is not None and 0 < rest < 1e-6:
         return Measure(add(sympy.S.One, neg(figure(_decimal(rest, min(8, _right_digits(rest)))))))
     return Measure(_decimal(found, _right_digits(found)))

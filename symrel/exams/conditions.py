@@ -32,6 +32,8 @@ _COMPARISONS = {
 
 @dataclass(frozen=True)
 class Requirement:
+    """A condition on the values of a draw."""
+
     text: str
     differences: Sequence[tuple[sympy.Expr, tuple[int, ...]]]
 

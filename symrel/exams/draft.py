@@ -33,6 +33,8 @@ class Prose:
 
 @dataclass(frozen=True)
 class ChoiceOption:
+    """One option of a choice, or one line among which an error hides."""
+
     shown: Any  # whatever a gap of a message can hold: a number with its unit, or a line of a derivation
     value: str  # a decimal string of 15 digits; for a line of a derivation, its letter
     right: bool
@@ -55,6 +57,8 @@ class Record:
 
 @dataclass(frozen=True)
 class DraftPart:
+    """One part at one draw, in no format yet."""
+
     record: Record
     prompt: Prose  # names the unit and the digits that are wanted, but not how to answer on a platform
     key: Sequence[Step]  # the answer alone
@@ -67,6 +71,8 @@ class DraftPart:
 
 @dataclass(frozen=True)
 class Draft:
+    """One question at one draw, in no format yet."""
+
     number: int
     title: str  # the model's, perhaps empty
     time_unit: str

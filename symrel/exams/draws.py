@@ -50,7 +50,7 @@ class Candidate:
 
 
 class Pool:
-    """Candidates may be solved ahead and in any order. They are always judged one after another."""
+    """The draws of a question. They may be solved ahead and in any order, but are judged one after another."""
 
     def __init__(self, plan: QuestionPlan, language: str, seed: int) -> None:
         self.plan, self._language, self._seed = plan, language, f"{seed} {plan.number}"

@@ -14,6 +14,8 @@ LETTERS = ascii_uppercase  # of the choices, in order
 
 @dataclass(frozen=True)
 class Choice:
+    """One option, with its HTML."""
+
     value: str
     right: bool
     mistake: str | None
@@ -23,6 +25,8 @@ class Choice:
 
 @dataclass(frozen=True, kw_only=True)
 class Part(Record):
+    """One finished part: its record, and its HTML for the quizzes."""
+
     prompt_html: str
     key_html: str
     choices: Sequence[Choice] = ()
@@ -49,6 +53,8 @@ class Item:
 
 @dataclass(frozen=True)
 class Variant:
+    """One paper."""
+
     number: int
     items: Sequence[Item]
 
@@ -59,6 +65,8 @@ class Variant:
 
 @dataclass(frozen=True)
 class Exam:
+    """All the papers of an exam."""
+
     title: Prose
     language: str
     seed: int

@@ -19,7 +19,8 @@ from symrel.exams.moves import Move, Section
 from symrel.exams.plan import QuestionPlan
 from symrel.exams.texts import Template
 from symrel.messages import Measure, say
-from symrel.models.markov.derivation.context import ChainContext, short_names
+from symrel.models.markov.chain import short_names
+from symrel.models.markov.derivation.context import ChainContext
 from symrel.models.markov.solver import Solver
 from symrel.models.model import ReliabilityModel
 from symrel.quantities.states import CLASSES, GENERATOR, PROBABILITIES, STEADY_STATE

@@ -81,7 +81,7 @@ def question(draft: Draft, language: str) -> str:
     words = TexWords(draft.time_unit, language)
     title = rf"\textbf{{{words(draft.title)}}} " if draft.title else ""
     # The first page would otherwise hold the title alone.
-    lines = [r"\keeptogether{0.4\textheight}"] * (draft.number > 1)
+    lines = [r"\keeptogether{0.4\textheight}"] if draft.number > 1 else []
     lines += [rf"\question {title}({words(_points(draft.points))})\par\nopagebreak", _statement(draft.statement, words)]
     parts = (line for part in draft.parts for line in _part(part, words))
     return "\n".join([*lines, r"\begin{parts}", *parts, r"\end{parts}"])

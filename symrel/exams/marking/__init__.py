@@ -28,6 +28,8 @@ _MOST_LISTED = 20
 
 @dataclass(frozen=True)
 class _Marked:
+    """One student's row with its verdicts."""
+
     row: Row
     judgements: Mapping[Place, Judgement]
     fault: Message | None = None  # why the row could not be marked at all
@@ -111,7 +113,8 @@ def _as_csv(exam: Folder, sheet: AnswerSheet, marked: Sequence[_Marked]) -> byte
         yield _as_text(" ".join(map(label, one.open)))
         for place, judgement in one.judgements.items():
             yield _as_text(one.row.answers[place])
-            yield "" if place in one.open else figure(exam.points[place] * (judgement.kind == "right"))
+            earned = exam.points[place] if judgement.kind == "right" else Decimal(0)
+            yield "" if place in one.open else figure(earned)
             reasons = " ".join(map(Words(time_units[place], exam.language), judgement.reasons))
             yield words(say("mark.reason", verdict=say(f"verdict.{judgement.kind}"), reasons=reasons))
 

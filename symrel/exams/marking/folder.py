@@ -39,6 +39,8 @@ def label(place: Place) -> str:
 
 @dataclass(frozen=True)
 class StoredOption:
+    """One option of a choice, as the key holds it."""
+
     letter: str
     value: str
     right: bool
@@ -76,6 +78,8 @@ class StoredKey:
 
 @dataclass(frozen=True)
 class Folder:
+    """What marking needs of an exam folder."""
+
     language: str
     points: Mapping[Place, Decimal]
     keys: Mapping[int, Mapping[Place, StoredKey]]  # for each variant

@@ -31,6 +31,8 @@ _DECIMAL = re.compile(r"[-+]?(?![1-9]\d{0,2}[.,]\d{3}$)\d+([.,])\d+(?:[eE][-+]?\
 
 @dataclass(frozen=True)
 class Row:
+    """One student's answers."""
+
     line: int
     student: str
     variant: str
@@ -41,6 +43,8 @@ class Row:
 
 @dataclass(frozen=True)
 class AnswerSheet:
+    """The spreadsheet of the students' answers."""
+
     separator: str
     places: Sequence[Place]  # the parts that have a column
     in_order: bool  # the columns did not name their parts

@@ -18,8 +18,11 @@ def export_notes(exam: Exam) -> list[Message]:
     parts = [(item.number, index, part) for item in items for index, part in enumerate(item.parts)]
     essays = sorted({(number, index) for number, index, part in parts if is_essay(part)})
     scaled = sorted({(number, index) for number, index, part in parts if canvas.scale_of(part)})
-    notes = [say("online.note.essays", parts=[part_name(*place) for place in essays])] * bool(essays)
-    notes += [say("online.note.scaled", parts=[part_name(*place) for place in scaled])] * bool(scaled)
+    notes = [
+        say(key, parts=[part_name(*place) for place in places])
+        for key, places in (("online.note.essays", essays), ("online.note.scaled", scaled))
+        if places
+    ]
     for item in exam.variants[0].items:
         gaps = [part for part in item.parts if not is_essay(part)]
         points = sum(part.points for part in gaps)

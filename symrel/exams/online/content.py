@@ -13,6 +13,8 @@ from symrel.render.words import Words
 
 @dataclass(frozen=True)
 class Content:
+    """What a quiz shows of one question, on any platform."""
+
     item: Item
     language: str
 

@@ -140,7 +140,7 @@ def _gap(part: Part, weight: int, content: Content) -> str:
     else:
         options = [(not k, f"{value}:{within}", why) for k, (value, within, why) in enumerate(_numbers(part))]
     inside = "~".join(
-        ("=" if right else "%0%") + _in_gap(answer) + f"#{_in_gap(feedback)}" * bool(feedback)
+        ("=" if right else "%0%") + _in_gap(answer) + (f"#{_in_gap(feedback)}" if feedback else "")
         for right, answer, feedback in options
     )
     if part.choices:  # MCV, since the drop-down of MC cannot show maths

@@ -28,6 +28,8 @@ _CELL = 'style="padding: 0.2em 0.7em; text-align: {}"'
 
 
 class QuizWords(PortableWords):
+    """Words as HTML that a quiz platform leaves intact."""
+
     def text(self, text: str) -> str:
         # MathJax sees through entities, but not through a tag inside one of its delimiters.
         return re.sub(r"[\\$]", r"<span>\g<0></span>", escape(super().text(text), quote=False).translate(_IN_TEXT))
@@ -41,6 +43,8 @@ def _guarded(maths: str) -> str:
 
 
 class Pages:
+    """The HTML of one question, and the figures that it refers to."""
+
     def __init__(self, draft: Draft, language: str) -> None:
         self._draft, self.words = draft, QuizWords(draft.time_unit, language)
         self.figures: dict[str, bytes] = {}
@@ -51,7 +55,7 @@ class Pages:
 
     def prompt(self, index: int) -> str:
         parts = self._draft.parts
-        letter = f"({LETTERS[index].lower()}) " * (len(parts) > 1)
+        letter = f"({LETTERS[index].lower()}) " if len(parts) > 1 else ""
         return f"<p>{letter}{parts[index].prompt.written(self.words)}</p>{self.html(parts[index].exhibits)}"
 
     def solution(self) -> str:
@@ -59,7 +63,8 @@ class Pages:
 
     def _solution_steps(self) -> Iterator[Step]:
         for letter, part in zip(LETTERS.lower(), self._draft.parts, strict=False):
-            yield from [Heading(say("exam.part", letter=letter))] * (len(self._draft.parts) > 1)
+            if len(self._draft.parts) > 1:
+                yield Heading(say("exam.part", letter=letter))
             yield from part.working
 
     def html(self, steps: Sequence[Any]) -> str:
@@ -100,7 +105,8 @@ def _equation(block: EquationBlock, words: QuizWords) -> str:
 
 def _table(table: TableStep, words: QuizWords) -> str:
     styles = [_CELL.format("right" if kind == "r" else "left") for kind in table.columns]
-    rows = [*[("th", table.header)] * bool(table.header), *(("td", row) for row in table.rows)]
+    rows = [("th", table.header)] if table.header else []
+    rows += [("td", row) for row in table.rows]
     lines = (
         "".join(f"<{tag} {style}>{words(cell)}</{tag}>" for style, cell in zip(styles, row, strict=False))
         for tag, row in rows

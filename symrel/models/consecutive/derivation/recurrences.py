@@ -16,6 +16,7 @@ from symrel.models.consecutive.layouts import Line
 from symrel.models.consecutive.notation import DOTS, IndexedTerm, by_powers
 from symrel.models.consecutive.polynomials import reduced_failure
 from symrel.models.consecutive.theory import ONE, ZERO, Theory, dominant, minus
+from symrel.quantities.base import Quantity
 from symrel.quantities.lifetime import RELIABILITY, UNRELIABILITY
 from symrel.quantities.structure import PKN
 
@@ -49,8 +50,8 @@ class LineLaws:
         def true_value(n: int) -> arb:
             found = self.context.true_line(self.k, n, circular=ring)
             if stem == "P":
-                return found.fails / self.context.test_components()[0].fails ** self.k
-            return found.fails if stem == self.ended else found.works
+                return arb(found.fails / self.context.test_components()[0].fails ** self.k)
+            return arb(found.of(failure=stem == self.ended))
 
         name = self.builder.let(label(stem, "any", _mark(ring)), lambda: true_value)
         return IndexedTerm(name, K, index)
@@ -92,7 +93,8 @@ class LineLaws:
             builder.table([self.m, IndexedTerm(label("P"), sympy.Integer(k), self.m)], rows, "rl")
 
     def _true_polynomial(self, n: int) -> arb:
-        return self.context.true_line(self.line.k, n).fails / self.context.test_components()[0].fails ** self.line.k
+        fails = self.context.true_line(self.line.k, n).fails
+        return arb(fails / self.context.test_components()[0].fails ** self.line.k)
 
     def closed_forms(self) -> None:
         builder, m, z = self.builder, self.m, self.z
@@ -111,7 +113,8 @@ class LineLaws:
         z, last = arb(1) / 100, self.k + _SERIES_TERMS
         terms = (self.context.true_line(self.k, n).fails * z**n for n in range(self.k, last))
         # P_{k,m} is at most m, which bounds the rest.
-        return sum(terms) / self.context.test_components()[0].fails ** self.k + arb(0, (2 * last * z**last).upper())
+        rest = arb(0, (2 * last * z**last).upper())
+        return arb(sum(terms) / self.context.test_components()[0].fails ** self.k) + rest
 
     def ring(self) -> None:
         builder, m, kind = self.builder, self.m, self.context.kind
@@ -164,7 +167,7 @@ class LineLaws:
         builder.say("runs.root.values", values=found)
         if not line.circular and components()[0].works * (line.k + 1) == 1:
             builder.say("runs.root.limit", c=self.c, limit=Ratio(mul(sympy.Integer(2), K), add(K, ONE)))
-        stems = {"R": RELIABILITY, "Q": UNRELIABILITY}
+        stems: dict[str, Quantity] = {"R": RELIABILITY, "Q": UNRELIABILITY}
         if not context.design.good:
             stems = {"P": PKN, "Q": UNRELIABILITY, "R": RELIABILITY}
         first = range(line.k, line.n if line.n <= line.k + _MOST_ROWS_IN_FULL else line.k + 3)

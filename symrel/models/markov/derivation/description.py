@@ -154,7 +154,7 @@ def characteristic(part: ChainPart, polynomial: Frac, stem: str) -> tuple[shapes
 
     def true_value() -> arb:
         numeric = part.context.numeric(S)
-        return math.prod(numeric.eliminate(part.states, {}, numeric.s)[1])
+        return math.prod(numeric.eliminate(part.states, {}, numeric.s)[1], start=arb(1))
 
     return part.context.builder.let(label(stem, argument="s"), true_value), tidy(polynomial)
 

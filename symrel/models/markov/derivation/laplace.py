@@ -78,7 +78,7 @@ def _fraction(term: Term) -> sympy.Expr:
 
 
 class _OverDeterminant:
-    """Writes a transform over the named determinant, where that is its denominator."""
+    """A writer of transforms over the named determinant, where that is its denominator."""
 
     def __init__(self, name: Label | None = None, polynomial: Frac | None = None) -> None:
         self._name, self._polynomial = name, polynomial

@@ -67,7 +67,7 @@ def mttf(context: ChainContext, problem: ChainProblem) -> None:
         state_equations(part)
 
     def time_in(i: int) -> arb:
-        return context.numeric().occupancy(part.states, context.numeric().initial)[i]
+        return arb(context.numeric().occupancy(part.states, context.numeric().initial)[i])
 
     times = [builder.let(context.of_state("T", i), partial(time_in, i)) for i in part.states]
     builder.say("mttf.times")
@@ -111,7 +111,7 @@ def shares(context: ChainContext) -> list[Label]:
     """π₁, π₂, …"""
 
     def share(i: int) -> arb:
-        return context.numeric().limit.get(i, arb(0))
+        return arb(context.numeric().limit.get(i, 0))
 
     return [context.bind(context.of_state("pi", i), share, i) for i in context.chain.everything]
 

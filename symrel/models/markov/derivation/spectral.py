@@ -99,9 +99,10 @@ def _decompose(part: ChainPart, adjoint: Matrix, polynomial: Frac, factors: Sequ
 
 
 def _true_adjugate(part: ChainPart) -> list[arb]:
-    shifted = -part.ball_matrix()
+    shifted, s = -part.ball_matrix(), part.context.numeric(S).s
+    assert s is not None
     for i in range(len(part.states)):
-        shifted[i, i] += part.context.numeric(S).s
+        shifted[i, i] += s
     return oriented_entries(part, shifted.inv() * shifted.det())
 
 

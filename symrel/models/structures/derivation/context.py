@@ -81,7 +81,7 @@ class StructureContext(DerivationContext):
 
     @property
     def is_introduced(self) -> bool:
-        return self.builder.named_probabilities == self._fingerprint
+        return bool(self.builder.named_probabilities == self._fingerprint)
 
     def mark_introduced(self) -> None:
         self.builder.named_probabilities = self._fingerprint

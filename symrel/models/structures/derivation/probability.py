@@ -22,7 +22,6 @@ from symrel.models.structures.problems import Probability
 from symrel.models.structures.reduction import Part, Pivot, parts_of
 from symrel.models.structures.structure import Structure
 from symrel.models.structures.votes import KOutOfNModule
-from symrel.probabilities import Chances
 from symrel.quantities.base import Need
 
 MOST_EVENTS = 60
@@ -63,12 +62,13 @@ def _bottom_up(context: StructureContext, problem: Probability) -> None:
         raise TooLargeError
     logic = _logic_of(whole)
     names = _names(context, parts[:-1], logic)
-    chances: dict[Part, Chances] = {**context.named, **{part: failing_with(x) for part, x in names.items()}}
+    chances = {part: failing_with(x) for part, x in names.items()}
+    chances.update(context.named.items())
 
     def step(part: Part, failure: bool) -> sympy.Expr:
         """In terms of the parts just below."""
         if not isinstance(part, KOutOfNModule | Pivot):
-            return probability_formula(part, chances, failure)
+            return probability_formula(part, context.named, failure)
         below = [x if isinstance(x, bool) else str(k) for k, x in enumerate(part.parts)]
         flat = KOutOfNModule(part.least, tuple(below)) if isinstance(part, KOutOfNModule) else Pivot(*below)
         found = probability_formula(

@@ -20,7 +20,7 @@ WIDEST, TALLEST = 27.0, 24.0
 
 @dataclass(frozen=True)
 class _Figure:
-    """Its line enters at the origin and leaves at (width, 0), half way up."""
+    """A part of a block diagram. Its line enters at the origin and leaves at (width, 0), half way up."""
 
     width: float
     height: float
@@ -79,7 +79,9 @@ def _figure(block: Block, copies: Mapping[str, Sequence[str]]) -> _Figure:
             parts += [_unit(names[0]), _unit(names[1]), dots, _unit(names[-1])]
         else:
             parts += [*map(_unit, names)] or [_figure(part, copies)]
-    least = None if block.k is None else int(block.k) if block.kind == "kofn" else count - int(block.k) + 1
+    least = None
+    if block.k is not None:
+        least = int(block.k) if block.kind == "kofn" else count - int(block.k) + 1
     if block.kind == "series" or count in (1, least):
         return _in_series(parts)
     return _stacked(parts, "" if least in (None, 1) else f"{least}/{count}", in_turn=block.kind == "standby")

@@ -8,7 +8,7 @@ from symrel.algebra.shapes import arrange, label
 from symrel.derivation.builder import DerivationBuilder
 from symrel.derivation.roles import Role, Trait
 from symrel.messages import Message, Relation, Series, equal, say
-from symrel.models.lifetimes.laws import Law
+from symrel.models.lifetimes.law import Law
 from symrel.models.structures.drawing import fault_tree_picture
 from symrel.models.systems.analysis import Analysis
 from symrel.models.systems.blocks import Block, Group, Network, depth, groups, mentions, needed, width

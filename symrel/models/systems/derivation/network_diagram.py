@@ -79,10 +79,11 @@ def _route(
     def clashes(candidate: tuple[np.ndarray, np.ndarray]) -> int:
         curve, centre = candidate
         others = (node for node in places if node not in (link.start, link.end))
-        count = sum(3 * (np.linalg.norm(curve - places[x], axis=1).min() < radii[x] + 0.2) for x in others)
-        count += sum(3 * (np.abs(places[x] - centre) < (width / 2 + radii[x], 0.35 + radii[x])).all() for x in places)
+        count = sum(3 for x in others if np.linalg.norm(curve - places[x], axis=1).min() < radii[x] + 0.2)
+        count += sum(3 for x in places if (np.abs(places[x] - centre) < (width / 2 + radii[x], 0.35 + radii[x])).all())
         for other, spot, across in drawn:
-            count += 3 * bool((np.abs(spot - centre) < ((width + across) / 2 + 0.1, 0.72)).all())
+            if (np.abs(spot - centre) < ((width + across) / 2 + 0.1, 0.72)).all():
+                count += 3
             count += covers(spot, across, curve) + covers(centre, width, other)
         return int(count)
 
