@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 from exams.authoring import MTTF, question, write
-from online.marks import marked
+from exams.online.marks import marked
 from support import cli
 
 from symrel.core.checks import Comparison

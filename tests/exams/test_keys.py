@@ -9,7 +9,7 @@ import mpmath
 import pytest
 import sympy
 from exams.authoring import answer_sheet, letter, question, write
-from online.marks import as_csv, marked
+from exams.online.marks import as_csv, marked
 from support import close, formula
 
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import sympy
 from exams.authoring import MTTF, letter, question, write
-from online.importers import read_canvas, read_moodle, shown
+from exams.online.importers import read_canvas, read_moodle, shown
 from support import needs_tex, typeset
 
 from symrel.exams.texts import for_a_paper
