@@ -108,20 +108,6 @@ class Root(Shape):
         return sorted(roots, key=lambda root: (not root.is_real, *root.as_real_imag()))[self.args[2]]
 
 
-class Integral(Ranging):  # TRANSITION: use `numerics.integrals.Integral`, and delete this class
-    @property
-    def is_tall(self) -> bool:
-        return True
-
-    def written(self, printer: Any) -> str:
-        return str(printer.integral(*self.args))
-
-    def enclosed(self, point: Any) -> Any:
-        from flint import acb
-
-        return acb(point[self])
-
-
 class Applied(Shape):
     """`Applied(name, time, unit)`, as in R(8760 h). The unit is the stem of a label."""
 

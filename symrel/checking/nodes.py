@@ -10,9 +10,6 @@ from symrel.algebra import sums
 from symrel.algebra.balls import Enclosure, Point, rational
 from symrel.algebra.printing import PRODUCT, SUM, Printer
 from symrel.algebra.shapes import Factors, Label, Minus, Notation, Ratio, Shape
-from symrel.numerics.integrals import Integral
-
-Area, Binomial, Factorial, FiniteSum = Integral, sums.Binomial, sums.Factorial, sums.Sum  # TRANSITION
 
 _MOST_TERMS_WRITTEN_OUT = 201
 

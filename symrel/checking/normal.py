@@ -289,9 +289,6 @@ class NormalForms:
         return self._total([({}, self.one), *terms])
 
 
-Algebra = NormalForms  # TRANSITION
-
-
 def _untidy(value: Frac) -> sympy.Expr:
     def written(polynomial: Polynomial) -> sympy.Expr:
         terms = []

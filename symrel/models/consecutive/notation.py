@@ -7,12 +7,10 @@ from typing import Any
 import sympy
 from flint import acb, acb_poly, ctx, fmpq, fmpz_poly
 
-from symrel.algebra import shapes, sums
+from symrel.algebra import shapes
 from symrel.algebra.balls import Enclosure, Point, enclose
 from symrel.algebra.printing import Printer
 from symrel.algebra.shapes import Notation, label, plain
-
-Binomial, Summation = sums.Binomial, sums.Sum  # TRANSITION
 
 DOTS = label("⋯")
 
