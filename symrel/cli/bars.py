@@ -13,7 +13,7 @@ _WIDTH = 24
 
 
 class Bars:
-    """Only the outermost stage is shown. No thread draws it, so the process can still fork."""
+    """The progress bar of the outermost stage. No thread draws it, so the process can still fork."""
 
     def __init__(self) -> None:
         self._busy = False

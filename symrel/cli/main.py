@@ -42,6 +42,9 @@ def _command(arguments: Sequence[str]) -> int:
         try:
             app(args=list(arguments), prog_name="symrel")
         except SystemExit as stop:
+            # typer takes any EOFError for an answer to a prompt, and exits with 1.
+            if stop.__context__ and isinstance(cause := stop.__context__.__cause__, EOFError):
+                raise cause from None
             return int(stop.code or 0)
     return 0
 

@@ -17,6 +17,8 @@ from symrel.models.model import ReliabilityModel
 
 @dataclass(frozen=True)
 class Job:
+    """A model and the options that say what is asked of it."""
+
     model: ReliabilityModel
     question: Question
     at: sympy.Expr | None  # the value of t, or of s for a transform

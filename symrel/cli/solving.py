@@ -31,7 +31,8 @@ class OutputStyle:
 
 def solve(job: Job, quantities: Sequence[str], style: OutputStyle, *, numeric: bool, forms: Sequence[str]) -> None:
     write, language = _writer(style, forms), require_language(style.language)
-    digits = valid_digits((15 if style.json else 6) if style.digits is None else style.digits)
+    usual_digits = 15 if style.json else 6
+    digits = valid_digits(usual_digits if style.digits is None else style.digits)
     job.warn_of_doubts()
     request = Request(job.at, digits, numeric)
     if forms:

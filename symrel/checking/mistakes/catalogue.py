@@ -61,7 +61,7 @@ CATALOGUE: tuple[_Entry, ...] = (
 
 @dataclass(frozen=True)
 class Mistake:
-    """What one mistake leads to. It may be the true result, or have no value at some points."""
+    """A mistake with its result, which may be the true one, or have no value at some points."""
 
     name: str
     sentence: Message

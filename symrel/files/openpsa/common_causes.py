@@ -26,6 +26,8 @@ _SLACK = sympy.Rational(1, 10**4)
 
 @dataclass(frozen=True)
 class CommonCauseGroup:
+    """Basic events that can fail together from one cause."""
+
     definition: Definition
     members: Sequence[Definition]
 

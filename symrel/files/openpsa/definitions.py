@@ -28,6 +28,8 @@ _BESIDE_THE_TREES = (
 
 @dataclass(frozen=True, eq=False)
 class Definition:
+    """One named thing that a file defines."""
+
     kind: str  # one of EVENTS, "parameter" or "CCF-group"
     name: str  # with the path in front, if it is private
     element: Element
@@ -37,6 +39,8 @@ class Definition:
 
 @dataclass
 class FileDefinitions:
+    """All that a file defines."""
+
     all: list[Definition] = field(default_factory=list)
     left_out: list[Element] = field(default_factory=list)
     undeclared: list[Definition] = field(default_factory=list)  # basic events that gates name and nothing defines

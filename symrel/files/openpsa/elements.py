@@ -17,6 +17,8 @@ _NO_ENTITIES = "entities are not expanded. Write their text in place, and remove
 
 @dataclass(eq=False)
 class Element:
+    """An XML element, with its place in the file."""
+
     tag: str
     attributes: dict[str, str]
     line: int

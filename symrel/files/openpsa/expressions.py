@@ -72,7 +72,7 @@ _LAWS = {"exponential": 2, "Weibull": 4, "GLM": 4, "periodic-test": 4}
 
 
 class Expressions:
-    """Reads expressions, and gathers what they show about the model."""
+    """The reader of expressions. It gathers what they show about the model."""
 
     def __init__(self, definitions: FileDefinitions) -> None:
         self._definitions, self._identifiers = definitions, Identifiers()

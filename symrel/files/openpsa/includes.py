@@ -28,7 +28,7 @@ def standalone_source(path: Path) -> bytes:
 
 
 class _Files:
-    """Reads a model's files, within one limit on their number and size."""
+    """The reader of a model's files, within one limit on their number and size."""
 
     def __init__(self, path: Path) -> None:
         self.source = read_bytes(path, _MOST_BYTES)

@@ -33,7 +33,7 @@ _LONGEST_LINE_BY_HAND = 14
 
 
 class _AtOneTime(LifetimeProblem):
-    """A system too large to be checked over all times can still be checked at one, as if p were fixed."""
+    """R(t) or F(t) that is checked at one time, as if p were fixed, where it is too large to check over all times."""
 
     def __init__(self, survival: Survival, fixed: RunProblem) -> None:
         super().__init__(survival, fixed.quantity, fixed.question, fixed.parameters)

@@ -11,7 +11,8 @@ from symrel.core.parameters import Condition, read_parameters
 from symrel.core.problem import Problem, Question
 from symrel.errors import InputError, located
 from symrel.models.lifetimes.assembly import OneLaw
-from symrel.models.lifetimes.laws import Law, Lognormal, Scaled, read_law
+from symrel.models.lifetimes.law import Law
+from symrel.models.lifetimes.laws import Lognormal, Scaled, read_law
 from symrel.models.lifetimes.problems import LifetimeProblem, require_lifetime
 from symrel.models.lifetimes.stated import stated
 from symrel.models.model import ModelKind, ReliabilityModel
