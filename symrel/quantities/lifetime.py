@@ -182,7 +182,9 @@ class Quantile(LifetimeQuantity):
             return ReferenceValue(_INFINITE)
         time = probe.time.mid()
         step = self._still_to_fail(life, time) / life.density(time)
-        return ReferenceValue(time + step * (1 + arb(0, 1e-6)))
+        # The step's own error is capped: a wide ball around a wrong claim would decide nothing.
+        error = (step.abs_upper() * 1e-6).min(time * 1e-40)
+        return ReferenceValue(time + step + error * arb(0, 1))
 
     def _still_to_fail(self, life: LifetimeFunctions, time: arb) -> arb:
         """The share that must yet fail, from the smaller of F and R."""

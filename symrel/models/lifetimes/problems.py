@@ -49,7 +49,6 @@ class LifetimeProblem(Problem):
         super().__init__(quantity, question)
         self.survival, self.parameters, self.age = survival, parameters, question.given
         self.method = method_of(quantity)
-        self.name = quantity  # TRANSITION: use quantity
         self._searches: dict[object, arb] = {}
         if self.variable == S and (not quantity.transformable or self.age is not None):
             cure = "Ask for it without --laplace or --given."

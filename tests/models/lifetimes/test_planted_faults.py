@@ -7,7 +7,7 @@ from support import cli
 
 from symrel import Lifetime
 from symrel.errors import CrossCheckError
-from symrel.models.lifetimes import laws, methods
+from symrel.models.lifetimes import laws, methods, stated
 from symrel.models.lifetimes.problems import LifetimeProblem
 from symrel.quantities import catalogue
 
@@ -40,3 +40,10 @@ def test_a_scale_that_is_taken_for_a_rate_is_caught(monkeypatch):
     monkeypatch.setattr(laws, "_law", lambda *given: replace(right(*given), rate=right(*given).scale))
     with pytest.raises(CrossCheckError):
         Lifetime("weibull(shape=2, scale=1000)").mttf().cross_check()
+
+
+def test_a_quantile_of_a_wrong_law_is_caught(monkeypatch, model_file):
+    """The float route shares the wrong R(t), so the precise one must not abstain."""
+    right = stated.accumulated
+    monkeypatch.setattr(stated, "accumulated", lambda hazard: right(hazard) * 2)
+    assert status(model_file('[lifetime]\nhazard = "0.17 + 0.3*t"'), "median") == 4
