@@ -172,3 +172,9 @@ def test_the_terminal_session_of_the_manual(monkeypatch):
     page = (ROOT / "docs" / "reports.md").read_text(encoding="utf-8")
     [(command, printed)] = re.findall(r"```console\n\$ symrel (.*)\n([^`]*)```", page)
     assert run(*command.split()) == printed
+
+
+def test_each_percentile_has_macros_of_its_own(model_file, tmp_path):
+    run("solve", model_file(PUMPS), "b1", "b10", "b0.1", "b1.5", "b15", "--numeric", "-o", tmp_path / "res.tex")
+    names = re.findall(r"\\newcommand\{\\resB(\w+)Value\}", (tmp_path / "res.tex").read_text(encoding="utf-8"))
+    assert names == ["One", "OneZero", "ZeroPointOne", "OnePointFive", "OneFive"]
