@@ -1,6 +1,7 @@
 """What the quantities of a model are called in answers and worksheets."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import sympy
 
@@ -9,6 +10,7 @@ from symrel.algebra.shapes import Label, Minus, Terms, label
 from symrel.checking.expected import ExpectedResult
 from symrel.checking.reading.scope import Scope, name_of
 from symrel.core.parameters import Parameters
+from symrel.errors import InputError
 from symrel.quantities import catalogue
 from symrel.quantities.availability import (
     AVAILABILITY,
@@ -51,8 +53,11 @@ def is_name_of(spelling: str, quantity: Quantity) -> bool:
 def quantity_called(spelling: str) -> Quantity | None:
     """The quantity that has this customary name. It may be one of a family, such as B₁₀."""
     name = name_of(spelling)
-    candidates = [*catalogue.ALL, catalogue.find(name.stem + name.subscript)]
-    return next((x for x in candidates if x is not None and _is_customary(spelling, x)), None)
+    candidates = list(catalogue.ALL)
+    with suppress(InputError):  # B₀ and B₁₀₀ are no percentiles, and so are free for other uses
+        if (relative := catalogue.find(name.stem + name.subscript)) is not None:
+            candidates.append(relative)
+    return next((x for x in candidates if _is_customary(spelling, x)), None)
 
 
 def other_quantity(spelling: str, asked: Quantity) -> Quantity | None:

@@ -27,6 +27,7 @@ def test_the_left_side_of_an_answer(check, asked, answer, status):
         ("B1 = ln(10/9)/lambda", "wrong"),
         ("B_{0.1} = ln(10/9)/lambda", "wrong"),
         # Here they are the writer's own constants.
+        ("B0 = lambda\nB100 = 2 B0", "right right"),
         ("B1 = mu/(lambda + mu)\nB2 = 1 - B1\nA(t) = B1 + B2 exp(-(lambda + mu) t)", "right right right"),
     ],
 )
