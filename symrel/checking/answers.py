@@ -39,7 +39,7 @@ from symrel.quantities.lifetime import RELIABILITY, UNRELIABILITY
 from symrel.quantities.structure import PKN
 from symrel.render.entries import entry_symbols
 
-_LEFT = re.compile(rf"(?P<name>{NAME})(?:{STAR})?\s*(?:[(\[](?P<argument>[^=]*)[)\]])?")
+_LEFT = re.compile(rf"(?P<name>[BL][0-9]+\.[0-9]+|{NAME})(?:{STAR})?\s*(?:[(\[](?P<argument>[^=]*)[)\]])?")
 _EVENT = re.compile(
     r"(?:Pr?|\\Pr|\\math(?:bb|rm)\{P\})\s*(?:[(\[]|\\?\{)\s*[TX]\s*"
     r"(?:(?P<above>>=?|≥|\\g(?:eq?|eqslant|t)\b)|<=?|≤|\\l(?:eq?|eqslant|t)\b)(?P<time>[^|<>]+?)(?:[)\]]|\\?\})"

@@ -9,6 +9,8 @@ import pytest
         ("b10", "B10 = ln(10/9)/lambda", 0),
         ("b10", r"L_{10} = -\ln(0.9)/\lambda", 0),
         ("b0.1", "B_{0.1} = -ln(999/1000)/lambda", 0),
+        ("b0.1", "B0.1 = -ln(999/1000)/lambda", 0),
+        ("b0.1", "B0.5 = -ln(999/1000)/lambda", 2),
         ("b10", "B10 = ln(10)/lambda", 1),
         ("b10", "B1 = ln(10/9)/lambda", 2),
         ("b10", "MTTF = ln(10/9)/lambda", 2),

@@ -31,6 +31,7 @@ def name_of(spelling: str) -> Name:
     text = _ACCENT.sub(lambda m: (m[2] or m[4]) + m[1].replace("overline", "bar") + (m[3] or ""), _FONT.sub("", text))
     text = re.sub(r"\\infty|(?<=_)(?:inf|oo)$|(?<=_\{)(?:inf|oo)(?=\})", "∞", text)
     text = re.sub(r"^[^_]+?(?=∞|\[)", r"\g<0>_", text)
+    text = re.sub(r"^[BL](?=[0-9]+\.[0-9]+$)", r"\g<0>_", text)  # the percentile B0.1
     return split_name(re.sub(r"\\var|\\[,\s]|[\s,()\[\]&%#]", "", text))
 
 
