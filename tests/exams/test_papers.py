@@ -9,7 +9,6 @@ from exams.authoring import MTTF, letter, question, write
 from exams.online.importers import read_canvas, read_moodle, shown
 from support import needs_tex, typeset
 
-from symrel.exams.texts import for_a_paper
 from symrel.messages import Message
 from symrel.render.latex.document import preamble
 from symrel.render.latex.prose import TexWords
@@ -108,8 +107,9 @@ def test_tex_takes_the_sentence_of_every_mistake(tmp_path):
     """They were first written for a terminal."""
     sentences = []
     for language in LANGUAGES:
-        for key in (key for key in catalogue(language) if key.startswith(("mistake.", "the."))):
-            gaps = {name: [sympy.Symbol("x")] for name in re.findall(r"<(\w+)>", str(catalogue(language)[key]))}
-            sentences.append(TexWords(language=language)(for_a_paper(Message(key, gaps))))
+        for name in (name for name in catalogue(language) if name.startswith(("mistake.", "the."))):
+            key = f"exam.{name}" if f"exam.{name}" in catalogue(language) else name
+            gaps = {gap: [sympy.Symbol("x")] for gap in re.findall(r"<(\w+)>", str(catalogue(language)[key]))}
+            sentences.append(TexWords(language=language)(Message(key, gaps)))
     body = "\n\n".join(sentences)
     assert "repair ignored" in typeset(rf"{preamble()}\begin{{document}}{body}\end{{document}}", tmp_path)
