@@ -47,7 +47,6 @@ class RunProblem(Problem):
             raise InputError("--given: p does not depend on time. Write it in t, as in exp(-lambda*t).")
         self.design, self.parameters = design, parameters
         super().__init__(replace(quantity, symbol=self._symbol_of(quantity)), question)
-        self.name = quantity  # TRANSITION: use quantity
         if design.is_sized(parameters.values):
             self.covering(design.layout(parameters.values))  # a bad window is refused at once
 

@@ -1,1 +1,0 @@
-from symrel.probabilities import Chances as Chances  # TRANSITION: delete this file
