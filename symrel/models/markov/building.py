@@ -97,6 +97,8 @@ def _transition_parts(given: Any) -> tuple[Any, Any, Any]:
 
 
 class _Builder:
+    """The states, rates and conditions of a chain, as they are read."""
+
     def __init__(self, vocabulary: Vocabulary, states: Any) -> None:
         self._vocabulary = vocabulary
         self._read: dict[str, sympy.Expr] = {}
@@ -122,9 +124,9 @@ class _Builder:
 
     def _name(self, given: Any) -> str:
         """A large chain names each state many times."""
-        key = given if type(given) is str else repr(given) if type(given) is tuple else None
-        if key is None:
+        if type(given) not in (str, tuple):
             return _state_name(given)
+        key = given if type(given) is str else repr(given)
         if (type(given), key) not in self._names:
             self._names[type(given), key] = _state_name(given)
         return self._names[type(given), key]

@@ -1,4 +1,4 @@
-"""Solve a chain numerically, in any of the arithmetics. It shares no solver with `exact`."""
+"""The numeric solution of a chain, in any of the arithmetics. It shares no solver with `exact`."""
 
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property

@@ -94,7 +94,7 @@ def orders_as_rates(chain: Chain) -> dict[sympy.Symbol, int]:
     for expr in exprs:
         for x, powers in _powers(expr).items():
             orders[x] |= powers
-    return {x: 1 if found == {1} else -1 if found == {-1} else 0 for x, found in orders.items()}
+    return {x: min(found) if found in ({1}, {-1}) else 0 for x, found in orders.items()}
 
 
 def _powers(expr: sympy.Expr) -> dict[sympy.Symbol, set[int | None]]:

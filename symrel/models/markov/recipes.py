@@ -1,4 +1,4 @@
-"""Each quantity of a chain, defined twice: once for the exact solver and once for the numeric routes."""
+"""Each quantity of a chain, defined twice: once for the exact solver and once for mpmath and balls."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -221,5 +221,3 @@ RECIPES: dict[Quantity, Recipe] = {
     MTTF: Recipe(lambda x: [_mttf(x)], lambda n: [(_numeric_mttf(n), None)]),
     VARIANCE: Recipe(lambda x: [_variance(x)], lambda n: [(_numeric_variance(n), None)]),
 }
-for _quantity, _recipe in RECIPES.items():  # TRANSITION: use quantity.period
-    object.__setattr__(_recipe, "part", _quantity.period)  # TRANSITION

@@ -26,6 +26,8 @@ _STEP_OVERHEAD = 6000  # a product with a vector costs as much as this many more
 
 @dataclass(frozen=True)
 class SparseBlock:
+    """A set of states, with the rates among them and out of them."""
+
     states: Sequence[int]
     rates: Any  # a `csr_array` among the states, in their order, with no diagonal
     leaks: Floats  # the rate from each to all other states

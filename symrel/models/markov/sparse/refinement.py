@@ -63,7 +63,7 @@ class _Solver:
             return np.asarray(self._factors.solve(side))
         found: Floats = self._lower.solve(side)
         for _ in range(_MOST_SWEEPS):
-            last, found = found, self._lower.solve(side + self._upper @ found)
+            last, found = found, np.asarray(self._lower.solve(side + self._upper @ found))
             scale = found + 2.0**-_BITS_OF_A_FLOAT if sizes is None else sizes * np.abs(found / sizes).max()
             if (np.abs(found - last) <= _SETTLED * scale).all():
                 return found

@@ -61,6 +61,8 @@ def _geometric(factor: arb, count: int) -> arb:
 
 
 class _Step:
+    """One short step of the backward equation, by its Taylor series."""
+
     def __init__(self, matrix: Any, length: float) -> None:
         self._matrix, self._length = matrix, length
         self.terms = 1  # the most that a series has needed

@@ -13,6 +13,8 @@ from symrel.models.markov.structure.products import Product
 
 @dataclass(frozen=True)
 class ClosedForm:
+    """A way to write a formula, and the kind of structure that it comes from."""
+
     kind: Literal["parallel", "series", "independent", "line", "acyclic", "removal", "weights"]
     write: Callable[[Naming, Values], Sequence[sympy.Expr]]  # as `textbook.formula`; may raise `TooLargeError`
     product: Product | None = None

@@ -12,6 +12,8 @@ from symrel.models.markov.structure.fingerprints import PRIME, fingerprinted
 
 @dataclass(frozen=True, eq=False)
 class Lumping:
+    """A chain whose states are groups of the states of another."""
+
     lumps: Sequence[Sequence[int]]  # the states behind each state of `chain`
     chain: Chain
 

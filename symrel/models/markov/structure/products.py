@@ -125,7 +125,7 @@ def _layers(
     return [layer for layer, _ in found], {i: tuple(number[owner[i]] for number, owner in numbered) for i in states}
 
 
-def _order(chain: Chain, layer: Sequence[int]) -> list[object]:
+def _order(chain: Chain, layer: Sequence[int]) -> list[tuple[int, int, str, str, int, str]]:
     """The component that fails at λ₁ comes first."""
     rates = (rate for j, rate in chain.rates[layer[0]].items() if j in layer)
     return sorted(reading_order(x) for rate in rates for x in rate.free_symbols)
@@ -162,7 +162,12 @@ def _split(start: int, firsts: set[int], links: _Links, rates: _Rates) -> dict[i
         if own == other == start:
             pairs[i] = (i, start) if i in firsts else (start, i)
         else:
-            pairs[i] = (i, start) if other == start else (start, i) if own == start else (own, other)
+            if other == start:
+                pairs[i] = (i, start)
+            elif own == start:
+                pairs[i] = (start, i)
+            else:
+                pairs[i] = (own, other)
     state_of = {pair: i for i, pair in pairs.items()}
     owns, others = (set(side) for side in zip(*state_of, strict=True))
     if not len(links) == len(state_of) == len(owns) * len(others) or not (owns | others) <= rates.keys():

@@ -43,6 +43,8 @@ def _line(chain: Chain) -> list[int] | None:
 
 
 class _Removal:
+    """A chain from which states are removed one at a time, with names for the rates that this leaves."""
+
     def __init__(self, chain: Chain, states: Sequence[int], naming: Naming) -> None:
         if len(states) > MOST_STATES:
             raise TooLargeError
