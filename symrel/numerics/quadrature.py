@@ -110,7 +110,7 @@ class _Sum:
             end = start + direction * 2**doubling
             total += self.between(start, end) if direction > 0 else self.between(end, start)
             last, before = (self.function(y.exp()) * y.exp() for y in (end, (start + end) / 2))
-            rest = last.abs_upper() * arb(2) ** (doubling + 4)
+            rest: arb = last.abs_upper() * arb(2) ** (doubling + 4)
             if not total.is_finite() or (
                 last.abs_lower() * 2 ** (doubling + 4) <= self.size * _tolerance() and not abs(last) > abs(before)
             ):
