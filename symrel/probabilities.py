@@ -21,14 +21,6 @@ class Chances(NamedTuple):
         return self.fails if failure else self.works
 
     @property
-    def p(self) -> Any:  # TRANSITION: use works
-        return self.works
-
-    @property
-    def q(self) -> Any:  # TRANSITION: use fails
-        return self.fails
-
-    @property
     def swapped(self) -> "Chances":
         """With the two states exchanged."""
         return Chances(self.fails, self.works)

@@ -242,9 +242,6 @@ class ExponentialFraction:
         return min(self.factored(), self.expanded(), key=shapes.size)
 
 
-Ring = ExponentialFraction  # TRANSITION
-
-
 def partial_fractions(expr: sympy.Expr, x: sympy.Symbol) -> sympy.Expr | None:
     """None unless `expr` is a rational function of x. A factor that has no rational root stays whole."""
     aside = sympy.Dummy("s")

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from symrel.api.models import MarkovChain, Model
-from symrel.api.public import Call, Recipe
+from symrel.api.public import Call, CallHistory
 from symrel.errors import InputError
 from symrel.files import inputs
 from symrel.files.models import read_model
@@ -24,7 +24,9 @@ def load(path: str | os.PathLike[str], *, top: str | None = None) -> Model:
         warnings.warn(Words()(message), stacklevel=3)
     loaded = _model_of(model)
     copies = _copies_of(paths)
-    loaded._recipe = Recipe((Call(_load_copies, (paths[0], copies, top)),), tuple(file.resolve() for file in copies))
+    loaded._history = CallHistory(
+        (Call(_load_copies, (paths[0], copies, top)),), tuple(file.resolve() for file in copies)
+    )
     return loaded
 
 

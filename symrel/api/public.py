@@ -25,7 +25,7 @@ class Call:
 
 
 @dataclass(frozen=True)
-class Recipe:
+class CallHistory:
     """How an object was made: one call makes a model, and each further one is a method of what came before."""
 
     calls: tuple[Call, ...] = ()
@@ -35,10 +35,10 @@ class Recipe:
 class Public:
     """The base of the exported classes that compute. Each public method of a subclass gets the module's treatment.
 
-    Such an object never changes. It is pickled as its recipe, since solvers and their caches do not pickle.
+    Such an object never changes. It is pickled as its history, since solvers and their caches do not pickle.
     """
 
-    _recipe = Recipe()
+    _history = CallHistory()
 
     def __init_subclass__(cls) -> None:
         if not cls.__module__.startswith("symrel."):  # a user's own methods are left alone
@@ -62,17 +62,17 @@ class Public:
         added = {
             name: x for name, x in vars(self).items() if not name.startswith("_") and not hasattr(type(self), name)
         }
-        return _remade, (type(self), self._recipe), added
+        return _remade, (type(self), self._history), added
 
 
-def _remade(kind: type[Public], recipe: Recipe) -> Public:
-    first, *others = recipe.calls
+def _remade(kind: type[Public], history: CallHistory) -> Public:
+    first, *others = history.calls
     with warnings.catch_warnings(action="ignore"), default_settings():  # it warned when it was first made
         made = first.target(*first.args, **first.kwargs)
         for call in others:
             made = getattr(made, call.target)(*call.args, **call.kwargs)
     remade = object.__new__(kind)
-    vars(remade).update(vars(made), _recipe=recipe)
+    vars(remade).update(vars(made), _history=history)
     return remade
 
 
@@ -82,18 +82,18 @@ def _method(method: Callable[..., Any]) -> Callable[..., Any]:
     @wraps(method)
     def wrapper(*args: Any, **kwargs: Any) -> Any:
         args, kwargs = checked(method.__name__, signature, args, kwargs)
-        recipe = args[0]._recipe
-        with default_settings(), inputs.recording(recipe.inputs):
+        history = args[0]._history
+        with default_settings(), inputs.recording(history.inputs):
             made = method(*args, **kwargs)
         if isinstance(made, Public):
-            made._recipe = replace(recipe, calls=(*recipe.calls, Call(method.__name__, args[1:], kwargs)))
+            made._history = replace(history, calls=(*history.calls, Call(method.__name__, args[1:], kwargs)))
         return made
 
     return wrapper
 
 
 def constructor(kind: type[Public]) -> Callable[..., None]:
-    """The `__init__` of a class that users call themselves, which starts a recipe."""
+    """The `__init__` of a class that users call themselves, which starts a history."""
     initialise = kind.__init__
     signature = inspect.signature(initialise)
 
@@ -102,7 +102,7 @@ def constructor(kind: type[Public]) -> Callable[..., None]:
         args, kwargs = checked(kind.__name__, signature, args, kwargs)
         with default_settings():
             initialise(*args, **kwargs)
-        args[0]._recipe = Recipe((Call(kind, args[1:], kwargs),))
+        args[0]._history = CallHistory((Call(kind, args[1:], kwargs),))
 
     return wrapper
 

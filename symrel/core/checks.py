@@ -109,6 +109,9 @@ def _compare(claim: Number, reading: ReferenceValue, digits: int, precise: bool)
         return not all(infinite), arb(0) if all(infinite) else arb.pos_inf(), reading
     # Too near 1 for subtraction to reach, a precise route still tests the digits that are shown.
     if rest is not None and found > 0.5 and not (precise and 0 < rest < _SMALLEST_COMPLEMENT):
+        with ctx.workprec(next(precisions(digits))):  # the complement vouches for the value only if they sum to 1
+            if not (acb(claim.enclosure()) + acb(claim.complement().enclosure())).contains(1):
+                return True, arb.pos_inf(), reading
         claim, smaller = claim.complement(), rest
     if not smaller.is_finite() or not smaller.rad() <= abs(smaller.mid()) * _COARSEST:
         raise UndecidedError("reason.rounding" if smaller.is_finite() else "reason.range")

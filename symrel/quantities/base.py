@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, replace
 from enum import Enum, auto
-from typing import Any, Literal, Self, TypeAlias
+from typing import Literal, Self, TypeAlias
 
 import sympy
 
@@ -50,7 +50,7 @@ class Identity:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Quantity(str):
+class Quantity:
     """One thing that can be asked of a model. Two are equal when their names are."""
 
     name: str  # on the command line and in JSON
@@ -71,8 +71,11 @@ class Quantity(str):
     limit_of: "Quantity | None" = None  # the function of time that tends to it
     identity: Identity | None = None
 
-    def __new__(cls, name: str, *_: Any, **__: Any) -> Self:  # TRANSITION: goes with the base class str
-        return super().__new__(cls, name)
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Quantity) and other.name == self.name
+
+    def __hash__(self) -> int:
+        return hash(self.name)
 
     def __repr__(self) -> str:
         return f"<Quantity {self.name}>"

@@ -8,8 +8,6 @@ from symrel.quantities import availability, lifetime, states, structure
 from symrel.quantities.base import Need, Quantity
 
 ALL: tuple[Quantity, ...] = (*states.QUANTITIES, *availability.QUANTITIES, *lifetime.QUANTITIES, *structure.QUANTITIES)
-QUANTITIES = {quantity.name: quantity for quantity in ALL}  # TRANSITION: use find
-OF_A_LIFETIME = lifetime.QUANTITIES  # TRANSITION: use Need.LIFETIME
 
 _BY_NAME = {name: quantity for quantity in ALL for name in (quantity.name, *quantity.aliases)}
 

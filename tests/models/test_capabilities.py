@@ -6,7 +6,7 @@ import sympy
 from symrel.errors import InputError
 from symrel.files.models import read_model
 from symrel.models.model import DesignMistake, Windows
-from symrel.models.systems.routing import Part, Task, outline
+from symrel.models.systems.routing import DerivationPart, Task, outline
 from symrel.quantities import catalogue
 from symrel.quantities.availability import MDT, MEAN_AVAILABILITY, STEADY_AVAILABILITY
 from symrel.quantities.lifetime import MTTF, RELIABILITY, UNRELIABILITY
@@ -74,9 +74,15 @@ def test_a_line_gives_its_windows_and_its_steps(model_file):
 @pytest.mark.parametrize(
     ("second", "parts"),
     [
-        (REPAIRED, {Part.CHAIN: [MTTF], Part.AVAILABILITY: [MDT, STEADY_AVAILABILITY, MEAN_AVAILABILITY]}),
+        (
+            REPAIRED,
+            {DerivationPart.CHAIN: [MTTF], DerivationPart.AVAILABILITY: [MDT, STEADY_AVAILABILITY, MEAN_AVAILABILITY]},
+        ),
         # The MDT needs the chain here, and its steps start from the steady availability.
-        (RATE, {Part.CHAIN: [MDT, STEADY_AVAILABILITY, MTTF], Part.AVAILABILITY: [MEAN_AVAILABILITY]}),
+        (
+            RATE,
+            {DerivationPart.CHAIN: [MDT, STEADY_AVAILABILITY, MTTF], DerivationPart.AVAILABILITY: [MEAN_AVAILABILITY]},
+        ),
     ],
 )
 def test_the_plan_shows_a_result_beside_those_that_it_starts_from(model_file, second, parts):
@@ -84,4 +90,4 @@ def test_the_plan_shows_a_result_beside_those_that_it_starts_from(model_file, se
     asked = (MDT, STEADY_AVAILABILITY, MEAN_AVAILABILITY, MTTF, CUTS)
     plan = outline([Task(model, model.analysis, quantity) for quantity in asked])
     shown = [(part, [task.quantity for task in tasks]) for part, tasks in plan.items()]
-    assert shown == [(Part.LOGIC, [CUTS]), *parts.items()]
+    assert shown == [(DerivationPart.LOGIC, [CUTS]), *parts.items()]

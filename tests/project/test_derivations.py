@@ -16,7 +16,7 @@ def name(path):
 
 def steady(text):
     """The last bits of a float check depend on the processor."""
-    return re.sub(r"& floats &.*", "", text)
+    return re.sub(r"& (floats|listing every state|énumération des états) &.*", "", text)
 
 
 @pytest.mark.parametrize("path", DOCUMENTS, ids=name)

@@ -8,7 +8,7 @@ import pytest
 from support import ROOT, cli
 
 import symrel
-from symrel.quantities.catalogue import QUANTITIES
+from symrel.quantities.catalogue import ALL
 from symrel.render.words import catalogue
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -40,7 +40,11 @@ def test_links_lead_somewhere():
 
 def test_every_quantity_is_documented_and_has_a_title():
     manual = "".join(map(text, PAGES))
-    assert [name for name in QUANTITIES if f"`{name}`" not in manual or f"quantity.{name}" not in catalogue("en")] == []
+    assert [
+        name
+        for name in (quantity.name for quantity in ALL)
+        if f"`{name}`" not in manual or f"quantity.{name}" not in catalogue("en")
+    ] == []
 
 
 def test_every_export_exists_and_is_in_the_reference():

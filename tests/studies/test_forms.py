@@ -6,7 +6,7 @@ import sympy
 from support import ROOT, cli, close, formula, same_formula, solve_json
 
 import symrel
-from symrel.algebra.rewriting import Ring, SympyView
+from symrel.algebra.rewriting import ExponentialFraction, SympyView
 from symrel.studies import sensitivity, transformed
 
 PUMPS = ROOT / "derivations/markov/pumps.toml"
@@ -102,9 +102,9 @@ def test_a_derivative_can_be_tabulated():
 
 
 def test_a_wrong_form_is_caught(monkeypatch):
-    factored, derivative, series = Ring.factored, SympyView.derivative, transformed.series
+    factored, derivative, series = ExponentialFraction.factored, SympyView.derivative, transformed.series
     wrong = 1 + sympy.Rational(1, 10**15)
-    monkeypatch.setattr(Ring, "factored", lambda ring: factored(ring) * wrong)
+    monkeypatch.setattr(ExponentialFraction, "factored", lambda ring: factored(ring) * wrong)
     monkeypatch.setattr(SympyView, "derivative", lambda *given: derivative(*given) * wrong)
     monkeypatch.setattr(transformed, "series", lambda *given: [(k, c * wrong if k else c) for k, c in series(*given)])
     for form in ("factored", "derivative=lambda", "series=t,2"):

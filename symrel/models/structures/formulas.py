@@ -52,13 +52,6 @@ def failing_with(probability: sympy.Expr) -> Chances:
     return working_with(probability).swapped
 
 
-class Chance(Chances):  # TRANSITION: use Chances, RepairedChances, working_with and failing_with
-    working, failing = staticmethod(working_with), staticmethod(failing_with)
-
-    def __new__(cls, p, q, starts_working=False, q_with_names=None):  # type: ignore
-        return RepairedChances(p, q, q_with_names) if starts_working else Chances(p, q)
-
-
 def probability_formula(part: Part, chances: Mapping[str, Chances], failure: bool = False) -> sympy.Expr:
     """The probability that the part works, or that it has failed. Raises `TooLargeError`.
 

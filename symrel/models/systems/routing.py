@@ -1,6 +1,6 @@
 """The plan for a system: which method finds each quantity, or why none does. Solving and deriving both follow it.
 
-A new method is one entry of `_METHODS`. If it shows steps of its own, it also has a `Part`, with a writer in
+A new method is one entry of `_METHODS`. If it shows steps of its own, it also has a `DerivationPart`, with a writer in
 `derivation/sections.py`.
 """
 
@@ -42,7 +42,7 @@ _DEPENDENCES = {
 }
 
 
-class Part(Enum):
+class DerivationPart(Enum):
     """The parts of a system's derivation, in their order."""
 
     LOGIC = auto()
@@ -85,7 +85,7 @@ class Method:
 
     applies: Callable[[Task], bool]
     pose: Callable[[Task], Problem]
-    part: Part
+    part: DerivationPart
 
 
 def refusal(task: Task) -> str | None:
@@ -119,13 +119,15 @@ def method_for(task: Task) -> Method:
         return next(method for method in _METHODS if method.applies(task))
 
 
-def outline(tasks: Sequence[Task]) -> dict[Part, list[Task]]:
+def outline(tasks: Sequence[Task]) -> dict[DerivationPart, list[Task]]:
     """The parts of a derivation in order, each with the tasks that it shows."""
     parts = {task.quantity: method_for(task).part for task in tasks}
     for group in _SHOWN_TOGETHER:
-        if any(parts.get(quantity) is Part.CHAIN for quantity in group):
-            parts |= dict.fromkeys(group, Part.CHAIN)
-    return {part: shown for part in Part if (shown := [task for task in tasks if parts[task.quantity] is part])}
+        if any(parts.get(quantity) is DerivationPart.CHAIN for quantity in group):
+            parts |= dict.fromkeys(group, DerivationPart.CHAIN)
+    return {
+        part: shown for part in DerivationPart if (shown := [task for task in tasks if parts[task.quantity] is part])
+    }
 
 
 def _refusal_of_a_measure(task: Task) -> str | None:
@@ -272,14 +274,14 @@ def _names_of_states(chain: SystemChain) -> list[Message]:
 
 # The first that applies is taken.
 _METHODS = (
-    Method(_is_logic, _by_structure, Part.LOGIC),
-    Method(_is_measure, _by_structure, Part.MEASURES),
-    Method(_is_fixed_mission, _by_structure, Part.MISSION),
-    Method(_is_state_without_repair, _by_structure, Part.AVAILABILITY),
-    Method(_is_life_of_units, _by_lives, Part.LIFETIME),
-    Method(_is_state_of_units, _by_units, Part.AVAILABILITY),
-    Method(_is_cycle_of_units, _by_cycles, Part.AVAILABILITY),
-    Method(_is_mean_of_units, _by_chain, Part.AVAILABILITY),
-    Method(_is_life_of_stages, _by_stages, Part.STAGES),
-    Method(_is_markovian, _by_chain, Part.CHAIN),
+    Method(_is_logic, _by_structure, DerivationPart.LOGIC),
+    Method(_is_measure, _by_structure, DerivationPart.MEASURES),
+    Method(_is_fixed_mission, _by_structure, DerivationPart.MISSION),
+    Method(_is_state_without_repair, _by_structure, DerivationPart.AVAILABILITY),
+    Method(_is_life_of_units, _by_lives, DerivationPart.LIFETIME),
+    Method(_is_state_of_units, _by_units, DerivationPart.AVAILABILITY),
+    Method(_is_cycle_of_units, _by_cycles, DerivationPart.AVAILABILITY),
+    Method(_is_mean_of_units, _by_chain, DerivationPart.AVAILABILITY),
+    Method(_is_life_of_stages, _by_stages, DerivationPart.STAGES),
+    Method(_is_markovian, _by_chain, DerivationPart.CHAIN),
 )

@@ -12,7 +12,7 @@ from symrel.models.systems.analysis import Analysis
 from symrel.models.systems.chains import SystemChain
 from symrel.models.systems.derivation import description
 from symrel.models.systems.derivation.independent import Independent
-from symrel.models.systems.routing import LOGIC, Part, Task, outline
+from symrel.models.systems.routing import LOGIC, DerivationPart, Task, outline
 from symrel.quantities import catalogue
 from symrel.quantities.availability import (
     AVAILABILITY,
@@ -113,12 +113,12 @@ class _Sections:
             ChainModel.behind(self.builder.model, chain.solver).derive(self.builder, problems, self.method)
 
 
-_WRITERS: dict[Part, Callable[[_Sections, Sequence[Task]], None]] = {
-    Part.LOGIC: _Sections.logic,
-    Part.MISSION: _Sections.from_units,
-    Part.LIFETIME: _Sections.lifetime,
-    Part.STAGES: _Sections.stages,
-    Part.CHAIN: _Sections.chains,
-    Part.AVAILABILITY: _Sections.from_units,
-    Part.MEASURES: _Sections.measures,
+_WRITERS: dict[DerivationPart, Callable[[_Sections, Sequence[Task]], None]] = {
+    DerivationPart.LOGIC: _Sections.logic,
+    DerivationPart.MISSION: _Sections.from_units,
+    DerivationPart.LIFETIME: _Sections.lifetime,
+    DerivationPart.STAGES: _Sections.stages,
+    DerivationPart.CHAIN: _Sections.chains,
+    DerivationPart.AVAILABILITY: _Sections.from_units,
+    DerivationPart.MEASURES: _Sections.measures,
 }
