@@ -102,6 +102,7 @@ class _Builder:
     def __init__(self, vocabulary: Vocabulary, states: Any) -> None:
         self._vocabulary = vocabulary
         self._read: dict[str, sympy.Expr] = {}
+        self._second_readings: dict[sympy.Expr, sympy.Expr] = {}
         self._names: dict[Any, str] = {}
         self._conditioned: set[sympy.Expr] = set()
         self.index: dict[str, int] = {}
@@ -148,7 +149,14 @@ class _Builder:
             else:
                 self._read[given] = constant(self._vocabulary.read(given, power=POWERS[what]), what)
                 is_zero(self._read[given])  # refuses a hidden division by zero, while its place is known
+                self._reread(given, self._read[given])
         return self._read[given]
+
+    def _reread(self, text: str, rate: sympy.Expr) -> None:
+        """Read the number of a rate such as 2*lambda without the parser, for the float route."""
+        symbol = rate.as_coeff_Mul()[1]
+        if (parts := _MULTIPLE.fullmatch(text)) and parts["name"] and symbol.is_Symbol:
+            self._second_readings[rate] = sympy.Rational(parts["number"]) * symbol
 
     def _add_rate(self, place: Callable[[], str], i: int, j: int, rate: sympy.Expr) -> None:
         number, rest = rate.as_coeff_Mul()
@@ -156,7 +164,7 @@ class _Builder:
         if (key := rest if number.p > 0 else rate) not in self._conditioned:
             self._conditioned.add(key)
             self.conditions.append(Condition(place(), rate, "rate"))
-        self.transitions[i].append((j, rate))
+        self.transitions[i].append((j, self._second_readings.get(rate, rate)))
         row = self.rates.setdefault(i, {})
         row[j] = row[j] + rate if j in row else rate
 

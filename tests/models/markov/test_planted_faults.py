@@ -58,6 +58,11 @@ def test_a_lost_parallel_transition_is_caught(monkeypatch, name):
     caught_in_floats(MarkovChain(["ok -> ko : 1", "ok -> ko : 2"], down=["ko"]).solve(name))
 
 
+def test_a_misread_multiple_is_caught(monkeypatch):
+    monkeypatch.setattr(building, "constant", lambda rate, _: rate / 4)
+    caught_in_floats(MarkovChain(["ok -> ko : 2*x"], down=["ko"], values={"x": 3}).mttf())
+
+
 def test_a_wrong_definition_is_caught_where_the_value_is_numeric(monkeypatch):
     def doubled(numeric: NumericChain):
         return [(2 * numeric.total(numeric.occupancy(numeric.chain.up, numeric.initial), numeric.chain.up), None)]
