@@ -94,7 +94,7 @@ def orders_as_rates(chain: Chain) -> dict[sympy.Symbol, int]:
     for expr in exprs:
         for x, powers in _powers(expr).items():
             orders[x] |= powers
-    return {x: min(found) if found in ({1}, {-1}) else 0 for x, found in orders.items()}
+    return dict.fromkeys(orders, 0) | {x: k for k in (1, -1) for x, found in orders.items() if found == {k}}
 
 
 def _powers(expr: sympy.Expr) -> dict[sympy.Symbol, set[int | None]]:
