@@ -13,6 +13,7 @@ import sympy
 from symrel.algebra import guarded, precedence
 from symrel.algebra.numerals import Note
 from symrel.algebra.precedence import start_of
+from symrel.algebra.second_reading import confirm_reading
 from symrel.algebra.tokens import DEEPEST_NESTING, MisreadError, Token, refuse_eaten_backslash, tokenize
 from symrel.errors import InputError, quoted
 
@@ -56,9 +57,12 @@ def parse(text: str, vocabulary: Names, *, of_time: bool = False) -> sympy.Expr:
     try:
         tokens = tokenize(text, vocabulary.knows, note=vocabulary.note, of_time=of_time)
         _refuse_power_of_e_for_ten(text)
-        return _Evaluating(vocabulary).read(tokens, len(text), vocabulary.note)
+        tree, builder = _tree(tokens, len(text)), _Evaluating(vocabulary)
+        expr = builder.read_tree(tree, vocabulary.note)
     except MisreadError as error:
         raise error.shown_in(text) from None
+    confirm_reading(text, tree, builder.names, expr)
+    return expr
 
 
 def _refuse_power_of_e_for_ten(text: str) -> None:
@@ -104,8 +108,11 @@ class Builder(ABC):
 
     def read(self, tokens: Iterable[Token], end: int, note: Note) -> sympy.Expr:
         """Raises `MisreadError`. `end` is the place to blame if the tokens end too soon."""
+        return self.read_tree(_tree(tokens, end), note)
+
+    def read_tree(self, tree: lark.ParseTree, note: Note) -> sympy.Expr:
         self._note = note
-        return self._build(_tree(tokens, end), 0)
+        return self._build(tree, 0)
 
     @abstractmethod
     def total(self, terms: Sequence[tuple[bool, sympy.Expr]]) -> sympy.Expr:
@@ -201,6 +208,7 @@ class _Evaluating(Builder):
 
     def __init__(self, vocabulary: Names) -> None:
         self._vocabulary = vocabulary
+        self.names: dict[str, sympy.Expr] = {}
 
     def total(self, terms: Sequence[tuple[bool, sympy.Expr]]) -> sympy.Expr:
         return guarded.bounded(sympy.Add(*(-term if subtracted else term for subtracted, term in terms)))
@@ -223,4 +231,5 @@ class _Evaluating(Builder):
         return guarded.exact(digits) / (100 if percent else 1)
 
     def name(self, spelling: str, meaning: Any) -> sympy.Expr:
-        return self._vocabulary.symbol(spelling)
+        self.names[spelling] = self._vocabulary.symbol(spelling)
+        return self.names[spelling]

@@ -9,8 +9,10 @@ import sympy
 from sympy import Rational, exp, sqrt
 
 from symrel import InputError
+from symrel.algebra import parser
 from symrel.algebra.names import S, T
 from symrel.algebra.vocabulary import Vocabulary
+from symrel.errors import CrossCheckError
 
 lam, mu, p, lam1, lam1bar = sympy.symbols("lambda mu p lambda1 lambdabar1")
 
@@ -161,3 +163,11 @@ def test_random_formulas_agree_with_python():
         assert found == meant, text
         compared += 1
     assert compared > 250
+
+
+@pytest.mark.parametrize("part", ["total", "product", "power", "function", "number"])
+def test_a_fault_in_building_a_formula_is_caught(monkeypatch, part):
+    honest = getattr(parser._Evaluating, part)
+    monkeypatch.setattr(parser._Evaluating, part, lambda *x: honest(*x) * sympy.Rational(1000001, 1000000))
+    with pytest.raises(CrossCheckError, match="Two readings"):
+        Vocabulary().read("2a^2 - exp(b)/3")

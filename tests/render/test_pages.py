@@ -18,7 +18,7 @@ from symrel.render.diagram import as_picture
 @needs_tex
 @pytest.mark.parametrize("method", ["laplace", "ode", "spectral"])
 def test_every_quantity_by_every_method(method, tmp_path):
-    quantities = [*RECIPES, "eigenvalues", "absorbing-eigenvalues", "classes"]
+    quantities = [*map(str, RECIPES), "eigenvalues", "absorbing-eigenvalues", "classes"]
     words = typeset(pumps(time_unit="h").derivation(*quantities, method=method, at=8760).latex(), tmp_path)
     assert "0.872 17" in words
     assert "Cross-checks" in words

@@ -30,7 +30,7 @@ def corrupt(monkeypatch, change):
     monkeypatch.setattr(textbook, "formula", formula)
 
 
-@pytest.mark.parametrize("quantity", [*RECIPES, "eigenvalues", "absorbing-eigenvalues"])
+@pytest.mark.parametrize("quantity", [*map(str, RECIPES), "eigenvalues", "absorbing-eigenvalues"])
 def test_a_formula_wrong_in_its_twentieth_digit_is_caught(monkeypatch, model_file, quantity):
     path = model_file(PUMPS)
     assert len(solve_json(path, quantity, "--at", 100)[quantity]["checks"]) == 3

@@ -60,7 +60,7 @@ def test_formulas_agree_with_brute_force(coherent):
             continue
         tried, q = tried + 1, {name: Fraction(str(x.subs(point))) for name, x in failure.items()}
         assert plain(ask(structure, "unreliability", failure).formula.inlined[0]).subs(point) == truth.probability(q)
-        for measure in [x for x in MEASURES if truth.coherent or x != "fussell-vesely"]:
+        for measure in [x for x in map(str, MEASURES) if truth.coherent or x != "fussell-vesely"]:
             found = [plain(entry).subs(point) for entry in ask(structure, measure, failure).formula.inlined]
             assert found == [sympy.S(truth.importance(measure, q, name)) for name in names], (seed, measure)
     assert tried >= 5

@@ -82,7 +82,7 @@ def test_every_quantity_in_formula_and_value(seed, coherent):
     symbols = {x: sympy.Symbol(f"q{k}") for k, x in enumerate(sorted(set(q.values())))}
     values = {symbol: sympy.S(x) for x, symbol in symbols.items()}
     wanted = {"unreliability": [truth.probability(q)], "reliability": [1 - truth.probability(q)]}
-    for measure in MEASURES if truth.down else ["birnbaum"]:
+    for measure in map(str, MEASURES) if truth.down else ["birnbaum"]:
         if truth.coherent or measure != "fussell-vesely":
             wanted[measure] = [truth.importance(measure, q, name) for name in structure.names]
     if truth.coherent:
@@ -115,7 +115,7 @@ def test_certain_and_irrational_probabilities_give_exact_zeros_and_infinities(se
     draw = random.Random(seed)
     q = {name: draw.choice([sympy.S.Zero, sympy.S.One, sympy.exp(-1), sympy.exp(-2)]) for name in truth.names}
     rounded = {name: Fraction(str(x.evalf(60))) for name, x in q.items()}
-    for measure in MEASURES:
+    for measure in map(str, MEASURES):
         if measure != "birnbaum" and truth.probability(rounded) == 0:
             with pytest.raises(InputError, match="cannot fail"):
                 ask(structure, measure, q)
