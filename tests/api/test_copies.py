@@ -44,7 +44,8 @@ def test_models_and_results_are_copied_after_use(make, quantity, expected):
     formula, checks = result.expr, result.cross_check()
     for copied in (copy.copy, copy.deepcopy, lambda x: pickle.loads(pickle.dumps(copy.deepcopy(x)))):
         assert type(copied(model)) is type(model)
-        assert float(copied(model).solve(quantity)) == float(copied(result)) == pytest.approx(expected, rel=1e-15)
+        values = [float(x.value(check=False)) for x in (copied(model).solve(quantity), copied(result))]
+        assert values[0] == values[1] == pytest.approx(expected, rel=1e-15)
         assert (copied(result).expr, copied(formula), copied(checks)) == (formula, formula, checks)
 
 

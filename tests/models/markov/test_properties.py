@@ -9,6 +9,9 @@ from symrel.algebra.naming import Naming
 from symrel.derivation.builder import DerivationBuilder
 from symrel.models.markov.derivation import in_time
 from symrel.models.markov.derivation.context import ChainContext, ChainPart, StateSum
+from symrel.quantities.availability import AVAILABILITY
+from symrel.quantities.base import Period
+from symrel.quantities.lifetime import RELIABILITY
 
 S, T = sympy.symbols("s t")
 POINT = {LAMBDA: sympy.Rational(7, 13), MU: sympy.Rational(19, 11)}
@@ -57,11 +60,11 @@ def test_eigenvalues_are_the_roots_of_the_characteristic_polynomial(matrix):
 def test_the_three_methods_agree(matrix):
     model = chain_of(matrix)._model
     chain = model.solver.chain
-    for kind, name, states in (("life", "reliability", chain.working), ("all", "availability", chain.up)):
+    for kind, name, states in ((Period.LIFE, RELIABILITY, chain.working), (Period.ALL, AVAILABILITY, chain.up)):
         solutions = []
         for solve in in_time.METHODS.values():
             context = ChainContext(DerivationBuilder(model, {}, 5, Naming.beside([LAMBDA, MU])), model.solver)
-            solutions += solve(ChainPart(context, kind), [StateSum(context.symbol(name), states)])
+            solutions += solve(ChainPart(context, kind), [StateSum(context.symbol_of(name), states)])
         assert solutions[0] == solutions[1] == solutions[2]
 
 
