@@ -67,8 +67,11 @@ class Consecutive(_Covered):
         values: Mapping[Any, Any] | None = None,
         title: str = "",
         time_unit: str = "",
+        description: str = "",
+        describe: Mapping[Any, str] | None = None,
     ) -> None:
         self._build(LineModel, title, time_unit, values, k=k, n=n, p=p, circular=circular, type=type)
+        self._model = self._model.described(description, describe)
 
     def _general(self, variable: sympy.Symbol) -> tuple[int, sympy.Expr]:
         design, parameters = self._model.design, self._model.parameters
@@ -114,8 +117,11 @@ class Grid(_Covered):
         values: Mapping[Any, Any] | None = None,
         title: str = "",
         time_unit: str = "",
+        description: str = "",
+        describe: Mapping[Any, str] | None = None,
     ) -> None:
         self._build(GridModel, title, time_unit, values, size=size, block=block, p=p)
+        self._model = self._model.described(description, describe)
 
 
 def _listed(given: Any) -> Any:

@@ -28,6 +28,8 @@ class Lifetime(Model):
         values: Mapping[Any, Any] | None = None,
         title: str = "",
         time_unit: str = "",
+        description: str = "",
+        describe: Mapping[Any, str] | None = None,
     ) -> None:
         self._model = LifetimeModel.build(
             caption(title, "title"),
@@ -38,4 +40,4 @@ class Lifetime(Model):
             hazard=hazard,
             reliability=reliability,
             density=density,
-        )
+        ).described(description, describe)

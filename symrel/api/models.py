@@ -290,6 +290,8 @@ class MarkovChain(Model):
         values: Mapping[Any, Any] | None = None,
         title: str = "",
         time_unit: str = "",
+        description: str = "",
+        describe: Mapping[Any, str] | None = None,
     ) -> None:
         if matrix is None and hasattr(transitions, "shape"):
             transitions, matrix = None, transitions
@@ -307,7 +309,7 @@ class MarkovChain(Model):
             initial=initial,
             up=up,
             down=down,
-        )
+        ).described(description, describe)
 
     @property
     def states(self) -> tuple[str, ...]:

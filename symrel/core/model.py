@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import sympy
@@ -10,6 +10,7 @@ import sympy
 from symrel.algebra.digits import Number
 from symrel.algebra.names import S, T, Values, reading_order
 from symrel.algebra.units import Measured
+from symrel.core.descriptions import Descriptions
 from symrel.core.parameters import Parameters
 from symrel.core.problem import Problem, Question, given_number
 from symrel.errors import InputError, quoted
@@ -27,6 +28,7 @@ class SolvableModel(ABC):
     title: str
     time_unit: str
     parameters: Parameters
+    descriptions: Descriptions = field(default_factory=Descriptions, kw_only=True, compare=False)
 
     @abstractmethod
     def offers(self, quantity: Quantity) -> bool:
@@ -57,7 +59,19 @@ class SolvableModel(ABC):
     @property
     def texts(self) -> list[str]:
         """The user's own words that a document will print."""
-        return [self.title, self.time_unit, *(symbol.name for symbol in self.parameters.known)]
+        names = (symbol.name for symbol in self.parameters.known)
+        return [self.title, self.time_unit, *names, *self.descriptions.texts]
+
+    @property
+    def part_names(self) -> Sequence[str]:
+        """The states or the components that the user named, and so may describe."""
+        return ()
+
+    def described(self, description: object, describe: object) -> Self:
+        """The model with the keys `description` and `describe` of its file."""
+        table = {} if describe is None else describe
+        descriptions = self.descriptions.extended(description, table, self.part_names, self.parameters)
+        return replace(self, descriptions=descriptions)
 
     def keeping(self, names: Iterable[Any]) -> Self:
         """The model with numbers in place of all its other parameters."""

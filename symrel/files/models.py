@@ -51,7 +51,7 @@ def _grid(document: _Document) -> _Builder:
 
 # By the table that marks each kind of model.
 _READERS = {"markov": _chain, "system": _system, "lifetime": _lifetime, "consecutive": _line, "grid": _grid}
-_KEYS = ("title", "time_unit", "values", "components", *_READERS)
+_KEYS = ("title", "description", "describe", "time_unit", "values", "components", *_READERS)
 _MISPLACED = dict.fromkeys(("transitions", "matrix", "initial", "up", "down"), "Put it under [markov].")
 
 
@@ -74,7 +74,8 @@ def read_model(path: Path, top: str | None = None, expected: Iterable[str] = ())
             raise InputError(f"[components] goes with [system], not with [{kinds[0]}]. Remove it.")
         title, time_unit = (caption(document.get(key, ""), key) for key in ("title", "time_unit"))
         build = _READERS[kinds[0]](document)
-        return build(title, time_unit, document.get("values", {}), Vocabulary(expected=expected))
+        model = build(title, time_unit, document.get("values", {}), Vocabulary(expected=expected))
+        return model.described(document.get("description", ""), document.get("describe"))
 
 
 def standalone_model(path: Path) -> bytes:

@@ -65,6 +65,10 @@ class ChainModel(ReliabilityModel):
         return [RELIABILITY, MTTF, *([AVAILABILITY, STEADY_AVAILABILITY] if repaired else [])]
 
     @property
+    def part_names(self) -> Sequence[str]:
+        return self.solver.chain.states
+
+    @property
     def texts(self) -> list[str]:
         return [*super().texts, *self.solver.chain.states]
 

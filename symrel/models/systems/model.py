@@ -91,6 +91,10 @@ class SystemModel(ReliabilityModel):
         return [quantity for quantity in usual if self.offers(quantity)] or [CUTS, PATHS]
 
     @property
+    def part_names(self) -> Sequence[str]:
+        return list(self.design.named)
+
+    @property
     def texts(self) -> list[str]:
         links = self.design.layout.links if isinstance(self.design.layout, Network) else ()
         return [*super().texts, *self.design.named, *(node for link in links for node in (link.start, link.end))]
