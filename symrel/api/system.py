@@ -1,6 +1,6 @@
 """A system of components."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from symrel.algebra.vocabulary import Vocabulary
@@ -31,17 +31,28 @@ class System(Model):
         source: Any = None,
         target: Any = None,
         crews: Any = None,
+        while_down: str | None = None,
         components: Mapping[Any, Mapping[str, Any]] | None = None,
+        common_cause: Sequence[Mapping[str, Any]] | None = None,
         values: Mapping[Any, Any] | None = None,
         title: str = "",
         time_unit: str = "",
+        description: str = "",
+        describe: Mapping[Any, str] | None = None,
     ) -> None:
         spellings = {"structure": structure, "fails": fails, "paths": paths, "cuts": cuts, "network": network}
         self._model = SystemModel.build(
             caption(title, "title"),
             caption(time_unit, "time_unit"),
             {} if values is None else values,
-            Vocabulary(symbols_in([components, crews, values])),
-            {**spellings, "source": source, "target": target, "crews": crews},
+            Vocabulary(symbols_in([components, crews, common_cause, values])),
+            {
+                **spellings,
+                "source": source,
+                "target": target,
+                "crews": crews,
+                "while_down": while_down,
+                "common_cause": common_cause,
+            },
             {} if components is None else components,
-        )
+        ).described(description, describe)

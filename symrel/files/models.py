@@ -27,7 +27,7 @@ def _system(document: _Document) -> _Builder:
     from symrel.models.systems.model import SystemModel
     from symrel.models.systems.reading import SYSTEM_KEYS
 
-    system = table(document, "system", SYSTEM_KEYS)
+    system = {**table(document, "system", SYSTEM_KEYS), "common_cause": document.get("common_cause")}
     return partial(SystemModel.build, system=system, components=document.get("components", {}))
 
 
@@ -51,7 +51,7 @@ def _grid(document: _Document) -> _Builder:
 
 # By the table that marks each kind of model.
 _READERS = {"markov": _chain, "system": _system, "lifetime": _lifetime, "consecutive": _line, "grid": _grid}
-_KEYS = ("title", "description", "describe", "time_unit", "values", "components", *_READERS)
+_KEYS = ("title", "description", "describe", "time_unit", "values", "components", "common_cause", *_READERS)
 _MISPLACED = dict.fromkeys(("transitions", "matrix", "initial", "up", "down"), "Put it under [markov].")
 
 
@@ -70,8 +70,9 @@ def read_model(path: Path, top: str | None = None, expected: Iterable[str] = ())
         if len(kinds) != 1:
             tables = ", ".join(f"[{kind}]" for kind in _READERS)
             raise InputError(f"it holds {len(kinds) or 'no'} models. Give exactly one of {tables}.")
-        if "components" in document and kinds != ["system"]:
-            raise InputError(f"[components] goes with [system], not with [{kinds[0]}]. Remove it.")
+        for key, written in (("components", "[components]"), ("common_cause", "[[common_cause]]")):
+            if key in document and kinds != ["system"]:
+                raise InputError(f"{written} goes with [system], not with [{kinds[0]}]. Remove it.")
         title, time_unit = (caption(document.get(key, ""), key) for key in ("title", "time_unit"))
         build = _READERS[kinds[0]](document)
         model = build(title, time_unit, document.get("values", {}), Vocabulary(expected=expected))

@@ -22,6 +22,7 @@ from symrel.models.structures.routes import independent_chances
 from symrel.models.structures.structure import Pairs, Structure
 from symrel.models.systems.blocks import depth
 from symrel.models.systems.chains import SystemChain, build
+from symrel.models.systems.common_causes import with_causes_as_components
 from symrel.models.systems.design import Component, SystemDesign
 from symrel.models.systems.gates import structure_of
 from symrel.models.systems.lumping import lumps
@@ -46,7 +47,7 @@ class Analysis:
     """The solvers of one sized design. Each is built when it is first needed, and tested on a sample of states."""
 
     def __init__(self, design: SystemDesign) -> None:
-        self.design = design
+        self.design = with_causes_as_components(design)
         self._whole: SystemChain | None = None
         self._larger_than = 0
 
@@ -127,8 +128,10 @@ class Analysis:
 
     @cached_property
     def _fewest_states(self) -> int:
-        """Without spares or loads, any set of kinds can be the ones that have lost a unit."""
-        return 2 ** sum(bool(kind.failure) for kind in self.kinds) if self.design.dependence in (None, "crews") else 1
+        """Without spares, loads or stops, any set of kinds can be the ones that have lost a unit."""
+        if self.design.stops_while_down or self.design.dependence not in (None, "crews"):
+            return 1
+        return 2 ** sum(bool(kind.failure) for kind in self.kinds)
 
     def whole_within(self, most: int) -> SystemChain | None:
         """The whole chain, if it has at most so many states."""

@@ -3,7 +3,7 @@
 Only `works` recurses, so blocks may nest to any depth where no chain is built.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias, TypeVar
 
@@ -74,6 +74,7 @@ class Network:
 
 
 Block: TypeAlias = str | Group | Network
+Claim: TypeAlias = tuple[str, Group]  # an exclusive spare, and one of the standby groups that name it
 
 
 def parts_of(block: Block) -> tuple[Block, ...]:
@@ -156,11 +157,12 @@ def needed(group: Group, counts: Mapping[str, int]) -> int:
     return int(group.k) if group.kind == "kofn" else width(group, counts) - int(group.k) + 1
 
 
-def works(block: Block, counts: Mapping[str, int], down: Mapping[str, int]) -> bool:
-    """`down` holds the number of failed copies of each component."""
+def works(block: Block, counts: Mapping[str, int], down: Mapping[str, int], unserved: Collection[Claim] = ()) -> bool:
+    """`down` holds the number of failed copies of each component. A spare does nothing for a group left `unserved`."""
     if isinstance(block, str):
         return not down[block]
     if isinstance(block, Network):
-        return block.target in block.reached(lambda part: works(part, counts, down))
-    working = (counts[p] - down[p] if isinstance(p, str) else works(p, counts, down) for p in block.parts)
+        return block.target in block.reached(lambda part: works(part, counts, down, unserved))
+    parts = [part for part in block.parts if (part, block) not in unserved] if unserved else block.parts
+    working = (counts[p] - down[p] if isinstance(p, str) else works(p, counts, down, unserved) for p in parts)
     return sum(working) >= needed(block, counts)

@@ -1,6 +1,7 @@
 """A system as plain data: its blocks, its components and its repair crews."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -13,7 +14,8 @@ from symrel.core.parameters import Parameters
 from symrel.errors import InputError, OutOfReachError, quoted
 from symrel.models.lifetimes.law import Law
 from symrel.models.markov.chain import is_zero
-from symrel.models.systems.blocks import Block, Group, Network, groups, rewritten, walk, width
+from symrel.models.systems.blocks import Block, Claim, Group, Network, groups, rewritten, walk, width
+from symrel.models.systems.proof_tests import ProofTest
 
 Spelling: TypeAlias = Literal["structure", "fails", "paths", "cuts", "network"]
 
@@ -29,6 +31,18 @@ class Load:
 
 
 @dataclass(frozen=True)
+class CommonCause:
+    """An event that fails all the copies of its members at once. It has the share `beta` of their failure rate."""
+
+    members: tuple[str, ...]
+    beta: sympy.Expr
+
+    @property
+    def name(self) -> str:
+        return "_".join(("CCF", *self.members))
+
+
+@dataclass(frozen=True)
 class Component:
     """One kind of unit. It has one of `p`, `life` and `failure`. Mean times are held as rates: `support` is 1/mtts."""
 
@@ -41,6 +55,11 @@ class Component:
     support: sympy.Expr | None = None
     dormant: sympy.Expr = sympy.S.Zero
     loads: tuple[Load, ...] = ()
+    start: sympy.Expr = sympy.S.One  # the probability that it starts, at each demand
+    exclusive: bool | None = None  # whether it serves one standby group at a time; None if that was not said
+    capacity: sympy.Expr | None = None
+    proof_test: ProofTest | None = None
+    cause: CommonCause | None = field(default=None, compare=False)  # the common cause that it stands for, if any
     typed: tuple[tuple[str, sympy.Expr], ...] = field(default=(), compare=False)  # for cross-checks: mttf, q, …
 
     @property
@@ -60,6 +79,8 @@ class SystemDesign:
     layout: Block
     components: tuple[Component, ...]
     crews: sympy.Expr | None = None  # None: each unit has its own
+    common_causes: tuple[CommonCause, ...] = ()
+    stops_while_down: bool = False  # nothing fails while the system is down
 
     def sized(self, parameters: Parameters) -> "SystemDesign":
         def whole(expr: sympy.Expr | None, place: str) -> sympy.Expr | None:
@@ -85,9 +106,8 @@ class SystemDesign:
             )
             for component in self.components
         )
-        design = SystemDesign(
-            self.spelling, rewritten(self.layout, with_threshold), components, whole(self.crews, "crews")
-        )
+        layout, crews = rewritten(self.layout, with_threshold), whole(self.crews, "crews")
+        design = replace(self, layout=layout, components=components, crews=crews)
         design._require_sense()
         return design._without_idle_repairs(parameters) if design.short_of_crews else design
 
@@ -134,6 +154,19 @@ class SystemDesign:
     def named(self) -> Mapping[str, Component]:
         return {component.name: component for component in self.components}
 
+    @property
+    def has_capacities(self) -> bool:
+        return any(component.capacity is not None for component in self.components)
+
+    @cached_property
+    def exclusive_places(self) -> frozenset[Claim]:
+        """Each exclusive spare with each group that may claim it, where several may."""
+        if not (names := {component.name for component in self.components if component.exclusive}):
+            return frozenset()
+        places = {(x, group) for group in groups(self.layout) for x in group.parts if isinstance(x, str) and x in names}
+        times = Counter(name for name, _ in places)
+        return frozenset(place for place in places if times[place[0]] > 1)
+
     # What follows needs a sized design.
 
     @cached_property
@@ -159,6 +192,7 @@ class SystemDesign:
     @property
     def short_of_crews(self) -> bool:
         repairable = sum(component.count for component in self.components if component.repair is not None)
+        repairable += sum(self.named[cause.members[0]].repair is not None for cause in self.common_causes)
         return self.crews is not None and bool(self.crews < repairable)
 
     @cached_property
@@ -166,12 +200,14 @@ class SystemDesign:
         return [group for group in groups(self.layout) if group.kind == "standby" and width(group, self.counts) > 1]
 
     @cached_property
-    def dependence(self) -> Literal["crews", "standby", "load"] | None:
+    def dependence(self) -> Literal["crews", "standby", "load", "stopped"] | None:
         """Why the units do not fail and recover independently, if they do not."""
         if self.standbys:
             return "standby"
         if any(component.loads for component in self.components):
             return "load"
+        if self.stops_while_down and self.repaired and sum(self.counts.values()) > 1:
+            return "stopped"
         return "crews" if self.short_of_crews else None
 
 

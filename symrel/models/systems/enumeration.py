@@ -6,6 +6,7 @@ Each quantity is worked out here from its definition. No probability comes from 
 import math
 from collections.abc import Callable, Mapping
 from copy import copy
+from dataclasses import replace
 from functools import cached_property
 from itertools import product
 from typing import TypeAlias
@@ -76,6 +77,8 @@ def enumeration_routes(design: SystemDesign, parameters: Parameters, problem: Pr
 def _unrepaired(design: SystemDesign, parameters: Parameters) -> list[str]:
     """Where crews are shared, a repair rate with the value 0 means no repair, at a test point too."""
     repairs = [(c, c.repair) for c in design.components if c.repair is not None]
+    causes = [replace(design.named[x.members[0]], name=x.name, count=sympy.S.One) for x in design.common_causes]
+    repairs += [(c, c.repair) for c in causes if c.repair is not None]
     units = sum(parameters.count(c.count, c.name) for c, _ in repairs)
     if design.crews is None or parameters.count(design.crews, "crews") >= units:
         return []
@@ -106,8 +109,9 @@ class Enumeration:
         for i, state in enumerate(self._states):
             if self._is_up[i] or not stopped:
                 for event, unit, rate in rules.events(state):
-                    if rate != 0:
-                        rates[i, self._place(rules.after(state, event, unit))] += _as_float(rate)
+                    for end, chance in rules.outcomes(state, event, unit) if rate != 0 else ():
+                        if end != state:
+                            rates[i, self._place(end)] += _as_float(rate * chance)
         size = len(self._states)
         self.start: Floats = start[:size]
         self.rates: Floats = rates[:size, :size]
@@ -129,7 +133,7 @@ class Enumeration:
     def _place(self, state: UnitStates) -> int:
         """The number of a state, which is added if it is new. If stopped, the first down state stands for all."""
         if state not in self._places:
-            up = self._rules.is_up(state.down)
+            up = self._rules.is_up(state.down, state.claims)
             if self._stopped and not up and False in self._is_up:
                 self._places[state] = self._is_up.index(False)
             elif len(self._states) == _MOST_STATES:

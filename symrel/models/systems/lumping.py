@@ -17,17 +17,23 @@ def lumps(design: SystemDesign) -> list[tuple[str, ...]]:
     candidates: dict[Hashable, list[list[str]]] = {}
     small = len(design.components) ** 2 * written.total() <= _MOST_COMPARED
     unchanged = _form_of(design, written, {})
+    # A state names the groups that claim an exclusive spare, so their parts must be told apart.
+    claiming = {name for _, group in design.exclusive_places for name in mentions(group)}
+    queued, previous = design.short_of_crews, ""
     for component in design.components:
         name = component.name
-        alike = candidates.setdefault((component.behaviour, written[name]), []) if component.count == 1 else []
+        single = component.count == 1 and name not in claiming
+        alike = candidates.setdefault((component.behaviour, written[name]), []) if single else []
         # In a large design, only the latest group is tried: identical units are usually written together.
         latest = alike[-1:] if written.total() ** 2 <= _MOST_COMPARED else []
         tried = alike if small else latest
+        if queued and component.start != 1:  # spares that fail to start at once join the queue in their order
+            tried = [group for group in tried if group[-1] == previous]
         lump = next((g for g in tried if _form_of(design, written, {name: g[0], g[0]: name}) == unchanged), None)
         if lump is None:
             alike.append(lump := [])
             found.append(lump)
-        lump.append(name)
+        lump.append(previous := name)
     return [tuple(lump) for lump in found]
 
 

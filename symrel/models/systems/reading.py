@@ -12,21 +12,25 @@ from symrel.algebra.vocabulary import Vocabulary
 from symrel.core.parameters import POWERS, Condition, constant
 from symrel.errors import InputError, located, quoted, suggestion
 from symrel.models.lifetimes.laws import read_law
+from symrel.models.systems import proof_tests
 from symrel.models.systems.blocks import Block, Group, groups, mentions
-from symrel.models.systems.design import Component, Load, Spelling, SystemDesign, subscript
+from symrel.models.systems.design import CommonCause, Component, Load, Spelling, SystemDesign, subscript
+from symrel.models.systems.spares import require_spares
 from symrel.models.systems.spellings import name_of, read_logic, read_network, read_sets
 
 _Kind: TypeAlias = Literal["rate", "probability", "positive", "count"]
 
 SPELLINGS: tuple[Spelling, ...] = ("structure", "fails", "paths", "cuts", "network")
-SYSTEM_KEYS = (*SPELLINGS, "source", "target", "crews")
+SYSTEM_KEYS = (*SPELLINGS, "source", "target", "crews", "while_down")
 _FAILURE_KEYS = ("p", "q", "life", "failure", "mttf")
-_RATE_KEYS = ("repair", "mttr", "mtts", "dormant", "loaded")
-_COMPONENT_KEYS = ("count", *_FAILURE_KEYS, *_RATE_KEYS)
+_RATE_KEYS = ("repair", "mttr", "mtts", "dormant", "loaded", "start", "beta", *proof_tests.KEYS)
+_COMPONENT_KEYS = ("count", *_FAILURE_KEYS, *_RATE_KEYS, "exclusive", "capacity")
 _OTHER_WORDS = {"lambda": "failure", "λ": "failure", "rate": "failure", "mu": "repair", "μ": "repair", "n": "count"}
 
 
-def read_design(vocabulary: Vocabulary, components: Any, **system: Any) -> tuple[SystemDesign, list[Condition]]:
+def read_design(
+    vocabulary: Vocabulary, components: Any, common_cause: Any = None, **system: Any
+) -> tuple[SystemDesign, list[Condition]]:
     """The design, and the conditions that any values must meet. `system` holds the keys of [system]."""
     reader = _Reader(vocabulary)
     with located("[system]"):
@@ -36,12 +40,58 @@ def read_design(vocabulary: Vocabulary, components: Any, **system: Any) -> tuple
     with located("[components]"):
         tables = _tables(components, names)
     design = SystemDesign(spelling, layout, tuple(reader.component(x, tables.get(x, {}), names) for x in names), crews)
+    causes = reader.common_causes(design, common_cause)
+    design = replace(design, common_causes=causes, stops_while_down=_stops(system.get("while_down")))
+    with located("[components]"):
+        require_spares(design)
     spares = {name for group in groups(layout) if group.kind == "standby" for name in mentions(group)}
     for name in (name for name, table in tables.items() if "dormant" in table and name not in spares):
         raise InputError(f"[components]: {name}: dormant: it never waits. Put it in standby(…), or remove dormant.")
     for group in (group for block in design.blocks for group in groups(block) if group.k is not None):
         reader.conditions.append(Condition(f"the k of {group.kind}", group.k, "count"))
     return design, reader.conditions
+
+
+def _stops(while_down: Any) -> bool:
+    if while_down not in (None, "running", "stopped"):
+        raise InputError(f'[system]: while_down: {quoted(while_down)} is not known. Write "running" or "stopped".')
+    return bool(while_down == "stopped")
+
+
+def _members(table: Any, names: Sequence[str]) -> tuple[str, ...]:
+    """The components that one [[common_cause]] lists."""
+    if not isinstance(table, Mapping) or set(table) != {"of", "beta"}:
+        raise InputError('it takes the two keys of and beta, and no other. Write of = ["A", "B"] and beta = 0.1.')
+    if not isinstance(table["of"], list | tuple) or not table["of"]:
+        raise InputError('of: it must be a list of components, such as ["A", "B"].')
+    members = tuple(map(name_of, table["of"]))
+    for name in (name for name in members if name not in names):
+        raise InputError(f"of: the system has no component {quoted(name)}. {suggestion(name, names)}")
+    return members
+
+
+def _require_common_cause(cause: CommonCause, design: SystemDesign) -> None:
+    members = [design.named[name] for name in cause.members]
+    if len(members) == 1 and members[0].count == 1:
+        raise InputError(
+            "a common cause needs two units or more. Give a count, or list different components in "
+            '[[common_cause]], with of = ["A", "B"].'
+        )
+    if cause.name in design.named:
+        raise InputError(f"this cause is named {cause.name} in results, as a component is. Rename the component.")
+    in_loads = {name for c in design.components for load in c.loads for name in (c.name, *mentions(load.relief))}
+    for c in members:
+        if c.failure is None:
+            raise InputError(f"{c.name} has no constant failure rate to take a share of. Give it failure or mttf.")
+        if c.name in in_loads or c.exclusive:
+            key = "exclusive" if c.exclusive else "loaded"
+            raise InputError(f"a common cause is not modelled together with {key} for {c.name}. Remove one of them.")
+        for what in ("failure", "dormant", "repair", "support"):
+            if getattr(c, what) != getattr(members[0], what):
+                raise InputError(
+                    f"{members[0].name} and {c.name} differ in their {what} rates, and the cause takes its own from "
+                    "theirs. Make them equal, or write the cause as a component in series with each."
+                )
 
 
 def _tables(components: Any, names: Sequence[str]) -> dict[str, Mapping[str, Any]]:
@@ -76,6 +126,8 @@ def _require_known_keys(table: Mapping[str, Any]) -> None:
     for choice in (_FAILURE_KEYS, ("repair", "mttr")):
         if len(present := [key for key in choice if key in table]) > 1:
             raise InputError(f"{' and '.join(present)} describe the same thing. Keep one.")
+    if not isinstance(table.get("exclusive", False), bool):
+        raise InputError(f"exclusive: {quoted(table['exclusive'])} is neither true nor false. Write exclusive = true.")
     if "mtts" in table and "repair" not in table and "mttr" not in table:
         raise InputError("mtts is a wait before a repair, and there is no repair. Add mttr or repair.")
 
@@ -86,6 +138,7 @@ class _Reader:
     def __init__(self, vocabulary: Vocabulary) -> None:
         self._vocabulary = vocabulary
         self._unlisted: dict[object, str] = {}
+        self._causes: dict[str, CommonCause] = {}  # by the place where each was written
         self.conditions: list[Condition] = []
 
     def layout(self, system: Mapping[str, Any]) -> tuple[Spelling, Block]:
@@ -130,6 +183,8 @@ class _Reader:
             return 1 / read(mean_time, "positive") if mean_time in table else None
 
         component = Component(name, read("count", "count") if "count" in table else sympy.S.One)
+        capacity = self._capacity(table["capacity"], f"{place}: capacity") if "capacity" in table else None
+        component = replace(component, exclusive=table.get("exclusive"), capacity=capacity)
         failure, others = rate("failure", "mttf"), [key for key in _RATE_KEYS if key in table]
         if "life" in table:
             law = read_law(table["life"], self._vocabulary, f"{place}: life")
@@ -148,6 +203,8 @@ class _Reader:
             if "q" in table:
                 return replace(component, p=1 - read("q", "probability"), typed=tuple(typed.items()))
             return replace(component, p=read("p", "probability") if "p" in table else self._own_probability(name))
+        if "beta" in table:
+            self._causes[f"{place}: beta"] = CommonCause((name,), read("beta", "probability"))
         return replace(
             component,
             failure=failure,
@@ -155,8 +212,36 @@ class _Reader:
             support=1 / read("mtts", "positive") if self._waits(table.get("mtts", 0), place) else None,
             dormant=read("dormant", "rate") if "dormant" in table else sympy.S.Zero,
             loads=self._loads(component, table.get("loaded", {}), names, f"{place}: loaded"),
+            start=read("start", "probability") if "start" in table else sympy.S.One,
+            proof_test=proof_tests.read_proof_test(table, read, place),
             typed=tuple(typed.items()),
         )
+
+    def common_causes(self, design: SystemDesign, tables: Any) -> tuple[CommonCause, ...]:
+        """Those of the components' own `beta`, then those of the tables [[common_cause]]."""
+        listed = [tables] if isinstance(tables, Mapping) else tables or []
+        if not isinstance(listed, list | tuple):
+            raise InputError('common_cause: write it as a table [[common_cause]], with of = ["A", "B"] and beta.')
+        for number, table in enumerate(listed, 1):
+            with located(place := f"[[common_cause]] {number}"):
+                members = _members(table, list(design.named))
+            self._causes[place] = CommonCause(members, self.number(table["beta"], f"{place}: beta", "probability"))
+        seen: set[str] = set()
+        for place, cause in self._causes.items():
+            with located(place):
+                _require_common_cause(cause, design)
+                for name in cause.members:
+                    if name in seen:
+                        raise InputError(f"{name} already has a common cause, and only one is modelled. Keep one.")
+                    seen.add(name)
+        return tuple(self._causes.values())
+
+    def _capacity(self, given: Any, place: str) -> sympy.Expr:
+        with located(place):
+            capacity = constant(self._vocabulary.formula(given), "capacity")
+        self.conditions.append(Condition(place, capacity, "positive"))
+        self.conditions[-1].enforce({})
+        return capacity
 
     def _waits(self, mtts: Any, place: str) -> bool:
         with located(f"{place}: mtts"):

@@ -38,6 +38,7 @@ _MOST_STATES_OF_A_FLEET = 5000
 _DEPENDENCES = {
     "standby": "a unit in standby starts only when another fails",
     "load": "a failure changes the rate of another unit",
+    "stopped": "nothing fails while the system is down",
     "crews": "the units wait for the same repair crews",
 }
 
@@ -91,6 +92,11 @@ class Method:
 def refusal(task: Task) -> str | None:
     """The cause and the cure, if no method finds the quantity."""
     design, need = task.design, task.quantity.need
+    if need in (Need.LOGIC, Need.INDEPENDENCE) and design.exclusive_places:
+        return (
+            "an exclusive spare serves whichever block needs it first, so the failed units alone do not tell whether "
+            "the system works. Ask for reliability or probabilities."
+        )
     if need is Need.LOGIC:
         return None
     if need is Need.INDEPENDENCE:

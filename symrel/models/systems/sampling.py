@@ -9,6 +9,7 @@ from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from operator import attrgetter
 from typing import TypeVar
 
@@ -39,7 +40,16 @@ def _seeded_point(design: SystemDesign) -> Values:
     exprs = {
         expr
         for c in design.components
-        for expr in (c.p, c.failure, c.repair, c.support, c.dormant, *(load.rate for load in c.loads))
+        for expr in (
+            c.p,
+            c.failure,
+            c.repair,
+            c.support,
+            c.dormant,
+            c.start,
+            c.capacity,
+            *(load.rate for load in c.loads),
+        )
         if expr is not None
     }
     generator = random.Random(0)
@@ -116,15 +126,20 @@ def confirm_kinds(
 def confirm_stages(design: SystemDesign, stages: Sequence[SystemDesign]) -> None:
     """Along a random history, the stages together must be up when the system is, and move as it does."""
     point, generator = _seeded_point(design), random.Random(0)
-    whole, parts = UnlumpedRules(design, point), [UnlumpedRules(stage, point) for stage in stages]
+    # Stages give only the time to the first failure, so it does not matter whether the system then stops.
+    whole, *parts = (UnlumpedRules(replace(x, stops_while_down=False), point) for x in (design, *stages))
     state, states = UnitStates(), [UnitStates() for _ in parts]
     with suppress(UndecidedError):
         for _ in range(1 + _samples(20 * len(whole.blocks))):
             events = {(event, unit): [rate] for event, unit, rate in whole.events(state)}
             pairs = list(zip(parts, states, strict=True))
             apart = [((event, unit), [rate]) for part, own in pairs for event, unit, rate in part.events(own)]
-            all_up = all(part.is_up(own.down) for part, own in pairs)
-            agrees = len(apart) == len(events) and _same(events, dict(apart)) and all_up == whole.is_up(state.down)
+            all_up = all(part.is_up(own.down, own.claims) for part, own in pairs)
+            agrees = (
+                len(apart) == len(events)
+                and _same(events, dict(apart))
+                and all_up == whole.is_up(state.down, state.claims)
+            )
             _require(agrees, "The split into blocks")
             if not events:
                 return
@@ -167,7 +182,7 @@ class _ChainSampler:
         queue = tuple(down[k].pop() for k in state.queue)
         others = (unit for units in down for unit in units)
         in_repair = frozenset(unit for unit in others if self.rules.components[unit[0]].repair is not None)
-        return UnitStates(everything, delayed, queue, in_repair)
+        return UnitStates(everything, delayed, queue, in_repair, state.claims)
 
     def _lumped(self, state: UnitStates) -> State:
         def counts(units: frozenset[Unit]) -> tuple[int, ...]:
@@ -176,7 +191,8 @@ class _ChainSampler:
                 found[self._lump_of[name]] += count
             return tuple(found)
 
-        return State(counts(state.down), counts(state.delayed), tuple(self._lump_of[name] for name, _ in state.queue))
+        queue = tuple(self._lump_of[name] for name, _ in state.queue)
+        return State(counts(state.down), counts(state.delayed), queue, state.claims)
 
     def _share_at_start(self, state: State) -> mpf:
         share = mpf(1)
@@ -190,7 +206,7 @@ class _ChainSampler:
     def agrees_at(self, index: int) -> bool:
         rules, chain = self.rules, self._chain
         state = self._unlumped(self._states[index])
-        if rules.is_up(state.down) == (index in chain.down):
+        if rules.is_up(state.down, state.claims) == (index in chain.down):
             return False
         share = rules.number(chain.initial.get(index, sympy.S.Zero))
         if not _same({0: [share]}, {0: [self._share_at_start(self._states[index])]}):
@@ -199,18 +215,22 @@ class _ChainSampler:
         built = {
             self._states[j] if j < len(self._states) else None: [rules.number(x)] for j, x in chain.rates[index].items()
         }
-        alike: dict[tuple[Event, int], list[tuple[Unit, mpf]]] = defaultdict(list)
+        alike: dict[tuple[Event, int, bool], list[tuple[Unit, mpf]]] = defaultdict(list)
+        serving = rules.serving(state)
         for event, unit, rate in rules.events(state):
-            alike[event, self._lump_of[unit[0]]].append((unit, rate))
+            if rate != 0:
+                alike[event, self._lump_of[unit[0]], unit in serving].append((unit, rate))
         expected: dict[State | None, list[mpf]] = defaultdict(list)
         stopped, tested = len(self._states) < len(chain.states), 0
-        for (event, _), moves in alike.items():
-            after = rules.after(state, event, self.generator.choice(moves)[0])
-            end: State | None = self._lumped(after)
-            rates = [rate * count for rate, count in Counter(rate for _, rate in moves).items() if rate != 0]
-            if stopped and rates and end not in built:
-                end, tested = None, tested + 1
-                if tested <= _MOST_SAMPLES // 4 and rules.is_up(after.down):
-                    return False
-            expected[end] += rates
+        for (event, *_), moves in alike.items():
+            rates = [rate * count for rate, count in Counter(rate for _, rate in moves).items()]
+            for after, chance in rules.outcomes(state, event, self.generator.choice(moves)[0]):
+                end: State | None = self._lumped(after)
+                if end == self._states[index]:
+                    continue
+                if stopped and end not in built:
+                    end, tested = None, tested + 1
+                    if tested <= _MOST_SAMPLES // 4 and rules.is_up(after.down, after.claims):
+                        return False
+                expected[end] += [rate * chance for rate in rates]
         return _same(built, expected)

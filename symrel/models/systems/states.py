@@ -1,6 +1,7 @@
 """The states of a system of components, and the moves between them."""
 
 from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import product
@@ -13,8 +14,9 @@ from symrel.algebra.printing import python_text
 from symrel.errors import InputError, OutOfReachError
 from symrel.models.markov.building import MOST_STATES
 from symrel.models.markov.chain import is_zero, multiple
-from symrel.models.systems.blocks import Block, Group, mentions, needed, parts_of, width, works
+from symrel.models.systems.blocks import Block, Claim, Group, mentions, needed, width, works
 from symrel.models.systems.design import Component, SystemDesign
+from symrel.models.systems.service import in_service, renewed_claims, unserved
 
 _MOST_STARTS = 5000
 _MOST_TRIED = 200
@@ -26,6 +28,7 @@ class State(NamedTuple):
     down: tuple[int, ...]
     delayed: tuple[int, ...]  # of those, the units whose support has not come yet
     queue: tuple[int, ...]  # the lumps of the units that wait for a crew, first come first
+    claims: tuple[Claim, ...] = ()  # the groups that need each exclusive spare, first come first
 
 
 def too_many_states() -> OutOfReachError:
@@ -42,6 +45,7 @@ class Rules:
         self.design, self.lumps = design, lumps
         self.kinds = [design.named[lump[0]] for lump in lumps]
         self.sizes = [sum(design.counts[name] for name in lump) for lump in lumps]
+        self._may_not_start = [k for k, kind in enumerate(self.kinds) if kind.start != 1]
 
     @property
     def order_matters(self) -> bool:
@@ -69,6 +73,7 @@ class Rules:
 
     def fewest_states(self, *, stopped: bool) -> int:
         """A lower bound, from one state that is reached: fewer failures, and other orders in its queue, are too."""
+        stopped = stopped or self.design.stops_while_down
         surely = [c.failure is not None and not is_zero(c.failure) and not c.loads for c in self.kinds]
         if self.design.standbys:  # a spare fails only after others
             return 1
@@ -94,7 +99,8 @@ class Rules:
         }
 
     def is_up(self, state: State) -> bool:
-        return works(self.design.layout, self.design.counts, self.failed_copies(state))
+        design, down = self.design, self.failed_copies(state)
+        return works(design.layout, design.counts, down, unserved(design, down, state.claims))
 
     def in_repair(self, state: State, lump: int) -> int:
         if self.kinds[lump].repair is None:
@@ -102,53 +108,75 @@ class Rules:
         return state.down[lump] - state.delayed[lump] - state.queue.count(lump)
 
     def moves(self, state: State) -> Iterator[tuple[State, sympy.Expr]]:
+        """Each event, with the demands that it makes on spares."""
         down = self.failed_copies(state)
-        running = self._running(down)
-        crews = self.design.crews
-        busy = crews is not None and sum(self.in_repair(state, k) for k in range(len(self.lumps))) >= int(crews)
+        running = in_service(self.design, down, state.claims)[0]
+        started = self._per_lump(running) if self._may_not_start else ()
+        for end, rate, lump, change in self._events(state, down, running):
+            if not self._may_not_start:
+                yield self._with_claims(end), rate
+                continue
+            for last, share in self._demands(end, _changed(started, lump, change)):
+                if last != state:
+                    yield last, rate * share
+
+    def _events(
+        self, state: State, down: Mapping[str, int], running: Mapping[str, int]
+    ) -> Iterator[tuple[State, sympy.Expr, int, int]]:
+        """Each with its end, its rate, its lump, and the change in the units of that lump that need no start."""
+        stopped = self.design.stops_while_down and not self.is_up(state)
+        busy = self._crews_are_busy(state)
         for k, kind in enumerate(self.kinds):
-            queue = (*state.queue, k) if busy and kind.repair is not None else state.queue
-            if kind.failure is not None and state.down[k] < self.sizes[k]:
-                rate = total([self._failure_rate(name, running[name], down) for name in self.lumps[k]])
-                if kind.support is None:
-                    yield State(_changed(state.down, k, 1), state.delayed, queue), rate
-                else:
-                    yield State(_changed(state.down, k, 1), _changed(state.delayed, k, 1), state.queue), rate
+            if kind.failure is not None and state.down[k] < self.sizes[k] and not stopped:
+                end = self._failed(state, k, busy)
+                active = [(running[x], self.design.named[x]) for x in self.lumps[k] if running[x]]
+                if active:
+                    yield end, total([_times(n, self._rate_in_service(c, down)) for n, c in active]), k, -1
+                if waiting := self.sizes[k] - state.down[k] - sum(n for n, _ in active):
+                    yield end, _times(waiting, kind.dormant), k, 0
             if kind.support is not None and state.delayed[k]:
-                yield State(state.down, _changed(state.delayed, k, -1), queue), _times(state.delayed[k], kind.support)
+                queue = (*state.queue, k) if busy and kind.repair is not None else state.queue
+                end = State(state.down, _changed(state.delayed, k, -1), queue, state.claims)
+                yield end, _times(state.delayed[k], kind.support), k, 0
             if kind.repair is not None and (count := self.in_repair(state, k)):
-                yield State(_changed(state.down, k, -1), state.delayed, state.queue[1:]), _times(count, kind.repair)
+                end = State(_changed(state.down, k, -1), state.delayed, state.queue[1:], state.claims)
+                yield end, _times(count, kind.repair), k, 1
 
-    def _running(self, down: Mapping[str, int]) -> dict[str, int]:
-        """The copies in service. A part of a standby group is called on once all the parts before it are down."""
-        counts = self.design.counts
-        if not self.design.standbys:
-            return {name: counts[name] - down[name] for name in counts}
-        running = dict.fromkeys(counts, 0)
+    def _crews_are_busy(self, state: State) -> bool:
+        crews = self.design.crews
+        return crews is not None and sum(self.in_repair(state, k) for k in range(len(self.lumps))) >= int(crews)
 
-        def call_on(block: Block) -> None:
-            if isinstance(block, str):
-                running[block] = counts[block] - down[block]
-                return
-            in_turn = isinstance(block, Group) and block.kind == "standby"
-            for part in parts_of(block):
-                if in_turn and isinstance(part, str):
-                    if down[part] < counts[part]:
-                        running[part] = max(running[part], 1)
-                        return
+    def _failed(self, state: State, lump: int, crews_are_busy: bool) -> State:
+        down, kind = _changed(state.down, lump, 1), self.kinds[lump]
+        if kind.support is not None:
+            return State(down, _changed(state.delayed, lump, 1), state.queue, state.claims)
+        queue = (*state.queue, lump) if crews_are_busy and kind.repair is not None else state.queue
+        return State(down, state.delayed, queue, state.claims)
+
+    def _with_claims(self, state: State) -> State:
+        if not self.design.exclusive_places:
+            return state
+        return state._replace(claims=renewed_claims(self.design, self.failed_copies(state), state.claims))
+
+    def _per_lump(self, counts: Mapping[str, int]) -> tuple[int, ...]:
+        return tuple(sum(counts[name] for name in lump) for lump in self.lumps)
+
+    def _demands(self, state: State, started: tuple[int, ...]) -> Iterator[tuple[State, sympy.Expr]]:
+        """Where the starts lead, with their probabilities. Each round tries one more unit that is called on."""
+        pending = {(self._with_claims(state), started): sympy.S.One}
+        while pending:
+            cases, pending = pending, defaultdict(lambda: sympy.S.Zero)
+            for (state, started), share in cases.items():
+                called = self._per_lump(in_service(self.design, self.failed_copies(state), state.claims)[0])
+                k = next((k for k in self._may_not_start if called[k] > started[k]), None)
+                if k is None:
+                    yield state, share
                     continue
-                call_on(part)
-                if in_turn and works(part, counts, down):
-                    return
-
-        call_on(self.design.layout)
-        return running
-
-    def _failure_rate(self, name: str, running: int, down: Mapping[str, int]) -> sympy.Expr:
-        component = self.design.named[name]
-        waiting = self.design.counts[name] - down[name] - running
-        in_service = [_times(running, self._rate_in_service(component, down))] if running else []
-        return total([*in_service, _times(waiting, component.dormant)] if waiting else in_service)
+                failed = self._with_claims(self._failed(state, k, self._crews_are_busy(state)))
+                pending[state, _changed(started, k, 1)] += share * self.kinds[k].start
+                pending[failed, started] += share * (1 - self.kinds[k].start)
+            if len(pending) > _MOST_STARTS:
+                raise too_many_states()
 
     def _rate_in_service(self, component: Component, down: Mapping[str, int]) -> sympy.Expr:
         """Of the loads that apply, the one whose condition takes the most failures."""

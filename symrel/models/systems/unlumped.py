@@ -5,6 +5,7 @@ It takes plain data from the design and shares no code with the chains, the lump
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from enum import Enum, auto
 from typing import NamedTuple, TypeAlias
 
@@ -15,11 +16,13 @@ from sympy.core.evalf import PrecisionExhausted
 from symrel.algebra import guarded
 from symrel.algebra.names import Values
 from symrel.errors import InputError, OutOfReachError
-from symrel.models.systems.blocks import Block, Group, Network
+from symrel.models.systems.blocks import Block, Claim, Group, Network
 from symrel.models.systems.design import Component, SystemDesign
 from symrel.numerics.reference import UndecidedError
 
 Unit: TypeAlias = tuple[str, int]  # a component, and the number of one of its copies
+
+_MOST_DRAWS = 300
 
 
 class Event(Enum):
@@ -37,6 +40,7 @@ class UnitStates(NamedTuple):
     delayed: frozenset[Unit] = frozenset()  # they wait for support
     queue: tuple[Unit, ...] = ()  # they wait for a crew, first come first
     in_repair: frozenset[Unit] = frozenset()
+    claims: tuple[Claim, ...] = ()  # the groups that need each exclusive spare, first come first
 
 
 class UnlumpedRules:
@@ -49,10 +53,19 @@ class UnlumpedRules:
         self.design, self._point, self._unrepaired = design, point, set(unrepaired)
         self._numbers: dict[sympy.Expr, mpf] = {}
         self.components = {component.name: component for component in design.components}
-        self.copies = {c.name: [(c.name, k) for k in range(self._whole(c.count))] for c in design.components}
+        self._causes = {name: cause for cause in design.common_causes for name in cause.members}
+        self._shares = {name: 1 - cause.beta for name, cause in self._causes.items()}  # of the failure rate
+        for cause in design.common_causes:
+            one = sympy.S.One
+            self.components[cause.name] = replace(design.named[cause.members[0]], name=cause.name, count=one, start=one)
+            self._shares[cause.name] = cause.beta
+        self.copies = {c.name: [(c.name, k) for k in range(self._whole(c.count))] for c in self.components.values()}
         self.units = [unit for copies in self.copies.values() for unit in copies]
         self._crews = len(self.units) if design.crews is None else self._whole(design.crews)
         self.blocks = _outside_in(design.layout)
+        named = Counter(part for block in set(self.blocks) if isinstance(block, Group) for part in block.parts)
+        self._exclusive = {c.name for c in design.components if c.exclusive and named[c.name] > 1}
+        self._may_not_start = [unit for unit in self.units if self.components[unit[0]].start != 1]
 
     def _whole(self, expr: sympy.Expr) -> int:
         return int(guarded.substitute(expr, self._point))
@@ -84,10 +97,30 @@ class UnlumpedRules:
             return self.number(1 - q), self.number(q)
         return self.number(component.p), self.number(1 - component.p)
 
-    def is_up(self, down: Iterable[Unit]) -> bool:
-        return self._working(self.blocks, Counter(name for name, _ in down))[id(self.design.layout)]
+    def is_up(self, down: Iterable[Unit], claims: tuple[Claim, ...] | None = None) -> bool:
+        """Without `claims`, a spare serves every group that names it."""
+        failed = self._failed(down)
+        lent = None if claims is None else self._lent(claims, failed)
+        return self._working(self.blocks, failed, lent)[id(self.design.layout)]
 
-    def _working(self, blocks: list[Block], failed: Counter[str], *, condition: bool = False) -> dict[int, bool]:
+    def _failed(self, down: Iterable[Unit]) -> Counter[str]:
+        """The copies that are down, on their own or by a common cause."""
+        failed = Counter(name for name, _ in down)
+        for name, cause in self._causes.items():
+            if failed[cause.name]:
+                failed[name] = len(self.copies[name])
+        return failed
+
+    def _lent(self, claims: tuple[Claim, ...], failed: Counter[str]) -> list[Claim]:
+        """The claims that are met: for each spare, the earliest, while working copies last."""
+        lent = []
+        for name in self._exclusive:
+            lent += [claim for claim in claims if claim[0] == name][: len(self.copies[name]) - failed[name]]
+        return lent
+
+    def _working(
+        self, blocks: list[Block], failed: Counter[str], lent: list[Claim] | None = None, *, condition: bool = False
+    ) -> dict[int, bool]:
         """Whether each block works, by its id. In a `condition` such as "M and B", M is any one of its copies."""
         works: dict[int, bool] = {}
         for block in reversed(blocks):
@@ -98,7 +131,9 @@ class UnlumpedRules:
             else:
                 good = bad = 0
                 for part in block.parts:
-                    if isinstance(part, str) and not (condition and block.kind == "parallel"):
+                    if lent is not None and part in self._exclusive and (part, block) not in lent:
+                        bad += 1
+                    elif isinstance(part, str) and not (condition and block.kind == "parallel"):
                         good, bad = good + len(self.copies[part]) - failed[part], bad + failed[part]
                     elif works[id(part)]:
                         good += 1
@@ -112,26 +147,82 @@ class UnlumpedRules:
         k = 0 if group.k is None else self._whole(group.k)
         return {"series": 1, "parallel": parts, "standby": parts, "atleast": k, "kofn": parts - k + 1}[group.kind]
 
-    def _in_service(self, down: frozenset[Unit], failed: Counter[str]) -> set[Unit]:
-        """The units that are called on. A standby group calls on its parts in turn, until one works."""
-        works = self._working(self.blocks, failed)
+    def _in_service(self, state: UnitStates) -> tuple[set[Unit], list[Claim]]:
+        """The units that are called on, and the exclusive spares that groups ask for, in reading order."""
+        failed = self._failed(state.down)
+        lent = self._lent(state.claims, failed)
+        works = self._working(self.blocks, failed, lent)
         serving: set[Unit] = set()
-        called = [self.design.layout]
-        for block in called:
-            if isinstance(block, str):
-                serving.update(self.copies[block])
-            elif isinstance(block, Network) or block.kind != "standby":
-                called += _parts(block)
+        asked: list[Claim] = []
+        called: list[tuple[Block, Group | None]] = [(self.design.layout, None)]  # each with its standby group
+        while called:
+            block, group = called.pop()
+            if isinstance(block, Group) and block.kind == "standby":
+                called += [(part, block) for part in reversed(self._tried(block, state, lent, works))]
+            elif not isinstance(block, str):
+                called += [(part, None) for part in reversed(_parts(block))]
+            elif group is not None and block in self._exclusive:
+                asked.append((block, group))
             else:
-                for part in block.parts:
-                    if not isinstance(part, str):
-                        called.append(part)
-                        if works[id(part)]:
-                            break
-                    elif spare := next((unit for unit in self.copies[part] if unit not in down), None):
-                        serving.add(spare)
-                        break
-        return serving
+                serving.update(self._intact(block, state)[: None if group is None else 1])
+                if block in self._causes:
+                    serving.add((self._causes[block].name, 0))
+        for name, count in Counter(name for name, _ in set(asked).intersection(lent)).items():
+            serving.update(self._intact(name, state)[:count])
+        return serving, asked
+
+    def _intact(self, name: str, state: UnitStates) -> list[Unit]:
+        """The copies that have not failed on their own."""
+        return [unit for unit in self.copies[name] if unit not in state.down]
+
+    def _tried(self, group: Group, state: UnitStates, lent: list[Claim], works: Mapping[int, bool]) -> list[Block]:
+        """A standby group calls on its parts in turn, until one works.
+
+        During a common cause, its members that follow one another keep one intact unit in service between them.
+        """
+        tried: list[Block] = []
+        covered = None
+        for part in group.parts:
+            cause = self._causes.get(part) if isinstance(part, str) else None
+            if cause is not None and cause is covered:
+                continue
+            tried.append(part)
+            covered = None
+            if not isinstance(part, str):
+                serves = works[id(part)]
+            elif part in self._exclusive:
+                serves = (part, group) in lent
+            else:
+                serves = bool(self._intact(part, state))
+            if serves and cause is not None and (cause.name, 0) in state.down:
+                covered = cause
+            elif serves:
+                break
+        return tried
+
+    def delivered(self, state: UnitStates) -> mpf:
+        """The capacity of the system. A unit without one sets no limit."""
+        failed = self._failed(state.down)
+        lent = self._lent(state.claims, failed)
+        works = self._working(self.blocks, failed, lent)
+        flows: dict[int, mpf] = {}
+        for block in reversed(self.blocks):
+            if isinstance(block, str):
+                capacity = self.components[block].capacity
+                flows[id(block)] = mpf("inf") if capacity is None else self.number(capacity)
+                continue
+            assert isinstance(block, Group)
+            each = []
+            for part in block.parts:
+                if not isinstance(part, str):
+                    each += [flows[id(part)]] if works[id(part)] else []
+                elif part not in self._exclusive or (part, block) in lent:
+                    each += [flows[id(part)]] * (len(self.copies[part]) - failed[part])
+            if block.kind == "series":
+                flows[id(block)] = min(each, default=mpf(0))
+            else:
+                flows[id(block)] = sum(each[:1] if block.kind == "standby" else each, mpf(0))
+        return flows[id(self.design.layout)] if works[id(self.design.layout)] else mpf(0)
 
     def _rate_in_service(self, component: Component, failed: Counter[str]) -> mpf:
         """Of the loads that apply, the one whose condition takes the most failures sets the rate."""
@@ -155,14 +246,15 @@ class UnlumpedRules:
 
     def events(self, state: UnitStates) -> Iterator[tuple[Event, Unit, mpf]]:
         """All that can happen next, each with its rate, which may be 0."""
-        failed = Counter(name for name, _ in state.down)
-        serving = self._in_service(state.down, failed)
+        failed, serving = self._failed(state.down), self._in_service(state)[0]
+        stopped = self.design.stops_while_down and not self.is_up(state.down, state.claims)
         for name, component in self.components.items():
-            working = [unit for unit in self.copies[name] if unit not in state.down]
-            if component.failure is not None and working:
+            working = self._intact(name, state)
+            if component.failure is not None and working and not stopped:
                 rate = self._rate_in_service(component, failed) if serving.intersection(working) else mpf(0)
+                share = self.number(self._shares.get(name, sympy.S.One))
                 for unit in working:
-                    yield Event.FAILURE, unit, rate if unit in serving else self.number(component.dormant)
+                    yield Event.FAILURE, unit, share * (rate if unit in serving else self.number(component.dormant))
         for unit in sorted(state.delayed):
             component = self.components[unit[0]]
             yield Event.SUPPORT, unit, self.rate(component, component.support, "mtts")
@@ -171,7 +263,8 @@ class UnlumpedRules:
             yield Event.REPAIR, unit, self.rate(component, component.repair, "mttr")
 
     def after(self, state: UnitStates, event: Event, unit: Unit) -> UnitStates:
-        down, delayed, queue, in_repair = state
+        """The state that follows if every spare starts."""
+        down, delayed, queue, in_repair, claims = state
         component = self.components[unit[0]]
         match event:
             case Event.FAILURE:
@@ -187,7 +280,37 @@ class UnlumpedRules:
                 down, in_repair = down - {unit}, in_repair - {unit}
         if queue and len(in_repair) < self._crews:
             in_repair, queue = in_repair | {queue[0]}, queue[1:]
-        return UnitStates(down, delayed, queue, in_repair)
+        state = UnitStates(down, delayed, queue, in_repair, claims)
+        return self._reclaimed(state) if self._exclusive else state
+
+    def _reclaimed(self, state: UnitStates) -> UnitStates:
+        asked = self._in_service(state)[1]
+        claims = [claim for claim in state.claims if claim in asked]
+        if len(claims) == len(state.claims):
+            claims += [claim for claim in asked if claim not in claims][:1]
+        renewed = state._replace(claims=tuple(sorted(claims, key=lambda claim: claim[0])))
+        return state if renewed == state else self._reclaimed(renewed)
+
+    def outcomes(self, state: UnitStates, event: Event, unit: Unit) -> list[tuple[UnitStates, mpf]]:
+        """The states that can follow, with their probabilities: each unit that enters service may fail to start."""
+        if not self._may_not_start:
+            return [(self.after(state, event, unit), mpf(1))]
+        found, cases = [], [(self.after(state, event, unit), self._in_service(state)[0] | {unit}, mpf(1))]
+        for now, running, chance in cases:
+            entering = self._in_service(now)[0] - running
+            if (spare := next((x for x in self._may_not_start if x in entering), None)) is None:
+                found.append((now, chance))
+                continue
+            if len(cases) > _MOST_DRAWS:
+                raise UndecidedError("reason.size")
+            start = self.components[spare[0]].start
+            cases.append((now, running | {spare}, chance * self.number(start)))
+            cases.append((self.after(now, Event.FAILURE, spare), running, chance * self.number(1 - start)))
+        return [(end, chance) for end, chance in found if chance != 0]
+
+    def serving(self, state: UnitStates) -> set[Unit]:
+        """The units in service."""
+        return self._in_service(state)[0]
 
 
 def _parts(block: Group | Network) -> list[Block]:

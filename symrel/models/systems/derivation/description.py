@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import groupby
 from typing import Any
 
 from symrel.algebra.shapes import arrange, label
@@ -11,7 +12,7 @@ from symrel.messages import Message, Relation, Series, equal, say
 from symrel.models.lifetimes.law import Law
 from symrel.models.structures.drawing import fault_tree_picture
 from symrel.models.systems.analysis import Analysis
-from symrel.models.systems.blocks import Block, Group, Network, depth, groups, mentions, needed, width
+from symrel.models.systems.blocks import Block, Group, Network, depth, groups, mentions, needed, width, written
 from symrel.models.systems.chains import FAILED, SystemChain
 from symrel.models.systems.derivation.block_diagram import block_diagram
 from symrel.models.systems.derivation.network_diagram import network_diagram
@@ -111,6 +112,7 @@ def _assumptions(design: SystemDesign) -> list[Message]:
         sentences.append(say("system.independent.repaired" if design.repaired else "system.independent"))
     if design.standbys:
         sentences.append(say("system.standby"))
+    sentences += _of_spares_and_causes(design)[:_MOST_ROWS]
     loads = [(component, load) for component in design.components for load in component.loads]
     for component, load in loads[:_MOST_ROWS]:
         when = _condition(load.relief, design)
@@ -129,7 +131,21 @@ def _assumptions(design: SystemDesign) -> list[Message]:
         if not design.repaired:
             sentences.append(say("system.no-repair"))
         elif sum(design.counts.values()) > 1:
-            sentences.append(say("system.keeps-failing"))
+            sentences.append(say("system.stops" if design.stops_while_down else "system.keeps-failing"))
+    return sentences
+
+
+def _of_spares_and_causes(design: SystemDesign) -> list[Message]:
+    sentences, exclusive = [], {name for name, _ in design.exclusive_places}
+    for c in design.components:
+        if c.start != 1:
+            sentences.append(say("system.may-not-start", name=c.name, chance=arrange(c.start)))
+        if c.name in exclusive:
+            sentences.append(say("system.exclusive", name=c.name))
+        if c.cause is not None:
+            members = [copy for name in c.cause.members for copy in design.copies[name]]
+            names = members if len(members) <= _MOST_NAMES else list(c.cause.members)
+            sentences.append(say("system.common-cause", name=c.name, names=names, share=arrange(c.cause.beta)))
     return sentences
 
 
@@ -188,4 +204,6 @@ def _meaning(rules: Rules, state: State) -> Message | Series:
             parts.append(say(f"system.state.{key}", units=listed))
     if state.queue:
         parts.append(say("system.state.queued", units=[units(k, 1) for k in state.queue]))
+    for name, claims in groupby(state.claims, lambda claim: claim[0]):
+        parts.append(say("system.state.claimed", name=name, blocks=[written(group) for _, group in claims]))
     return Series(tuple(parts)) if parts else say("system.state.new")
