@@ -22,7 +22,7 @@ from symrel.derivation.steps import Document, Heading, Paragraph, Step, TableSte
 from symrel.errors import InputError, quoted, suggestion
 from symrel.messages import ABOUT_CHECKS, Measure, Message, Series, equal, say
 
-METHODS = ("laplace", "ode", "spectral")
+METHODS = ("laplace", "ode", "spectral", "taylor")
 _MOST_FOUND_DIGITS = 12
 
 

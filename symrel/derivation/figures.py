@@ -39,6 +39,7 @@ class Curve:
     lines: Sequence[tuple[Label, Sequence[float]]]
     powers: tuple[int, int]
     caption: Message
+    log: bool = False  # whether the time axis is logarithmic
 
 
 @dataclass(frozen=True)
