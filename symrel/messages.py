@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy
 
+from symrel.algebra.decimals import with_decimals
 from symrel.algebra.digits import Number
 from symrel.algebra.units import Unit
 
@@ -68,6 +69,19 @@ class Relation:
 
     def sign(self, index: int) -> str:
         return self.signs[index] if index < len(self.signs) else "="
+
+    def in_decimals(self, digits: int) -> "Relation":
+        """With its long fractions rounded, and ≈ before each side that has changed."""
+        sides: list[sympy.Expr | Measure] = []
+        signs: list[str] = []
+        for index, side in enumerate(self.sides):
+            shown = side if isinstance(side, Measure) else with_decimals(side, digits)
+            changed = shown is not side
+            if sides:
+                sign = self.sign(index - 1)
+                signs.append("≈" if changed and sign == "=" else sign)
+            sides.append(shown)
+        return self if tuple(sides) == self.sides else Relation(tuple(sides), tuple(signs))
 
 
 def equal(*sides: sympy.Expr | Measure) -> Relation:

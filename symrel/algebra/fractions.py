@@ -94,8 +94,11 @@ def _generators(expr: sympy.Expr) -> set[sympy.Expr]:
 class Field:
     """The rational functions of s and of all that the given expressions are made of."""
 
-    def __init__(self, exprs: Iterable[sympy.Expr]) -> None:
-        found = set().union(*map(_generators, set(exprs))) - {S}
+    def __init__(self, exprs: Iterable[sympy.Expr], *, are_rates: bool = False) -> None:
+        """If they `are_rates` or probabilities, the differences in them are positive, and are printed as written."""
+        distinct = set(exprs)
+        self.rates = distinct if are_rates else set()
+        found = set().union(*map(_generators, distinct)) - {S}
         symbols = sorted((x for x in found if x.is_Symbol), key=reading_order)
         others = sorted(found.difference(symbols), key=sympy.default_sort_key)
         self.generators = [S, *(x for x in others if x.is_number), *symbols, *(x for x in others if not x.is_number)]

@@ -1,21 +1,87 @@
-"""The leading term of a rational function when some parameters are small."""
+"""The terms of a rational function that matter when some parameters are small."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import product
+from typing import TypeAlias
 
 import sympy
+from flint import acb
 
-from symrel.algebra.fractions import Frac, Polynomial
+from symrel.algebra.fractions import Field, Frac, Polynomial
+from symrel.algebra.groups import used
+from symrel.algebra.names import Values
+
+Orders: TypeAlias = Mapping[sympy.Symbol, int]  # the power of ε that each symbol is multiplied by
+_Powers: TypeAlias = tuple[int, ...]
+
+_MOST_CORNERS = 16
 
 
-def leading_term(value: Frac, orders: Mapping[sympy.Symbol, int]) -> tuple[Frac, int]:
-    """The first term in ε, and its order, when each symbol is multiplied by ε to its order."""
+def leading_term(value: Frac, orders: Orders) -> tuple[Frac, int]:
+    """The first term in ε, and its order."""
     field = value.field
-    weights = [orders.get(generator, 0) for generator in field.generators]
 
     def lowest(polynomial: Polynomial) -> tuple[Polynomial, int]:
-        order = {n: sum(w * int(k) for w, k in zip(weights, n, strict=True)) for n in polynomial.monoms()}
-        least = min(order.values(), default=0)
-        return field.context.from_dict({n: c for n, c in polynomial.terms() if order[n] == least}), least
+        terms = by_small_symbols(field, polynomial, orders)
+        least = min(map(sum, terms), default=0)
+        return _total(field, (term for powers, term in terms.items() if sum(powers) == least)), least
 
     (top, above), (bottom, below) = lowest(value.top), lowest(value.bottom)
     return field.ratio(top, bottom), above - below
+
+
+def by_small_symbols(field: Field, polynomial: Polynomial, orders: Orders) -> dict[_Powers, Polynomial]:
+    """Its terms, gathered by the power of ε that each small symbol brings."""
+    weights = [(k, orders[x]) for k, x in enumerate(field.generators) if orders.get(x)]
+    terms: dict[_Powers, dict[_Powers, object]] = {}
+    for powers, coefficient in polynomial.terms():
+        terms.setdefault(tuple(weight * int(powers[k]) for k, weight in weights), {})[powers] = coefficient
+    return {powers: field.context.from_dict(term) for powers, term in terms.items()}
+
+
+def main_terms(
+    value: Frac, orders: Orders, ends: Mapping[sympy.Symbol, Sequence[int]], values: Values, share: float
+) -> Frac:
+    """`value` without the terms that another one always outweighs, above and below.
+
+    λ₁λ₂ stays beside λ₃, which may be far smaller, and λ₁λ₃ goes. `ends` says which of 0 and 1 a probability may be
+    near, so that λ² stays beside (1 − c)λ. A term also stays if it is over `share` of its side at the `values`.
+    """
+    field = value.field
+
+    def kept(polynomial: Polynomial) -> Polynomial:
+        terms = by_small_symbols(field, polynomial, orders)
+        near = {k: ends[x] for k in sorted(used(polynomial)) if (x := field.generators[k]) in ends}
+        main = _lowest(terms)
+        for corner, _ in zip(product(*near.values()), range(_MOST_CORNERS), strict=False):
+            main |= _lowest_near(field, terms, dict(zip(near, corner, strict=True)))
+        if values:
+            least = share * abs(acb(field.enclose(polynomial, values)))
+            main |= {powers for powers, term in terms.items() if abs(acb(field.enclose(term, values))) > least}
+        return _total(field, (terms[powers] for powers in main))
+
+    return field.ratio(kept(value.top), kept(value.bottom))
+
+
+def _lowest_near(field: Field, terms: Mapping[_Powers, Polynomial], corner: Mapping[int, int]) -> set[_Powers]:
+    """Those that hold a lowest term, when each probability's distance from its end is small too."""
+    moved = [1 - x if corner.get(k) else x for k, x in enumerate(field.context.gens())]
+    finer = {
+        (*powers, *(int(n[k]) for k in corner)): powers
+        for powers, term in terms.items()
+        for n in term.compose(*moved).monoms()
+    }
+    return {finer[powers] for powers in _lowest(finer)}
+
+
+def _lowest(exponents: Iterable[_Powers]) -> set[_Powers]:
+    """The monomials that no other one divides."""
+    found: set[_Powers] = set()
+    for powers in sorted(exponents, key=sum):
+        if not any(all(a <= b for a, b in zip(lower, powers, strict=True)) for lower in found):
+            found.add(powers)
+    return found
+
+
+def _total(field: Field, terms: Iterable[Polynomial]) -> Polynomial:
+    return sum(terms, field.zero.top)

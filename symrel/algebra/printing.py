@@ -194,7 +194,9 @@ class UnicodePrinter(Printer):
             part = self.within(factor, PRODUCT)
             simple = isinstance(factor, Terms) or re.match(r"[(Α-ω√]|[ts]\b|[ts][²³⁴-⁹]", part)
             open_ended = previous is not None and (
-                binding(previous) == PRODUCT or re.search(r"[A-Za-z]$|[_^√][\w.]+$", text)
+                binding(previous) == PRODUCT
+                or isinstance(previous, DecimalLiteral)
+                or re.search(r"[A-Za-z]$|[_^√][\w.]+$", text)
             )
             spaced = isinstance(factor, Ratio) or open_ended or not simple
             after_number = previous is not None and previous.is_Integer and part[0].isalpha() and part[0] != "e"

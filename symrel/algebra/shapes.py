@@ -333,4 +333,17 @@ def _factor_order(factor: sympy.Expr) -> Any:
     """Numbers, parameters, other constants, powers of t, and then functions of t."""
     base = factor.base if factor.is_Pow else factor
     timed = base == T if base.is_Symbol else factor.has(T)
-    return timed, not factor.is_number, not base.is_Symbol, _symbols_in_order(factor)
+    if _is_group(base):
+        return timed, True, 1, _symbols_in_order(factor)
+    if base.is_Symbol:
+        return timed, True, 2 if split_name(base.name).stem in GREEK else 0, _symbols_in_order(factor)
+    return timed, not factor.is_number, 3, _symbols_in_order(factor)
+
+
+def _is_group(expr: sympy.Expr) -> bool:
+    """Whether it is like 1 − c or n − 1, which stand before a rate: (1 − c)λ."""
+    if not expr.is_Add or expr.has(T, S):
+        return False
+    number, rest = expr.as_coeff_Add()
+    slope, symbol = rest.as_coeff_Mul()
+    return bool(symbol.is_Symbol and number * slope < 0)

@@ -13,7 +13,7 @@ from symrel.algebra.shapes import Matrix, Notation, OverRoots, Ratio, Terms
 from symrel.algebra.tex_text import escape
 
 _SIGNS = {"∞": r"\infty", "⋯": r"\cdots", "⋮": r"\vdots", "⋱": r"\ddots", "∗": r"\ast", "𝟏": r"\mathbf{1}"}
-_SIGNS |= {"𝐀𝐈𝐏𝐐"[k]: rf"\mathbf{{{letter}}}" for k, letter in enumerate("AIPQ")}
+_SIGNS |= {"𝐀𝐄𝐈𝐏𝐐𝐒"[k]: rf"\mathbf{{{letter}}}" for k, letter in enumerate("AEIPQS")}
 
 
 def decimal_tex(number: Decimal) -> str:

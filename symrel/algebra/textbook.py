@@ -1,6 +1,6 @@
 """Turn exact results into the formulas that are printed."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeAlias
 
 import sympy
@@ -23,6 +23,8 @@ _Decays: TypeAlias = Mapping[Frac, Sequence[Frac]]
 _MOST_TERMS_IN_TIME = MOST_PRINTED_TERMS // 2
 _MOST_DIGITS_IN_TIME = 12_000
 _MOST_EXPONENTIALS_FACTORED = 64
+_MOST_STANDBY_TERMS = 3
+_STANDBY_PREFERENCE = 0.95
 
 
 def formula(entries: Sequence[Exact], naming: Naming, point: Point) -> Formula:
@@ -98,6 +100,8 @@ def _shortest(decays: _Decays) -> sympy.Expr:
     if len(moving) > 1:
         gathered = add(_flat(constant), _gathered(moving))
         forms.append((1.1 * size(gathered), gathered))
+    if pure and not constant and len(decays) <= _MOST_STANDBY_TERMS:
+        forms += [(_STANDBY_PREFERENCE * size(form), form) for form in _standby_forms(decays)]
     if pure and 3 <= len(decays) <= _MOST_EXPONENTIALS_FACTORED:
         rest = {field.zero: field.one} | {rate: (0 if rate else 1) - weights[0] for rate, weights in decays.items()}
         if (whole := _product({rate: weights[0] for rate, weights in decays.items()})) is not None:
@@ -105,6 +109,20 @@ def _shortest(decays: _Decays) -> sympy.Expr:
         if constant and (part := _product({rate: c for rate, c in rest.items() if c})) is not None:
             forms.append((1.25 * (size(part) + 1), add(sympy.S.One, neg(part))))
     return min(forms, key=lambda form: form[0])[1]
+
+
+def _standby_forms(decays: _Decays) -> Iterator[sympy.Expr]:
+    """e^(−at) + k(e^(−bt) − e^(−at)): the first unit lasts, or a spare takes over."""
+    weights = {rate: weight for rate, (weight,) in decays.items()}
+    if next(iter(weights)).field.sum(weights.values()) != 1:
+        return
+    for first in (rate for rate, weight in weights.items() if len(weight.top) > 1):
+        terms = [decay(first)]
+        for rate in (rate for rate in weights if rate != first):
+            negative, weight = shapes.split_sign(tidy(weights[rate]))
+            plus, minus = (first, rate) if negative else (rate, first)
+            terms.append(shapes.times(weight, add(decay(plus), neg(decay(minus)))))
+        yield add(*terms)
 
 
 def _flat(decays: _Decays) -> sympy.Expr:

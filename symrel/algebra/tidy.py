@@ -1,4 +1,4 @@
-"""Rational functions as a textbook prints them: of several forms, the one that reads shortest."""
+"""Rational functions as a textbook prints them: in the user's own groups, with positive factors, and short."""
 
 import math
 from collections.abc import Sequence
@@ -9,10 +9,13 @@ from flint import fmpq
 
 from symrel.algebra import shapes
 from symrel.algebra.fractions import Field, Frac, Polynomial, TooLargeError, factored, product
+from symrel.algebra.groups import constant_term, groups_of, is_difference, used
 from symrel.algebra.names import S, reading_order
 
 MOST_PRINTED_TERMS = 4000
 _MOST_COLLECTED_TERMS = 60
+_MOST_GROUPED_TERMS = 400
+_MOST_FRACTIONS = 24
 # A nested form must save this much to be worth its brackets.
 _WORTH_NESTING = 0.75
 
@@ -26,15 +29,39 @@ def tidy(value: Frac, variable: sympy.Symbol = S) -> sympy.Expr:
     if value.top.is_constant() and value.bottom.is_constant():
         return _number(value.top.leading_coefficient())
     whole = _factored(value.field, value.top, value.bottom)
-    if len(value.bottom) == 1 and not value.bottom.is_one() and 1 < len(value.top) <= 6:
-        # 1/a + 1/b reads better than (a + b)/(ab).
-        terms = (value.field.ratio(value.field.context.term(c, n), value.bottom) for n, c in value.top.terms())
-        apart = shapes.add_positive_first(
-            *sorted(map(tidy, terms), key=lambda x: sorted(map(reading_order, x.free_symbols)))
-        )
+    # 1/a + 1/b reads better than (a + b)/(ab).
+    if 1 < len(fractions := _simple_fractions(value)) <= _MOST_FRACTIONS:
+        forms = (_factored(value.field, x.top, x.bottom) for x in sorted(fractions, key=_fraction_order))
+        apart = shapes.add_positive_first(*forms)
         if shapes.size(apart) <= shapes.size(whole) - 0.3:
             return apart
     return whole
+
+
+def _simple_fractions(value: Frac) -> list[Frac]:
+    """`value` as a sum of fractions with one term on top, or none if it is no such sum."""
+    field, groups = value.field, groups_of(value.field)
+    if value.bottom.is_one() or len(value.top) == 1 or value.terms > _MOST_GROUPED_TERMS:
+        return []
+    sums = [(f, count) for f, count in factored(value.bottom)[1] if len(f) > 1]
+    if any(count > 1 or f.total_degree() > 1 for f, count in sums):
+        return []
+    found, rest = [], value
+    for factor, _ in sums:
+        residue = field.ratio(value.top % factor, (value.bottom / factor) % factor)
+        if len(residue.bottom) > 1 or len(groups.collected(residue.top)) > 1 or used(residue.bottom) & used(factor):
+            return []
+        found.append(residue / field.whole(factor))
+        rest -= found[-1]
+    found += [field.ratio(term, rest.bottom) for term in groups.collected(rest.top)]
+    # A difference of fractions hides that a quantity is positive, unless it is 1/a + 1/b − 1/(a + b).
+    if sums and not all(x.top.is_constant() or (groups.sign(x.top * x.bottom) or x.sign) == 1 for x in found):
+        return []
+    return found
+
+
+def _fraction_order(value: Frac) -> tuple[object, ...]:
+    return sorted(map(reading_order, value.field.symbols(value.bottom))), _factor_order((value.bottom, 1))
 
 
 def by_powers(polynomial: Frac, variable: sympy.Expr = S) -> sympy.Expr:
@@ -107,16 +134,23 @@ def _power(generator: sympy.Expr, exponent: int) -> sympy.Expr:
 def _factored(field: Field, top: Polynomial, bottom: Polynomial) -> sympy.Expr:
     (top_number, above), (bottom_number, below) = factored(top), factored(bottom)
     number = top_number / bottom_number
+    groups = groups_of(field)
+    # Shares and counts stand in front: n(n − 1)λ².
     sides: list[Polynomial] = [
-        [[f, int(count)] for f, count in sorted(side, key=_factor_order)] for side in (above, below)
+        [
+            [f, int(count)]
+            for f, count in sorted(side, key=lambda x: (not groups.is_coefficient(x[0]), _factor_order(x)))
+        ]
+        for side in (above, below)
     ]
-    # A difference is written 1 − c rather than c − 1, and takes up a minus sign where it can.
-    differences = [entry for side in sides for entry in side if any(c < 0 for c in entry[0].coeffs())]
-    for entry in differences:
-        if entry[0][(0,) * len(field.generators)] < 0:
+    # A difference is made positive where the model shows how. Else it is 1 − c rather than c − 1, and takes up a
+    # minus sign where it can.
+    differences = [(entry, groups.sign(entry[0])) for side in sides for entry in side if is_difference(entry[0])]
+    for entry, sign in differences:
+        if (sign or constant_term(entry[0])) < 0:
             entry[0], number = -entry[0], number * (-1) ** entry[1]
-    for entry in differences:
-        if number < 0 and entry[1] % 2 and not entry[0][(0,) * len(field.generators)]:
+    for entry, sign in differences:
+        if number < 0 and entry[1] % 2 and not sign and not constant_term(entry[0]):
             entry[0], number = -entry[0], -number
     top_form, bottom_form = (_product_of(field, side) for side in sides)
     if bottom_form == 1:
@@ -124,8 +158,9 @@ def _factored(field: Field, top: Polynomial, bottom: Polynomial) -> sympy.Expr:
     return shapes.div(shapes.mul(_number(fmpq(number.p)), top_form), shapes.mul(_number(fmpq(number.q)), bottom_form))
 
 
-def _factor_order(entry: tuple[Polynomial, int]) -> tuple[int, list[list[int]]]:
-    return len(entry[0]), [[-int(n) for n in powers] for powers in entry[0].monoms()]
+def _factor_order(entry: tuple[Polynomial, int]) -> tuple[int, list[list[int]], list[fmpq]]:
+    factor = entry[0]
+    return len(factor), [[-int(n) for n in powers] for powers in factor.monoms()], [abs(c) for c in factor.coeffs()]
 
 
 def _product_of(field: Field, factors: Sequence[Sequence[Polynomial]]) -> sympy.Expr:
@@ -138,21 +173,36 @@ def _product_of(field: Field, factors: Sequence[Sequence[Polynomial]]) -> sympy.
 
 def _sum(field: Field, polynomial: Polynomial) -> sympy.Expr:
     """An irreducible polynomial, expanded or collected in one symbol."""
-    flat = expanded(field, polynomial)
-    if not 5 <= len(polynomial) <= _MOST_COLLECTED_TERMS or polynomial.total_degree() < 2:
+    groups, flat = groups_of(field), _in_groups(field, polynomial)
+    if len(polynomial) > _MOST_COLLECTED_TERMS or polynomial.total_degree() < 2:
+        return flat
+    if len(shapes.terms_of(flat)) < 5:
         return flat
     best, best_size = flat, _WORTH_NESTING * shapes.size(flat)
-    used = [index for index, power in enumerate(polynomial.degrees()) if power > 0]
+    symbols = sorted(used(polynomial) - groups.unitless or used(polynomial))
     # Trying every symbol at every level grows too fast for long polynomials.
-    for index in used if len(polynomial) <= 12 and len(used) <= 6 else used[-1:]:
-        groups: dict[int, dict[tuple[int, ...], fmpq]] = {}
+    for index in symbols if len(polynomial) <= 12 and len(symbols) <= 6 else symbols[-1:]:
+        by_power: dict[int, dict[tuple[int, ...], fmpq]] = {}
         for powers, c in polynomial.terms():
-            groups.setdefault(powers[index], {})[powers] = c
-        parts = (field.context.from_dict(groups[power]) for power in sorted(groups, reverse=True))
+            by_power.setdefault(powers[index], {})[powers] = c
+        parts = (field.context.from_dict(by_power[power]) for power in sorted(by_power, reverse=True))
         nested = shapes.add_positive_first(*(_factored(field, part, field.one.top) for part in parts))
         if shapes.size(nested) < best_size:
             best, best_size = nested, shapes.size(nested)
     return best
+
+
+def _in_groups(field: Field, polynomial: Polynomial) -> sympy.Expr:
+    """Multiplied out but for the user's groups: λ + (1 − c)μ."""
+    groups = groups_of(field)
+    if not used(polynomial) & groups.unitless or len(polynomial) > _MOST_GROUPED_TERMS:
+        return expanded(field, polynomial)
+    if used(polynomial) <= groups.shares:  # by rising powers: 1 + c
+        rising = sorted(polynomial.terms(), key=lambda term: sum(term[0]))
+        return shapes.add_positive_first(*(_term(c, _powers(field, n)) for n, c in rising))
+    if len(terms := groups.collected(polynomial)) == 1:
+        return expanded(field, polynomial)
+    return shapes.add_positive_first(*(_factored(field, term, field.one.top) for term in terms))
 
 
 def _factored_in_s(polynomial: Frac, variable: sympy.Symbol) -> sympy.Expr:

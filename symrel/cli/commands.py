@@ -59,6 +59,7 @@ def solve(
     at: Time = None,
     laplace: Annotated[bool, typer.Option("--laplace", help="Give Laplace transforms of functions of time.")] = False,
     numeric: Annotated[bool, typer.Option("--numeric", help="Skip the formula.")] = False,
+    full: Annotated[bool, typer.Option("--full", help="Print each formula whole and exact, however long.")] = False,
     forms: Annotated[
         list[str] | None,
         typer.Option(
@@ -90,7 +91,7 @@ def solve(
     job = Job.read(
         model, settings or [], at, given=given, window=window, count=count, top=top, laplace=laplace, keep=keep
     )
-    style = solving.OutputStyle(digits, lang, json, latex, output, prefix)
+    style = solving.OutputStyle(digits, lang, json, latex, output, prefix, full)
     solving.solve(job, quantities or [], style, numeric=numeric, forms=forms or [])
 
 

@@ -27,6 +27,7 @@ class OutputStyle:
     latex: bool
     output: Path | None
     prefix: str | None
+    full: bool = False
 
 
 def solve(job: Job, quantities: Sequence[str], style: OutputStyle, *, numeric: bool, forms: Sequence[str]) -> None:
@@ -53,7 +54,7 @@ def _writer(style: OutputStyle, forms: Sequence[str]) -> Writer:
             raise InputError("--prefix: it names the macros of a file. Add -o results.tex, or remove it.")
         if style.json:
             return _print_json
-        return _print_latex if style.latex else _print_text
+        return _print_latex if style.latex else partial(_print_text, full=style.full or bool(forms))
     if style.json:
         raise InputError("--json and -o: they exclude each other, as -o writes LaTeX macros. Redirect the JSON with >.")
     from symrel.files.output import require_writable
@@ -100,10 +101,10 @@ def _print_latex(model: ReliabilityModel, found: Sequence[Answer], digits: int, 
     print("\n\n".join("\n".join(answer_lines(answer, words, digits)) for answer in found))
 
 
-def _print_text(model: ReliabilityModel, found: Sequence[Answer], digits: int, language: str) -> None:
+def _print_text(model: ReliabilityModel, found: Sequence[Answer], digits: int, language: str, *, full: bool) -> None:
     from symrel.render.terminal import terminal_lines
 
-    lines = terminal_lines(model, found, digits, language)
+    lines = terminal_lines(model, found, digits, language, full=full)
     if not sys.stdout.isatty():
         print("\n".join(text for text, _ in lines))
         return

@@ -19,13 +19,23 @@ from symrel.algebra.units import Measured
 from symrel.core.checks import CrossCheckReport
 from symrel.core.model import SolvableModel
 from symrel.core.parameters import Parameters
-from symrel.core.problem import Approximation, Evaluation, LeftOut, Problem, Question, Sets, given_number
+from symrel.core.problem import (
+    WORST_APPROXIMATION,
+    Approximation,
+    Evaluation,
+    LeftOut,
+    Problem,
+    Question,
+    Sets,
+    given_number,
+)
+from symrel.core.summaries import dominant_exponential, in_ratio
 from symrel.errors import CrossCheckError, InputError, OutOfReachError, SymrelError
 from symrel.messages import Measure, Message, NoteKind, Relation, say
 from symrel.quantities.base import Option
 from symrel.quantities.lifetime import RELIABILITY
 
-_WORST_APPROXIMATION = 50  # percent
+_LEAST_STATED_ERROR = 0.01  # percent
 
 
 @dataclass(frozen=True)
@@ -47,6 +57,8 @@ class Answer:
     formula: Formula | None = None
     special: Formula | None = None  # where the general formula does not hold at the values
     approximation: Approximation | None = None
+    is_far: bool = False  # whether the approximation is too far off at the values to be shown to a reader
+    in_ratio: Formula | None = None  # the formula in ρ = λ/μ, where that is shorter
     numbers: Sequence[Number] | None = None
     sets: Sets | None = None
     checks: CrossCheckReport = field(default_factory=CrossCheckReport)
@@ -72,22 +84,56 @@ class Answer:
         assert self.approximation is not None
         return Relation((Listing(*self.approximation.small), Listing(*self.approximation.large)), ("≪",))
 
+    @property
+    def usable_approximation(self) -> Approximation | None:
+        return None if self.is_far else self.approximation
+
     def approximation_error(self, values: Values) -> Message | None:
-        """How good the approximation is at the values. For 1 − x, that is judged on x."""
-        if not self.approximation or not self.numbers:
+        """How good the approximation is at the values, if it is good enough to be shown."""
+        if (approximation := self.usable_approximation) is None:
             return None
-        pair = [Number.of(self.approximation.expr, values), self.numbers[0]]
-        near_one = isinstance(self.approximation.expr, Terms) and self.problem.probability
-        if near_one:
-            pair = [number.complement() for number in pair]
-        percent = Number(lambda: acb(abs(100 * pair[0].enclosure() / pair[1].enclosure() - 100)), lost=300)
-        try:
-            far = acb(percent.to(30)).real > _WORST_APPROXIMATION
-        except (KeyError, ZeroDivisionError, OutOfReachError):
+        near_one = _is_near_one(self, approximation.expr)
+        percent = _percent_off(self, approximation.expr, values, near_one=near_one)
+        return None if percent is None else self._stated(percent, near_one=near_one)
+
+    def dominant_term(self, parameters: Parameters, digits: int) -> tuple[Relation, Message | None] | None:
+        """R(t) ≈ c·e^(−rt), to stand for a formula that is too long to read, and its error at the time asked for."""
+        found = None if parameters.missing else dominant_exponential(self.problem, parameters.values, digits)
+        if found is None:
             return None
+        precise, rounded = found
+        relation = Relation((self.problem.symbol, rounded), ("≈",))
+        if not self.numbers:
+            return relation, None
+        near_one = float(self.numbers[0]) > 0.5
+        percent = _percent_off(self, precise, parameters.values, near_one=near_one)
+        if percent is None or float(percent) > WORST_APPROXIMATION:
+            return None
+        return relation, self._stated(percent, near_one=near_one) if float(percent) >= _LEAST_STATED_ERROR else None
+
+    def _stated(self, percent: Number, *, near_one: bool) -> Message:
         key = "approximation.error.complement" if near_one else "approximation.error"
-        key = "approximation.far" if far else key
         return say(key, error=Measure(percent, digits=2), rest=Terms(sympy.S.One, Minus(self.problem.symbol)))
+
+
+def _is_near_one(result: Answer, expr: sympy.Expr) -> bool:
+    """Whether an approximation is written 1 − x, and so is judged on x."""
+    return result.problem.probability and isinstance(expr, Terms) and expr.args[0] == 1
+
+
+def _percent_off(result: Answer, expr: sympy.Expr, values: Values, *, near_one: bool) -> Number | None:
+    """The error of `expr` beside the value. None where the values do not tell."""
+    if not result.numbers:
+        return None
+    pair = [Number.of(expr, _with(values, result.problem, result.at)), result.numbers[0]]
+    if near_one:
+        pair = [number.complement() for number in pair]
+    percent = Number(lambda: acb(abs(100 * pair[0].enclosure() / pair[1].enclosure() - 100)), lost=300)
+    try:
+        percent.to(30)
+    except (KeyError, ZeroDivisionError, OutOfReachError):
+        return None
+    return percent
 
 
 class NothingToShowError(InputError):
@@ -139,6 +185,11 @@ def answer(problem: Problem, parameters: Parameters, request: Request) -> Answer
     result.approximation = problem.approximation(parameters) if result.formula else None
     if result.approximation:
         _confirm_limit(result, parameters.drawn)
+        expr = result.approximation.expr
+        percent = _percent_off(result, expr, parameters.values, near_one=_is_near_one(result, expr))
+        # Where the general formula does not hold at the values, nothing says that its approximation does.
+        result.is_far = result.special is not None if percent is None else float(percent) > WORST_APPROXIMATION
+    result.in_ratio = in_ratio(problem, result.formula, parameters) if result.formula else None
     return result
 
 

@@ -21,6 +21,8 @@ from symrel.messages import Message
 from symrel.quantities import catalogue
 from symrel.quantities.base import Layout, Option, Quantity
 
+WORST_APPROXIMATION = 10  # percent: one that is further off at the values is not shown to a reader
+
 
 @dataclass(frozen=True)
 class Question:
@@ -56,7 +58,7 @@ def _misplaced(option: Option, cure: str) -> InputError:
 
 @dataclass(frozen=True)
 class Approximation:
-    """The leading term of a result when each of `small` is much less than each of `large`."""
+    """The main terms of a result when each of `small` is much less than each of `large`."""
 
     expr: sympy.Expr
     small: tuple[sympy.Expr, ...]

@@ -1,8 +1,10 @@
-"""Answers as lines for a terminal."""
+"""Answers as lines for a terminal: the value first, then as much of the formula as a person can read."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
+from symrel.algebra.decimals import has_long_numbers
 from symrel.algebra.naming import Formula
 from symrel.algebra.shapes import size
 from symrel.core.answers import Answer
@@ -14,76 +16,152 @@ from symrel.render.words import Words
 Line = tuple[str, str]  # the text, and its style: "bold", "dim" or ""
 
 _LONGEST_BESIDE_VALUE = 25
+_WIDTH = 118  # after the indent
+# What a person can read, in characters. Twice as much is shown where there is no value to show instead.
+_LONGEST_LINE = 2 * _WIDTH
+_LONGEST_FORMULA = 3 * _WIDTH
+_MOST_DEFINITIONS = 12
 
 
-def terminal_lines(model: SolvableModel, answers: Sequence[Answer], digits: int, language: str = "en") -> list[Line]:
+def terminal_lines(
+    model: SolvableModel, answers: Sequence[Answer], digits: int, language: str = "en", *, full: bool = False
+) -> list[Line]:
+    """If `full`, each formula is whole and exact, and on one line."""
     words = Words(model.time_unit, language)
     lines = [(words(model.title), "bold")] if model.title else []
-    if model.parameters.resolved:
-        lines.append((words(model.value_list(model.parameters.resolved)), ""))
-    remarks = [*model.conversions, *model.parameters.written.notes]
+    given = [model.value_list(model.parameters.resolved)] if model.parameters.resolved else []
+    opening = [*given, *model.conversions, *model.parameters.written.notes]
     if any(answer.sets is None for answer in answers):
-        remarks += model.without_value
-    lines += [(words(remark), "") for remark in remarks]
+        opening += model.without_value
+    lines += [(text, "") for remark in opening for text in _wrapped(words(remark))]
     for answer in answers:
         if lines:
             lines.append(("", ""))
         lines.append((words(answer.problem.quantity.title), "bold"))
-        lines += [(f"  {text}", "") for text in _body(answer, model, words, digits)]
+        lines += [(f"  {text}", "") for text in _body(answer, model, words, digits, full)]
         needless = (NoteKind.NUMERIC, NoteKind.SPECIAL) if answer.special else (NoteKind.NUMERIC,)
-        lines += [(f"  {words(note)}", "") for note in answer.notes if note.kind not in needless]
+        notes = (words(note) for note in answer.notes if note.kind not in needless)
+        lines += [(f"  {text}", "") for note in notes for text in _wrapped(note)]
         if methods := list(dict.fromkeys(comparison.method for comparison in answer.checks.comparisons)):
             lines.append((f"  {words(say('checked-by', methods=[say(f'method.{m}') for m in methods]))}", "dim"))
     return lines
 
 
-def formula_lines(answer: Answer, formula: Formula, words: Words) -> Iterator[str]:
-    if answer.problem.shape == "matrix":
+def formula_lines(answer: Answer, formula: Formula, words: Words, digits: int | None = None) -> Iterator[str]:
+    """With `digits`, long fractions are rounded to so many."""
+
+    def line(relation: Relation) -> str:
+        return words(relation if digits is None else relation.in_decimals(digits))
+
+    if _is_grid(answer):
         yield from _matrix(answer, [words(entry) for entry in formula.inlined], words)
         return
     symbols = entry_symbols(answer.problem, len(formula.entries))
-    yield from (words(Relation(pair)) for pair in zip(symbols, formula.entries, strict=True))
+    yield from (line(Relation(pair)) for pair in zip(symbols, formula.entries, strict=True))
     where = words(say("where"))
     for index, definition in enumerate(formula.definitions):
-        yield f"  {' ' * len(where) if index else where} {words(equal(*definition))}"
+        yield f"  {' ' * len(where) if index else where} {line(equal(*definition))}"
 
 
-def _body(answer: Answer, model: SolvableModel, words: Words, digits: int) -> Iterator[str]:
+def _is_grid(answer: Answer) -> bool:
+    return answer.problem.shape == "matrix" and answer.problem.variable is None
+
+
+def _body(answer: Answer, model: SolvableModel, words: Words, digits: int, full: bool) -> Iterator[str]:
     if answer.sets:
         if not answer.sets.remarks:
             yield words(say("sets.count", count=answer.sets.count))
         for members, remark in zip_longest(answer.sets.members or (), answer.sets.remarks, fillvalue=""):
             yield f"{{{words(Series(tuple(members)))}}}  {words(remark)}".rstrip()
-    measures = answer.measures(digits)
     # A formula without symbols shares a line with its value.
     last = answer.special or (None if answer.approximation else answer.formula)
-    constant = last if measures and last and _is_constant(answer, last) else None
+    constant = last if answer.numbers and last and _is_constant(answer, last, full) else None
+    yield from _values(answer, None if answer.special else constant, model, words, digits, full)
     if answer.formula and answer.formula is not constant:
-        yield from formula_lines(answer, answer.formula, words)
-    if answer.approximation:
-        leading = words(Relation((answer.problem.symbol, answer.approximation.expr), ("≈",)))
-        yield f"{leading}   ({words(say('approximation.when', limit=answer.limit))})"
-    if answer.special:
-        yield words(say("special"))
-        yield from () if constant else formula_lines(answer, answer.special, words)
-    if constant:
-        symbols = entry_symbols(answer.problem, len(measures))
-        for symbol, entry, measure in zip(symbols, constant.entries, measures, strict=True):
-            said_twice = words(entry) == words(Measure(measure.number, 0, digits))
-            yield words(equal(symbol, measure) if said_twice else equal(symbol, entry, measure))
-    elif measures and answer.problem.shape == "matrix":
-        yield from ["", *_matrix(answer, [words(Measure(m.number, 0, digits)) for m in measures], words)]
-    elif measures:
-        for symbol, measure in zip(entry_symbols(answer.problem, len(measures)), measures, strict=True):
-            yield words(equal(answer.evaluated(symbol, model.time_unit), measure))
+        if answer.numbers and answer.problem.shape == "matrix":
+            yield ""
+        yield from _readable(answer, answer.formula, model, words, digits, full)
+    if answer.in_ratio:
+        yield from _readable(answer, answer.in_ratio, model, words, digits, full)
+    if approximation := answer.usable_approximation:
+        leading = words(Relation((answer.problem.symbol, approximation.expr), ("≈",)))
+        yield from _wrapped(f"{leading}   ({words(say('approximation.when', limit=answer.limit))})")
     if error := answer.approximation_error(model.parameters.values):
         yield words(error)
+    if answer.special:
+        yield words(say("special"))
+        if constant:
+            yield from _values(answer, constant, model, words, digits, full)
+        else:
+            yield from _readable(answer, answer.special, model, words, digits, full)
 
 
-def _is_constant(answer: Answer, formula: Formula) -> bool:
+def _values(
+    answer: Answer, constant: Formula | None, model: SolvableModel, words: Words, digits: int, full: bool
+) -> Iterator[str]:
+    measures = answer.measures(digits)
+    if not measures:
+        return
+    if answer.problem.shape == "matrix":
+        if answer.at is not None:
+            yield f"{words(answer.evaluated(answer.problem.symbol, model.time_unit))} ="
+        yield from _matrix(answer, [words(Measure(m.number, 0, digits)) for m in measures], words)
+        return
+    symbols = entry_symbols(answer.problem, len(measures))
+    for symbol, measure, entry in zip_longest(symbols, measures, constant.entries if constant else ()):
+        said_twice = entry is None or words(entry) == words(Measure(measure.number, 0, digits))
+        exact = [] if said_twice or (not full and has_long_numbers(entry)) else [entry]
+        yield words(equal(answer.evaluated(symbol, model.time_unit), *exact, measure))
+
+
+def _readable(
+    answer: Answer, formula: Formula, model: SolvableModel, words: Words, digits: int, full: bool
+) -> Iterator[str]:
+    """A formula in lines that fit or, if it is too long to read, its dominant term and how to ask for it."""
+    if full or _is_grid(answer):
+        yield from formula_lines(answer, formula, words)
+        return
+    room = 1 if answer.numbers or (answer.problem.variable and not model.parameters.missing) else 2
+    longest = room * max(_LONGEST_FORMULA, _WIDTH * len(formula.entries))
+    definitions = formula.definitions
+    if len(definitions) <= room * _MOST_DEFINITIONS:
+        lines = list(formula_lines(answer, formula, words, digits))
+        if max(map(len, lines), default=0) <= room * _LONGEST_LINE and sum(map(len, lines)) <= longest:
+            yield from (part for line in lines for part in _wrapped(line))
+            return
+    if dominant := answer.dominant_term(model.parameters, digits):
+        relation, error = dominant
+        remark = say("approximation.late" if model.time_unit else "approximation.late.no-unit", unit=model.time_unit)
+        yield f"{words(relation)}   ({words(remark)})"
+        if error:
+            yield words(error)
+    yield words(say("left-unprinted"))
+
+
+def _wrapped(text: str) -> Iterator[str]:
+    """Broken before a sign or after a comma, in as few brackets as can be, or else at any space."""
+    indent = " " * (len(text) - len(text.lstrip()) + 4)
+    while len(text) > _WIDTH:
+        for pattern in (r"(?<=\))(?=/\()| (?=[+−=≈] )|(?<=[,;.]) | (?=  \()", " "):
+            places = [x.start() for x in re.finditer(pattern, text) if _WIDTH // 3 < x.start() <= _WIDTH]
+            if places:
+                break
+        else:
+            break
+        place = min(reversed(places), key=lambda k: text.count("(", 0, k) - text.count(")", 0, k))
+        yield text[:place]
+        text = indent + text[place:].lstrip()
+    yield text
+
+
+def _is_constant(answer: Answer, formula: Formula, full: bool) -> bool:
+    """Whether it is only a way to write the value: a short one, or a fraction of any length."""
     if answer.problem.shape == "matrix" or answer.problem.variable is not None:
         return False
-    return all(not entry.free_symbols and size(entry) <= _LONGEST_BESIDE_VALUE for entry in formula.entries)
+    return all(
+        (entry.is_Rational and not full) or (not entry.free_symbols and size(entry) <= _LONGEST_BESIDE_VALUE)
+        for entry in formula.entries
+    )
 
 
 def _matrix(answer: Answer, entries: list[str], words: Words) -> Iterator[str]:

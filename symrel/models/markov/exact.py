@@ -28,7 +28,7 @@ class ExactChain:
         if len(chain.states) > MOST_EXACT_STATES:
             raise TooLargeError
         self.chain = chain
-        self.field = field or Field(chain.exprs)
+        self.field = field or Field(chain.exprs, are_rates=True)
         if not self.field.is_rational and len(chain.states) > MOST_STATES_WITH_SYMBOLS:
             raise TooLargeError
         known = {expr: self.field.of(expr) for expr in chain.exprs}

@@ -1,21 +1,31 @@
-"""Find what "failures are rare beside repairs" means for a chain, and the leading term that follows."""
+"""Find what "failures are rare beside repairs" means for a chain, and the approximation that follows."""
 
+import math
 from collections.abc import Iterable
 
 import sympy
+from flint import acb
 
 from symrel.algebra import shapes
+from symrel.algebra.digits import Number
 from symrel.algebra.fractions import Field, Frac, TooLargeError
-from symrel.algebra.leading import leading_term
-from symrel.algebra.names import reading_order, split_name
+from symrel.algebra.groups import groups_of
+from symrel.algebra.leading import Orders, by_small_symbols, leading_term, main_terms
+from symrel.algebra.names import Values, reading_order, split_name
 from symrel.algebra.tidy import tidy
-from symrel.core.problem import Approximation
+from symrel.core.problem import WORST_APPROXIMATION, Approximation
 from symrel.models.markov.chain import Chain
 from symrel.models.markov.structure.independent import two_state_rates
 from symrel.models.markov.structure.products import Product
 
+_NEAR_AN_END = 0.2  # a probability this close to 0 or 1 makes its terms small
+_SHARES_KEPT = (math.inf, 0.05, 0.01)  # of their side, at the values: ever more terms, until the error is small
+_LONGEST_APPROXIMATION = 60
 
-def approximate(chain: Chain, value: Frac, *, probability: bool = False) -> Approximation | None:
+
+def approximate(
+    chain: Chain, value: Frac, values: Values | None = None, *, probability: bool = False
+) -> Approximation | None:
     """None if there is no such limit, or if it would only repeat the formula."""
     failures, repairs = _failures_and_repairs(chain)
     scales = {x: order for x, order in orders_as_rates(chain).items() if order}
@@ -27,14 +37,12 @@ def approximate(chain: Chain, value: Frac, *, probability: bool = False) -> Appr
     if not small or not in_repairs or not large & value.symbols:
         return None
     orders = {x: scales[x] for x in small}
-    leading, _ = leading_term(value, orders)
-    complement = probability and leading == 1
-    if complement:
-        value = 1 - value
-        leading, _ = leading_term(value, orders)
-    if leading == value:
+    complement = probability and leading_term(value, orders)[0] == 1
+    expr = _usable(1 - value if complement else value, orders, scales, values or {})
+    if expr is None:
         return None
-    expr = shapes.add(sympy.S.One, shapes.neg(tidy(leading))) if complement else tidy(leading)
+    if complement:
+        expr = shapes.add(sympy.S.One, *map(shapes.neg, shapes.terms_of(expr)))
     sides = (
         tuple(shapes.arrange(x ** scales[x]) for x in sorted(side & value.symbols, key=reading_order))
         for side in (small, large)
@@ -43,12 +51,54 @@ def approximate(chain: Chain, value: Frac, *, probability: bool = False) -> Appr
     return Approximation(expr, lesser, greater, orders) if lesser else None
 
 
+def _usable(value: Frac, orders: Orders, rates: Orders, values: Values) -> sympy.Expr | None:
+    """The leading term of each way to fail, with any others that the values need. Else the leading term alone."""
+    values = {x: values[x] for x in value.symbols if x in values and values[x].is_number}
+    counts = {value.field.generators[k] for k in groups_of(value.field).counts}
+    ends = {x: found for x in value.symbols - rates.keys() - counts if (found := _ends(values.get(x)))}
+    known = values if values.keys() == value.symbols else {}
+    candidates = []
+    try:
+        for share in _SHARES_KEPT if known else _SHARES_KEPT[:1]:
+            candidates.append(main := main_terms(value, orders, ends, known if share < 1 else {}, share))
+            if not known or abs(acb(main.enclose(known) / value.enclose(known)) - 1) < WORST_APPROXIMATION / 100:
+                break
+    except ZeroDivisionError:
+        pass  # the formula does not hold at the values, so they say nothing about its terms
+    for main in [*reversed(candidates), leading_term(value, orders)[0]]:
+        if main != value and main.terms < 10 * _LONGEST_APPROXIMATION:
+            expr = _by_ways(main, orders)
+            if shapes.size(expr) <= _LONGEST_APPROXIMATION or main not in candidates:
+                return expr
+    return None
+
+
+def _ends(value: sympy.Expr | None) -> list[int]:
+    """Which of 0 and 1 a parameter without a unit may be near."""
+    return [end for end in (0, 1) if value is None or abs(float(Number.of(value)) - end) <= _NEAR_AN_END]
+
+
+def _by_ways(value: Frac, orders: Orders) -> sympy.Expr:
+    """With a term for each way to fail: βλ/μ + 2λ²/μ², or one over such a sum."""
+    field = value.field
+    above, below = (by_small_symbols(field, side, orders) for side in (value.top, value.bottom))
+    if (len(above) == 1) == (len(below) == 1):
+        return tidy(value)
+    terms, other = (above, value.bottom) if len(below) == 1 else (below, value.top)
+    order = sorted(terms, key=lambda powers: (sum(powers), [-n for n in powers]))
+    ways = shapes.add_positive_first(*(tidy(field.ratio(terms[powers], other)) for powers in order))
+    if len(below) == 1:
+        return ways
+    inverse, whole = shapes.Ratio(sympy.S.One, ways), tidy(value)
+    return inverse if shapes.size(inverse) <= 1.25 * shapes.size(whole) else whole
+
+
 def approximate_parallel(chain: Chain, product: Product) -> Approximation | None:
     """In the sum over subsets, the term of the whole set leads."""
     rates = two_state_rates(product)
     if rates is None or not all(rates):
         return None
-    field = Field(rates)
+    field = Field(rates, are_rates=True)
     failures, repairs = ([field.of(rate) for rate in rates[k::2]] for k in (0, 1))
     try:
         found = approximate(chain, field.product(repairs) / field.product(failures) / field.sum(failures + repairs))

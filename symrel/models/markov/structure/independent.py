@@ -33,7 +33,7 @@ _Places = frozenset[tuple[int, ...]]
 
 
 def _solved(product: Product) -> list[ExactChain]:
-    field = Field(expr for component in product.components for expr in component.exprs)
+    field = Field((expr for component in product.components for expr in component.exprs), are_rates=True)
     return [ExactChain(component, field) for component in product.components]
 
 
