@@ -142,7 +142,7 @@ def _wrapped(text: str) -> Iterator[str]:
     """Broken before a sign or after a comma, in as few brackets as can be, or else at any space."""
     indent = " " * (len(text) - len(text.lstrip()) + 4)
     while len(text) > _WIDTH:
-        for pattern in (r"(?<=\))(?=/\()| (?=[+−=≈] )|(?<=[,;.]) | (?=  \()", " "):
+        for pattern in (r"(?<=\))(?=/\()| (?=[+−] )|(?<=[,;.]) | (?=  \()", " "):
             places = [x.start() for x in re.finditer(pattern, text) if _WIDTH // 3 < x.start() <= _WIDTH]
             if places:
                 break
