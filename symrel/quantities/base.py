@@ -39,6 +39,7 @@ class Option(Enum):
     GIVEN = "--given"
     WINDOW = "--window"
     COUNT = "--count"
+    AT = "--at"  # of a mean that is over [0, t] with a time, and else over the long run
 
 
 @dataclass(frozen=True)
