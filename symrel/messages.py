@@ -40,6 +40,8 @@ class Message:
     key: str
     gaps: Mapping[str, Any] = field(default_factory=dict)
     kind: NoteKind | None = None
+    # If not, the [[parts]] of its text that speak of symrel's commands are left out.
+    names_commands: bool = field(default=True, kw_only=True)
 
     def of_kind(self, kind: NoteKind | None) -> "Message":
         return replace(self, kind=kind)
@@ -58,6 +60,7 @@ class Measure:
     digits: int = 5
     probability: bool = False
     unit: Unit | None = None
+    scientific: bool = False  # on a page, it has a power of ten whatever its size
 
 
 @dataclass(frozen=True)

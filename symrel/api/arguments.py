@@ -56,6 +56,7 @@ _KINDS: list[tuple[str, Callable[[Any], bool], str]] = [
     ("path", _is_path, "the name of a file, as text or as a Path"),
     ("prefix top", _is_text, "a name, as text"),
     ("quantities quantity", _is_name, 'each quantity by its name, such as "mttf"'),
+    ("style", _is_text, '"full", "handout" or "report"'),
     ("values", _is_mapping, 'values by name, as in t=8760 or {"lambda": 1e-3}'),
 ]
 _EXPECTED = {name: (accepts, cure) for names, accepts, cure in _KINDS for name in names.split()}

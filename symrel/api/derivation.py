@@ -11,6 +11,7 @@ from symrel.api.public import Public
 from symrel.core.answers import Request, answers
 from symrel.core.problem import Question
 from symrel.derivation.documents import document, require_method
+from symrel.derivation.styles import Style, style_named
 from symrel.errors import InputError
 from symrel.files.output import require_writable, write_whole
 from symrel.models.model import ReliabilityModel
@@ -35,8 +36,10 @@ class Derivation(Public):
         at: object,
         digits: int,
         lang: str = "en",
+        style: str = "full",
     ) -> None:
         require_method(method)
+        chosen = style_named(style)
         self._model, self._language = model, require_language(lang)
         if valid_digits(digits) > _MOST_DIGITS:
             raise InputError(f"digits: a page has room for {_MOST_DIGITS}. Ask for fewer, or use solve.")
@@ -45,28 +48,39 @@ class Derivation(Public):
             parameters, time = model.parameters.with_number(at, "the time", T)
             model = replace(model, parameters=parameters)
         found = answers(model, quantities, replace(question, laplace=False), Request(time, digits, typical=True))
-        self._document = document(model, model.derive, found, method, digits)
+        ranked = None
+        if chosen is Style.REPORT:
+            from symrel.studies.contributors import contributors  # the other styles should not pay for importing this
 
-    def latex(self, *, fragment: bool = False, prefix: str | None = None) -> str:
-        """A whole document, which compiles alone under pdflatex; or a body to input, with `prefix` on its labels."""
-        require_destination(None, fragment, prefix)
+            ranked = contributors(model, found, digits)
+        self._document = document(model, model.derive, found, method, digits, chosen, ranked)
+
+    def latex(self, *, fragment: bool = False, prefix: str | None = None, title: bool = True) -> str:
+        """A whole document, which compiles alone under pdflatex; or a body to input, with `prefix` on its labels.
+
+        With `title=False`, a fragment leaves the title to the document that it goes into.
+        """
+        require_destination(None, fragment, prefix, title)
         warn_of_missing_fonts(self._model)
         if fragment:
-            return latex_fragment(self._document, self._language, label_prefix(prefix))
+            return latex_fragment(self._document, self._language, label_prefix(prefix), title=title)
         return latex_document(self._document, self._language)
 
-    def save(self, path: str | os.PathLike[str], *, fragment: bool = False, prefix: str | None = None) -> list[Path]:
-        """Write a .tex, .pdf, .html or .md file, and return the files written: Markdown has its figures beside it.
+    def save(
+        self, path: str | os.PathLike[str], *, fragment: bool = False, prefix: str | None = None, title: bool = True
+    ) -> list[Path]:
+        """Write a .tex, .pdf, .html, .docx or .md file, and return the files written: Markdown has figures beside it.
 
         If that fails, a file already there is left as it was.
         """
         path = Path(path)
-        require_destination(path, fragment, prefix)
+        require_destination(path, fragment, prefix, title)
         suffix = path.suffix.lower()
         if suffix in (".tex", ".pdf"):
             warn_of_missing_fonts(self._model)
         if fragment:
-            files = {path: latex_fragment(self._document, self._language, label_prefix(prefix, path.stem)).encode()}
+            body = latex_fragment(self._document, self._language, label_prefix(prefix, path.stem), title=title)
+            files = {path: body.encode()}
         else:
             files = FORMATS[suffix](self._document, self._language, path)
         for file in files:
@@ -87,10 +101,14 @@ class Derivation(Public):
         return html_embedded(self._document, self._language)
 
 
-def require_destination(path: Path | None, fragment: bool = False, prefix: str | None = None) -> None:
+def require_destination(
+    path: Path | None, fragment: bool = False, prefix: str | None = None, title: bool = True
+) -> None:
     """Refuse what cannot be written before any long work. With no path, the LaTeX is returned or printed."""
     if prefix is not None and not fragment:
         raise InputError("prefix: it goes before the labels of a fragment. Ask for a fragment, or remove it.")
+    if not title and not fragment:
+        raise InputError("title: only a fragment can go without one. Ask for a fragment, or keep the title.")
     label_prefix(prefix)
     if path is None:
         return

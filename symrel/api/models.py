@@ -85,11 +85,19 @@ class Model(Public):
         window: int | None = None,
         digits: int = 5,
         lang: str = "en",
+        style: str = "full",
     ) -> "Derivation":
-        """A document for the quantities, or for the usual ones. `at` is the time at which values are shown."""
+        """A document for the quantities, or for the usual ones. `at` is the time at which values are shown.
+
+        `style` is "full", "handout" or "report".
+        """
         from symrel.api.derivation import Derivation
 
-        return Derivation(self._model, quantities, self._question(False, given, window), method, at, digits, lang)
+        model, age = self._model, None
+        if given is not None:
+            parameters, age = model.parameters.with_number(given, "given", None)
+            model = replace(model, parameters=parameters)
+        return Derivation(model, quantities, Question(False, age, window), method, at, digits, lang, style)
 
     def check(self, quantity: str, answer: Any, *, lang: str = "en") -> "Verdict":
         """Judge an answer, also for cuts, paths and classes. `Result.check` takes a time and other values too."""

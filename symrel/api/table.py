@@ -9,6 +9,7 @@ from typing import Any
 from symrel.api.public import Public
 from symrel.core.ranges import pairs_of
 from symrel.derivation.charts import ValueTable
+from symrel.errors import InputError
 from symrel.files.output import require_writable, write_whole
 from symrel.render import tables
 from symrel.studies.sweeps import SweepRequest
@@ -49,11 +50,11 @@ class Table(Public):
         """A booktabs table, to paste into a document."""
         return tables.latex_text(self._sheet, self._style)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a .csv, .md or .tex file. The last is a whole document."""
-        require_writable(path := Path(path), FORMATS)
+    def save(self, path: str | os.PathLike[str], *, fragment: bool = False) -> None:
+        """Write a .csv, .md or .tex file. The last is a whole document or, as a fragment, the table alone."""
+        require_table_destination(path := Path(path), fragment)
         suffix = path.suffix.lower()
-        text = FORMATS[suffix](self._sheet, self._style)
+        text = self.latex() if fragment else FORMATS[suffix](self._sheet, self._style)
         needs_mark = suffix == ".csv" and not text.isascii()  # without a byte-order mark, Excel does not read UTF-8
         write_whole(path, text.encode("utf-8-sig" if needs_mark else "utf-8"))
 
@@ -62,6 +63,12 @@ class Table(Public):
 
     def __repr__(self) -> str:
         return tables.plain_text(self._sheet, self._style)
+
+
+def require_table_destination(path: Path, fragment: bool) -> None:
+    require_writable(path, FORMATS)
+    if fragment and path.suffix.lower() != ".tex":
+        raise InputError(f"{path}: a fragment is LaTeX for another document to input. End the name in .tex.")
 
 
 def table_of(

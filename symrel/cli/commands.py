@@ -112,11 +112,20 @@ def derive(
     output: Annotated[
         Path | None,
         typer.Option(
-            "-o", "--output", metavar="FILE", help="A .tex, .pdf, .html or .md file. By default, print LaTeX."
+            "-o", "--output", metavar="FILE", help="A .tex, .pdf, .html, .docx or .md file. By default, print LaTeX."
         ),
     ] = None,
     fragment: Annotated[bool, typer.Option("--fragment", help="Write only a body, for \\input.")] = False,
+    no_title: Annotated[bool, typer.Option("--no-title", help="Leave the title out of a fragment.")] = False,
     prefix: Prefix = None,
+    style: Annotated[
+        str,
+        typer.Option(
+            "--style",
+            metavar="full|handout|report",
+            help="Every step and check; the steps, for students; or inputs and results without algebra.",
+        ),
+    ] = "full",
 ) -> None:
     """Write a document that derives each result, step by step."""
     from symrel.cli import deriving
@@ -124,7 +133,16 @@ def derive(
 
     job = Job.read(model, settings or [], at, given=given, window=window, count=count, top=top, keep=keep)
     deriving.derive(
-        job, quantities or [], method=method, digits=digits, lang=lang, output=output, fragment=fragment, prefix=prefix
+        job,
+        quantities or [],
+        method=method,
+        digits=digits,
+        lang=lang,
+        output=output,
+        fragment=fragment,
+        prefix=prefix,
+        style=style,
+        title=not no_title,
     )
 
 

@@ -17,12 +17,15 @@ def derive(
     output: Path | None,
     fragment: bool,
     prefix: str | None,
+    style: str,
+    title: bool,
 ) -> None:
-    require_destination(output, fragment, prefix)
+    require_destination(output, fragment, prefix, title)
     job.warn_of_doubts()
-    derivation = Derivation(job.model, quantities, job.question, method, job.at, 5 if digits is None else digits, lang)
+    digits = 5 if digits is None else digits
+    derivation = Derivation(job.model, quantities, job.question, method, job.at, digits, lang, style)
     if output is None:
-        print(derivation.latex(fragment=fragment, prefix=prefix), end="")
+        print(derivation.latex(fragment=fragment, prefix=prefix, title=title), end="")
         return
-    for path in derivation.save(output, fragment=fragment, prefix=prefix):
+    for path in derivation.save(output, fragment=fragment, prefix=prefix, title=title):
         print(f"Wrote {path}")

@@ -62,10 +62,13 @@ def table(
         Path | None,
         typer.Option("-o", "--output", metavar="FILE", help="A .csv, .md or .tex file. By default, print the table."),
     ] = None,
+    fragment: Annotated[bool, typer.Option("--fragment", help="Write only a LaTeX tabular, for \\input.")] = False,
 ) -> None:
     """Tabulate values against one or two parameters."""
     from symrel.cli.options import Job
     from symrel.cli.sweeping import table
 
     job = Job.read(model, settings or [], at, given=given, window=window, top=top, laplace=laplace)
-    table(job, quantities or [], vary or [], digits=digits, decimals=decimals, lang=lang, output=output)
+    table(
+        job, quantities or [], vary or [], digits=digits, decimals=decimals, lang=lang, output=output, fragment=fragment
+    )

@@ -20,18 +20,21 @@ def table(
     decimals: int | None,
     lang: str,
     output: Path | None,
+    fragment: bool,
 ) -> None:
-    from symrel.api.table import FORMATS, Table
+    from symrel.api.table import Table, require_table_destination
     from symrel.studies.tables import tabulate
 
     if output is not None:
-        require_writable(output, FORMATS)
+        require_table_destination(output, fragment)
     asked, words = _asked(job, quantities, lang)
     sheet, style = tabulate(asked, [*map(_pair, vary)], digits, decimals, lang)
-    if output is None:
+    if output is None and fragment:
+        print(Table(sheet, style).latex(), end="")
+    elif output is None:
         print(Table(sheet, style))
     else:
-        Table(sheet, style).save(output)
+        Table(sheet, style).save(output, fragment=fragment)
         print(*map(words, sheet.checks), f"Wrote {output}", sep="\n")
 
 

@@ -9,6 +9,7 @@ import sympy
 
 from symrel.algebra.digits import Number
 from symrel.algebra.names import S, T, Values, reading_order
+from symrel.algebra.shapes import arrange
 from symrel.algebra.units import Measured
 from symrel.core.descriptions import Descriptions
 from symrel.core.parameters import Parameters
@@ -67,6 +68,20 @@ class SolvableModel(ABC):
         """The states or the components that the user named, and so may describe."""
         return ()
 
+    @property
+    def part_noun(self) -> Message:
+        """What those are called at the head of a column."""
+        return say("column.name")
+
+    @property
+    def premises(self) -> Sequence[Message]:
+        """What every model of its kind assumes. A derivation takes these for granted, and a report states them."""
+        return ()
+
+    def description_of(self, part: str) -> str:
+        """The author's words for a state, a component or an event, or nothing."""
+        return self.descriptions.parts.get(part, "")
+
     def described(self, description: object, describe: object) -> Self:
         """The model with the keys `description` and `describe` of its file."""
         table = {} if describe is None else describe
@@ -91,6 +106,11 @@ class SolvableModel(ABC):
         if measured := self.parameters.written.measured(symbol, value):
             return converted(measured, digits)
         return [Measure(given_number(value), {T: 1, S: -1}.get(symbol) or self.time_power(symbol), digits)]
+
+    def as_written(self, symbol: sympy.Symbol) -> list[Measure | sympy.Expr]:
+        """The value of a parameter, after the formula in other parameters that it was given by, if any."""
+        given, value = self.parameters.given[symbol], self.parameters.resolved[symbol]
+        return [*([] if given == value else [arrange(given)]), *self.measures(symbol, value)]
 
     @property
     def conversions(self) -> list[Message]:
@@ -126,6 +146,14 @@ def caption(text: object, key: str) -> str:
     if not isinstance(text, str) or len(text) > longest:
         raise InputError(f"{key}: it must be text of at most {longest} characters. Put it in quotes, or shorten it.")
     return " ".join(text.split())
+
+
+def as_given(parameters: Parameters, value: sympy.Expr, time_power: int) -> Measure:
+    """A number that no parameter stands for, in the unit that it was typed in, or else in the model's."""
+    for measured in reversed(parameters.written.inline):
+        if measured.value == value and measured.unit.power == time_power:
+            return converted(measured)[0]
+    return Measure(given_number(value), time_power, 6)
 
 
 def converted(measured: Measured, digits: int = 6) -> list[Measure]:

@@ -58,6 +58,7 @@ class DerivationBuilder:
     results: dict[Quantity, sympy.Expr | Reference | Message] = field(default_factory=dict)  # what the summary shows
     about_checks: list[Message] = field(default_factory=list)  # how this kind of model is cross-checked
     stated_notes: list[Message] = field(default_factory=list)  # said in the description, so not under each result
+    described: set[str] = field(default_factory=set)  # the parts whose descriptions a table of the model has shown
     named_probabilities: sympy.Expr | None = None  # those of the components, as last introduced
     verified: int = 0
     _role: Role = Role.EQUATION
@@ -272,12 +273,7 @@ class DerivationBuilder:
             with self.writing(Role.APPROXIMATION):
                 self.say("approximation", limit=answer.limit)
                 self.recite(Relation((symbols[0], answer.approximation.expr), ("≈",)))
-        elsewhere = {*said, *ABOUT_CHECKS, NoteKind.TOO_LARGE}
-        if answer.special:
-            elsewhere.add(NoteKind.SPECIAL)
-        for note in answer.notes:
-            if note.kind not in elsewhere and note not in self.stated_notes:
-                self.say(note, Role.NOTE)
+        self.state_notes(answer, said)
         if answer.special:
             with self.writing(Role.RESULT):
                 self.say("special")
@@ -285,6 +281,15 @@ class DerivationBuilder:
         if answer.numbers is not None:
             with self.writing(Role.VALUE):
                 self._state_values(answer, symbols)
+
+    def state_notes(self, answer: Answer, said: Collection[NoteKind] = ()) -> None:
+        """The caveats on a result, except those of the kinds `said` and those that have another place."""
+        elsewhere = {*said, *ABOUT_CHECKS, NoteKind.TOO_LARGE}
+        if answer.special:
+            elsewhere.add(NoteKind.SPECIAL)
+        for note in answer.notes:
+            if note.kind not in elsewhere and note not in self.stated_notes:
+                self.say(note, Role.NOTE)
 
     def _state_values(self, answer: Answer, symbols: Sequence[Label]) -> None:
         measures = answer.measures(self.digits)

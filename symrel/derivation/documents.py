@@ -1,29 +1,26 @@
-"""Assemble a derivation: the summary, the model's own steps, and the table of cross-checks."""
+"""Assemble a document in one of the styles, from the steps that the model writes."""
 
 from collections.abc import Callable, Sequence
-from decimal import Decimal
-from string import ascii_lowercase
+from dataclasses import replace
 from typing import Any
 
-import sympy
-from flint import acb, arb
-
-from symrel.algebra.digits import Number
-from symrel.algebra.names import S, T, Values
 from symrel.algebra.naming import Naming
-from symrel.algebra.shapes import add, figure, neg
 from symrel.core.answers import Answer
-from symrel.core.checks import Comparison
 from symrel.core.model import SolvableModel
 from symrel.core.problem import LeftOut, Problem
+from symrel.derivation import inputs
 from symrel.derivation.builder import DerivationBuilder
+from symrel.derivation.captions import captioned
+from symrel.derivation.report import Contributors, report
 from symrel.derivation.roles import Role
-from symrel.derivation.steps import Document, Heading, Paragraph, Step, TableStep
+from symrel.derivation.selection import with_roles
+from symrel.derivation.steps import Document, Heading, Paragraph, Sentence, Step, TableStep
+from symrel.derivation.styles import Style
+from symrel.derivation.verification import check_sentence, check_table
 from symrel.errors import InputError, quoted, suggestion
-from symrel.messages import ABOUT_CHECKS, Measure, Message, Series, equal, say
+from symrel.messages import Message, equal, say
 
 METHODS = ("laplace", "ode", "spectral", "taylor")
-_MOST_FOUND_DIGITS = 12
 
 
 def require_method(method: str) -> None:
@@ -37,21 +34,37 @@ def document(
     answers: Sequence[Answer],
     method: str,
     digits: int,
+    style: Style = Style.FULL,
+    contributors: Contributors | None = None,
 ) -> Document:
     require_method(method)
     left_out = [note for answer in answers if isinstance(answer.problem, LeftOut) for note in answer.notes]
     answers = [answer for answer in answers if not isinstance(answer.problem, LeftOut)]
     named = {answer.problem.quantity: answer for answer in answers}
-    builder = DerivationBuilder(model, named, digits, Naming.beside(model.parameters.known))
+    unwanted = () if style is Style.FULL else (Role.ASIDE, Role.CHECK)
+    builder = DerivationBuilder(model, named, digits, Naming.beside(model.parameters.known), unwanted)
     derive(builder, [answer.problem for answer in answers], method)
-    steps = _summary(builder)
-    if left_out:
-        steps.append(Paragraph.of(Role.NOTE, *left_out))
-    steps += [*builder.steps, *_checks(builder)]
+    builder.steps = list(captioned(builder.steps))
+    match style:
+        case Style.FULL:
+            steps = [*_opening(builder, left_out), *_with_names_explained(builder), *check_table(builder)]
+        case Style.HANDOUT:
+            working = with_roles(_with_names_explained(builder), set(Role).difference(unwanted))
+            steps = _without_commands([*_opening(builder, [*left_out, check_sentence(answers)]), *working])
+        case Style.REPORT:
+            steps = _without_commands(report(builder, left_out, contributors or Contributors()))
     return Document(model.title or say("untitled"), model.time_unit, steps)
 
 
-def _summary(builder: DerivationBuilder) -> list[Step]:
+def _opening(builder: DerivationBuilder, notes: Sequence[Message]) -> list[Step]:
+    model = builder.model
+    values = model.parameters.resolved
+    given = [say("given-values", values=model.value_list(values))] if values else []
+    said = Paragraph.of(Role.GIVEN, *given, *inputs.reading_notes(builder)), Paragraph.of(Role.NOTE, *notes)
+    return [*inputs.introduction(model), _summary(builder), *(paragraph for paragraph in said if paragraph.sentences)]
+
+
+def _summary(builder: DerivationBuilder) -> TableStep:
     model, rows = builder.model, []
     width = 3 if any(answer.numbers for answer in builder.answers.values()) else 2
     for quantity, answer in builder.answers.items():
@@ -62,13 +75,7 @@ def _summary(builder: DerivationBuilder) -> list[Step]:
                 value = equal(answer.evaluated(answer.problem.symbol, model.time_unit), value)
         rows.append([quantity.title, builder.results.get(quantity, _in_place_of_formula(answer)), value][:width])
     header = [say("column.quantity"), say("column.formula"), say("column.value")][:width]
-    steps: list[Step] = [TableStep(header, rows, "l" * width, Role.RESULT)]
-    values = model.parameters.resolved
-    sentences = [say("given-values", values=model.value_list(values))] if values else []
-    sentences += [*model.conversions, *model.parameters.written.notes]
-    if any(answer.sets is None for answer in builder.answers.values()):
-        sentences += model.without_value
-    return [*steps, Paragraph.of(Role.GIVEN, *sentences)] if sentences else steps
+    return TableStep(header, rows, "l" * width, Role.RESULT)
 
 
 def _in_place_of_formula(answer: Answer) -> Message:
@@ -77,57 +84,27 @@ def _in_place_of_formula(answer: Answer) -> Message:
     return say("too-long-here" if answer.formula else "not-printed")
 
 
-def _checks(builder: DerivationBuilder) -> list[Step]:
-    model = builder.model
-    points: list[Values] = []
-    rows: list[list[Any]] = []
-    notes = []
-    for quantity, answer in builder.answers.items():
-        for index, comparison in enumerate(answer.checks.comparisons):
-            values = {x: value for x, value in comparison.point.items() if x not in (S, T)}
-            points += [values] if values and values not in points else []
-            variable = model.value_list({x: value for x, value in comparison.point.items() if x in (S, T)}).items
-            place = [f"({ascii_lowercase[points.index(values)]})"] if values else []
-            error = _decimal(comparison.relative_error, 1)
-            found = _found(comparison)
-            title = "" if index else quantity.title
-            rows.append([title, say(f"method.{comparison.method}"), Series((*place, *variable)), found, Measure(error)])
-        notes += [
-            say("check.about", quantity=quantity.title, note=note) for note in answer.notes if note.kind in ABOUT_CHECKS
-        ]
-    header = [say(f"column.{key}") for key in ("quantity", "method", "point", "found", "difference")]
-    methods = dict.fromkeys(c.method for answer in builder.answers.values() for c in answer.checks.comparisons)
-    opening = [say("checks.opening"), *builder.about_checks, *(say(f"checks.{method}") for method in methods)]
-    closing = [
-        say(
-            "checks.point.given" if values == model.parameters.values else "checks.point.drawn",
-            name=f"({letter})",
-            values=model.value_list(values),
-        )
-        for letter, values in zip(ascii_lowercase, points, strict=False)
+def _with_names_explained(builder: DerivationBuilder) -> list[Step]:
+    """The model's steps, with the author's descriptions after those that state the model."""
+    steps = builder.steps
+    tables = inputs.part_table(builder)
+    if builder.model.descriptions.parameters:
+        tables += inputs.parameter_table(builder.model)
+    end = next((k for k, step in enumerate(steps) if k and _opens_working(step)), len(steps))
+    return [*steps[:end], *tables, *steps[end:]]
+
+
+def _opens_working(step: Step) -> bool:
+    if isinstance(step, Paragraph):
+        return Sentence.of(step.sentences[0]).role is Role.EQUATION
+    return isinstance(step, Heading)
+
+
+def _without_commands(steps: Sequence[Step]) -> list[Step]:
+    """For readers who do not run symrel."""
+    return [
+        replace(step, sentences=[replace(x, names_commands=False) for x in step.sentences])
+        if isinstance(step, Paragraph)
+        else step
+        for step in steps
     ]
-    closing += [*notes, *([say("checks.steps", count=builder.verified)] if builder.verified else [])]
-    table = TableStep(header, rows, "llllr", Role.CHECK)
-    if not any(row[2].items for row in rows):  # a model of plain numbers has no point to name
-        table = TableStep([*header[:2], *header[3:]], [[*row[:2], *row[3:]] for row in rows], "lllr", Role.CHECK)
-    body: list[Step] = [Paragraph.of(Role.CHECK, *opening), table] if rows else []
-    return [Heading(say("heading.checks"), Role.CHECK), *body, Paragraph.of(Role.CHECK, *closing)]
-
-
-def _found(comparison: Comparison) -> Measure:
-    found, rest = comparison.found, comparison.complement
-    if found == arb.pos_inf():
-        return Measure(sympy.oo)
-    if found.is_exact() and found < 10**15 and (whole := found.unique_fmpz()) is not None:
-        return Measure(Decimal(int(whole)))
-    if rest is not None and 0 < rest < 1e-6:
-        return Measure(add(sympy.S.One, neg(figure(_decimal(rest, min(8, _right_digits(rest)))))))
-    return Measure(_decimal(found, _right_digits(found)))
-
-
-def _right_digits(ball: arb) -> int:
-    return max(1, min(_MOST_FOUND_DIGITS, int(ball.rel_accuracy_bits() * 0.3) - 1))
-
-
-def _decimal(ball: arb, digits: int) -> Decimal:
-    return Number(lambda: acb(ball.mid())).rounded(digits)[0]

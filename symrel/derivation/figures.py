@@ -27,6 +27,7 @@ class StateDiagram:
 
     nodes: Sequence[Node]
     edges: Sequence[tuple[int, int, sympy.Expr]]
+    caption: Message | None = None
 
 
 @dataclass(frozen=True)
@@ -115,3 +116,4 @@ class Picture:
     marks: Sequence[Mark]
     caption: Message | None = None
     scale: float | None = None  # if it is not given, the picture is shrunk as far as the page demands
+    subject: Message | None = None  # what kind of drawing it is

@@ -40,6 +40,7 @@ class Paragraph:
     """Running text. In a derivation each message is a `Sentence`, since one paragraph may mix roles."""
 
     sentences: Sequence[Message]
+    is_list: bool = False  # each sentence is an item
 
     @staticmethod
     def of(role: Role, *messages: Message) -> "Paragraph":

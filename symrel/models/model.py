@@ -11,6 +11,7 @@ import sympy
 from symrel.algebra.naming import Naming
 from symrel.core.model import SolvableModel
 from symrel.core.problem import Problem
+from symrel.messages import Message, say
 from symrel.quantities.base import Quantity
 
 if TYPE_CHECKING:
@@ -89,6 +90,14 @@ class ReliabilityModel(SolvableModel):
         builder = self._empty_builder()
         self.derive(builder, [], "laplace")
         return builder.steps
+
+    @property
+    def premises(self) -> Sequence[Message]:
+        return [say(f"premise.{self.kind.name.lower()}")]
+
+    @property
+    def part_noun(self) -> Message:
+        return say("column.state" if self.given_by_states else "column.system.component")
 
     def _empty_builder(self) -> "DerivationBuilder":
         from symrel.derivation.builder import DerivationBuilder  # solving should not pay for importing this

@@ -61,7 +61,7 @@ def as_picture(figure: StateDiagram | Picture) -> Picture:
         Oval(centre, layout.radii, node.name, _DOWN_SHADE if node.shaded else None)
         for node, centre in zip(figure.nodes, layout.centres, strict=True)
     ]
-    return Picture([*states, *layout.arrows, *layout.labels], scale=layout.scale)
+    return Picture([*states, *layout.arrows, *layout.labels], figure.caption, scale=layout.scale)
 
 
 def lay_out(diagram: StateDiagram) -> Layout:

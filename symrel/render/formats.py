@@ -6,6 +6,7 @@ from pathlib import Path
 from symrel.derivation.steps import Document
 from symrel.render.latex.document import latex_document
 from symrel.render.latex.pdf import compile_pdf, require_pdflatex
+from symrel.render.word import require_pandoc, word_file
 
 
 def _tex(document: Document, language: str, path: Path) -> dict[Path, bytes]:
@@ -29,11 +30,16 @@ def _markdown(document: Document, language: str, path: Path) -> dict[Path, bytes
     return {path: page.encode(), **{path.with_name(name): svg.encode() for name, svg in figures.items()}}
 
 
+def _docx(document: Document, language: str, path: Path) -> dict[Path, bytes]:
+    return {path: word_file(document, language)}
+
+
 FORMATS: dict[str, Callable[[Document, str, Path], dict[Path, bytes]]] = {
     ".tex": _tex,
     ".pdf": _pdf,
     ".html": _html,
     ".md": _markdown,
+    ".docx": _docx,
 }
 
 
@@ -41,3 +47,5 @@ def require_tools(suffix: str) -> None:
     """Find out before any long work whether the format can be written here."""
     if suffix == ".pdf":
         require_pdflatex()
+    elif suffix == ".docx":
+        require_pandoc()

@@ -16,6 +16,7 @@ from symrel.algebra.shapes import figure
 from symrel.core.problem import given_number
 from symrel.derivation.charts import Column, ValueTable
 from symrel.messages import Measure, say
+from symrel.render.columns import in_one_notation
 from symrel.render.latex.prose import MAY_END_SHORT, TexWords
 from symrel.render.markdown.prose import MarkdownWords
 from symrel.render.words import Words
@@ -92,7 +93,8 @@ def _layout(sheet: ValueTable, style: TableStyle, words: Words) -> tuple[list[st
     def heading(column: Column) -> str:
         return with_unit(column.title, column.time_power, words).replace(MAY_END_SHORT, "")
 
-    cells = [[written(_cell(*pair, style)) for pair in zip(row, sheet.columns, strict=True)] for row in sheet.rows]
+    numbers = [[_cell(*pair, style) for pair in zip(row, sheet.columns, strict=True)] for row in sheet.rows]
+    cells = [[*map(written, row)] for row in (in_one_notation(numbers) if isinstance(words, TexWords) else numbers)]
     caption = [words(sentence) for sentence in sheet.caption]
     places = [[written(_given(varied.as_given(x))) for x in varied.values] for varied, _ in sheet.varied]
     headings = [

@@ -11,7 +11,7 @@ import sympy
 
 from symrel.algebra.digits import Number, UnresolvedError
 from symrel.algebra.printing import Printer, UnicodePrinter, whole
-from symrel.algebra.shapes import add, figure, mul, neg
+from symrel.algebra.shapes import DecimalLiteral, Minus, add, figure, mul, neg
 from symrel.errors import InputError, quoted, suggestion
 from symrel.messages import Measure, Message, Reference, Relation, Series
 
@@ -49,6 +49,13 @@ def rounded(measure: Measure) -> sympy.Expr:
             return add(sympy.S.One, neg(figure(rest)))
         real = number.rounded(max(digits, nines + 3))[0]
     return add(figure(real), mul(figure(imaginary), sympy.I)) if imaginary else figure(real)
+
+
+def as_decimal(shown: sympy.Expr) -> Decimal | None:
+    """The number that `rounded` gave, if that is one plain decimal."""
+    if isinstance(shown, Minus) and isinstance(shown.args[0], DecimalLiteral):
+        return Decimal(f"-{shown.args[0].name}")
+    return Decimal(shown.name) if isinstance(shown, DecimalLiteral) else None
 
 
 class Words:
@@ -92,6 +99,7 @@ class Words:
             counts = [len(gap) for gap in message.gaps.values() if isinstance(gap, list)]
             singular, plural = template
             template = singular if message.gaps.get("count", *counts[:1]) == 1 else plural
+        template = re.sub(r"\[\[(.*?)\]\]", r"\1" if message.names_commands else "", template)
         parts = re.split(r"<(\w+)>", template)
         return "".join(self(message.gaps[part]) if k % 2 else self.template(part) for k, part in enumerate(parts))
 
@@ -104,7 +112,12 @@ class Words:
         number = rounded(item)
         name, power = item.unit.printed if item.unit else (self.time_unit, item.time_power)
         unit = "" if number == sympy.oo else self.printer.unit(name, power)
+        if item.scientific and (decimal := as_decimal(number)):
+            return self.scientific(decimal) + unit
         return (self.printer.within(number, 1) if unit and number.args[1:] else self.printer(number)) + unit
+
+    def scientific(self, number: Decimal) -> str:
+        return format(number, "e").replace(".", self.point)
 
     def template(self, words: str) -> str:
         return words

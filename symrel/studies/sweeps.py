@@ -16,11 +16,11 @@ from symrel.algebra.printing import python_text
 from symrel.algebra.shapes import size
 from symrel.core.answers import Request, answer, checked_formula, what_is_missing
 from symrel.core.forms import Form
-from symrel.core.model import converted
-from symrel.core.problem import Problem, Question, given_number
+from symrel.core.model import as_given
+from symrel.core.problem import Problem, Question
 from symrel.core.ranges import WINDOW, Varied
 from symrel.errors import CrossCheckError, InputError, OutOfReachError
-from symrel.messages import Measure, Message, NoteKind, say
+from symrel.messages import Message, NoteKind, say
 from symrel.models.model import ReliabilityModel
 from symrel.quantities.base import Quantity
 from symrel.quantities.structure import STRUCTURE
@@ -76,9 +76,7 @@ class SweepRequest:
         if self.question.window is not None:
             sentences.append(say("sweep.window", length=self.question.window))
         if self.question.given is not None:
-            age = next((x for x in reversed(known.written.inline) if x.value == self.question.given), None)
-            measure = converted(age)[0] if age else Measure(given_number(self.question.given), 1, 6)
-            sentences.append(say("sweep.given", age=measure))
+            sentences.append(say("sweep.given", age=as_given(known, self.question.given, 1)))
         return [*sentences, *known.written.notes]
 
 

@@ -16,7 +16,7 @@ from symrel.render.equations import EquationBlock
 from symrel.render.html.document import Markup, html_step
 from symrel.render.html.prose import HtmlWords
 from symrel.render.portable import PortableWords
-from symrel.render.svg.diagrams import Figure, caption_of, figure, name_of
+from symrel.render.svg.diagrams import Figure, figure, name_of
 from symrel.render.words import Words
 
 FILES = "@@PLUGINFILE@@/"  # where the HTML looks for its figures
@@ -78,7 +78,7 @@ class Pages:
         image = _drawn(step, words)
         name = f"figure-{digest(image)}.svg"
         self.figures[name] = image
-        below = f"<br/><small>{words(caption)}</small>" if (caption := caption_of(step)) else ""
+        below = f"<br/><small>{words(step.caption)}</small>" if step.caption else ""
         tag = f'<img src="{FILES}{name}" alt="{words(name_of(step))}" style="max-width: 100%"/>'
         return f'<p style="text-align: center">{tag}{below}</p>'
 

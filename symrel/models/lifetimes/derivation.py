@@ -12,12 +12,13 @@ from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.names import T, Values
 from symrel.algebra.shapes import arrange
 from symrel.algebra.special import UpperGamma
-from symrel.core.problem import Problem, Question, given_number
+from symrel.core.model import as_given
+from symrel.core.problem import Problem, Question
 from symrel.derivation.builder import DerivationBuilder
 from symrel.derivation.curves import curve, curve_until, round_time
 from symrel.derivation.roles import Role, Trait
 from symrel.errors import InputError, OutOfReachError
-from symrel.messages import Measure, NoteKind, equal, say
+from symrel.messages import NoteKind, equal, say
 from symrel.models.lifetimes.assembly import OneLaw
 from symrel.models.lifetimes.context import LifetimeContext
 from symrel.models.lifetimes.law import Law
@@ -82,7 +83,7 @@ def derive_quantity(builder: DerivationBuilder, problem: Problem, *, heading: bo
         if (quantity != RELIABILITY or problem.age is not None) and (heading or problem.age is not None):
             context.recall(RELIABILITY)
         if problem.age is not None and not any(isinstance(x, LifetimeQuantity) for x in builder.results):
-            builder.say("note.given", Role.NOTE, age=Measure(given_number(problem.age), 1, 6))
+            builder.say("note.given", Role.NOTE, age=as_given(builder.model.parameters, problem.age, 1))
         with builder.attempt(lambda: _without_formula(context)):
             _with_formula(context)
     if answer:

@@ -17,11 +17,12 @@ from symrel.algebra.naming import Formula, Naming
 from symrel.algebra.printing import unicode_text
 from symrel.algebra.shapes import Label
 from symrel.core.checks import Route
+from symrel.core.model import as_given
 from symrel.core.parameters import Parameters
 from symrel.core.problem import Evaluation, Problem, Question, given_number
 from symrel.derivation.curves import round_time
 from symrel.errors import InputError, OutOfReachError
-from symrel.messages import Measure, Message, NoteKind, Relation, equal, say
+from symrel.messages import Message, NoteKind, Relation, equal, say
 from symrel.models.lifetimes.calculus import Closed
 from symrel.models.lifetimes.forms import Forms
 from symrel.models.lifetimes.methods import Work, described, method_of
@@ -177,7 +178,7 @@ class LifetimeProblem(Problem):
     def remarks(self, parameters: Parameters) -> Sequence[Message]:
         notes = [*super().remarks(parameters)]
         if self.age is not None:
-            notes.append(say("note.given", age=Measure(given_number(self.age), 1, 6)).of_kind(NoteKind.GIVEN))
+            notes.append(say("note.given", age=as_given(parameters, self.age, 1)).of_kind(NoteKind.GIVEN))
         return [*notes, *self._condition()]
 
     def _condition(self) -> list[Message]:

@@ -5,7 +5,7 @@ import re
 import textwrap
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from symrel.derivation.figures import Disc, Lettering, Picture, Stroke
 from symrel.messages import Message, say
@@ -27,7 +27,7 @@ _MOST_GATES, _MOST_PICTURES = 120, 6
 def fault_tree_picture(top: Logic, caption: Message | None = None) -> Picture | None:
     """None if the tree does not fit in one picture."""
     pictures = fault_tree_pictures(top)
-    return Picture(pictures[0].marks, caption) if len(pictures) == 1 else None
+    return replace(pictures[0], caption=caption) if len(pictures) == 1 else None
 
 
 def fault_tree_pictures(top: Logic) -> list[Picture]:
@@ -45,7 +45,10 @@ def fault_tree_pictures(top: Logic) -> list[Picture]:
     uses = Counter(x for gate in gates_of(root) for x in gate.inputs)
     cited = (x for sheet in sheets for gate in sheet.opened for x in gate.inputs if isinstance(x, Gate) and x.inputs)
     numbers = {x: k for k, x in enumerate(dict.fromkeys(x for x in cited if uses[x] > 1 or x in roots), 1)}
-    return [Picture(sheet.laid_out(numbers).marks) for sheet in sheets]
+    return [
+        Picture(sheet.laid_out(numbers).marks, subject=say("figure.tree.continued" if k else "figure.tree"))
+        for k, sheet in enumerate(sheets)
+    ]
 
 
 @dataclass

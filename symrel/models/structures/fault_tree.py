@@ -57,6 +57,9 @@ class FaultTree(ReliabilityModel):
         tree = self.design
         return [*super().texts, *tree.structure.names, *tree.labels, *tree.labels.values()]
 
+    def description_of(self, part: str) -> str:
+        return self.design.labels.get(part, "")[:400]
+
     def time_power(self, symbol: sympy.Symbol) -> int:
         return self.design.time_powers.get(symbol, 0)
 

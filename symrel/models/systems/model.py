@@ -94,6 +94,11 @@ class SystemModel(ReliabilityModel):
     def part_names(self) -> Sequence[str]:
         return list(self.design.named)
 
+    def description_of(self, part: str) -> str:
+        """A copy has the description of its component."""
+        owner = next((name for name, copies in self.sized.copies.items() if part in copies), part)
+        return super().description_of(owner)
+
     @property
     def texts(self) -> list[str]:
         links = self.design.layout.links if isinstance(self.design.layout, Network) else ()

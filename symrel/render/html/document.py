@@ -10,11 +10,12 @@ import sympy
 
 from symrel.algebra.tex_maths import is_tall
 from symrel.derivation.steps import Display, Document, EquationSystem, Heading, Paragraph, Step, TableStep
+from symrel.render.columns import with_even_columns
 from symrel.render.equations import EquationBlock, blocks
 from symrel.render.html.mathml import mathml
 from symrel.render.html.prose import HtmlWords
 from symrel.render.latex.prose import TexWords
-from symrel.render.svg.diagrams import Figure, caption_of, figure
+from symrel.render.svg.diagrams import Figure, figure
 from symrel.render.widths import cells_of
 from symrel.render.words import Words
 
@@ -74,6 +75,8 @@ def html_step(step: Step, words: TexWords, level: int, markup: Markup) -> str:
     match step:
         case Heading():
             return f"<h{level}>{words(step.text)}</h{level}>"
+        case Paragraph(is_list=True):
+            return "<ul>\n" + "".join(f"<li>{words(sentence)}</li>\n" for sentence in step.sentences) + "</ul>"
         case Paragraph():
             return f"<p>{' '.join(map(words, step.sentences))}</p>"
         case Display() | EquationSystem():
@@ -84,7 +87,7 @@ def html_step(step: Step, words: TexWords, level: int, markup: Markup) -> str:
 
 
 def _figure(step: Figure, words: HtmlWords) -> str:
-    below = f"<figcaption>{words(caption)}</figcaption>" if (caption := caption_of(step)) else ""
+    below = f"<figcaption>{words(step.caption)}</figcaption>" if step.caption else ""
     return f"<figure>\n{figure(step, words)}\n{below}</figure>"
 
 
@@ -121,7 +124,7 @@ def _table(table: TableStep, words: HtmlWords) -> str:
         return "<tr>" + "".join(f'<{tag} class="{kind}">{content(cell)}</{tag}>' for kind, cell in pairs) + "</tr>"
 
     head = f"<thead>{row(table.header, 'th')}</thead>" if table.header else ""
-    rows = "\n".join(row(cells, "td") for cells in table.rows)
+    rows = "\n".join(row(cells, "td") for cells in with_even_columns(table).rows)
     return f'<div class="table"><table>{head}<tbody>\n{rows}\n</tbody></table></div>'
 
 

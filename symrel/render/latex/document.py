@@ -3,18 +3,14 @@
 import hashlib
 import re
 from collections.abc import Sequence
-from typing import Any
 
-import sympy
-
-from symrel.algebra.tex_maths import is_tall
 from symrel.derivation.figures import Curve, Picture, StateDiagram
 from symrel.derivation.steps import Display, Document, EquationSystem, Heading, Paragraph, Step, TableStep
 from symrel.messages import say
 from symrel.render.diagram import as_picture
-from symrel.render.equations import NARROW_ROOM, ROOM
-from symrel.render.latex import displays, pictures
-from symrel.render.latex.prose import MAY_END_SHORT, TexWords
+from symrel.render.equations import NARROW_ROOM, ROOM, blocks
+from symrel.render.latex import displays, pictures, tables
+from symrel.render.latex.prose import TexWords
 from symrel.render.words import Words
 
 _PACKAGES = r"""\usepackage[T1]{fontenc}
@@ -23,7 +19,10 @@ _PACKAGES = r"""\usepackage[T1]{fontenc}
 # French hyphenation where it is installed. The catalogue spaces the punctuation, so no character need be active.
 _BABEL = {"fr": r"\IfFileExists{french.ldf}{\usepackage[french,shorthands=off]{babel}}{}"}
 _FIT_WIDTH = r"{\resizebox{\ifdim\width>0.98\linewidth 0.98\linewidth\else\width\fi}{!}{#1}}"
-_MOST_ROWS_TOGETHER = 28
+# A table or a figure stays with the words before it.
+_PAGE_BREAKS = r"\csname @beginparpenalty\endcsname=10000\clubpenalty=10000\widowpenalty=10000\relax"
+_FEWEST_LAST_LINES, _MOST_LAST_LINES = 8, 26
+_LETTERS_IN_A_LINE = 90
 
 
 def preamble(language: str = "en", document_class: str = r"\documentclass[11pt]{article}") -> str:
@@ -42,13 +41,49 @@ def preamble(language: str = "en", document_class: str = r"\documentclass[11pt]{
 
 
 def latex_document(document: Document, language: str = "en") -> str:
-    body = _body(document, TexWords(document.time_unit, language), ROOM)
-    return f"{preamble(language)}\\begin{{document}}\n{body}\n\\end{{document}}\n"
+    words, steps = TexWords(document.time_unit, language), document.steps
+    cut = _start_of_ending(steps, words)
+    body = _title(document, words) + latex_steps(steps[:cut], words)
+    if steps[cut:]:
+        body += "\n\n\\penalty0\\samepage" + latex_steps(steps[cut:], words, between="\n\\par\\nopagebreak\n")
+    return f"{preamble(language)}{_PAGE_BREAKS}\n\\begin{{document}}\n{body}\n\\end{{document}}\n"
 
 
-def latex_fragment(document: Document, language: str, prefix: str) -> str:
+def _start_of_ending(steps: Sequence[Step], words: TexWords) -> int:
+    """Where the steps begin that stay together, so that the last page has more than a few lines."""
+    lines = 0
+    for k in reversed(range(1, len(steps))):
+        lines += _lines(steps[k], words)
+        if lines > _MOST_LAST_LINES:
+            break
+        if (
+            lines >= _FEWEST_LAST_LINES
+            and isinstance(steps[k], Heading | Paragraph)
+            and not _runs_on(steps[k], steps[k - 1])
+        ):
+            return k
+    return len(steps)
+
+
+def _lines(step: Step, words: TexWords) -> int:
+    """About how many lines of text a step is high."""
+    match step:
+        case Heading():
+            return 2
+        case Paragraph():
+            return 1 + sum(len(words(sentence)) for sentence in step.sentences) // _LETTERS_IN_A_LINE
+        case Display() | EquationSystem():
+            return sum(1 + 2 * len(block.rows) for block in blocks(step, words))
+        case TableStep():
+            return 2 + len(step.rows)
+        case StateDiagram() | Picture() | Curve():
+            return _MOST_LAST_LINES + 1  # it fills enough of a page by itself
+
+
+def latex_fragment(document: Document, language: str, prefix: str, *, title: bool = True) -> str:
     """A body to input. Its settings end with it. With no `prefix`, its labels start with a digest of its text."""
-    body = _body(document, TexWords(document.time_unit, language), NARROW_ROOM)
+    tex = TexWords(document.time_unit, language)
+    body = (_title(document, tex) if title else "") + latex_steps(document.steps, tex, NARROW_ROOM)
     prefix = prefix or hashlib.sha256(body.encode()).hexdigest()[:8]
     words = Words(language=language)
     lines = [
@@ -57,6 +92,7 @@ def latex_fragment(document: Document, language: str, prefix: str) -> str:
         f"% {words(say('fragment.labels', prefix=f'{prefix}:'))}",
         r"\begingroup",
         r"\setlength{\emergencystretch}{6em}\value{MaxMatrixCols}=20\relax\allowdisplaybreaks",
+        _PAGE_BREAKS,
         rf"\long\def\fitwidth#1{_FIT_WIDTH}",
         with_labels_prefixed(body, prefix),
         r"\par\endgroup",
@@ -69,73 +105,39 @@ def with_labels_prefixed(body: str, prefix: str) -> str:
     return re.sub(r"(\\(?:label|eqref)\{)", rf"\g<1>{prefix}:", body)
 
 
-def _body(document: Document, words: TexWords, room: float) -> str:
-    return rf"\section*{{\raggedright {words(document.title)}}}" + latex_steps(document.steps, words, room)
+def _title(document: Document, words: TexWords) -> str:
+    return rf"\section*{{\raggedright {words(document.title)}}}"
 
 
-def latex_steps(steps: Sequence[Step], words: TexWords, room: float = ROOM) -> str:
+def latex_steps(steps: Sequence[Step], words: TexWords, room: float = ROOM, between: str = "\n\n") -> str:
     body, previous = "", None
     for step in steps:
-        # A blank line would end the paragraph that a display belongs to.
-        runs_on = isinstance(step, Display | EquationSystem) or (
-            isinstance(step, Paragraph) and isinstance(previous, Display | EquationSystem | Heading)
-        )
-        body += ("\n" if runs_on else "\n\n") + _step(step, words, room)
+        body += ("\n" if _runs_on(step, previous) else between) + _step(step, words, room)
         previous = step
     return body
+
+
+def _runs_on(step: Step, previous: Step | None) -> bool:
+    """A blank line would end the paragraph that a display belongs to."""
+    return isinstance(step, Display | EquationSystem) or (
+        isinstance(step, Paragraph) and isinstance(previous, Display | EquationSystem | Heading)
+    )
 
 
 def _step(step: Step, words: TexWords, room: float) -> str:
     match step:
         case Heading():
             return rf"\subsection*{{{words(step.text)}}}"
+        case Paragraph(is_list=True):
+            items = (rf"\item\relax {words(sentence)}" for sentence in step.sentences)
+            return "\n".join([r"\begin{itemize}\setlength{\itemsep}{0pt}", *items, r"\end{itemize}"])
         case Paragraph():
             return "\n".join(map(words, step.sentences))
         case Display() | EquationSystem():
             return displays.display(step, words, room)
         case TableStep():
-            return _table(step, words)
+            return tables.table(step, words)
         case StateDiagram() | Picture():
             return pictures.picture(as_picture(step), words)
         case Curve():
             return pictures.curve(step, words)
-
-
-def _is_tall(cell: Any) -> bool:
-    return isinstance(cell, sympy.Expr) and is_tall(cell)
-
-
-def _row(cells: Any, words: TexWords) -> str:
-    # The empty rule keeps fractions in neighbouring rows apart.
-    tall = r"$\displaystyle {}\vphantom{{\Bigg|}}$"
-    return (
-        " & ".join(tall.format(words.maths(x)) if _is_tall(x) else words(x).removeprefix(MAY_END_SHORT) for x in cells)
-        + r" \\"
-    )
-
-
-def _table(table: TableStep, words: TexWords) -> str:
-    head = [r"\toprule", *([_row(table.header, words), r"\midrule"] if table.header else [])]
-    rows = [_row(row, words) for row in table.rows]
-    columns = table.columns
-    if "p" in columns:
-        wraps = max(len(words(row[columns.index("p")])) for row in table.rows) > 60
-        columns = columns.replace("p", r">{\raggedright\arraybackslash}p{0.68\linewidth}" if wraps else "l")
-    if "p" in table.columns and (len(rows) > _MOST_ROWS_TOGETHER or "p{" in columns):
-        return "\n".join(
-            [rf"\begin{{longtable}}{{{columns}}}", *head, r"\endhead", *rows, r"\bottomrule", r"\end{longtable}"]
-        )
-    parts = (rows[start : start + _MOST_ROWS_TOGETHER] for start in range(0, len(rows), _MOST_ROWS_TOGETHER))
-    return "\n".join(
-        line
-        for part in parts
-        for line in (
-            r"\begin{center}",
-            rf"\fitwidth{{\begin{{tabular}}{{{columns}}}",
-            *head,
-            *part,
-            r"\bottomrule",
-            r"\end{tabular}}",
-            r"\end{center}",
-        )
-    )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from decimal import Decimal
 from functools import lru_cache
 
 import sympy
@@ -35,6 +36,10 @@ class TexWords(Words):
     def maths(self, item: Relation | Measure | sympy.Expr) -> str:
         kind: Callable[[str], TexPrinter] = type(self.printer)
         return _printed(kind, self.point, item) if isinstance(item, sympy.Expr) else super().maths(item)
+
+    def scientific(self, number: Decimal) -> str:
+        mantissa, exponent = format(number, "e").split("e")
+        return rf"{self.printer.figure(Decimal(mantissa))}\times10^{{{int(exponent)}}}"
 
     def template(self, words: str) -> str:
         return re.sub("[ \u00a0]%", r"\\,\\%", words).replace("\u00a0", "~")

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from symrel.derivation.steps import Display, Document, EquationSystem, Heading, Paragraph, TableStep
+from symrel.render.columns import with_even_columns
 from symrel.render.equations import NARROW_ROOM, EquationBlock, blocks
 from symrel.render.html.prose import HtmlWords
 from symrel.render.markdown.prose import MarkdownWords, guarded
-from symrel.render.svg.diagrams import caption_of, figure, name_of
+from symrel.render.svg.diagrams import figure, name_of
 
 
 def markdown_page(document: Document, language: str, stem: str) -> tuple[str, dict[str, str]]:
@@ -21,6 +22,8 @@ def markdown_page(document: Document, language: str, stem: str) -> tuple[str, di
         match step:
             case Heading():
                 parts.append(f"## {words(step.text)}")
+            case Paragraph(is_list=True):
+                parts.append("\n".join(f"- {_paragraph(words(sentence))}" for sentence in step.sentences))
             case Paragraph():
                 parts.append(_paragraph(" ".join(map(words, step.sentences))))
             case Display() | EquationSystem():
@@ -32,7 +35,7 @@ def markdown_page(document: Document, language: str, stem: str) -> tuple[str, di
                 figures[name] = figure(step, lettering) + "\n"
                 # With something after it, pandoc leaves an image in its place and gives it no caption of its own.
                 parts.append(f"![{words(name_of(step))}]({name})&nbsp;")
-                parts += [_paragraph(words(caption))] if (caption := caption_of(step)) else []
+                parts += [_paragraph(words(step.caption))] if step.caption else []
     return "\n\n".join(parts) + "\n", figures
 
 
@@ -56,7 +59,7 @@ def table(step: TableStep, words: MarkdownWords) -> str:
     def row(cells: Sequence[Any]) -> list[str]:
         return [*map(words, cells), *[""] * (len(step.columns) - len(cells))]
 
-    header, rows = row(step.header), [row(cells) for cells in step.rows]
+    header, rows = row(step.header), [row(cells) for cells in with_even_columns(step).rows]
     # Pandoc shares out the page in proportion to the dashes.
     lengths = [max(map(_printed_length, column)) for column in zip(header, *rows, strict=True)]
     dashes = ("-" * min(3 + length // 2, 30) for length in lengths)

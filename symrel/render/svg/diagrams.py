@@ -27,10 +27,6 @@ def name_of(step: Figure) -> Message:
     return say({StateDiagram: "figure.states", Picture: "figure.other", Curve: "figure.curve"}[type(step)])
 
 
-def caption_of(step: Figure) -> Message | None:
-    return None if isinstance(step, StateDiagram) else step.caption
-
-
 def _picture(picture: Picture, words: HtmlWords) -> Canvas:
     canvas = Canvas(picture_scale(picture))
     for mark in picture.marks:

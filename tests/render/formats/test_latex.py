@@ -123,7 +123,7 @@ def test_prefixes(derivations, model_file, tmp_path):
         ("solve --prefix a", "Add -o"),
         ("solve -o x.tex --prefix a}1", "cannot start the name of a macro"),
         ("solve --lang de", "lang"),
-        ("derive -o x.docx", ".html or .md"),
+        ("derive -o x.odt", ".md or .docx"),
         ("derive -o missing/x.html", "folder does not exist"),
         ("derive --fragment -o x.pdf", "End the name in .tex"),
         ("derive --prefix a", "fragment"),

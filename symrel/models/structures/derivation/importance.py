@@ -10,6 +10,7 @@ from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.naming import Naming
 from symrel.algebra.shapes import Label
 from symrel.derivation.builder import LONGEST_STEP
+from symrel.derivation.rankings import ranked_components, sizes_of
 from symrel.derivation.roles import Role
 from symrel.messages import say
 from symrel.models.structures.derivation.context import StructureContext
@@ -17,7 +18,7 @@ from symrel.models.structures.importance import Importance
 from symrel.numerics.reference import UndecidedError
 
 _MOST_WRITTEN = 12
-_MOST_RANKED = 30
+_LONGEST_BESIDE_A_TABLE = 120  # all the formulas together
 _MOST_LEADERS = 6
 
 
@@ -25,35 +26,35 @@ def importance(context: StructureContext, problem: Importance) -> None:
     builder = context.builder
     symbols = [problem.symbol.but(subscript=name) for name in problem.keys]
     builder.say(f"structure.{problem.quantity.name}")
-    with builder.attempt(context.too_long):
-        _formulas(context, problem, symbols)
     answer = builder.answers.get(problem.quantity)
-    if answer is None or answer.numbers is None:
+    if answer is None or answer.numbers is None or Role.VALUE in builder.unwanted:
+        with builder.attempt(context.too_long):
+            _formulas(context, problem, symbols, 3 * LONGEST_STEP)
         context.finish(symbols)
         return
-    rounded = [number.rounded(25)[0] for number in answer.numbers]
-    ranking = sorted(range(len(symbols)), key=lambda k: -rounded[k])
-    if len(symbols) <= _MOST_WRITTEN:
-        context.finish(symbols)
-    else:
-        measures, shown = answer.measures(builder.digits), ranking[:_MOST_RANKED]
-        header = [say("structure.column.component"), answer.evaluated(problem.symbol, builder.model.time_unit)]
-        with builder.writing(Role.VALUE):
-            builder.say("structure.ranked.some" if len(shown) < len(ranking) else "structure.ranked", count=len(shown))
-            builder.table(header, [[problem.keys[k], measures[k]] for k in shown], "ll")
-    leaders = [problem.keys[k] for k in ranking if rounded[k] == rounded[ranking[0]]]
+    builder.results[problem.quantity] = say("see-below")
+    with builder.attempt(lambda: None):
+        _formulas(context, problem, symbols, _LONGEST_BESIDE_A_TABLE)
+    builder.state_notes(answer)
+    table = ranked_components(builder.model, [answer], builder.digits)
+    count = len(table.rows)
+    builder.say("structure.ranked.some" if count < len(symbols) else "structure.ranked", Role.VALUE, count=count)
+    builder.steps.append(table)
+    sizes = sizes_of(answer)
+    largest = max(sizes)
+    leaders = [name for name, size in zip(problem.keys, sizes, strict=True) if size == largest]
     if len(leaders) < len(symbols) and len(leaders) <= _MOST_LEADERS:
         builder.say("structure.leaders", Role.ASIDE, names=leaders)
 
 
-def _formulas(context: StructureContext, problem: Importance, symbols: list[Label]) -> None:
+def _formulas(context: StructureContext, problem: Importance, symbols: list[Label], longest: int) -> None:
     builder = context.builder
     if len(symbols) > _MOST_WRITTEN:
         raise TooLargeError
     named = problem if not problem.has_long_chances and problem.as_polynomials else problem.with_chances(context.named)
     naming = Naming.beside(builder.model.parameters.known)
     entries = named.entries(naming)
-    if sum(map(shapes.size, entries)) > 3 * LONGEST_STEP:
+    if sum(map(shapes.size, (*entries, *naming.meanings.values()))) > longest:
         raise TooLargeError
     # Q may have been defined already, by the section of another measure.
     names = {x: builder.naming.define("Q", meaning, x.parts[3]) for x, meaning in naming.meanings.items()}

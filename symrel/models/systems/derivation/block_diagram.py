@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from symrel.algebra.shapes import label
 from symrel.derivation.figures import Disc, Lettering, Picture, Stroke
-from symrel.messages import Message
+from symrel.messages import Message, say
 from symrel.models.systems.blocks import Block, Group, depth
 
 Mark = Stroke | Disc | Lettering
@@ -59,7 +59,9 @@ def block_diagram(block: Block, copies: Mapping[str, Sequence[str]], caption: Me
         return None
     ends = [(-_LEAD, 0.0), (figure.width + _LEAD, 0.0)]
     leads = [Stroke([ends[0], (0, 0)]), Stroke([(figure.width, 0), ends[1]])]
-    return Picture([*leads, *figure.marks, *(Disc(end, 0.06, 1.0) for end in ends)], caption)
+    return Picture(
+        [*leads, *figure.marks, *(Disc(end, 0.06, 1.0) for end in ends)], caption, subject=say("figure.blocks")
+    )
 
 
 def _unit(name: str) -> _Figure:

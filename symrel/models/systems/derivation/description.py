@@ -1,22 +1,21 @@
 """Describe a system: its diagram, its components, what is assumed of them, and the states of its chain."""
 
 from collections import Counter
-from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
 
-from symrel.algebra.shapes import arrange, label
+from symrel.algebra.shapes import arrange
 from symrel.derivation.builder import DerivationBuilder
 from symrel.derivation.roles import Role, Trait
-from symrel.messages import Message, Relation, Series, equal, say
-from symrel.models.lifetimes.law import Law
+from symrel.messages import Message, Series, say
 from symrel.models.structures.drawing import fault_tree_picture
 from symrel.models.systems.analysis import Analysis
 from symrel.models.systems.blocks import Block, Group, Network, depth, groups, mentions, needed, width, written
 from symrel.models.systems.chains import FAILED, SystemChain
 from symrel.models.systems.derivation.block_diagram import block_diagram
+from symrel.models.systems.derivation.components import component_table
 from symrel.models.systems.derivation.network_diagram import network_diagram
-from symrel.models.systems.design import Component, SystemDesign
+from symrel.models.systems.design import SystemDesign
 from symrel.models.systems.states import Rules, State
 
 _MOST_ROWS = 40
@@ -29,7 +28,7 @@ def describe(builder: DerivationBuilder, analysis: Analysis) -> None:
     with builder.writing(Role.GIVEN):
         builder.heading("heading.system")
         _draw(builder, analysis)
-        _components(builder, design)
+        component_table(builder, design)
     for sentence in _assumptions(design):
         builder.say(sentence, Role.ASSUMPTION)
 
@@ -58,45 +57,6 @@ def _draw(builder: DerivationBuilder, analysis: Analysis) -> None:
         builder.steps.append(picture)
     else:
         builder.say("system.undrawn", Trait.OMISSION)
-
-
-def _components(builder: DerivationBuilder, design: SystemDesign) -> None:
-    """A table with the columns that this system needs. Components that are alike share a row."""
-    if all(str(c.p) == f"p_{c.name}" and c.count == 1 for c in design.components):
-        builder.say("system.own-probabilities", Trait.NOTATION)
-        return
-    alike: dict[Any, list[Component]] = {}
-    for component in design.components:
-        alike.setdefault((component.behaviour, component.count, component.loads), []).append(component)
-    spares = {name for group in design.standbys for name in mentions(group)}
-    rows = [_cells(members, members[0].name in spares) for members in alike.values()]
-    order = ("component", "count", "p", "q", "life", "failure", "dormant", "mttf", "repair", "mttr", "mtts")
-    keys = [key for key in order if any(key in row for row in rows)]
-    blank = {"count": 1}
-    cells = [[row.get(key, blank.get(key, "–")) for key in keys] for row in rows]
-    _table(builder, [say(f"column.system.{key}") for key in keys], cells, "l" * len(keys))
-
-
-def _cells(members: Sequence[Component], spare: bool) -> dict[str, Any]:
-    c, names = members[0], [member.name for member in members]
-    few = sum(len(name) + 2 for name in names) <= 30
-    cells: dict[str, Any] = {"component": Series(tuple(names if few or len(names) < 3 else [names[0], "…", names[-1]]))}
-    cells |= {"count": int(c.count)} if c.count != 1 else {}
-    if c.p is not None:
-        given_as_q = c.p.is_Add and not (1 - c.p).is_Add
-        cells |= {"q": arrange(1 - c.p)} if given_as_q else {"p": arrange(c.p)}
-    cells |= {} if c.life is None else {"life": say(f"system.law.{c.life.family}", law=_survival(c.life))}
-    cells |= {"dormant": arrange(c.dormant)} if spare and c.failure is not None else {}
-    cells |= {} if c.support is None else {"mtts": arrange(1 / c.support)}
-    for key, mean_time, rate in (("failure", "mttf", c.failure), ("repair", "mttr", c.repair)):
-        if rate is not None:
-            inverse = rate.is_Pow and rate.exp == -1
-            cells[mean_time if inverse else key] = arrange(1 / rate if inverse else rate)
-    return cells
-
-
-def _survival(law: Law) -> Relation:
-    return equal(label("R", argument="t"), law.reliability)
 
 
 def _table(builder: DerivationBuilder, header: list[Any], rows: list[list[Any]], columns: str) -> None:

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from symrel.derivation.figures import Disc, Lettering, Picture, Stroke
-from symrel.messages import Message
+from symrel.messages import Message, say
 from symrel.models.systems.blocks import Link, Network, written
 from symrel.models.systems.derivation.block_diagram import TALLEST, WIDEST, Mark, box, box_width
 
@@ -43,7 +43,7 @@ def network_diagram(network: Network, caption: Message | None = None) -> Picture
     for node, (x, y) in places.items():
         shade = 0.15 if node in (network.source, network.target) else 0.0
         boxes += [Disc((x, y), radii[node], shade), Lettering((x, y), node, small=True)]
-    return Picture([*lines, *boxes], caption)
+    return Picture([*lines, *boxes], caption, subject=say("figure.network"))
 
 
 def _columns(network: Network) -> list[list[str]]:
