@@ -8,9 +8,10 @@ from typing import Literal
 
 import sympy
 
-from symrel.algebra import guarded
+from symrel.algebra import guarded, shapes
 from symrel.algebra.fractions import Field, TooLargeError
 from symrel.algebra.names import Values
+from symrel.algebra.tidy import tidy
 from symrel.errors import InputError
 from symrel.models.markov.source import ChainSource
 
@@ -82,7 +83,7 @@ class Chain:
 
     def entry(self, i: int, j: int) -> sympy.Expr:
         """An entry of the rate matrix, in the row convention."""
-        return -sympy.Add(*self.rates[i].values()) if i == j else self.rates[i].get(j, sympy.S.Zero)
+        return -total_rate(self.rates[i].values()) if i == j else self.rates[i].get(j, sympy.S.Zero)
 
     def oriented(self, i: int, j: int) -> tuple[int, int]:
         """The transition that stands at row i, column j of the matrix as the user writes it."""
@@ -196,6 +197,18 @@ def multiple(number: sympy.Rational, expr: sympy.Expr) -> sympy.Expr:
     if rest.is_Symbol and number.p not in (0, number.q):
         return sympy.Mul(number, rest, evaluate=False)
     return number * rest
+
+
+def total_rate(rates: Collection[sympy.Expr]) -> sympy.Expr:
+    """Their sum, in which the branches of one event come together again: cλ + (1 − c)λ is λ."""
+    total = sympy.Add(*rates)
+    if len(rates) < 2 or not any(rate.has(sympy.Add) for rate in rates):
+        return total
+    try:
+        joined = shapes.plain(tidy(Field(rates, are_rates=True).of(total)))
+    except TooLargeError:
+        return total
+    return min(total, joined, key=lambda form: shapes.size(shapes.arrange(form)))
 
 
 def is_zero(expr: sympy.Expr) -> bool:

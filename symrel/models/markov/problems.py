@@ -187,7 +187,7 @@ class ChainProblem(Problem):
         if not entries or not isinstance(entries[0], Frac):
             return None
         try:
-            return approximate(solver.chain, entries[0], probability=self.probability)
+            return approximate(solver.chain, entries[0], parameters.values, probability=self.probability)
         except TooLargeError:
             return None
 

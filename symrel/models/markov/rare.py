@@ -23,9 +23,7 @@ _SHARES_KEPT = (math.inf, 0.05, 0.01)  # of their side, at the values: ever more
 _LONGEST_APPROXIMATION = 60
 
 
-def approximate(
-    chain: Chain, value: Frac, values: Values | None = None, *, probability: bool = False
-) -> Approximation | None:
+def approximate(chain: Chain, value: Frac, values: Values, *, probability: bool = False) -> Approximation | None:
     """None if there is no such limit, or if it would only repeat the formula."""
     failures, repairs = _failures_and_repairs(chain)
     scales = {x: order for x, order in orders_as_rates(chain).items() if order}
@@ -38,7 +36,7 @@ def approximate(
         return None
     orders = {x: scales[x] for x in small}
     complement = probability and leading_term(value, orders)[0] == 1
-    expr = _usable(1 - value if complement else value, orders, scales, values or {})
+    expr = _usable(1 - value if complement else value, orders, scales, values)
     if expr is None:
         return None
     if complement:
@@ -101,7 +99,7 @@ def approximate_parallel(chain: Chain, product: Product) -> Approximation | None
     field = Field(rates, are_rates=True)
     failures, repairs = ([field.of(rate) for rate in rates[k::2]] for k in (0, 1))
     try:
-        found = approximate(chain, field.product(repairs) / field.product(failures) / field.sum(failures + repairs))
+        found = approximate(chain, field.product(repairs) / field.product(failures) / field.sum(failures + repairs), {})
     except TooLargeError:
         return None
     orders = [leading_term(rate, found.orders)[1] for rate in failures + repairs] if found else []

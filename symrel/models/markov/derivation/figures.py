@@ -27,6 +27,7 @@ def in_decimals(context: ChainContext, problem: ChainProblem, symbol: Label) -> 
     if not entries or not isinstance(function := entries[0], ExponentialPolynomial) or function.symbols:
         return
     if not 0 < function.transform.in_s()[1].degree <= _MOST_DECIMAL_TERMS or not function.transform:
+        _dominant_term(context, problem)
         return
     digits = max(context.builder.digits, 5)
     with ctx.workprec(256):
@@ -47,6 +48,18 @@ def in_decimals(context: ChainContext, problem: ChainProblem, symbol: Label) -> 
     with context.builder.writing(Role.APPROXIMATION):
         context.builder.say("decimals" if unit else "decimals.no-unit", unit=unit)
         context.builder.recite(Relation((symbol, shapes.add_positive_first(*terms)), ("≈",)))
+
+
+def _dominant_term(context: ChainContext, problem: ChainProblem) -> None:
+    builder = context.builder
+    answer = builder.answers.get(problem.quantity)
+    if answer and (found := answer.dominant_term(context.parameters, builder.digits)):
+        relation, error = found
+        with builder.writing(Role.APPROXIMATION):
+            builder.say("dominant" if builder.model.time_unit else "dominant.no-unit", unit=builder.model.time_unit)
+            builder.recite(relation)
+            if error:
+                builder.say(error)
 
 
 def _decimal_term(
