@@ -22,6 +22,7 @@ class Need(Enum):
     LIFETIME = auto()  # a time to the first failure
     LOGIC = auto()  # components, and which sets of them bring the system down
     INDEPENDENCE = auto()  # that logic, with a probability for each component on its own
+    REWARDS = auto()  # something that it earns or delivers
     RUNS = auto()  # a line or a grid
 
 

@@ -4,10 +4,16 @@ import re
 from collections.abc import Sequence
 
 from symrel.algebra.spelling import correction
-from symrel.quantities import availability, lifetime, states, structure
+from symrel.quantities import availability, lifetime, rewards, states, structure
 from symrel.quantities.base import Need, Quantity
 
-ALL: tuple[Quantity, ...] = (*states.QUANTITIES, *availability.QUANTITIES, *lifetime.QUANTITIES, *structure.QUANTITIES)
+ALL: tuple[Quantity, ...] = (
+    *states.QUANTITIES,
+    *availability.QUANTITIES,
+    *rewards.QUANTITIES,
+    *lifetime.QUANTITIES,
+    *structure.QUANTITIES,
+)
 
 _BY_NAME = {name: quantity for quantity in ALL for name in (quantity.name, *quantity.aliases)}
 

@@ -25,8 +25,8 @@ _MOST_ALWAYS_PARSED = 100
 _LARGEST_DENOMINATOR = 1000
 _PLAIN_NUMBERS = (int, float, np.int64, np.float64)
 _MULTIPLE = re.compile(r"(?P<number>(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:e-?[0-9]{1,2})?)(?: ?\* ?(?P<name>[^\W\d]\w*))?")
-_ARROW = re.compile(r"--?>|[→⟶⇒➔➝]|[–—−]>|=>|\\(?:to|rightarrow)\b")
-_TWO_WAY = re.compile(r"<-+>|[↔⇄⇌]")
+ARROW = re.compile(r"--?>|[→⟶⇒➔➝]|[–—−]>|=>|\\(?:to|rightarrow)\b")
+TWO_WAY = re.compile(r"<-+>|[↔⇄⇌]")
 _EXAMPLE = '"up -> down : lambda"'
 
 
@@ -70,7 +70,7 @@ def _listed(given: Any, example: str) -> list[Any]:
     return list(given)
 
 
-def _state_name(given: Any) -> str:
+def state_name(given: Any) -> str:
     if isinstance(given, tuple):
         given = f"({','.join(map(str, given))})"
     if isinstance(given, bool) or not isinstance(given, str | int | np.integer | sympy.Integer | sympy.Symbol):
@@ -88,9 +88,9 @@ def _transition_parts(given: Any) -> tuple[Any, Any, Any]:
         return given[0], given[1], given[2]
     refuse_eaten_backslash(given)
     ends, colon, rate = given.rpartition(":")
-    if _TWO_WAY.search(ends):
+    if TWO_WAY.search(ends):
         raise InputError("a transition goes one way. Write one for each direction, with ->.")
-    names = _ARROW.split(ends)
+    names = ARROW.split(ends)
     if not colon or len(names) != 2:
         raise InputError(f"a transition is two states, an arrow, a colon and a rate. Write it as {_EXAMPLE}.")
     return names[0], names[1], rate.strip()
@@ -111,7 +111,7 @@ class _Builder:
         self.conditions: list[Condition] = []
         self._declared = states is not None
         with located("states"):
-            for name in map(_state_name, _listed(states, '"up", "down"') if self._declared else ()):
+            for name in map(state_name, _listed(states, '"up", "down"') if self._declared else ()):
                 if name in self.index:
                     raise InputError(f"{quoted(name)} is listed twice. Give each state its own name.")
                 self._add_state(name)
@@ -126,10 +126,10 @@ class _Builder:
     def _name(self, given: Any) -> str:
         """A large chain names each state many times."""
         if type(given) not in (str, tuple):
-            return _state_name(given)
+            return state_name(given)
         key = given if type(given) is str else repr(given)
         if (type(given), key) not in self._names:
-            self._names[type(given), key] = _state_name(given)
+            self._names[type(given), key] = state_name(given)
         return self._names[type(given), key]
 
     def _state(self, given: Any) -> int:

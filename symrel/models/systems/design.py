@@ -154,7 +154,7 @@ class SystemDesign:
     def named(self) -> Mapping[str, Component]:
         return {component.name: component for component in self.components}
 
-    @property
+    @cached_property
     def has_capacities(self) -> bool:
         return any(component.capacity is not None for component in self.components)
 

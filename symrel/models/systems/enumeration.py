@@ -26,7 +26,7 @@ from symrel.core.problem import Problem
 from symrel.models.systems.design import SystemDesign
 from symrel.models.systems.unlumped import UnitStates, UnlumpedRules
 from symrel.numerics.reference import ReferenceValue, UndecidedError
-from symrel.quantities import availability, lifetime
+from symrel.quantities import availability, lifetime, rewards
 from symrel.quantities.base import Period, Quantity
 
 _Mask: TypeAlias = NDArray[np.bool_]
@@ -295,6 +295,29 @@ class Enumeration:
         frequency = self.frequency()
         return arb.pos_inf() if frequency == 0 else self._total(self._limit, states) / frequency
 
+    def _delivered(self, shares: Floats) -> ReferenceValue:
+        capacities = np.array([_as_float(self._rules.delivered(state)) for state in self._states])
+        return ReferenceValue(self._total(shares * capacities, self.up))
+
+    def output(self, time: float) -> ReferenceValue:
+        return self._delivered(self._later(self.start, self.rates, time))
+
+    def output_in_the_long_run(self) -> ReferenceValue:
+        return self._delivered(self._limit)
+
+    def output_until_failure(self) -> ReferenceValue:
+        return self._delivered(self._time_spent(self.start, self.up))
+
+    def total_output(self, time: float) -> ReferenceValue:
+        """A twin of each state counts the share of [0, time] that is spent in it."""
+        if time == 0:
+            return ReferenceValue(arb(0))
+        size = len(self.up)
+        rates = np.pad(self.rates, (0, size))
+        exits = rates.sum(axis=1)
+        rates[:size, size:] = np.eye(size) / time
+        return self._delivered(time * self._later(np.pad(self.start, (0, size)), rates, time, exits)[size:])
+
     def repaired(self, time: float) -> ReferenceValue:
         """A repair starts where failures lead in the long run, and ends in the first up state."""
         if self.frequency() == 0:
@@ -323,6 +346,10 @@ _DEFINITIONS: Mapping[Quantity, Callable[[Enumeration, float], ReferenceValue]] 
     availability.MEAN_AVAILABILITY: Enumeration.mean_working,
     availability.STEADY_AVAILABILITY: lambda x, _: x.working_in_the_long_run(),
     availability.STEADY_UNAVAILABILITY: lambda x, _: _opposite(x.working_in_the_long_run()),
+    rewards.REWARD: Enumeration.output,
+    rewards.STEADY_REWARD: lambda x, _: x.output_in_the_long_run(),
+    rewards.TOTAL_REWARD: Enumeration.total_output,
+    rewards.REWARD_TO_FAILURE: lambda x, _: x.output_until_failure(),
     availability.MAINTAINABILITY: Enumeration.repaired,
     availability.FAILURE_FREQUENCY: lambda x, _: ReferenceValue(x.frequency()),
     availability.MUT: lambda x, _: ReferenceValue(x.per_failure(x.up)),

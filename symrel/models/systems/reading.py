@@ -24,7 +24,7 @@ SPELLINGS: tuple[Spelling, ...] = ("structure", "fails", "paths", "cuts", "netwo
 SYSTEM_KEYS = (*SPELLINGS, "source", "target", "crews", "while_down")
 _FAILURE_KEYS = ("p", "q", "life", "failure", "mttf")
 _RATE_KEYS = ("repair", "mttr", "mtts", "dormant", "loaded", "start", "beta", *proof_tests.KEYS)
-_COMPONENT_KEYS = ("count", *_FAILURE_KEYS, *_RATE_KEYS, "exclusive", "capacity")
+COMPONENT_KEYS = ("count", *_FAILURE_KEYS, *_RATE_KEYS, "exclusive", "capacity")
 _OTHER_WORDS = {"lambda": "failure", "λ": "failure", "rate": "failure", "mu": "repair", "μ": "repair", "n": "count"}
 
 
@@ -118,11 +118,11 @@ def _tables(components: Any, names: Sequence[str]) -> dict[str, Mapping[str, Any
 
 def _require_known_keys(table: Mapping[str, Any]) -> None:
     for key in table:
-        if key not in _COMPONENT_KEYS:
+        if key not in COMPONENT_KEYS:
             if str(key).lower() == "mtbf":
                 raise InputError("mtbf is not a key. Give mttf, which is the MTBF less the mean down time.")
             meant = _OTHER_WORDS.get(key, str(key).lower())
-            raise InputError(f"unknown key {quoted(key)}. {correction(meant, _COMPONENT_KEYS)}")
+            raise InputError(f"unknown key {quoted(key)}. {correction(meant, COMPONENT_KEYS)}")
     for choice in (_FAILURE_KEYS, ("repair", "mttr")):
         if len(present := [key for key in choice if key in table]) > 1:
             raise InputError(f"{' and '.join(present)} describe the same thing. Keep one.")

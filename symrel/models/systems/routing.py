@@ -18,6 +18,7 @@ from symrel.models.markov.model import ChainModel
 from symrel.models.structures.problems import structure_problem
 from symrel.models.systems.analysis import Analysis
 from symrel.models.systems.availability import OF_THE_CYCLE, Cycle, FromUnits
+from symrel.models.systems.capacity import CapacityProblem, refusal_of_rewards
 from symrel.models.systems.chains import SystemChain
 from symrel.models.systems.design import Component, SystemDesign
 from symrel.models.systems.units import IN_THE_LONG_RUN, IN_TIME
@@ -25,6 +26,7 @@ from symrel.probabilities import Chances
 from symrel.quantities.availability import AVAILABILITY, MEAN_AVAILABILITY
 from symrel.quantities.base import Need, Quantity
 from symrel.quantities.lifetime import MTTF, RELIABILITY, UNRELIABILITY, VARIANCE
+from symrel.quantities.rewards import REWARD_TO_FAILURE
 from symrel.quantities.states import Spectrum
 from symrel.quantities.structure import CUTS, LOWER_BOUND, PATHS, STRUCTURE
 from symrel.runtime.progress import tracked
@@ -77,7 +79,11 @@ class Task:
     def chain(self) -> SystemChain:
         """The chain that answers it. The life of a system needs only the states up to its first failure."""
         with located(self.quantity.name):
-            return self.analysis.until_failure if self.quantity.need is Need.LIFETIME else self.analysis.whole
+            return (
+                self.analysis.until_failure
+                if self.quantity.need is Need.LIFETIME or self.quantity == REWARD_TO_FAILURE
+                else self.analysis.whole
+            )
 
 
 @dataclass(frozen=True)
@@ -101,7 +107,13 @@ def refusal(task: Task) -> str | None:
         return None
     if need is Need.INDEPENDENCE:
         return _refusal_of_a_measure(task)
-    if not design.timed and not (_is_fixed_mission(task) or _is_state_without_repair(task)):
+    if need is Need.REWARDS and (reason := refusal_of_rewards(design)):
+        return reason
+    if (
+        need is not Need.REWARDS
+        and not design.timed
+        and not (_is_fixed_mission(task) or _is_state_without_repair(task))
+    ):
         return (
             "the components have fixed probabilities, so nothing here depends on time. "
             'Give them rates or lives, as in A = { failure = "lambda" }.'
@@ -223,6 +235,10 @@ def _is_life_of_stages(task: Task) -> bool:
     return task.quantity.need is Need.LIFETIME and _is_markovian(task) and task.analysis.in_stages is not None
 
 
+def _is_reward(task: Task) -> bool:
+    return task.quantity.need is Need.REWARDS and _is_markovian(task)
+
+
 def _is_markovian(task: Task) -> bool:
     return _aged(task.design) is None
 
@@ -260,6 +276,10 @@ def _by_stages(task: Task) -> Problem:
     return problem
 
 
+def _by_capacities(task: Task) -> Problem:
+    return CapacityProblem(task.chain, task.quantity, task.question, task.model.parameters)
+
+
 def _by_chain(task: Task) -> Problem:
     chain = task.chain
     problem = ChainModel.behind(task.model, chain.solver).problem(task.quantity, task.question)
@@ -289,5 +309,6 @@ _METHODS = (
     Method(_is_cycle_of_units, _by_cycles, DerivationPart.AVAILABILITY),
     Method(_is_mean_of_units, _by_chain, DerivationPart.AVAILABILITY),
     Method(_is_life_of_stages, _by_stages, DerivationPart.STAGES),
+    Method(_is_reward, _by_capacities, DerivationPart.CHAIN),
     Method(_is_markovian, _by_chain, DerivationPart.CHAIN),
 )

@@ -21,6 +21,7 @@ from symrel.algebra.shapes import plain
 from symrel.errors import CrossCheckError
 from symrel.models.lifetimes.law import Law
 from symrel.models.markov.chain import Chain
+from symrel.models.markov.rewards.chain import RewardChain
 from symrel.models.structures.logic import Logic, simulate
 from symrel.models.systems.design import Component, SystemDesign
 from symrel.models.systems.states import State
@@ -155,25 +156,42 @@ def confirm_chain(
 
     `states` holds the meaning of each state of the chain but F.
     """
-    sampler = _ChainSampler(design, lumps, states, chain)
+    sampler = _ChainSampler(design, lumps, states, chain, {})
     count = min(len(states), _samples(len(sampler.rules.blocks) + len(sampler.rules.units) + len(lumps) ** 2))
     for index in dict.fromkeys([0, *sampler.generator.sample(range(len(states)), count)] if states else ()):
         with suppress(UndecidedError):
             _require(sampler.agrees_at(index), f"The state {chain.states[index]} of the system's chain")
 
 
+def confirm_capacities(
+    design: SystemDesign, lumps: Sequence[tuple[str, ...]], states: Sequence[State], chain: RewardChain, held: Values
+) -> None:
+    """A state of the chain must earn what random units deliver in it. `held` keeps the order of the capacities."""
+    sampler = _ChainSampler(design, lumps, states, chain, held)
+    for index in sample_of(range(len(states)))[: _samples(len(sampler.rules.blocks) + len(sampler.rules.units))]:
+        with suppress(UndecidedError):
+            delivered = sampler.rules.delivered(sampler.unlumped(states[index]))
+            earned = sampler.rules.number(chain.in_states.get(index, sympy.S.Zero))
+            _require(_same({0: [delivered]}, {0: [earned]}), f"The capacity in the state {chain.states[index]}")
+
+
 class _ChainSampler:
     """A comparison of single states of a lumped chain with the unlumped rules."""
 
     def __init__(
-        self, design: SystemDesign, lumps: Sequence[tuple[str, ...]], states: Sequence[State], chain: Chain
+        self,
+        design: SystemDesign,
+        lumps: Sequence[tuple[str, ...]],
+        states: Sequence[State],
+        chain: Chain,
+        held: Values,
     ) -> None:
-        self.rules, self.generator = UnlumpedRules(design, _seeded_point(design)), random.Random(0)
+        self.rules, self.generator = UnlumpedRules(design, {**_seeded_point(design), **held}), random.Random(0)
         self._states, self._chain = states, chain
         self._members = [[unit for name in lump for unit in self.rules.copies[name]] for lump in lumps]
         self._lump_of = {name: k for k, lump in enumerate(lumps) for name in lump}
 
-    def _unlumped(self, state: State) -> UnitStates:
+    def unlumped(self, state: State) -> UnitStates:
         down = [self.generator.sample(units, count) for units, count in zip(self._members, state.down, strict=True)]
         everything = frozenset(unit for units in down for unit in units)
         delayed = frozenset(
@@ -205,7 +223,7 @@ class _ChainSampler:
 
     def agrees_at(self, index: int) -> bool:
         rules, chain = self.rules, self._chain
-        state = self._unlumped(self._states[index])
+        state = self.unlumped(self._states[index])
         if rules.is_up(state.down, state.claims) == (index in chain.down):
             return False
         share = rules.number(chain.initial.get(index, sympy.S.Zero))

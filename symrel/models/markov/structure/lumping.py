@@ -1,4 +1,7 @@
-"""The coarsest exact lumping of a chain: states join when they have the same total rate into every other lump."""
+"""The coarsest exact lumping of a chain: states join when they have the same total rate into every other lump.
+
+States that differ in being up, or in their expected reward rate, never join.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -7,6 +10,7 @@ from dataclasses import dataclass
 import sympy
 
 from symrel.models.markov.chain import Chain
+from symrel.models.markov.rewards.chain import RewardChain
 from symrel.models.markov.structure.fingerprints import PRIME, fingerprinted
 
 
@@ -25,7 +29,11 @@ def lump(chain: Chain, *, until_failure: bool) -> Lumping | None:
     else:
         states, down, stem = chain.reachable(chain.initial, chain.everything), [], "M"
     failed = chain.failed or frozenset()
-    sides = [[i for i in states if i not in failed], [i for i in states if i in failed], down]
+    earned = chain.expected if isinstance(chain, RewardChain) else {}
+    alike = defaultdict(list)
+    for i in states:
+        alike[i in failed, earned.get(i)].append(i)
+    sides = [*alike.values(), down]
     lumps = sorted(map(sorted, _refined([side for side in sides if side], fingerprinted(chain, states))))
     if len(lumps) == len(states) + bool(down):
         return None
@@ -42,7 +50,11 @@ def lump(chain: Chain, *, until_failure: bool) -> Lumping | None:
     names = tuple("F" if stopped[k] else f"{stem}{k + 1}" for k in range(len(lumps)))
     rates = tuple({} if stopped[k] else gathered(chain.rates[members[0]], k) for k, members in enumerate(lumps))
     lumped_down = frozenset(k for k, members in enumerate(lumps) if members[0] in failed)
-    return Lumping(lumps, Chain(names, rates, gathered(chain.initial), lumped_down, chain.convention))
+    lumped = Chain(names, rates, gathered(chain.initial), lumped_down, chain.convention)
+    if isinstance(chain, RewardChain):
+        rewards = {k: earned[members[0]] for k, members in enumerate(lumps) if members[0] in earned and not stopped[k]}
+        lumped = RewardChain.on(lumped, rewards, {})
+    return Lumping(lumps, lumped)
 
 
 def _refined(start: Sequence[Iterable[int]], rates: Mapping[int, Mapping[int, int]]) -> list[set[int]]:

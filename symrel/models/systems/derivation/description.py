@@ -73,6 +73,8 @@ def _assumptions(design: SystemDesign) -> list[Message]:
     if design.standbys:
         sentences.append(say("system.standby"))
     sentences += _of_spares_and_causes(design)[:_MOST_ROWS]
+    if design.has_capacities:
+        sentences.append(say("system.capacity"))
     loads = [(component, load) for component in design.components for load in component.loads]
     for component, load in loads[:_MOST_ROWS]:
         when = _condition(load.relief, design)
@@ -100,6 +102,8 @@ def _of_spares_and_causes(design: SystemDesign) -> list[Message]:
     for c in design.components:
         if c.start != 1:
             sentences.append(say("system.may-not-start", name=c.name, chance=arrange(c.start)))
+        if c.capacity is not None:
+            sentences.append(say("system.capacity.of", name=c.name, capacity=arrange(c.capacity)))
         if c.name in exclusive:
             sentences.append(say("system.exclusive", name=c.name))
         if c.cause is not None:

@@ -1,0 +1,1 @@
+"""Rewards on a chain: a rate in each state, and a lump sum at each transition."""
