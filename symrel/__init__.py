@@ -8,6 +8,7 @@ from symrel.errors import CrossCheckError, InputError, OutOfReachError, SymrelEr
 if TYPE_CHECKING:
     from symrel.api.consecutive import Consecutive, Grid, pkn, pkn_sequence
     from symrel.api.derivation import Derivation
+    from symrel.api.finding import TargetValue
     from symrel.api.lifetime import Lifetime
     from symrel.api.loading import load
     from symrel.api.models import MarkovChain, Model
@@ -33,6 +34,7 @@ __all__ = [
     "SymrelError",
     "System",
     "Table",
+    "TargetValue",
     "Verdict",
     "load",
     "pkn",
@@ -53,6 +55,7 @@ _HOMES = {
     "SheetVerdict": "verdict",
     "System": "system",
     "Table": "table",
+    "TargetValue": "finding",
     "Verdict": "verdict",
     "load": "loading",
     "pkn": "consecutive",

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 
 import sympy
 
+from symrel.algebra.digits import valid_digits
 from symrel.algebra.vocabulary import Vocabulary
 from symrel.api.public import Public, constructor
 from symrel.api.result import Result
@@ -18,11 +19,13 @@ from symrel.errors import InputError, located
 from symrel.models.markov.model import ChainModel
 from symrel.models.markov.recipes import generator_entries
 from symrel.models.model import ReliabilityModel
+from symrel.render.words import Words
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from symrel.api.derivation import Derivation
+    from symrel.api.finding import TargetValue
     from symrel.api.table import Table
     from symrel.api.verdict import SheetVerdict, Verdict
     from symrel.studies.sweeps import SweepRequest
@@ -152,6 +155,25 @@ class Model(Public):
         from symrel.api.table import table_of
 
         return table_of(self._asked(quantities, at, given, window), vary, digits, decimals, lang)
+
+    def find(
+        self,
+        symbol: str | sympy.Symbol,
+        target: str,
+        *,
+        at: Any = None,
+        given: Any = None,
+        window: int | None = None,
+        digits: int = 15,
+        lang: str = "en",
+    ) -> "TargetValue":
+        """The smallest value of a parameter, or of t, that meets a target such as "mttf = 1e5"."""
+        from symrel.api.finding import TargetValue
+        from symrel.studies.targets.finding import find
+
+        words, question = Words(self._model.time_unit, lang), self._question(False, given, window)
+        time = None if at is None else self._model.parameters.number(at, "at")
+        return TargetValue(find(self._model, symbol, target, question, time, valid_digits(digits)), words, digits)
 
     def _sets(self, name: str) -> list[tuple[str, ...]]:
         problem = self._model.problem(self._model.quantity_named(name), Question())

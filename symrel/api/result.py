@@ -176,7 +176,7 @@ class Result(Public):
             named, check = {**named, "check": check}, True
         result, at = self._at(values, named)
         numbers = self._checked_numbers(result, at, digits) if check else result._evaluation(at).numbers
-        return result._shaped([_as_sympy(number, digits) for number in numbers])
+        return result._shaped([as_sympy(number, digits) for number in numbers])
 
     def __float__(self) -> float:
         name = self._problem.quantity.name
@@ -330,7 +330,7 @@ class Result(Public):
         return "\n".join(formula_lines(Answer(self._problem), self._formula, Words()))
 
 
-def _as_sympy(number: Number, digits: int) -> sympy.Expr:
+def as_sympy(number: Number, digits: int) -> sympy.Expr:
     def part(decimal: Decimal) -> sympy.Expr:
         if decimal.is_infinite() or not decimal:
             return sympy.oo if decimal else sympy.S.Zero

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from symrel.cli import exam_commands, sweep_commands
+from symrel.cli import exam_commands, finding, sweep_commands
 from symrel.cli.arguments import (
     Count,
     Digits,
@@ -184,6 +184,7 @@ def check(
     raise typer.Exit(checking.check(job, arguments or [], sheet=sheet, json=json, lang=lang))
 
 
+app.command()(finding.find)
 app.command()(sweep_commands.plot)
 app.command()(sweep_commands.table)
 app.command()(exam_commands.exam)

@@ -47,7 +47,7 @@ def _entry(answer: Answer, digits: int, words: Words, parameters: Parameters) ->
     if answer.approximation:
         expr = answer.approximation.expr
         entry["approximation"] = {"formula": python_text(expr), "latex": tex(expr), "when": words(answer.limit)}
-    entry |= {**problem.details, "checks": [_check(comparison) for comparison in answer.checks.comparisons]}
+    entry |= {**problem.details, "checks": [check_entry(comparison) for comparison in answer.checks.comparisons]}
     if parameters.missing and not answer.sets:
         entry["without_value"] = [symbol.name for symbol in parameters.missing]
     if notes := [*answer.notes, *parameters.written.notes]:
@@ -64,7 +64,7 @@ def _formula(problem: Problem, formula: Formula | None) -> dict[str, Any]:
     }
 
 
-def _check(comparison: Comparison) -> dict[str, Any]:
+def check_entry(comparison: Comparison) -> dict[str, Any]:
     return {
         "method": comparison.method,
         "point": {symbol.name: python_text(value) for symbol, value in comparison.point.items()},

@@ -51,7 +51,7 @@ class SweepRequest:
             raise InputError("--window: the window is varied too. Keep one of the two.")
         if symbols & {T, S} and self.at is not None:
             raise InputError("--at: the time is varied too. Keep one of the two.")
-        quantities = list(dict.fromkeys(map(self.model.quantity_named, names)))
+        quantities = list(dict.fromkeys(map(self.with_first(varied).quantity_named, names)))
         replace(self.question, window=1 if WINDOW in symbols else self.question.window).require_use(quantities)
         return [Sweep(self, quantity, varied, digits) for quantity in quantities]
 
