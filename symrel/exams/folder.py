@@ -17,7 +17,7 @@ from symrel.files.output import interrupts_held
 MANIFEST = "exam.json"  # lists the other files, each with its digest
 _OUR_NAMES = re.compile(
     r"(?:exam|solution)-\d+\.(?:tex|pdf)|exams\.pdf|key\.(?:json|csv)|moodle\.xml|qti\.zip"
-    r"|models/question-\d+\.(?:toml|xml)"
+    r"|models/question-\d+\.(?:toml|xml|csv)"
 )
 
 

@@ -23,7 +23,7 @@ from symrel.exams.conditions import Requirement
 from symrel.exams.draft import KINDS, Kind, Prose
 from symrel.exams.paper import LETTERS
 from symrel.exams.texts import Template, read_template, read_title
-from symrel.files.models import read_model, standalone_model
+from symrel.files.models import model_files, read_model
 from symrel.files.toml import known_keys, read_toml
 from symrel.messages import say
 from symrel.models.model import ReliabilityModel
@@ -84,7 +84,7 @@ class QuestionPlan:
 
     number: int
     path: Path
-    source: bytes  # of the model
+    files: Mapping[str, bytes]  # of the model, by their names in the folder of models
     top: str | None  # of an Open-PSA file
     model: ReliabilityModel
     axes: Sequence[Axis]
@@ -178,8 +178,8 @@ def _question(number: int, table: Mapping[str, Any], folder: Path) -> QuestionPl
         with located(part_place(index)):
             parts.append(_part(part, sample))
     nice, diagram = _flag(table, "nice", default=False), _flag(table, "diagram", default=True)
-    text, source = _text(table, sample.known), standalone_model(folder / name)
-    return QuestionPlan(number, folder / name, source, top, model, axes, requirements, nice, text, diagram, parts)
+    text, files = _text(table, sample.known), model_files(folder / name, f"question-{number}")
+    return QuestionPlan(number, folder / name, files, top, model, axes, requirements, nice, text, diagram, parts)
 
 
 def _flag(table: Mapping[str, Any], key: str, *, default: bool) -> bool:

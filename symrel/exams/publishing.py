@@ -20,7 +20,7 @@ def publish(path: Path, folder: Path, count: int, seed: int, *, pdf: bool) -> li
     plan = read_plan(path)
     if pdf:
         require_pdflatex()
-    models = {records.model_name(question): question.source for question in plan.questions}
+    models = {f"models/{name}": data for question in plan.questions for name, data in question.files.items()}
     pages = [f"{stem}-{n}" for n in range(1, count + 1) for stem in ("exam", "solution")]
     names = [f"{page}.tex" for page in pages] + [f"{page}.pdf" for page in [*pages, "exams"] if pdf]
     require_room(folder, [*names, *models, "key.json", "key.csv", "moodle.xml", "qti.zip"])

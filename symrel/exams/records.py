@@ -15,7 +15,7 @@ _COLUMNS = ("variant", "question", "part", "ask", "kind", "values", "at", "formu
 
 
 def model_name(question: QuestionPlan) -> str:
-    return f"models/question-{question.number}{'.xml' if question.path.suffix.lower() == '.xml' else '.toml'}"
+    return f"models/{next(iter(question.files))}"
 
 
 def _described(part: PartPlan) -> dict[str, Any]:

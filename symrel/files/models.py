@@ -1,6 +1,8 @@
 """Open a model file."""
 
-from collections.abc import Callable, Iterable, Mapping
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -8,6 +10,7 @@ from typing import Any
 from symrel.algebra.vocabulary import Vocabulary
 from symrel.core.model import caption
 from symrel.errors import InputError, located
+from symrel.files.decoding import read_text
 from symrel.files.toml import known_keys, read_toml, table
 from symrel.models.model import ReliabilityModel
 
@@ -52,6 +55,7 @@ def _grid(document: _Document) -> _Builder:
 # By the table that marks each kind of model.
 _READERS = {"markov": _chain, "system": _system, "lifetime": _lifetime, "consecutive": _line, "grid": _grid}
 _KEYS = ("title", "description", "describe", "time_unit", "values", "components", "common_cause", *_READERS)
+_SHEET_KEY = re.compile(r"""(\bcomponents["']? *= *)(?:"{1,3}[^"\n]+"{1,3}|'{1,3}[^'\n]+'{1,3})""")
 _MISPLACED = dict.fromkeys(("transitions", "matrix", "initial", "up", "down"), "Put it under [markov].")
 
 
@@ -74,15 +78,45 @@ def read_model(path: Path, top: str | None = None, expected: Iterable[str] = ())
             if key in document and kinds != ["system"]:
                 raise InputError(f"{written} goes with [system], not with [{kinds[0]}]. Remove it.")
         title, time_unit = (caption(document.get(key, ""), key) for key in ("title", "time_unit"))
-        build = _READERS[kinds[0]](document)
-        model = build(title, time_unit, document.get("values", {}), Vocabulary(expected=expected))
-        return model.described(document.get("description", ""), document.get("describe"))
+        with _component_sheet(document, path) as (completed, descriptions):
+            build = _READERS[kinds[0]](completed)
+            model = build(title, time_unit, document.get("values", {}), Vocabulary(expected=expected))
+        return model.described("", descriptions).described(document.get("description", ""), document.get("describe"))
 
 
-def standalone_model(path: Path) -> bytes:
-    """The bytes of a model file, with whatever other files it includes put into it."""
-    if path.suffix.lower() != ".xml":
-        return path.read_bytes()
-    from symrel.files.openpsa.includes import standalone_source  # other models should not pay for importing this
+def _sheet_name(document: _Document) -> str | None:
+    """The CSV file of components that a document names."""
+    system = document.get("system")
+    name = system.get("components") if isinstance(system, Mapping) else None
+    if name is not None and (not isinstance(name, str) or not name or "\0" in name):
+        raise InputError(
+            '[system]: components: it names a CSV file. Write components = "parts.csv", or use [components].'
+        )
+    return name
 
-    return standalone_source(path)
+
+@contextmanager
+def _component_sheet(document: _Document, path: Path) -> Iterator[tuple[_Document, Mapping[str, str]]]:
+    """The document with the components of its CSV file put in, and their descriptions. Errors meanwhile name cells."""
+    if (name := _sheet_name(document)) is None:
+        yield document, {}
+        return
+    from symrel.files.components import read_components  # other models should not pay for importing this
+
+    sheet = read_components(path.parent / name)
+    system = {key: given for key, given in document["system"].items() if key != "components"}
+    components = sheet.beside(document.get("components", {}))
+    with sheet.locating():
+        yield {**document, "system": system, "components": components}, sheet.descriptions
+
+
+def model_files(path: Path, stem: str) -> dict[str, bytes]:
+    """The files of a model under a new name, the model's own first, so that they open in any folder."""
+    if path.suffix.lower() == ".xml":
+        from symrel.files.openpsa.includes import standalone_source  # other models should not pay for importing this
+
+        return {f"{stem}.xml": standalone_source(path)}
+    if (name := _sheet_name(read_toml(path))) is None:
+        return {f"{stem}.toml": path.read_bytes()}
+    text = _SHEET_KEY.sub(lambda key: f'{key[1]}"{stem}.csv"', read_text(path))
+    return {f"{stem}.toml": text.encode(), f"{stem}.csv": (path.parent / name).read_bytes()}

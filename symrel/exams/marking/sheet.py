@@ -1,20 +1,15 @@
 """Read a sheet of answers, however a spreadsheet saved it."""
 
-import csv
-import io
 import re
-import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from string import ascii_lowercase
 
 from symrel.errors import InputError, quoted
 from symrel.exams.marking.folder import Place, label
-from symrel.files.decoding import read_text
+from symrel.files.spreadsheets import FOOTER, NARROW, plain_heading, read_rows
 
-_SEPARATORS = ",;\t|"
-_DECLARED = re.compile(r'\A"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)
 _STUDENT = re.compile(r"\b(students?|names?|candidate|id|etudiante?|eleve|nom|candidat)\b")
 _VARIANT = re.compile(r"(variante?|version|paper|sujet)( (number|numero|no|n|id))?")
 # 1a, 1(a), Q1.1, q1p1, "Question 1, part 2", with anything after it that is set apart: "1a (3 points)".
@@ -23,9 +18,7 @@ _PART = re.compile(
     r"(?:(?:[ ._,-]*(?:partie|part|p)[ _]*|[ ._,-]+)(?P<number>\d{1,3})"
     r"|[ ._,-]*(?:partie |part )?\(?(?P<letter>[a-z])\)?)?\.?(?:(?: ?:| [-(\[]).*)?"
 )
-_FOOTER = re.compile(r"(grand )?(totals?|average|moyenne):?|`{3,}")
 _CUT_NUMBER = re.compile(r"(?<![\d.])\d+,\d+(?![\d.])")
-_NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # what East Asian keyboards type
 _DECIMAL = re.compile(r"[-+]?(?![1-9]\d{0,2}[.,]\d{3}$)\d+([.,])\d+(?:[eE][-+]?\d+)?")
 
 
@@ -59,9 +52,10 @@ class AnswerSheet:
 
 
 def read_sheet(path: Path, places: Sequence[Place]) -> AnswerSheet:
-    if path.suffix.lower() in (".xlsx", ".xls", ".ods", ".numbers"):
-        raise InputError("it is a workbook. Save the sheet as CSV, and give that file.")
-    separator, (header, *records) = _from_header(read_text(path), places)
+    found = read_rows(path, lambda cells: len(cells) > 2 and _identity(cells) is not None)
+    if found is None:
+        raise InputError(f"no row is a header with a student and a variant. Start the sheet with {_model(places)}.")
+    separator, (header, *records) = found
     headings = header[1]
     student, variant = _identity(headings) or (0, 1)
     records = [(line, cells) for line, cells in records if _is_a_paper(cells, student, variant)]
@@ -81,24 +75,11 @@ def read_sheet(path: Path, places: Sequence[Place]) -> AnswerSheet:
         slipped = separator == "," and len(cells) > (len(headings) if halves else width)
         overflows = slipped or any(cells[len(headings) :])
         cells = cells + [""] * len(headings)
-        answers = {place: cells[k].translate(_NARROW) for place, k in columns.items()}
+        answers = {place: cells[k].translate(NARROW) for place, k in columns.items()}
         return Row(line, cells[student], cells[variant], [cells[k] for k in others], answers, overflows)
 
     rows = [row(*record) for record in records]
     return AnswerSheet(separator, sorted(columns), in_order, [headings[k] for k in others], rows)
-
-
-def _from_header(text: str, places: Sequence[Place]) -> tuple[str, list[tuple[int, list[str]]]]:
-    """The separator is the one that brings out a header. Whatever stands above that is a title."""
-    declared = _DECLARED.match(text)
-    lines = text.split("\n")
-    for start, line in enumerate(lines[:200]):
-        for separator in declared[1] if declared and declared[1] in _SEPARATORS else _SEPARATORS:
-            # A heading may be wrapped over several lines.
-            first = next(_reader("\n".join(lines[start : start + 100])[:20_000], separator), []) if line else []
-            if len(first) > 2 and _identity(list(map(_cell, first))):
-                return separator, list(_records("\n".join(lines[start:]), separator, start))
-    raise InputError(f"no row is a header with a student and a variant. Start the sheet with {_model(places)}.")
 
 
 def _is_a_paper(cells: Sequence[str], student: int, variant: int) -> bool:
@@ -106,44 +87,12 @@ def _is_a_paper(cells: Sequence[str], student: int, variant: int) -> bool:
     first = next(filter(None, cells), None)
     if first is None or _identity(cells) == (student, variant):
         return False
-    return not _FOOTER.fullmatch(_plain(first))
-
-
-def _reader(text: str, separator: str) -> Iterator[list[str]]:
-    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-
-
-def _records(text: str, separator: str, skipped: int) -> Iterator[tuple[int, list[str]]]:
-    lines, used = text.split("\n"), 0
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    try:
-        for cells in reader:
-            if any("\n" in cell for cell in cells):  # a stray quote would swallow the rows that follow
-                closed = re.sub(rf'" +(?={re.escape(separator)}|$)', '"', "\n".join(lines[used : reader.line_num]))
-                next(csv.reader(io.StringIO(closed), delimiter=separator, skipinitialspace=True, strict=True))
-            yield skipped + used + 1, list(map(_cell, cells))
-            used = reader.line_num
-    except csv.Error:
-        cure = "Close it, or save the sheet again from a spreadsheet."
-        raise InputError(f"line {skipped + used + 1}: a quotation mark opens a cell that never ends. {cure}") from None
-
-
-def _cell(text: str) -> str:
-    """Without the marks that keep a cell as text: 'x and ="x"."""
-    text = text.strip()
-    if match := re.fullmatch(r'="([^"]*)"', text):
-        return match[1].strip()
-    return re.sub(r"^'(?=[-=+@\d.])|(?<=[,;\s])'(?=[-=+@])", "", text)
-
-
-def _plain(heading: str) -> str:
-    letters = (c for c in unicodedata.normalize("NFKD", heading[:200].lower()) if not unicodedata.combining(c))
-    return " ".join("".join(letters).split())
+    return not FOOTER.fullmatch(plain_heading(first))
 
 
 def _identity(headings: Sequence[str]) -> tuple[int, int] | None:
     """The columns of the student and of the variant, if this row is a header."""
-    words = [" ".join(re.findall(r"[^\W_]+", _plain(heading))) for heading in headings]
+    words = [" ".join(re.findall(r"[^\W_]+", plain_heading(heading))) for heading in headings]
     variant = next((k for k, word in enumerate(words) if _VARIANT.fullmatch(word)), None)
     students = [k for k, word in enumerate(words) if _STUDENT.search(word) and len(word) < 30]
     if variant is None or not students:
@@ -154,7 +103,7 @@ def _identity(headings: Sequence[str]) -> tuple[int, int] | None:
 def _named_columns(headings: Sequence[str], free: Sequence[int], places: Sequence[Place]) -> dict[Place, int]:
     columns: dict[Place, int] = {}
     for k in free:
-        if not (match := _PART.fullmatch(_plain(headings[k]))):
+        if not (match := _PART.fullmatch(plain_heading(headings[k]))):
             continue
         question = int(match["question"])
         part = ascii_lowercase.index(match["letter"]) + 1 if match["letter"] else int(match["number"] or 1)
