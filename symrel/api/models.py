@@ -18,6 +18,7 @@ from symrel.core.problem import Question
 from symrel.errors import InputError, located
 from symrel.models.markov.model import ChainModel
 from symrel.models.markov.recipes import generator_entries
+from symrel.models.markov.rewards.model import RewardModel
 from symrel.models.model import ReliabilityModel
 from symrel.render.words import Words
 
@@ -249,6 +250,22 @@ class Model(Public):
         """The mean of A over [0, t]."""
         return self.solve("mean-availability")
 
+    def reward(self, *, laplace: bool = False) -> Result:
+        """The expected reward rate at t: for a system, its expected output."""
+        return self.solve("reward", laplace=laplace)
+
+    def steady_reward(self) -> Result:
+        """The limit of the expected reward rate."""
+        return self.solve("steady-reward")
+
+    def total_reward(self) -> Result:
+        """The expected reward over [0, t]."""
+        return self.solve("total-reward")
+
+    def reward_to_failure(self) -> Result:
+        """The expected reward up to the first failure."""
+        return self.solve("reward-to-failure")
+
     def maintainability(self, *, laplace: bool = False) -> Result:
         """M(t): a repair that starts at 0 is over by t."""
         return self.solve("maintainability", laplace=laplace)
@@ -317,6 +334,7 @@ class MarkovChain(Model):
         initial: Any = None,
         up: Iterable[Any] | None = None,
         down: Iterable[Any] | None = None,
+        reward: Mapping[Any, Any] | None = None,
         values: Mapping[Any, Any] | None = None,
         title: str = "",
         time_unit: str = "",
@@ -327,11 +345,11 @@ class MarkovChain(Model):
             transitions, matrix = None, transitions
         if isinstance(transitions, Iterable) and not isinstance(transitions, str | Mapping):
             transitions = list(transitions)
-        self._model = ChainModel.build(
+        self._model = RewardModel.build(
             caption(title, "title"),
             caption(time_unit, "time_unit"),
             {} if values is None else values,
-            Vocabulary(symbols_in([transitions, matrix, initial, values])),
+            Vocabulary(symbols_in([transitions, matrix, initial, reward, values])),
             transitions=transitions,
             matrix=matrix,
             states=states,
@@ -339,6 +357,7 @@ class MarkovChain(Model):
             initial=initial,
             up=up,
             down=down,
+            reward=reward,
         ).described(description, describe)
 
     @property

@@ -20,10 +20,10 @@ _Builder = Callable[..., ReliabilityModel]  # from the title, the unit of time, 
 
 # Each of these imports its own kind of model, so that a run pays only for that one.
 def _chain(document: _Document) -> _Builder:
-    from symrel.models.markov.model import ChainModel
+    from symrel.models.markov.rewards.model import RewardModel
 
-    keys = ("transitions", "matrix", "states", "convention", "initial", "up", "down")
-    return partial(ChainModel.build, **table(document, "markov", keys))
+    keys = ("transitions", "matrix", "states", "convention", "initial", "up", "down", "reward")
+    return partial(RewardModel.build, **table(document, "markov", keys))
 
 
 def _system(document: _Document) -> _Builder:
@@ -55,8 +55,12 @@ def _grid(document: _Document) -> _Builder:
 # By the table that marks each kind of model.
 _READERS = {"markov": _chain, "system": _system, "lifetime": _lifetime, "consecutive": _line, "grid": _grid}
 _KEYS = ("title", "description", "describe", "time_unit", "values", "components", "common_cause", *_READERS)
+<<<<<<< ours
 _SHEET_KEY = re.compile(r"""(\bcomponents["']? *= *)(?:"{1,3}[^"\n]+"{1,3}|'{1,3}[^'\n]+'{1,3})""")
 _MISPLACED = dict.fromkeys(("transitions", "matrix", "initial", "up", "down"), "Put it under [markov].")
+=======
+_MISPLACED = dict.fromkeys(("transitions", "matrix", "initial", "up", "down", "reward"), "Put it under [markov].")
+>>>>>>> theirs
 
 
 def read_model(path: Path, top: str | None = None, expected: Iterable[str] = ()) -> ReliabilityModel:
