@@ -102,7 +102,9 @@ def derive(
     settings: Settings = None,
     keep: Keep = None,
     at: Time = None,
-    method: Annotated[str, typer.Option("--method", metavar="laplace|ode|spectral", help="How to solve.")] = "laplace",
+    method: Annotated[
+        str, typer.Option("--method", metavar="laplace|ode|spectral|taylor", help="How to solve.")
+    ] = "laplace",
     given: Given = None,
     window: Window = None,
     count: Count = False,

@@ -66,6 +66,10 @@ class Form:
         found = re.fullmatch(r"\(?\s*1\s*[-−]\s*([^()]+?)\s*\)?", str(self.name))
         return found[1] if found else None
 
+    def is_of_all(self, model: SolvableModel) -> bool:
+        """Whether it asks for the elasticity in each parameter. A parameter that is called all comes first."""
+        return self.kind == "elasticity" and self.name == "all" and not model.parameters.vocabulary().knows("all")
+
     def symbol(self, model: SolvableModel, problem: Problem) -> sympy.Symbol | None:
         if self.name is None:
             return None

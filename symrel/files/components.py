@@ -10,7 +10,7 @@ from typing import Any
 from symrel.core.written import warn
 from symrel.errors import InputError, located, quoted
 from symrel.files.spreadsheets import FOOTER, NARROW, plain_heading, read_rows
-from symrel.models.systems.reading import _COMPONENT_KEYS as COMPONENT_KEYS
+from symrel.models.systems.reading import COMPONENT_KEYS
 from symrel.models.systems.spellings import name_of
 
 _OTHER_HEADINGS = {

@@ -55,12 +55,8 @@ def _grid(document: _Document) -> _Builder:
 # By the table that marks each kind of model.
 _READERS = {"markov": _chain, "system": _system, "lifetime": _lifetime, "consecutive": _line, "grid": _grid}
 _KEYS = ("title", "description", "describe", "time_unit", "values", "components", "common_cause", *_READERS)
-<<<<<<< ours
 _SHEET_KEY = re.compile(r"""(\bcomponents["']? *= *)(?:"{1,3}[^"\n]+"{1,3}|'{1,3}[^'\n]+'{1,3})""")
-_MISPLACED = dict.fromkeys(("transitions", "matrix", "initial", "up", "down"), "Put it under [markov].")
-=======
 _MISPLACED = dict.fromkeys(("transitions", "matrix", "initial", "up", "down", "reward"), "Put it under [markov].")
->>>>>>> theirs
 
 
 def read_model(path: Path, top: str | None = None, expected: Iterable[str] = ()) -> ReliabilityModel:

@@ -13,6 +13,7 @@ def in_forms(model: ReliabilityModel, problem: Problem, forms: Sequence[Form]) -
     """The problem after each form in turn."""
     for form in forms:
         # Solving with no form should not pay for importing these.
+        from symrel.studies.elasticities import Elasticities
         from symrel.studies.sensitivity import Sensitivity
         from symrel.studies.transformed import Rewritten, SeriesProblem
 
@@ -28,7 +29,10 @@ def in_forms(model: ReliabilityModel, problem: Problem, forms: Sequence[Form]) -
             if problem.shape == "sets" or isinstance(problem, SeriesProblem):
                 what = "a series" if isinstance(problem, SeriesProblem) else problem.quantity.name
                 raise InputError(f"{what} has no other form. Ask for it as it is.")
-            problem = kinds[form.kind](model, problem, form.symbol(model, problem), form)
+            if form.is_of_all(model):
+                problem = Elasticities(model, problem, form)
+            else:
+                problem = kinds[form.kind](model, problem, form.symbol(model, problem), form)
     return problem
 
 

@@ -40,10 +40,10 @@ class Slope(Notation):
         return list(self.args[0].parts)
 
     def but(self, **changes: str) -> "Slope":
-        return Slope(self.args[0].but(**changes), *self.args[1:])
+        return type(self)(self.args[0].but(**changes), *self.args[1:])
 
     def written(self, printer: Any) -> str:
-        name, x, relative = self.args
+        name, x, relative = self.args[:3]
         top = printer.bracketed(name) if isinstance(name, Slope) else printer(name)
         if printer.notation == "tex":
             sign = r"\partial \ln " if relative else r"\partial "

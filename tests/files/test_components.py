@@ -59,6 +59,13 @@ def test_a_sheet_stands_beside_the_table_and_describes_its_parts(model):
     with pytest.warns(UserWarning, match='"supplier" is not used'):
         plant = symrel.load(model(sheet, "[components]\nValve = { mttf = 20000, mttr = 4.5 }\n"))
     assert float(plant.steady_unavailability()) == pytest.approx(DOWN, rel=1e-13)
+    assert "feed pump" in plant.derivation("steady-unavailability").latex()
+
+
+def test_python_takes_a_sheet(model):
+    sheet = model("name,mttf,mttr,count\nPump,1000,8,2\nValve,20000,4.5,1\n").with_name("parts.csv")
+    plant = symrel.System("series(parallel(Pump), Valve)", components=sheet)
+    assert float(plant.steady_unavailability()) == pytest.approx(DOWN, rel=1e-13)
 
 
 def test_an_exam_folder_carries_the_sheet(model, tmp_path):

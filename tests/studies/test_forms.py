@@ -148,3 +148,11 @@ def test_a_fault_in_the_differences_that_give_a_value_is_caught(monkeypatch):
     monkeypatch.setattr(sensitivity.Sensitivity, "_forward_differences", lambda *x: [2 * y for y in honest(*x)])
     with pytest.raises(symrel.CrossCheckError):
         elasticity.value(a=5)
+
+
+def test_all_elasticities(model_file):
+    found = solve_json(PUMPS, "mttf", "--form", "elasticity=all")["mttf"]
+    # MTTF = (3λ + μ)/(2λ²), with 3λ : μ = 3 : 125
+    assert found["value"] == {"lambda": "-1.9765625", "mu": "0.9765625"}
+    assert same_formula(found["formula"]["mu"], "mu/(3*lambda + mu)")
+    assert "∂ln MTTF/∂ln μ = 0.976562" in cli("solve", PUMPS, "mttf", "--form", "elasticity=all").out
