@@ -30,7 +30,7 @@ number: NUMBER PERCENT?
 name: NAME
 group: OPEN sum CLOSE
 fraction: FRACTION argument argument
-call: FUNCTION argument | ROOT argument
+call: FUNCTION argument | FUNCTION applied | ROOT argument
 applied: HEAD OPEN sum (COMMA sum)* CLOSE
 %declare NUMBER PERCENT NAME SIGN TIMES OVER POWER OPEN CLOSE FRACTION FUNCTION ROOT HEAD COMMA
 """

@@ -103,6 +103,9 @@ class Printer:
             return expr.written(self)
         if isinstance(expr, Listing):
             return ", ".join(map(self, expr.args))
+        if isinstance(expr, shapes.Matrix):
+            rows = [f"[{', '.join(map(self, row))}]" for row in expr.rows]
+            return f"[{', '.join(rows)}]" if rows[1:] else rows[0]
         if isinstance(expr, Applied):
             name, time, unit = expr.args
             return f"{self(name)}({self(time)}{self.unit(unit.parts[0], 1)})"

@@ -1,22 +1,29 @@
 """Derivatives, integrals and limits of typed formulas. Integrals and limits work on the terms of the normal form."""
 
 from functools import cache
+from typing import TypeAlias
 
 import sympy
 from flint import acb
 
-from symrel.algebra import shapes
+from symrel.algebra import shapes, textbook
 from symrel.algebra.balls import FUNCTIONS
+from symrel.algebra.exponentials import ExponentialPolynomial
 from symrel.algebra.fractions import Frac, TooLargeError
 from symrel.algebra.names import S, T
+from symrel.algebra.naming import Naming
 from symrel.algebra.shapes import Factors, Minus, OverRoots, Ratio, Terms, add, call, mul, neg, raised
 from symrel.algebra.special import LowerGamma, Normal, UpperGamma
+from symrel.checking.identity import compare
 from symrel.checking.nodes import written_out
 from symrel.checking.normal import PLAIN, Monomial, NormalForms
 from symrel.checking.points import ComparisonDomain, value_at
 from symrel.errors import OutOfReachError
 
 _HIGHEST_DEGREE = 20
+_MOST_POLES = 6
+
+Term: TypeAlias = tuple[list[sympy.Expr], sympy.Expr, sympy.Expr]
 
 
 class BeyondCalculusError(OutOfReachError):
@@ -89,6 +96,14 @@ def transform(expr: sympy.Expr, domain: ComparisonDomain) -> sympy.Expr:
     return neg(shapes.replace(add(*parts), {T: sympy.S.Zero}))
 
 
+def inverse_transform(expr: sympy.Expr, domain: ComparisonDomain) -> sympy.Expr:
+    value = NormalForms([expr], domain.positive).rational(expr)
+    if value is None or limit(expr, S, sympy.oo, domain) != 0 or value.in_s()[1].degree > _MOST_POLES:
+        raise BeyondCalculusError
+    naming = Naming.beside(domain.parameters.known)
+    return textbook.formula([ExponentialPolynomial(value)], naming, {}).inlined[0] if value else sympy.S.Zero
+
+
 def _primitive(polynomial: list[sympy.Expr], rest: sympy.Expr, rate: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
     """An antiderivative of one term, by parts."""
     signed = [mul(sympy.Integer(-1) ** k, slope) for k, slope in enumerate(polynomial)]
@@ -104,15 +119,49 @@ def limit(expr: sympy.Expr, x: sympy.Symbol, end: sympy.Expr, domain: Comparison
     except (TooLargeError, ZeroDivisionError):
         raise BeyondCalculusError from None
     if end is not sympy.oo:
-        return shapes.replace(expr if ratio is None else forms.expression([(PLAIN, ratio)]), {x: end})
+        return _at(expr if ratio is None else forms.expression([(PLAIN, ratio)]), x, end, domain)
     if ratio is not None and x == S:
         top, bottom = ratio.in_s()
         lead = top.coefficients()[-1] if top and top.degree == bottom.degree else ratio.field.zero
         return sympy.oo if top.degree > bottom.degree else forms.expression([(PLAIN, lead)])
+    if isinstance(expr, Minus):
+        return neg(limit(expr.args[0], x, end, domain))
+    if isinstance(expr, Ratio) and expr.args[1].has(x):
+        return _ratio_at_infinity(*(_terms(part, x, domain) for part in expr.args), domain)
     lasting = [term for term in _terms(expr, x, domain) if not _decays(term[2], domain)]
     if any(len(polynomial) > 1 or rate != 0 for polynomial, _, rate in lasting):
         raise BeyondCalculusError
     return add(*(mul(polynomial[0], rest) for polynomial, rest, _ in lasting))
+
+
+def _at(expr: sympy.Expr, x: sympy.Symbol, end: sympy.Expr, domain: ComparisonDomain) -> sympy.Expr:
+    """The value at a point, by l'Hôpital's rule where a difference quotient gives 0/0."""
+    if not expr.has(x) or not isinstance(expr, Ratio | Factors | Terms | Minus):
+        return shapes.replace(expr, {x: end})
+    parts = [_at(part, x, end, domain) for part in expr.args]
+    if isinstance(expr, Ratio) and parts[1] == 0 and compare(parts[0], sympy.S.Zero, domain).same:
+        parts = [shapes.replace(derivative(part, x), {x: end}) for part in expr.args]
+    return expr.func(*parts)
+
+
+def _ratio_at_infinity(top: list[Term], bottom: list[Term], domain: ComparisonDomain) -> sympy.Expr:
+    """The limit of a quotient of sums of exponentials is that of their slowest terms."""
+
+    def slowest(terms: list[Term]) -> tuple[sympy.Expr, int, sympy.Expr]:
+        rate = terms[0][2] if terms else sympy.S.Zero
+        for _, _, other in terms:
+            rate = other if other != rate and _decays(add(rate, neg(other)), domain) else rate
+        kept = [(polynomial, rest) for polynomial, rest, other in terms if other == rate]
+        length = max((len(polynomial) for polynomial, _ in kept), default=1)
+        return rate, length, add(*(mul(x[-1], rest) for x, rest in kept if len(x) == length))
+
+    (rate, length, above), (other_rate, other_length, below) = slowest(top), slowest(bottom)
+    is_level = compare(rate, other_rate, domain).same
+    if length < other_length if is_level else _decays(add(rate, neg(other_rate)), domain):
+        return sympy.S.Zero
+    if not is_level or length > other_length:
+        raise BeyondCalculusError
+    return shapes.replace(Ratio(above, below), {T: sympy.S.Zero})
 
 
 def _decays(rate: sympy.Expr, domain: ComparisonDomain) -> bool:
@@ -123,9 +172,7 @@ def _decays(rate: sympy.Expr, domain: ComparisonDomain) -> bool:
     return signs.pop()
 
 
-def _terms(
-    expr: sympy.Expr, x: sympy.Symbol, domain: ComparisonDomain
-) -> list[tuple[list[sympy.Expr], sympy.Expr, sympy.Expr]]:
+def _terms(expr: sympy.Expr, x: sympy.Symbol, domain: ComparisonDomain) -> list[Term]:
     """The terms of the normal form. Each is a polynomial in x with its derivatives, a multiple of e^(rx), and r."""
     try:
         forms = NormalForms([expr, x], domain.positive)

@@ -11,13 +11,24 @@ from flint import acb, fmpq
 from symrel.algebra import guarded, shapes
 from symrel.algebra.long_powers import LongPower, may_be_long
 from symrel.algebra.names import T
-from symrel.algebra.shapes import Factors, Listing, Minus, OverRoots, Ratio, Root, Terms
+from symrel.algebra.shapes import Factors, Listing, Matrix, Minus, OverRoots, Ratio, Root, Terms
 from symrel.algebra.sums import Binomial, Factorial, Sum
-from symrel.checking import calculus
+from symrel.checking import calculus, matrices
 from symrel.checking.identity import compare
-from symrel.checking.nodes import Derivative, Limit, Mention, Numeral, first_part, nodes, rebuilt
+from symrel.checking.nodes import Derivative, Limit, Mention, Numeral, Written, first_part, nodes, rebuilt
+from symrel.checking.operators import (
+    Bars,
+    Bracket,
+    Determinant,
+    General,
+    Indexed,
+    InverseTransform,
+    Total,
+    Transform,
+    Transposed,
+)
 from symrel.checking.points import ComparisonDomain, value_at
-from symrel.errors import InputError
+from symrel.errors import InputError, OutOfReachError
 from symrel.numerics.integrals import Integral
 
 _MOST_PARTS = 200_000
@@ -66,17 +77,27 @@ class Expansion:
             return expr
         if isinstance(expr, Mention):
             return self._mention(expr)
+        if isinstance(expr, Written):
+            return self(expr.value)
+        if isinstance(expr, Matrix):
+            return matrices.each(expr, self)
+        if isinstance(expr, General):
+            raise OutOfReachError("It speaks of a general term. Write it for one index.")
+        if isinstance(expr, Indexed | Total):
+            return self.term(expr)
         if isinstance(expr, Sum):
             return self._sum(expr.body, *expr.limits)
         if isinstance(expr, Listing):
             raise InputError("a list cannot stand inside a formula. Remove the commas.")
         parts = [self(part) for part in expr.args]
-        if isinstance(expr, Derivative):
-            return self._derivative(*parts)
-        if isinstance(expr, Integral):
-            return self.integral(*parts)
-        if isinstance(expr, Limit):
-            return calculus.limit(parts[0], parts[1], parts[2], self._domain)
+        if isinstance(expr, Derivative | Integral | Limit | Bracket | Transform | InverseTransform):
+            return self._calculus(expr, *parts)
+        if any(isinstance(part, Matrix) for part in parts):
+            return matrices.combined(expr, parts)
+        if isinstance(expr, Transposed | Determinant):
+            return parts[0]
+        if isinstance(expr, Bars):
+            return sympy.Pow(shapes.raised(parts[0], 2), sympy.S.Half, evaluate=False)
         if isinstance(expr, Binomial | Factorial):
             numbers = [self._whole(part, 20 * _MOST_SUMMANDS) for part in parts]
             return sympy.Integer(math.comb(*numbers) if numbers[1:] else math.factorial(*numbers))
@@ -87,6 +108,25 @@ class Expansion:
         if expr.is_Pow and self._is_long_power(*parts):
             return LongPower(*parts)
         return rebuilt(expr, parts)
+
+    def term(self, expr: Indexed | Total) -> sympy.Expr:
+        """The value of Q_{n−1} or of ΣPᵢ, which only a worksheet gives a meaning to."""
+        raise OutOfReachError("It speaks of a general term. Write it for one index.")
+
+    def _calculus(self, operator: sympy.Expr, body: sympy.Expr, *rest: sympy.Expr) -> sympy.Expr:
+        if isinstance(body, Matrix):
+            return matrices.each(body, lambda entry: self._calculus(operator, entry, *rest))
+        if isinstance(operator, Derivative):
+            return self._derivative(body, *rest)
+        if isinstance(operator, Integral):
+            return self.integral(body, *rest)
+        if isinstance(operator, Transform):
+            return calculus.transform(body, self._domain)
+        if isinstance(operator, InverseTransform):
+            return calculus.inverse_transform(body, self._domain)
+        variable, *ends = rest
+        values = [calculus.limit(body, variable, end, self._domain) for end in ends]
+        return Terms(values[1], Minus(values[0])) if isinstance(operator, Bracket) else values[0]
 
     def _is_long_power(self, base: sympy.Expr, exponent: sympy.Expr) -> bool:
         """(1 − u)^(9·10¹⁴) is too long to be exact, and is of an ordinary size."""
@@ -113,7 +153,7 @@ class Expansion:
             return body
         argument = self(mention.argument)
         if argument is sympy.oo:
-            return calculus.limit(body, variable, argument, self._domain)
+            return self._calculus(Limit(body, variable, argument), body, variable, argument)
         return shapes.replace(body, {variable: argument})
 
     def integral(self, *parts: sympy.Expr) -> sympy.Expr:
@@ -129,6 +169,8 @@ class Expansion:
             raise
 
     def _derivative(self, body: sympy.Expr, variable: sympy.Expr) -> sympy.Expr:
+        if isinstance(body, Matrix):
+            return matrices.each(body, lambda entry: self._derivative(entry, variable))
         if self._size(body)[0] > _MOST_PARTS_DIFFERENTIATED:
             raise calculus.BeyondCalculusError
         return calculus.derivative(body, variable)

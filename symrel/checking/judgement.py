@@ -4,7 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeAlias
 
-from symrel.messages import Message
+import sympy
+
+from symrel.messages import Message, Relation
 
 Kind: TypeAlias = Literal["right", "follows", "approximation", "undecided", "unread", "wrong"]
 
@@ -32,6 +34,9 @@ class Judgement:
     read: Sequence[Any] = ()  # how the text was read, as things that `Words` can write
     basis: Literal["undefined", "rounding", "approximation"] | None = None  # where later checks depend on it
     origin: int | None = None  # the line of the slip that it follows from
+    checked: bool = True  # false for a line that only defines a name, or holds no mathematics
+    fault: sympy.Expr | None = None  # the term at fault, as it was typed
+    corrected: Relation | None = None  # what the line should have been
 
     def adding(self, *reasons: Message | None) -> "Judgement":
         return replace(self, reasons=[*self.reasons, *filter(None, reasons)])
@@ -44,4 +49,4 @@ def gravest(judgements: Iterable[Judgement]) -> Judgement:
     if worst.kind != "right":
         return worst
     reasons = {(reason.key, reason.gaps.get("name")): reason for judgement in listed for reason in judgement.reasons}
-    return Judgement("right", list(reasons.values()))
+    return Judgement("right", list(reasons.values()), checked=any(judgement.checked for judgement in listed))

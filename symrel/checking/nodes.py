@@ -9,7 +9,7 @@ import sympy
 from symrel.algebra import sums
 from symrel.algebra.balls import Enclosure, Point, rational
 from symrel.algebra.printing import PRODUCT, SUM, Printer
-from symrel.algebra.shapes import Factors, Label, Minus, Notation, Ratio, Shape
+from symrel.algebra.shapes import Factors, Label, Matrix, Minus, Notation, Ratio, Shape
 
 _MOST_TERMS_WRITTEN_OUT = 201
 
@@ -65,6 +65,7 @@ class Mention(Notation):
 
     def written(self, printer: Printer) -> str:
         name = printer(self.name.but(mark=self.name.parts[2] + "'" * self.order, argument=""))
+        name = name.replace("*'", "^{*}{}'") if printer.notation == "tex" else name
         return name if self.argument is None else f"{name}({printer(self.argument)})"
 
 
@@ -75,13 +76,47 @@ class WithUnit(Notation):
         return printer.within(self.args[0], PRODUCT) + printer.unit(self.args[1].parts[0], int(self.args[2]))
 
 
+_FORMS = {
+    "above": "P(T > {})",
+    "below": "P(T ≤ {})",
+    "between": "P({} < T ≤ {})",
+    "above given": "P(T > {} | T > {})",
+    "below given": "P(T ≤ {} | T > {})",
+    "between given": "P({} < T ≤ {} | T > {})",
+    "aged": "R({} | {})",
+    "square": "E(T²)",
+    "deviation": "σ(T)",
+    "separated": "∫ d{0}/{0}",
+    "measure": "{}",
+}
+_FORMS_IN_TEX = str.maketrans({"≤": r"\le", "|": r"\mid", "²": "^2", "σ": r"\sigma", "∫": r"\int"})
+
+
+class Written(Notation):
+    """`Written(form, parts, value)`: a value that is shown in its writer's notation, such as P(T > x) for R(x)."""
+
+    @property
+    def value(self) -> sympy.Expr:
+        return self.args[2]
+
+    @property
+    def free_symbols(self) -> set[sympy.Symbol]:
+        return set(self.value.free_symbols)
+
+    def written(self, printer: Printer) -> str:
+        form = _FORMS[self.args[0].parts[0]]
+        form = form.translate(_FORMS_IN_TEX) if printer.notation == "tex" else form
+        return form.format(*map(printer, self.args[1].args))
+
+
 class Derivative(Notation):
     """A derivative that has yet to be taken, `Derivative(body, x)`."""
 
     binding = PRODUCT
 
     def written(self, printer: Printer) -> str:
-        return f"d/d{printer(self.args[1])}{printer.bracketed(self.args[0])}"
+        x, body = printer(self.args[1]), printer.bracketed(self.args[0])
+        return rf"\frac{{\mathrm{{d}}}}{{\mathrm{{d}}{x}}}{body}" if printer.notation == "tex" else f"d/d{x}{body}"
 
 
 class Limit(Notation):
@@ -94,7 +129,8 @@ class Limit(Notation):
         return {*(self.args[0].free_symbols - {self.args[1]}), *self.args[2].free_symbols}
 
     def written(self, printer: Printer) -> str:
-        return f"lim[{printer(self.args[1])} → {printer(self.args[2])}] {printer.within(self.args[0], PRODUCT)}"
+        x, end, body = printer(self.args[1]), printer(self.args[2]), printer.within(self.args[0], PRODUCT)
+        return rf"\lim_{{{x} \to {end}}} {body}" if printer.notation == "tex" else f"lim[{x} → {end}] {body}"
 
 
 def nodes(expr: sympy.Expr) -> Iterator[sympy.Expr]:
@@ -108,7 +144,9 @@ def nodes(expr: sympy.Expr) -> Iterator[sympy.Expr]:
 
 
 def first_part(node: sympy.Expr) -> int:
-    return 2 if isinstance(node, Numeral | Mention) else 0
+    if isinstance(node, Matrix):
+        return 1
+    return 2 if isinstance(node, Numeral | Mention | Written) else 0
 
 
 def rebuilt(node: sympy.Expr, parts: list[sympy.Expr]) -> sympy.Expr:

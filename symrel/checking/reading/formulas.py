@@ -9,7 +9,7 @@ from typing import Any
 import sympy
 
 from symrel.algebra.names import S, T
-from symrel.algebra.shapes import Listing, OverRoots, Root
+from symrel.algebra.shapes import Label, Listing, OverRoots, Root
 from symrel.algebra.sums import Sum
 from symrel.algebra.tokens import DECORATION, MisreadError, Token, tokenize
 from symrel.algebra.words import FUNCTIONS, function_named, refuse_spreadsheet_log
@@ -17,24 +17,27 @@ from symrel.checking.nodes import Bound, Derivative, Limit, Mention, nodes
 from symrel.checking.reading.arguments import SEPARATOR, with_separators
 from symrel.checking.reading.heads import HEADS
 from symrel.checking.reading.held import VerbatimBuilder
+from symrel.checking.reading.notations import ENDS, Found, WorkingNotations, of_one, value_token
 from symrel.checking.reading.scope import Scope, name_of
 from symrel.checking.reading.spans import Span
-from symrel.checking.reading.words import BRACED, NAME, is_function, read_word
+from symrel.checking.reading.words import BRACED, NAME, TAG, is_function, named, read_word
 from symrel.errors import InputError, quoted
 from symrel.numerics.integrals import Integral
 
 # More than a model may hold, so that long results can be pasted back.
 LONGEST_ANSWER = 300_000
 
-Found = tuple[list[Token], int] | None
-
 _D = r"(?:\\(?:mathrm|text|operatorname)\{d\}|\\partial|∂|d)(?:\s|\\,)*"
 _ORDER = r"\^\{?[2-8]\}?|[²³⁴]|"
 _SCRIPT = rf"{BRACED}|\+?\\[A-Za-z]+|\+?[\w∞]"
 _LETTER = r"\\[A-Za-z]+|[^\W\d_]+"
+_STEP = r"dt|Δt|\\Delta\s+t"
+_SPACES = re.compile(r"\s+")
+_DIFFERENTIAL = re.compile(rf"(?:(?:[.*]|\\cdot)\s*)?(?<![A-Za-z\\]){_D}(?P<x>\\[A-Za-z]+|[^\W\d_])(?!\w)")
+_EVALUATED = re.compile(r"\|_?[{(]?\s*(?P<variable>[ts])\s*=(?P<value>[^{}|]+?)(?:\}|(?<![^(])\)|)$")
 _BINDERS = re.compile(
     rf"Lambda\((\w+),|(?:Root|CRootOf)\((?=[^,]*,\s*(\w+)\s*,)|, \((\w+), [^,]+, \w+\)\)"
-    rf"|(?:Σ\[|\\sum_\{{|root[^\[]{{1,12}}\[)[^=()]+\(([^()]+)\)|(?:Σ\[|\\sum(?:\\limits)?_\{{)\s*({_LETTER})\s*="
+    rf"|(?:Σ\[|\\sum_\{{|root[^\[]{{1,12}}\[)[^=()]+\(([^()]+)\)|(?:Σ\[|(?:[Σ∑]|\\sum)(?:\\limits)?_\{{)\s*({_LETTER})\s*="
 )
 
 
@@ -59,11 +62,17 @@ class _Reader:
     def __init__(self, scope: Scope, span: Span) -> None:
         self._scope, self._span = scope, span
         self._closers: dict[int, int] = {}  # the "/dt" or "dt" that ends an operation: where it starts and ends
+        self._notations = WorkingNotations(scope, span, lambda part: _Reader(scope, part).read())
+        self._call_at = self._function_at = -1  # where the last head ends, and where the d of the last d…/dt does
 
     def read(self) -> sympy.Expr:
+        if self._scope.unknown and (at := _EVALUATED.search(self._span.line, self._span.start, self._span.end)):
+            body = _Reader(self._scope, Span(self._span.line, self._span.start, at.start())).read()
+            return Limit(body, T if at["variable"] == "t" else S, self._part(at, "value"))
         text = with_separators(" " * self._span.start + self._span.text, self._knows)
         tokens = tokenize(text, self._knows, self._recognise, LONGEST_ANSWER, note=self._scope.note)
-        return VerbatimBuilder().read(_bracketed(tokens), self._span.end, self._scope.note)
+        builder = VerbatimBuilder(in_working=self._scope.unknown is not None)
+        return builder.read(_bracketed(tokens), self._span.end, self._scope.note)
 
     def _knows(self, spelling: str) -> bool:
         return self._scope.find(spelling) is not None
@@ -74,14 +83,37 @@ class _Reader:
     def _recognise(self, text: str, position: int) -> Found:
         if position in self._closers:
             return [Token("CLOSE", ")", position)], self._closers.pop(position)
+        if text[position].isspace():
+            return [], _SPACES.match(text, position).end()  # type: ignore[union-attr]
+        found = self._in_working(text, position) or self._by_rule(text, position)
+        found = found or read_word(self._scope, text, position, called=self._follows(self._function_at, text, position))
+        if found and found[0] and found[0][-1].kind == "HEAD":
+            self._call_at = found[1]
+        return found
+
+    @staticmethod
+    def _follows(end: int, text: str, position: int) -> bool:
+        return 0 <= end <= position and not text[end:position].strip()
+
+    def _by_rule(self, text: str, position: int) -> Found:
         for pattern, rule in _RULES:
             if (match := pattern.match(text, position)) and (found := rule(self, match)):
                 return found
-        return read_word(self._scope, text, position)
+        return None
+
+    def _in_working(self, text: str, position: int) -> Found:
+        if self._scope.unknown is None:
+            return None
+        opens_call = self._follows(self._call_at, text, position) or text[:position].rstrip().endswith(",")
+        found = self._notations.at(text, position, opens_call=opens_call)
+        if found is None or not found[0] or found[0][0].kind != "WORD":
+            return found
+        called = self._follows(self._function_at, text, position)
+        return named(self._scope, found[0][0].text, text, position, found[1], called=called)
 
     def _sign(self, match: re.Match[str]) -> Found:
         is_comma = match[0] in (",", SEPARATOR)
-        return [Token("COMMA", ",", match.start()) if is_comma else _value(match, sympy.oo)], match.end()
+        return [Token("COMMA", ",", match.start()) if is_comma else value_token(match, sympy.oo)], match.end()
 
     def _decoration(self, match: re.Match[str]) -> Found:
         return [], match.end()
@@ -116,7 +148,7 @@ class _Reader:
             n, k = k, n
         elif isinstance(n, Bound) or (n.is_Integer and not k.is_Integer and not k.has(Bound)):
             raise MisreadError(match.start(), "it is unclear which of these is the total. Write C(n, k).")
-        return [_value(match, HEADS[name_of("binomial")](n, k))], match.end()
+        return [value_token(match, HEADS[name_of("binomial")](n, k))], match.end()
 
     def _script(self, match: re.Match[str], group: str) -> sympy.Expr:
         digits = unicodedata.normalize("NFKC", match[group])
@@ -131,7 +163,7 @@ class _Reader:
         if self._scope.find(match["name"]) is not None:
             return None
         head = getattr(sympy, {"ln": "log", "Gamma": "gamma"}.get(name.stem, name.stem))
-        raised = _of_one(lambda x: sympy.Pow(head(x, evaluate=False), power, evaluate=False))
+        raised = of_one(lambda x: sympy.Pow(head(x, evaluate=False), power, evaluate=False))
         return [Token("HEAD", match[0], match.start(), raised)], match.end()
 
     def _head(self, match: re.Match[str]) -> Found:
@@ -146,10 +178,12 @@ class _Reader:
         return [Token("HEAD", match[0], match.start(), head)], match.end()
 
     def _factorial(self, match: re.Match[str]) -> Found:
-        return [_value(match, HEADS[name_of("factorial")](self._part(match, "n")))], match.end()
+        return [value_token(match, HEADS[name_of("factorial")](self._part(match, "n")))], match.end()
 
     def _binomial(self, match: re.Match[str]) -> Found:
-        return [_value(match, HEADS[name_of("binomial")](self._part(match, "n"), self._part(match, "k")))], match.end()
+        return [
+            value_token(match, HEADS[name_of("binomial")](self._part(match, "n"), self._part(match, "k")))
+        ], match.end()
 
     def _since_test(self, match: re.Match[str]) -> Found:
         """The one Piecewise that results hold: the time since a periodic test."""
@@ -157,7 +191,7 @@ class _Reader:
         if not re.fullmatch(rf"-t|{re.escape(match['first'])} - t|-t \+ {re.escape(match['first'])}", match["shift"]):
             return None
         fits = match["shift"] != "-t" or first == 0
-        return ([_value(match, HEADS[name_of("age")](T, interval, first))], match.end()) if fits else None
+        return ([value_token(match, HEADS[name_of("age")](T, interval, first))], match.end()) if fits else None
 
     def _over_roots(self, match: re.Match[str]) -> Found:
         polynomial = self._part(match, "polynomial")
@@ -168,7 +202,7 @@ class _Reader:
             self._part(match, "polynomial"),
             sympy.Integer(unicodedata.normalize("NFKC", match["index"])),
         )
-        return [_value(match, Root(polynomial, _variable_of(polynomial, match), index - 1))], match.end()
+        return [value_token(match, Root(polynomial, _variable_of(polynomial, match), index - 1))], match.end()
 
     def _sum(self, match: re.Match[str]) -> Found:
         index, first, last = (self._part(match, group) for group in ("index", "first", "last"))
@@ -181,7 +215,13 @@ class _Reader:
         return [Token("HEAD", "(", match.start(), Listing), Token("OPEN", "(", match.start())], match.end()
 
     def _limit(self, match: re.Match[str]) -> Found:
-        variable, end = T if match["variable"] == "t" else S, self._part(match, "end")
+        if not match["variable"]:
+            return _prefix(match, lambda body: Limit(body, T, sympy.oo))
+        spelling = "dt" if re.fullmatch(_STEP, match["variable"]) else match["variable"]
+        if not isinstance(self._scope.find(spelling), sympy.Symbol) or isinstance(self._scope.find(spelling), Label):
+            self._scope.bind(spelling, S if spelling == "s" else bound(spelling))
+        variable = self._scope.find(spelling)
+        end = sympy.oo if "inf" in match["end"] else self._part(match, "end")
         return _prefix(match, lambda body: Limit(body, variable, end))
 
     def _derivative_of_rest(self, match: re.Match[str]) -> Found:
@@ -190,6 +230,7 @@ class _Reader:
     def _derivative(self, match: re.Match[str]) -> Found:
         if self._scope.find("d") is not None and not match["closer"].startswith("}"):
             return None
+        self._function_at = match.end()
         return self._until(match, match.span("closer"), _differentiating(match))
 
     def _dot(self, match: re.Match[str]) -> Found:
@@ -197,14 +238,21 @@ class _Reader:
         if not is_function(name):
             return None
         end = match.end() + len(match["time"] or "")
-        return [_value(match, Mention(name, sympy.Integer(len(match["dots"])), T))], end
+        return [value_token(match, Mention(name, sympy.Integer(len(match["dots"])), T))], end
 
     def _integral(self, match: re.Match[str]) -> Found:
-        closer = re.compile(rf"(?<![A-Za-z\\]){_D}(?P<x>\\[A-Za-z]+|[^\W\d_])(?!\w)").search(match.string, match.end())
+        closer = _DIFFERENTIAL.search(match.string, match.end())
         if closer is None:
             raise MisreadError(match.start(), "this integral has no dt. Add it after the integrand.")
-        start, end = self._part(match, "start"), self._part(match, "end")
-        self._scope.offer(closer["x"], bound(closer["x"]), suggested=False)
+        if match["start"] or match["from"]:
+            start, end = self._notations.ends(match)
+        elif self._scope.unknown and re.search(r"\+\s*[CKck]", self._span.line[closer.end() :]):
+            start, end = sympy.S.Zero, T  # its constant makes up for the start
+        else:
+            start, end = sympy.S.Zero, sympy.oo
+            self._scope.note("∫", "∫[0, ∞]")
+        if isinstance(self._scope.find(closer["x"]), Label | None):
+            self._scope.bind(closer["x"], bound(closer["x"]))
         variable = self._scope.find(closer["x"])
         if not isinstance(variable, Bound) and variable != T:
             raise MisreadError(closer.start(), f"{quoted(closer['x'])} has a meaning already. Integrate over u.")
@@ -212,24 +260,11 @@ class _Reader:
 
     def _until(self, match: re.Match[str], closer: tuple[int, int], make: Callable[[sympy.Expr], Any]) -> Found:
         self._closers[closer[0]] = closer[1]
-        return [Token("HEAD", match[0], match.start(), _of_one(make)), Token("OPEN", "(", match.start())], match.end()
-
-
-def _value(match: re.Match[str], meaning: sympy.Expr) -> Token:
-    return Token("NAME", match[0], match.start(), meaning)
+        return [Token("HEAD", match[0], match.start(), of_one(make)), Token("OPEN", "(", match.start())], match.end()
 
 
 def _prefix(match: re.Match[str], make: Callable[[sympy.Expr], Any]) -> Found:
-    return [Token("PREFIX", match[0], match.start(), _of_one(make))], match.end()
-
-
-def _of_one(make: Callable[[sympy.Expr], Any]) -> Callable[..., sympy.Expr]:
-    def apply(*arguments: sympy.Expr) -> sympy.Expr:
-        if len(arguments) != 1 or isinstance(arguments[0], Listing):
-            raise InputError("this takes one formula. Remove the comma.")
-        return make(arguments[0])
-
-    return apply
+    return [Token("PREFIX", match[0], match.start(), of_one(make))], match.end()
 
 
 def _differentiating(match: re.Match[str]) -> Callable[[sympy.Expr], sympy.Expr]:
@@ -306,15 +341,16 @@ _RULES = [
         (rf"{_ROOT}{_CALL}\]", _Reader._root),
         (rf"\((?=(?:{NAME}),[^,]+,)", _Reader._limits),
         (
-            rf"\\sum(?:\\limits)?_\{{\s*(?P<index>{_LETTER})\s*=(?P<first>[^{{}}]+)\}}\^(?P<last>{_SCRIPT})",
+            rf"(?:[Σ∑]|\\sum)(?:\\limits)?_\{{\s*(?P<index>{_LETTER})\s*=(?P<first>[^{{}}]+)\}}\^(?P<last>{_SCRIPT})",
             _Reader._sum,
         ),
         (rf"Σ\[(?P<index>{_LETTER})\s*=(?P<first>[^\]…]+?)(?:…|\.\.+| to )(?P<last>[^\]]+)\]", _Reader._sum),
         (r"(?P<n>[0-9]+|[a-z]|\([^()]{1,40}\))!", _Reader._factorial),
         (rf"\\[dt]?binom\s*(?P<n>{BRACED})\s*(?P<k>{BRACED})", _Reader._binomial),
         (
-            r"\\?lim(?:\\limits)?\s*_?[{(\[]\s*(?P<variable>[ts])\s*(?:\\to|\\rightarrow|->|→)"
-            r"(?P<end>[^{}()\[\]^]+)(?:\^\{?\+\}?)?[})\]]",
+            rf"\\?lim(?:\\limits|it)?(?![a-z])(?:\s*_?(?P<open>[{{(\[])?\s*(?P<variable>{_STEP}|{_LETTER})\s*"
+            r"(?:\\to|\\rightarrow|->|→)\s*(?P<end>(?(open)[^{}()\[\]^]+?|\+?(?:∞|\\?[a-z]+|[0-9]+)))"
+            r"(?:\^\{?\+\}?|[+⁺](?=[})\]\s]))?(?(open)\s*[})\]]))?",
             _Reader._limit,
         ),
         (rf"\\[dt]?frac\s*\{{\s*{_D}(?P<order>{_ORDER})\s*\}}\s*\{{\s*{_BELOW}\s*\}}", _Reader._derivative_of_rest),
@@ -324,12 +360,12 @@ _RULES = [
             _Reader._derivative,
         ),
         (
-            rf"{_D}(?P<order>{_ORDER})(?=\s*{NAME}(?:\(t\))?\s*(?P<closer>/\s*{_BELOW}(?![A-Za-z])))",
+            rf"{_D}(?P<order>{_ORDER})(?=\s*{NAME}(?:{TAG})?(?:\(t\))?\s*(?P<closer>/\s*{_BELOW}(?![A-Za-z])))",
             _Reader._derivative,
         ),
         (rf"\\(?P<dots>dd?)ot\s*(?:\{{[^{{}}]*\}}|[A-Za-z])(?:_(?:{_SCRIPT}))?(?=(?P<time>\s*\(t\))?)", _Reader._dot),
-        (rf"(?:\\int|∫|int)(?:\\limits)?_(?P<start>{_SCRIPT})\^(?P<end>inf|oo|{_SCRIPT})", _Reader._integral),
-        (r"∫\[(?P<start>[^\],]+),(?P<end>[^\]]+)\]", _Reader._integral),
+        (r"∫\s?[\[(](?P<start>[^\],()]+),(?P<end>[^\]()]+)[\])](?P<from>)", _Reader._integral),
+        (rf"(?:\\int(?![a-z])|∫|int(?=_))(?:{ENDS})?", _Reader._integral),
         (rf"(?:\\m(?:ax|in)|{NAME})(?=(?P<gap>\s*\{{?\s*\())", _Reader._head),
     )
 ]

@@ -8,15 +8,21 @@ import sympy
 
 from symrel.algebra import guarded
 from symrel.algebra.parser import Builder
-from symrel.algebra.shapes import Factors, Minus, Ratio, Terms
+from symrel.algebra.shapes import Factors, Matrix, Minus, Ratio, Terms
 from symrel.checking.nodes import Mention, Numeral
+from symrel.checking.operators import TRANSPOSE, Bracket, Transposed
 from symrel.errors import InputError, quoted
+from symrel.numerics.integrals import Integral
 
 _MOST_DIVISIONS = 20
 
 
 class VerbatimBuilder(Builder):
     """A builder of formulas that simplifies nothing."""
+
+    def __init__(self, *, in_working: bool = False) -> None:
+        """In working, μ/(λ + μ) T₂ is a weight times T₂."""
+        self._in_working = in_working
 
     def total(self, terms: Sequence[tuple[bool, sympy.Expr]]) -> sympy.Expr:
         signed = [Minus(term) if subtracted else term for subtracted, term in terms]
@@ -37,6 +43,8 @@ class VerbatimBuilder(Builder):
         return Minus(whole) if negative else whole
 
     def power(self, base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
+        if exponent == TRANSPOSE:
+            return Transposed(base)
         return self.function(sympy.exp, exponent) if base is sympy.E else sympy.Pow(base, exponent, evaluate=False)
 
     def function(self, head: Any, argument: sympy.Expr) -> sympy.Expr:
@@ -59,7 +67,9 @@ class VerbatimBuilder(Builder):
         """Also in 2/3 e^(−λt) and λ/(λ + μ) (1 − e^(−λt)): a coefficient before a function of time."""
         if isinstance(factor, sympy.exp) or (isinstance(factor, Mention) and factor.argument is not None):
             return True
-        return after_bracket and factor.has(sympy.exp)
+        if isinstance(factor, Matrix | Integral | Bracket):
+            return True
+        return after_bracket and (factor.has(sympy.exp) or self._in_working)
 
 
 def _joined(factors: list[sympy.Expr]) -> sympy.Expr:

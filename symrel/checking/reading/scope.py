@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import sympy
@@ -56,6 +56,10 @@ class Scope:
     calls: set[str] = field(default_factory=set)  # spellings that are functions before a bracket, and else parameters
     notes: dict[str, str] = field(default_factory=dict)  # how doubtful texts were read; copies share it
     _joined: dict[str, Name] = field(default_factory=dict)
+    # A worksheet's label for a name that is not here, given its spelling and whether it is used as a function.
+    unknown: Callable[[str, bool], Label] | None = None
+    met: set[Name] = field(default_factory=set)  # the names that `unknown` was asked for; copies share it
+    time_unit: str = ""
 
     @classmethod
     def of(cls, symbols: Iterable[sympy.Symbol]) -> "Scope":
@@ -67,7 +71,8 @@ class Scope:
         return scope
 
     def copy(self) -> "Scope":
-        return Scope(dict(self.meanings), list(self.spellings), set(self.calls), self.notes, dict(self._joined))
+        own = {"meanings": dict(self.meanings), "spellings": list(self.spellings), "calls": set(self.calls)}
+        return replace(self, **own, _joined=dict(self._joined))  # type: ignore[arg-type]
 
     def note(self, typed: str, read: str) -> None:
         self.notes[typed] = read

@@ -4,6 +4,8 @@ import re
 from dataclasses import dataclass
 
 from symrel.algebra.tokens import MisreadError, plain_signs
+from symrel.messages import Message
+from symrel.render.words import Words
 
 _MOST_PIECES = 2000
 _GAP = r"\s|~|\\[,;:! ]|\\q?quad(?![A-Za-z])"
@@ -89,6 +91,18 @@ class Span:
 
     def fault(self, cause: str) -> MisreadError:
         return MisreadError(self.start, cause)
+
+    def refusal(self, message: Message) -> MisreadError:
+        """A fault whose cause is in the catalogues."""
+        return RefusalError(self.start, message)
+
+
+class RefusalError(MisreadError):
+    """A fault at one place of a line, with its cause as a message."""
+
+    def __init__(self, position: int, message: Message) -> None:
+        super().__init__(position, Words()(message))
+        self.message = message
 
 
 def blanked(text: str, pattern: re.Pattern[str]) -> str:

@@ -7,6 +7,7 @@ import sympy
 
 from symrel.algebra import units
 from symrel.algebra.tokens import MisreadError
+from symrel.checking.reading.notations import has_inner_unit
 from symrel.checking.reading.scope import Scope
 from symrel.checking.reading.spans import Span
 from symrel.checking.reading.words import is_function
@@ -44,6 +45,8 @@ def split_unit(span: Span, scope: Scope, time_unit: str, due: int | None = None)
             continue
         is_own = unit.name == time_unit != "s" and _NUMBER.fullmatch(rest.text) and re.match(_GAP, tail)
         if _is_formula(unit, scope) and not is_own and not re.search(_FONT, tail):
+            return span, None
+        if scope.unknown and has_inner_unit(rest.text, time_unit):  # 1 year + 3 days: each is read where it stands
             return span, None
         exponent = 1
         if square:

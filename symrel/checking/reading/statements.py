@@ -1,0 +1,169 @@
+"""Find the statements of a worksheet, in plain text or in LaTeX."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from symrel.checking.reading.answers import EQUALS
+from symrel.checking.reading.layouts import ROW_END
+from symrel.checking.reading.lines import Clause, read_line
+from symrel.checking.reading.prose import IsKnown
+from symrel.checking.reading.spans import Span, blanked
+
+_DISPLAYS = r"(?:align|alignat|flalign|equation|gather|eqnarray|multline|displaymath|math)\*?"
+_MATHS = re.compile(
+    rf"(?s)\\begin\{{({_DISPLAYS})\}}(?P<display>.*?)(?:\\end\{{\1\}}|\Z)|(?<!\\)\\\[(?P<bracketed>.*?)(?:\\\]|\Z)"
+    r"|(?<!\\)\$\$(?P<doubled>.*?)(?:\$\$|\Z)|(?<!\\)\$(?P<inline>.*?)(?:(?<!\\)\$|\Z)|\\\((?P<round>.*?)(?:\\\)|\Z)"
+)
+_OUTSIDE = re.compile(r"(?s)\A.*\\begin\{document\}|\\end\{document\}.*\Z")
+_TEX_COMMENT = re.compile(r"(?m)(?<!\\)%.*|^\s*#.*")
+# A percent sign after a number is not a comment, unless words follow it.
+_COMMENT = re.compile(r"(?m)#.*|(?<![\d\\])(?<!\d )%.*|(?<!\\)%(?=[ \t]*[^\W\d]{2}).*")
+_LAYOUT = re.compile(
+    r"\\(?:begin|end)\{(?:cases|subequations)\}|(?<=\\begin\{alignat\})\{\d\}|(?<=\\begin\{alignat\*\})\{\d\}"
+    r"|\\(?:short)?intertext\{(?:[^{}]|\{[^{}]*\})*\}|&"
+)
+_SCAFFOLDING = re.compile(
+    r"\\(?:begin|end)\{(?:d?cases|subequations|itemize|enumerate|center|document)\}|\A\s*\{\d\}"
+    r"|\\(?:short)?intertext\{(?:[^{}]|\{[^{}]*\})*\}"
+)
+_DRAWINGS = re.compile(r"(?s)\\begin\{(tikzpicture|tabular|longtable|verbatim)\}.*?\\end\{\1\}")
+_MATRIX = r"\{(?:[pbvB]?matrix|smallmatrix|array)\}"
+_DEFINED = re.compile(r"(?m)^\s*([A-Za-z]{2,20})\s*=")
+_MATRIX_ROW = re.compile(r"\s*[\[(|][^=]*[\])|]\s*")
+_MOST_ROWS = 40
+
+
+@dataclass(frozen=True)
+class Statement:
+    """One statement of a worksheet, with the number of its line. One of words alone has no clauses."""
+
+    line: int  # of the file, from 1
+    text: str
+    clauses: tuple[Clause, ...]
+    words: str = ""  # its prose, in lower case
+    comment: bool = False  # it is not to be listed: a comment, or the running text of a LaTeX file
+
+
+def statements(text: str, *, tex: bool, is_known: IsKnown = lambda _: False) -> list[Statement]:
+    """`is_known` tells the model's names, so that none of them is taken for a word."""
+    tex = tex or r"\begin{document}" in text
+    text = blanked(blanked(text, _OUTSIDE), _DRAWINGS)
+    comments = _TEX_COMMENT if tex else _COMMENT
+    found = [
+        Statement(text.count("\n", 0, match.end()) + 1, match[0], (), match[0].strip("#% \n").lower(), comment=True)
+        for match in comments.finditer(text)
+    ]
+    text = blanked(text, comments)
+    defined = set(_DEFINED.findall(text))
+    for number, piece in sorted(_pieces(text), key=lambda pair: pair[0]):
+        if "\\begin" not in piece or "\\end" not in piece:
+            piece = blanked(piece, _SCAFFOLDING)
+        line = read_line(piece, lambda word: word in defined or is_known(word))
+        clauses = line.clauses
+        if tex and len(clauses) == 1 and not clauses[0].signs and piece.lstrip().startswith("\\"):
+            clauses = ()
+        if clauses or line.words:
+            found.append(Statement(number, piece, clauses, line.words, comment=tex and not clauses))
+    return sorted(found, key=lambda statement: statement.line)
+
+
+def _pieces(text: str) -> Iterator[tuple[int, str]]:
+    """The rows of each display that spans lines, and then the lines that are left."""
+    left = list(text)
+    for match in _MATHS.finditer(text):
+        group = next(name for name, body in match.groupdict().items() if body is not None)
+        is_closed = match.end(group) < match.end()
+        if "\n" not in match[group] or (group == "inline" and (not is_closed or match[group].count("\n") > 2)):
+            continue
+        yield from _rows(match[group], text.count("\n", 0, match.start(group)) + 1)
+        left[match.start() : match.end()] = re.sub(r"[^\n]", " ", match[0])
+    yield from _plain_lines("".join(left).split("\n"))
+
+
+def _plain_lines(lines: list[str]) -> Iterator[tuple[int, str]]:
+    """A matrix may take several lines, and so may a formula that breaks off after a sign."""
+    index = 0
+    while index < len(lines):
+        count = _rows_of_matrix(lines[index : index + _MOST_ROWS])
+        piece = _as_one_matrix(lines[index : index + count]) if count > 1 else lines[index]
+        while index + count < len(lines) and _goes_on(piece, lines[index + count]):
+            piece += " " + lines[index + count].strip()
+            count += 1
+        if piece.strip():
+            yield index + 1, piece
+        index += count
+
+
+def _rows_of_matrix(lines: list[str]) -> int:
+    """How many lines a matrix takes that starts on the first: "Q = [ -λ  λ ]", and under it "[ μ  -μ ]"."""
+    if "=" not in lines[0] or not lines[1:]:
+        return 1
+    last = lines[0].rpartition("=")[2]
+    count = next((k for k, line in enumerate(lines[1:], 1) if not _MATRIX_ROW.fullmatch(line)), len(lines))
+    if _MATRIX_ROW.fullmatch(last) or (not last.strip() and count > 2):
+        return count
+    if re.match(r"\s*[\[(]", last) and _is_open(lines[0]):
+        ends = (k + 1 for k in range(1, len(lines)) if not _is_open("".join(lines[: k + 1])))
+        count = next(ends, 1)
+        return 1 if any("=" in line for line in lines[1 : count - 1]) else count
+    return 1
+
+
+def _as_one_matrix(lines: list[str]) -> str:
+    front, sign, first = lines[0].rpartition("=")
+    rows = [row.strip() for row in (first, *lines[1:]) if row.strip()]
+    if not _is_open(lines[0]):
+        return f"{front}{sign} [{'; '.join(row[1:-1] for row in rows)}]"
+    whole = rows[0]
+    for row in rows[1:]:
+        is_joined = whole.endswith(tuple(",;[(+-*/")) or not row.strip("]) ") or not rows[0].startswith("[")
+        whole += f" {row}" if is_joined else f"; {row}"
+    return f"{front}{sign} {whole}"
+
+
+def _goes_on(piece: str, line: str) -> bool:
+    if _in_matrix(piece):
+        return True
+    if "=" not in piece or not line.strip() or "=" in line or re.search(r"[^\W\d_]{4} [^\W\d_]{2}", line):
+        return False
+    return piece.rstrip().endswith(("=", "+", "-", "−")) or line.lstrip().startswith("+")
+
+
+def _is_open(text: str) -> bool:
+    return sum(map(text.count, "([{")) > sum(map(text.count, ")]}"))
+
+
+def _in_matrix(text: str) -> bool:
+    return len(re.findall(rf"\\begin{_MATRIX}", text)) > len(re.findall(rf"\\end{_MATRIX}", text))
+
+
+def _claims(text: str) -> bool:
+    return bool(Span.of(text).separators(EQUALS))
+
+
+def _rows(body: str, first: int) -> Iterator[tuple[int, str]]:
+    """A statement may be broken over lines, and a line that holds a whole one needs no \\\\."""
+    start, held = first, ""
+    for line, piece in enumerate(body.split("\n"), first):
+        bare = Span.of(blanked(piece, _LAYOUT)).without(ROW_END).text
+        if not bare and not _in_matrix(held):
+            continue
+        before = Span.of(blanked(held, _LAYOUT)).without(ROW_END).text
+        unfinished = before.endswith(tuple("=+-*/")) or _is_open(before)
+        ended = re.search(ROW_END + r"\s*$", held)
+        aligned = piece.lstrip().startswith("&") or not _claims(bare)
+        goes_on = bare.startswith(("+", r"\times", r"\cdot")) or (
+            bare.startswith("-") and aligned and not (_claims(bare) and re.match(r"\s*&\s*[^\s=\\]", held))
+        )
+        if _in_matrix(held):
+            held += " " + piece
+            continue
+        if held and (unfinished or goes_on or (not ended and not (_claims(before) and _claims(bare)))):
+            held = re.sub(rf"{ROW_END}\s*$", "", held) + " " + re.sub(r"^(?:\s|&|\\q?quad)+", "", piece)
+            continue
+        if held:
+            yield start, held
+        start, held = line, piece
+    if held:
+        yield start, held
