@@ -13,13 +13,16 @@ import sympy
 from symrel.algebra.floats import Floats
 from symrel.algebra.tex_maths import flat_tex
 from symrel.derivation.figures import Arrow, FormulaBox, Oval, Picture, StateDiagram
-from symrel.render.placement import Places, placements
+from symrel.render.placement import Places, in_one_row, placements
 from symrel.render.widths import tex_width
 
 PAGE = np.array([15.8, 17.0])
 _POINTS_PER_CM = 28.45
 _LABEL_HEIGHT = 0.42
 _SMALLEST_SCALE = 0.62
+_SMALLEST_ROW_SCALE = 0.78
+_CLOSEST_LABELS = (0.3, 0.35)  # nearer than this, two labels read as one
+_COST_OF_A_NATURAL_LAYOUT = 1  # the first placement is kept despite a few blemishes
 _MOST_LABELLED_EDGES = 70
 _WIDEST_LABEL = 4.5
 _DOWN_SHADE = 0.15
@@ -36,7 +39,7 @@ class Layout:
     labels: list[FormulaBox] = field(default_factory=list)
     collisions: int = 0
     crossings: int = 0
-    blemishes: int = 0  # detours, and labels off their best place
+    blemishes: int = 0  # detours, and labels off their best place or close together
     scale: float = 1.0
 
     def depth(self, points: Floats, margin: float) -> Floats:
@@ -72,10 +75,16 @@ def lay_out(diagram: StateDiagram) -> Layout:
     candidates = list(placements(diagram))
     if len(widths) <= _MOST_LABELLED_EDGES and max(widths, default=0) <= _WIDEST_LABEL:
         gap = np.array([2 * radii[0] + max(1.8, max(widths, default=0) + 0.5), 2.3])
+        if row := in_one_row(diagram):
+            tightest = 2 * radii[0] + max(0.9, max(widths, default=0) + 0.1)
+            across = np.clip((PAGE[0] - 2 * radii[0] - 0.6) / max(len(row) - 1, 1), tightest, gap[0])
+            layout = _layout(diagram, row, radii, np.array([across, gap[1]]), widths)
+            if layout.is_clear and layout.scale >= _SMALLEST_ROW_SCALE:
+                return layout
         clear = []
         for stretch, (rank, places) in product((1, 1.25, 1.6), enumerate(candidates)):
             layout = _layout(diagram, places, radii, gap * stretch, widths)
-            if layout.is_clear and layout.cost == 0:
+            if layout.is_clear and layout.cost <= (0 if rank else _COST_OF_A_NATURAL_LAYOUT):
                 return layout
             if layout.is_clear:
                 clear.append((layout.cost + stretch + min(rank, 3) / 4, layout))
@@ -182,10 +191,11 @@ def _label(layout: Layout, traces: Floats, k: int, half: Floats, rate: sympy.Exp
         hits = int((np.delete(gaps, k) < min(gaps[k], 0.2) + 0.06).sum()) + int((layout.depth(nearest, 0.03) < 1).sum())
         hits += int(gaps[k] < 0.02)  # a wide label inside a bend can touch its own arrow
         hits += sum(bool((np.abs(centre - x.centre) < half + x.half + (0.2, 0.05)).all()) for x in layout.labels)
-        options.append((hits, centre))
-        if not hits:
+        stacked = sum(bool((np.abs(centre - x.centre) < half + x.half + _CLOSEST_LABELS).all()) for x in layout.labels)
+        options.append((hits, stacked, centre))
+        if not hits and not stacked:
             break
-    hits, centre = min(options, key=lambda option: option[0])
+    hits, stacked, centre = min(options, key=lambda option: option[:2])
     layout.collisions += hits
-    layout.blemishes += len(options) > 1
+    layout.blemishes += (len(options) > 1) + 6 * stacked
     layout.labels.append(FormulaBox(centre, half, rate))

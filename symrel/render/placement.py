@@ -5,11 +5,13 @@ from collections.abc import Iterator, Sequence
 from itertools import permutations
 
 from symrel.derivation.figures import StateDiagram
+from symrel.render.lattice import on_a_lattice
 
 Places = Sequence[tuple[float, float]]
 
 _LONGEST_ROW = 6
 _MOST_PERMUTED = 5
+_MOST_ON_A_LATTICE = 30
 
 
 def placements(diagram: StateDiagram) -> Iterator[Places]:
@@ -17,7 +19,12 @@ def placements(diagram: StateDiagram) -> Iterator[Places]:
     count = len(diagram.nodes)
     if cells := [node.cell for node in diagram.nodes if node.cell]:
         yield [(column, -row) for row, column in cells]
-    layers = _layers(diagram)
+    layers, neighbours = _layers(diagram), _neighbours(diagram)
+    if places := _above_one_failure(diagram, neighbours):
+        yield places
+    branches = max(map(len, neighbours)) > 2
+    if branches and count <= _MOST_ON_A_LATTICE and (lattice := on_a_lattice(neighbours, layers[0][0])):
+        yield lattice
     if len(layers) <= _LONGEST_ROW + 1 or len(layers) < count:
         yield _side_by_side(layers)
         yield [(-y, -x) for x, y in _side_by_side(layers)]
@@ -32,6 +39,41 @@ def placements(diagram: StateDiagram) -> Iterator[Places]:
             yield _on_a_circle(sequence)
     if 3 < count <= _MOST_PERMUTED:
         yield from (_on_a_circle([order[0], *rest]) for rest in permutations(order[1:]) if rest[0] < rest[-1])
+
+
+def in_one_row(diagram: StateDiagram) -> Places | None:
+    """The states from left to right, if they form a line, as those of a birth–death chain do."""
+    line = _line(diagram, _neighbours(diagram), set(range(len(diagram.nodes))))
+    return [(line.index(i), 0) for i in sorted(line)] if line else None
+
+
+def _neighbours(diagram: StateDiagram) -> list[set[int]]:
+    neighbours: list[set[int]] = [set() for _ in diagram.nodes]
+    for i, j, _ in diagram.edges:
+        neighbours[i].add(j)
+        neighbours[j].add(i)
+    return neighbours
+
+
+def _line(diagram: StateDiagram, neighbours: Sequence[set[int]], states: set[int]) -> list[int] | None:
+    """These states in order, if the arrows among them form one line that begins at the start."""
+    line = [i for i in sorted(states) if diagram.nodes[i].start][:1]
+    while line and len(following := (neighbours[line[-1]] & states).difference(line)) == 1:
+        line += following
+    return line if len(line) == len(states) else None
+
+
+def _above_one_failure(diagram: StateDiagram, neighbours: Sequence[set[int]]) -> Places | None:
+    """A line of working states, with the one down state below those that lead to it."""
+    down = [i for i, node in enumerate(diagram.nodes) if node.shaded]
+    if len(down) != 1 or len(diagram.nodes) < 4 or len(neighbours[down[0]]) < 2:
+        return None
+    line = _line(diagram, neighbours, set(range(len(diagram.nodes))).difference(down))
+    if line is None:
+        return None
+    columns = [line.index(i) for i in neighbours[down[0]]]
+    below = ((min(columns) + max(columns)) / 2, -1.0)
+    return [below if i in down else (line.index(i), 0) for i in range(len(diagram.nodes))]
 
 
 def _side_by_side(layers: Sequence[Sequence[int]]) -> Places:
