@@ -47,6 +47,7 @@ class Analysis:
     """The solvers of one sized design. Each is built when it is first needed, and tested on a sample of states."""
 
     def __init__(self, design: SystemDesign) -> None:
+        self.stated = design  # before its common causes become components
         self.design = with_causes_as_components(design)
         self._whole: SystemChain | None = None
         self._larger_than = 0

@@ -88,3 +88,11 @@ def test_nothing_is_written_if_a_figure_cannot_be(derivations, tmp_path):
     with pytest.raises(symrel.InputError, match=r"page-figure-1\.svg: it is a folder"):
         derivations["chain"].save(tmp_path / "page.md")
     assert [path.name for path in tmp_path.iterdir()] == ["page-figure-1.svg"]
+
+
+def test_a_word_file_has_native_equations_and_its_figures(derivations, tmp_path, pandoc, svg_converter):
+    _, source, figures = saved(derivations["chain"], tmp_path)
+    (written,) = derivations["chain"].save(tmp_path / "page.docx")
+    with zipfile.ZipFile(written) as word:
+        assert sum(name.endswith(".png") for name in word.namelist()) == len(figures)
+        assert word.read("word/document.xml").count(b"<m:oMath>") == len(FORMULA.findall(source))

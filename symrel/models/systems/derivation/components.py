@@ -17,44 +17,45 @@ _MOST_ROWS = 40
 _LONGEST_LIST = 30
 _MOST_COLUMNS_BESIDE_DESCRIPTIONS = 5
 # The keys of a component that have a column, in order, each with the power of time that is its unit.
-_POWERS = {
-    "p": 0,
-    "q": 0,
-    "failure": -1,
-    "dormant": -1,
-    "mttf": 1,
-    "repair": -1,
-    "mttr": 1,
-    "mtts": 1,
-}
+_OF_A_UNIT = {"p": 0, "q": 0, "failure": -1, "dormant": -1, "mttf": 1, "repair": -1, "mttr": 1, "mtts": 1, "beta": 0}
+_OF_ITS_TESTS = {"test": 1, "first_test": 1, "test_coverage": 0, "overhaul": 1, "diagnostic": 0, "beta_detected": 0}
+_POWERS = _OF_A_UNIT | _OF_ITS_TESTS
 
 
-def component_table(builder: DerivationBuilder, design: SystemDesign) -> None:
-    """A table with the columns that this system needs. Components that are alike share a row."""
+def component_tables(builder: DerivationBuilder, design: SystemDesign) -> None:
+    """A table with the columns that this system needs, and one for its tests. Like components share a row."""
     if all(str(c.p) == f"p_{c.name}" and c.count == 1 for c in design.components):
         builder.say("system.own-probabilities", Trait.NOTATION)
         return
     texts = builder.model.descriptions.parts
     alike: dict[Any, list[Component]] = {}
     for c in design.components:
-        alike.setdefault((c.behaviour, c.count, c.loads, texts.get(c.name)), []).append(c)
+        alike.setdefault((c.behaviour, c.count, c.loads, dict(c.typed).get("beta"), texts.get(c.name)), []).append(c)
     spares = {name for group in design.standbys for name in mentions(group)}
     groups = list(alike.values())
     shown = groups if len(groups) <= _MOST_ROWS else groups[: _MOST_ROWS // 4]
     rows = [_cells(builder, members, spare=members[0].name in spares) for members in shown]
-    keys = [key for key in ("component", "count", "life", *_POWERS) if any(key in row for row in rows)]
-    header = [say(f"column.system.{key}") for key in keys]
-    cells = [[row.get(key, 1 if key == "count" else "–") for key in keys] for row in rows]
-    columns = "l" * len(keys)
-    if len(keys) <= _MOST_COLUMNS_BESIDE_DESCRIPTIONS and any(members[0].name in texts for members in shown):
+    header, cells = _columns(rows, ("component", "count", "life", *_OF_A_UNIT))
+    columns = "l" * len(header)
+    if len(header) <= _MOST_COLUMNS_BESIDE_DESCRIPTIONS and any(members[0].name in texts for members in shown):
         header.insert(1, say("column.description"))
         for row, members in zip(cells, shown, strict=True):
             row.insert(1, texts.get(members[0].name, ""))
             builder.described.update(member.name for member in members)
         columns = "lp" + columns[1:]
     builder.table(header, cells, columns)
+    if tested := [row for row in rows if row.keys() & _OF_ITS_TESTS]:
+        header, cells = _columns(tested, ("component", *_OF_ITS_TESTS))
+        builder.table(header, cells, "l" * len(header))
     if len(shown) < len(groups):
         builder.say("system.more", Trait.OMISSION, count=len(groups) - len(shown))
+
+
+def _columns(rows: Sequence[dict[str, Any]], order: Sequence[str]) -> tuple[list[Any], list[list[Any]]]:
+    """The header and the cells of those columns that are not empty."""
+    keys = [key for key in order if any(key in row for row in rows)]
+    cells = [[row.get(key, 1 if key == "count" else "–") for key in keys] for row in rows]
+    return [say(f"column.system.{key}") for key in keys], cells
 
 
 def _cells(builder: DerivationBuilder, members: Sequence[Component], *, spare: bool) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from symrel.models.systems.analysis import Analysis
 from symrel.models.systems.blocks import Block, Group, Network, depth, groups, mentions, needed, width, written
 from symrel.models.systems.chains import FAILED, SystemChain
 from symrel.models.systems.derivation.block_diagram import block_diagram
-from symrel.models.systems.derivation.components import component_table
+from symrel.models.systems.derivation.components import component_tables
 from symrel.models.systems.derivation.network_diagram import network_diagram
 from symrel.models.systems.design import SystemDesign
 from symrel.models.systems.states import Rules, State
@@ -28,7 +28,7 @@ def describe(builder: DerivationBuilder, analysis: Analysis) -> None:
     with builder.writing(Role.GIVEN):
         builder.heading("heading.system")
         _draw(builder, analysis)
-        component_table(builder, design)
+        component_tables(builder, analysis.stated)
     for sentence in _assumptions(design):
         builder.say(sentence, Role.ASSUMPTION)
 
