@@ -32,6 +32,7 @@ class Question:
     given: sympy.Expr | None = None  # the age that the system has survived to; time counts from there
     window: int | None = None  # the length of the windows of a bound
     count: bool = False  # count sets without listing them
+    over_time: bool = field(default=False, kw_only=True)  # a time was given, so a mean ends there
 
     def about(self, quantity: Quantity) -> "Question":
         """The question without the options that the quantity does not take."""
@@ -40,6 +41,7 @@ class Question:
             self.given if Option.GIVEN in quantity.options else None,
             self.window if Option.WINDOW in quantity.options else None,
             self.count and Option.COUNT in quantity.options,
+            over_time=self.over_time and Option.AT in quantity.options,
         )
 
     def require_use(self, quantities: Sequence[Quantity]) -> None:
@@ -122,6 +124,11 @@ class Problem(ABC):
     @property
     def shrinks_with_values(self) -> bool:
         """Whether a formula that is too large may come within reach with numbers for some parameters."""
+        return False
+
+    @property
+    def has_own_approximation(self) -> bool:
+        """Whether it checks its approximation itself, which then needs no exact formula."""
         return False
 
     @property
