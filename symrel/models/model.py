@@ -120,6 +120,14 @@ class ReliabilityModel(SolvableModel):
         """The models that someone who makes this mistake may solve instead."""
         return iter(())
 
+    def parts(self) -> Mapping[str, "ReliabilityModel"]:
+        """Its components by name, and its inner blocks as they are written, each as a model of its own."""
+        return {}
+
+    def resized(self, n: int, k: int | None = None) -> "ReliabilityModel | None":
+        """The same line or ring with n components, and runs of k."""
+        return None
+
     def windows(self, bound: Quantity) -> Windows | None:
         """The windows of a bound, if the model builds it from windows."""
         return None

@@ -134,6 +134,14 @@ class LineModel(RunModel):
 
     kind = ModelKind.LINE
 
+    def resized(self, n: int, k: int | None = None) -> ReliabilityModel | None:
+        design = self.design
+        if not design.alike:
+            return None
+        run, length = design.sizes
+        sizes = (run if k is None else replace(run, expr=sympy.Integer(k)), replace(length, expr=sympy.Integer(n)))
+        return replace(self, design=replace(design, sizes=sizes, p=design.p[:1], listed=False))
+
     def steps_towards(self, quantity: Quantity) -> Sequence[Quantity]:
         """The recurrence of a short line gives its polynomial, and the probabilities are found from that."""
         design, way = self.design, (PKN, UNRELIABILITY, RELIABILITY)

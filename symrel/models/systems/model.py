@@ -15,11 +15,12 @@ from symrel.models.lifetimes.laws import Scaled
 from symrel.models.markov.solver import Solver
 from symrel.models.model import DesignMistake, Misread, ModelKind, ReliabilityModel
 from symrel.models.systems.analysis import Analysis
-from symrel.models.systems.blocks import Network
+from symrel.models.systems.blocks import Network, groups, mentions, written
 from symrel.models.systems.design import SystemDesign
 from symrel.models.systems.enumeration import enumeration_routes
 from symrel.models.systems.reading import read_design
 from symrel.models.systems.routing import Task, method_for, refusal
+from symrel.models.systems.spares import notes_on_spares
 from symrel.quantities.availability import AVAILABILITY, STEADY_AVAILABILITY
 from symrel.quantities.base import Need, Quantity
 from symrel.quantities.lifetime import MTTF, RELIABILITY
@@ -75,6 +76,20 @@ class SystemModel(ReliabilityModel):
         lumped = self.analysis.whole if most_states is None else self.analysis.whole_within(most_states)
         return lumped.solver if lumped else None
 
+    def parts(self) -> Mapping[str, ReliabilityModel]:
+        design = self.sized
+        units = {c.name: replace(c, loads=()) for c in design.components}
+        found = {name: (name, (replace(unit, count=sympy.S.One),)) for name, unit in units.items()}
+        blocks = {
+            written(group): (group, tuple(units[name] for name in dict.fromkeys(mentions(group))))
+            for group in groups(design.layout)
+            if group != design.layout
+        }
+        return {
+            name: replace(self, design=replace(design, layout=layout, components=components))
+            for name, (layout, components) in {**found, **blocks}.items()
+        }
+
     def state_legend(self) -> Sequence["Step"]:
         from symrel.models.systems.derivation.description import legend  # solving should not pay for importing this
 
@@ -126,6 +141,8 @@ class SystemModel(ReliabilityModel):
     def _problem(self, quantity: Quantity, question: Question) -> Problem:
         task = Task(self, self.analysis, quantity, question)
         problem = method_for(task).pose(task)
+        if quantity.need is not Need.LOGIC:
+            problem.notes = [*problem.notes, *notes_on_spares(self.design)]
         problem.input_routes = partial(enumeration_routes, self.design, self.parameters, problem)
         return problem
 
