@@ -10,7 +10,7 @@ from symrel.core.model import SolvableModel
 from symrel.derivation.inputs import described_table
 from symrel.derivation.roles import Role
 from symrel.derivation.steps import TableStep
-from symrel.messages import Measure, say
+from symrel.messages import Measure, Message, say
 
 _DIGITS_OF_AN_ELASTICITY = 3
 
@@ -31,10 +31,13 @@ def ranked_components(model: SolvableModel, measures: Sequence[Answer], digits: 
     return described_table(header, rows, "lp" + "l" * len(measures), Role.VALUE)
 
 
-def ranked_parameters(model: SolvableModel, elasticities: Mapping[sympy.Symbol, Answer]) -> TableStep:
+def ranked_elasticities(
+    model: SolvableModel, noun: Message, elasticities: Mapping[str | sympy.Symbol, Answer]
+) -> TableStep:
+    """The components or the parameters, by the size of their effect."""
     numbers = {symbol: number for symbol, answer in elasticities.items() for number in answer.numbers or ()}
     order = sorted(numbers, key=lambda symbol: -abs(numbers[symbol].rounded(10)[0]))
-    texts = model.descriptions.parameters
+    texts = {**model.descriptions.parts, **model.descriptions.parameters}
     rows = [[x, texts.get(x, ""), Measure(numbers[x], digits=_DIGITS_OF_AN_ELASTICITY)] for x in order]
-    header = [say("column.parameter"), say("column.description"), say("report.column.elasticity")]
+    header = [noun, say("column.description"), say("report.column.elasticity")]
     return described_table(header, rows, "lpr", Role.VALUE)

@@ -32,11 +32,12 @@ _LONGEST_FORMULA = 120
 
 @dataclass(frozen=True)
 class Contributors:
-    """What a report ranks where no measure of importance was asked for: components, or else parameters."""
+    """What a report ranks where no measure of importance was asked for: criticalities, or else elasticities."""
 
     importance: Answer | None = None
     result: Answer | None = None  # the one whose elasticities follow
-    elasticities: Mapping[sympy.Symbol, Answer] = field(default_factory=dict)
+    elasticities: Mapping[str | sympy.Symbol, Answer] = field(default_factory=dict)
+    of_components: bool = False  # the elasticities are in their failure rates, and not in parameters
 
 
 def report(builder: DerivationBuilder, left_out: Sequence[Message], contributors: Contributors) -> list[Step]:
@@ -208,6 +209,8 @@ def _contributors(builder: DerivationBuilder, measures: Sequence[Answer], contri
         sentences.append(say("report.ranked") if is_whole else say("report.ranked.some", count=len(table.rows)))
         return [Paragraph.of(Role.VALUE, *sentences), table]
     if result := contributors.result:
-        opening = say("report.elasticity", result=result.evaluated(result.problem.symbol, model.time_unit))
-        return [Paragraph.of(Role.VALUE, opening), rankings.ranked_parameters(model, contributors.elasticities)]
+        key = "report.elasticity.components" if contributors.of_components else "report.elasticity"
+        opening = say(key, result=result.evaluated(result.problem.symbol, model.time_unit))
+        noun = model.part_noun if contributors.of_components else say("column.parameter")
+        return [Paragraph.of(Role.VALUE, opening), rankings.ranked_elasticities(model, noun, contributors.elasticities)]
     return []

@@ -116,6 +116,10 @@ class ReliabilityModel(SolvableModel):
         """The results that someone who works by hand finds on the way to this one, in order."""
         return ()
 
+    def with_failure_factors(self) -> tuple["ReliabilityModel", Mapping[str, sympy.Symbol]]:
+        """The model with a parameter of value 1 that multiplies the failure rates of each component, and those."""
+        return self, {}
+
     def misread(self, mistake: DesignMistake) -> Iterator[Misread]:
         """The models that someone who makes this mistake may solve instead."""
         return iter(())

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
+import sympy
+
 from symrel.core.answers import Answer, Request, answer
 from symrel.core.forms import Form
 from symrel.core.problem import Question
@@ -43,15 +45,21 @@ def _criticality(model: ReliabilityModel, answers: Sequence[Answer], digits: int
 
 
 def _elasticities(model: ReliabilityModel, result: Answer) -> Contributors:
-    parameters = model.parameters
-    counts = {
-        x for condition in parameters.conditions if condition.kind == "count" for x in condition.expr.free_symbols
-    }
-    symbols = [x for x in parameters.symbols if x not in counts]
+    """In the failure rate of each component or, where there are not several, in each parameter."""
+    scaled, factors = model.with_failure_factors()
+    is_of_components = len(factors) > 1
+    symbols: dict[str | sympy.Symbol, sympy.Symbol]
+    if is_of_components:
+        model, symbols = scaled, dict(factors.items())
+    else:
+        counts = {x for c in model.parameters.conditions if c.kind == "count" for x in c.expr.free_symbols}
+        symbols = {x: x for x in model.parameters.symbols if x not in counts}
     if not 1 < len(symbols) <= _MOST_PARAMETERS or result.problem.is_costly:
         return Contributors()
-    request, found = Request(result.at, _DIGITS_OF_AN_ELASTICITY, numeric=True), {}
-    for symbol in symbols:
-        problem = Sensitivity(model, result.problem, symbol, Form("elasticity", symbol))
-        found[symbol] = answer(problem, parameters, request)
-    return Contributors(result=result, elasticities=found)
+    base = model.problem(result.problem.quantity, result.problem.question)
+    if base.is_costly:
+        return Contributors()
+    request = Request(result.at, _DIGITS_OF_AN_ELASTICITY, numeric=True)
+    problems = {name: Sensitivity(model, base, x, Form("elasticity", x)) for name, x in symbols.items()}
+    found = {name: answer(problem, model.parameters, request) for name, problem in problems.items()}
+    return Contributors(result=result, elasticities=found, of_components=is_of_components)

@@ -55,6 +55,14 @@ def test_a_report_ranks_the_components_of_a_system():
     assert "The units fail independently." in report
 
 
+def test_a_report_ranks_components_that_depend_on_each_other():
+    # In cold standby MTTF = 3000 + 1000, and each term goes as the inverse of its own failure rate.
+    system = symrel.System("standby(A, B)", components={"A": {"mttf": 1000}, "B": {"mttf": 3000}})
+    report = system.derivation("mttf", style="report").latex()
+    ranking = rows_of(report[report.index("Main contributors") : report.index("Cross-checks")])
+    assert [(name, float(size.strip("$"))) for name, size in ranking[1:]] == [("B", -0.75), ("A", -0.25)]
+
+
 def test_a_report_ranks_the_parameters_of_a_chain():
     # MTTF = (3λ + μ)/(2λ²) has the elasticities μ/(3λ + μ) = 125/128 and 3/128 − 2.
     report = pumps().derivation("mttf", style="report").latex()

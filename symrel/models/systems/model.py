@@ -18,6 +18,7 @@ from symrel.models.systems.analysis import Analysis
 from symrel.models.systems.blocks import Network, groups, mentions, written
 from symrel.models.systems.design import SystemDesign
 from symrel.models.systems.enumeration import enumeration_routes
+from symrel.models.systems.factors import with_factors
 from symrel.models.systems.reading import read_design
 from symrel.models.systems.routing import Task, method_for, refusal
 from symrel.models.systems.spares import notes_on_spares
@@ -145,6 +146,12 @@ class SystemModel(ReliabilityModel):
             problem.notes = [*problem.notes, *notes_on_spares(self.design)]
         problem.input_routes = partial(enumeration_routes, self.design, self.parameters, problem)
         return problem
+
+    def with_failure_factors(self) -> tuple[Self, Mapping[str, sympy.Symbol]]:
+        if any(len(cause.members) > 1 for cause in self.design.common_causes):  # their rates must stay equal
+            return self, {}
+        design, parameters, factors = with_factors(self.design, self.parameters)
+        return replace(self, design=design, parameters=parameters), factors
 
     def misread(self, mistake: DesignMistake) -> Iterator[Misread]:
         from symrel.models.systems.mistakes import misread_designs  # solving should not pay for importing this

@@ -17,7 +17,7 @@ _MOST_ROWS = 40
 _LONGEST_LIST = 30
 _MOST_COLUMNS_BESIDE_DESCRIPTIONS = 5
 # The keys of a component that have a column, in order, each with the power of time that is its unit.
-_OF_A_UNIT = {"p": 0, "q": 0, "failure": -1, "dormant": -1, "mttf": 1, "repair": -1, "mttr": 1, "mtts": 1, "beta": 0}
+_OF_A_UNIT = {"p": 0, "q": 0, "failure": -1, "mttf": 1, "dormant": -1, "repair": -1, "mttr": 1, "mtts": 1, "beta": 0}
 _OF_ITS_TESTS = {"test": 1, "first_test": 1, "test_coverage": 0, "overhaul": 1, "diagnostic": 0, "beta_detected": 0}
 _POWERS = _OF_A_UNIT | _OF_ITS_TESTS
 
