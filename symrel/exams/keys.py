@@ -95,7 +95,7 @@ class Key:
             return []
         formula = self.answer.formula
         assert formula is not None
-        if self.problem.shape == "matrix":
+        if self.problem.quantity == GENERATOR:
             symbol = self.problem.symbol.but(stem="𝐐" if self.problem.details["convention"] == "columns" else "𝐀")
             return [Display([equal(symbol, as_grid(self.problem, list(self.entries)))], ending=".")]
         symbols, entries = map(self._asked, (entry_symbols(self.problem, len(formula.entries)), formula.entries))

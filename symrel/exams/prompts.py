@@ -94,6 +94,8 @@ def _form(target: Target) -> list[Message]:
     key, problem = target.key, target.key.problem
     if key.plan.ask == GENERATOR:
         return [say(f"exam.order.{problem.details['convention']}", states=state_names(problem.keys))]
+    if problem.shape == "matrix":
+        return [say(f"exam.transitions.{problem.details['convention']}", states=state_names(problem.keys))]
     if key.plan.kind != "number":
         return []
     if key.model.time_unit and problem.time_power:

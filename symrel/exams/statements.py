@@ -23,10 +23,10 @@ from symrel.models.markov.chain import short_names
 from symrel.models.markov.derivation.context import ChainContext
 from symrel.models.markov.solver import Solver
 from symrel.models.model import ReliabilityModel
-from symrel.quantities.states import CLASSES, GENERATOR, PROBABILITIES, STEADY_STATE
+from symrel.quantities.states import CLASSES, GENERATOR, PROBABILITIES, STEADY_STATE, TRANSITION_MATRIX
 from symrel.render.latex.prose import TexWords
 
-ABOUT_STATES = (GENERATOR, PROBABILITIES, STEADY_STATE, CLASSES)
+ABOUT_STATES = (GENERATOR, PROBABILITIES, STEADY_STATE, CLASSES, TRANSITION_MATRIX)
 _STATED = (Role.GIVEN, Role.ASSUMPTION, Role.DEFINITION)
 _MOST_TRANSITIONS = 80
 _TOO_LARGE = "the model is too large to state on a paper. Describe it yourself in text, or use a smaller one."

@@ -29,5 +29,8 @@ PROBABILITIES = Quantity(
 STEADY_STATE = Quantity(
     "steady-state", label("pi"), Need.STATES, layout="keyed", probability=True, limit_of=PROBABILITIES
 )
+TRANSITION_MATRIX = Quantity(
+    "transition-matrix", label("Phi", argument="t"), Need.STATES, layout="matrix", probability=True, transformable=True
+)
 
-QUANTITIES = (GENERATOR, CLASSES, EIGENVALUES, ABSORBING_EIGENVALUES, PROBABILITIES, STEADY_STATE)
+QUANTITIES = (GENERATOR, CLASSES, EIGENVALUES, ABSORBING_EIGENVALUES, PROBABILITIES, STEADY_STATE, TRANSITION_MATRIX)

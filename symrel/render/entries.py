@@ -13,6 +13,8 @@ _Entry = TypeVar("_Entry")
 def entry_symbols(problem: Problem, count: int) -> list[Label]:
     if problem.shape == "scalar":
         return [problem.symbol]
+    if problem.shape == "matrix":
+        return [problem.symbol.but(subscript=f"{row},{column}") for row in problem.keys for column in problem.keys]
     return [problem.symbol.but(subscript=key) for key in problem.keys or map(str, range(1, count + 1))]
 
 

@@ -96,7 +96,8 @@ class Sweep:
         self._entries = lru_cache(8)(self._formula)
         self._problems: dict[Any, tuple[ReliabilityModel, Problem]] = {}
         self.model, self.problem = self.posed({x.symbol: x.values[0] for x in self.varied})
-        if self.problem.shape in ("sets", "matrix") or self.quantity == STRUCTURE:
+        constant_matrix = self.problem.shape == "matrix" and self.problem.variable is None
+        if self.problem.shape == "sets" or constant_matrix or self.quantity == STRUCTURE:
             raise InputError(f"{self.quantity}: it is not a number or a list of numbers. Ask symrel solve for it.")
 
     def posed(self, place: Values) -> tuple[ReliabilityModel, Problem]:

@@ -8,9 +8,9 @@ from typing import TypeAlias
 import sympy
 
 from symrel.algebra.exponentials import ExponentialPolynomial, Quotient
-from symrel.algebra.fractions import Frac
+from symrel.algebra.fractions import Frac, TooLargeError
 from symrel.algebra.textbook import Exact
-from symrel.errors import InputError
+from symrel.errors import InputError, OutOfReachError
 from symrel.models.markov.chain import Chain
 from symrel.models.markov.exact import ExactChain
 from symrel.models.markov.numeric import NumericChain
@@ -29,7 +29,10 @@ from symrel.quantities.availability import (
 )
 from symrel.quantities.base import Quantity
 from symrel.quantities.lifetime import DENSITY, HAZARD, MTTF, RELIABILITY, UNRELIABILITY, VARIANCE
-from symrel.quantities.states import GENERATOR, PROBABILITIES, STEADY_STATE
+from symrel.quantities.states import GENERATOR, PROBABILITIES, STEADY_STATE, TRANSITION_MATRIX
+
+_MOST_STARTS = 30  # the chain is solved once from each state
+_MOST_STARTS_IN_FORMULAS = 12
 
 # A value, and for a probability its complement. None stands for an infinite value.
 Found: TypeAlias = tuple[Scalar | None, Scalar | None]
@@ -135,6 +138,29 @@ def generator_entries(chain: Chain) -> list[sympy.Expr]:
     return [chain.entry(*chain.oriented(i, j)) for i in chain.everything for j in chain.everything]
 
 
+def _transition_matrix(x: ExactChain) -> list[ExponentialPolynomial]:
+    states = x.chain.everything
+    if len(states) > _MOST_STARTS_IN_FORMULAS:
+        raise TooLargeError
+    rows = [x.transforms(states, {i: x.field.one}) for i in states]
+    cells = (x.chain.oriented(i, j) for i in states for j in states)
+    return [ExponentialPolynomial(x.total(rows[start], [end])) for start, end in cells]
+
+
+def _numeric_transition_matrix(n: NumericChain) -> list[Found]:
+    states = n.chain.everything
+    rows = [_each(n, n.spread(states, {i: n.one})[0]) for i in states]
+    cells = (n.chain.oriented(i, j) for i in states for j in states)
+    return [rows[start][end] for start, end in cells]
+
+
+def _require_few_starts(chain: Chain) -> None:
+    if len(chain.states) > _MOST_STARTS:
+        raise OutOfReachError(
+            f"transition-matrix: over {_MOST_STARTS} states. Set initial, and ask for probabilities."
+        )
+
+
 def _ends_among(chain: Chain, states: Sequence[int]) -> bool:
     return any(set(states).intersection(members) for members in chain.final_classes)
 
@@ -173,6 +199,7 @@ def _no_requirement(chain: Chain) -> None:
 
 RECIPES: dict[Quantity, Recipe] = {
     GENERATOR: Recipe(lambda x: generator_entries(x.chain), _numeric_generator, _no_requirement),
+    TRANSITION_MATRIX: Recipe(_transition_matrix, _numeric_transition_matrix, _require_few_starts),
     PROBABILITIES: Recipe(
         lambda x: [ExponentialPolynomial(x.total(x.full, [i])) for i in x.chain.everything],
         lambda n: _each(n, n.full),

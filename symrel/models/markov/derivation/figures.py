@@ -10,7 +10,7 @@ from symrel.algebra import shapes
 from symrel.algebra.digits import Number, UnresolvedError
 from symrel.algebra.exponentials import ExponentialPolynomial
 from symrel.algebra.names import T
-from symrel.algebra.shapes import Label, add, call, figure, label, mul, neg, raised
+from symrel.algebra.shapes import Label, add, call, figure, mul, neg, raised
 from symrel.derivation.curves import curve
 from symrel.derivation.roles import Role
 from symrel.messages import Relation, say
@@ -100,7 +100,9 @@ def draw(context: ChainContext, problem: ChainProblem, symbols: Sequence[Label])
         return [number.complement() if complement else number for number in evaluation.numbers]
 
     fast, slow = problem.time_scales(values)
-    model, axis = context.builder.model, symbols[0] if len(symbols) == 1 else label("P", "i", "", "t")
+    model, axis = context.builder.model, symbols[0]
+    if len(symbols) > 1:
+        axis = axis.but(subscript="i,j" if problem.shape == "matrix" else "i")
     drawn = {x: value for x, value in values.items() if x in context.chain.symbols}
     caption = say("curve.drawn" if context.parameters.missing else "curve", values=model.value_list(drawn))
     try:

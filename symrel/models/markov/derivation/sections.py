@@ -8,7 +8,7 @@ from symrel.core.problem import Problem
 from symrel.derivation.builder import DerivationBuilder
 from symrel.derivation.steps import Display
 from symrel.errors import OutOfReachError
-from symrel.models.markov.derivation import description, in_time, means, structured
+from symrel.models.markov.derivation import description, exponential, in_time, means, structured
 from symrel.models.markov.derivation.context import ChainContext
 from symrel.models.markov.recipes import RECIPES
 from symrel.models.markov.solver import Solver
@@ -35,11 +35,20 @@ from symrel.quantities.lifetime import (
     VARIANCE,
     position,
 )
-from symrel.quantities.states import ABSORBING_EIGENVALUES, CLASSES, EIGENVALUES, GENERATOR, PROBABILITIES, STEADY_STATE
+from symrel.quantities.states import (
+    ABSORBING_EIGENVALUES,
+    CLASSES,
+    EIGENVALUES,
+    GENERATOR,
+    PROBABILITIES,
+    STEADY_STATE,
+    TRANSITION_MATRIX,
+)
 
 # The sections before and after those on the time to failure. Quantities of one part of the chain stand together.
 _BEFORE = (CLASSES, EIGENVALUES, ABSORBING_EIGENVALUES)
 _AFTER = (
+    TRANSITION_MATRIX,
     PROBABILITIES,
     AVAILABILITY,
     UNAVAILABILITY,
@@ -87,6 +96,8 @@ def derive(builder: DerivationBuilder, solver: Solver, problems: Sequence[Proble
             description.eigenvalues(context, problem)
         elif quantity == CLASSES:
             description.classes(context)
+        elif quantity == TRANSITION_MATRIX:
+            exponential.transition_matrix(context, method)
         elif quantity in _FROM_STATE_EQUATIONS:
             in_time.solved(context, quantity, method)
         elif quantity in _SECTIONS:

@@ -48,7 +48,7 @@ def solve(part: ChainPart, targets: Sequence[StateSum]) -> list[ExponentialPolyn
         raise TooLargeError
     context, builder, field = part.context, part.context.builder, part.context.exact.field
     adjoint, polynomial = adjugate(part)
-    factors = sorted(polynomial.factors_in_s(), key=lambda entry: factor_order(entry[0]))
+    factors = _factors(polynomial)
     place = {state: k for k, state in enumerate(part.states)}
     solutions = [
         ExponentialPolynomial(
@@ -59,9 +59,7 @@ def solve(part: ChainPart, targets: Sequence[StateSum]) -> list[ExponentialPolyn
         )
         for target in targets
     ]
-    if (key := f"{part.kind}-spectrum") not in context.shown:
-        context.shown.add(key)
-        _decompose(part, adjoint, polynomial, factors)
+    _decompose(part, adjoint, polynomial, factors)
     if len(targets) > 1:
         builder.say("spectral.each")
         return solutions
@@ -76,8 +74,21 @@ def solve(part: ChainPart, targets: Sequence[StateSum]) -> list[ExponentialPolyn
     return solutions
 
 
+def decompose(part: ChainPart) -> None:
+    """The eigenvalues and the projectors alone."""
+    adjoint, polynomial = adjugate(part)
+    _decompose(part, adjoint, polynomial, _factors(polynomial))
+
+
+def _factors(polynomial: Frac) -> list[tuple[Frac, int]]:
+    return sorted(polynomial.factors_in_s(), key=lambda entry: factor_order(entry[0]))
+
+
 def _decompose(part: ChainPart, adjoint: Matrix, polynomial: Frac, factors: Sequence[tuple[Frac, int]]) -> None:
     context, builder = part.context, part.context.builder
+    if (key := f"{part.kind}-spectrum") in context.shown:
+        return
+    context.shown.add(key)
     matrix = context.matrix
     if part.period is not Period.ALL:
         matrix = matrix.but(subscript="1" if part.period is Period.LIFE else "0")

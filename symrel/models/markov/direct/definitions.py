@@ -39,6 +39,10 @@ class DirectSolution:
         return self._sojourn(self.chain.states, self.chain.initial)
 
     @cached_property
+    def from_each_state(self) -> list[Sojourn]:
+        return [self._sojourn(self.chain.states, {i: arb(1)}) for i in self.chain.states]
+
+    @cached_property
     def life(self) -> Sojourn:
         return self._sojourn(self.chain.up, self.chain.initial)
 
@@ -71,6 +75,13 @@ def _generator(chain: DirectChain) -> list[ReferenceValue]:
     return [ReferenceValue(entry(j, i) if chain.source.by_columns else entry(i, j)) for i, j in cells]
 
 
+def _transition_matrix(solution: DirectSolution) -> list[ReferenceValue]:
+    chain = solution.chain
+    by_start = [_of_each_state(chain, history.shares) for history in solution.from_each_state]
+    lines = zip(*by_start, strict=True) if chain.source.by_columns else by_start
+    return [entry for line in lines for entry in line]
+
+
 def _long_run(chain: DirectChain, counted: Collection[int], others: Collection[int]) -> list[ReferenceValue]:
     return _one(total(chain.limit, counted), total(chain.limit, others))
 
@@ -101,6 +112,7 @@ def _variance(chain: DirectChain) -> arb:
 
 _DEFINITIONS: dict[Quantity, Callable[[DirectSolution], list[ReferenceValue]]] = {
     states.GENERATOR: lambda x: _generator(x.chain),
+    states.TRANSITION_MATRIX: _transition_matrix,
     states.PROBABILITIES: lambda x: _of_each_state(x.chain, x.history.shares),
     states.STEADY_STATE: lambda x: _of_each_state(x.chain, x.chain.limit),
     availability.AVAILABILITY: lambda x: _one(x.history.expected("up"), x.history.expected("down")),
