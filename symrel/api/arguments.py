@@ -47,7 +47,7 @@ def _is_path(given: Any) -> bool:
 
 # An argument has one meaning in every call. Most keys of a model file are checked by their readers.
 _KINDS: list[tuple[str, Callable[[Any], bool], str]] = [
-    ("absorbing fragment laplace log", _is_flag, "True or False"),
+    ("absorbing fragment laplace log log_time", _is_flag, "True or False"),
     ("convention", _is_text, '"rows" or "columns"'),
     ("decimals digits terms window", _is_whole, "a whole number, such as 3"),
     ("lang", _is_text, '"en" or "fr"'),

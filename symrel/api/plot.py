@@ -16,7 +16,13 @@ if TYPE_CHECKING:
 
 
 def on_axes(
-    asked: SweepRequest, vary: Mapping[Any, Any] | None, log: bool | None, lang: str, ax: "Axes | None"
+    asked: SweepRequest,
+    vary: Mapping[Any, Any] | None,
+    log: bool | None,
+    lang: str,
+    ax: "Axes | None",
+    *,
+    log_time: bool,
 ) -> "Axes":
     from matplotlib.axes import Axes
 
@@ -25,7 +31,7 @@ def on_axes(
     if not isinstance(ax, Axes | None):
         raise InputError("ax: it must be one matplotlib Axes. Leave it out for a new figure.")
     words = Words(asked.model.time_unit, lang)
-    found, said = drawing(asked, pairs_of(vary), log, words)
+    found, said = drawing(asked, pairs_of(vary), log, words, log_time=log_time)
     for note in said:
         if note.kind in (NoteKind.UNCHECKED, NoteKind.NOT_DRAWN):
             warnings.warn(words(note), stacklevel=4)

@@ -27,6 +27,7 @@ def plot(
     log: Annotated[
         bool | None, typer.Option("--log/--linear", help="The scale of the values. By default, they decide.")
     ] = None,
+    log_time: Annotated[bool, typer.Option("--log-time", help="A logarithmic time axis.")] = False,
     settings: Settings = None,
     at: Time = None,
     laplace: Laplace = False,
@@ -40,7 +41,7 @@ def plot(
     from symrel.cli.sweeping import plot
 
     job = Job.read(model, settings or [], at, given=given, window=window, top=top, laplace=laplace)
-    plot(job, quantities or [], vary or [], log=log, lang=lang, output=output)
+    plot(job, quantities or [], vary or [], log=log, log_time=log_time, lang=lang, output=output)
 
 
 def table(

@@ -39,13 +39,20 @@ def table(
 
 
 def plot(
-    job: Job, quantities: Sequence[str], vary: Sequence[str], *, log: bool | None, lang: str, output: Path
+    job: Job,
+    quantities: Sequence[str],
+    vary: Sequence[str],
+    *,
+    log: bool | None,
+    log_time: bool,
+    lang: str,
+    output: Path,
 ) -> None:
     from symrel.studies.drawings import drawing
 
     require_writable(output, (".png", ".svg", ".pdf", ".tex"))
     asked, words = _asked(job, quantities, lang)
-    found, said = drawing(asked, [*map(_pair, vary)], log, words)
+    found, said = drawing(asked, [*map(_pair, vary)], log, words, log_time=log_time)
     if (suffix := output.suffix.lower()) == ".tex":
         from symrel.render.plots.pgf import plot_page
 

@@ -11,7 +11,8 @@ from symrel.algebra.shapes import Label
 from symrel.derivation.figures import Curve
 from symrel.messages import Message
 
-_POINTS = 60
+_POINTS, _LOG_POINTS = 60, 96
+_HIDDEN = 1000  # a change within this part of a linear axis cannot be seen
 _SETTLED = 0.02
 _ROUND_LENGTHS = (1, sympy.Rational(3, 2), 2, 3, 4, 5, 6, 8)
 
@@ -22,8 +23,13 @@ def curve(
     symbols: tuple[Label, Sequence[Label]],
     time_power: int,
     caption: Message,
+    *,
+    may_be_log: bool = False,
 ) -> Curve:
-    """From 0 until the lines have settled, which is looked for between the two times of `span`."""
+    """From 0 until the lines have settled, which is looked for between the two times of `span`.
+
+    With `may_be_log`, the time axis is logarithmic if a linear one would hide an early change.
+    """
     first, last = (math.floor(float(time.log_base(10))) for time in span)
     decades = sorted({*range(first - 1, min(last, first + 12)), *range(max(first, last - 12), last + 2)})
     lengths = [step * sympy.Integer(10) ** decade for decade in decades for step in _ROUND_LENGTHS]
@@ -31,7 +37,32 @@ def curve(
     moves = [max(abs(x - end) for x, end in zip(sample, samples[-1], strict=True)).mid() for sample in samples]
     unsettled = [k for k, move in enumerate(moves) if move > max(moves) * _SETTLED]
     length = lengths[max(unsettled) if unsettled else len(lengths) // 2]
+    early = [(time, sample) for time, sample in zip(lengths, samples[1:], strict=True) if time * _HIDDEN <= length]
+    changes = [(time, max(abs(x - y) for x, y in zip(sample, samples[0], strict=True))) for time, sample in early]
+    if may_be_log and -200 < first < last < 200 and any(change > max(moves) * _SETTLED for _, change in changes):
+        visible = next(time for time, change in changes if change > max(moves) * _SETTLED / 10)
+        return _logarithmic(at, (visible, length), symbols, time_power, caption)
     return curve_until(at, length, symbols, time_power, caption)
+
+
+def _logarithmic(
+    at: Callable[[sympy.Expr], Sequence[Number]],
+    span: tuple[sympy.Expr, sympy.Expr],
+    symbols: tuple[Label, Sequence[Label]],
+    time_power: int,
+    caption: Message,
+) -> Curve:
+    """Over whole decades, from one before the first time of `span`."""
+    first, last = math.floor(math.log10(span[0])) - 1, math.ceil(math.log10(span[1]))
+    times = [10 ** (first + (last - first) * k / _LOG_POINTS) for k in range(_LOG_POINTS + 1)]
+    up, lines = _lines([_heights(at, sympy.Rational(f"{time:.5e}")) for time in times], symbols[1])
+    return Curve(symbols[0], time_power, times, lines, (0, up), caption, log=True)
+
+
+def _lines(rows: Sequence[Sequence[arb]], names: Sequence[Label]) -> tuple[int, list[tuple[Label, list[float]]]]:
+    """The power of ten that is taken out of the heights, and each line without it."""
+    up = _power(max(x for row in rows for x in row))
+    return up, [(name, [float(row[k] / arb(10) ** up) for row in rows]) for k, name in enumerate(names)]
 
 
 def curve_until(
@@ -46,8 +77,7 @@ def curve_until(
     rows = [_heights(at, length * share) for share in shares]
     if not all(x.is_finite() for x in rows[0]):  # such as the hazard of infant mortality
         shares, rows = shares[_POINTS // 6 :], rows[_POINTS // 6 :]
-    across, up = _power(acb(Number.of(length).to(5)).real), _power(max(x for row in rows for x in row))
-    lines = [(name, [float(row[k] / arb(10) ** up) for row in rows]) for k, name in enumerate(symbols[1])]
+    across, (up, lines) = _power(acb(Number.of(length).to(5)).real), _lines(rows, symbols[1])
     times = [float(length * share / sympy.Integer(10) ** across) for share in shares]
     return Curve(symbols[0], time_power, times, lines, (across, up), caption)
 

@@ -11,7 +11,7 @@ from symrel.algebra.digits import Number
 from symrel.algebra.names import T
 from symrel.algebra.naming import Naming
 from symrel.algebra.printing import python_text
-from symrel.algebra.shapes import Matrix
+from symrel.algebra.shapes import Matrix, label
 from symrel.checking.chains import as_chain, with_chain
 from symrel.core.answers import Answer, Request, answer
 from symrel.core.problem import Problem
@@ -20,6 +20,7 @@ from symrel.derivation.steps import WHERE, Display, EquationSystem, Step
 from symrel.errors import InputError, OutOfReachError, quoted, suggestion
 from symrel.exams.plan import EQUATIONS, PartPlan
 from symrel.messages import equal
+from symrel.models.markov.chain import printed_names
 from symrel.models.markov.derivation.context import MOST_LISTED_STATES, ChainContext, ChainPart
 from symrel.models.markov.derivation.in_time import state_equations
 from symrel.models.model import ReliabilityModel
@@ -104,15 +105,17 @@ class Key:
         return [main, WHERE, Display(names, ending=".")] if names else [main]
 
 
-def as_numbered(model: ReliabilityModel) -> ReliabilityModel:
-    """A paper numbers the states whose names are too long for a subscript, and its equations use those numbers."""
+def as_on_paper(model: ReliabilityModel, equations: str) -> ReliabilityModel:
+    """With the states named as the paper named them. The key's own equations tell, whichever version wrote it."""
     chained = as_chain(model, MOST_LISTED_STATES)
-    if (
-        chained is None
-        or not (context := ChainContext(DerivationBuilder(chained, {}, 5, Naming(set())), chained.solver)).renamed
-    ):
+    if chained is None:
         return model
-    return with_chain(chained, replace(context.chain, states=tuple(context.names)))
+    chain = chained.solver.chain
+    numbers = [str(i + 1) for i in chain.everything]
+    derivatives = [equation.split("=")[0].strip() for equation in equations.split(";")]
+    is_numbered = derivatives == [Words()(label("P", number, "'", "t")) for number in numbers]
+    names = tuple(numbers if is_numbered else printed_names(chain.states))
+    return model if names == chain.states else with_chain(chained, replace(chain, states=names))
 
 
 def _equation_text(*sides: sympy.Expr) -> str:

@@ -19,7 +19,7 @@ from symrel.exams.moves import Move, Section
 from symrel.exams.plan import QuestionPlan
 from symrel.exams.texts import Template
 from symrel.messages import Measure, say
-from symrel.models.markov.chain import short_names
+from symrel.models.markov.chain import printed_names
 from symrel.models.markov.derivation.context import ChainContext
 from symrel.models.markov.solver import Solver
 from symrel.models.model import ReliabilityModel
@@ -65,7 +65,7 @@ def placeholders(plan: QuestionPlan) -> set[sympy.Symbol]:
 
 def state_names(names: Sequence[str]) -> list[Any]:
     """A name that could pass for a word of the sentence gets quotes."""
-    bare = short_names(names) and not any(name.isalpha() and len(name) > 1 for name in names)
+    bare = printed_names(names) == list(names) and not any(name.isalpha() and len(name) > 1 for name in names)
     return list(names) if bare else [say("quoted", name=name) for name in names]
 
 

@@ -1,5 +1,6 @@
 """The size of a picture and the frame of a curve, in centimetres, for any format to draw."""
 
+import math
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -13,6 +14,7 @@ from symrel.render.diagram import PAGE
 from symrel.render.latex.prose import TexWords
 
 WIDTH, HEIGHT = 10.0, 4.2
+_MOST_DECADES = 8  # that each get a tick
 
 
 def outline(mark: Mark) -> Floats:
@@ -42,19 +44,28 @@ def picture_scale(picture: Picture) -> float:
 
 @dataclass(frozen=True)
 class Frame:
-    """The ticks of both axes, and the last time."""
+    """The ticks of both axes, and the last time. A logarithmic time axis starts at its first tick."""
 
     across: list[Decimal]
     up: list[Decimal]
     end: float
+    log: bool = False
 
     @classmethod
     def around(cls, curve: Curve) -> "Frame":
         values, end = [y for _, line in curve.lines for y in line], curve.times[-1]
+        if curve.log:
+            first, last = round(math.log10(curve.times[0])), math.floor(math.log10(end) + 1e-9)
+            powers = range(first, last + 1, 1 + (last - first) // _MOST_DECADES)
+            return cls([Decimal(10) ** power for power in powers], ticks(min(values), max(values)), end, log=True)
         return cls([tick for tick in ticks(0, end) if tick <= end * 1.0001], ticks(min(values), max(values)), end)
 
     def place(self, x: float, y: float) -> tuple[float, float]:
-        return x / self.end * WIDTH, (y - float(self.up[0])) / float(self.up[-1] - self.up[0]) * HEIGHT
+        along = x / self.end
+        if self.log:
+            start = float(self.across[0])
+            along = math.log(max(x, start) / start) / math.log(self.end / start)
+        return along * WIDTH, (y - float(self.up[0])) / float(self.up[-1] - self.up[0]) * HEIGHT
 
 
 def axis_title(symbol: sympy.Expr, time_power: int, power: int, words: TexWords) -> str:

@@ -39,6 +39,7 @@ _MOST_BARS = 25
 _MOST_MARKS = 30
 _CHECKED_IN_A_LINE = 3
 _NEARLY_ONE = 0.99999
+_NO_TIME_AXIS = "--log-time: this plot is not drawn against time. Remove it, or ask for a function of time."
 _UNEQUAL = 300  # lines or bars in this ratio call for a log scale
 
 # A line before its scale is known: what it is of, which entry, the place of the line, and its numbers.
@@ -46,7 +47,7 @@ _Trace = tuple[Sweep, Any, Values, list[Number | None]]
 
 
 def chart(
-    asked: SweepRequest, vary: Sequence[tuple[Any, Any]], log: bool | None, words: Words
+    asked: SweepRequest, vary: Sequence[tuple[Any, Any]], log: bool | None, words: Words, *, log_time: bool
 ) -> tuple[Chart, list[Message]]:
     """The plot, and what is to be said of its checks."""
     varied = read_varied(vary, asked.model.parameters, _INTERVALS)
@@ -62,17 +63,29 @@ def chart(
     several = all(sweep.problem.shape != "scalar" for sweep in sweeps)
     of_importance = all(isinstance(sweep.quantity, ImportanceMeasure) for sweep in sweeps)
     if several and not varied and (variable is None or asked.at is not None or of_importance):
+        if log_time:
+            raise InputError(_NO_TIME_AXIS)
         return _bars(asked, sweeps, log)
     if variable and not any(x.symbol == variable for x in varied) and (asked.at is None or not varied):
-        across, others = times_for(sweeps, varied, asked.at, log=bool(log)), varied
+        across, others = times_for(sweeps, varied, asked.at, log=bool(log), log_time=log_time), varied
         asked = replace(asked, at=None)
     else:
         varied = varied or [_required_range(asked, sweeps[0].quantity)]
         across = max(varied, key=lambda x: (x.is_range, x.symbol == variable, x.is_range or len(x.values)))
         others = [x for x in varied if x is not across]
         across = replace(across, values=sorted(across.values))
+        if log_time:
+            across = _on_a_log_axis(across)
     sweeps = [Sweep(asked, sweep.quantity, [across, *others], _DIGITS) for sweep in sweeps]
     return _curves(asked, sweeps, across, others, log)
+
+
+def _on_a_log_axis(times: Varied) -> Varied:
+    if times.symbol != T:
+        raise InputError(_NO_TIME_AXIS)
+    if times.values[0] <= 0:
+        raise InputError("--log-time: a logarithmic axis has no 0. Start the times above it, or give only --at.")
+    return replace(times, geometric=True)
 
 
 def _is_timed(asked: SweepRequest, varied: Sequence[Varied]) -> bool:

@@ -20,14 +20,14 @@ _FIGURES = ("diagram", "states")
 
 
 def drawing(
-    asked: SweepRequest, vary: Sequence[tuple[Any, Any]], log: bool | None, words: Words
+    asked: SweepRequest, vary: Sequence[tuple[Any, Any]], log: bool | None, words: Words, *, log_time: bool = False
 ) -> tuple[Chart | StateDiagram | Picture, list[Message]]:
     """What to draw, and what is to be said of its checks."""
     figures = [name for name in asked.names if name in _FIGURES]
     if not figures:
-        return chart(asked, vary, log, words)
-    if len(asked.names) > 1 or vary or log is not None:
-        raise InputError(f"{figures[0]}: it is drawn alone. Remove the other quantities, --vary and --log.")
+        return chart(asked, vary, log, words, log_time=log_time)
+    if len(asked.names) > 1 or vary or log is not None or log_time:
+        raise InputError(f"{figures[0]}: it is drawn alone. Remove the other quantities, --vary and the scales.")
     model = asked.model
     return _states(model) if figures[0] == "states" or model.given_by_states else _picture(model), []
 

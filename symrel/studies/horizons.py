@@ -22,8 +22,10 @@ _TESTS_SHOWN, _MOST_TESTS = 4, 400
 _DECADES_ON_A_LOG_AXIS = 4
 
 
-def times_for(sweeps: Sequence[Sweep], varied: Sequence[Varied], until: sympy.Expr | None, *, log: bool) -> Varied:
-    """From 0 to `until`, or else until every line has settled."""
+def times_for(
+    sweeps: Sequence[Sweep], varied: Sequence[Varied], until: sympy.Expr | None, *, log: bool, log_time: bool
+) -> Varied:
+    """From 0 to `until`, or else until every line has settled. A logarithmic axis starts before the fastest change."""
     timed = [sweep for sweep in sweeps if sweep.problem.variable]
     ends = product(*({x.values[0], x.values[-1]} for x in varied))
     places = [dict(zip((x.symbol for x in varied), row, strict=True)) for row in ends]
@@ -37,7 +39,12 @@ def times_for(sweeps: Sequence[Sweep], varied: Sequence[Varied], until: sympy.Ex
         middle = until or 10 / end
         return spread(S, middle / 100, middle * (1 if until else 100), _INTERVALS)
     count = _FEW_INTERVALS if any(sweep.problem.is_costly for sweep in timed) else _INTERVALS
-    if log and all(sweep.quantity.of_failure for sweep in timed):
+    if log_time:
+        posed = (sweep.posed(place) for sweep in timed for place in places)
+        early = min(problem.typical_time(model.parameters.completed, early=True) for model, problem in posed)
+        decade = math.floor(float(sympy.log(min(early / 10, end / 1000), 10).evalf()))
+        evenly = spread(T, sympy.Integer(10) ** decade, end, count)
+    elif log and all(sweep.quantity.of_failure for sweep in timed):
         evenly = spread(T, end / 10**_DECADES_ON_A_LOG_AXIS, end, count)
     else:  # points crowd near 0, where fast terms die out
         shares = (sympy.Rational(k * k * (k + 2 * count), 3 * count**3) for k in range(count + 1))

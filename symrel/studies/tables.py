@@ -97,8 +97,8 @@ def _usual(asked: SweepRequest, varied: Sequence[Varied]) -> list[Quantity]:
 
 def _columns(sweep: Sweep, problem: Problem, count: int) -> list[Column]:
     name = problem.details.get("form", sweep.quantity.name)
-    names = [name] if problem.shape == "scalar" else [f"{name}[{key}]" for key in problem.keys or range(1, count + 1)]
     symbols = entry_symbols(problem, count)
+    names = [name] if problem.shape == "scalar" else [f"{name}[{symbol.parts[1]}]" for symbol in symbols]
     if sweep.quantity == PKN and any(x.whole for x in sweep.varied):
         symbols = [symbol.but(subscript="k,n") for symbol in symbols]
     meaning = None if sweep.asked.forms else sweep.quantity.title

@@ -14,7 +14,7 @@ from symrel.checking.nodes import WithUnit, as_decimal
 from symrel.checking.rounding import FEWEST_DIGITS, half_unit
 from symrel.checking.sheets.report import judge_sheet
 from symrel.errors import InputError, OutOfReachError
-from symrel.exams.keys import as_numbered
+from symrel.exams.keys import as_on_paper
 from symrel.exams.marking.cells import is_spoilt, readings
 from symrel.exams.marking.folder import StoredKey, StoredOption
 from symrel.exams.plan import EQUATIONS
@@ -117,7 +117,7 @@ def _formula(key: StoredKey, text: str) -> Judgement:
 def _equations(key: StoredKey, text: str) -> Judgement:
     """True statements are not enough: there must be one equation for each state, of the chain that the key is for."""
     assert key.formula is not None
-    model = as_numbered(key.model)
+    model = as_on_paper(key.model, key.formula)
     report = judge_sheet(model, text, tex=False)
     faults = [judgement for _, judgement in report.lines if judgement.kind == report.kind]
     if report.kind != "right":

@@ -15,7 +15,8 @@ from symrel.algebra.tidy import tidy
 from symrel.errors import InputError
 from symrel.models.markov.source import ChainSource
 
-_SHORT_NAME = re.compile(r"[A-Za-zÀ-ÖØ-öø-ÿ0-9(), ]{1,10}")
+_PRINTABLE_NAME = re.compile(r"[-+_./A-Za-zÀ-ÖØ-öø-ÿ0-9(), ]+")
+_LONGEST_NAME, _LONGEST_NAME_OF_FEW, _FEW_STATES = 10, 14, 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,9 +78,8 @@ class Chain:
     @cached_property
     def subscripts(self) -> list[str]:
         """The states as they stand under a symbol."""
-        if not short_names(self.states):
-            return [str(i + 1) for i in self.everything]
-        return [re.sub(r"^\((\d+(?:,\d+)+)\)$", r"\1", name.replace(", ", ",")) for name in self.states]
+        names = printed_names(self.states)
+        return [re.sub(r"^\((\d+(?:,\d+)+)\)$", r"\1", name.replace(", ", ",")) for name in names]
 
     def entry(self, i: int, j: int) -> sympy.Expr:
         """An entry of the rate matrix, in the row convention."""
@@ -183,9 +183,22 @@ class Chain:
         return any(0 < len(down.intersection(members)) < len(members) for members in self.final_classes)
 
 
-def short_names(names: Sequence[str]) -> bool:
-    """Whether these states can be printed under their own names. If not, they are numbered."""
-    return all(map(_SHORT_NAME.fullmatch, names))
+def printed_names(names: Sequence[str]) -> list[str]:
+    """The states' own names, where they fit under a symbol. What stands for another can be taken for no state.
+
+    >>> printed_names(["3+1", "3", "F"]), printed_names(["new", "waiting for a spare"])
+    (['3+1', '3', 'F'], ['1', '2'])
+    >>> printed_names(["2", "waiting for a spare", "1"])
+    ['2', 'S2', '1']
+    """
+    longest = _LONGEST_NAME_OF_FEW if len(names) <= _FEW_STATES else _LONGEST_NAME
+    fitting = {name for name in names if len(name) <= longest and _PRINTABLE_NAME.fullmatch(name)}
+    if len(fitting) < len(names) and not any(name[0].isdigit() for name in fitting):
+        return [str(k) for k in range(1, len(names) + 1)]
+    stem = "S"
+    while any(re.fullmatch(stem + r"\d+", name) for name in fitting):
+        stem += "S"
+    return [name if name in fitting else f"{stem}{k}" for k, name in enumerate(names, 1)]
 
 
 def multiple(number: sympy.Rational, expr: sympy.Expr) -> sympy.Expr:

@@ -156,9 +156,7 @@ def _numeric_transition_matrix(n: NumericChain) -> list[Found]:
 
 def _require_few_starts(chain: Chain) -> None:
     if len(chain.states) > _MOST_STARTS:
-        raise OutOfReachError(
-            f"transition-matrix: over {_MOST_STARTS} states. Set initial, and ask for probabilities."
-        )
+        raise OutOfReachError(f"transition-matrix: over {_MOST_STARTS} states. Set initial, and ask for probabilities.")
 
 
 def _ends_among(chain: Chain, states: Sequence[int]) -> bool:

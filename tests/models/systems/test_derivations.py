@@ -29,7 +29,7 @@ def derived(model, *arguments):
         ("bridge", ["reliability"], ["we condition on C", "If C works", "If C is down"]),
         ("two-of-three", [], ["2/3", "needs 2 of the 3 copies of M", "term by term"]),
         ("one-crew", ["mttf"], ["U2 in repair, U1 waiting for a crew", "One crew"]),
-        ("plant", ["mttf", "availability", "mdt"], ["Block II is Tank1 and Tank2 in parallel", "(2,2)", "critical"]),
+        ("plant", ["mttf", "availability", "mdt"], ["Block II is Tank1 and Tank2 in parallel", "(1,1)", "critical"]),
     ],
 )
 def test_the_examples_show_what_a_teacher_would(model, quantities, phrases, tmp_path):

@@ -1,5 +1,6 @@
 """The sections on the bounds: the covering, its picture, the product, and a table against the window."""
 
+from collections.abc import Sequence
 from itertools import islice, product
 
 import sympy
@@ -44,6 +45,8 @@ def bound(context: RunContext, problem: RunBound) -> None:
         else:
             caption = say("runs.caption.all" if len(spans) == count else "runs.caption.some")
             builder.steps.append(figures.with_strips(layout, spans, caption))
+        if overlaps and count > 1 and (layout.k if strips else layout.cut_size) > 1:
+            _draw_copies(context, spans, count, strips=strips)
         lead = []
         if strips:
             lead.append(say("runs.bound.pieces.ring" if context.design.circular else "runs.bound.pieces"))
@@ -71,6 +74,19 @@ def _spans(layout: Layout, window: int | None, *, overlaps: bool) -> tuple[list[
     ]
     numbered = list(enumerate(spans, 1))
     return numbered if fits else [*numbered[:3], (count, spans[-1])], count
+
+
+def _draw_copies(context: RunContext, spans: Sequence[tuple[int, figures.Span]], count: int, *, strips: bool) -> None:
+    """The system whose exact reliability the bound is: the same pieces, each with components of its own."""
+    layout = context.layout
+    if isinstance(layout, Plate) and not strips:
+        corners = {number: divmod(number - 1, layout.n - layout.k + 1) for number in (1, 2, count)}
+        pieces = [(number, (i, i + layout.h - 1), (j, j + layout.k - 1)) for number, (i, j) in corners.items()]
+    else:
+        rows = (0, layout.m - 1 if isinstance(layout, Plate) else 0)
+        pieces = [(number, rows, span) for number, span in spans if number in (1, 2, count)]
+    context.builder.say("runs.copies")
+    context.builder.steps.append(figures.duplicated(layout, pieces, say("runs.caption.copies")))
 
 
 def _draw_blocks(context: RunContext, plate: Plate, count: int, *, overlaps: bool) -> None:

@@ -15,6 +15,7 @@ Span = tuple[int, int]  # the first and the last component, from 0
 
 MOST_COLUMNS = 24
 _MOST_ROWS = 12
+_MOST_IN_A_PIECE = 7
 _SHADE = 0.55
 _DIGIT = 0.16
 _BAR_STEP = 0.4
@@ -24,15 +25,16 @@ class _Axis:
     """The places of the components that are drawn, and of the dots that stand for the others."""
 
     def __init__(
-        self, length: int, most: int, spans: Iterable[Span], step: float, *, numbers_fit: bool = False
+        self, length: int, most: int, spans: Iterable[Span], step: float, *, start: int = 0, numbers_fit: bool = False
     ) -> None:
+        """`start` components come before the first, which makes the numbers wider."""
         wanted = sorted({0, 1, length - 1, *(end for span in spans for end in span)}) if length > most else []
         shown = list(range(length)) if length <= most else [0]
         for before, after in pairwise(wanted):
             shown += range(before + 1, after + 1) if after - before <= 3 else [after]
         self.places, self.dots = {0: 0.0}, []
         for before, after in pairwise(shown):
-            width = step if numbers_fit else max(step, _DIGIT * len(str(after + 1)) + 0.15)
+            width = step if numbers_fit else max(step, _DIGIT * len(str(start + after + 1)) + 0.15)
             self.places[after] = self.places[before] + width
             if after > before + 1:
                 self.dots.append(self.places[before] + (width + step) / 2)
@@ -85,6 +87,47 @@ def with_blocks(plate: Plate, corners: Sequence[tuple[int, int]], caption: Messa
         outline = [(left, top), (right, top), (right, bottom), (left, bottom)]
         marks.append(Stroke(outline, closed=True, thick=True, dashed=index % 2 == 1 and len(blocks) <= 3))
     return Picture(marks, caption)
+
+
+def duplicated(layout: Layout, pieces: Sequence[tuple[int, Span, Span]], caption: Message) -> Picture:
+    """The pieces set apart, each with its number, its rows and its columns. Copies of shared components are shaded."""
+    rows, height = (layout.m, layout.h) if isinstance(layout, Plate) else (1, 1)
+    circular, step = isinstance(layout, Line) and layout.circular, 0.5
+    marks: list[Mark] = []
+    left, previous = 0.0, 0
+    for number, (top, bottom), (first, last) in pieces:
+        if number > previous + 1:
+            marks.append(Lettering((left - 0.2, 0), DOTS))
+            left += 1.0
+        width = last - first + 1
+        overlaps = (max(layout.k - 2, 0), min(width - layout.k + 1, width - 1))
+        across = _Axis(width, _MOST_IN_A_PIECE, [overlaps], step, start=first)
+        down = _Axis(bottom - top + 1, _MOST_ROWS, [], step, numbers_fit=True)
+        for i, x in across.places.items():
+            marks.append(Lettering((left + x, 0.3), (first + i) % layout.n + 1, "south", small=True))
+        for j, y in down.places.items():
+            if rows > 1:
+                marks.append(Lettering((left - 0.32, -y), top + j + 1, "east", small=True))
+            marks += [Lettering((left + x, -y), DOTS, small=True) for x in across.dots]
+            for i, x in across.places.items():
+                shared = _is_shared(first + i, (first, last), layout.k, layout.n, circular=circular)
+                shared = shared or _is_shared(top + j, (top, bottom), height, rows, circular=False)
+                marks.append(Disc((left + x, -y), 0.15, _SHADE if shared else 0.0))
+        marks += [Lettering((left + across.end / 2, 0.08 - y), label("⋮"), small=True) for y in down.dots]
+        west, east, south = left - 0.28, left + across.end + 0.28, -down.end - 0.28
+        marks += [
+            Stroke([(west, 0.28), (east, 0.28), (east, south), (west, south)], closed=True),
+            Lettering(((west + east) / 2, south), label("B", number), "north", small=True),
+        ]
+        left, previous = east + 1.0, number
+    return Picture(marks, caption)
+
+
+def _is_shared(place: int, span: Span, run: int, length: int, *, circular: bool) -> bool:
+    """Whether it also lies in the piece before or in the next, which overlap this one by run − 1."""
+    first, last = span
+    with_previous = (circular or first > 0) and place < first + run - 1
+    return with_previous or ((circular or last < length - 1) and place > last - run + 1)
 
 
 def _axes(

@@ -23,7 +23,7 @@ from symrel.derivation.builder import DerivationBuilder
 from symrel.derivation.context import DerivationContext
 from symrel.derivation.curves import round_time
 from symrel.messages import Message, say
-from symrel.models.markov.chain import short_names
+from symrel.models.markov.chain import printed_names
 from symrel.models.markov.exact import ExactChain
 from symrel.models.markov.numeric import NumericChain
 from symrel.models.markov.problems import ChainProblem, form_hint
@@ -33,6 +33,7 @@ from symrel.models.markov.structure.survey import MOST_PLAIN_STATES
 from symrel.quantities.base import Period, Quantity
 
 MOST_LISTED_STATES = MOST_PLAIN_STATES
+FEWEST_LEFT_OUT = 3  # so many down states are worth leaving out where only the first failure counts
 
 
 class ChainContext(DerivationContext):
@@ -42,8 +43,8 @@ class ChainContext(DerivationContext):
         """A lumped chain is tested at the same point as the context that it is `like`."""
         super().__init__(builder, {})
         self.solver, self.chain = solver, solver.chain
-        self.renamed = not short_names(self.chain.states)
-        self.names = [str(i + 1) for i in self.chain.everything] if self.renamed else list(self.chain.states)
+        self.names = printed_names(self.chain.states)
+        self.renamed = self.names != list(self.chain.states)
         self.matrix = label("𝐀" if self.chain.convention == "rows" else "𝐐")
         self.shown: set[str] = set()
         self._time: sympy.Expr = like._time if like else self._early_time()
@@ -140,6 +141,11 @@ class ChainPart:
     def kind(self) -> str:
         """The period, as the keys of its sentences and the tags of its equations spell it."""
         return self.period.name.lower()
+
+    @property
+    def matrix(self) -> Label:
+        """The name of the block of the rate matrix among its states."""
+        return self.context.matrix.but(subscript={Period.ALL: "", Period.LIFE: "1", Period.REPAIR: "0"}[self.period])
 
     @cached_property
     def start(self) -> Mapping[int, Frac]:

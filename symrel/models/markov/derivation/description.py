@@ -26,7 +26,7 @@ _MOST_TABLE_ROWS = 60
 _WIDEST_MATRIX = 40
 
 
-def describe(context: ChainContext) -> None:
+def describe(context: ChainContext, *, with_matrix: bool) -> None:
     builder, chain = context.builder, context.chain
     problems = [answer.problem for answer in builder.answers.values()]
     if any(problem.shape == "list" for problem in problems):
@@ -39,13 +39,14 @@ def describe(context: ChainContext) -> None:
         if is_given:
             builder.heading("heading.model")
         if context.renamed:
-            builder.say("model.numbered")
-            rows = [[number, name] for number, name in zip(context.names, chain.states, strict=True)]
-            table(context, [say("column.number"), say("column.state")], rows, "rp")
-        transitions(context)
+            rows = [[short, name] for short, name in zip(context.names, chain.states, strict=True) if short != name]
+            numbered = all(short.isdigit() for short, _ in rows)
+            builder.say("model.numbered" if numbered else "model.shortened")
+            table(context, [say("column.number" if numbered else "column.short"), say("column.state")], rows, "rp")
+        transitions(context, with_matrix=with_matrix)
 
 
-def transitions(context: ChainContext) -> None:
+def transitions(context: ChainContext, *, with_matrix: bool = True) -> None:
     builder, chain = context.builder, context.chain
     _start_and_failure(context)
     written = {expr: shapes.arrange(expr) for row in chain.rates[: 2 * _MOST_DRAWN_STATES] for expr in row.values()}
@@ -54,6 +55,8 @@ def transitions(context: ChainContext) -> None:
         down, cells = chain.failed or frozenset(), _cells(chain.states)
         nodes = [Node(context.names[i], i in down, i in chain.initial, cells[i]) for i in chain.everything]
         builder.steps.append(StateDiagram(nodes, edges))
+    if not with_matrix:
+        return
     with builder.writing(Role.EQUATION):
         if not _rate_matrix(context):
             builder.say("model.transitions", Trait.SHOWS_MATRIX, count=len(edges))

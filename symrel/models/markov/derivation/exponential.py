@@ -6,7 +6,7 @@ from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.names import T
 from symrel.algebra.shapes import Label, label
 from symrel.derivation.roles import Trait
-from symrel.models.markov.derivation import spectral
+from symrel.models.markov.derivation import spectral, taylor
 from symrel.models.markov.derivation.context import MOST_LISTED_STATES, ChainContext, ChainPart
 from symrel.models.markov.derivation.frame import section
 from symrel.models.markov.problems import ChainProblem
@@ -23,12 +23,17 @@ def transition_matrix(context: ChainContext, method: str) -> None:
         entry=TRANSITION_MATRIX.symbol.but(subscript="i,j"),
         whole=TRANSITION_MATRIX.symbol,
     )
+    if method == "taylor":
+        taylor.transient(part, [], taylor.time_asked(context, Period.ALL))
 
     def steps(problem: ChainProblem) -> None:
         if len(part.states) > MOST_LISTED_STATES:
             raise TooLargeError
-        spectral.decompose(part)
-        builder.say("transition.entries")
+        if method == "taylor":
+            builder.say("taylor.closed-form")
+        else:
+            spectral.decompose(part)
+            builder.say("transition.entries")
         context.conclude(problem, symbols)
 
     section(context, TRANSITION_MATRIX, symbols, steps)

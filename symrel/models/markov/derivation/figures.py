@@ -106,10 +106,10 @@ def draw(context: ChainContext, problem: ChainProblem, symbols: Sequence[Label])
     drawn = {x: value for x, value in values.items() if x in context.chain.symbols}
     caption = say("curve.drawn" if context.parameters.missing else "curve", values=model.value_list(drawn))
     try:
-        found = curve(at, (fast, 4 * slow), (axis, symbols), problem.time_power, caption)
+        found = curve(at, (fast, 4 * slow), (axis, symbols), problem.time_power, caption, may_be_log=True)
         if len(symbols) == 1 and problem.probability and not found.powers[1] and min(found.lines[0][1]) > 0.99999:
             rest = add(sympy.S.One, neg(axis))
-            found = curve(partial(at, complement=True), (fast, 4 * slow), (rest, [rest]), 0, caption)
+            found = curve(partial(at, complement=True), (fast, 4 * slow), (rest, [rest]), 0, caption, may_be_log=True)
     except UnresolvedError:
         return
     context.builder.steps.append(found)

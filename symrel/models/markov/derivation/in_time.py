@@ -10,9 +10,10 @@ from symrel.algebra.exponentials import ExponentialPolynomial
 from symrel.algebra.names import T
 from symrel.algebra.shapes import add, div, label, mul, neg
 from symrel.algebra.tidy import tidy
+from symrel.derivation.builder import LONGEST_STEP
 from symrel.derivation.roles import Stage, Trait
 from symrel.messages import equal
-from symrel.models.markov.derivation import laplace, ode, spectral
+from symrel.models.markov.derivation import laplace, ode, spectral, taylor
 from symrel.models.markov.derivation.context import (
     MOST_LISTED_STATES,
     ChainContext,
@@ -23,13 +24,21 @@ from symrel.models.markov.derivation.context import (
 )
 from symrel.models.markov.derivation.frame import section
 from symrel.models.markov.problems import ChainProblem
+from symrel.models.markov.recipes import RECIPES
 from symrel.numerics.integrals import Integral
 from symrel.quantities.availability import AVAILABILITY, MAINTAINABILITY
 from symrel.quantities.base import Period, Quantity
-from symrel.quantities.lifetime import RELIABILITY
+from symrel.quantities.lifetime import DENSITY, RELIABILITY
 from symrel.quantities.states import PROBABILITIES
 
-METHODS = {"laplace": laplace.solve, "ode": ode.solve, "spectral": spectral.solve}
+
+def _after_the_series(part: ChainPart, targets: Sequence[StateSum]) -> list[ExponentialPolynomial]:
+    """The series gives numbers alone, so the formula is only quoted."""
+    part.context.builder.say("taylor.closed-form")
+    return [part.solution(target) for target in targets]
+
+
+METHODS = {"laplace": laplace.solve, "ode": ode.solve, "spectral": spectral.solve, "taylor": _after_the_series}
 
 
 def state_equations(part: ChainPart) -> None:
@@ -66,7 +75,7 @@ def state_equations(part: ChainPart) -> None:
 def _solve(part: ChainPart, targets: Sequence[StateSum], method: str) -> list[ExponentialPolynomial]:
     """By the method asked for. If its steps are too long to print, the result alone."""
     builder, shown = part.context.builder, set(part.context.shown)
-    if len(part.states) == 1 and method != "laplace":
+    if len(part.states) == 1 and method != "taylor":
         builder.say("single-state")
         return [part.solution(target) for target in targets]
 
@@ -96,7 +105,7 @@ def solved(context: ChainContext, quantity: Quantity, method: str) -> None:
     # A method other than the default was asked for by name, so it is shown wherever its steps can be.
     shown = method != "laplace" and len(part.states) <= MOST_LISTED_STATES
     plainly = shown and (entries := formulas.entries(context.solver)) is not None and textbook.is_printable(entries)
-    if plainly or formulas.closed_form(context.solver) is None:
+    if plainly or method == "taylor" or formulas.closed_form(context.solver) is None:
         _part_equations(part)
     if quantity == PROBABILITIES:
         targets = [part.target(i) for i in part.states]
@@ -105,11 +114,17 @@ def solved(context: ChainContext, quantity: Quantity, method: str) -> None:
         symbols = [context.symbol_of(quantity)]
         unknown = label("G", argument="t") if quantity == MAINTAINABILITY else symbols[0]
         targets = [StateSum(unknown, context.chain.up if quantity == AVAILABILITY else part.states)]
+    if method == "taylor":
+        taylor.transient(part, targets, taylor.time_asked(context, quantity.period))
 
     def steps(problem: ChainProblem) -> None:
-        if quantity != MAINTAINABILITY:
+        if quantity == MAINTAINABILITY:
+            repair_steps(problem)
+        else:
             builder.conclude(problem, symbols, context.forms(_solve(part, targets, method)))
-            return
+        ode.in_numbers(part, targets)
+
+    def repair_steps(problem: ChainProblem) -> None:
         left = part.written(targets[0])
         builder.say("repair.remaining", remaining=left)
         builder.show(equal(left, *context.forms(_solve(part, targets, method))))
@@ -154,4 +169,16 @@ def density(context: ChainContext, quantity: Quantity) -> None:
 
 
 def hazard(context: ChainContext, quantity: Quantity) -> None:
-    _following(context, quantity, div(_fall_of_reliability(context), context.symbol_of(RELIABILITY)))
+    builder, symbol, reliability = context.builder, context.symbol_of(quantity), context.symbol_of(RELIABILITY)
+
+    def steps(problem: ChainProblem) -> None:
+        density = context.symbol_of(DENSITY)
+        if not builder.has_shown(DENSITY.name):
+            forms = context.forms(RECIPES[DENSITY].exact(context.exact))
+            short = forms if builder.weight(*forms) <= LONGEST_STEP else ()
+            builder.say("hazard.derivative")
+            builder.show(equal(density, _fall_of_reliability(context), *short))
+        builder.say("follows.hazard")
+        context.conclude(problem, [symbol], div(density, reliability))
+
+    section(context, quantity, [symbol], steps)

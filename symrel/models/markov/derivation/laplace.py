@@ -14,6 +14,7 @@ from symrel.algebra.tidy import by_powers, tidy
 from symrel.derivation.builder import LONGEST_STEP
 from symrel.derivation.roles import Stage, Trait
 from symrel.messages import equal, say
+from symrel.models.markov.derivation import residues
 from symrel.models.markov.derivation.context import MOST_LISTED_STATES, ChainContext, ChainPart, StateSum, weighted
 from symrel.models.markov.derivation.description import characteristic, determinant
 
@@ -26,7 +27,7 @@ def solve(part: ChainPart, targets: Sequence[StateSum]) -> list[ExponentialPolyn
     if len(targets) > 1:
         poles = part.context.exact.characteristic_factors(part.states)
         introduce_roots(part.context, poles, "laplace.poles")
-        builder.say("laplace.invert-each")
+        _split_one_of_several(part, targets, solutions)
         return solutions
     target, solution = targets[0], solutions[0]
     if not solution.transform:
@@ -44,6 +45,45 @@ def solve(part: ChainPart, targets: Sequence[StateSum]) -> list[ExponentialPolyn
         builder.say("laplace.invert")
         return solutions
     introduce_roots(part.context, [(mode.factor, len(mode.weights)) for mode in solution.modes], "laplace.poles")
+    with builder.attempt(lambda: _split_at_once(part, image, solution, terms)):
+        residues.split(part.context, image, solution)
+        builder.say("laplace.invert-terms")
+    return solutions
+
+
+def _split_one_of_several(
+    part: ChainPart, targets: Sequence[StateSum], solutions: Sequence[ExponentialPolynomial]
+) -> None:
+    """The residues of the transform with the most poles stand for those of all."""
+    builder = part.context.builder
+    target, solution = max(zip(targets, solutions, strict=True), key=lambda pair: _pole_count(pair[1]))
+
+    def by_the_rule() -> None:
+        _state_rule(part, solution)
+        builder.say("laplace.invert-each")
+
+    with builder.attempt(by_the_rule):
+        if _pole_count(solution) < 2:
+            raise TooLargeError
+        residues.split(part.context, part.written(target, argument="s"), solution)
+        builder.say("laplace.invert-others")
+
+
+def _pole_count(solution: ExponentialPolynomial) -> int:
+    return sum(mode.factor.degree * len(mode.weights) for mode in solution.modes)
+
+
+def _state_rule(part: ChainPart, solution: ExponentialPolynomial) -> None:
+    repeated = any(len(mode.weights) > 1 for mode in solution.modes)
+    part.context.builder.say("residues.rule.repeated" if repeated else "residues.rule")
+
+
+def _split_at_once(
+    part: ChainPart, image: Label, solution: ExponentialPolynomial, terms: Sequence[tuple[Roots, Term]]
+) -> None:
+    """Where the residues are too long to work out one by one: their rule, then the fractions."""
+    builder = part.context.builder
+    _state_rule(part, solution)
     fractions = shapes.add_positive_first(*(roots.summed(_fraction(term)) for roots, term in terms))
     (fractions,) = builder.naming.abbreviate([fractions])
     if builder.weight(fractions) <= LONGEST_STEP:
@@ -52,7 +92,6 @@ def solve(part: ChainPart, targets: Sequence[StateSum]) -> list[ExponentialPolyn
         builder.say("laplace.invert-terms")
     else:
         builder.say("laplace.split-and-invert", Stage.PARTIAL_FRACTIONS)
-    return solutions
 
 
 def _show_transform(

@@ -15,6 +15,7 @@ from symrel.algebra.tidy import tidy
 from symrel.derivation.builder import LONGEST_STEP
 from symrel.derivation.roles import Stage, Trait
 from symrel.messages import Reference, equal, say
+from symrel.models.markov.derivation import birth_death
 from symrel.models.markov.derivation.context import MOST_LISTED_STATES, ChainContext, ChainPart, weighted
 from symrel.models.markov.derivation.frame import section
 from symrel.models.markov.derivation.in_time import state_equations
@@ -63,6 +64,10 @@ def mttf(context: ChainContext, problem: ChainProblem) -> None:
         _conclude(context, problem, area, builder.let(label("R", "", "*", "0"), partial(context.true_value_of, MTTF)))
         return
     part, exact = ChainPart(context, Period.LIFE), context.exact
+    if len(part.states) == 1 and builder.has_shown(RELIABILITY.name):
+        builder.say("mttf.exponential", equation=Reference(RELIABILITY.name))
+        _conclude(context, problem, area)
+        return
     if part.states:
         state_equations(part)
 
@@ -130,7 +135,9 @@ def balance(context: ChainContext, *, solve: bool) -> None:
         )
     if len(final) > MOST_LISTED_STATES:
         builder.say(f"limit.matrix.{chain.convention}", Trait.USES_MATRIX)
-        if all(exact.detailed_balance(members[0]) for members in chain.final_classes):
+        if birth_death.line_of(chain):
+            builder.say("birth-death.law")
+        elif all(exact.detailed_balance(members[0]) for members in chain.final_classes):
             builder.say("structure.reversible")
         return
     rows = [
@@ -149,6 +156,8 @@ def balance(context: ChainContext, *, solve: bool) -> None:
         builder.say("limit.shares")
     if rows or len(totals) > 1:
         builder.system([*rows, *totals])
+    if line := birth_death.line_of(chain):
+        birth_death.product_form(context, line, pi)
     if rows and solve:
         _solution(context, "limit.solution", [pi[i] for i in final], [exact.limit[i] for i in final])
 

@@ -1,20 +1,23 @@
 """Solve by elimination to one differential equation: its roots, a particular solution, then the constants."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import TypeAlias
 
 import sympy
 
 from symrel.algebra import shapes
+from symrel.algebra.digits import Number, UnresolvedError
 from symrel.algebra.exponentials import ExponentialPolynomial, factor_order
 from symrel.algebra.fractions import Frac, TooLargeError
 from symrel.algebra.linear import express
-from symrel.algebra.names import T
-from symrel.algebra.roots import ManyRoots, Roots, Term
+from symrel.algebra.names import S, T
+from symrel.algebra.roots import ComplexPair, ManyRoots, Pair, RealPair, Roots, Term, discriminant
 from symrel.algebra.shapes import Label, add, label, mul, size
 from symrel.algebra.tidy import by_powers, tidy
 from symrel.derivation.builder import LONGEST_STEP
-from symrel.messages import Relation, equal
+from symrel.derivation.roles import Role
+from symrel.messages import Measure, Relation, equal
 from symrel.models.markov.derivation.context import MOST_LISTED_STATES, ChainContext, ChainPart, StateSum, weighted
 from symrel.models.markov.derivation.laplace import introduce_roots
 from symrel.quantities.base import Period
@@ -28,18 +31,37 @@ def solve(part: ChainPart, targets: Sequence[StateSum]) -> list[ExponentialPolyn
     if len(part.states) > MOST_LISTED_STATES:
         raise TooLargeError
     builder = part.context.builder
-    if part.period is Period.ALL and (len(targets) > 1 or len(part.states) == 3):
-        first = OdeElimination(part, part.target(part.states[0]))
-        if len(first.basis) == len(part.states):  # every probability follows from the first
-            solution = first.solve()
-            builder.say("ode.first")
-            builder.show(equal(first.unknown(0), *part.context.forms([solution])))
-            return first.deduce(targets, solution)
+    if first := _leading_unknown(part, targets):
+        solution = first.solve()
+        builder.say("ode.first")
+        builder.show(equal(first.unknown(0), *part.context.forms([solution])))
+        return first.deduce(targets, solution)
     if len(targets) > _MOST_SEPARATE_EQUATIONS:
         raise TooLargeError
     solutions = [OdeElimination(part, target).solve() for target in targets]
     builder.say("ode.result")
     return solutions
+
+
+def _leading_unknown(part: ChainPart, targets: Sequence[StateSum]) -> "OdeElimination | None":
+    """The equation of the first probability, where every other follows from it."""
+    if part.period is not Period.ALL or (len(targets) == 1 and len(part.states) != 3):
+        return None
+    first = OdeElimination(part, part.target(part.states[0]))
+    return first if len(first.basis) == len(part.states) else None
+
+
+def in_numbers(part: ChainPart, targets: Sequence[StateSum]) -> None:
+    """Go through the equation that was solved again, at the values. Nothing is written if none was solved."""
+    context = part.context
+    if context.parameters.missing or f"{part.kind}-ode" not in context.shown:
+        return
+    context.shown.remove(f"{part.kind}-ode")
+    first = _leading_unknown(part, targets)
+    for equation in [first] if first else [OdeElimination(part, target) for target in targets]:
+        # Equal rates can leave the general constants as 0/0. The formula of that case follows instead.
+        with context.builder.attempt(lambda: None), context.builder.writing(Role.VALUE):
+            equation.put_in_values()
 
 
 class OdeElimination:
@@ -65,6 +87,14 @@ class OdeElimination:
     def basis(self) -> list[Form]:
         return [*self.constant, *self.forms[:-1]]
 
+    @property
+    def factors(self) -> list[tuple[Frac, int]]:
+        return sorted(self.polynomial.factors_in_s(), key=lambda entry: factor_order(entry[0]))
+
+    @property
+    def particular(self) -> sympy.Expr:
+        return tidy(self.source / self.coefficients[0]) if self.source else sympy.S.Zero
+
     def form_of(self, target: StateSum) -> Form:
         return [self.field.of(int(i in target.states)) for i in self.part.states]
 
@@ -84,16 +114,60 @@ class OdeElimination:
         self._eliminate()
         builder.say("ode.characteristic")
         builder.recite(equal(by_powers(self.polynomial), sympy.S.Zero))
-        factors = sorted(self.polynomial.factors_in_s(), key=lambda entry: factor_order(entry[0]))
+        factors, particular = self.factors, self.particular
         introduce_roots(context, factors, "ode.roots")
-        particular = tidy(self.source / self.coefficients[0]) if self.source else sympy.S.Zero
         if self.source:
             builder.say("ode.particular")
             builder.verify(equal(mul(tidy(self.coefficients[0]), particular), tidy(self.source)))
             builder.recite(equal(label("y", "p"), particular))
         solution = self.solution()
         self._fit_constants(particular, named_terms(context, solution, factors, "C"))
+        context.shown.add(f"{self.part.kind}-ode")
         return solution
+
+    def put_in_values(self) -> None:
+        """The equation, its discriminant, its roots and its constants, which were verified in symbols."""
+        context, builder = self.part.context, self.part.context.builder
+        rounded = partial(_rounded, context)
+        left = weighted([(rounded(tidy(c)), self.unknown(k)) for k, c in reversed(list(enumerate(self.coefficients)))])
+        builder.say("ode.numbers" if builder.model.time_unit else "ode.numbers.no-unit", unit=builder.model.time_unit)
+        builder.recite(equal(left, rounded(tidy(self.source))))
+        found = [self._roots_in_numbers(factor) for factor, _ in self.factors]
+        builder.say("ode.numbers.roots")
+        builder.recite(*(relation for relations in found for relation in relations))
+        constants = [equal(label("y", "p"), rounded(self.particular))] if self.source else []
+        for roots, name, term in named_terms(context, self.solution(), self.factors, "C"):
+            if not isinstance(roots, ManyRoots):
+                constants.append(equal(name, rounded(term.coefficient)))
+                continue
+            coefficient = builder.naming.inline(term.coefficient)
+            for k, root in enumerate(roots.values(), 1):
+                at_root = shapes.replace(coefficient, {roots.root: builder.naming.inline(root)})
+                applied = shapes.Applied(name.but(argument=""), roots.root.but(subscript=str(k)), label(""))
+                constants.append(equal(applied, _complex(context, at_root)))
+        builder.say("ode.numbers.constants")
+        builder.recite(*constants)
+
+    def _roots_in_numbers(self, factor: Frac) -> list[Relation]:
+        context, naming = self.part.context, self.part.context.builder.naming
+        roots = context.roots(factor)
+        if isinstance(roots, ManyRoots):
+            values = enumerate(roots.values(), 1)
+            return [equal(roots.root.but(subscript=str(k)), _complex(context, root)) for k, root in values]
+        if not isinstance(roots, Pair):
+            (root,) = roots.values()
+            return [equal(S, *([root] if root.free_symbols else []), _rounded(context, root))]
+        named = [name for name, _ in reversed(naming.definitions([roots.both]))]
+        found = [equal(name, _rounded(context, name)) for name in named]
+        if not named:
+            name = naming.define("Delta", tidy(discriminant(factor)))
+            meaning = naming.meanings[name]
+            found.append(equal(name, *([meaning] if meaning.free_symbols else []), _rounded(context, name)))
+        if isinstance(roots, RealPair):
+            return [*found, *(equal(name, _rounded(context, name)) for name in roots.names)]
+        assert isinstance(roots, ComplexPair)
+        wave = shapes.PlusMinus(mul(_rounded(context, roots.frequency), sympy.I))
+        return [*found, equal(S, add(_rounded(context, tidy(-roots.centre)), wave))]
 
     def _eliminate(self) -> None:
         part, builder = self.part, self.part.context.builder
@@ -156,6 +230,24 @@ class OdeElimination:
         builder.system(rows)
         builder.say("ode.substitute")
         return solutions
+
+
+def _at_values(context: ChainContext, expr: sympy.Expr) -> Number:
+    number = Number.of(context.builder.naming.inline(expr), context.parameters.values)
+    try:
+        number.to(context.builder.digits + 5)
+    except (ZeroDivisionError, UnresolvedError):
+        raise TooLargeError from None
+    return number
+
+
+def _complex(context: ChainContext, expr: sympy.Expr) -> Measure:
+    return Measure(_at_values(context, expr), 0, context.builder.digits)
+
+
+def _rounded(context: ChainContext, expr: sympy.Expr) -> sympy.Expr:
+    number = _at_values(context, expr).rounded(context.builder.digits)[0]
+    return sympy.Integer(number) if number.as_tuple().exponent == 0 and abs(number) < 2 else shapes.figure(number)
 
 
 def named_terms(

@@ -9,7 +9,7 @@ from symrel.derivation.builder import DerivationBuilder
 from symrel.derivation.steps import Display
 from symrel.errors import OutOfReachError
 from symrel.models.markov.derivation import description, exponential, in_time, means, structured
-from symrel.models.markov.derivation.context import ChainContext
+from symrel.models.markov.derivation.context import FEWEST_LEFT_OUT, MOST_LISTED_STATES, ChainContext
 from symrel.models.markov.recipes import RECIPES
 from symrel.models.markov.solver import Solver
 from symrel.models.markov.spectrum import Eigenvalues
@@ -83,7 +83,7 @@ _SECTIONS: dict[Quantity, Callable[[ChainContext, Quantity], None]] = {
 
 def derive(builder: DerivationBuilder, solver: Solver, problems: Sequence[Problem], method: str) -> None:
     whole = ChainContext(builder, solver)
-    description.describe(whole)
+    description.describe(whole, with_matrix=_needs_matrix(whole, problems, method))
     asked = {problem.quantity: problem for problem in problems}
     if any(problem.question.given is not None for problem in problems):
         _after_survival(whole, [asked[quantity] for quantity in _in_order(list(asked))], method)
@@ -104,6 +104,16 @@ def derive(builder: DerivationBuilder, solver: Solver, problems: Sequence[Proble
             _SECTIONS[quantity](context, quantity)
         else:  # `_in_order` lets through no other than these, which follow from R(t) as for any lifetime
             _of_lifetime(builder, asked[quantity], heading=False)
+
+
+def _needs_matrix(context: ChainContext, problems: Sequence[Problem], method: str) -> bool:
+    """Not where only the first failure counts, and the working states are a small part whose equations are written."""
+    if not problems or method not in ("laplace", "ode") or any(x.quantity.need is not Need.LIFETIME for x in problems):
+        return True
+    working, size = len(context.chain.working), len(context.chain.states)
+    if working == 1 and context.builder.steps:  # a chain that symrel built, of which the diagram says it all
+        return False
+    return size > MOST_LISTED_STATES or size - working < FEWEST_LEFT_OUT
 
 
 def _prerequisites(quantity: Quantity) -> Sequence[Quantity]:

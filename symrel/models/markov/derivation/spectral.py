@@ -89,9 +89,8 @@ def _decompose(part: ChainPart, adjoint: Matrix, polynomial: Frac, factors: Sequ
     if (key := f"{part.kind}-spectrum") in context.shown:
         return
     context.shown.add(key)
-    matrix = context.matrix
+    matrix = part.matrix
     if part.period is not Period.ALL:
-        matrix = matrix.but(subscript="1" if part.period is Period.LIFE else "0")
         builder.say("spectral.block", matrix=matrix)
     builder.say(f"spectral.exponential.{context.chain.convention}", matrix=matrix)
     name, form = characteristic(part, polynomial, "chi")

@@ -6,10 +6,11 @@ from symrel.core.problem import Problem, Question
 from symrel.derivation.builder import DerivationBuilder
 from symrel.messages import equal
 from symrel.models.lifetimes import derivation as lifetimes
+from symrel.models.markov.derivation.context import FEWEST_LEFT_OUT
 from symrel.models.markov.model import ChainModel
 from symrel.models.structures import derivation as structures
 from symrel.models.systems.analysis import Analysis
-from symrel.models.systems.chains import SystemChain
+from symrel.models.systems.chains import SystemChain, build
 from symrel.models.systems.derivation import description
 from symrel.models.systems.derivation.independent import Independent
 from symrel.models.systems.routing import LOGIC, DerivationPart, Task, outline
@@ -108,9 +109,17 @@ class _Sections:
         chains: dict[SystemChain, list[Problem]] = {}
         for task in sorted(tasks, key=lambda task: task.quantity.need is not Need.LIFETIME):
             chains.setdefault(task.chain, []).append(self.asked[task.quantity])
-        for chain, problems in chains.items():
+        for shared, problems in chains.items():
+            chain = _part_needed(shared, problems)
             description.legend(self.builder, chain)
             ChainModel.behind(self.builder.model, chain.solver).derive(self.builder, problems, self.method)
+
+
+def _part_needed(chain: SystemChain, problems: Sequence[Problem]) -> SystemChain:
+    """Where only the first failure counts, a chain with many down states is shown with one."""
+    if len(chain.chain.down) < FEWEST_LEFT_OUT or any(x.quantity.need is not Need.LIFETIME for x in problems):
+        return chain
+    return build(chain.rules, stopped=True).confirmed()
 
 
 _WRITERS: dict[DerivationPart, Callable[[_Sections, Sequence[Task]], None]] = {
