@@ -53,6 +53,11 @@ class ChainModel(ReliabilityModel):
     def offers(self, quantity: Quantity) -> bool:
         return quantity.need in (Need.STATES, Need.AVAILABILITY, Need.REPAIR, Need.LIFETIME)
 
+    def why_not(self, quantity: Quantity) -> str | None:
+        if quantity.need is Need.REWARDS:
+            return 'the chain has no rewards. Add them under [markov], as in reward = { "up" = 100 }.'
+        return None
+
     def chain_solver(self, most_states: int | None = None) -> Solver | None:
         return self.solver if most_states is None or len(self.solver.chain.states) <= most_states else None
 

@@ -59,15 +59,23 @@ def mttf(context: ChainContext, problem: ChainProblem) -> None:
         _conclude(context, problem)
         return
     area = _area(context, sympy.S.One, partial(context.true_value_of, MTTF))
+    if len(chain.working) == 1 and builder.has_shown(RELIABILITY.name):
+        builder.say("mttf.exponential", equation=Reference(RELIABILITY.name))
+        _conclude(context, problem, area)
+        return
     if "life-transform" in context.shown:
         builder.say("mttf.transform", equation=Reference("life-transform"))
         _conclude(context, problem, area, builder.let(label("R", "", "*", "0"), partial(context.true_value_of, MTTF)))
         return
+    times = times_up(context)
+    builder.say("mttf.sum")
+    _conclude(context, problem, area, *_summed(times))
+
+
+def times_up(context: ChainContext) -> list[Label]:
+    """T₁, T₂, …: the mean times in the up states before the first failure. Their equations are shown once."""
+    builder, chain = context.builder, context.chain
     part, exact = ChainPart(context, Period.LIFE), context.exact
-    if len(part.states) == 1 and builder.has_shown(RELIABILITY.name):
-        builder.say("mttf.exponential", equation=Reference(RELIABILITY.name))
-        _conclude(context, problem, area)
-        return
     if part.states:
         state_equations(part)
 
@@ -75,6 +83,9 @@ def mttf(context: ChainContext, problem: ChainProblem) -> None:
         return arb(context.numeric().occupancy(part.states, context.numeric().initial)[i])
 
     times = [builder.let(context.of_state("T", i), partial(time_in, i)) for i in part.states]
+    if "mean-times" in context.shown:
+        return times
+    context.shown.add("mean-times")
     builder.say("mttf.times")
     if 0 < len(times) <= MOST_LISTED_STATES:
         builder.say("mttf.system", Stage.MEAN_TIMES)
@@ -89,8 +100,7 @@ def mttf(context: ChainContext, problem: ChainProblem) -> None:
             _solution(context, "mttf.solution", times, [exact.times_up[i] for i in part.states])
     elif (count := len(chain.classes(part.states))) > 1:
         builder.say("structure.classes", count=count)
-    builder.say("mttf.sum")
-    _conclude(context, problem, area, *_summed(times))
+    return times
 
 
 def variance(context: ChainContext, problem: ChainProblem) -> None:

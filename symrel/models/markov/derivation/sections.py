@@ -8,7 +8,7 @@ from symrel.core.problem import Problem
 from symrel.derivation.builder import DerivationBuilder
 from symrel.derivation.steps import Display
 from symrel.errors import OutOfReachError
-from symrel.models.markov.derivation import description, exponential, in_time, means, structured
+from symrel.models.markov.derivation import description, exponential, in_time, means, rewards, structured
 from symrel.models.markov.derivation.context import FEWEST_LEFT_OUT, MOST_LISTED_STATES, ChainContext
 from symrel.models.markov.recipes import RECIPES
 from symrel.models.markov.solver import Solver
@@ -35,6 +35,7 @@ from symrel.quantities.lifetime import (
     VARIANCE,
     position,
 )
+from symrel.quantities.rewards import QUANTITIES as REWARD_QUANTITIES
 from symrel.quantities.states import (
     ABSORBING_EIGENVALUES,
     CLASSES,
@@ -61,6 +62,7 @@ _AFTER = (
     MDT,
     MTBF,
     MAINTAINABILITY,
+    *REWARD_QUANTITIES,
 )
 _FROM_STATE_EQUATIONS = (RELIABILITY, AVAILABILITY, MAINTAINABILITY, PROBABILITIES)
 _SECTIONS: dict[Quantity, Callable[[ChainContext, Quantity], None]] = {
@@ -78,6 +80,7 @@ _SECTIONS: dict[Quantity, Callable[[ChainContext, Quantity], None]] = {
     MUT: partial(means.mean, means.mean_period),
     MDT: partial(means.mean, means.mean_period),
     MTBF: partial(means.mean, means.mean_period),
+    **dict.fromkeys(REWARD_QUANTITIES, rewards.section),
 }
 
 
