@@ -130,6 +130,7 @@ class Model(Public):
         given: Any = None,
         window: int | None = None,
         log: bool | None = None,
+        log_time: bool = False,
         lang: str = "en",
         ax: "Axes | None" = None,
     ) -> "Axes":
@@ -139,7 +140,7 @@ class Model(Public):
         """
         from symrel.api.plot import on_axes
 
-        return on_axes(self._asked(quantities, at, given, window), vary, log, lang, ax)
+        return on_axes(self._asked(quantities, at, given, window), vary, log, lang, ax, log_time=log_time)
 
     def table(
         self,
@@ -221,6 +222,10 @@ class Model(Public):
     def probabilities(self, *, laplace: bool = False) -> Result:
         """The probability of each state at time t."""
         return self.solve("probabilities", laplace=laplace)
+
+    def transition_matrix(self, *, laplace: bool = False) -> Result:
+        """exp(tA), in the model's own convention."""
+        return self.solve("transition-matrix", laplace=laplace)
 
     def steady_state(self) -> Result:
         """The limit of each state's probability."""

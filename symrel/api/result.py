@@ -260,13 +260,14 @@ class Result(Public):
         vary: Mapping[Any, Any] | None = None,
         at: Any = None,
         log: bool | None = None,
+        log_time: bool = False,
         lang: str = "en",
         ax: "Axes | None" = None,
     ) -> "Axes":
         """As `Model.plot`, for this result."""
         from symrel.api.plot import on_axes
 
-        return on_axes(self._asked(at), vary, log, lang, ax)
+        return on_axes(self._asked(at), vary, log, lang, ax, log_time=log_time)
 
     def table(
         self,

@@ -1,6 +1,7 @@
 """A chain as data, and what follows from its graph alone."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -190,9 +191,15 @@ def printed_names(names: Sequence[str]) -> list[str]:
     (['3+1', '3', 'F'], ['1', '2'])
     >>> printed_names(["2", "waiting for a spare", "1"])
     ['2', 'S2', '1']
+    >>> printed_names(["3+1", "31"])
+    ['S1', '31']
     """
     longest = _LONGEST_NAME_OF_FEW if len(names) <= _FEW_STATES else _LONGEST_NAME
     fitting = {name for name in names if len(name) <= longest and _PRINTABLE_NAME.fullmatch(name)}
+    # A subscript is read back without its signs, so these cannot be all that tells two states apart.
+    bare = {name: re.sub(r"[\W_]", "", name) for name in fitting}
+    uses = Counter(["", *bare.values()])
+    fitting = {name for name in fitting if uses[bare[name]] == 1 or not re.search("[-+_./]", name)}
     if len(fitting) < len(names) and not any(name[0].isdigit() for name in fitting):
         return [str(k) for k in range(1, len(names) + 1)]
     stem = "S"
