@@ -14,7 +14,7 @@ from symrel.models.model import ReliabilityModel
 from symrel.quantities.structure import CRITICALITY, ImportanceMeasure
 from symrel.studies.sensitivity import Sensitivity
 
-_MOST_PARAMETERS = 12
+_MOST_PARAMETERS = 20
 _MOST_COMPONENTS = 2000
 _DIGITS_OF_AN_ELASTICITY = 5
 

@@ -56,13 +56,22 @@ def _style() -> str:
 
 def html_page(document: Document, language: str = "en") -> str:
     title = escape(Words(language=language)(document.title))
-    return _PAGE.format(language=language, title=title, style=_style(), body=_body(document, language, 1))
+    return styled_page(title, _body(document, language, 1), language)
+
+
+def styled_page(title: str, body: str, language: str, more_style: str = "") -> str:
+    """`title` and `body` are HTML already."""
+    return _PAGE.format(language=language, title=title, style=_style() + more_style, body=body)
 
 
 def html_embedded(document: Document, language: str = "en") -> str:
+    return embedded(_body(document, language, 3), language)
+
+
+def embedded(body: str, language: str, more_style: str = "") -> str:
     """For a notebook's cell. The classes keep its MathJax from reading a dollar in a name as maths."""
     opening = f'<div class="symrel tex2jax_ignore mathjax_ignore" lang="{language}">'
-    return f"{opening}\n<style>\n{_style()}</style>\n{_body(document, language, 3)}\n</div>"
+    return f"{opening}\n<style>\n{_style()}{more_style}</style>\n{body}\n</div>"
 
 
 def _body(document: Document, language: str, level: int) -> str:

@@ -14,6 +14,7 @@ from symrel.render.widths import tex_width
 from symrel.render.words import Words
 
 _SIGNS = {"≈": r"\approx", "≪": r"\ll", "≤": r"\le", "≥": r"\ge", "→": r"\to", ":": r"\colon"}
+_SIGNS |= {"≫": r"\gg", "≠": r"\ne"}
 _WIDEST_INLINE = 130
 # Lets the line before a wide formula end early, rather than run into the margin.
 MAY_END_SHORT = r"\hfil\penalty900\hfilneg{}"

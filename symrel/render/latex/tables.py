@@ -34,9 +34,9 @@ def table(step: TableStep, words: TexWords) -> str:
         opening = rf"\begin{{longtable}}{{{columns}}}"
         return "\n".join([opening, *head, r"\endhead", *rows, r"\bottomrule", r"\end{longtable}"])
     parts = (rows[start : start + _MOST_LINES_TOGETHER] for start in range(0, len(rows), _MOST_LINES_TOGETHER))
-    opening = [r"\begin{center}", rf"\fitwidth{{\begin{{tabular}}{{{columns}}}", *head]
-    closing = [r"\bottomrule", r"\end{tabular}}", r"\end{center}"]
-    return "\n".join(line for part in parts for line in (*opening, *part, *closing))
+    start_of_part = [r"\begin{center}", rf"\fitwidth{{\begin{{tabular}}{{{columns}}}", *head]
+    end_of_part = [r"\bottomrule", r"\end{tabular}}", r"\end{center}"]
+    return "\n".join(line for part in parts for line in (*start_of_part, *part, *end_of_part))
 
 
 def _cells(cells: Sequence[Any], words: TexWords) -> list[str]:
