@@ -3,8 +3,8 @@
 from symrel.algebra.shapes import label
 from symrel.quantities.base import Need, Period, Quantity
 
-REWARD = Quantity("reward", label("r", argument="t"), Need.REWARDS, transformable=True, customary=("r",))
-STEADY_REWARD = Quantity("steady-reward", label("r", "∞"), Need.REWARDS, customary=("r_∞",), limit_of=REWARD)
+REWARD = Quantity("reward", label("g", argument="t"), Need.REWARDS, transformable=True, customary=("g",))
+STEADY_REWARD = Quantity("steady-reward", label("g", "∞"), Need.REWARDS, customary=("g_∞",), limit_of=REWARD)
 TOTAL_REWARD = Quantity("total-reward", label("Y", argument="t"), Need.REWARDS, customary=("Y",))
 REWARD_TO_FAILURE = Quantity("reward-to-failure", label("Y", "F"), Need.REWARDS, period=Period.LIFE, customary=("Y_F",))
 

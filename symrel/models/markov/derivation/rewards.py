@@ -88,7 +88,7 @@ def _expected_rates(context: ChainContext) -> None:
     for i in sources:
         own = [arrange(chain.in_states[i])] if i in chain.in_states else []
         lumps = [mul(arrange(x), context.rate(i, j)) for (k, j), x in chain.at_transitions.items() if k == i]
-        symbol = context.bind(context.of_state("r", i), _true_rate, context, i)
+        symbol = context.bind(context.of_state("g", i), _true_rate, context, i)
         relations.append(equal(symbol, add(*own, *lumps)))
     context.builder.say("rewards.expected")
     context.builder.show(*relations)
