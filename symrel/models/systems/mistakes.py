@@ -56,6 +56,12 @@ def _standby_for_active(analysis: Analysis) -> _Designs:
         yield from _regrouped({"parallel": "standby"}, analysis)
 
 
+def _active_for_standby(analysis: Analysis) -> _Designs:
+    """A unit that always runs is no spare, so no block holds it for itself."""
+    for design, gaps in _regrouped({"standby": "parallel"}, analysis):
+        yield replace(design, components=tuple(replace(c, exclusive=None) for c in design.components)), gaps
+
+
 def _one_crew(analysis: Analysis) -> _Designs:
     if analysis.design.repaired:
         yield replace(analysis.design, crews=sympy.S.One), {}
@@ -109,7 +115,7 @@ _MISTAKES: Mapping[DesignMistake, Callable[[Analysis], _Designs]] = {
     DesignMistake.SERIES_FOR_PARALLEL: partial(_regrouped, _DUALS),
     DesignMistake.WORKING_FOR_FAILED: partial(_regrouped, {"kofn": "atleast", "atleast": "kofn"}),
     DesignMistake.STANDBY_FOR_ACTIVE: _standby_for_active,
-    DesignMistake.ACTIVE_FOR_STANDBY: partial(_regrouped, {"standby": "parallel"}),
+    DesignMistake.ACTIVE_FOR_STANDBY: _active_for_standby,
     DesignMistake.DORMANCY_IGNORED: partial(_each_component, lambda c: replace(c, dormant=sympy.S.Zero)),
     DesignMistake.LOAD_IGNORED: partial(_each_component, lambda c: replace(c, loads=())),
     DesignMistake.REPAIR_IGNORED: partial(_each_component, lambda c: replace(c, repair=None, support=None)),

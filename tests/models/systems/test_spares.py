@@ -183,3 +183,10 @@ def test_a_capacity_is_not_counted_twice():
     components = {name: {"failure": 1, "capacity": 5} for name in "ABC"}
     with pytest.raises(InputError, match="several places"):
         System("parallel(series(A, C), series(B, C))", components=components).reward()
+
+
+def test_a_wrong_answer_about_an_exclusive_spare_is_only_wrong():
+    components = {"A": {"failure": "a"}, "B": {"failure": "a"}, "S": {"failure": "a", "exclusive": True}}
+    system = System("series(standby(A, S), standby(B, S))", components=components)
+    assert system.check("mttf", "1/a")
+    assert not system.check("mttf", "5/(4*a)")
