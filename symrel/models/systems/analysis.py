@@ -132,7 +132,7 @@ class Analysis:
         """Without spares, loads or stops, any set of kinds can be the ones that have lost a unit."""
         if self.design.stops_while_down or self.design.dependence not in (None, "crews"):
             return 1
-        return 2 ** sum(bool(kind.failure) for kind in self.kinds)
+        return 1 << sum(bool(kind.failure) for kind in self.kinds)
 
     def whole_within(self, most: int) -> SystemChain | None:
         """The whole chain, if it has at most so many states."""

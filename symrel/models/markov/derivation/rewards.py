@@ -17,6 +17,7 @@ from symrel.models.markov.problems import ChainProblem
 from symrel.models.markov.rewards.chain import RewardChain
 from symrel.models.markov.rewards.recipes import REWARD_RECIPES
 from symrel.models.markov.solver import Solver
+from symrel.models.model import ReliabilityModel
 from symrel.numerics.integrals import Integral
 from symrel.quantities.base import Period, Quantity
 from symrel.quantities.rewards import REWARD, REWARD_TO_FAILURE, STEADY_REWARD, TOTAL_REWARD
@@ -34,7 +35,8 @@ def section(whole: ChainContext, quantity: Quantity) -> None:
     context = whole.variant(problem.solver)
     if "rewards" not in whole.shown:
         whole.shown.add("rewards")
-        _given(context, Role.GIVEN if whole.builder.model.given_by_states else Role.EQUATION)
+        typed = isinstance(model := whole.builder.model, ReliabilityModel) and model.given_by_states
+        _given(context, Role.GIVEN if typed else Role.EQUATION)
         _expected_rates(context)
     if lumping := problem.solver.lumping(quantity.period):
         context = structured.lumped(context, lumping, problem.solver.reduced(quantity.period))
