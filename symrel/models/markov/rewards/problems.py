@@ -10,6 +10,7 @@ from symrel.algebra.names import T, Values
 from symrel.core.checks import Route
 from symrel.core.parameters import Parameters
 from symrel.core.problem import Approximation, Question
+from symrel.errors import OutOfReachError
 from symrel.models.markov.evaluator import NumericEvaluator
 from symrel.models.markov.numeric import NumericChain
 from symrel.models.markov.problems import ChainProblem
@@ -17,7 +18,7 @@ from symrel.models.markov.rewards.chain import RewardChain
 from symrel.models.markov.rewards.direct import read_directly
 from symrel.models.markov.rewards.recipes import REWARD_RECIPES
 from symrel.models.markov.solver import Solver
-from symrel.numerics.reference import ReferenceValue, UndecidedError
+from symrel.numerics.reference import ReferenceValue
 from symrel.quantities.base import Quantity
 
 
@@ -48,7 +49,10 @@ class _SumOfTerms(NumericEvaluator):
         return [ReferenceValue(sum((term.value for term in super()._read(numeric)), arb(0)))]
 
     def _by_uniformisation(self, solver: Solver, point: Values) -> Sequence[ReferenceValue]:
-        raise UndecidedError("reason.size")
+        raise OutOfReachError(
+            f"{self._quantity.name}: the chain is too large for a reward in time. Ask for steady-reward, or use fewer "
+            "states."
+        )
 
     def curve(self, solver: Solver, otherwise: Callable[[Floats], Floats], times: Floats) -> Floats:
         return otherwise(times)
