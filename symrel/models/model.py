@@ -42,6 +42,8 @@ class DesignMistake(Enum):
     DORMANCY_IGNORED = "dormancy-ignored"
     LOAD_IGNORED = "load-ignored"
     WAIT_IGNORED = "wait-ignored"
+    START_IGNORED = "start-ignored"
+    COMMON_CAUSE_IGNORED = "common-cause-ignored"
     SHARED_AS_INDEPENDENT = "shared-as-independent"
     SETS_AS_INDEPENDENT = "sets-as-independent"
     LINE_FOR_RING = "line-for-ring"

@@ -62,6 +62,22 @@ def _active_for_standby(analysis: Analysis) -> _Designs:
         yield replace(design, components=tuple(replace(c, exclusive=None) for c in design.components)), gaps
 
 
+def _common_cause_ignored(analysis: Analysis) -> _Designs:
+    """Each unit fails on its own at its whole rate. A cause that has become a component never strikes."""
+    design = analysis.design
+    causes = {name: c for c in design.components if c.cause for name in c.cause.members}
+
+    def changed(c: Component) -> Component:
+        if c.cause:
+            return replace(c, failure=sympy.S.Zero, dormant=sympy.S.Zero, typed=())
+        if (cause := causes.get(c.name)) and c.failure is not None:
+            failure, dormant = sympy.factor(c.failure + cause.failure), sympy.factor(c.dormant + cause.dormant)
+            return replace(c, failure=failure, dormant=dormant, typed=())
+        return c
+
+    yield replace(design, components=tuple(map(changed, design.components)), common_causes=()), {}
+
+
 def _one_crew(analysis: Analysis) -> _Designs:
     if analysis.design.repaired:
         yield replace(analysis.design, crews=sympy.S.One), {}
@@ -120,6 +136,8 @@ _MISTAKES: Mapping[DesignMistake, Callable[[Analysis], _Designs]] = {
     DesignMistake.LOAD_IGNORED: partial(_each_component, lambda c: replace(c, loads=())),
     DesignMistake.REPAIR_IGNORED: partial(_each_component, lambda c: replace(c, repair=None, support=None)),
     DesignMistake.WAIT_IGNORED: partial(_each_component, lambda c: replace(c, support=None)),
+    DesignMistake.START_IGNORED: partial(_each_component, lambda c: replace(c, start=sympy.S.One)),
+    DesignMistake.COMMON_CAUSE_IGNORED: _common_cause_ignored,
     DesignMistake.ONE_CREW: _one_crew,
     DesignMistake.SEVERAL_CREWS: _several_crews,
     DesignMistake.SHARED_AS_INDEPENDENT: _shared_as_independent,
