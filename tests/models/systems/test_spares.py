@@ -122,7 +122,7 @@ def test_a_series_that_stops_has_the_textbook_availability():
 
 def notes(structure, **components):
     units = {"A": {"failure": 1}, "B": {"failure": 1}}
-    return System(structure, components=units | components).mttf().note or ""
+    return System(structure, components=units | components).mttf().derivation().latex().replace("\n", " ")
 
 
 def test_a_probability_in_a_spare_has_a_note_only_if_it_is_drawn_again():
