@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy
 
-from symrel.algebra.decimals import with_decimals
+from symrel.algebra.decimals import has_long_numbers, with_decimals
 from symrel.algebra.digits import Number
 from symrel.algebra.units import Unit
 
@@ -74,18 +74,19 @@ class Relation:
     def sign(self, index: int) -> str:
         return self.signs[index] if index < len(self.signs) else "="
 
+    @property
+    def has_long_numbers(self) -> bool:
+        return any(has_long_numbers(side) for side in self.sides if not isinstance(side, Measure))
+
     def in_decimals(self, digits: int) -> "Relation":
-        """With its long fractions rounded, and ≈ before each side that has changed."""
-        sides: list[sympy.Expr | Measure] = []
-        signs: list[str] = []
-        for index, side in enumerate(self.sides):
-            shown = side if isinstance(side, Measure) else with_decimals(side, digits)
-            changed = shown is not side
-            if sides:
-                sign = self.sign(index - 1)
-                signs.append("≈" if changed and sign == "=" else sign)
-            sides.append(shown)
-        return self if tuple(sides) == self.sides else Relation(tuple(sides), tuple(signs))
+        """With its fractions rounded, and ≈ beside the sides that have changed."""
+        sides = tuple(side if isinstance(side, Measure) else with_decimals(side, digits) for side in self.sides)
+        changed = [new != old for new, old in zip(sides, self.sides, strict=True)]
+        signs = (
+            "≈" if self.sign(k) == "=" and (changed[k] or changed[k + 1]) else self.sign(k)
+            for k in range(len(sides) - 1)
+        )
+        return Relation(sides, tuple(signs)) if any(changed) else self
 
 
 def equal(*sides: sympy.Expr | Measure) -> Relation:

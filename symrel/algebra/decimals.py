@@ -15,9 +15,7 @@ _MOST_NINES = 9
 
 
 def with_decimals(expr: sympy.Expr, digits: int) -> sympy.Expr:
-    """`expr` itself if its numbers are short. Else all its fractions but the plainest are rounded."""
-    if not has_long_numbers(expr):
-        return expr
+    """`expr` with all its fractions but the plainest rounded. It is for formulas where some `has_long_numbers`."""
 
     def rounded(part: sympy.Expr) -> sympy.Expr:
         number, top, bottom = _coefficient(part)

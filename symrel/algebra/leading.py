@@ -1,7 +1,7 @@
 """The terms of a rational function that matter when some parameters are small."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import product
+from itertools import islice, product
 from typing import TypeAlias
 
 import sympy
@@ -52,13 +52,18 @@ def main_terms(
     def kept(polynomial: Polynomial) -> Polynomial:
         terms = by_small_symbols(field, polynomial, orders)
         near = {k: ends[x] for k in sorted(used(polynomial)) if (x := field.generators[k]) in ends}
-        main = _lowest(terms)
-        for corner, _ in zip(product(*near.values()), range(_MOST_CORNERS), strict=False):
-            main |= _lowest_near(field, terms, dict(zip(near, corner, strict=True)))
+        corners = [dict(zip(near, corner, strict=True)) for corner in islice(product(*near.values()), _MOST_CORNERS)]
+        main: dict[_Powers, Polynomial] = {}
+        for corner in corners:
+            for powers in _lowest_near(field, terms, corner):
+                # It counts only near that corner, where (2 − β)λ² is 2λ².
+                there = terms[powers].subs(corner) or terms[powers]
+                main[powers] = there if main.get(powers, there) == there else terms[powers]
+        whole = _lowest(terms)
         if values:
             least = share * abs(acb(field.enclose(polynomial, values)))
-            main |= {powers for powers, term in terms.items() if abs(acb(field.enclose(term, values))) > least}
-        return _total(field, (terms[powers] for powers in main))
+            whole |= {powers for powers, term in terms.items() if abs(acb(field.enclose(term, values))) > least}
+        return _total(field, (main | {powers: terms[powers] for powers in whole}).values())
 
     return field.ratio(kept(value.top), kept(value.bottom))
 

@@ -130,6 +130,28 @@ class Formula:
         return self.naming.definitions(self.entries)
 
 
+class UserNames:
+    """The user's symbols, which customary names such as MTTF and T₁ must give way to."""
+
+    def __init__(self, symbols: Iterable[sympy.Symbol]) -> None:
+        self._taken = {(name.stem + name.accent, name.subscript) for name in (split_name(x.name) for x in symbols)}
+
+    def kept_apart(self, expr: sympy.Expr) -> sympy.Expr:
+        """`expr` with another name for each label that would be printed as one of them."""
+        clashing = (x for x in expr.atoms(Label) if tuple(x.parts[:2]) in self._taken and not any(x.parts[2:]))
+        names = {name: self._other(name) for name in clashing}
+        return shapes.replace(expr, names) if names else expr
+
+    def _other(self, name: Label) -> Label:
+        """MTTF_sys and T̃₁."""
+        stem, subscript, _, _ = name.parts
+        if not subscript and (stem, "sys") not in self._taken:
+            return name.but(subscript="sys")
+        if split_name(stem + "tilde").accent and (stem + "tilde", subscript) not in self._taken:
+            return name.but(stem=stem + "tilde")
+        return name.but(mark="*")
+
+
 def _constant_sums(expr: sympy.Expr) -> Iterator[sympy.Expr]:
     for part in sympy.preorder_traversal(expr):
         if isinstance(part, shapes.Terms) and not part.has(S, T, Label, sympy.I):

@@ -14,7 +14,7 @@ from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.names import S, T, Values
 from symrel.algebra.naming import Formula
 from symrel.algebra.printing import python_text
-from symrel.algebra.shapes import Applied, Label, Listing, Minus, Terms, figure, label
+from symrel.algebra.shapes import Applied, Label, Listing, Minus, Ratio, Terms, figure, label
 from symrel.algebra.units import Measured
 from symrel.core.checks import CrossCheckReport
 from symrel.core.model import SolvableModel
@@ -82,7 +82,10 @@ class Answer:
     def limit(self) -> Relation:
         """λ ≪ μ"""
         assert self.approximation is not None
-        return Relation((Listing(*self.approximation.small), Listing(*self.approximation.large)), ("≪",))
+        small, large = self.approximation.small, self.approximation.large
+        if all(isinstance(rate, Ratio) for rate in (*small, *large)):  # MTTR ≪ MTTF
+            small, large = (tuple(rate.args[1] for rate in side) for side in (large, small))
+        return Relation((Listing(*small), Listing(*large)), ("≪",))
 
     @property
     def usable_approximation(self) -> Approximation | None:

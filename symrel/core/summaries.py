@@ -42,10 +42,9 @@ def in_ratio(problem: Problem, formula: Formula, parameters: Parameters) -> Form
         pairs = zip(entries, formula.inlined, strict=True)
         if not all(acb(enclose(a, {**point, rho: ratio})).overlaps(acb(enclose(b, point))) for a, b in pairs):
             return None
-    name = {rho: shapes.label(rho.name)}
-    entries = [shapes.replace(entry, name) for entry in naming.abbreviate(entries)]
-    naming.meanings = {key: shapes.replace(x, name) for key, x in naming.meanings.items()} | {name[rho]: ratio}
-    return Formula(tuple(entries), naming)
+    name = shapes.label(rho.name)
+    naming.meanings[name] = ratio
+    return Formula(tuple(shapes.replace(entry, {rho: name}) for entry in entries), naming)
 
 
 def _substituted(expr: sympy.Expr, values: Values, rising: sympy.Symbol) -> sympy.Expr:

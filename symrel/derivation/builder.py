@@ -30,6 +30,9 @@ from symrel.quantities.base import Quantity
 # Sizes, as `shapes.size` counts them. A line holds about 40.
 LONGEST_STEP = 260
 LONGEST_RESULT = 900
+_LONGEST_ENTRY = 300  # with its definitions
+_LONGEST_REPEATED = 60
+_MOST_DEFINITIONS = 24
 _LONGEST_FRACTION = 24
 _MOST_LISTED_VALUES = 40
 _TOLERANCE = arb("1e-30")
@@ -66,6 +69,7 @@ class DerivationBuilder:
     _point: _TestPoint = field(default_factory=_TestPoint)
     _hidden: set[Label] = field(default_factory=set)
     _defined: set[Label | None] = field(default_factory=set)
+    _defined_earlier: frozenset[Label | None] = frozenset()  # before the last heading
 
     def test_at(self, point: Values) -> None:
         """Where equations are verified."""
@@ -100,6 +104,7 @@ class DerivationBuilder:
             self._role = before
 
     def heading(self, text: str | Message, /, *traits: Trait) -> None:
+        self._defined_earlier = frozenset(self._defined)
         self.steps.append(Heading(say(text) if isinstance(text, str) else text, self._role, frozenset(traits)))
 
     def say(self, text: str | Message, /, *marks: Role | Trait | Stage, **gaps: Any) -> None:
@@ -181,8 +186,10 @@ class DerivationBuilder:
 
     def weight(self, *exprs: sympy.Expr) -> float:
         """The size of some expressions with the new definitions that they need."""
-        new = (meaning for name, meaning in self.naming.definitions(exprs) if name not in self._defined)
-        return sum(map(shapes.size, (*exprs, *new)))
+        return sum(map(shapes.size, (*exprs, *self._undefined(exprs))))
+
+    def _undefined(self, exprs: Iterable[sympy.Expr]) -> list[sympy.Expr]:
+        return [meaning for name, meaning in self.naming.definitions(exprs) if name not in self._defined]
 
     @contextmanager
     def attempt(self, otherwise: Callable[[], None]) -> Iterator[None]:
@@ -242,14 +249,23 @@ class DerivationBuilder:
     def conclude(self, problem: Problem, symbols: Sequence[Label], entries: Sequence[Any], *steps: sympy.Expr) -> None:
         """Box a result: symbol = steps… = entry. It gets a number, and a place in the summary."""
         quantity = problem.quantity
-        if self.weight(*entries) > LONGEST_RESULT:
+        if self.weight(*entries) > min(LONGEST_RESULT, _LONGEST_ENTRY * len(entries)):
             raise TooLargeError
+        if len(self._undefined(entries)) > _MOST_DEFINITIONS:
+            raise TooLargeError
+        self._define_again(entries)
         entries = [self._with_named_sides(entry) for entry in entries]
         relations = [equal(symbol, *steps, entry) for symbol, entry in zip(symbols, entries, strict=True)]
         boxed = len(entries) == 1 and quantity in self.answers
         self._show(Display(tuple(relations), quantity.name, boxed, "" if boxed else ".", Role.RESULT, quantity))
         short = len(entries) == 1 and not entries[0].has(Label) and shapes.size(entries[0]) <= 15
         self.results[quantity] = entries[0] if short else Reference(quantity.name)
+
+    def _define_again(self, entries: Sequence[sympy.Expr]) -> None:
+        """A result is read on its own, so it repeats the short definitions that earlier sections gave."""
+        earlier = {name: x for name, x in self.naming.definitions(entries) if name in self._defined_earlier}
+        if sum(map(shapes.size, earlier.values())) <= _LONGEST_REPEATED:
+            self._defined -= earlier.keys()
 
     def _with_named_sides(self, entry: sympy.Expr) -> sympy.Expr:
         """A fraction cannot be broken across lines, but its named numerator and denominator can."""
@@ -269,10 +285,15 @@ class DerivationBuilder:
         answer = self.answers.get(problem.quantity)
         if answer is None:
             return
-        if answer.approximation and shapes.size(answer.approximation.expr) <= LONGEST_STEP / 4:
+        if answer.in_ratio:
+            with self.writing(Role.RESULT):
+                self.say("in-ratio", ratio=equal(*answer.in_ratio.definitions[0]))
+                self.recite(*map(equal, symbols, answer.in_ratio.entries))
+        approximation = answer.usable_approximation
+        if approximation and shapes.size(approximation.expr) <= LONGEST_STEP / 4:
             with self.writing(Role.APPROXIMATION):
                 self.say("approximation", limit=answer.limit)
-                self.recite(Relation((symbols[0], answer.approximation.expr), ("≈",)))
+                self.recite(Relation((symbols[0], approximation.expr), ("≈",)))
         self.state_notes(answer, said)
         if answer.special:
             with self.writing(Role.RESULT):

@@ -13,6 +13,7 @@ from symrel.derivation.builder import DerivationBuilder
 from symrel.derivation.captions import captioned
 from symrel.derivation.report import Contributors, report
 from symrel.derivation.roles import Role
+from symrel.derivation.legibility import legible
 from symrel.derivation.selection import with_roles
 from symrel.derivation.steps import Document, Heading, Paragraph, Sentence, Step, TableStep
 from symrel.derivation.styles import Style
@@ -53,7 +54,7 @@ def document(
             steps = _without_commands([*_opening(builder, [*left_out, check_sentence(answers)]), *working])
         case Style.REPORT:
             steps = _without_commands(report(builder, left_out, contributors or Contributors()))
-    return Document(model.title or say("untitled"), model.time_unit, steps)
+    return Document(model.title or say("untitled"), model.time_unit, legible(steps, digits, model.parameters.known))
 
 
 def _opening(builder: DerivationBuilder, notes: Sequence[Message]) -> list[Step]:

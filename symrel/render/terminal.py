@@ -4,8 +4,10 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
+import sympy
+
 from symrel.algebra.decimals import has_long_numbers
-from symrel.algebra.naming import Formula
+from symrel.algebra.naming import Formula, UserNames
 from symrel.algebra.shapes import size
 from symrel.core.answers import Answer
 from symrel.core.model import SolvableModel
@@ -20,14 +22,26 @@ _WIDTH = 118  # after the indent
 # What a person can read, in characters. Twice as much is shown where there is no value to show instead.
 _LONGEST_LINE = 2 * _WIDTH
 _LONGEST_FORMULA = 3 * _WIDTH
+_SHORT_LINE = 70  # it is read at a glance, and does not count
 _MOST_DEFINITIONS = 12
+
+
+class _WordsBeside(Words):
+    """Words in which no name passes for one of the model's parameters."""
+
+    def __init__(self, model: SolvableModel, language: str) -> None:
+        super().__init__(model.time_unit, language)
+        self._names = UserNames(model.parameters.known)
+
+    def maths(self, item: Relation | Measure | sympy.Expr) -> str:
+        return super().maths(self._names.kept_apart(item) if isinstance(item, sympy.Expr) else item)
 
 
 def terminal_lines(
     model: SolvableModel, answers: Sequence[Answer], digits: int, language: str = "en", *, full: bool = False
 ) -> list[Line]:
     """If `full`, each formula is whole and exact, and on one line."""
-    words = Words(model.time_unit, language)
+    words = _WordsBeside(model, language)
     lines = [(words(model.title), "bold")] if model.title else []
     given = [model.value_list(model.parameters.resolved)] if model.parameters.resolved else []
     opening = [*given, *model.conversions, *model.parameters.written.notes]
@@ -50,17 +64,19 @@ def terminal_lines(
 def formula_lines(answer: Answer, formula: Formula, words: Words, digits: int | None = None) -> Iterator[str]:
     """With `digits`, long fractions are rounded to so many."""
 
-    def line(relation: Relation) -> str:
-        return words(relation if digits is None else relation.in_decimals(digits))
-
     if _is_grid(answer):
         yield from _matrix(answer, [words(entry) for entry in formula.inlined], words)
         return
     symbols = entry_symbols(answer.problem, len(formula.entries))
-    yield from (line(Relation(pair)) for pair in zip(symbols, formula.entries, strict=True))
+    results = [Relation(pair) for pair in zip(symbols, formula.entries, strict=True)]
+    definitions = [equal(*definition) for definition in formula.definitions]
+    is_long_number = formula.whole is not None and all(entry.is_Rational for entry in formula.inlined)
+    if digits is not None and (is_long_number or any(x.has_long_numbers for x in (*results, *definitions))):
+        results, definitions = ([x.in_decimals(digits) for x in relations] for relations in (results, definitions))
+    yield from map(words, results)
     where = words(say("where"))
-    for index, definition in enumerate(formula.definitions):
-        yield f"  {' ' * len(where) if index else where} {line(equal(*definition))}"
+    for index, definition in enumerate(definitions):
+        yield f"  {' ' * len(where) if index else where} {words(definition)}"
 
 
 def _is_grid(answer: Answer) -> bool:
@@ -126,7 +142,8 @@ def _readable(
     definitions = formula.definitions
     if len(definitions) <= room * _MOST_DEFINITIONS:
         lines = list(formula_lines(answer, formula, words, digits))
-        if max(map(len, lines), default=0) <= room * _LONGEST_LINE and sum(map(len, lines)) <= longest:
+        lengths = [len(line) for line in lines if len(line) > _SHORT_LINE]
+        if max(lengths, default=0) <= room * _LONGEST_LINE and sum(lengths) <= longest:
             yield from (part for line in lines for part in _wrapped(line))
             return
     if dominant := answer.dominant_term(model.parameters, digits):

@@ -147,11 +147,13 @@ def orders_as_rates(chain: Chain) -> dict[sympy.Symbol, int]:
 
 def _powers(expr: sympy.Expr) -> dict[sympy.Symbol, set[int | None]]:
     """The powers in which each symbol enters a rate. None stands for a role that is not that of a power."""
-    field = Field([expr])
+    field = Field([expr], are_rates=True)
     try:
         rate = field.of(expr)
     except TooLargeError:
         return {x: {None} for x in expr.free_symbols}
+    groups = groups_of(field)
+    is_positive = (groups.sign(rate.top) or rate.sign) == 1
     found: dict[sympy.Symbol, set[int | None]] = {}
     for x in rate.symbols:
         if any(generator != x and generator.has(x) for generator in field.generators) or len(rate.bottom) > 1:
@@ -159,5 +161,6 @@ def _powers(expr: sympy.Expr) -> dict[sympy.Symbol, set[int | None]]:
             continue
         index = field.generators.index(x)
         powers = {int(n[index] - rate.bottom.degrees()[index]) for n in rate.top.monoms()}
-        found[x] = {None} if len(powers) > 1 and rate.sign != 1 else {power for power in powers if power}
+        in_difference = index in groups.unitless or not is_positive or (rate.sign != 1 and not groups.unitless)
+        found[x] = {None} if len(powers) > 1 and in_difference else {power for power in powers if power}
     return found
