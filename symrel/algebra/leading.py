@@ -40,7 +40,11 @@ def by_small_symbols(field: Field, polynomial: Polynomial, orders: Orders) -> di
 
 
 def main_terms(
-    value: Frac, orders: Orders, ends: Mapping[sympy.Symbol, Sequence[int]], values: Values, share: float
+    value: Frac,
+    orders: Orders,
+    ends: Mapping[sympy.Symbol, Sequence[int]],
+    values: Values | None = None,
+    share: float = 0,
 ) -> Frac:
     """`value` without the terms that another one always outweighs, above and below.
 

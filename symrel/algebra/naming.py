@@ -28,6 +28,7 @@ class Naming:
     # How a definition is shown where that differs: r₁ and r₂ as one line with ±, D'(r) not at all.
     shown_as: dict[Label, tuple[Label, sympy.Expr] | None] = field(default_factory=dict)
     in_turn: set[Label] = field(default_factory=set)  # steps of a calculation, which are shown in their order
+    abbreviations: set[Label] = field(default_factory=set)  # names that mean nothing without their definition
     _made: dict[Hashable, Any] = field(default_factory=dict)
 
     @classmethod
@@ -61,6 +62,7 @@ class Naming:
         used = {tuple(name.parts[:2]) for name in self.meanings}  # N(r) and N(x) would pass for one function
         name = next(name for name in names if tuple(name.parts[:2]) not in used)
         self.meanings[name] = meaning
+        self.abbreviations.add(name)
         return name
 
     def abbreviate(self, exprs: Sequence[sympy.Expr]) -> list[sympy.Expr]:
@@ -134,7 +136,9 @@ class UserNames:
     """The user's symbols, which customary names such as MTTF and T₁ must give way to."""
 
     def __init__(self, symbols: Iterable[sympy.Symbol]) -> None:
-        self._taken = {(name.stem + name.accent, name.subscript) for name in (split_name(x.name) for x in symbols)}
+        # A label of one small letter, such as the n of a line, is meant to stand for the parameter of that name.
+        names = (split_name(x.name) for x in symbols)
+        self._taken = {(x.stem + x.accent, x.subscript) for x in names if x.subscript or x.stem[0].isupper()}
 
     def kept_apart(self, expr: sympy.Expr) -> sympy.Expr:
         """`expr` with another name for each label that would be printed as one of them."""

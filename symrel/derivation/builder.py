@@ -262,10 +262,12 @@ class DerivationBuilder:
         self.results[quantity] = entries[0] if short else Reference(quantity.name)
 
     def _define_again(self, entries: Sequence[sympy.Expr]) -> None:
-        """A result is read on its own, so it repeats the short definitions that earlier sections gave."""
-        earlier = {name: x for name, x in self.naming.definitions(entries) if name in self._defined_earlier}
-        if sum(map(shapes.size, earlier.values())) <= _LONGEST_REPEATED:
-            self._defined -= earlier.keys()
+        """A result is read on its own, so it repeats the short abbreviations that earlier sections defined."""
+        earlier = (
+            {x for entry in entries for x in entry.atoms(Label)} & self.naming.abbreviations & self._defined_earlier
+        )
+        if sum(shapes.size(self.naming.meanings[name]) for name in earlier) <= _LONGEST_REPEATED:
+            self._defined -= earlier
 
     def _with_named_sides(self, entry: sympy.Expr) -> sympy.Expr:
         """A fraction cannot be broken across lines, but its named numerator and denominator can."""

@@ -11,9 +11,9 @@ from symrel.core.problem import LeftOut, Problem
 from symrel.derivation import inputs
 from symrel.derivation.builder import DerivationBuilder
 from symrel.derivation.captions import captioned
+from symrel.derivation.legibility import legible
 from symrel.derivation.report import Contributors, report
 from symrel.derivation.roles import Role
-from symrel.derivation.legibility import legible
 from symrel.derivation.selection import with_roles
 from symrel.derivation.steps import Document, Heading, Paragraph, Sentence, Step, TableStep
 from symrel.derivation.styles import Style

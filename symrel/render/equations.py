@@ -67,7 +67,8 @@ def _boxed(relation: Relation, words: TexWords) -> str:
     """After steps, only the last side is boxed."""
     if len(relation.sides) == 2:
         return rf"\boxed{{{words.maths(relation)}}}"
-    return rf"{words.maths(Relation(relation.sides[:-1], relation.signs))} {words.sign(relation.sign(len(relation.sides) - 2))} \boxed{{{words.maths(relation.sides[-1])}}}"
+    steps, sign = Relation(relation.sides[:-1], relation.signs), words.sign(relation.sign(len(relation.sides) - 2))
+    return rf"{words.maths(steps)} {sign} \boxed{{{words.maths(relation.sides[-1])}}}"
 
 
 def _tabbed(relation: Relation, words: TexWords) -> str:

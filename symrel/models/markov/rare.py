@@ -19,7 +19,8 @@ from symrel.models.markov.structure.independent import two_state_rates
 from symrel.models.markov.structure.products import Product
 
 _NEAR_AN_END = 0.2  # a probability this close to 0 or 1 makes its terms small
-_SHARES_KEPT = (math.inf, 0.05, 0.01)  # of their side, at the values: ever more terms, until the error is small
+_SHARES_KEPT = (0.05, 0.01)  # of their side at the values: terms this large are added, where the error needs them
+_LONGEST_FULLER = 12
 _LONGEST_APPROXIMATION = 60
 
 
@@ -54,21 +55,26 @@ def _usable(value: Frac, orders: Orders, rates: Orders, values: Values) -> sympy
     values = {x: values[x] for x in value.symbols if x in values and values[x].is_number}
     counts = {value.field.generators[k] for k in groups_of(value.field).counts}
     ends = {x: found for x in value.symbols - rates.keys() - counts if (found := _ends(values.get(x)))}
+    main = main_terms(value, orders, ends)
     known = values if values.keys() == value.symbols else {}
-    candidates = []
-    try:
-        for share in _SHARES_KEPT if known else _SHARES_KEPT[:1]:
-            candidates.append(main := main_terms(value, orders, ends, known if share < 1 else {}, share))
-            if not known or abs(acb(main.enclose(known) / value.enclose(known)) - 1) < WORST_APPROXIMATION / 100:
-                break
-    except ZeroDivisionError:
-        pass  # the formula does not hold at the values, so they say nothing about its terms
-    for main in [*reversed(candidates), leading_term(value, orders)[0]]:
-        if main != value and main.terms < 10 * _LONGEST_APPROXIMATION:
-            expr = _by_ways(main, orders)
-            if shapes.size(expr) <= _LONGEST_APPROXIMATION or main not in candidates:
-                return expr
+    candidates = [(main, _LONGEST_APPROXIMATION), (leading_term(value, orders)[0], math.inf)]
+    if known and _is_far(main, value, known):
+        fuller = (main_terms(value, orders, ends, known, share) for share in _SHARES_KEPT)
+        candidates[:0] = [(x, _LONGEST_FULLER) for x in fuller if x != value and not _is_far(x, value, known)]
+    for candidate, longest in candidates:
+        if candidate == value:
+            return None
+        if candidate.terms <= 10 * longest and shapes.size(expr := _by_ways(candidate, orders)) <= longest:
+            return expr
     return None
+
+
+def _is_far(approximation: Frac, value: Frac, values: Values) -> bool:
+    """False too where the formula does not hold at the values, which then say nothing about its terms."""
+    try:
+        return bool(abs(acb(approximation.enclose(values) / value.enclose(values)) - 1) > WORST_APPROXIMATION / 100)
+    except ZeroDivisionError:
+        return False
 
 
 def _ends(value: sympy.Expr | None) -> list[int]:
