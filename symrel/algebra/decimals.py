@@ -12,6 +12,7 @@ _LONG_WHOLE = 10**12
 _LONG_FRACTION = 10**8  # the numerator times the denominator
 _PLAIN_DENOMINATOR = 100  # thirds and sixtieths are read at a glance
 _MOST_NINES = 9
+_MOST_ROUNDED_TERMS = 7
 
 
 def with_decimals(expr: sympy.Expr, digits: int) -> sympy.Expr:
@@ -41,6 +42,11 @@ def has_long_numbers(expr: sympy.Expr) -> bool:
             return True
         parts += () if _keeps_its_numbers(part) else part.args
     return False
+
+
+def is_wall_of_numbers(definition: sympy.Expr) -> bool:
+    """Whether it is like a polynomial of high degree with long fractions, which says nothing even when rounded."""
+    return len(shapes.terms_of(definition)) > _MOST_ROUNDED_TERMS and has_long_numbers(definition)
 
 
 def decimal_figure(number: sympy.Rational, digits: int) -> sympy.Expr:

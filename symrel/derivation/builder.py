@@ -12,6 +12,7 @@ from flint import acb, arb, ctx
 
 from symrel.algebra import shapes
 from symrel.algebra.balls import Enclosure, enclose, is_infinite
+from symrel.algebra.decimals import is_wall_of_numbers
 from symrel.algebra.digits import precisions
 from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.names import T, Values
@@ -251,7 +252,8 @@ class DerivationBuilder:
         quantity = problem.quantity
         if self.weight(*entries) > min(LONGEST_RESULT, _LONGEST_ENTRY * len(entries)):
             raise TooLargeError
-        if len(self._undefined(entries)) > _MOST_DEFINITIONS:
+        meanings = (meaning for _, meaning in self.naming.definitions(entries))
+        if len(self._undefined(entries)) > _MOST_DEFINITIONS or any(map(is_wall_of_numbers, meanings)):
             raise TooLargeError
         self._define_again(entries)
         entries = [self._with_named_sides(entry) for entry in entries]

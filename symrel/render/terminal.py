@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 import sympy
 
-from symrel.algebra.decimals import has_long_numbers
+from symrel.algebra.decimals import has_long_numbers, is_wall_of_numbers
 from symrel.algebra.naming import Formula, UserNames
 from symrel.algebra.shapes import size
 from symrel.core.answers import Answer
@@ -139,8 +139,8 @@ def _readable(
         return
     room = 1 if answer.numbers or (answer.problem.variable and not model.parameters.missing) else 2
     longest = room * max(_LONGEST_FORMULA, _WIDTH * len(formula.entries))
-    definitions = formula.definitions
-    if len(definitions) <= room * _MOST_DEFINITIONS:
+    meanings = [meaning for _, meaning in formula.definitions]
+    if len(meanings) <= room * _MOST_DEFINITIONS and not any(map(is_wall_of_numbers, meanings)):
         lines = list(formula_lines(answer, formula, words, digits))
         lengths = [len(line) for line in lines if len(line) > _SHORT_LINE]
         if max(lengths, default=0) <= room * _LONGEST_LINE and sum(lengths) <= longest:

@@ -171,10 +171,18 @@ def test_only_long_fractions_are_rounded(expr, printed):
     assert (unicode_text(with_decimals(expr, 6)) if has_long_numbers(expr) else None) == printed
 
 
+def test_a_system_of_numbers_is_written_in_its_components(model_file):
+    out = cli("solve", model_file(OF_NUMBERS), "steady-availability").out
+    assert "(1 − a_A)(1 − a_B)" in out and f"a_A ≈ {4380 / 4387:.6f}" in out
+    assert re.fullmatch(
+        r"\d+/\d+", solve_json(model_file(OF_NUMBERS), "steady-availability")["steady-availability"]["formula"]
+    )
+
+
 def test_a_customary_name_gives_way_to_a_parameter(chain):
     assert "MTTF_sys ≈ MTTF²/(2MTTR)   (approximation when MTTR ≪ MTTF)" in cli("solve", chain(IN_TIMES), "mttf").out
     text = page(chain(["2 -> 1 : 2*lambda", "1 -> 2 : 1/T1", "1 -> F : lambda"]), "mttf")
-    assert r"\tilde{T}_1" in text
+    assert re.search(r"\\tilde\{T\}_ ?1 = \\frac\{1\}\{\\lambda\}", text)
 
 
 def test_a_result_repeats_an_abbreviation_of_an_earlier_section(chain):

@@ -1,6 +1,8 @@
 """The availability of independent units, and its long-run means, from the structure function."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import cache, cached_property, partial
 from typing import Any
 
@@ -9,6 +11,7 @@ from flint import arb, ctx
 
 from symrel.algebra import shapes
 from symrel.algebra.balls import Enclosure
+from symrel.algebra.decimals import has_long_numbers
 from symrel.algebra.digits import Number, bits, precisions
 from symrel.algebra.fractions import Field, Frac, TooLargeError
 from symrel.algebra.names import Values
@@ -51,7 +54,11 @@ class FromUnits(Problem):
         self.analysis, self.steady = analysis, not quantity.timed
 
     def form(self, naming: Naming, hint: Values) -> sympy.Expr:
-        return self._share(self.quantity.of_failure, naming, hint)
+        form = self._share(self.quantity.of_failure, naming, hint)
+        if form.is_Rational and has_long_numbers(form):  # the components' names say more
+            with suppress(TooLargeError):
+                return self._factored(self.quantity.of_failure, naming, hint, by_name=True)
+        return form
 
     def _share(self, down: bool, naming: Naming, hint: Values) -> sympy.Expr:
         """The factored formula or, in the long run, a single fraction if that is shorter."""
@@ -60,17 +67,21 @@ class FromUnits(Problem):
             return factored()
         return _shortest(lambda: tidy(self._exact(self._system_fractions.of(down))), factored)
 
-    def _factored(self, down: bool, naming: Naming, hint: Values) -> sympy.Expr:
+    def _factored(self, down: bool, naming: Naming, hint: Values, *, by_name: bool = False) -> sympy.Expr:
         """Where the units' own formulas would be repeated many times, they get names."""
         analysis = self.analysis
         chances = [unit.chance(naming, hint, steady=self.steady) for unit in analysis.units]
         written = shortest_probability(analysis.structure, analysis.per_unit(chances), down)
         own = [chance.of(down) for chance in chances]
-        if shapes.size(written) <= max(_LONGEST_WITHOUT_NAMES, 2 * sum(map(shapes.size, own))):
+        is_short = shapes.size(written) <= max(_LONGEST_WITHOUT_NAMES, 2 * sum(map(shapes.size, own)))
+        if is_short and (len(analysis.structure.names) == 1 or not (by_name or has_long_numbers(written))):
             return written
         pattern = shapes.label("u" if down else "a", argument="" if self.steady else "t")
         subscripts = [kind.name if len(own) > 1 or pattern.parts[0] in naming.taken else "" for kind in analysis.kinds]
-        names = [pattern.but(subscript=mark) if x.args else x for mark, x in zip(subscripts, own, strict=True)]
+        names = [
+            pattern.but(subscript=mark) if x.args or not (x.is_Symbol or x.is_Integer) else x
+            for mark, x in zip(subscripts, own, strict=True)
+        ]
         naming.meanings.update({name: x for name, x in zip(names, own, strict=True) if name != x})
         named = [failing_with(name) if down else working_with(name) for name in names]
         return shortest_probability(analysis.structure, analysis.per_unit(named), down)
@@ -88,7 +99,7 @@ class FromUnits(Problem):
             shapes.plain(naming.inline(unit.chance(naming, {}, steady=True).works))
             for unit, naming in zip(analysis.units, namings, strict=True)
         ]
-        field = Field([*ups, *(kind.failure for kind in analysis.kinds if kind.failure is not None)])
+        field = Field([*ups, *(kind.failure for kind in analysis.kinds if kind.failure is not None)], are_rates=True)
         return analysis.per_unit([Chances(up, 1 - up) for up in map(field.of, ups)])
 
     @property
@@ -101,7 +112,10 @@ class FromUnits(Problem):
 
     def formula(self, parameters: Parameters) -> Formula:
         naming = Naming.beside(parameters.known)
-        return Formula((self.form(naming, form_hint(parameters)),), naming)
+        formula = Formula((self.form(naming, form_hint(parameters)),), naming)
+        if formula.definitions and not formula.inlined[0].free_symbols:  # for programs, it is one number
+            return replace(formula, whole=Formula((shapes.arrange(shapes.plain(formula.inlined[0])),), naming))
+        return formula
 
     def formula_applies(self, values: Values) -> bool:
         return all(unit.formula_applies(values, steady=self.steady) for unit in self.analysis.units)

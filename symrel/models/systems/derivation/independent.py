@@ -82,7 +82,8 @@ class Independent(DerivationContext):
                 raise TooLargeError
             self._introduce(pattern, steady)
             for names in named.values():
-                builder.mark_defined(names[0])
+                for defined in names:
+                    builder.mark_defined(defined)
             builder.show(*(equal(*names, form) for form, names in named.items()))
         return symbols
 
