@@ -33,7 +33,7 @@ LONGEST_STEP = 260
 LONGEST_RESULT = 900
 _LONGEST_ENTRY = 300  # with its definitions
 _LONGEST_REPEATED = 60
-_MOST_DEFINITIONS = 24
+_MOST_DEFINITIONS = 20
 _LONGEST_FRACTION = 24
 _MOST_LISTED_VALUES = 40
 _TOLERANCE = arb("1e-30")
@@ -250,10 +250,7 @@ class DerivationBuilder:
     def conclude(self, problem: Problem, symbols: Sequence[Label], entries: Sequence[Any], *steps: sympy.Expr) -> None:
         """Box a result: symbol = steps… = entry. It gets a number, and a place in the summary."""
         quantity = problem.quantity
-        if self.weight(*entries) > min(LONGEST_RESULT, _LONGEST_ENTRY * len(entries)):
-            raise TooLargeError
-        meanings = (meaning for _, meaning in self.naming.definitions(entries))
-        if len(self._undefined(entries)) > _MOST_DEFINITIONS or any(map(is_wall_of_numbers, meanings)):
+        if self._is_too_long(entries):
             raise TooLargeError
         self._define_again(entries)
         entries = [self._with_named_sides(entry) for entry in entries]
@@ -262,6 +259,15 @@ class DerivationBuilder:
         self._show(Display(tuple(relations), quantity.name, boxed, "" if boxed else ".", Role.RESULT, quantity))
         short = len(entries) == 1 and not entries[0].has(Label) and shapes.size(entries[0]) <= 15
         self.results[quantity] = entries[0] if short else Reference(quantity.name)
+
+    def _is_too_long(self, entries: Sequence[sympy.Expr]) -> bool:
+        """Whether a result is more than a person will read. It gets more room where no value can stand for it."""
+        room = 2 if self.model.parameters.missing else 1
+        return (
+            self.weight(*entries) > min(LONGEST_RESULT, room * _LONGEST_ENTRY * len(entries))
+            or len(self._undefined(entries)) > room * _MOST_DEFINITIONS
+            or any(is_wall_of_numbers(meaning) for _, meaning in self.naming.definitions(entries))
+        )
 
     def _define_again(self, entries: Sequence[sympy.Expr]) -> None:
         """A result is read on its own, so it repeats the short abbreviations that earlier sections defined."""
