@@ -19,6 +19,7 @@ from symrel.derivation.selection import sentences_of, with_roles
 from symrel.derivation.steps import WHERE, Display, Heading, Paragraph, Step, TableStep
 from symrel.derivation.verification import check_summary
 from symrel.messages import ABOUT_CHECKS, Message, NoteKind, Series, equal, say
+from symrel.quantities.base import Need
 from symrel.quantities.structure import ImportanceMeasure
 
 _ABOUT_FORMULAS = (NoteKind.TOO_LARGE, NoteKind.NUMERIC, NoteKind.NO_CLOSED_FORM, NoteKind.SPECIAL)
@@ -151,13 +152,15 @@ def _sets(answer: Answer, sets: Sets) -> list[Step]:
     if not sets.members:
         return [opening]
     header = [say("structure.column.size"), say("report.column.members")]
-    rows: list[list[Any]] = [[len(members), Series(tuple(members[:_MOST_ROWS]))] for members in sets.members]
-    for row in (row for row in rows if row[0] > _MOST_ROWS):
-        row[1] = Series((*row[1].items, "…"))
+    rows: list[list[Any]] = [[len(members), _listed(members)] for members in sets.members]
     if sets.remarks:
         rows = [[members, remark] for (_, members), remark in zip(rows, sets.remarks, strict=True)]
         return [opening, *_table([header[1], say("column.kind")], rows, "pl", Role.VALUE)]
     return [opening, *_table(header, rows, "rp", Role.VALUE)]
+
+
+def _listed(names: Sequence[str]) -> Series:
+    return Series(tuple(names) if len(names) <= _MOST_ROWS else (*names[:_MOST_ROWS], "…"))
 
 
 def _entries(builder: DerivationBuilder, answer: Answer) -> list[Step]:
@@ -167,7 +170,8 @@ def _entries(builder: DerivationBuilder, answer: Answer) -> list[Step]:
     opening = Paragraph.of(Role.VALUE, _lead(builder, answer))
     if problem.shape != "matrix":
         rows = [[key, model.description_of(key), x] for key, x in zip(keys, measures, strict=True)]
-        table = inputs.described_table(["", say("column.description"), say("column.value")], rows, "lpl", Role.VALUE)
+        noun = say("column.state") if problem.keys and problem.quantity.need is Need.STATES else ""
+        table = inputs.described_table([noun, say("column.description"), say("column.value")], rows, "lpl", Role.VALUE)
         return [opening, *_table(table.header, table.rows, table.columns, Role.VALUE)]
     if len(keys) > _MOST_MATRIX_COLUMNS:
         return [Paragraph.of(Role.NOTE, say("report.too-many", title=problem.quantity.title))]
