@@ -1,11 +1,12 @@
 """Verdicts on answers and worksheets."""
 
 import os
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from decimal import Decimal
 from numbers import Real
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import sympy
 
@@ -16,6 +17,10 @@ from symrel.errors import InputError, located, quoted
 from symrel.models.model import ReliabilityModel
 from symrel.render.words import Words
 
+if TYPE_CHECKING:
+    from symrel.checking.sheets.report import Report
+    from symrel.render.marked import MarkedPage
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -25,21 +30,24 @@ class Verdict:
     reason: str
     read: str  # how the text was read
     line: int | None = None
+    checked: bool = True  # false for a line that only defines a name, holds no mathematics, or was not read
 
     def __bool__(self) -> bool:
         return self.verdict == "right"
 
     def __str__(self) -> str:
-        return f"{self.verdict}: {self.reason}"
+        return f"{'not checked' if self and not self.checked else self.verdict}: {self.reason}"
 
 
 @dataclass(frozen=True)
 class SheetVerdict:
-    """The verdicts on a worksheet. It is true only if every line is right."""
+    """The verdicts on a worksheet. It is true only if no line is faulted, unread or undecided."""
 
     lines: tuple[Verdict, ...]
     first_wrong: int | None
     chain: Literal["full", "absorbing"] | None  # the form that its state probabilities belong to
+    _page: "MarkedPage | None" = field(default=None, compare=False, repr=False)
+    _language: str = field(default="en", compare=False, repr=False)
 
     def __bool__(self) -> bool:
         return all(self.lines)
@@ -47,19 +55,61 @@ class SheetVerdict:
     def __str__(self) -> str:
         return "\n".join(f"{line.line}: {line}" for line in self.lines)
 
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the marked page as a .html, .pdf or .tex file."""
+        from symrel.files.output import write_whole
+
+        require_page_destination(path := Path(path))
+        write_whole(path, _page_formats()[path.suffix.lower()](self._marked(), self._language))
+
+    def _repr_html_(self) -> str:
+        from symrel.render.html.document import embedded
+        from symrel.render.html.marked import STYLE, marked_fragment
+
+        return embedded(marked_fragment(self._marked(), self._language), self._language, STYLE)
+
+    def _marked(self) -> "MarkedPage":
+        if self._page is None:
+            raise InputError("these verdicts have no page. Get them from check_sheet.")
+        return self._page
+
+
+def _page_formats() -> "dict[str, Callable[[MarkedPage, str], bytes]]":
+    from symrel.render.html.marked import marked_html
+    from symrel.render.latex.marked import marked_latex
+    from symrel.render.latex.pdf import compile_pdf
+
+    return {
+        ".html": lambda page, language: marked_html(page, language).encode(),
+        ".pdf": lambda page, language: compile_pdf(marked_latex(page, language)),
+        ".tex": lambda page, language: marked_latex(page, language).encode(),
+    }
+
+
+def require_page_destination(path: Path) -> None:
+    """Refuse what cannot be written before the worksheet is judged."""
+    from symrel.files.output import require_writable
+    from symrel.render.formats import require_tools
+
+    require_writable(path, _page_formats())
+    require_tools(path.suffix.lower())
+
 
 def as_verdict(judgement: Judgement, words: Words, line: int | None = None) -> Verdict:
-    return Verdict(judgement.kind, " ".join(map(words, judgement.reasons)), "; ".join(map(words, judgement.read)), line)
+    reason, read = " ".join(map(words, judgement.reasons)), "; ".join(map(words, judgement.read))
+    return Verdict(judgement.kind, reason, read, line, judgement.checked)
 
 
 def check_answer(
     model: ReliabilityModel, problem: Problem, answer: Any, at: sympy.Expr | None = None, lang: str = "en"
 ) -> Verdict:
     with located("the answer"):
-        return as_verdict(judge_answer(model, problem, _as_text(answer), at), Words(model.time_unit, lang))
+        return as_verdict(
+            judge_answer(model, problem, _as_text(answer), at, lenient=True), Words(model.time_unit, lang)
+        )
 
 
-def sheet_report(model: ReliabilityModel, path: str | os.PathLike[str], at: sympy.Expr | None = None) -> Any:
+def sheet_report(model: ReliabilityModel, path: str | os.PathLike[str], at: sympy.Expr | None = None) -> "Report":
     from symrel.checking.sheets.report import judge_sheet  # a verdict on one answer should not pay for these
     from symrel.files.decoding import read_text
 
@@ -70,9 +120,15 @@ def sheet_report(model: ReliabilityModel, path: str | os.PathLike[str], at: symp
 def check_sheet(
     model: ReliabilityModel, path: str | os.PathLike[str], at: sympy.Expr | None = None, lang: str = "en"
 ) -> SheetVerdict:
-    report, words = sheet_report(model, path, at), Words(model.time_unit, lang)
+    return sheet_verdict(model, sheet_report(model, path, at), lang)
+
+
+def sheet_verdict(model: ReliabilityModel, report: "Report", lang: str) -> SheetVerdict:
+    from symrel.checking.marking import marked_page
+
+    words = Words(model.time_unit, lang)
     lines = tuple(as_verdict(judgement, words, statement.line) for statement, judgement in report.lines)
-    return SheetVerdict(lines, report.first_wrong, report.form)
+    return SheetVerdict(lines, report.first_wrong, report.form, marked_page(model, report), lang)
 
 
 def _as_text(answer: Any, depth: int = 0) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -21,15 +22,26 @@ from symrel.checking.identity import compare
 from symrel.checking.judgement import EntriesLeftOut, Judgement, gravest
 from symrel.checking.nodes import Mention, WithUnit
 from symrel.checking.points import ComparisonDomain, value_at
-from symrel.checking.reading.answers import EQUALS, Definitions, listed, require_no_stray_variable, rows, split_where
+from symrel.checking.reading.answers import (
+    ABOUT_SIGN,
+    EQUALS,
+    Definitions,
+    listed,
+    require_no_stray_variable,
+    rows,
+    split_where,
+)
 from symrel.checking.reading.definitions import TWO_SIGNS, signed
 from symrel.checking.reading.formulas import LONGEST_ANSWER, read_formula
+from symrel.checking.reading.phrases import ABOUT
 from symrel.checking.reading.scope import name_of
 from symrel.checking.reading.spans import Span
 from symrel.checking.reading.units import TypedUnit, split_unit
 from symrel.checking.reading.words import NAME, STAR
+from symrel.checking.rounding import FEWEST_DIGITS
 from symrel.checking.sanity import wrong_unit
 from symrel.checking.sets import judge_sets
+from symrel.checking.sides import judge_sides
 from symrel.core.answers import Answer
 from symrel.core.problem import Problem
 from symrel.errors import InputError, OutOfReachError, quoted, suggestion
@@ -40,14 +52,17 @@ from symrel.quantities.structure import PKN
 from symrel.render.entries import entry_symbols
 
 _LEFT = re.compile(rf"(?P<name>[BL][0-9]+\.[0-9]+|{NAME})(?:{STAR})?\s*(?:[(\[](?P<argument>[^=]*)[)\]])?")
+_ABOUT = re.compile(rf"(?i)(?:(?:=|\bis|\best d'|\best|\bvaut)\s*)?(?<![\w\\])(?:{ABOUT})(?=\s)|^\s*~(?=\s*[0-9])")
 _EVENT = re.compile(
     r"(?:Pr?|\\Pr|\\math(?:bb|rm)\{P\})\s*(?:[(\[]|\\?\{)\s*[TX]\s*"
     r"(?:(?P<above>>=?|≥|\\g(?:eq?|eqslant|t)\b)|<=?|≤|\\l(?:eq?|eqslant|t)\b)(?P<time>[^|<>]+?)(?:[)\]]|\\?\})"
 )
 
 
-def judge_answer(model: ReliabilityModel, problem: Problem, text: str, at: sympy.Expr | None = None) -> Judgement:
-    """Raises `InputError` for an answer that cannot be read."""
+def judge_answer(
+    model: ReliabilityModel, problem: Problem, text: str, at: sympy.Expr | None = None, *, lenient: bool = False
+) -> Judgement:
+    """Raises `InputError` for an answer that cannot be read. If `lenient`, two digits are enough after ≈."""
     text = re.sub(r"\\u([0-9a-f]{4})", lambda escape: chr(int(escape[1], 16)), text)  # as JSON writes λ
     refuse_eaten_backslash(text)
     try:
@@ -57,16 +72,21 @@ def judge_answer(model: ReliabilityModel, problem: Problem, text: str, at: sympy
             raise MisreadError(0, "the answer is empty. Give a formula or a number.")
         if problem.shape == "sets":
             return judge_sets(model, problem, span)
-        return _Answer(ExpectedResult(model, problem, at), span).judged()
+        return _Answer(ExpectedResult(model, problem, at), _with_about_as_sign(span), lenient).judged()
     except MisreadError as error:
         raise error.shown_in(text) from None
+
+
+def _with_about_as_sign(span: Span) -> Span:
+    line = _ABOUT.sub(lambda match: "≈".ljust(len(match[0])), span.line)
+    return Span(line, span.start, span.end).without(r"^(?:[Tt]he|[Ll][ae])\s+(?=\w+\s*[=≈])")
 
 
 class _Answer:
     """One typed answer, which is read and judged by the shape of its problem."""
 
-    def __init__(self, expected: ExpectedResult, span: Span) -> None:
-        self._expected, self._problem = expected, expected.problem
+    def __init__(self, expected: ExpectedResult, span: Span, lenient: bool) -> None:
+        self._expected, self._problem, self._lenient = expected, expected.problem, lenient
         self._scope = names.scope_of(expected)
         self._main, clauses = split_where(span)
         reserved = self._scope.copy()
@@ -107,8 +127,23 @@ class _Answer:
         left, *sides = self._sides(self._main.without("&"))
         if left is not None:
             self._heed(left)
-        chain = self._entries(sides, 0, self._problem.symbol)
-        return gravest(diagnosed([entry]) for entry in chain)
+        steps = {side: step for side in sides[:-1] if (step := self._in_other_quantities(side, sides[-1]))}
+        chain = self._entries([side for side in sides if side not in steps], 0, self._problem.symbol)
+        return gravest([*judge_sides(chain), *(step for step in steps.values() if step.kind != "right")])
+
+    def _in_other_quantities(self, side: Span, last: Span) -> Judgement | None:
+        """The 1 − U of A = 1 − U = 0.99 is a line of working, and is judged as one. None for any other side."""
+        with suppress(MisreadError):
+            self._formula(side)
+            return None
+        from symrel.checking.sheets.report import judge_sheet  # a plain answer should not pay for it
+
+        line = f"{side.text} {'≈' if _is_approximate(last) else '='} {last.text}"
+        with suppress(InputError):
+            judgement = judge_sheet(self._expected.model, line, tex=False, time=self._expected.at).lines[0][1]
+            if judgement.checked and judgement.kind != "unread":
+                return judgement
+        return None
 
     def _keyed(self) -> Judgement:
         keys, symbols = self._problem.keys, entry_symbols(self._problem, len(self._problem.keys))
@@ -207,6 +242,8 @@ class _Answer:
         asked = self._problem.quantity
         if (other := names.other_quantity(match["name"], asked)) is not None:
             raise left.fault(f"this names the {other.name}, and the {asked.name} was asked for. Check one of the two.")
+        if (near := names.neighbour(match["name"], asked)) and expected.model.offers(near):
+            self._remarks.append(say("check.other-label", label=match["name"], other=near.phrase, asked=asked.phrase))
         below, own = name_of(match["name"]).subscript, self._problem.symbol.parts[1].replace(",", "")
         if asked == PKN and below.isdigit() and below != own:
             raise left.fault("these are not the model's k and n. Give them with --set.")
@@ -282,7 +319,10 @@ class _Answer:
             scale = (unit and unit.scale) or sympy.S.One
 
             expand = partial(self._expanded, span=side, scale=scale)
-            entries.append(Entry(self._expected, index, typed, expand(typed), expand, scale=scale))
+            entry = Entry(self._expected, index, typed, expand(typed), expand, scale=scale)
+            if _is_approximate(side):
+                entry = replace(entry, approximate=True, fewest_digits=2 if self._lenient else FEWEST_DIGITS)
+            entries.append(entry)
             shown.append(
                 typed if unit is None else WithUnit(typed, shapes.label(unit.name), sympy.Integer(unit.shown_power))
             )
@@ -293,7 +333,8 @@ class _Answer:
                 else self._expected.at
             )
             timed = Answer(self._problem, at if self._problem.variable else None)
-            self._read.append(Relation((timed.evaluated(symbol, self._expected.model.time_unit), *shown)))
+            signs = tuple("≈" if re.search(rf"(?:{ABOUT_SIGN})[\s&]*$", x.line[: x.start]) else "=" for x in sides)
+            self._read.append(Relation((timed.evaluated(symbol, self._expected.model.time_unit), *shown), signs))
         return entries
 
     def _note(self, unit: TypedUnit | None) -> None:
@@ -301,6 +342,10 @@ class _Answer:
             self._wrong_unit = wrong_unit(unit.power, self._problem.time_power)
         elif unit is not None and unit.scale is None:
             self._remarks.append(say("check.unit.unknown", unit=unit.name))
+
+
+def _is_approximate(side: Span) -> bool:
+    return re.search(ABOUT_SIGN, side.line[: side.start]) is not None
 
 
 def _repeated(item: Span) -> list[Span]:

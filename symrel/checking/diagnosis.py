@@ -35,6 +35,8 @@ def diagnosed(entries: Sequence[Entry], places: Sequence[Any] = ()) -> Judgement
 
 def _explained(entries: Sequence[Entry], faulty: Sequence[Entry]) -> Judgement:
     first = faulty[0]
+    if all(entry.is_only_rounded for entry in faulty) and not first.is_exact_at_values:
+        return first.judgement.adding(say("check.only-rounding"))
     leading = [entry.as_approximation(usual=True) for entry in faulty[:1]]
     if leading[0] and all(entry.as_approximation(usual=True) for entry in faulty[1:]):
         return leading[0]

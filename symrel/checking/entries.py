@@ -1,7 +1,7 @@
 """Judge one entry of an answer, a formula or a number, and say what went wrong."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
@@ -9,7 +9,7 @@ import sympy
 
 from symrel.algebra import shapes
 from symrel.algebra.digits import Number
-from symrel.algebra.names import T, Values
+from symrel.algebra.names import S, T, Values
 from symrel.algebra.shapes import Minus, Terms
 from symrel.checking import limits, sanity, slips
 from symrel.checking.evidence import about_digits, counter_example, how_decided, without_counter_example
@@ -25,6 +25,8 @@ from symrel.messages import Measure, Message, say
 from symrel.quantities.structure import STRUCTURE
 
 _MOST_RULES = 2
+_MOST_TIMES = 30
+_MOST_ROUNDED_SLIPS = 40
 
 
 @dataclass(eq=False)
@@ -38,6 +40,8 @@ class Entry:
     expand: Callable[..., sympy.Expr]  # from the one to the other; a second argument gives other counts
     among_formulas: bool = False  # a number beside formulas is held to all parameters, as they are
     scale: sympy.Expr = sympy.S.One  # the unit that it was typed in, over the model's
+    approximate: bool = False  # it comes after ≈
+    fewest_digits: int = FEWEST_DIGITS
 
     @cached_property
     def number(self) -> Typed | None:
@@ -98,12 +102,52 @@ class Entry:
             return self._without_values()
         if self.number is not None and self.true_number is not None:
             return self._by_digits(self.number, self.true_number)
-        return self._by_identity()
+        judgement = self._by_identity()
+        if judgement.kind == "wrong" and self.approximate and self.is_only_rounded:
+            sentence = say("check.coefficients" if self._is_general else "check.coefficients.values")
+            return Judgement("right", [sentence], basis="rounding")
+        return judgement
+
+    @cached_property
+    def is_only_rounded(self) -> bool:
+        """Whether it is the true formula with its numbers rounded, for all parameters or at the values."""
+        if self.is_numeric or not any(isinstance(x, Numeral) or (x.is_Integer and x >= 100) for x in nodes(self.expr)):
+            return False
+        from symrel.checking.coefficients import rounded_numbers, within_rounding  # it needs numpy
+
+        if not (numbers := rounded_numbers(self.expr)):
+            return self.is_exact_at_values
+        parameters, general = self.expected.model.parameters, self.domain.points.first(6)
+        if self._is_general:
+            return within_rounding(self.expr, self.true, general)
+        # e^(−t/MTTF) leaves out a term that is smaller than its own three digits show.
+        slack = 1e-3 if len(numbers) == 1 and isinstance(self.expr, sympy.exp) else 0
+        true = self.expected.entries_at_values[self.index]
+        return not parameters.missing and within_rounding(self.expr, true, self._points_in_time(), slack=slack)
+
+    @property
+    def _is_general(self) -> bool:
+        return self.true.free_symbols - self.expr.free_symbols <= self.domain.fixed.keys()
+
+    def _points_in_time(self) -> list[Values]:
+        """The values, at times from well below the fastest change to well past the slowest."""
+        problem, point = self.expected.problem, self.expected.given_point
+        if point is None or problem.variable not in self.expr.free_symbols:
+            return [point] if point else []
+        values = self.expected.model.parameters.values
+        times = [problem.typical_time(values) * 4]
+        while times[-1] > problem.typical_time(values, early=True) / 1000 and len(times) < _MOST_TIMES:
+            times.append(times[-1] / 3)
+        return [{**point, T: time, S: 1 / time} for time in times]
 
     def _digits(self, true: Number, typed: Typed | None = None) -> Digits:
         typed = typed or self.number
         assert typed is not None
-        return judge_digits(typed, self._in_their_unit(true), probability=self.expected.problem.probability)
+        probability = self.expected.problem.probability
+        digits = judge_digits(typed, self._in_their_unit(true), probability=probability, truncated=self.approximate)
+        return (
+            replace(digits, kind="rounded") if digits.kind == "few" and digits.given >= self.fewest_digits else digits
+        )
 
     def _in_their_unit(self, true: Number) -> Number:
         return true if self.scale == 1 else Number(lambda: true.enclosure() * self.scale.q / self.scale.p)
@@ -171,6 +215,11 @@ class Entry:
         error = limits.about_error(expected.model, self.expr, self.true, point, probability)
         return Judgement("approximation", [say("check.approximation", limit=limit), error])
 
+    def leading_formula(self) -> sympy.Expr | None:
+        """The usual approximation, if this is its value."""
+        leading = self.expected.problem.approximation(self.expected.model.parameters)
+        return leading.expr if leading is not None and self.fits(leading.expr) else None
+
     def hints(self) -> Sequence[Message]:
         """What can be said of a wrong entry that matches no typical mistake."""
         if self.is_close or self.judgement.basis == "undefined":
@@ -178,8 +227,10 @@ class Entry:
         if self.number is not None:
             return self._number_hints(self.number)
         points = self.domain.points.first(2)
-        if self._matches_at_values():
+        if self.is_exact_at_values:
             return [say("check.only-at-values")]
+        if not self._is_general and any(isinstance(node, Numeral) for node in nodes(self.typed)):
+            return self._rounded_hints()
         ratio = slips.simple_ratio(self.expr, self.true, points)
         if ratio is not None and 1 in (abs(ratio.p), ratio.q):
             return [slips.factor_message(ratio)]
@@ -194,13 +245,22 @@ class Entry:
         rules = () if self.is_numeric else sanity.broken_rules(self.expected, self.expr, self.true, self.domain)
         return [*filter(None, [odd]), *islice(rules, _MOST_RULES)]
 
+    def _rounded_hints(self) -> Sequence[Message]:
+        """For a formula that has numbers in place of the parameters."""
+        for slip in islice(slips.slips(self.typed), _MOST_ROUNDED_SLIPS):
+            mended = self._expanded(slip.mended)
+            if mended is not None and replace(self, typed=slip.mended, expr=mended).is_only_rounded:
+                return [slip.message]
+        return []
+
     def _expanded(self, typed: sympy.Expr) -> sympy.Expr | None:
         try:
             return self.expand(typed)
         except (ValueError, OutOfReachError):
             return None
 
-    def _matches_at_values(self) -> bool:
+    @cached_property
+    def is_exact_at_values(self) -> bool:
         point = self._given_point
         if point is None or self.is_numeric or not self.expected.model.parameters.values:
             return False
@@ -222,7 +282,6 @@ class Entry:
             ratio = slips.simple_ratio(self.expr, self.expected.source.entry(self.index), points, tolerance)
             if ratio is not None and (typed.digits > FEWEST_DIGITS or 1 in (abs(ratio.p), ratio.q)):
                 return [slips.factor_message(ratio)]
-        leading = problem.approximation(self.expected.model.parameters)
-        if leading is not None and self.fits(leading.expr):
-            return [say("check.value-of-approximation", formula=leading.expr)]
+        if (leading := self.leading_formula()) is not None:
+            return [say("check.value-of-approximation", formula=leading)]
         return [say("rule.range")] if problem.probability and sanity.is_improbable(value_at(self.expr, {})) else []

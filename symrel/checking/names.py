@@ -22,7 +22,7 @@ from symrel.quantities.availability import (
     UNAVAILABILITY,
 )
 from symrel.quantities.base import Quantity
-from symrel.quantities.lifetime import MTTF, RELIABILITY
+from symrel.quantities.lifetime import HAZARD, MEDIAN, MTTF, RELIABILITY
 from symrel.quantities.states import GENERATOR
 from symrel.quantities.structure import LOWER_BOUND, POLYNOMIAL, UPPER_BOUND
 
@@ -40,6 +40,10 @@ _SHARED = {
     "M": (GENERATOR,),
     "h": (POLYNOMIAL,),
 }
+
+
+# Names that a worksheet may have other uses for, and that mean one thing before the = of an answer.
+_LABELS = {"z": HAZARD, "D": AVAILABILITY, "D_∞": STEADY_AVAILABILITY, "t_m": MEDIAN}
 
 
 def _is_customary(spelling: str, quantity: Quantity) -> bool:
@@ -62,12 +66,19 @@ def quantity_called(spelling: str) -> Quantity | None:
 
 def other_quantity(spelling: str, asked: Quantity) -> Quantity | None:
     """The quantity that a left-hand side names, if that is plainly not the one that was asked for."""
-    name, named = name_of(spelling), quantity_called(spelling)
+    name = name_of(spelling)
+    named = quantity_called(spelling) or next((x for text, x in _LABELS.items() if name_of(text) == name), None)
     if named is None or named == asked or asked in _SHARED.get(name.stem + name.accent, ()):
         return None
     if asked.layout == "keyed" and name.stem == asked.symbol.parts[0]:  # B₁ is then the importance of component 1
         return None
     return None if any(named in family and asked in family for family in _FAMILIES) else named
+
+
+def neighbour(spelling: str, asked: Quantity) -> Quantity | None:
+    """The other mean time that a left-hand side names. Some books use its name for the one that was asked for."""
+    named = quantity_called(spelling)
+    return named if named != asked and {named, asked} <= {MTTF, MTBF, MUT} else None
 
 
 def complements(parameters: Parameters, extra: tuple[sympy.Symbol, ...] = ()) -> Iterator[tuple[Label, sympy.Expr]]:

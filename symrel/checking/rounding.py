@@ -1,7 +1,7 @@
 """Judge a number by the digits that were given."""
 
 from dataclasses import dataclass
-from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_UP, Context, Decimal
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_DOWN, ROUND_HALF_UP, Context, Decimal
 from typing import Literal
 
 import sympy
@@ -43,13 +43,13 @@ class Typed:
 class Digits:
     """How well the digits of a typed number agree with the true one."""
 
-    kind: Literal["exact", "rounded", "few", "near-one", "wrong"]
+    kind: Literal["exact", "rounded", "truncated", "few", "near-one", "wrong"]
     given: int
     right: int
 
     @property
     def accepted(self) -> bool:
-        return self.kind in ("exact", "rounded")
+        return self.kind in ("exact", "rounded", "truncated")
 
 
 def _imaginary(expr: sympy.Expr) -> Decimal | None:
@@ -77,8 +77,8 @@ def half_unit(number: Decimal) -> Decimal:
     return Decimal((0, (5,), number.adjusted() - significant(number)))
 
 
-def judge_digits(typed: Typed, true: Number, *, probability: bool) -> Digits:
-    """Raises `UnresolvedError`."""
+def judge_digits(typed: Typed, true: Number, *, probability: bool, truncated: bool = False) -> Digits:
+    """`truncated` allows the later digits to be cut off, as after ≈. Raises `UnresolvedError`."""
     true = true.complement() if typed.complement else true
     real, imaginary = true.rounded(typed.digits + 30)
     value = _enough_of(true, typed, real) if isinstance(true, Estimate) else true.to(typed.digits + 30)
@@ -88,13 +88,19 @@ def judge_digits(typed: Typed, true: Number, *, probability: bool) -> Digits:
     parts = [_judge_part(typed.real, real, exact)]
     if typed.imaginary or imaginary:
         parts.append(_judge_part(typed.imaginary, imaginary, exact))
-    found = max(parts, key=lambda part: ("exact", "rounded", "few", "wrong").index(part.kind))
+    if truncated and parts[0].kind == "wrong" and typed.digits >= FEWEST_DIGITS and _is_cut_off(typed.real, real):
+        parts[0] = Digits("truncated", typed.digits, typed.digits)
+    found = max(parts, key=lambda part: ("exact", "rounded", "truncated", "few", "wrong").index(part.kind))
     if found.kind != "wrong" and probability and Decimal("0.9") < real <= 1:
         rest = true.complement().rounded(typed.digits + 30)[0]
         wide = _context(2 * typed.digits + 60)
         if wide.subtract(wide.subtract(1, typed.real), rest).copy_abs() > Decimal((0, (5,), rest.adjusted() - 1)):
             return Digits("near-one", found.given, found.right)
     return found
+
+
+def _is_cut_off(typed: Decimal, true: Decimal) -> bool:
+    return Context(prec=significant(typed), rounding=ROUND_DOWN, Emax=MAX_EMAX, Emin=MIN_EMIN).plus(true) == typed
 
 
 def _enough_of(true: Estimate, typed: Typed, real: Decimal) -> Enclosure:

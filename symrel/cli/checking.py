@@ -1,15 +1,13 @@
 """`symrel check`."""
 
 import json as json_module
-import textwrap
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from symrel.algebra.tokens import MisreadError
-from symrel.api.verdict import as_verdict, sheet_report
+from symrel.api.verdict import as_verdict, require_page_destination, sheet_report, sheet_verdict
 from symrel.checking.answers import judge_answer
-from symrel.checking.judgement import Judgement, RoutineReason
+from symrel.checking.judgement import Judgement
 from symrel.cli.options import Job
 from symrel.core.problem import Question
 from symrel.core.written import warn
@@ -18,10 +16,11 @@ from symrel.messages import say
 from symrel.render.words import Words
 
 _STATUSES = {"right": 0, "wrong": 1, "approximation": 1, "follows": 1, "unread": 2, "undecided": 3}
-_WIDTH = 100
 
 
-def check(job: Job, arguments: Sequence[str], *, sheet: Path | None, json: bool, lang: str = "en") -> int:
+def check(
+    job: Job, arguments: Sequence[str], *, sheet: Path | None, json: bool, lang: str = "en", output: Path | None = None
+) -> int:
     """Print the verdict, and return the exit status."""
     if stray := next((x for x in arguments if x.startswith("--") and x[2:3].isalpha()), None):
         raise InputError(f"{quoted(stray)} is not an option of check. See symrel check --help.")
@@ -31,7 +30,9 @@ def check(job: Job, arguments: Sequence[str], *, sheet: Path | None, json: bool,
     if sheet is not None:
         if arguments or job.question != Question():
             raise InputError("--sheet: it takes no quantity, answer or option of a quantity. Remove them, or --sheet.")
-        return _check_sheet(job, sheet, words, json=json)
+        return _check_sheet(job, sheet, output, words, json=json)
+    if output is not None:
+        raise InputError("-o: it writes the marked page of a worksheet. Add --sheet FILE, or remove it.")
     if len(arguments) != 2:
         cure = (
             "Put the answer in quotes."
@@ -43,7 +44,7 @@ def check(job: Job, arguments: Sequence[str], *, sheet: Path | None, json: bool,
     job.question.require_use([quantity])
     problem = job.model.problem(quantity, job.question)
     with located("the answer"):
-        judgement = judge_answer(job.model, problem, arguments[1], job.at)
+        judgement = judge_answer(job.model, problem, arguments[1], job.at, lenient=True)
     if json:
         print(json_module.dumps(_as_json(judgement, words), indent=2))
     else:
@@ -63,27 +64,23 @@ def _answer_lines(judgement: Judgement, words: Words) -> Iterator[str]:
     yield from (f"  {words(reason)}" for reason in judgement.reasons)
 
 
-def _check_sheet(job: Job, path: Path, words: Words, *, json: bool) -> int:
+def _check_sheet(job: Job, path: Path, output: Path | None, words: Words, *, json: bool) -> int:
+    from symrel.checking.marking import marked_page  # a verdict on one answer should not pay for these
+    from symrel.render.marked import marked_text
+
+    if output is not None:
+        require_page_destination(output)
     report = sheet_report(job.model, path, job.at)
+    if output is not None:
+        sheet_verdict(job.model, report, words.language).save(output)
     if json:
-        lines = [{"line": statement.line, **_as_json(judgement, words)} for statement, judgement in report.lines]
+        lines = [
+            {"line": statement.line, **_as_json(judgement, words), "checked": judgement.checked}
+            for statement, judgement in report.lines
+        ]
         print(json_module.dumps({"first_wrong": report.first_wrong, "chain": report.form, "lines": lines}, indent=2))
+    elif output is not None:
+        print("\n".join(map(words, report.summary)))
     else:
-        print("\n".join([*_sheet_lines(report.lines, words), "", *map(words, report.summary)]))
+        print(marked_text(marked_page(job.model, report), words.language))
     return _STATUSES[report.kind]
-
-
-def _sheet_lines(lines: Sequence[Any], words: Words) -> Iterator[str]:
-    verdicts = [words(say(f"verdict.{judgement.kind}")) for _, judgement in lines]
-    numbers, width = len(str(lines[-1][0].line)), max(map(len, verdicts))
-    indent = " " * (numbers + width + 4)
-    for (statement, judgement), verdict in zip(lines, verdicts, strict=True):
-        place = judgement.reasons[0].gaps.get("place") if judgement.kind == "unread" else None
-        read = "; ".join(map(words, judgement.read)) if place is None else words(judgement.reasons[0])
-        yield f"{statement.line:>{numbers}}  {verdict:<{width}}  {read}"
-        if place is not None:
-            excerpt = str(MisreadError(place, "").shown_in(statement.text)).strip("\n")
-            yield textwrap.indent(excerpt, indent)
-            continue
-        for reason in (x for x in judgement.reasons if not isinstance(x, RoutineReason)):
-            yield textwrap.fill(words(reason), _WIDTH, initial_indent=indent + "  ", subsequent_indent=indent + "  ")

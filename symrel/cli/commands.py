@@ -165,6 +165,10 @@ def check(
         Path | None,
         typer.Option("--sheet", metavar="FILE", help="A worksheet, in plain text or LaTeX.", callback=as_input),
     ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="FILE", help="The marked worksheet, as a .html, .pdf or .tex file."),
+    ] = None,
     settings: Settings = None,
     keep: Keep = None,
     at: Time = None,
@@ -183,7 +187,7 @@ def check(
     job = Job.read(
         model, settings or [], at, given=given, window=window, count=count, top=top, laplace=laplace, keep=keep
     )
-    raise typer.Exit(checking.check(job, arguments or [], sheet=sheet, json=json, lang=lang))
+    raise typer.Exit(checking.check(job, arguments or [], sheet=sheet, json=json, lang=lang, output=output))
 
 
 app.command()(finding.find)

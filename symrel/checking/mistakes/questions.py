@@ -119,7 +119,7 @@ def p_for_q(asked: PosedQuestion) -> Variants:
 
 
 def transposed(asked: PosedQuestion) -> Variants:
-    if asked.quantity == GENERATOR:
+    if asked.quantity.layout == "matrix":
         problem = asked.model.problem(asked.quantity, Question())
         size = len(problem.keys)
         yield (

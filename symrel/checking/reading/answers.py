@@ -14,7 +14,8 @@ from symrel.checking.reading.scope import Scope
 from symrel.checking.reading.spans import Span
 from symrel.errors import quoted
 
-EQUALS = r"(?<![<>!:])=+|:=|≈|≃|≅|\\approx(?![A-Za-z])|\\simeq(?![A-Za-z])"
+ABOUT_SIGN = r"≈|≃|≅|\\approx(?![A-Za-z])|\\simeq(?![A-Za-z])"
+EQUALS = rf"(?<![<>!:])=+|:=|{ABOUT_SIGN}"
 ROWS = r"\\\\(?:\[\w+\])?|\n|;"
 
 _WORDS = r"where|with|où|avec"
