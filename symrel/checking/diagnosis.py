@@ -39,7 +39,7 @@ def _explained(entries: Sequence[Entry], faulty: Sequence[Entry]) -> Judgement:
         return first.judgement.adding(say("check.only-rounding"))
     leading = [entry.as_approximation(usual=True) for entry in faulty[:1]]
     if leading[0] and all(entry.as_approximation(usual=True) for entry in faulty[1:]):
-        return leading[0]
+        return leading[0].adding(typical_mistake(entries, first))
     if (sentence := typical_mistake(entries, first)) is not None:
         return first.judgement.adding(sentence)
     other = first.as_approximation(usual=False) if len(entries) == 1 else None

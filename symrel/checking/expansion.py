@@ -15,7 +15,7 @@ from symrel.algebra.shapes import Factors, Listing, Matrix, Minus, OverRoots, Ra
 from symrel.algebra.sums import Binomial, Factorial, Sum
 from symrel.checking import calculus, matrices
 from symrel.checking.identity import compare
-from symrel.checking.nodes import Derivative, Limit, Mention, Numeral, Written, first_part, nodes, rebuilt
+from symrel.checking.nodes import Derivative, Limit, Mention, Numeral, Rephrased, first_part, nodes, rebuilt
 from symrel.checking.operators import (
     Bars,
     Bracket,
@@ -77,7 +77,7 @@ class Expansion:
             return expr
         if isinstance(expr, Mention):
             return self._mention(expr)
-        if isinstance(expr, Written):
+        if isinstance(expr, Rephrased):
             return self(expr.value)
         if isinstance(expr, Matrix):
             return matrices.each(expr, self)

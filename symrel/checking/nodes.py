@@ -92,8 +92,8 @@ _FORMS = {
 _FORMS_IN_TEX = str.maketrans({"≤": r"\le", "|": r"\mid", "²": "^2", "σ": r"\sigma", "∫": r"\int"})
 
 
-class Written(Notation):
-    """`Written(form, parts, value)`: a value that is shown in its writer's notation, such as P(T > x) for R(x)."""
+class Rephrased(Notation):
+    """`Rephrased(form, parts, value)`: a value that is shown in its writer's notation, such as P(T > x) for R(x)."""
 
     @property
     def value(self) -> sympy.Expr:
@@ -146,7 +146,7 @@ def nodes(expr: sympy.Expr) -> Iterator[sympy.Expr]:
 def first_part(node: sympy.Expr) -> int:
     if isinstance(node, Matrix):
         return 1
-    return 2 if isinstance(node, Numeral | Mention | Written) else 0
+    return 2 if isinstance(node, Numeral | Mention | Rephrased) else 0
 
 
 def rebuilt(node: sympy.Expr, parts: list[sympy.Expr]) -> sympy.Expr:

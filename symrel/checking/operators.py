@@ -4,13 +4,13 @@ import sympy
 
 from symrel.algebra.printing import ATOM, PRODUCT, Printer
 from symrel.algebra.shapes import Label, Listing, Matrix, Notation, Ranging, label
-from symrel.checking.nodes import Written
+from symrel.checking.nodes import Rephrased
 
 TRANSPOSE = label("T", mark="transpose")  # the exponent that the reader turns into `Transposed`
 
 
-def written(value: sympy.Expr, form: str, *parts: sympy.Expr) -> Written:
-    return Written(label(form), Listing(*parts), value)
+def written(value: sympy.Expr, form: str, *parts: sympy.Expr) -> Rephrased:
+    return Rephrased(label(form), Listing(*parts), value)
 
 
 class Determinant(Notation):

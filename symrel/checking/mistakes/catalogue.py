@@ -42,6 +42,8 @@ CATALOGUE: tuple[_Entry, ...] = (
     _in_the_design(DesignMistake.DORMANCY_IGNORED),
     _in_the_design(DesignMistake.LOAD_IGNORED),
     _in_the_design(DesignMistake.WAIT_IGNORED),
+    _in_the_design(DesignMistake.START_IGNORED),
+    _in_the_design(DesignMistake.COMMON_CAUSE_IGNORED),
     _in_the_design(DesignMistake.SHARED_AS_INDEPENDENT),
     _in_the_design(DesignMistake.SETS_AS_INDEPENDENT),
     ("windows-as-independent", questions.windows_as_independent),

@@ -78,14 +78,14 @@ class Clause:
 
 
 @dataclass(frozen=True)
-class Line:
+class WorkedLine:
     """The relations of a line, and its other words in lower case."""
 
     clauses: tuple[Clause, ...]
     words: str
 
 
-def read_line(text: str, is_known: IsKnown = lambda _: False) -> Line:
+def read_line(text: str, is_known: IsKnown = lambda _: False) -> WorkedLine:
     """
     >>> line = read_line("Donc P2 = 1 - P1 → K ≈ 0,5 quand t → ∞   (3)")
     >>> [(clause.link, [side.text for side in clause.sides], *clause.signs) for clause in line.clauses]
@@ -98,7 +98,7 @@ def read_line(text: str, is_known: IsKnown = lambda _: False) -> Line:
     marked = _REFERENCE.sub(_as_reference, marked)
     words = "".join(c if mark == PROSE else " " for c, mark in zip(tidy, marked, strict=True))
     reader = _LineReader(typed, marked, is_known)
-    return Line(tuple(reader.clauses()), " ".join(words.lower().split()))
+    return WorkedLine(tuple(reader.clauses()), " ".join(words.lower().split()))
 
 
 def _as_reference(match: re.Match[str]) -> str:
