@@ -36,7 +36,7 @@ class Condition:
 
     place: str
     expr: sympy.Expr
-    kind: Literal["rate", "probability", "positive", "count", "real"]
+    kind: Literal["rate", "probability", "positive", "count", "real", "time"]
 
     @property
     def margins(self) -> tuple[sympy.Expr, ...]:
@@ -70,6 +70,8 @@ class Condition:
                 if found < 0:
                     if self.kind == "rate":
                         raise InputError(f"the rate {_short(value)} is negative. A rate must be zero or more.")
+                    if self.kind == "time":
+                        raise InputError(f"the time {_short(value)} is negative. Give zero or more.")
                     raise InputError(f"the probability {_short(value)} is not between 0 and 1. Write 95 % as 0.95.")
 
 

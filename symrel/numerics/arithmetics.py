@@ -43,6 +43,23 @@ class Arithmetic(ABC):
         with ctx.workprec(self.bits + 64):
             return self.of_ball(real(expr, self.values))
 
+    def past(self, time: Any, corner: Any) -> Any:
+        """time − corner, which is exactly 0 where no digit tells the two apart."""
+        raise NotImplementedError
+
+    def switched(
+        self, corner: sympy.Expr, before: Function, at: Callable[[], Any], after: Callable[[Any, Any], Any]
+    ) -> Function:
+        """A function of time in two pieces. `after` takes the time, and how far that is past the corner."""
+        place = self.number(corner)
+
+        def function(time: Any) -> Any:
+            if (past := self.past(time, place)) < 0:
+                return before(time)
+            return after(time, past) if past > 0 else at()
+
+        return function
+
     def compiled(self, expr: sympy.Expr, variable: sympy.Symbol = T) -> Function:
         if not expr.has(variable):
             value = self.number(expr)
@@ -75,6 +92,10 @@ class Balls(Arithmetic):
 
     def of_ball(self, ball: arb) -> arb:
         return ball
+
+    def past(self, time: arb, corner: arb) -> arb:
+        gap = time - corner
+        return arb(0) if gap.is_finite() and gap.contains(0) else gap
 
     def function(self, name: str) -> Callable[..., Any]:
         return (lambda z: (-z / arb(2).sqrt()).erfc() / 2) if name == "normal" else getattr(arb, name)
@@ -118,6 +139,12 @@ class Mpmath(Arithmetic):
             "gamma_lower": lambda x, order: mp.gammainc(order, 0, x),
         }
         return own[name] if name in own else getattr(mp, name)
+
+
+def time_past(mp: Any, time: Any, corner: Any) -> Any:
+    """time − corner in mpmath, or 0 if that is only the rounding of a time that came from a ball."""
+    gap = time - corner
+    return gap if abs(gap) > mp.ldexp(abs(corner), 8 - min(mp.prec, ctx.prec)) else mp.zero
 
 
 def _exact_ball(value: Any) -> arb:

@@ -12,7 +12,7 @@ from symrel.algebra.printing import Printer
 from symrel.algebra.shapes import Label, Ranging, Shape, plain
 from symrel.algebra.special import LowerGamma, Normal, UpperGamma
 from symrel.numerics.arithmetics import Balls, real
-from symrel.numerics.quadrature import Integrand, diverges, integrate, peak
+from symrel.numerics.quadrature import Integrand, diverges, integrate, integrate_over, peak
 
 _MOST_LANDMARKS = 10
 _INTEGRABLE = (shapes.Terms, shapes.Factors, shapes.Ratio, shapes.Minus, LowerGamma, UpperGamma, Normal)
@@ -22,7 +22,7 @@ class Integral(Ranging):
     """The integral `Integral(body, x, start, end)`.
 
     A point may supply its value, as it must for ∫R(t)dt, whose body is only a name. Otherwise it is found by
-    quadrature, for which the body is not negative, and `start` is 0 or `end` is ∞.
+    quadrature, for which the body is not negative, and smooth between the limits.
     """
 
     @property
@@ -48,6 +48,9 @@ class Integral(Ranging):
         if end != sympy.oo:
             if (last := enclose(end, values)) == 0:
                 return last
+            if start != 0 or not real(body, extended(values, variable, last)) > 0:  # it may end in a corner
+                low = real(start, values)
+                return acb(integrate_over(_finite(lambda x: function(low + x)), real(end, values) - low, [0.0]))
             return acb(integrate(function, centres, real(end, values)))
         if diverges(lambda x: real(body, extended(values, variable, x))):
             return INFINITY
@@ -61,6 +64,11 @@ class Integral(Ranging):
 @lru_cache(maxsize=64)
 def _remembered(integral: Integral, values: frozenset[tuple[sympy.Symbol, sympy.Expr]], _precision: int) -> Enclosure:
     return integral.computed(dict(values))
+
+
+def _finite(function: Integrand) -> Integrand:
+    """A root has no value at a time that rounds onto its zero. The weight of such a time is below the precision."""
+    return lambda x: value if (value := function(x)).is_finite() else arb(0)
 
 
 def integrate_from(function: Integrand, start: arb, centres: list[float]) -> arb:

@@ -136,6 +136,16 @@ def integrate(function: Integrand, centres: Iterable[float], end: arb | None = N
         return total + parts.outwards(stops[0], -1)
 
 
+def integrate_over(function: Integrand, width: arb | None, centres: Iterable[float]) -> arb:
+    """The integral from 0 to `width`, or to ∞, of a function that may have a corner at either end.
+
+    A finite range is stretched over all x by width·x/(1 + x), and `centres` are values of ln x.
+    """
+    if width is None:
+        return integrate(function, centres)
+    return integrate(lambda x: function(width * x / (1 + x)) * width / (1 + x) ** 2, centres)
+
+
 class Primitive:
     """The integral of a function that is nowhere negative, from 0 to many times, each from the work of the others."""
 

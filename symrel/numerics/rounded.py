@@ -5,9 +5,10 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import sympy
 from flint import arb
 
-from symrel.numerics.arithmetics import Arithmetic
+from symrel.numerics.arithmetics import Arithmetic, Function
 from symrel.numerics.reference import UndecidedError
 
 _ROUNDING = 2.0**-52
@@ -123,3 +124,18 @@ class Floats(Arithmetic):
 
     def function(self, name: str) -> Callable[..., Any]:
         return _FUNCTIONS.get(name) or super().function(name)
+
+    def switched(
+        self, corner: sympy.Expr, before: Function, at: Callable[[], Any], after: Callable[[Any, Any], Any]
+    ) -> Function:
+        """Both pieces are worked out for all times. A time within rounding of the corner gets no value."""
+        place = self.number(corner)
+
+        def function(time: Rounded) -> Rounded:
+            past = time - place
+            early, late = rounded(before(time)), rounded(after(time, past))
+            sides = [past.value < -past.error, past.value > past.error]
+            value, error = (np.select(sides, x, np.nan) for x in ([early.value, late.value], [early.error, late.error]))
+            return Rounded(value, error, 0)
+
+        return function

@@ -71,6 +71,7 @@ class Probe:
     time: arb  # the argument of a function of time or, for a searched quantity, the time that is claimed
     scale: arb | None = None  # for a searched quantity, a time around which failures come
     bits: int = 0  # how many bits of the lifetime's functions are right
+    at_corner: bool = False  # whether the density may jump at the time that is claimed
 
     def times(self, *doublings: int) -> list[arb]:
         """Other times to try: the scale, doubled so many times."""
@@ -222,6 +223,12 @@ class _Mode(LifetimeQuantity):
         if probe.time == _INFINITE:
             return ReferenceValue(usual if life.density(usual) > 0 else _INFINITE)
         time = probe.time.mid()
+        if probe.at_corner:
+            height, *rivals = (
+                max((life.density(time * (1 + side * gap)) for side in (-1, 1)), key=arb.mid)
+                for gap in (arb(2) ** -30, arb(2) ** -20, arb(2) ** -5)
+            )
+            return ReferenceValue(usual if any(x > height for x in (*rivals, life.density(usual))) else probe.time)
         height = life.density(time)
         if not (height.is_finite() or height == _INFINITE):
             raise UndecidedError("reason.range")

@@ -18,6 +18,7 @@ A model gives only the structure. Two components in parallel:
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache, cached_property
 from typing import Any, TypeAlias
 
@@ -29,17 +30,18 @@ from symrel.algebra.floats import Floats as FloatArray
 from symrel.algebra.names import T, Values
 from symrel.algebra.naming import Naming
 from symrel.errors import OutOfReachError
+from symrel.messages import NoteKind, say
 from symrel.models.lifetimes.expansion import AssemblyForms
 from symrel.models.lifetimes.families import forms_of
 from symrel.models.lifetimes.forms import Forms
 from symrel.models.lifetimes.law import Law
-from symrel.models.lifetimes.laws import Fixed, Lognormal
+from symrel.models.lifetimes.laws import Fixed
 from symrel.models.lifetimes.life import INFINITE, BallLifetime, NumericLifetime, limit_at_zero
 from symrel.models.lifetimes.methods import Work, method_of
-from symrel.models.lifetimes.routes import FloatLifetime, MpmathDefinition, MpmathLifetime
+from symrel.models.lifetimes.routes import FloatLifetime, MpmathDefinition, MpmathLifetime, SumReference
 from symrel.models.lifetimes.stated import Stated
 from symrel.models.lifetimes.survival import ReferenceEvaluator, Survival
-from symrel.numerics.arithmetics import Arithmetic, Balls, Dual, Function, Mpmath
+from symrel.numerics.arithmetics import Arithmetic, Balls, Dual, Function, Mpmath, real
 from symrel.numerics.quadrature import diverges, integrate
 from symrel.numerics.reference import UndecidedError
 from symrel.numerics.rounded import Floats, Rounded, rounded
@@ -50,7 +52,6 @@ from symrel.quantities.lifetime import LifetimeQuantity
 Combine: TypeAlias = Callable[[Sequence[Chances]], Chances]
 Written: TypeAlias = Callable[[Naming], sympy.Expr]
 
-_COST_OF_A_LAW = 20
 _MOST_COST = {Work.EVALUATION: math.inf, Work.ROOT: 500_000, Work.INTEGRAL: 20_000, Work.PEAK: 10_000}
 _MOST_COST_INTEGRATED_IN_MPMATH = 2500
 
@@ -79,7 +80,9 @@ class SystemLifetime(Survival):
         self.combine: Combine = lambda pairs: combine([pairs[index] for index in indices])
         self._recombine = recombine and (lambda pairs: recombine([pairs[index] for index in indices]))
         self._written, self._written_failure = written, written_failure
-        self._cost = cost + _COST_OF_A_LAW * len(self.laws)
+        self._cost = cost + sum(law.cost for law in self.laws)
+        if any(law.summands for law in self.laws):
+            self.instead_of_formula = say("no-closed-form.convolution").of_kind(NoteKind.NO_CLOSED_FORM)
 
     @cached_property
     def symbols(self) -> set[sympy.Symbol]:
@@ -87,7 +90,7 @@ class SystemLifetime(Survival):
 
     @property
     def signed(self) -> set[sympy.Symbol]:
-        return {law.mu for law in self.laws if isinstance(law, Lognormal) and law.mu.is_Symbol}
+        return {x for law in self.laws for x in law.signed}
 
     @property
     def starts_working(self) -> bool:
@@ -132,7 +135,8 @@ class SystemLifetime(Survival):
                 mp.mpf(x) for x in recombine([Chances(*law.in_mpmath(mp, number, time)) for law in self.laws])
             ]
 
-        return MpmathDefinition(pair, integrable=self._cost <= _MOST_COST_INTEGRATED_IN_MPMATH)
+        convolved = any(len(law.summands) == 2 for law in self.laws)
+        return MpmathDefinition(pair, by_quadrature=convolved, integrable=self._cost <= _MOST_COST_INTEGRATED_IN_MPMATH)
 
     def _float_functions(self, values: Values, combine: Combine) -> tuple[Function, Function]:
         pair, with_slopes = self.functions(Floats(values), combine)
@@ -184,7 +188,23 @@ class OneLaw(SystemLifetime):
         return forms_of(self.law, naming)
 
     def _life(self, values: Values) -> BallLifetime:
-        return _OneLawLife(self, values)
+        return _SumLife(self, values) if self.law.summands else _OneLawLife(self, values)
+
+    @cached_property
+    def summands(self) -> list["OneLaw"]:
+        alone = {law: OneLaw(law) for law in self.law.summands}
+        return [alone[law] for law in self.law.summands]
+
+    def evaluators(self, values: Values, searching: bool) -> Sequence[ReferenceEvaluator]:
+        precise, *others = super().evaluators(values, searching)
+        if not self.summands:
+            return [precise, *others]
+
+        def in_mpmath(digits: int) -> NumericLifetime:
+            lives = {part: part.evaluators(values, searching)[0].life(digits) for part in self.summands}
+            return SumReference(precise.life(digits), [lives[part] for part in self.summands])
+
+        return [replace(precise, life=in_mpmath), *others]
 
     def _definition(self, recombine: Combine) -> MpmathDefinition:
         return self.law.definition() if isinstance(self.law, Stated) else super()._definition(recombine)
@@ -204,6 +224,11 @@ class _StructureLife(BallLifetime):
         found = sorted(y for law in self._assembly.laws for y in law.scales(self._values))
         apart = len(self._assembly.laws) > 1
         return list({round(y / 2) if apart else y: y for y in reversed(found)}.values()) or [0.0]
+
+    @cached_property
+    def corners(self) -> Sequence[arb]:
+        ages = (real(x, self._values) for x in {x for law in self._assembly.laws for x in law.corners})
+        return sorted((age for age in ages if age > 0), key=arb.mid)
 
     @cached_property
     def limit(self) -> arb:
@@ -263,3 +288,23 @@ class _OneLawLife(_StructureLife):
         if self.diverges(power):
             return INFINITE
         return integrate(lambda x: x ** (power + 1) * self._density(age + x), self.centres(age)) / (power + 1)
+
+
+class _SumLife(_OneLawLife):
+    """A sum of lives, whose first two moments need no convolution."""
+
+    def __init__(self, assembly: OneLaw, values: Values) -> None:
+        super().__init__(assembly, values)
+        self._parts = [part.life(values) for part in assembly.summands]
+
+    def halfway(self, age: arb) -> float:
+        return min(self.scales) if age.is_zero() else super().halfway(age)
+
+    def area(self, age: arb, power: int, s: arb | None = None) -> arb:
+        if s is not None or not age.is_zero():
+            return super().area(age, power, s)
+        means = [part.area(age, 0) for part in self._parts]
+        mean = sum(means, arb(0))
+        if not power:
+            return mean
+        return sum((part.area(age, 1) - own**2 / 2 for part, own in zip(self._parts, means, strict=True)), mean**2 / 2)

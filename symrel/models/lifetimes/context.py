@@ -18,6 +18,8 @@ from symrel.derivation.context import DerivationContext
 from symrel.messages import equal
 from symrel.models.lifetimes.assembly import OneLaw
 from symrel.models.lifetimes.forms import Forms
+from symrel.models.lifetimes.last_age import Ended
+from symrel.models.lifetimes.law import Law
 from symrel.models.lifetimes.life import BallLifetime
 from symrel.models.lifetimes.methods import method_of
 from symrel.models.lifetimes.problems import LifetimeProblem
@@ -32,7 +34,9 @@ class LifetimeContext(DerivationContext):
 
     def __init__(self, builder: DerivationBuilder, problem: LifetimeProblem) -> None:
         values = problem.test_values(problem.parameters)
-        super().__init__(builder, {**values, T: sympy.Rational(17, 13) * problem.typical_time(values, early=True)})
+        time = problem.typical_time(values, early=True)
+        has_corners = bool(problem.survival.life(values).corners)  # a later time may be past the last age
+        super().__init__(builder, {**values, T: time if has_corners else sympy.Rational(17, 13) * time})
         self.problem = problem
         self.dummy = dummy_for(*problem.parameters.known)
 
@@ -43,8 +47,14 @@ class LifetimeContext(DerivationContext):
     @property
     def stated(self) -> Stated | None:
         """The user's formula, if the model is one."""
+        law = self.law.stated if isinstance(self.law, Ended) else self.law
+        return law if isinstance(law, Stated) else None
+
+    @property
+    def law(self) -> Law | None:
+        """The law, if the model is a single one."""
         survival = self.problem.survival
-        return survival.law if isinstance(survival, OneLaw) and isinstance(survival.law, Stated) else None
+        return survival.law if isinstance(survival, OneLaw) else None
 
     @property
     def life(self) -> BallLifetime:

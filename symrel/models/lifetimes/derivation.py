@@ -8,6 +8,7 @@ from flint import arb, ctx
 
 from symrel.algebra import shapes
 from symrel.algebra.digits import Number
+from symrel.algebra.floats import exactly
 from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.names import T, Values
 from symrel.algebra.shapes import arrange
@@ -21,10 +22,12 @@ from symrel.errors import InputError, OutOfReachError
 from symrel.messages import NoteKind, equal, say
 from symrel.models.lifetimes.assembly import OneLaw
 from symrel.models.lifetimes.context import LifetimeContext
+from symrel.models.lifetimes.last_age import Ended
 from symrel.models.lifetimes.law import Law
-from symrel.models.lifetimes.laws import Gamma, Lognormal, Scaled
+from symrel.models.lifetimes.laws import Gamma, Lognormal, Scaled, TruncatedNormal
 from symrel.models.lifetimes.methods import Work
 from symrel.models.lifetimes.problems import LifetimeProblem
+from symrel.models.lifetimes.ranges import Located, Uniform
 from symrel.models.lifetimes.stated import Stated
 from symrel.models.lifetimes.steps import Sides, steps_of
 from symrel.numerics.arithmetics import real
@@ -52,11 +55,19 @@ def derive_law(builder: DerivationBuilder, survival: OneLaw, problems: Sequence[
 
 
 def _describe(builder: DerivationBuilder, law: Law) -> None:
-    if isinstance(law, Stated):
+    if isinstance(law, Located):
+        _describe(builder, law.base)
+        builder.say("law.located", Trait.NOTATION, location=arrange(law.location))
+    elif isinstance(law, Ended):
+        _describe(builder, law.stated)
+        builder.say("law.ended", end=arrange(law.end))
+    elif isinstance(law, Uniform):
+        builder.say("law.uniform", Trait.NOTATION, start=arrange(law.start), end=arrange(law.end))
+    elif isinstance(law, Stated):
         builder.say(f"law.{law.kind}")
         builder.recite(equal(law.quantity.symbol, law.written))
-    elif isinstance(law, Lognormal):
-        builder.say("law.lognormal", Trait.NOTATION, mu=arrange(law.mu), sigma=arrange(law.sigma))
+    elif isinstance(law, Lognormal | TruncatedNormal):
+        builder.say(f"law.{law.family}", Trait.NOTATION, mu=arrange(law.mu), sigma=arrange(law.sigma))
     elif isinstance(law, Scaled):
         by_scale = shapes.over_and_under(arrange(law.rate))[0] == 1 and law.rate != 1
         pace = say("law.scale", value=arrange(1 / law.rate)) if by_scale else say("law.rate", value=arrange(law.rate))
@@ -165,4 +176,8 @@ def _length(problem: LifetimeProblem, values: Values) -> sympy.Expr:
         found = bracket(lambda x: not life.alive(age + x) > level, halfway, 1 / 16)
         end = min(arb(halfway).exp() * _MOST_HALF_LIVES, arb(found[1] if found else halfway).exp())
         step = round_time(end / 4)
-        return step * math.ceil(float(end / real(step, {})))
+        length = step * math.ceil(float(end / real(step, {})))
+        if problem.method.of_survivors and life.corners and life.alive(age + real(length, {})).is_zero():
+            last = next(x for x in life.corners if life.alive(x).is_zero()) - age
+            return exactly(float(last - (last - arb(halfway).exp()) / 10))  # it has no value from the last age on
+        return length

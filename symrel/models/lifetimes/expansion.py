@@ -7,6 +7,7 @@ from typing import Any
 import sympy
 
 from symrel.algebra import shapes
+from symrel.algebra.cases import Cases
 from symrel.algebra.fractions import Field, Frac, TooLargeError
 from symrel.algebra.naming import Naming
 from symrel.algebra.shapes import add, div, mul, neg
@@ -16,6 +17,7 @@ from symrel.models.lifetimes.families import forms_of
 from symrel.models.lifetimes.forms import Forms
 from symrel.models.lifetimes.law import Law
 from symrel.models.lifetimes.laws import Fixed, Weibull
+from symrel.models.lifetimes.piecewise import joined, moment_by_ranges
 from symrel.models.lifetimes.writing import minus, over, shortest, simplify_for_print, to_sympy
 from symrel.numerics.integrals import is_integrable
 from symrel.probabilities import Chances
@@ -135,6 +137,9 @@ class AssemblyForms(Forms):
 
     @cached_property
     def reliability(self) -> sympy.Expr:
+        return joined(self._shortest_reliability())
+
+    def _shortest_reliability(self) -> sympy.Expr:
         if len(self._laws) == 1 and self._polynomial is not None and len(self._polynomial.top) <= 2:
             return self._in_time_flat()  # 3e^(−2λt) − 2e^(−3λt), as every book has it
         best = self._shortest(
@@ -155,6 +160,11 @@ class AssemblyForms(Forms):
             lambda: minus(ONE, self.reliability),
             lambda: None if self._polynomial is None else self._in_time(1 - self._polynomial),
         )
+
+    def tail_integral(self, power: int, start: sympy.Expr) -> Closed | None:
+        if start == 0 and any(law.corners for law in self._laws) and isinstance(self.reliability, Cases):
+            return moment_by_ranges(self.reliability, power)
+        return super().tail_integral(power, start)
 
     def moment(self, power: int) -> Closed | None:
         found = super().moment(power)

@@ -6,36 +6,20 @@ import sympy
 
 from symrel.algebra.names import S, T
 from symrel.algebra.naming import Naming
-from symrel.algebra.shapes import add, arrange, call, div, mul, neg, raised, times
+from symrel.algebra.shapes import add, arrange, call, div, mul, neg, over_and_under, raised, times
 from symrel.algebra.special import Normal, UpperGamma
 from symrel.models.lifetimes.calculus import ONE, ZERO, Closed, provided, series, tail_integral
-from symrel.models.lifetimes.forms import Forms
+from symrel.models.lifetimes.forms import Forms, LawForms
+from symrel.models.lifetimes.last_age import Ended
 from symrel.models.lifetimes.law import Law
-from symrel.models.lifetimes.laws import TWO, Gamma, Lognormal, Scaled, Weibull
+from symrel.models.lifetimes.laws import ROOT_OF_TWO_PI, TWO, Gamma, Lognormal, Scaled, TruncatedNormal, Weibull
+from symrel.models.lifetimes.range_forms import BoundedForms, LocatedForms, SumForms, UniformForms, transforms
+from symrel.models.lifetimes.ranges import Located, Uniform
 from symrel.models.lifetimes.stated import Stated
 from symrel.models.lifetimes.writing import minus, over, shortest, simplify_for_print, sure_sign, to_sympy
 from symrel.quantities.base import Quantity
-from symrel.quantities.lifetime import DENSITY, RELIABILITY, UNRELIABILITY
 
 HALF = sympy.S.Half
-
-
-class LawForms(Forms):
-    def __init__(self, law: Law, naming: Naming) -> None:
-        super().__init__(naming)
-        self.law = law
-
-    @cached_property
-    def reliability(self) -> sympy.Expr:
-        return self.law.reliability
-
-    @cached_property
-    def unreliability(self) -> sympy.Expr:
-        return self.law.unreliability
-
-    @cached_property
-    def density(self) -> sympy.Expr:
-        return self.law.density
 
 
 class StatedForms(LawForms):
@@ -191,12 +175,7 @@ class GammaForms(ScaledForms):
     def transform(self, quantity: Quantity) -> sympy.Expr | None:
         rate = self.law.rate
         image = raised(simplify_for_print(rate / (S + rate)), arrange(self.law.shape))
-        images: dict[Quantity, sympy.Expr] = {
-            DENSITY: image,
-            UNRELIABILITY: div(image, S),
-            RELIABILITY: div(minus(ONE, image), S),
-        }
-        return images[quantity]
+        return transforms(image)[quantity]
 
 
 class LognormalForms(LawForms):
@@ -241,9 +220,70 @@ class LognormalForms(LawForms):
         return Closed(self._exp(1, -ONE))
 
 
-_FORMS = {Weibull: WeibullForms, Gamma: GammaForms, Lognormal: LognormalForms, Stated: StatedForms}
+class NormalForms(LawForms):
+    """Those of the normal law truncated at 0. They follow from (t − μ)·f(t) = −σ²·f'(t)."""
+
+    law: TruncatedNormal
+
+    def _excess(self, gap: sympy.Expr, beyond: sympy.Expr) -> sympy.Expr:
+        """By how much the lives beyond an age exceed μ on average. `beyond` is their share of the whole normal law."""
+        return div(mul(arrange(self.law.sigma), self.law.bell(gap)), mul(ROOT_OF_TWO_PI, beyond))
+
+    @property
+    def _shift(self) -> sympy.Expr:
+        """What the truncation adds to the mean."""
+        return self._excess(arrange(self.law.mu), self.law.kept)
+
+    @property
+    def _beyond(self) -> sympy.Expr:
+        return over_and_under(self.reliability)[0]
+
+    @cached_property
+    def hazard(self) -> sympy.Expr:
+        return div(over_and_under(self.density)[0], mul(arrange(self.law.sigma), ROOT_OF_TWO_PI, self._beyond))
+
+    def moment(self, power: int) -> Closed:
+        mu, sigma = self.law.mu, self.law.sigma
+        if not power:
+            return Closed(add(arrange(mu), self._shift))
+        return Closed(mul(HALF, add(arrange(mu**2 + sigma**2), times(self._shift, arrange(mu)))))
+
+    def variance(self) -> Closed:
+        return Closed(add(arrange(self.law.sigma**2), neg(mul(self._shift, self.moment(0).expr))))
+
+    def mrl(self) -> Closed:
+        mu = arrange(self.law.mu)
+        return Closed(add(mu, neg(T), self._excess(add(T, neg(mu)), self._beyond)))
+
+    def tail(self, power: int) -> Closed:
+        left = self.mrl().expr
+        if power:
+            left = mul(HALF, add(arrange(self.law.sigma**2), mul(add(arrange(self.law.mu), neg(T)), left)))
+        return Closed(mul(left, self.reliability))
+
+    def time_at(self, share: sympy.Rational, start: sympy.Expr) -> None:
+        return None
+
+    def mode(self) -> Closed | None:
+        mu = self.law.mu
+        return Closed(mu, (mu,), ZERO) if mu.is_Symbol else provided(arrange(mu), [mu], ZERO)
+
+
+_FORMS: dict[type[Law], type[LawForms]] = {
+    Weibull: WeibullForms,
+    Gamma: GammaForms,
+    Lognormal: LognormalForms,
+    TruncatedNormal: NormalForms,
+    Uniform: UniformForms,
+    Ended: BoundedForms,
+    Stated: StatedForms,
+}
 
 
 def forms_of(law: Law, naming: Naming) -> Forms:
+    if isinstance(law, Located):
+        return LocatedForms(law, forms_of(law.base, naming), naming)
+    if law.summands:
+        return SumForms(law, [forms_of(part, naming) for part in law.summands], naming)
     law = (isinstance(law, Stated) and law.as_weibull) or law
     return _FORMS.get(type(law), LawForms)(law, naming)

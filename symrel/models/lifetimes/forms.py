@@ -13,6 +13,7 @@ from symrel.algebra.naming import Naming
 from symrel.algebra.tidy import tidy
 from symrel.models.lifetimes import equations
 from symrel.models.lifetimes.calculus import ONE, ZERO, Closed, Series, series, tail_integral
+from symrel.models.lifetimes.law import Law
 from symrel.models.lifetimes.writing import (
     LARGEST_REWRITTEN,
     minus,
@@ -159,6 +160,26 @@ class Forms:
     def transform(self, quantity: Quantity) -> sympy.Expr | None:
         """The Laplace transform of the reliability, the unreliability or the density."""
         return self.exponential and self.exponential.transform(quantity)
+
+
+class LawForms(Forms):
+    """The closed forms of one law."""
+
+    def __init__(self, law: Law, naming: Naming) -> None:
+        super().__init__(naming)
+        self.law = law
+
+    @cached_property
+    def reliability(self) -> sympy.Expr:
+        return self.law.reliability
+
+    @cached_property
+    def unreliability(self) -> sympy.Expr:
+        return self.law.unreliability
+
+    @cached_property
+    def density(self) -> sympy.Expr:
+        return self.law.density
 
 
 class ExponentialForms(Forms):

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any, ClassVar
+from typing import Any
 
 import sympy
 from flint import acb, arb, ctx, fmpq
@@ -11,7 +11,7 @@ from flint import acb, arb, ctx, fmpq
 from symrel.algebra.balls import Enclosure, Point, enclose
 from symrel.algebra.names import T, Values
 from symrel.core.parameters import Condition
-from symrel.numerics.arithmetics import Arithmetic, Function
+from symrel.numerics.arithmetics import Arithmetic, Balls, Function, real
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,31 @@ class Law(ABC):
     """A law of the time to failure. Its formulas are held shapes in t. Equal laws compare equal."""
 
     conditions: tuple[Condition, ...] = field(default=(), compare=False, kw_only=True)
-    family: ClassVar[str]
+
+    @property
+    @abstractmethod
+    def family(self) -> str:
+        """Its name, such as "weibull", whatever its location."""
+
+    @property
+    def corners(self) -> tuple[sympy.Expr, ...]:
+        """The ages at which it is not smooth, such as a location or a last age."""
+        return ()
+
+    @property
+    def signed(self) -> set[sympy.Symbol]:
+        """The symbols for which its closed forms hold at any sign."""
+        return set()
+
+    @property
+    def cost(self) -> int:
+        """About the number of operations in one value of R."""
+        return 20
+
+    @property
+    def summands(self) -> tuple["Law", ...]:
+        """The lives that it is the sum of, if it is a convolution."""
+        return ()
 
     @property
     def constant_rate(self) -> sympy.Expr | None:
@@ -81,3 +105,10 @@ class Law(ABC):
         if isinstance(survival, sympy.exp):
             return enclose(survival, point), -acb(enclose(survival.args[0], point)).expm1()
         return enclose(survival, point), enclose(self.unreliability, point)
+
+    def enclose_by_functions(self, point: Point) -> tuple[Enclosure, Enclosure]:
+        """`enclose` for a law whose formulas are not the way to its numbers."""
+        if enclose(T, point) == 0:
+            return fmpq(1), fmpq(0)
+        (alive, failed, _), time = self.functions(Balls(point)), real(T, point)
+        return acb(alive(time)), acb(failed(time))

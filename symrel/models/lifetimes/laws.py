@@ -1,13 +1,5 @@
-"""The named laws of a lifetime, and the reader of their text.
+"""The named laws of a lifetime that are smooth at every age."""
 
->>> from symrel.algebra.printing import python_text
->>> law = read_law("weibull(shape=alpha, rate=lambda)", Vocabulary(), "life")
->>> python_text(law.reliability), python_text(law.unreliability)
-('exp(-(lambda*t)**alpha)', '1 - exp(-(lambda*t)**alpha)')
-"""
-
-import re
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -16,17 +8,15 @@ import sympy
 from flint import acb, arb, fmpq
 
 from symrel.algebra.balls import Enclosure, Point, enclose
-from symrel.algebra.names import GREEK_NAMES, T, Values
+from symrel.algebra.names import T, Values
 from symrel.algebra.shapes import Ratio, add, arrange, call, div, mul, neg, raised
 from symrel.algebra.special import LowerGamma, Normal, UpperGamma
-from symrel.algebra.spelling import correction
-from symrel.algebra.vocabulary import Vocabulary
-from symrel.core.parameters import Condition, constant
-from symrel.errors import InputError, located, quoted
+from symrel.core.parameters import Condition
 from symrel.models.lifetimes.law import Law
 from symrel.numerics.arithmetics import Arithmetic, Function, logarithm, real
 
 ONE, TWO = sympy.S.One, sympy.Integer(2)
+ROOT_OF_TWO_PI = raised(mul(TWO, sympy.pi), sympy.S.Half)
 
 
 @dataclass(frozen=True)
@@ -160,6 +150,10 @@ class Lognormal(Law):
     median: sympy.Expr | None = field(default=None, compare=False, kw_only=True)  # as it was written, for the checks
     family = "lognormal"
 
+    @property
+    def signed(self) -> set[sympy.Symbol]:
+        return {self.mu} if self.mu.is_Symbol else set()
+
     def score(self, shift: sympy.Expr = sympy.S.Zero, *, opposite: bool = False) -> sympy.Expr:
         """(ln t − μ − shift)/σ, or its opposite."""
         logarithm, centre = call(sympy.log, T), arrange(self.mu + shift)
@@ -178,7 +172,7 @@ class Lognormal(Law):
     def density(self) -> sympy.Expr:
         gap = add(call(sympy.log, T), neg(arrange(self.mu)))
         bell = call(sympy.exp, neg(div(raised(gap, 2), arrange(2 * self.sigma**2))))
-        return mul(div(arrange(1 / self.sigma), mul(T, raised(mul(TWO, sympy.pi), sympy.S.Half))), bell)
+        return mul(div(arrange(1 / self.sigma), mul(T, ROOT_OF_TWO_PI)), bell)
 
     def scales(self, values: Values) -> list[float]:
         return [float(real(self.mu, values))]
@@ -193,6 +187,54 @@ class Lognormal(Law):
         gap = mp.log(time) - number(self.mu) if self.median is None else mp.log(time / number(self.median))
         z = gap / number(self.sigma)
         return mp.ncdf(-z), mp.ncdf(z)
+
+
+@dataclass(frozen=True)
+class TruncatedNormal(Law):
+    """The normal law of mean `mu` and standard deviation `sigma`, given that the life is positive."""
+
+    mu: sympy.Expr
+    sigma: sympy.Expr
+    family = "normal"
+
+    @property
+    def signed(self) -> set[sympy.Symbol]:
+        return {self.mu} if self.mu.is_Symbol else set()
+
+    @property
+    def kept(self) -> sympy.Expr:
+        """Φ(μ/σ), the share of the whole normal law that lies above 0."""
+        return Normal(arrange(self.mu / self.sigma))
+
+    def bell(self, gap: sympy.Expr) -> sympy.Expr:
+        """exp(−gap²/(2σ²))"""
+        return call(sympy.exp, neg(div(raised(gap, 2), arrange(2 * self.sigma**2))))
+
+    @property
+    def reliability(self) -> sympy.Expr:
+        return div(Normal(div(add(arrange(self.mu), neg(T)), arrange(self.sigma))), self.kept)
+
+    @property
+    def unreliability(self) -> sympy.Expr:
+        below = Normal(div(add(T, neg(arrange(self.mu))), arrange(self.sigma)))
+        return div(add(below, neg(Normal(arrange(-self.mu / self.sigma)))), self.kept)
+
+    @property
+    def density(self) -> sympy.Expr:
+        return div(self.bell(add(T, neg(arrange(self.mu)))), mul(arrange(self.sigma), ROOT_OF_TWO_PI, self.kept))
+
+    def scales(self, values: Values) -> list[float]:
+        mu, sigma = real(self.mu, values), real(self.sigma, values)
+        return [logarithm(mu if mu > sigma else sigma / (1 + abs(mu) / sigma))]
+
+    def in_mpmath(self, mp: Any, number: Any, time: Any) -> tuple[Any, Any]:
+        mu, sigma = number(self.mu), number(self.sigma)
+        if time < sigma * mp.eps**2:
+            return mp.one, time * mp.npdf(0, mu, sigma) / mp.ncdf(mu / sigma)
+        with mp.extraprec(max(0, -mp.mag(time / sigma))):  # what cancels in F at an early time
+            whole, above = mp.ncdf(mu / sigma), mp.ncdf((mu - time) / sigma)
+            failed = mp.ncdf(time, mu, sigma) - mp.ncdf(0, mu, sigma) if time < mu else whole - above
+            return above / whole, failed / whole
 
 
 @dataclass(frozen=True)
@@ -235,78 +277,3 @@ def _over(top: sympy.Expr, bottom: sympy.Expr) -> sympy.Expr:
 def exponential(rate: sympy.Expr, place: str) -> Law:
     """The law of a constant failure rate, which may be 0. `place` is where the user wrote it."""
     return Weibull(ONE, rate, conditions=(Condition(place, rate, "rate"),))
-
-
-# For each law, its parameters: each is a choice of one key among several.
-_KEYS = {
-    "exponential": (("rate", "scale", "mean"),),
-    "weibull": (("shape",), ("rate", "scale")),
-    "gamma": (("shape",), ("rate", "scale")),
-    "lognormal": (("mu", "median"), ("sigma",)),
-}
-# The power of time of each parameter. Those of ln T have no unit.
-_POWERS = {"rate": -1, "scale": 1, "mean": 1, "median": 1, "shape": 0, "mu": 0, "sigma": 0}
-_EXAMPLES = {
-    "exponential": "exponential(rate=lambda)",
-    "weibull": "weibull(shape=alpha, rate=lambda) or weibull(shape=beta, scale=eta)",
-    "gamma": "gamma(shape=k, rate=lambda) or gamma(shape=k, scale=theta)",
-    "lognormal": "lognormal(mu=mu, sigma=sigma)",
-}
-
-
-def read_law(text: object, vocabulary: Vocabulary, place: str) -> Law:
-    """A law from text such as "weibull(shape=alpha, rate=lambda)". Errors and conditions are located at `place`."""
-    with located(place):
-        match = re.fullmatch(r"\s*([\w-]+)\s*\((.*)\)\s*", text, re.DOTALL) if isinstance(text, str) else None
-        if not match:
-            raise InputError(f'{quoted(text)} is not a law. Write one such as "weibull(shape=alpha, rate=lambda)".')
-        family = re.sub("[-_]", "", match[1].lower())
-        if family not in _KEYS:
-            raise InputError(f"the law {quoted(match[1])} is not known. {correction(family, _KEYS)}")
-        given = {}
-        for key, value in _arguments(family, match[2]).items():
-            with located(key):
-                given[key] = constant(vocabulary.read(value, power=_POWERS[key]), "parameter of a law")
-        return _law(family, given, place)
-
-
-def _arguments(family: str, text: str) -> dict[str, str]:
-    cure = f"Write {_EXAMPLES[family]}."
-    if family == "exponential" and "=" not in text and text.strip():
-        return {"rate": text}
-    arguments: dict[str, str] = {}
-    # Only a comma before "key =" separates, so that a decimal comma stays in its number.
-    for part in re.split(r"[,;](?=\s*\w+\s*=)", text):
-        key, equals, value = (piece.strip() for piece in part.partition("="))
-        key = GREEK_NAMES.get(key, key.lower())
-        if not equals:
-            raise InputError(f"each parameter of a law needs its name, since books order them differently. {cure}")
-        if not any(key in choice for choice in _KEYS[family]):
-            raise InputError(f"{family} has no parameter {quoted(key)}. {cure}")
-        if key in arguments:
-            raise InputError(f"{key} is given twice. Keep one.")
-        arguments[key] = value
-    for choice in _KEYS[family]:
-        present = [key for key in choice if key in arguments]
-        if len(present) > 1:
-            raise InputError(f"{' and '.join(present)} say the same thing. Keep one.")
-        if not present:
-            raise InputError(f"{family} needs its {' or '.join(choice)}. {cure}")
-    return arguments
-
-
-def _law(family: str, given: Mapping[str, sympy.Expr], place: str) -> Law:
-    if family == "exponential" and "rate" in given:
-        return exponential(given["rate"], f"{place}: rate")
-    conditions = tuple(
-        Condition(f"{place}: {key}", value, "real" if key == "mu" else "positive") for key, value in given.items()
-    )
-    for key, value in given.items():
-        Condition(key, value, "real" if key == "mu" else "positive").enforce({})
-    if family == "lognormal":
-        mu = given["mu"] if "mu" in given else sympy.log(given["median"])
-        return Lognormal(mu, given["sigma"], median=given.get("median"), conditions=conditions)
-    shape, scale = given.get("shape", ONE), given.get("scale", given.get("mean"))
-    rate = given["rate"] if scale is None else 1 / scale
-    kind = Gamma if family == "gamma" and shape != 1 else Weibull
-    return kind(shape, rate, scale=scale, conditions=conditions)

@@ -2,11 +2,12 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 
 from flint import arb, ctx
 
-from symrel.numerics.quadrature import integrate
+from symrel.numerics.quadrature import integrate_over
 from symrel.numerics.roots import bracket
 
 INFINITE = arb.pos_inf()
@@ -27,6 +28,15 @@ class NumericLifetime(ABC):
         """The integral of x^power·e^(−sx)·R(age + x) over x from 0 to ∞. It may be infinite."""
 
 
+@dataclass(frozen=True)
+class Span:
+    """A range of times in which a lifetime is smooth, with its `centres` as `integrate_over` takes them."""
+
+    start: arb  # counted from an age
+    width: arb | None  # None: it has no end
+    centres: Sequence[float]
+
+
 class BallLifetime(NumericLifetime):
     """The lifetime that values come from, at python-flint's current precision. It can be searched."""
 
@@ -42,6 +52,27 @@ class BallLifetime(NumericLifetime):
     def limit(self) -> arb:
         """R(∞)."""
 
+    @property
+    def corners(self) -> Sequence[arb]:
+        """The times at which R may not be smooth, in order."""
+        return ()
+
+    def spans(self, age: arb, *others: float) -> Iterator[Span]:
+        """The ranges between the corners after `age`, while any survive. `others` are further centres."""
+        ahead = [gap for corner in self.corners if (gap := corner - age) > 0]
+        if not self.corners:
+            yield Span(arb(0), None, [*self.centres(age), *others])
+            return
+        for start, end in zip([arb(0), *ahead], [*ahead, None], strict=True):
+            if self.alive(age + start).is_zero():
+                return
+            centres = [*self.centres(age + start), *others]
+            if end is None:
+                yield Span(start, None, centres)
+            elif (width := end - start) > 0:
+                inside = (x for x in (arb(y).exp() for y in centres) if x < width / 8)
+                yield Span(start, width, [0.0, *(float((x / (width - x)).log()) for x in inside)])
+
     def alive(self, time: arb) -> arb:
         return self.pair(time)[0]
 
@@ -50,12 +81,18 @@ class BallLifetime(NumericLifetime):
         return bool(self.limit > 0)
 
     def area(self, age: arb, power: int, s: arb | None = None) -> arb:
-        if s is None or s.is_zero():
-            if self.diverges(power):
-                return INFINITE
-            return integrate(lambda x: x**power * self.alive(age + x), self.centres(age))
-        centres = [-float(s.log()), *self.centres(age)]
-        return integrate(lambda x: x**power * (-s * x).exp() * self.alive(age + x), centres)
+        rate = arb(0) if s is None else s
+        if rate.is_zero() and self.diverges(power):
+            return INFINITE
+
+        def area_of(span: Span) -> arb:
+            def height(offset: arb) -> arb:
+                x = span.start + offset
+                return x**power * (-rate * x).exp() * self.alive(age + x)
+
+            return integrate_over(height, span.width, span.centres)
+
+        return sum(map(area_of, self.spans(age, *([] if rate.is_zero() else [-float(rate.log())]))), arb(0))
 
     def centres(self, age: arb) -> list[float]:
         """ln x for some times x after `age` around which things happen."""
@@ -65,7 +102,7 @@ class BallLifetime(NumericLifetime):
     def halfway(self, age: arb) -> float:
         """About ln x, for the time x after `age` at which half of the failures that are still to come have come."""
         level = (self.alive(age) + self.limit) / 2
-        found = bracket(lambda x: not self.alive(age + x) > level, min(self.scales), 1 / 16)
+        found = bracket(lambda x: not self.alive(age + x) > level, min(self.scales), 2**-30 if self.corners else 1 / 16)
         return min(self.scales) if found is None else found[1]
 
 

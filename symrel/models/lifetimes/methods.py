@@ -242,7 +242,8 @@ class _Mode(LifetimeMethod):
         if not found or found.expr in (ZERO, sympy.oo):
             return found
         rest = add(found.expr, neg(age))
-        return provided(rest, [*found.margins, to_sympy(forms.naming.inline(rest))], ZERO)
+        margins = [*found.margins, to_sympy(forms.naming.inline(rest))]
+        return provided(rest, margins, None if found.margins and found.otherwise else ZERO)
 
     def value(self, life: BallLifetime, age: arb | None, time: arb) -> arb:
         return searching.mode(life, arb(0) if age is None else age)

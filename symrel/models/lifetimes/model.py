@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import sympy
@@ -11,10 +12,14 @@ from symrel.core.parameters import Condition, read_parameters
 from symrel.core.problem import Problem, Question
 from symrel.errors import InputError, located
 from symrel.models.lifetimes.assembly import OneLaw
+from symrel.models.lifetimes.last_age import Ended, FirstZero, with_last_age
 from symrel.models.lifetimes.law import Law
-from symrel.models.lifetimes.laws import Lognormal, Scaled, read_law
+from symrel.models.lifetimes.laws import Lognormal, Scaled
+from symrel.models.lifetimes.points import candidates
 from symrel.models.lifetimes.problems import LifetimeProblem, require_lifetime
-from symrel.models.lifetimes.stated import stated
+from symrel.models.lifetimes.ranges import Located
+from symrel.models.lifetimes.reading import read_law
+from symrel.models.lifetimes.stated import Stated, stated
 from symrel.models.model import ModelKind, ReliabilityModel
 from symrel.quantities.base import Need, Quantity
 from symrel.quantities.lifetime import DENSITY, HAZARD, MEDIAN, MTTF, RELIABILITY, VARIANCE
@@ -31,7 +36,18 @@ class LifetimeModel(ReliabilityModel):
 
     kind = ModelKind.LIFETIME
 
-    survival: OneLaw
+    law: Law
+
+    @cached_property
+    def survival(self) -> OneLaw:
+        """Whether a stated law has a last age depends on the values."""
+        if not isinstance(self.law, Stated):
+            return OneLaw(self.law)
+        law = with_last_age(self.law, self.parameters.completed)
+        in_doubt = self.parameters.missing and isinstance(law, Ended) and isinstance(law.end, FirstZero)
+        if in_doubt and next(candidates(OneLaw(self.law), self.parameters), None) is not None:
+            return OneLaw(self.law)
+        return OneLaw(law)
 
     def __post_init__(self) -> None:
         require_lifetime(self.survival, self.parameters)
@@ -44,7 +60,7 @@ class LifetimeModel(ReliabilityModel):
             cause = f"{' and '.join(present)} each say the whole law" if present else "the law is missing"
             raise InputError(f"lifetime: {cause}. Give exactly one of {', '.join(KEYS)}.")
         law, parameters = read_parameters(time_unit, values, vocabulary, _law, key=present[0], given=table[present[0]])
-        return cls(title, time_unit, parameters, OneLaw(law))
+        return cls(title, time_unit, parameters, law)
 
     def offers(self, quantity: Quantity) -> bool:
         return quantity.need is Need.LIFETIME
@@ -54,7 +70,9 @@ class LifetimeModel(ReliabilityModel):
         return [RELIABILITY, DENSITY, HAZARD, MTTF, VARIANCE, MEDIAN]
 
     def time_power(self, symbol: sympy.Symbol) -> int:
-        law = self.survival.law
+        law = self.law.base if isinstance(self.law, Located) else self.law
+        if self.parameters.power(symbol) == 1:
+            return 1
         if isinstance(law, Lognormal):
             return int(law.mu == sympy.log(symbol))
         return {symbol: -1, 1 / symbol: 1}.get(law.rate, 0) if isinstance(law, Scaled) else 0

@@ -1,7 +1,7 @@
 """A quantity of a lifetime, as a problem that the rest of symrel can answer."""
 
 from collections.abc import Callable, Sequence
-from decimal import Decimal
+from decimal import ROUND_DOWN, Context, Decimal
 from functools import cache, cached_property, partial
 
 import numpy as np
@@ -25,7 +25,10 @@ from symrel.errors import InputError, OutOfReachError
 from symrel.messages import Message, NoteKind, Relation, equal, say
 from symrel.models.lifetimes.calculus import Closed
 from symrel.models.lifetimes.forms import Forms
+from symrel.models.lifetimes.last_age import FirstZero
+from symrel.models.lifetimes.life import BallLifetime
 from symrel.models.lifetimes.methods import Work, described, method_of
+from symrel.models.lifetimes.piecewise import joined, without_past_ranges
 from symrel.models.lifetimes.points import candidates
 from symrel.models.lifetimes.survival import Survival
 from symrel.numerics.arithmetics import real
@@ -86,7 +89,10 @@ class LifetimeProblem(Problem):
         if self.variable == S:
             image = forms.transform(self.quantity)
             return None if image is None else Closed(image)
-        return self.method.closed_form(forms, None if self._is_new else self.age)
+        found = self.method.closed_form(forms, None if self._is_new else self.age)
+        if found and not self._is_new:
+            found = without_past_ranges(found, {} if self.parameters.missing else self.parameters.values)
+        return found and found.but(joined(found.expr))
 
     @cached_property
     def _general(self) -> tuple[Closed | None, Forms | None]:
@@ -104,12 +110,28 @@ class LifetimeProblem(Problem):
         """Where to test, and whether the formula holds there."""
         valid = None
         for point in candidates(self.survival, self.parameters, near_first=bool(self.age)):
+            if self.age and not self._has_survivors(point, self.age):
+                continue
             valid = valid or point
             if self._general[0] is None or self._holds(self._general[0], point):
                 return point, True
         if valid is None:
+            if self.age and self._is_complete(self.parameters.values):
+                self._require_survivors(self.parameters.values, self.age)
             raise OutOfReachError("No values were found that make this a lifetime. Give every parameter a value.")
         return valid, False
+
+    def _has_survivors(self, point: Values, age: sympy.Expr) -> bool:
+        with ctx.workprec(_PRECISION):
+            life = self.survival.life(point)
+            return not (life.corners and life.alive(real(age, point)).is_zero())
+
+    def _require_survivors(self, point: Values, age: sympy.Expr) -> None:
+        if not self._has_survivors(point, age):
+            raise InputError(
+                f"{self.quantity.name}: nothing survives to the age {float(real(age, point)):g}, "
+                "where the reliability is 0. Ask at an earlier age."
+            )
 
     @property
     def closed(self) -> Closed | None:
@@ -179,10 +201,12 @@ class LifetimeProblem(Problem):
         notes = [*super().remarks(parameters)]
         if self.age is not None:
             notes.append(say("note.given", age=as_given(parameters, self.age, 1)).of_kind(NoteKind.GIVEN))
-        return [*notes, *self._condition()]
-
-    def _condition(self) -> list[Message]:
         closed = self.__dict__.get("_general") and self.closed  # not worth deriving under --numeric
+        for end in closed.expr.atoms(FirstZero) if closed else ():
+            notes.append(say("note.last-age", end=end, equation=equal(shapes.arrange(end.formula), sympy.S.Zero)))
+        return [*notes, *self._condition(closed)]
+
+    def _condition(self, closed: Closed | None) -> list[Message]:
         if not closed or not closed.margins:
             return []
         conditions = [_inequality(self._inlined(margin)) for margin in closed.margins]
@@ -193,14 +217,14 @@ class LifetimeProblem(Problem):
     def instead_of_formula(self, parameters: Parameters) -> Message | None:
         forms = self._general[1]
         if forms is None or self._is_pointwise:
-            return None
+            return self.survival.instead_of_formula
         try:
             if self.variable == S:
                 note = described("no-closed-form.transform", RELIABILITY.symbol, forms.reliability)
             else:
                 note = self.method.instead_of_formula(forms, self.age)
         except TooLargeError:
-            return None
+            return self.survival.instead_of_formula
         return note.of_kind(NoteKind.NO_CLOSED_FORM)
 
     def _is_complete(self, point: Values) -> bool:
@@ -216,6 +240,8 @@ class LifetimeProblem(Problem):
                 raise InputError(
                     f"{self.quantity.name}: the system starts down, so nothing survives. Start it in an up state."
                 )
+        if self.age is not None or self.method.of_survivors:
+            self._require_survivors(point, (self.age or 0) + (T if self.method.of_survivors else sympy.S.Zero))
         number, route = self._by_formula(point), None
         if number is None:
             self.survival.require_reach(self.quantity, point)
@@ -290,8 +316,9 @@ class LifetimeProblem(Problem):
         evaluation = self.evaluate(point)
         assert evaluation is not None
         claim = acb(evaluation.numbers[0].to(digits + 10)).real
-        scale = arb(self.survival.life(point).halfway(real(given or sympy.S.Zero, {}))).exp().mid()
-        return self.quantity.definition(life, Probe(claim, scale, bits))
+        guide, age = self.survival.life(point), real(given or sympy.S.Zero, {})
+        at_corner = claim > 0 and any(corner.overlaps(age + claim) for corner in guide.corners)
+        return self.quantity.definition(life, Probe(claim, arb(guide.halfway(age)).exp().mid(), bits, at_corner))
 
     def time_scales(self, values: Values) -> tuple[arb, arb]:
         """A time at which all the terms of R still matter, and one by which half of the failures have come."""
@@ -304,6 +331,9 @@ class LifetimeProblem(Problem):
 
     def typical_time(self, values: Values, *, early: bool = False) -> sympy.Expr:
         fast, slow = self.time_scales(values)
+        with ctx.workprec(_PRECISION):
+            if self._is_valid(values) and (life := self.survival.life(values)).corners:
+                return _among_the_failures(life, self._age() or arb(0), slow, digits=2 if early else 1)
         return sympy.Rational(13, 10) * round_time(fast) if early else round_time(slow)
 
     def curves(self, values: Values) -> Callable[[floats.Floats], floats.Floats]:
@@ -321,6 +351,16 @@ class LifetimeProblem(Problem):
             return row[np.newaxis]
 
         return quickly
+
+
+def _among_the_failures(life: BallLifetime, age: arb, halfway: arb, digits: int) -> sympy.Expr:
+    """A round time near `halfway`, which is neither before the first failures nor after the last."""
+    first = life.alive(age)
+    for kept in range(digits, 12):
+        time = sympy.Rational(str(Context(prec=kept, rounding=ROUND_DOWN).create_decimal(float(halfway))))
+        if first * 0.1 < life.alive(age + real(time, {})) < first * 0.9:
+            break
+    return time
 
 
 def _inequality(margin: sympy.Expr) -> Relation:

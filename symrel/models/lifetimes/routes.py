@@ -13,7 +13,7 @@ from flint import arb
 from mpmath.calculus.quadrature import GaussLegendre
 
 from symrel.algebra.names import Values
-from symrel.models.lifetimes.life import INFINITE, BallLifetime, NumericLifetime, limit_at_zero
+from symrel.models.lifetimes.life import INFINITE, BallLifetime, NumericLifetime, Span, limit_at_zero
 from symrel.numerics.arithmetics import Function, Mpmath
 from symrel.numerics.reference import UndecidedError
 from symrel.numerics.rounded import Rounded, rounded
@@ -164,10 +164,11 @@ class MpmathLifetime(NumericLifetime):
     def _arithmetic(self, dps: int) -> Mpmath:
         return Mpmath(self._values, _context(dps))
 
-    def _settled(self, compute: Callable[[Mpmath], Sequence[Any]]) -> tuple[list[arb], int]:
+    def _settled(self, compute: Callable[[Mpmath], Sequence[Any]], time: arb) -> tuple[list[arb], int]:
         """Values on which two precisions agree, whatever cancels in them, and the lower of those precisions."""
         dps = self._digits + 15
         before: Sequence[Any] = ()
+        may_vanish = _is_flat(self._guide, time)  # at other times, a 0 is what cancellation left
         for attempt in range(7):
             arithmetic = self._arithmetic(dps + (10 if attempt else 0))
             try:
@@ -184,7 +185,8 @@ class MpmathLifetime(NumericLifetime):
                     for x in found
                 ], dps
             if before and all(
-                (x or last) and abs(x - y) <= abs(x) * tolerance for x, y in zip(found, before, strict=True)
+                (x or last or may_vanish) and abs(x - y) <= abs(x) * tolerance
+                for x, y in zip(found, before, strict=True)
             ):
                 return [arithmetic.ball_around(x, abs(x) * tolerance) for x in found], dps
             if last:
@@ -196,12 +198,14 @@ class MpmathLifetime(NumericLifetime):
         return self._made(self._definition.pair, arithmetic.mp.dps)(time)
 
     def pair(self, time: arb) -> tuple[arb, arb]:
-        alive, failed = self._settled(lambda a: self._pair(a, a.of_ball(time)))[0]
+        alive, failed = self._settled(lambda a: self._pair(a, a.of_ball(time)), time)[0]
         return alive, failed
 
     def density(self, time: arb) -> arb:
         if time.is_zero():
             return limit_at_zero(self.density, 4 * self._digits)
+        if any(time.overlaps(corner) for corner in self._guide.corners):
+            raise UndecidedError("reason.corner")
 
         def slope(arithmetic: Mpmath) -> list[Any]:
             if self._definition.density:
@@ -212,7 +216,7 @@ class MpmathLifetime(NumericLifetime):
             before, after = (self._pair(finer, at + side * step) for side in (-1, 1))
             return [(before[0] - after[0] if before[0] < 0.5 else after[1] - before[1]) / (2 * step)]
 
-        return self._settled(slope)[0][0]
+        return self._settled(slope, time)[0][0]
 
     def area(self, age: arb, power: int, s: arb | None = None) -> arb:
         if not self._definition.integrable:
@@ -224,10 +228,14 @@ class MpmathLifetime(NumericLifetime):
 
     def _area(self, age: arb, power: int, s: arb) -> arb:
         definition, digits = self._definition, min(self._digits, MOST_INTEGRATED_DIGITS)
-        lost = 0 if age.is_zero() else self._settled(lambda a: self._pair(a, a.of_ball(age)))[1] - self._digits - 15
-        centres = [*self._guide.centres(age), *([] if s.is_zero() else [-float(s.log())])]
+        lost = (
+            0 if age.is_zero() else self._settled(lambda a: self._pair(a, a.of_ball(age)), age)[1] - self._digits - 15
+        )
+        spans = list(self._guide.spans(age, *([] if s.is_zero() else [-float(s.log())])))
         if not age.is_zero():  # age + x keeps few digits of a residual life far shorter than the age
-            lost += max(0, math.ceil((float(age.log()) - min(centres)) / math.log(10)))
+            lost += max(
+                0, math.ceil((float(age.log()) - min([self._guide.halfway(age), *spans[0].centres])) / math.log(10))
+            )
         arithmetic = self._arithmetic(digits + 12 + lost)
         mp, start, rate = arithmetic.mp, arithmetic.of_ball(age), arithmetic.of_ball(s)
 
@@ -244,8 +252,49 @@ class MpmathLifetime(NumericLifetime):
             return INFINITE
         # Only the integrand needs the digits that are lost.
         summing = _context(digits + 12)
-        value = quadrature(summing, lambda x: summing.mpf(integrand(mp.mpf(x))), centres)
+
+        def area_of(span: Span) -> Any:
+            low = arithmetic.of_ball(span.start)
+            if span.width is None:
+                return quadrature(summing, lambda x: summing.mpf(integrand(low + mp.mpf(x))), span.centres)
+            width = arithmetic.of_ball(span.width)
+
+            def stretched(x: Any) -> Any:
+                return summing.mpf(integrand(low + width / (1 + 1 / mp.mpf(x))) * width / (1 + x) ** 2)
+
+            return quadrature(summing, stretched, span.centres)
+
+        value = summing.fsum(map(area_of, spans))
         return arithmetic.ball_around(value, value * mp.mpf(10) ** -digits)
+
+
+class SumReference(NumericLifetime):
+    """A sum of lives for a route: its moments from those of the `parts`, and all else from the `whole`."""
+
+    def __init__(self, whole: NumericLifetime, parts: Sequence[NumericLifetime]) -> None:
+        self._whole, self._parts = whole, parts
+
+    def pair(self, time: arb) -> tuple[arb, arb]:
+        return self._whole.pair(time)
+
+    def density(self, time: arb) -> arb:
+        return self._whole.density(time)
+
+    def area(self, age: arb, power: int, s: arb | None = None) -> arb:
+        if s is not None or not age.is_zero():
+            return self._whole.area(age, power, s)
+        mean = half_square = arb(0)
+        for part in self._parts:
+            own = part.area(age, 0)
+            if power:
+                half_square += mean * own + part.area(age, 1)
+            mean += own
+        return half_square if power else mean
+
+
+def _is_flat(guide: BallLifetime, time: arb) -> bool:
+    """Whether the time is before the first failures or after the last."""
+    return bool(guide.corners) and any(x.is_zero() for x in guide.pair(time))
 
 
 def _is_endless(life: NumericLifetime, guide: BallLifetime, age: arb, power: int) -> bool:
@@ -269,22 +318,39 @@ class FloatLifetime(NumericLifetime):
     def pair(self, time: arb) -> tuple[arb, arb]:
         with np.errstate(all="ignore"):
             alive, failed = self._pair(Rounded(float(time)))
-            return rounded(alive).ball(), rounded(failed).ball()
+            return self._ball(rounded(alive), time), self._ball(rounded(failed), time)
+
+    def _ball(self, value: Rounded, time: arb) -> arb:
+        """A 0 is an underflow, except before the first failures and after the last."""
+        return arb(0) if value.value == 0 and _is_flat(self._guide, time) else value.ball()
 
     def density(self, time: arb) -> arb:
         with np.errstate(all="ignore"):
             value = rounded(self._density(Rounded(float(time))))
+            if value.value == 0 and _is_flat(self._guide, time):
+                return arb(0)
             # Far in a tail, all that matters is that the density is negligible.
             return arb(0, 1e-280) if not time.is_zero() and abs(value.value) + value.error < 1e-285 else value.ball()
 
     def area(self, age: arb, power: int, s: arb | None = None) -> arb:
-        def heights(places: Any) -> Rounded:
-            x = Rounded(np.exp(places), roundings=2)
-            decay = Rounded(np.e) ** (x * Rounded(-float(s or 0))) if s is not None else 1
-            return x ** (power + 1) * decay * rounded(self._pair(x + Rounded(float(age)))[0])
-
         if (s is None or s.is_zero()) and _is_endless(self, self._guide, age, power):
             return INFINITE
+        return sum((self._area_of(span, age, power, s) for span in self._guide.spans(age)), arb(0))
+
+    def _area_of(self, span: Span, age: arb, power: int, s: arb | None) -> arb:
+        def heights(places: Any) -> Rounded:
+            offset = slope = Rounded(np.exp(places), roundings=2)
+            if span.width is not None:
+                offset = Rounded(float(span.width) / (1 + np.exp(-places)), roundings=6)
+                slope = offset / (1 + slope)
+            x = offset + Rounded(float(span.start)) if span.start > 0 else offset
+            decay = Rounded(np.e) ** (x * Rounded(-float(s or 0))) if s is not None else 1
+            alive = rounded(self._pair(x + Rounded(float(age)))[0])
+            if self._guide.corners:  # a time that rounds onto a corner has no value, but R is between 0 and 1
+                known = np.isfinite(alive.value + alive.error) | (slope.value > 1e-9 * (x.value + float(age)))
+                alive = Rounded(np.where(known, alive.value, 0.5), np.where(known, alive.error, 0.5), 0)
+            return x**power * slope * decay * alive
+
         with np.errstate(all="ignore"):
             coarse = np.arange(-300.0, 300.0)
             found = heights(coarse)

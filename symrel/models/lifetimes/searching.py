@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from flint import arb, ctx
 
-from symrel.errors import OutOfReachError
+from symrel.errors import InputError, OutOfReachError
 from symrel.models.lifetimes.life import INFINITE, BallLifetime
 from symrel.numerics.roots import bracket, root
 
@@ -42,6 +42,8 @@ class _Sample:
 
 def mode(life: BallLifetime, age: arb) -> arb:
     """The time after `age` at which the density is highest. Half of the precision is lost."""
+    if life.corners and not life.alive(age).is_zero():
+        return _mode_among_corners(life, age)
     first = life.density(age)
     if first == INFINITE or life.alive(age).is_zero():
         return arb(0)
@@ -56,17 +58,45 @@ def mode(life: BallLifetime, age: arb) -> arb:
     ]
     if len(peaks) > _MOST_PEAKS:
         raise OutOfReachError("mode: the density has too many peaks to compare. Ask for density at some times.")
-    step = arb(2) ** -(ctx.prec // 2)
     best, height = arb(0), first
     for low, high in peaks:
-        # By Rolle's theorem, a stationary point lies between two times of equal density.
-        x = root(lambda x: life.density(age + x * (1 + step)) - life.density(age + x * (1 - step)), low, high)
+        x = _peak(life, age, low, high)
         value = life.density(age + x.mid())
         if not x.is_finite() or (value.overlaps(height) and ctx.prec < _TIE_PRECISION):
             return arb.nan()
         if value > height:
-            best, height = x * (1 + step * arb(0, 1)), value
+            best, height = x, value
     return arb.nan() if any(sample.density > height for sample in grid) else best
+
+
+def _mode_among_corners(life: BallLifetime, age: arb) -> arb:
+    """The highest of the peaks inside each span, and of the limits of the density at the ends of the spans."""
+    step = arb(2) ** -(ctx.prec // 2)
+    rivals: list[tuple[arb, arb]] = []  # heights and times
+    for span in life.spans(age):
+        length = span.width or arb(life.halfway(age + span.start)).exp()
+        shares = [arb(k / 4).exp() for k in range(-60, 61 if span.width else 25)]
+        shares = [step, *(x / (1 + x) for x in shares), 1 - step] if span.width else [step, *shares]
+        times = [span.start + length * share for share in shares]
+        heights = [life.density(age + x) for x in times]
+        rivals.append((heights[0], span.start))
+        if span.width:
+            rivals.append((heights[-1], span.start + span.width))
+        for k in range(1, len(times) - 1):
+            if heights[k - 1] < heights[k] and not heights[k] < heights[k + 1]:
+                x = _peak(life, age, times[k - 1], times[k + 1])
+                rivals.append((life.density(age + x.mid()), x))
+    height, best = max(rivals, key=lambda rival: rival[0].mid())
+    if any(other > height * (1 - step.sqrt()) and not x.overlaps(best) for other, x in rivals):
+        raise InputError("mode: the density has no single highest point, as in a uniform law. Ask for the median.")
+    return best
+
+
+def _peak(life: BallLifetime, age: arb, low: arb, high: arb) -> arb:
+    """By Rolle's theorem, a stationary point lies between two times of equal density."""
+    step = arb(2) ** -(ctx.prec // 2)
+    x = root(lambda x: life.density(age + x * (1 + step)) - life.density(age + x * (1 - step)), low, high)
+    return x * (1 + step * arb(0, 1))
 
 
 def _grid(life: BallLifetime, age: arb, first: arb) -> list[_Sample]:

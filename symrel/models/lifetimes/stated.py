@@ -7,9 +7,9 @@ from typing import Any, Literal
 
 import mpmath
 import sympy
-from flint import acb, arb, ctx, fmpq
+from flint import arb, ctx
 
-from symrel.algebra.balls import Enclosure, Point, enclose
+from symrel.algebra.balls import Enclosure, Point
 from symrel.algebra.names import S, T, Values, reading_order
 from symrel.algebra.shapes import Minus, add_positive_first, call, mul, neg
 from symrel.core.parameters import Condition
@@ -67,7 +67,7 @@ class Stated(Law):
     @cached_property
     def reliability(self) -> sympy.Expr:
         if self.kind != "density":
-            return self.written if self.kind == "reliability" else _survival(self.cumulative_hazard)
+            return self.written if self.kind == "reliability" else survival_of(self.cumulative_hazard)
         tail, head = tail_integral(self.expr, 0, T), accumulated(self.expr)
         forms = [
             simplify_for_print(tail.expr) if tail and not tail.margins else None,
@@ -181,10 +181,7 @@ class Stated(Law):
         return above, below, stated
 
     def enclose(self, point: Point) -> tuple[Enclosure, Enclosure]:
-        if enclose(T, point) == 0:
-            return fmpq(1), fmpq(0)
-        alive, failed, _ = self.functions(Balls(point))
-        return acb(alive(real(T, point))), acb(failed(real(T, point)))
+        return self.enclose_by_functions(point)
 
     def in_mpmath(self, mp: Any, number: Any, time: Any) -> tuple[Any, Any]:
         key = frozenset((x, sympy.Rational(*map(int, mpmath.libmp.to_rational(number(x)._mpf_)))) for x in self.symbols)
@@ -250,7 +247,7 @@ def _by_rising_powers(terms: Sequence[sympy.Expr]) -> sympy.Expr:
     return add_positive_first(*map(simplify_for_print, sorted(terms, key=power)))
 
 
-def _survival(exposure: sympy.Expr) -> sympy.Expr:
+def survival_of(exposure: sympy.Expr) -> sympy.Expr:
     """exp(−exposure), in which a logarithm becomes a power."""
     terms = sympy.Add.make_args(sympy.expand_mul(to_sympy(exposure))) if exposure.has(sympy.log) else ()
     split = [term.as_independent(T, as_Add=False) for term in terms]

@@ -14,9 +14,11 @@ from symrel.derivation.steps import Display
 from symrel.messages import Reference, equal, say
 from symrel.models.lifetimes.calculus import ONE, ZERO, tail_integral
 from symrel.models.lifetimes.context import LifetimeContext, Valued
-from symrel.models.lifetimes.families import GammaForms, LognormalForms, WeibullForms
+from symrel.models.lifetimes.families import GammaForms, LognormalForms, NormalForms, WeibullForms
+from symrel.models.lifetimes.last_age import Ended
 from symrel.models.lifetimes.laws import TWO
 from symrel.models.lifetimes.methods import share_kept
+from symrel.models.lifetimes.range_forms import BoundedForms, LocatedForms, SumForms
 from symrel.models.lifetimes.writing import at_time, doubled, simplify_for_print, to_sympy
 from symrel.numerics.arithmetics import real
 from symrel.numerics.integrals import Integral
@@ -36,10 +38,18 @@ from symrel.quantities.lifetime import (
 Sides = list[sympy.Expr]
 
 _MOST_TERMS_INTEGRATED = 8
+# The laws whose mean and variance follow from an argument in words.
+_WAYS_TO_MOMENTS: dict[type, str] = {LocatedForms: "located", SumForms: "sum", NormalForms: "normal"}
 
 
 def _reliability(context: LifetimeContext) -> Sides:
     law, builder, u = context.stated, context.builder, context.dummy
+    if context.law is not None and context.law.summands:
+        builder.say("life.reliability.sum")
+        return []
+    if isinstance(context.law, Ended):
+        builder.say(f"life.ended.{context.law.stated.kind}")
+        return []
     if law is None or law.kind == "reliability":
         builder.say("life.reliability")
         return []
@@ -97,6 +107,12 @@ def _hazard(context: LifetimeContext) -> Sides:
 def _moment(context: LifetimeContext, power: int) -> Sides:
     """The way from the integral of t^power·R(t), times power + 1, to its closed form."""
     forms, builder, u, order = context.forms, context.builder, context.dummy, sympy.Integer(power + 1)
+    if isinstance(forms, BoundedForms):
+        start, end = map(arrange, forms.law.corners)
+        builder.say("life.bounded" if start == 0 else "life.bounded.late", start=start, end=end)
+        before = div(raised(start, order), order) if start != 0 else ZERO
+        inside = Integral(mul(raised(T, power), forms.law.within[0]), T, start, end)
+        return [mul(order, add(before, inside))]
     if isinstance(forms, WeibullForms) and forms.law.shape != 1:
         builder.say("life.substitute", substitution=equal(u, forms.law.cumulative_hazard))
         body = mul(raised(u, add(arrange(order / forms.law.shape), -ONE)), call(sympy.exp, neg(u)))
@@ -154,10 +170,15 @@ def _unreduced(term: sympy.Expr, power: int) -> sympy.Expr | None:
 
 def _mttf(context: LifetimeContext) -> Sides:
     context.builder.say("life.mttf")
+    if way := _WAYS_TO_MOMENTS.get(type(context.forms)):
+        context.builder.say(f"life.mttf.{way}")
     return [context.area(0), *_moment(context, 0)]
 
 
 def _variance(context: LifetimeContext) -> Sides:
+    if way := _WAYS_TO_MOMENTS.get(type(context.forms)):
+        context.builder.say(f"life.variance.{way}")
+        return []
     builder, moment = context.builder, context.forms.moment(1)
     square = builder.let(label("m", 2), lambda: 2 * context.life.area(arb(0), 1))
     builder.say("life.second-moment")
@@ -222,6 +243,8 @@ def _mode(context: LifetimeContext) -> Sides:
     closed = context.problem.closed
     if closed and closed.expr == 0:
         builder.say("life.mode.falling")
+    elif closed and isinstance(forms, LocatedForms) and closed.expr == forms.location:
+        builder.say("life.mode.at-location")
     else:
         builder.say("life.mode.turning" if context.problem.age is None else "life.mode.aged")
     return []

@@ -16,6 +16,7 @@ from symrel.algebra.floats import Floats
 from symrel.algebra.names import Values
 from symrel.algebra.naming import Naming
 from symrel.core.checks import LEAST_CHECKED_DIGITS, Route
+from symrel.messages import Message
 from symrel.models.lifetimes.forms import Forms
 from symrel.models.lifetimes.life import INFINITE, BallLifetime, NumericLifetime
 from symrel.numerics.arithmetics import real
@@ -63,6 +64,8 @@ class Survival(ABC):
     """A lifetime in terms of its parameters: its formulas, its numbers at any values, and its routes."""
 
     settles = False  # whether the hazard is finite and tends to a limit, perhaps long before the first failures
+
+    instead_of_formula: Message | None = None  # why R(t) may have no formula, unless it is only too large
 
     def __init__(self) -> None:
         self._lives: dict[object, BallLifetime] = {}

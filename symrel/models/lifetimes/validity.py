@@ -15,9 +15,10 @@ from symrel.numerics.arithmetics import Balls, Function, real
 from symrel.numerics.quadrature import diverges, far_values, integrate
 
 _PRECISION = 192
-_PLACES = [-400.0, -200.0, -100.0, *(k / 4 for k in range(-240, 241)), 80.0, 100.0, 200.0, 400.0]
+PLACES = [-400.0, -200.0, -100.0, *(k / 4 for k in range(-240, 241)), 80.0, 100.0, 200.0, 400.0]
 _MOST_DIPS = 12
-_UNBOUNDED_LIFE = "A law must hold for every t > 0."
+_ENDING = 'For a law that stops short, state its reliability, as in reliability = "1 - (t/10)^2".'
+_UNBOUNDED_LIFE = "A law holds for every t > 0, or until R(t) falls to 0."
 
 
 def fault(kind: str, expr: sympy.Expr, values: Values, scales: Callable[[], Sequence[float]]) -> str | None:
@@ -28,8 +29,8 @@ def fault(kind: str, expr: sympy.Expr, values: Values, scales: Callable[[], Sequ
         function = balls.compiled(expr)
 
         def negative_at(function: Function) -> arb | None:
-            found = _negative_at(function, _PLACES)
-            return _negative_at(function, sorted({*_PLACES[::8], *scales()})) if found is None else found
+            found = _negative_at(function, PLACES)
+            return _negative_at(function, sorted({*PLACES[::8], *scales()})) if found is None else found
 
         if kind == "reliability":
             return _fault_of_reliability(expr, values, function, balls.compiled(-expr.diff(T)), negative_at)
@@ -40,7 +41,7 @@ def fault(kind: str, expr: sympy.Expr, values: Values, scales: Callable[[], Sequ
         if kind == "hazard":
             return None
         if diverges(lambda time: real(expr, {**values, T: time})):
-            return "its integral over t > 0 is infinite, and that of a density is 1. Check that it decays."
+            return "its integral over t > 0 is infinite, and that of a density is 1. Check that it decays. " + _ENDING
         total = integrate(function, scales())
         if not abs(total - 1) < 1e-25:
             digits = 6 if abs(total - 1) > 1e-4 else 25
@@ -68,14 +69,31 @@ def _fault_of_reliability(
     return None
 
 
+def falls_to_zero(expr: sympy.Expr, values: Values, end: arb) -> bool:
+    """Whether the formula falls from 1 at t = 0 to 0 at `end`, and never rises on the way."""
+    balls = Balls(values)
+    alive, density = balls.compiled(expr), balls.compiled(-expr.diff(T))
+    places = [y for y in PLACES if y <= 60]
+
+    def stretched(function: Function) -> Function:
+        return lambda x: function(end * x / (1 + x))
+
+    samples = [stretched(alive)(arb(y).exp()) for y in places]
+    if not (all(x.is_finite() for x in samples) and abs(samples[0] - 1) < 1e-25):
+        return False
+    # Near a zero, R falls like a power of the distance. Near a jump it levels off.
+    early, late = (stretched(alive)(arb(y).exp()) for y in (50, 100))
+    return not late > early * 0.99 and not samples[-1] < 0 and _negative_at(stretched(density), places) is None
+
+
 def _undefined(expr: sympy.Expr, values: Values) -> str | None:
     for part in sympy.preorder_traversal(expr):
         if not part.has(T) and not real(part, values).is_finite():
             return f"{unicode_text(part)} is not a finite real number. Check the values."
     for inner, must_be_positive in _guarded_parts(expr):
         function = Balls(values).compiled(inner)
-        sign = -1 if not must_be_positive and function(arb(_PLACES[0]).exp()) < 0 else 1
-        time = _negative_at(lambda time: sign * function(time), _PLACES, touching=not must_be_positive)  # noqa: B023
+        sign = -1 if not must_be_positive and function(arb(PLACES[0]).exp()) < 0 else 1
+        time = _negative_at(lambda time: sign * function(time), PLACES, touching=not must_be_positive)  # noqa: B023
         if time is not None:
             trouble = "is not a real number" if must_be_positive else "divides by zero"
             return f"it {trouble} {_near(time)}, because of {unicode_text(inner)}. {_UNBOUNDED_LIFE}"

@@ -207,7 +207,11 @@ def at_time(expr: sympy.Expr, time: sympy.Expr) -> sympy.Expr:
     """A printed formula at another time, in the same shape."""
     if expr == T or T not in expr.free_symbols:
         return time if expr == T else expr
-    parts = [at_time(part, time) for part in expr.args]
+    return rebuilt(expr, [at_time(part, time) for part in expr.args])
+
+
+def rebuilt(expr: sympy.Expr, parts: list[sympy.Expr]) -> sympy.Expr:
+    """A printed formula of the same shape, with other parts."""
     if isinstance(expr, Terms):
         numbers = [part for part in shapes.terms_of(shapes.add(*parts)) if part.is_Rational]
         others = [part for part in shapes.terms_of(shapes.add(*parts)) if not part.is_Rational]

@@ -12,8 +12,8 @@ from flint import acb
 from symrel.algebra.digits import Number
 from symrel.algebra.names import Values
 from symrel.algebra.naming import Naming
-from symrel.errors import OutOfReachError
-from symrel.models.lifetimes.assembly import SystemLifetime
+from symrel.errors import InputError, OutOfReachError
+from symrel.models.lifetimes.assembly import OneLaw, SystemLifetime
 from symrel.models.lifetimes.series import InSeries
 from symrel.models.lifetimes.survival import Survival
 from symrel.models.markov.building import MOST_STATES
@@ -28,6 +28,7 @@ from symrel.models.systems.gates import structure_of
 from symrel.models.systems.lumping import lumps
 from symrel.models.systems.sampling import confirm_kinds, confirm_stages, confirm_structure, sample_of
 from symrel.models.systems.stages import stages_of
+from symrel.models.systems.standby import with_summed_lives
 from symrel.models.systems.states import Rules, too_many_states
 from symrel.models.systems.units import LawUnit, MarkovUnit, law_of, unit_of
 from symrel.probabilities import Chances
@@ -83,6 +84,16 @@ class Analysis:
         confirm_kinds(self.design, lambda unit: self.kinds[found[unit]], law_of)
         return found
 
+    @cached_property
+    def failure_rates(self) -> Mapping[str, sympy.Expr | None]:
+        """The failures of each unit per time up: its constant rate, or 1/mean for a life that repair renews."""
+        return self.per_unit([unit.component.failure for unit in self.units])
+
+    @cached_property
+    def renews(self) -> bool:
+        """Whether a unit that ages is repaired, so that only the long run is solved."""
+        return any(c.life is not None and c.repair is not None for c in self.design.components)
+
     def per_unit(self, items: Sequence[Item]) -> dict[str, Item]:
         """Hand each unit the item of its kind."""
         return {name: items[kind] for name, kind in self.kind_of.items()}
@@ -100,10 +111,19 @@ class Analysis:
         return lambda: self.per_unit([enclosed(pair) for pair in numbers])
 
     @cached_property
+    def convolved(self) -> "Analysis | None":
+        """The same system with each standby block as one unit, where lives that age wait in cold standby."""
+        design = with_summed_lives(self.design)
+        return None if design is None else Analysis(design)
+
+    @cached_property
     def survival(self) -> SystemLifetime:
-        """R(t) of independent units that have lives and no repair."""
+        """R(t) of units that have lives and no repair, and are independent or wait in cold standby."""
+        if self.convolved:
+            return self.convolved.survival
         laws = [law_of(kind) for kind in self.kinds]
-        chances = self.per_unit([Chances(law.reliability, law.unreliability) for law in laws])
+        if len(self.kind_of) == 1 and self.kinds[0].life is not None:
+            return OneLaw(laws[0])
 
         def combine(pairs: Sequence[Chances]) -> Chances:
             return self.structure.chances(self.per_unit(pairs))
@@ -112,6 +132,7 @@ class Analysis:
             return independent_chances(self.structure, self.per_unit(pairs))
 
         def written(_: Naming, failure: bool = False) -> sympy.Expr:
+            chances = self.per_unit([Chances(law.reliability, law.unreliability) for law in laws])
             return probability_formula(self.structure.reduction, chances, failure)
 
         return SystemLifetime(
@@ -120,6 +141,11 @@ class Analysis:
 
     @cached_property
     def rules(self) -> Rules:
+        for aged in (component for component in self.design.components if component.life is not None):
+            raise InputError(
+                f"this needs a Markov chain, and the life of {aged.name} depends on age. "
+                "Give it a constant failure rate."
+            )
         if max(map(depth, self.design.blocks)) > _DEEPEST_IN_A_CHAIN:
             raise OutOfReachError(
                 f"This needs a Markov chain, and none is built for blocks nested over {_DEEPEST_IN_A_CHAIN} deep. "

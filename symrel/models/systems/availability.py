@@ -63,7 +63,7 @@ class FromUnits(Problem):
     def _share(self, down: bool, naming: Naming, hint: Values) -> sympy.Expr:
         """The factored formula or, in the long run, a single fraction if that is shorter."""
         factored = partial(self._factored, down, naming, hint)
-        if not self.steady:
+        if not self.steady or self.analysis.renews:  # one fraction would scatter the parts of each mean life
             return factored()
         return _shortest(lambda: tidy(self._exact(self._system_fractions.of(down))), factored)
 
@@ -99,7 +99,8 @@ class FromUnits(Problem):
             shapes.plain(naming.inline(unit.chance(naming, {}, steady=True).works))
             for unit, naming in zip(analysis.units, namings, strict=True)
         ]
-        field = Field([*ups, *(kind.failure for kind in analysis.kinds if kind.failure is not None)], are_rates=True)
+        rates = [rate for rate in analysis.failure_rates.values() if rate is not None]
+        field = Field([*ups, *rates], are_rates=True)
         return analysis.per_unit([Chances(up, 1 - up) for up in map(field.of, ups)])
 
     @property
@@ -172,10 +173,10 @@ class Cycle(FromUnits):
 
     @cached_property
     def frequency(self) -> Frac:
-        design, field = self.analysis.design, self._exact(1).field
+        rates, field = self.analysis.failure_rates, self._exact(1).field
         return field.sum(
-            self.criticality(copies[0]) * self._fractions[copies[0]].works * field.of(c.failure) * len(copies)
-            for c, copies in zip(design.components, design.copies.values(), strict=True)
+            self.criticality(copies[0]) * self._fractions[copies[0]].works * field.of(rates[copies[0]]) * len(copies)
+            for copies in self.analysis.design.copies.values()
         )
 
     def form(self, naming: Naming, hint: Values) -> sympy.Expr:
@@ -207,7 +208,7 @@ class Cycle(FromUnits):
         if not self._keeps_cycling(point):
             return self._put_to(self.analysis.whole).evaluate(point)
         analysis = self.analysis
-        rates = analysis.per_unit([Number.of(kind.failure, point) for kind in analysis.kinds])
+        rates = analysis.per_unit([Number.of(unit.component.failure, point) for unit in analysis.units])
 
         def compute() -> Enclosure:
             chances = pairs()

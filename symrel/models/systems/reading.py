@@ -11,7 +11,7 @@ from symrel.algebra.spelling import correction
 from symrel.algebra.vocabulary import Vocabulary
 from symrel.core.parameters import POWERS, Condition, constant
 from symrel.errors import InputError, located, quoted, suggestion
-from symrel.models.lifetimes.laws import read_law
+from symrel.models.lifetimes.reading import read_law
 from symrel.models.systems import proof_tests
 from symrel.models.systems.blocks import Block, Group, groups, mentions
 from symrel.models.systems.design import CommonCause, Component, Load, Spelling, SystemDesign, subscript
@@ -190,13 +190,14 @@ class _Reader:
             law = read_law(table["life"], self._vocabulary, f"{place}: life")
             self.conditions += law.conditions
             failure = law.constant_rate
-            if failure is None and others:
-                raise InputError(
-                    f"{place}: {others[0]} needs a constant failure rate. A {law.family} life depends on age, so the "
-                    f"model would not be a Markov chain. Use failure or mttf in place of life, or remove {others[0]}."
-                )
             if failure is None:
-                return replace(component, life=law)
+                for key in (key for key in others if key not in ("repair", "mttr", "mtts")):
+                    raise InputError(
+                        f"{place}: {key} needs a constant failure rate. A {law.family} life depends on age, so the "
+                        f"model would not be a Markov chain. Use failure or mttf in place of life, or remove {key}."
+                    )
+                support = 1 / read("mtts", "positive") if self._waits(table.get("mtts", 0), place) else None
+                return replace(component, life=law, repair=rate("repair", "mttr") or None, support=support)
         if failure is None:
             if others:
                 raise InputError(f"{place}: {others[0]} needs a failure rate. Give failure or mttf, and no p or q.")

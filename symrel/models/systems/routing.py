@@ -122,6 +122,8 @@ def refusal(task: Task) -> str | None:
         return "no component is repaired. Ask for mttf, or give repair or mttr."
     if (aged := _aged(design)) and not any(method.applies(task) for method in _METHODS):
         assert aged.life is not None
+        if reason := _beyond_renewal_and_convolution(task):
+            return reason
         return (
             f"the {aged.life.family} life of {aged.name} depends on age, and {_why_a_chain(design)}, "
             f"which needs a Markov chain. Give {aged.name} a constant failure rate{_other_cure(design)}."
@@ -159,6 +161,23 @@ def _refusal_of_a_measure(task: Task) -> str | None:
     return None
 
 
+def _beyond_renewal_and_convolution(task: Task) -> str | None:
+    """Why a life that ages is refused here, where other questions about it or about its like are answered."""
+    design = task.design
+    if task.analysis.renews and not design.dependence:
+        name = next(c.name for c in design.components if c.life is not None and c.repair is not None)
+        return (
+            f"the life of {name} depends on age and it is repaired, so only the long run is solved. Ask for "
+            f"steady-availability or, if every unit is repaired, mtbf; or give {name} a constant failure rate."
+        )
+    if design.standbys and task.quantity.need is Need.LIFETIME:
+        return (
+            "where a life depends on age, standby is solved by convolution. That needs cold spares that always start "
+            "and serve one block, no other block inside standby(…), and no repair or load. Or give constant rates."
+        )
+    return None
+
+
 def _why_a_chain(design: SystemDesign) -> str:
     if design.dependence:
         return _DEPENDENCES[design.dependence]
@@ -183,7 +202,7 @@ def _is_fleet(design: SystemDesign) -> bool:
 
 def _has_repaired_units(design: SystemDesign) -> bool:
     """Whether it has several independent units, with repair. For a single one, its chain is all there is to show."""
-    return design.repaired and not design.dependence and sum(design.counts.values()) > 1
+    return design.repaired and not design.dependence and (sum(design.counts.values()) > 1 or _aged(design) is not None)
 
 
 def _is_logic(task: Task) -> bool:
@@ -207,13 +226,17 @@ def _is_state_without_repair(task: Task) -> bool:
 
 def _is_life_of_units(task: Task) -> bool:
     design = task.design
-    if task.quantity.need is not Need.LIFETIME or design.repaired or design.dependence:
+    if task.quantity.need is not Need.LIFETIME or design.repaired:
         return False
+    if design.dependence:
+        return task.analysis.convolved is not None
     return not (task.quantity in (MTTF, VARIANCE) and _is_fleet(design))
 
 
 def _is_state_of_units(task: Task) -> bool:
     of_a_state = task.quantity in IN_THE_LONG_RUN or (task.quantity in IN_TIME and task.is_plain)
+    if task.analysis.renews and task.quantity.timed:
+        return False
     return of_a_state and _has_repaired_units(task.design)
 
 

@@ -1,6 +1,7 @@
 """One unit on its own: the chance that it works, at a time or in the long run."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache, partial
 
 import mpmath
@@ -11,11 +12,14 @@ from symrel.algebra.balls import enclose
 from symrel.algebra.digits import Number
 from symrel.algebra.names import T, Values
 from symrel.algebra.naming import Naming
+from symrel.algebra.shapes import add, arrange, div, plain
 from symrel.core.parameters import Parameters
 from symrel.core.problem import Question
-from symrel.errors import CrossCheckError
+from symrel.errors import CrossCheckError, InputError
+from symrel.models.lifetimes.assembly import OneLaw
 from symrel.models.lifetimes.law import Law
-from symrel.models.lifetimes.laws import Fixed, Lognormal, Scaled, exponential
+from symrel.models.lifetimes.laws import Fixed, exponential
+from symrel.models.lifetimes.stated import Stated
 from symrel.models.markov.problems import ChainProblem, form_hint
 from symrel.models.markov.recipes import RECIPES
 from symrel.models.markov.solver import Solver
@@ -23,7 +27,7 @@ from symrel.models.structures.formulas import FAILED, RepairedChances
 from symrel.models.systems.chains import build
 from symrel.models.systems.design import Component, SystemDesign
 from symrel.models.systems.states import Rules
-from symrel.numerics.arithmetics import Mpmath
+from symrel.numerics.arithmetics import Mpmath, real
 from symrel.numerics.reference import ReferenceValue
 from symrel.probabilities import Chances
 from symrel.quantities.availability import AVAILABILITY, STEADY_AVAILABILITY, STEADY_UNAVAILABILITY, UNAVAILABILITY
@@ -33,6 +37,7 @@ IN_TIME = (AVAILABILITY, UNAVAILABILITY)
 IN_THE_LONG_RUN = (STEADY_AVAILABILITY, STEADY_UNAVAILABILITY)
 
 _GUARD_DIGITS = 60
+_MEAN_DIGITS = 35
 _FAR_TAIL = arb("1e-100000")
 
 
@@ -82,8 +87,8 @@ class LawUnit:
         if self.component.p is None and (steady or point[T] == 0):
             return Chances(arb(0), arb(1)) if steady else Chances(arb(1), arb(0))
         enclosed = Chances(*(acb(number.to(digits)).real for number in self.numbers(point, steady=steady) or ()))
-        # A stated law may need a quadrature, and far in a tail mpmath loses more than the guard digits.
-        if not isinstance(self.law, Scaled | Lognormal | Fixed) or any(0 < x < _FAR_TAIL for x in enclosed):
+        # A stated law or a sum may need a quadrature, and far in a tail mpmath loses more than the guard digits.
+        if isinstance(self.law, Stated) or self.law.summands or any(0 < x < _FAR_TAIL for x in enclosed):
             return enclosed
         mp = _mpmath(digits + _GUARD_DIGITS)
         arithmetic = Mpmath(point, mp)
@@ -164,5 +169,56 @@ class MarkovUnit(LawUnit):
         return self._pair(steady)[0].formula_applies(values)
 
 
+class RenewalUnit(MarkovUnit):
+    """A unit with a life of any law, which each repair makes as good as new. Only its long run is solved.
+
+    By the renewal-reward theorem that depends on the mean life alone, so its chain fails at the rate 1/mean.
+    """
+
+    def __init__(self, component: Component) -> None:
+        self.survival = OneLaw(law_of(component))
+        mean = self.survival.forms(Naming(set()), {}).moment(0)
+        assert mean is not None  # every named law has one
+        self.mean = mean.expr
+        super().__init__(replace(component, life=None, failure=1 / plain(self.mean)))
+        self._mean_by_quadrature = cache(self._integrated)
+
+    def _pair(self, steady: bool) -> list[ChainProblem]:
+        if not steady:
+            raise InputError(
+                f"the life of {self.component.name} depends on age and it is repaired, so only the long run is solved. "
+                "Ask for steady-availability, or give it a constant failure rate."
+            )
+        return super()._pair(steady)
+
+    def chance(self, naming: Naming, hint: Values, *, steady: bool) -> Chances:
+        """The mean life, and the mean time down, each over their sum."""
+        if not steady:
+            return super().chance(naming, hint, steady=steady)
+        rates = (self.component.support, self.component.repair)
+        down = add(*(arrange(1 / rate) for rate in rates if rate is not None))
+        return Chances(*(div(time, add(self.mean, down)) for time in (self.mean, down)))
+
+    def _integrated(self, values: frozenset[tuple[sympy.Symbol, sympy.Expr]]) -> arb:
+        with ctx.workprec(256):
+            return self.survival.evaluators(dict(values), False)[0].life(_MEAN_DIGITS).area(arb(0), 0)
+
+    def true_mean(self, point: Values) -> arb:
+        """The area under R(t), from the law's definition."""
+        return self._mean_by_quadrature(frozenset((x, point[x]) for x in self.survival.symbols))
+
+    def reading(self, quantity: Quantity, point: Values, digits: int) -> ReferenceValue:
+        """The value and this reading share the chain's rate, so that rate is checked here."""
+        with ctx.workprec(256):
+            if not (real(self.component.failure, point) * self.true_mean(point)).contains(1):
+                raise CrossCheckError(
+                    f"The mean life of {self.component.name} disagrees with its law. Nothing was written. "
+                    "This is a fault in symrel: please report it with the model."
+                )
+        return super().reading(quantity, point, digits)
+
+
 def unit_of(behaviour: Component) -> LawUnit:
+    if behaviour.life is not None and behaviour.repair is not None:
+        return RenewalUnit(behaviour)
     return LawUnit(behaviour) if behaviour.failure is None else MarkovUnit(behaviour)

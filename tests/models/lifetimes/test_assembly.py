@@ -15,8 +15,8 @@ from symrel.models.lifetimes import searching
 from symrel.models.lifetimes.assembly import SystemLifetime
 from symrel.models.lifetimes.calculus import Closed
 from symrel.models.lifetimes.families import WeibullForms
-from symrel.models.lifetimes.laws import read_law
 from symrel.models.lifetimes.problems import LifetimeProblem
+from symrel.models.lifetimes.reading import read_law
 from symrel.quantities import catalogue
 
 

@@ -19,12 +19,14 @@ from symrel.derivation.context import DerivationContext
 from symrel.derivation.curves import curve
 from symrel.derivation.roles import Role
 from symrel.messages import equal, say
+from symrel.models.lifetimes.context import Valued
 from symrel.models.markov.problems import form_hint
 from symrel.models.structures.routes import independent_chances
 from symrel.models.systems.analysis import Analysis
 from symrel.models.systems.availability import Cycle, FromUnits, forced_criticality
+from symrel.models.systems.blocks import mentions
 from symrel.models.systems.derivation.reduction import Reducer
-from symrel.models.systems.units import LawUnit
+from symrel.models.systems.units import LawUnit, law_of
 from symrel.numerics.integrals import Integral
 from symrel.numerics.reference import UndecidedError
 from symrel.quantities.availability import (
@@ -44,6 +46,9 @@ from symrel.quantities.lifetime import RELIABILITY, UNRELIABILITY
 ONE = sympy.S.One
 _MOST_LISTED = 12
 _MOST_STATES_DRAWN = 30
+_U = label("u")
+_LATER_LIFE = Integral(mul(label("f", 1, argument="u"), Valued(label("R", 2), add(T, neg(_U)))), _U, sympy.S.Zero, T)
+_CONVOLUTION = equal(label("S", argument="t"), add(label("R", 1, argument="t"), _LATER_LIFE))
 
 
 class Independent(DerivationContext):
@@ -94,12 +99,16 @@ class Independent(DerivationContext):
             return
         if len(self._listed) == 1:
             self.builder.say("system.units.independent", Role.ASSUMPTION)
+        if self.analysis.renews:
+            self.builder.say("system.units.renewed", Role.ASSUMPTION)
         key = "system.units.steady" if steady else "system.units.time"
         delayed = any(component.support is not None for component in design.components)
         self.builder.say(f"{key}.delayed" if delayed else key)
 
     def reduction(self, problem: Problem) -> list[sympy.Expr]:
         """The steps that lead to the problem's formula, and the sides that they give to its equation."""
+        if self.analysis.convolved:
+            return self._after_summing(self.analysis.convolved, problem)
         builder, symbol, steady = self.builder, problem.symbol, self.design.repaired and not problem.variable
         stem = "R" if self.design.timed else "p"
         if self.design.repaired:
@@ -124,6 +133,27 @@ class Independent(DerivationContext):
             reducer = Reducer(builder, self.design, symbols, blocks, tested, given)
             last, self.reduced = reducer.reduce(self.analysis.structure.reduction), True
         return last
+
+    def _after_summing(self, convolved: Analysis, problem: Problem) -> list[sympy.Expr]:
+        """Each standby block becomes one unit, and the reduction goes on from there."""
+        builder, alone = self.builder, len(convolved.kind_of) == 1
+        blocks = {mentions(block)[0]: mentions(block) for block in reversed(self.design.standbys)}
+        summed = [c for c in convolved.design.components if c.name in blocks]
+        for component in summed:
+            names = blocks[component.name]
+            builder.say("system.summed", names=names, count=sum(self.design.counts[name] for name in names))
+            if not alone:
+                builder.say("system.summed.name", name=component.name)
+        if any(not law_of(component).summands for component in summed):
+            builder.say("system.summed.closed")
+        if any(law_of(component).summands for component in summed):
+            builder.say("system.summed.convolution")
+            builder.recite(_CONVOLUTION)
+        if alone:
+            return []
+        reduced = Independent(builder, convolved)
+        reduced.move_to(self.point)
+        return reduced.reduction(problem)
 
     def section(self, quantity: Quantity) -> None:
         builder, problem = self.builder, self.problem(quantity)
@@ -197,9 +227,8 @@ class Independent(DerivationContext):
             copies = self.design.copies[component.name]
             critical = self.bind(label("B", component.name), self._true_criticality, problem, self.point, copies[0])
             relations.append(equal(critical, tidy(problem.criticality(copies[0]))))
-            terms.append(
-                shapes.times(mul(sympy.Integer(len(copies)), arrange(component.failure)), ups[copies[0]], critical)
-            )
+            rate = arrange(self.analysis.failure_rates[copies[0]])
+            terms.append(shapes.times(mul(sympy.Integer(len(copies)), rate), ups[copies[0]], critical))
         if builder.weight(*(relation.sides[-1] for relation in relations)) <= LONGEST_STEP:
             builder.say("system.frequency.here")
             builder.show(*relations)
