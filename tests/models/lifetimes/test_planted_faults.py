@@ -7,7 +7,7 @@ from support import cli
 
 from symrel import Lifetime
 from symrel.errors import CrossCheckError
-from symrel.models.lifetimes import laws, methods, stated
+from symrel.models.lifetimes import methods, reading, stated
 from symrel.models.lifetimes.problems import LifetimeProblem
 from symrel.quantities import catalogue
 
@@ -36,8 +36,8 @@ def test_a_forgotten_age_is_caught(monkeypatch, model_file):
 
 
 def test_a_scale_that_is_taken_for_a_rate_is_caught(monkeypatch):
-    right = laws._law
-    monkeypatch.setattr(laws, "_law", lambda *given: replace(right(*given), rate=right(*given).scale))
+    right = reading._law
+    monkeypatch.setattr(reading, "_law", lambda *given: replace(right(*given), rate=right(*given).scale))
     with pytest.raises(CrossCheckError):
         Lifetime("weibull(shape=2, scale=1000)").mttf().cross_check()
 

@@ -154,7 +154,7 @@ WEIBULL = {"life": "weibull(shape=2, rate=1)"}
         ({"structure": "A", "components": {"A": {"dormant": 1, **RATE}}}, "never waits"),
         ({"structure": "A", "components": {"A": {"loaded": {"A": 1}, **RATE}}}, "another component"),
         ({"structure": "A", "components": {"A": {"loaded": {"Z": 1}, **RATE}}}, 'no component "Z"'),
-        ({"structure": "A", "components": {"A": {"repair": 1, **WEIBULL}}}, "not be a Markov chain"),
+        ({"structure": "A", "components": {"A": {"dormant": 1, **WEIBULL}}}, "not be a Markov chain"),
     ],
 )
 def test_bad_input_is_explained(keys, message):
