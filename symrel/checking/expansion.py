@@ -17,12 +17,12 @@ from symrel.checking import calculus, matrices
 from symrel.checking.identity import compare
 from symrel.checking.nodes import Derivative, Limit, Mention, Numeral, Rephrased, first_part, nodes, rebuilt
 from symrel.checking.operators import (
-    Bars,
     Bracket,
     Determinant,
     General,
     Indexed,
     InverseTransform,
+    Modulus,
     Total,
     Transform,
     Transposed,
@@ -96,7 +96,7 @@ class Expansion:
             return matrices.combined(expr, parts)
         if isinstance(expr, Transposed | Determinant):
             return parts[0]
-        if isinstance(expr, Bars):
+        if isinstance(expr, Modulus):
             return sympy.Pow(shapes.raised(parts[0], 2), sympy.S.Half, evaluate=False)
         if isinstance(expr, Binomial | Factorial):
             numbers = [self._whole(part, 20 * _MOST_SUMMANDS) for part in parts]

@@ -6,7 +6,7 @@ from functools import cache, reduce
 import sympy
 
 from symrel.algebra.shapes import Factors, Matrix, Minus, Ratio, Terms, add, grid, mul, neg
-from symrel.checking.operators import Bars, Determinant, Transposed
+from symrel.checking.operators import Determinant, Modulus, Transposed
 from symrel.errors import InputError, OutOfReachError
 
 _LARGEST_DETERMINANT = 8
@@ -39,7 +39,7 @@ def combined(node: sympy.Expr, parts: Sequence[sympy.Expr]) -> sympy.Expr:
         return each(first, lambda entry: Ratio(entry, parts[1]))
     if isinstance(node, Transposed):
         return _transposed(first)
-    if isinstance(node, Determinant | Bars):
+    if isinstance(node, Determinant | Modulus):
         return _determinant(first.rows)
     if node.is_Pow and parts[1] in (-1, Minus(sympy.S.One)):
         return _inverse(first)

@@ -21,7 +21,7 @@ class Determinant(Notation):
         return head + (printer(self.args[0]) if isinstance(self.args[0], Matrix) else printer.bracketed(self.args[0]))
 
 
-class Bars(Notation):
+class Modulus(Notation):
     """|x|: the determinant of a matrix, and else the absolute value."""
 
     def written(self, printer: Printer) -> str:

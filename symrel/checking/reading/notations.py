@@ -15,12 +15,12 @@ from symrel.algebra.tokens import MisreadError, Token
 from symrel.checking.nodes import Bound, Mention, WithUnit
 from symrel.checking.operators import (
     TRANSPOSE,
-    Bars,
     Bracket,
     Determinant,
     General,
     Indexed,
     InverseTransform,
+    Modulus,
     Total,
     Transform,
     written,
@@ -134,7 +134,7 @@ class WorkingNotations:
         return [value_token(match, Determinant(self._read(Span(self._span.line, match.end(), group[1]))))], group[1]
 
     def _bars(self, match: re.Match[str]) -> Found:
-        return [value_token(match, Bars(self._part(match, "body")))], match.end()
+        return [value_token(match, Modulus(self._part(match, "body")))], match.end()
 
     def _transposed(self, match: re.Match[str]) -> Found:
         if "T" in match[0] and self._is_parameter("T"):
@@ -224,7 +224,7 @@ class WorkingNotations:
     def _tagged(self, match: re.Match[str]) -> Found:
         """P₁ᴴ, the homogeneous part of P₁, is a name of its own however it is written."""
         tag, base = match["tag"].strip("^_{}() ,"), name_of(match["base"])
-        is_called = match.string.startswith(("(", "'"), match.end())
+        is_called = match.string.startswith(("(", "'", "/dt"), match.end())
         is_product = self._is_parameter(tag) and not is_called
         if is_product or (self._scope.find(match[0]) is not None and "^" not in match[0]):
             return None
