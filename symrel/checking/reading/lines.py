@@ -47,7 +47,8 @@ _ORNAMENTS = re.compile(
     rf"|^\s*(?:\(?(?:[0-9]{{1,3}}|[a-h]|[ivx]{{1,4}})\)|Q?[0-9]{{1,3}}[a-h]?\.|Q[0-9]{{1,2}}[a-h]?[):])(?=\s++(?![+*/^=]|-\s))"
     rf"|(?:\*{{3,}}|\.{{3,}}|…+|\\[lc]?dots|-{{3,}})\s*{_NUMBER_OF_EQUATION}|\*{{3,}}|[✓✔✗∎□]|\\checkmark|\\qed"
     r"|(?:∀|\\forall)\s*\w(?:\s*(?:[>≥]|>=|\\geq?)\s*0)?"
-    r"|\\(?:sub)*section\*?\{[^{}]*\}|\\(?:noindent|par|newline|hline|medskip|bigskip|smallskip)\b|&"
+    r"|\\(?:sub)*section\*?\{[^{}]*\}|\\penalty-?[0-9]+|\\hfilneg\{\}|\\[hv]space\*?\{[^{}]*\}|&"
+    r"|\\(?:noindent|par|newline|hline|medskip|bigskip|smallskip|hfill?|nopagebreak|samepage|fitwidth|small)\b"
 )
 _BOLD = re.compile(r"(?<!\S)\*\*(?=[^\s*])(.*?[^\s*])\*\*(?![\w(])")
 _ITALIC = re.compile(r"(?<![^\s(])\*(\w+)\*(?![\w(])")

@@ -8,11 +8,11 @@ from functools import partial
 import sympy
 
 from symrel.algebra import shapes, units
-from symrel.algebra.names import T
+from symrel.algebra.names import S, T
 from symrel.algebra.numerals import NUMBER
 from symrel.algebra.shapes import Factors, Label, Listing, Minus, Ratio, Terms, label
 from symrel.algebra.tokens import MisreadError, Token
-from symrel.checking.nodes import Bound, Mention, WithUnit
+from symrel.checking.nodes import Bound, Limit, Mention, WithUnit
 from symrel.checking.operators import (
     TRANSPOSE,
     Bracket,
@@ -113,9 +113,14 @@ class WorkingNotations:
         return meaning is not None and not isinstance(meaning, Label | Bound)
 
     def _bracket(self, position: int) -> Found:
-        """[F(t)]_0^∞"""
+        """[F(t)]_0^∞ and [F(s)]_{s = r}"""
         line, group = self._span.line, self._group(position)
-        if group is None or line[position] != "[" or not (match := _ENDS.match(line, group[1], self._span.end)):
+        if group is None or line[position] != "[":
+            return None
+        if at := _AT.match(line, group[1], self._span.end):
+            value = Limit(self._read(group[0]), T if at["variable"] == "t" else S, self._part(at, "value"))
+            return [Token("NAME", "[", position, value)], at.end()
+        if not (match := _ENDS.match(line, group[1], self._span.end)):
             return None
         return [Token("NAME", "[", position, Bracket(self._read(group[0]), T, *self.ends(match)))], match.end()
 
@@ -343,6 +348,7 @@ def _entries(row: Span, rows: int) -> list[Span]:
     return [row]
 
 
+_AT = re.compile(rf"_\{{\s*(?P<variable>[ts])\s*=(?P<value>(?:[^{{}}]|{BRACED})+)\}}")
 _ENDS = re.compile(rf"(?=[_₀-₉]|[0-9]\^|\s?\(?\w\s*(?:→|->|to )){ENDS}")
 _D = r"(?:\\mathrm\{d\}|d)"
 _RULES = [
