@@ -114,8 +114,8 @@ def answer_lines(answer: Answer, words: TexWords, digits: int) -> Iterator[str]:
         yield str(answer.sets.count) if answer.sets.members is None else sets_tex(answer.sets.members, words)
     if answer.formula:
         yield equations(problem, answer.formula, words)
-    if answer.approximation:
-        leading = words.maths(Relation((problem.symbol, answer.approximation.expr), ("≈",)))
+    if answer.usable_approximation:
+        leading = words.maths(Relation((problem.symbol, answer.usable_approximation.expr), ("≈",)))
         yield rf"{leading} \quad ({words.maths(answer.limit)})"
     if answer.special:
         yield f"% {plain(say('special'))}"
