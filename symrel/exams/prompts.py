@@ -15,7 +15,7 @@ from symrel.exams.texts import phrase_on_paper
 from symrel.messages import Measure, Message, equal, say
 from symrel.quantities.availability import MDT, MTBF, MUT
 from symrel.quantities.lifetime import MTTF
-from symrel.quantities.states import GENERATOR
+from symrel.quantities.states import GENERATOR, TRANSITION_MATRIX
 from symrel.render.words import catalogue
 
 _MOST_NAMED_SYMBOLS = 8
@@ -94,7 +94,7 @@ def _form(target: Target) -> list[Message]:
     key, problem = target.key, target.key.problem
     if key.plan.ask == GENERATOR:
         return [say(f"exam.order.{problem.details['convention']}", states=state_names(problem.keys))]
-    if problem.shape == "matrix":
+    if key.plan.ask == TRANSITION_MATRIX:
         return [say(f"exam.transitions.{problem.details['convention']}", states=state_names(problem.keys))]
     if key.plan.kind != "number":
         return []

@@ -129,7 +129,7 @@ def _chain(model: ReliabilityModel, solver: Solver, given: Sequence[Move], plan:
     if not plan.text and len(rows) > _MOST_TRANSITIONS:
         raise InputError(_TOO_LARGE)
     opening = [] if plan.text else [_given("exam.chain.drawn" if drawn else "exam.chain.listed")]
-    down = _given("exam.chain.down", down=say("states", states=context.listed(chain.down)))
+    down = _given("exam.chain.down", down=say("states", states=context.listed(sorted(chain.failed or ()))))
     for move in given:
         yield replace(move, lead=[*opening, *(down if Trait.COUNTS_DOWN_STATES in x.traits else x for x in move.lead)])
         opening = []

@@ -51,7 +51,7 @@ def tabulate(
         checked = sweep.check([(places[k], numbers[index]) for k, numbers in found.items()], _MOST_CHECKED)
         for k, numbers in found.items():
             # A count that varies can change the states or the components.
-            problem = sweep.posed(places[k])[1] if sweep.problem.shape == "keyed" else sweep.problem
+            problem = sweep.posed(places[k])[1] if sweep.problem.keys else sweep.problem
             for column, number in zip(_columns(sweep, problem, len(numbers[index])), numbers[index], strict=True):
                 rows[k][columns.setdefault(column.name, column).name] = number
     sheet = ValueTable(

@@ -181,3 +181,12 @@ def test_a_plot_with_a_logarithmic_time_axis(model_file, tmp_path):
     assert "xmode=log" in output.read_text(encoding="utf-8")
     assert "not drawn against time" in cli("plot", model, "steady-state", "--log-time", "-o", output).err
     assert "no 0" in cli("plot", model, "availability", "--vary", "t=0..9", "--log-time", "-o", output).err
+
+
+def test_only_a_transition_matrix_is_asked_for_by_its_states_of_departure(model_file, tmp_path):
+    model_file('[markov]\ntransitions = ["1 -> 0 : a", "0 -> 1 : b"]')
+    parts = '[{ ask = "equations" }, { ask = "transition-matrix" }]'
+    exam = model_file(f'[[question]]\nmodel = "model.toml"\nparts = {parts}', "exam.toml")
+    assert cli("exam", exam, "--variants", 1, "-o", tmp_path / "papers").status == 0
+    paper = " ".join((tmp_path / "papers" / "exam-1.tex").read_text(encoding="utf-8").split())
+    assert paper.count("state of departure") == 1

@@ -46,6 +46,8 @@ class ChainContext(DerivationContext):
         self.names = printed_names(self.chain.states)
         self.renamed = self.names != list(self.chain.states)
         self.matrix = label("𝐀" if self.chain.convention == "rows" else "𝐐")
+        # A model that builds its chain has introduced itself already, and the chain is then part of the working.
+        self.is_given = not builder.steps
         self.shown: set[str] = set()
         self._time: sympy.Expr = like._time if like else self._early_time()
         self.move_to({**self.parameters.drawn, T: self._time, S: 1 / self._time})

@@ -33,10 +33,8 @@ def describe(context: ChainContext, *, with_matrix: bool) -> None:
         builder.about_checks.append(say("checks.chain.roots"))
     if any(problem.variable for problem in problems):
         builder.about_checks.append(say("checks.chain.time"))
-    # A model that builds its chain has introduced it already, and the chain is then part of the working.
-    is_given = not builder.steps
-    with builder.writing(Role.GIVEN if is_given else Role.EQUATION):
-        if is_given:
+    with builder.writing(Role.GIVEN if context.is_given else Role.EQUATION):
+        if context.is_given:
             builder.heading("heading.model")
         if context.renamed:
             rows = [[short, name] for short, name in zip(context.names, chain.states, strict=True) if short != name]

@@ -79,7 +79,10 @@ def split(context: ChainContext, image: Label, solution: ExponentialPolynomial) 
     if max(widths) > _WIDEST_ROW or sum(widths) > LONGEST_STEP:
         raise TooLargeError
     builder.say("laplace.split", Stage.PARTIAL_FRACTIONS)
-    builder.show(equal(image, add(*(fraction for pole in poles for fraction in pole.fractions))))
+    fractions = add(*(fraction for pole in poles for fraction in pole.fractions))
+    # To a reader the constants are still free here, so this is no line for an exam to plant a slip in.
+    builder.verify(equal(fractions, image))
+    builder.recite(equal(image, fractions))
     builder.say("residues.cover", image=image)
     if any(len(mode.weights) > 1 for mode in solution.modes):
         builder.say("residues.repeated")

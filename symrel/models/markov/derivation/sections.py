@@ -114,7 +114,7 @@ def _needs_matrix(context: ChainContext, problems: Sequence[Problem], method: st
     if not problems or method not in ("laplace", "ode") or any(x.quantity.need is not Need.LIFETIME for x in problems):
         return True
     working, size = len(context.chain.working), len(context.chain.states)
-    if working == 1 and context.builder.steps:  # a chain that symrel built, of which the diagram says it all
+    if working == 1 and not context.is_given:
         return False
     return size > MOST_LISTED_STATES or size - working < FEWEST_LEFT_OUT
 

@@ -122,7 +122,7 @@ class _Truncation:
 
     @property
     def bound(self) -> arb:
-        return self.reach ** (self.order + 1) * 2**self.squarings / math.factorial(self.order + 1)
+        return arb(self.reach ** (self.order + 1) * 2**self.squarings / math.factorial(self.order + 1))
 
     @classmethod
     def within(cls, whole_reach: arb, tolerance: arb) -> "_Truncation":
