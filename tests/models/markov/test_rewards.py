@@ -101,3 +101,8 @@ def test_bad_rewards_are_refused(reward, message):
 def test_a_chain_without_rewards_says_how_to_add_them():
     with pytest.raises(InputError, match="has no rewards"):
         unit(None).reward()
+
+
+def test_the_rewards_are_stated_with_the_model_before_any_working():
+    text = " ".join(unit({"up": 100}).derivation("steady-availability").latex().split())
+    assert text.index("earns at these rates") < text.index("be the limit of")

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import sympy
 from flint import arb, arb_mat
@@ -26,7 +26,8 @@ _MOST_TABLE_ROWS = 60
 _WIDEST_MATRIX = 40
 
 
-def describe(context: ChainContext, *, with_matrix: bool) -> None:
+def describe(context: ChainContext, *, with_matrix: bool, also_given: Callable[[], None]) -> None:
+    """`also_given` adds the rest of the model, such as its rewards, before the working starts."""
     builder, chain = context.builder, context.chain
     problems = [answer.problem for answer in builder.answers.values()]
     if any(problem.shape == "list" for problem in problems):
@@ -41,10 +42,12 @@ def describe(context: ChainContext, *, with_matrix: bool) -> None:
             numbered = all(short.isdigit() for short, _ in rows)
             builder.say("model.numbered" if numbered else "model.shortened")
             table(context, [say("column.number" if numbered else "column.short"), say("column.state")], rows, "rp")
-        transitions(context, with_matrix=with_matrix)
+        transitions(context, with_matrix=with_matrix, also_given=also_given)
 
 
-def transitions(context: ChainContext, *, with_matrix: bool = True) -> None:
+def transitions(
+    context: ChainContext, *, with_matrix: bool = True, also_given: Callable[[], None] = lambda: None
+) -> None:
     builder, chain = context.builder, context.chain
     _start_and_failure(context)
     written = {expr: shapes.arrange(expr) for row in chain.rates[: 2 * _MOST_DRAWN_STATES] for expr in row.values()}
@@ -53,6 +56,7 @@ def transitions(context: ChainContext, *, with_matrix: bool = True) -> None:
         down, cells = chain.failed or frozenset(), _cells(chain.states)
         nodes = [Node(context.names[i], i in down, i in chain.initial, cells[i]) for i in chain.everything]
         builder.steps.append(StateDiagram(nodes, edges))
+    also_given()
     if not with_matrix:
         return
     with builder.writing(Role.EQUATION):

@@ -8,7 +8,7 @@ from flint import arb
 from symrel.algebra.exponentials import ExponentialPolynomial
 from symrel.algebra.names import T
 from symrel.algebra.shapes import Label, add, arrange, label, mul
-from symrel.derivation.builder import LONGEST_STEP, DerivationBuilder
+from symrel.derivation.builder import LONGEST_STEP
 from symrel.derivation.roles import Role, Trait
 from symrel.messages import equal, say
 from symrel.models.markov.derivation import frame, in_time, means, structured
@@ -17,7 +17,6 @@ from symrel.models.markov.problems import ChainProblem
 from symrel.models.markov.rewards.chain import RewardChain
 from symrel.models.markov.rewards.recipes import REWARD_RECIPES
 from symrel.models.markov.solver import Solver
-from symrel.models.model import ReliabilityModel
 from symrel.numerics.integrals import Integral
 from symrel.quantities.base import Period, Quantity
 from symrel.quantities.rewards import REWARD, REWARD_TO_FAILURE, STEADY_REWARD, TOTAL_REWARD
@@ -25,9 +24,11 @@ from symrel.quantities.rewards import REWARD, REWARD_TO_FAILURE, STEADY_REWARD, 
 _MOST_ROWS = 40
 
 
-def describe(builder: DerivationBuilder, solver: Solver) -> None:
-    """The rewards as they were given."""
-    _given(ChainContext(builder, solver), Role.GIVEN)
+def describe(whole: ChainContext, earning: Solver | None) -> None:
+    """The rewards that the user gave, if any."""
+    if earning is not None:
+        whole.shown.add("reward-tables")
+        _tables(whole.variant(earning), Role.GIVEN)
 
 
 def section(whole: ChainContext, quantity: Quantity) -> None:
@@ -35,13 +36,13 @@ def section(whole: ChainContext, quantity: Quantity) -> None:
     context = whole.variant(problem.solver)
     if "rewards" not in whole.shown:
         whole.shown.add("rewards")
-        typed = isinstance(model := whole.builder.model, ReliabilityModel) and model.given_by_states
-        _given(context, Role.GIVEN if typed else Role.EQUATION)
+        if "reward-tables" not in whole.shown:
+            _tables(context, Role.EQUATION)
         _expected_rates(context)
     if lumping := problem.solver.lumping(quantity.period):
         context = structured.lumped(context, lumping, problem.solver.reduced(quantity.period))
         context.builder.say("rewards.lumped")
-        _given(context, Role.EQUATION)
+        _tables(context, Role.EQUATION)
     symbol = context.bind(quantity.symbol, _true_value, context, quantity)
 
     def steps(problem: ChainProblem) -> None:
@@ -62,7 +63,7 @@ def _true_value(context: ChainContext, quantity: Quantity) -> arb:
     return sum((arb(term) for term, _ in terms), arb(0))
 
 
-def _given(context: ChainContext, role: Role) -> None:
+def _tables(context: ChainContext, role: Role) -> None:
     builder, chain, names = context.builder, _rewards(context), context.names
     rates = [[names[i], arrange(rate)] for i, rate in sorted(chain.in_states.items()) if rate != 0]
     lumps = [[names[i], names[j], arrange(amount)] for (i, j), amount in chain.at_transitions.items()]

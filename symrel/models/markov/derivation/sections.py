@@ -84,9 +84,14 @@ _SECTIONS: dict[Quantity, Callable[[ChainContext, Quantity], None]] = {
 }
 
 
-def derive(builder: DerivationBuilder, solver: Solver, problems: Sequence[Problem], method: str) -> None:
+def derive(
+    builder: DerivationBuilder, solver: Solver, problems: Sequence[Problem], method: str, earning: Solver | None = None
+) -> None:
+    """`earning` is the chain with the rewards that the user gave it."""
     whole = ChainContext(builder, solver)
-    description.describe(whole, with_matrix=_needs_matrix(whole, problems, method))
+    description.describe(
+        whole, with_matrix=_needs_matrix(whole, problems, method), also_given=partial(rewards.describe, whole, earning)
+    )
     asked = {problem.quantity: problem for problem in problems}
     if any(problem.question.given is not None for problem in problems):
         _after_survival(whole, [asked[quantity] for quantity in _in_order(list(asked))], method)

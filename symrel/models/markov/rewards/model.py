@@ -60,8 +60,6 @@ class RewardModel(ChainModel):
         return super()._problem(quantity, question)
 
     def derive(self, builder: "DerivationBuilder", problems: Sequence[Problem], method: str) -> None:
-        from symrel.models.markov.derivation.rewards import describe  # solving should not pay for importing this
+        from symrel.models.markov.derivation.sections import derive  # solving should not pay for importing this
 
-        super().derive(builder, problems, method)
-        if not problems:  # the description alone, as in an exam
-            describe(builder, self.earning)
+        derive(builder, self.solver, problems, method, self.earning)
