@@ -5,7 +5,7 @@ from itertools import islice, product
 from typing import TypeAlias
 
 import sympy
-from flint import acb
+from flint import acb, fmpq
 
 from symrel.algebra.fractions import Field, Frac, Polynomial
 from symrel.algebra.groups import used
@@ -33,7 +33,7 @@ def leading_term(value: Frac, orders: Orders) -> tuple[Frac, int]:
 def by_small_symbols(field: Field, polynomial: Polynomial, orders: Orders) -> dict[_Powers, Polynomial]:
     """Its terms, gathered by the power of ε that each small symbol brings."""
     weights = [(k, orders[x]) for k, x in enumerate(field.generators) if orders.get(x)]
-    terms: dict[_Powers, dict[_Powers, object]] = {}
+    terms: dict[_Powers, dict[_Powers, fmpq]] = {}
     for powers, coefficient in polynomial.terms():
         terms.setdefault(tuple(weight * int(powers[k]) for k, weight in weights), {})[powers] = coefficient
     return {powers: field.context.from_dict(term) for powers, term in terms.items()}

@@ -202,7 +202,8 @@ def _in_groups(field: Field, polynomial: Polynomial) -> sympy.Expr:
         return shapes.add_positive_first(*(_term(c, _powers(field, n)) for n, c in rising))
     if len(terms := groups.collected(polynomial)) == 1:
         return expanded(field, polynomial)
-    return shapes.add_positive_first(*(_factored(field, term, field.one.top) for term in terms))
+    forms = (_factored(field, x, field.one.top) if len(x) > 1 else expanded(field, x) for x in terms)
+    return shapes.add_positive_first(*forms)
 
 
 def _factored_in_s(polynomial: Frac, variable: sympy.Symbol) -> sympy.Expr:

@@ -64,7 +64,7 @@ def _usable(value: Frac, orders: Orders, rates: Orders, values: Values) -> sympy
     for candidate, longest in candidates:
         if candidate == value:
             return None
-        if candidate.terms <= 10 * longest and shapes.size(expr := _by_ways(candidate, orders)) <= longest:
+        if candidate.terms <= 3 * longest and shapes.size(expr := _by_ways(candidate, orders)) <= longest:
             return expr
     return None
 
