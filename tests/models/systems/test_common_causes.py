@@ -81,3 +81,7 @@ def test_a_file_lists_a_cause_of_different_components(tmp_path):
 def test_a_cause_is_refused_where_it_is_not_modelled(second, causes, message):
     with pytest.raises(InputError, match=message):
         System("parallel(A, B)", components={"A": {"failure": 1}, "B": second}, common_cause=causes)
+
+
+def test_a_forgotten_cause_is_a_known_mistake():
+    assert "common cause forgotten" in str(voters(beta=0.1).check("mttf", "5/(6*a)"))

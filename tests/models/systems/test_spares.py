@@ -190,3 +190,8 @@ def test_a_wrong_answer_about_an_exclusive_spare_is_only_wrong():
     system = System("series(standby(A, S), standby(B, S))", components=components)
     assert system.check("mttf", "1/a")
     assert not system.check("mttf", "5/(4*a)")
+
+
+def test_a_sure_start_is_a_known_mistake():
+    system = System("standby(G)", components={"G": {"count": 2, "failure": "a", "start": 0.5}})
+    assert "always start" in str(system.check("mttf", "2/a"))
