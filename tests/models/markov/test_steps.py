@@ -190,3 +190,9 @@ def test_only_a_transition_matrix_is_asked_for_by_its_states_of_departure(model_
     assert cli("exam", exam, "--variants", 1, "-o", tmp_path / "papers").status == 0
     paper = " ".join((tmp_path / "papers" / "exam-1.tex").read_text(encoding="utf-8").split())
     assert paper.count("state of departure") == 1
+
+
+def test_a_transition_matrix_that_is_transposed_by_every_recipe_is_caught(monkeypatch):
+    monkeypatch.setattr(chain.Chain, "oriented", lambda self, i, j: (j, i))
+    with pytest.raises(CrossCheckError):
+        three_states().transition_matrix().value(t=1)
