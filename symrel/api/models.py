@@ -271,6 +271,18 @@ class Model(Public):
         """The expected reward up to the first failure."""
         return self.solve("reward-to-failure")
 
+    def mean_unavailability(self) -> Result:
+        """The mean of U over [0, t]."""
+        return self.solve("mean-unavailability")
+
+    def pfd(self) -> Result:
+        """The mean unavailability: over the long-run cycle or, where a value is asked for at a time t, over [0, t]."""
+        return self.solve("pfd")
+
+    def pfh(self) -> Result:
+        """The mean frequency of system failures, over the same period as `pfd`."""
+        return self.solve("pfh")
+
     def maintainability(self, *, laplace: bool = False) -> Result:
         """M(t): a repair that starts at 0 is over by t."""
         return self.solve("maintainability", laplace=laplace)

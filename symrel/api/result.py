@@ -25,6 +25,7 @@ from symrel.core.problem import Evaluation, Problem
 from symrel.errors import InputError, OutOfReachError
 from symrel.messages import say
 from symrel.models.model import ReliabilityModel
+from symrel.quantities.base import Option
 from symrel.render.json_output import shaped
 from symrel.render.latex.prose import TexWords
 from symrel.render.latex.snippets import formula_tex
@@ -130,6 +131,9 @@ class Result(Public):
         if given:  # a value may be a count, which changes the problem itself
             model = replace(self._model, parameters=self._model.parameters.updated(given))
             result = Result(model, model.problem(self._problem.quantity, self._problem.question), self._forms)
+        if "t" in times and Option.AT in self._problem.quantity.options:
+            question = replace(self._problem.question, over_time=True)
+            result = Result(result._model, result._model.problem(self._problem.quantity, question), self._forms)
         variable = result._problem.variable
         if variable is not None and times.keys() - {variable.name}:
             raise InputError(f"this result is a function of {variable}. Give {variable}=… instead.")

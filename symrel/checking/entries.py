@@ -204,7 +204,9 @@ class Entry:
         if self.is_numeric or expected.problem.quantity == STRUCTURE:
             return None
         if usual:
-            limit = limits.usual_limit(expected.model, self.expr, self.true, self.domain, probability)
+            limit = limits.own_limit(expected, self.expr, self.true, self.domain) or limits.usual_limit(
+                expected.model, self.expr, self.true, self.domain, probability
+            )
         else:
             limit = limits.other_limit(expected, self.expr, self.true, self.domain)
         if limit is None:

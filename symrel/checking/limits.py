@@ -102,6 +102,23 @@ def usual_limit(
     return None
 
 
+def own_limit(
+    expected: ExpectedResult, theirs: sympy.Expr, true: sympy.Expr, domain: ComparisonDomain
+) -> Relation | None:
+    """λT ≪ 1, if `theirs` is the usual approximation of a safety function, or the first terms of its expansion."""
+    problem, points = expected.problem, domain.points.first(2)
+    found = problem.approximation(expected.model.parameters) if problem.has_own_approximation else None
+    if found is None or not points or not theirs.free_symbols:
+        return None
+    theirs, true = domain.settle(theirs), domain.settle(true)
+    regime = Regime(_much_less(found.small), _scaled(found.orders))
+    if resembles(theirs, domain.settle(found.expr), points) or (
+        found.orders and not is_costly(true) and all(_leads(theirs, true, regime, x, domain, False) for x in points)
+    ):
+        return _much_less(found.small)
+    return None
+
+
 def other_limit(
     expected: ExpectedResult, theirs: sympy.Expr, true: sympy.Expr, domain: ComparisonDomain
 ) -> Message | Relation | None:

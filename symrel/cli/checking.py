@@ -2,6 +2,7 @@
 
 import json as json_module
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -42,7 +43,7 @@ def check(
         raise InputError(f"check: it takes one quantity and one answer. {cure}")
     quantity = job.model.quantity_named(arguments[0])
     job.question.require_use([quantity])
-    problem = job.model.problem(quantity, job.question)
+    problem = job.model.problem(quantity, replace(job.question, over_time=job.at is not None))
     with located("the answer"):
         judgement = judge_answer(job.model, problem, arguments[1], job.at, lenient=True)
     if json:

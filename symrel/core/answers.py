@@ -1,7 +1,7 @@
 """Answer a problem: its formula, its value, and the cross-checks of both."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 import sympy
@@ -97,6 +97,9 @@ class Answer:
             return None
         near_one = _is_near_one(self, approximation.expr)
         percent = _percent_off(self, approximation.expr, values, near_one=near_one)
+        if percent is not None and self.problem.has_own_approximation:
+            value = Measure(Number.of(approximation.expr, values), self.problem.time_power, 4)
+            return say("approximation.value", value=value, error=Measure(percent, digits=2))
         return None if percent is None else self._stated(percent, near_one=near_one)
 
     def dominant_term(self, parameters: Parameters, digits: int) -> tuple[Relation, Message | None] | None:
@@ -148,6 +151,7 @@ def answers(model: SolvableModel, names: Sequence[object], question: Question, r
     named = list(dict.fromkeys(map(model.quantity_named, names)))
     usual = [x for x in model.usual_quantities if question.given is None or Option.GIVEN in x.options]
     question.require_use(named or usual)
+    question = replace(question, over_time=request.at is not None)
     if named or not usual:
         problems = [model.problem(quantity, question) for quantity in named or [RELIABILITY]]
         return [answer(problem, model.parameters, request) for problem in problems]
@@ -185,13 +189,16 @@ def answer(problem: Problem, parameters: Parameters, request: Request) -> Answer
         result.notes.append(say("note.numeric").of_kind(NoteKind.NUMERIC))
     _cross_check(result, evaluation, parameters, request.digits)
     _confirmed(result)
-    result.approximation = problem.approximation(parameters) if result.formula else None
+    if result.formula or (problem.has_own_approximation and not request.numeric):
+        result.approximation = problem.approximation(parameters)
     if result.approximation:
-        _confirm_limit(result, parameters.drawn)
+        if not problem.has_own_approximation:
+            _confirm_limit(result, parameters.drawn)
         expr = result.approximation.expr
         percent = _percent_off(result, expr, parameters.values, near_one=_is_near_one(result, expr))
         # Where the general formula does not hold at the values, nothing says that its approximation does.
         result.is_far = result.special is not None if percent is None else float(percent) > WORST_APPROXIMATION
+        result.is_far &= not problem.has_own_approximation  # engineers use that one, so its error is always told
     result.in_ratio = in_ratio(problem, result.formula, parameters) if result.formula else None
     return result
 

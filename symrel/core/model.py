@@ -127,7 +127,8 @@ class SolvableModel(ABC):
 
     def problem(self, quantity: Quantity, question: Question) -> Problem:
         quantity = self.quantity_named(quantity)
-        return self._problem(quantity, question.about(quantity))
+        question = question.about(quantity)
+        return self._problem(quantity.with_argument("t") if question.over_time else quantity, question)
 
     def quantity_named(self, name: object) -> Quantity:
         """The quantity that a user's word names. Raises `InputError` unless the model offers it."""

@@ -28,7 +28,7 @@ from symrel.files.toml import known_keys, read_toml
 from symrel.messages import say
 from symrel.models.model import ReliabilityModel
 from symrel.quantities import catalogue
-from symrel.quantities.base import Need, Quantity
+from symrel.quantities.base import Need, Option, Quantity
 from symrel.render.words import require_language
 
 # The state equations. Only an exam can ask for them, so they are not in the catalogue.
@@ -291,7 +291,7 @@ def options_of(part: Mapping[str, Any], ask: Quantity, time_unit: str = "") -> Q
         warn_of_readings(vocabulary.readings)
         if age is not None and not (age.is_Rational and age > 0):
             raise InputError("the age must be a decimal or a fraction above zero. Write given = 500, or add a unit.")
-    question = Question(given=age, window=window)
+    question = Question(given=age, window=window, over_time=Option.AT in ask.options and part.get("at") is not None)
     used = question.about(ask)
     if used.given != question.given:
         names = ", ".join(quantity.name for quantity in catalogue.needing(Need.LIFETIME))

@@ -5,7 +5,7 @@ from functools import partial
 import sympy
 
 from symrel.algebra.shapes import div, label
-from symrel.quantities.base import Identity, Need, Period, Quantity
+from symrel.quantities.base import Identity, Need, Option, Period, Quantity
 
 AVAILABILITY = Quantity(
     "availability",
@@ -46,6 +46,26 @@ STEADY_UNAVAILABILITY = Quantity(
 MEAN_AVAILABILITY = Quantity(
     "mean-availability", label("Abar", argument="t"), Need.AVAILABILITY, probability=True, customary=("Abar",)
 )
+MEAN_UNAVAILABILITY = Quantity(
+    "mean-unavailability",
+    label("Ubar", argument="t"),
+    Need.AVAILABILITY,
+    probability=True,
+    of_failure=True,
+    customary=("Ubar",),
+    complement_of=MEAN_AVAILABILITY,
+)
+PFD = Quantity(
+    "pfd",
+    label("PFD", "avg"),
+    Need.AVAILABILITY,
+    options=(Option.AT,),
+    probability=True,
+    of_failure=True,
+    aliases=("pfdavg", "pfd-avg"),
+    customary=("PFD_avg", "PFD", "PFDavg"),
+)
+PFH = Quantity("pfh", label("PFH"), Need.AVAILABILITY, time_power=-1, options=(Option.AT,), customary=("PFH",))
 MAINTAINABILITY = Quantity(
     "maintainability",
     label("M", argument="t"),
@@ -88,6 +108,9 @@ QUANTITIES = (
     STEADY_AVAILABILITY,
     STEADY_UNAVAILABILITY,
     MEAN_AVAILABILITY,
+    MEAN_UNAVAILABILITY,
+    PFD,
+    PFH,
     MAINTAINABILITY,
     MUT,
     MDT,

@@ -32,7 +32,7 @@ Job: TypeAlias = tuple["Sweep", Values]
 
 _FEWEST_FOR_A_FORMULA = 12
 _LONGEST_FORMULA = 3000
-_UNSAID = (NoteKind.NUMERIC, NoteKind.UNDECIDED, NoteKind.SPECIAL)
+_UNSAID = (NoteKind.NUMERIC, NoteKind.UNDECIDED, NoteKind.SPECIAL, NoteKind.BAND)
 
 
 @dataclass(frozen=True)
@@ -105,6 +105,7 @@ class Sweep:
 
     def _pose(self, place: tuple[tuple[sympy.Symbol, sympy.Expr], ...]) -> tuple[ReliabilityModel, Problem]:
         values, model, question = dict(place), self.asked.model, self.asked.question
+        question = replace(question, over_time=self.asked.at is not None or any(x.symbol == T for x in self.varied))
         if WINDOW in values:
             question = replace(question, window=int(values.pop(WINDOW)))
         if values:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import sympy
 
-from symrel.checking.mistakes import markov, questions
+from symrel.checking.mistakes import markov, questions, safety
 from symrel.checking.mistakes.asked import PosedQuestion, Variants
 from symrel.core.problem import Problem
 from symrel.errors import InputError, OutOfReachError
@@ -28,6 +28,9 @@ def _in_the_design(mistake: DesignMistake) -> _Entry:
 # The name, and the function that makes its variants. The first that fits an answer is reported.
 CATALOGUE: tuple[_Entry, ...] = (
     ("complement", questions.complement),
+    ("whole-interval", safety.whole_interval),
+    ("square-of-mean", safety.square_of_mean),
+    ("cause-left-out", safety.common_cause_forgotten),
     ("transposed", questions.transposed),
     ("availability-for-reliability", questions.availability_for_reliability),
     ("polynomial-for-probability", questions.polynomial_for_probability),

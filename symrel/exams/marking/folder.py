@@ -69,7 +69,7 @@ class StoredKey:
 
     @cached_property
     def problem(self) -> Problem:
-        return self.model.problem(self.ask, self.question)
+        return self.model.problem(self.ask, replace(self.question, over_time=self.time is not None))
 
     @cached_property
     def at(self) -> sympy.Expr | None:

@@ -18,6 +18,7 @@ from symrel.models.markov.building import build_chain
 from symrel.models.markov.problems import ChainProblem
 from symrel.models.markov.rare import orders_as_rates
 from symrel.models.markov.recipes import RECIPES
+from symrel.models.markov.safety import OF_SAFETY, ChainSafetyProblem, derive_with_bases
 from symrel.models.markov.solver import Solver
 from symrel.models.markov.spectrum import Classes, Eigenvalues
 from symrel.models.model import ModelKind, ReliabilityModel
@@ -96,6 +97,8 @@ class ChainModel(ReliabilityModel):
         solver = self.solver
         if quantity.need is Need.LIFETIME and (quantity not in RECIPES or question.given is not None):
             return self._lifetime_problem(quantity, question)
+        if quantity in OF_SAFETY:
+            return ChainSafetyProblem(solver, quantity, question, self.time_unit)
         if quantity in RECIPES:
             return ChainProblem(solver, quantity, question, RECIPES[quantity])
         if quantity == CLASSES:
@@ -123,4 +126,4 @@ class ChainModel(ReliabilityModel):
     def derive(self, builder: "DerivationBuilder", problems: Sequence[Problem], method: str) -> None:
         from symrel.models.markov.derivation.sections import derive  # solving should not pay for importing this
 
-        derive(builder, self.solver, problems, method)
+        derive_with_bases(builder, problems, lambda shown: derive(builder, self.solver, shown, method))

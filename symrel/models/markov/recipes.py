@@ -21,6 +21,7 @@ from symrel.quantities.availability import (
     MAINTAINABILITY,
     MDT,
     MEAN_AVAILABILITY,
+    MEAN_UNAVAILABILITY,
     MTBF,
     MUT,
     STEADY_AVAILABILITY,
@@ -69,6 +70,10 @@ def _maintainability(x: ExactChain) -> ExponentialPolynomial:
 
 def _mean_availability(x: ExactChain) -> Quotient:
     return Quotient(_availability(x).integral(), ExponentialPolynomial(x.field.s**-2))
+
+
+def _mean_unavailability(x: ExactChain) -> Quotient:
+    return Quotient(_one_minus(_availability(x)).integral(), ExponentialPolynomial(x.field.s**-2))
 
 
 def _mttf(x: ExactChain) -> Exact:
@@ -216,6 +221,7 @@ RECIPES: dict[Quantity, Recipe] = {
         lambda x: [_mean_availability(x)],
         lambda n: [_numeric_mean_availability(n)],
     ),
+    MEAN_UNAVAILABILITY: Recipe(lambda x: [_mean_unavailability(x)], lambda n: [_numeric_mean_availability(n)[::-1]]),
     MAINTAINABILITY: Recipe(
         lambda x: [_maintainability(x)],
         lambda n: [_staying(n, n.spread(n.chain.down, n.repair_start))[::-1]],

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import sympy
@@ -15,15 +16,25 @@ from symrel.models.model import ModelKind, PeriodicTest, ReliabilityModel
 from symrel.models.structures.inputs import Inputs, characteristic_time
 from symrel.models.structures.problems import structure_problem
 from symrel.models.structures.tree_design import TreeDesign
-from symrel.quantities.availability import AVAILABILITY, UNAVAILABILITY
+from symrel.quantities.availability import (
+    AVAILABILITY,
+    MEAN_AVAILABILITY,
+    MEAN_UNAVAILABILITY,
+    PFD,
+    PFH,
+    UNAVAILABILITY,
+)
 from symrel.quantities.base import Need, Quantity
 from symrel.quantities.lifetime import RELIABILITY, UNRELIABILITY
 from symrel.quantities.structure import CUTS
 
 if TYPE_CHECKING:
     from symrel.derivation.builder import DerivationBuilder
+    from symrel.models.structures.safety.elements import SafetyFunction
 
 _TOP_EVENT_PROBABILITIES = (UNAVAILABILITY, AVAILABILITY, UNRELIABILITY, RELIABILITY)
+
+_MEANS = (PFD, PFH, MEAN_UNAVAILABILITY, MEAN_AVAILABILITY)
 
 _USUAL_MISSION = sympy.Integer(8760)  # a year, in hours
 _MOST_USUAL_CUTS = 200
@@ -40,7 +51,11 @@ class FaultTree(ReliabilityModel):
     design: TreeDesign
 
     def offers(self, quantity: Quantity) -> bool:
-        return quantity in _TOP_EVENT_PROBABILITIES or quantity.need in (Need.LIFETIME, Need.LOGIC, Need.INDEPENDENCE)
+        return quantity in (*_TOP_EVENT_PROBABILITIES, *_MEANS) or quantity.need in (
+            Need.LIFETIME,
+            Need.LOGIC,
+            Need.INDEPENDENCE,
+        )
 
     @property
     def usual_quantities(self) -> Sequence[Quantity]:
@@ -75,7 +90,9 @@ class FaultTree(ReliabilityModel):
         if quantity.need is Need.LIFETIME:
             self._require_lasting_failure(quantity)
         problem: Problem
-        if quantity.need is Need.LIFETIME and (quantity not in _TOP_EVENT_PROBABILITIES or question != Question()):
+        if quantity in _MEANS:
+            problem = self._mean(quantity, question)
+        elif quantity.need is Need.LIFETIME and (quantity not in _TOP_EVENT_PROBABILITIES or question != Question()):
             # The usual quantities should not pay for importing these.
             from symrel.models.lifetimes.problems import LifetimeProblem
             from symrel.models.structures.lifetime import tree_lifetime
@@ -87,6 +104,29 @@ class FaultTree(ReliabilityModel):
         of_probabilities = quantity.need is not Need.LOGIC
         problem.notes = [*tree.cautions, *(tree.conventions if of_probabilities else ())]
         return problem
+
+    @cached_property
+    def _safety_function(self) -> "SafetyFunction | None":
+        from symrel.models.structures.safety.events import safety_function_of  # as in `_mean`
+
+        return safety_function_of(self.design)
+
+    def _mean(self, quantity: Quantity, question: Question) -> Problem:
+        # The usual quantities should not pay for importing these.
+        from symrel.models.structures.safety.any_law import MeanOfAnyLaw
+        from symrel.models.structures.safety.problems import SafetyProblem
+
+        tree, function = self.design, self._safety_function
+        if quantity == PFH and (function is None or not tree.structure.coherent):
+            raise InputError(
+                "pfh: it needs a tree without not or xor gates, whose events have fixed probabilities or the laws "
+                "exponential, GLM and periodic-test, and are in no common-cause group. Ask for pfd."
+            )
+        if function is not None:
+            return SafetyProblem(quantity, question, function=function, time_unit=self.time_unit)
+        return MeanOfAnyLaw(
+            quantity, question, structure=tree.structure, chances=tree.chances, time_unit=self.time_unit
+        )
 
     def _require_lasting_failure(self, quantity: Quantity) -> None:
         """Having failed by t is being failed at t only if the top event, once it occurs, stays."""
@@ -113,5 +153,7 @@ class FaultTree(ReliabilityModel):
 
     def derive(self, builder: "DerivationBuilder", problems: Sequence[Problem], method: str) -> None:
         from symrel.models.structures.derivation.tree import derive_tree
+        from symrel.models.structures.safety.derivation import derive_safety
 
-        derive_tree(builder, self.design, problems)
+        derive_tree(builder, self.design, [x for x in problems if x.quantity not in _MEANS])
+        derive_safety(builder, [x for x in problems if x.quantity in _MEANS])

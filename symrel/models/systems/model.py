@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, Any, Self
 
 import sympy
 
+from symrel.algebra import guarded
 from symrel.algebra.vocabulary import Vocabulary
 from symrel.core import fixing
 from symrel.core.parameters import read_parameters
 from symrel.core.problem import Problem, Question
 from symrel.models.lifetimes.laws import Scaled
 from symrel.models.markov.solver import Solver
-from symrel.models.model import DesignMistake, Misread, ModelKind, ReliabilityModel
+from symrel.models.model import DesignMistake, Misread, ModelKind, PeriodicTest, ReliabilityModel
 from symrel.models.systems.analysis import Analysis
 from symrel.models.systems.blocks import Network, groups, mentions, written
 from symrel.models.systems.design import SystemDesign
@@ -22,7 +23,8 @@ from symrel.models.systems.factors import with_factors
 from symrel.models.systems.reading import read_design
 from symrel.models.systems.routing import Task, method_for, refusal
 from symrel.models.systems.spares import notes_on_spares
-from symrel.quantities.availability import AVAILABILITY, STEADY_AVAILABILITY
+from symrel.models.systems.tested import has_hidden_failures, not_modelled, safety_function
+from symrel.quantities.availability import AVAILABILITY, PFD, STEADY_AVAILABILITY
 from symrel.quantities.base import Need, Quantity
 from symrel.quantities.lifetime import MTTF, RELIABILITY
 from symrel.quantities.states import GENERATOR
@@ -100,6 +102,8 @@ class SystemModel(ReliabilityModel):
 
     @property
     def usual_quantities(self) -> Sequence[Quantity]:
+        if has_hidden_failures(self.design):
+            return [PFD]
         if self.sized.repaired:
             usual = [RELIABILITY, MTTF, AVAILABILITY, STEADY_AVAILABILITY]
         else:
@@ -120,6 +124,13 @@ class SystemModel(ReliabilityModel):
         links = self.design.layout.links if isinstance(self.design.layout, Network) else ()
         return [*super().texts, *self.design.named, *(node for link in links for node in (link.start, link.end))]
 
+    @property
+    def periodic_tests(self) -> set[PeriodicTest]:
+        if self.parameters.missing or not has_hidden_failures(self.design) or not_modelled(self.sized):
+            return set()
+        schedules = safety_function(self.sized).schedules
+        return {PeriodicTest(*(guarded.substitute(x, self.parameters.values) for x in test)) for test in schedules}
+
     def keeping(self, names: Iterable[Any]) -> Self:
         parameters, fixed = fixing.split(self.parameters, names)
         return replace(self, parameters=parameters, design=fixing.substituted(self.design, fixed))
@@ -137,6 +148,9 @@ class SystemModel(ReliabilityModel):
                 base, exponent = (rate or sympy.S.One).as_coeff_Mul()[1].as_base_exp()
                 if base.is_Symbol and exponent in (1, -1):
                     powers[base] = -int(exponent)
+            for time in (c.proof_test.interval, c.proof_test.first, c.proof_test.overhaul) if c.proof_test else ():
+                if time is not None and time.is_Symbol:
+                    powers[time] = 1
         return powers
 
     def _problem(self, quantity: Quantity, question: Question) -> Problem:
@@ -144,7 +158,8 @@ class SystemModel(ReliabilityModel):
         problem = method_for(task).pose(task)
         if quantity.need is not Need.LOGIC:
             problem.notes = [*problem.notes, *notes_on_spares(self.design)]
-        problem.input_routes = partial(enumeration_routes, self.design, self.parameters, problem)
+        if not has_hidden_failures(self.design):  # its own routes then start from the input
+            problem.input_routes = partial(enumeration_routes, self.design, self.parameters, problem)
         return problem
 
     def with_failure_factors(self) -> tuple[Self, Mapping[str, sympy.Symbol]]:

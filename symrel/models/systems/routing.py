@@ -7,6 +7,7 @@ A new method is one entry of `_METHODS`. If it shows steps of its own, it also h
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import partial
 from math import prod
 
 from symrel.core.model import SolvableModel
@@ -16,14 +17,18 @@ from symrel.messages import Message, NoteKind, Series, say
 from symrel.models.lifetimes.problems import LifetimeProblem
 from symrel.models.markov.model import ChainModel
 from symrel.models.structures.problems import structure_problem
+from symrel.models.structures.safety.any_law import MeanOfAnyLaw
+from symrel.models.structures.safety.problems import AT_A_TIME, MEANS, SafetyProblem
 from symrel.models.systems.analysis import Analysis
 from symrel.models.systems.availability import OF_THE_CYCLE, Cycle, FromUnits
 from symrel.models.systems.capacity import CapacityProblem, refusal_of_rewards
 from symrel.models.systems.chains import SystemChain
 from symrel.models.systems.design import Component, SystemDesign
+from symrel.models.systems.tested import has_hidden_failures, not_modelled, safety_function
+from symrel.models.systems.tested_routes import typed_routes
 from symrel.models.systems.units import IN_THE_LONG_RUN, IN_TIME
 from symrel.probabilities import Chances
-from symrel.quantities.availability import AVAILABILITY, MEAN_AVAILABILITY
+from symrel.quantities.availability import AVAILABILITY, MEAN_AVAILABILITY, MEAN_UNAVAILABILITY, PFD, PFH
 from symrel.quantities.base import Need, Quantity
 from symrel.quantities.lifetime import MTTF, RELIABILITY, UNRELIABILITY, VARIANCE
 from symrel.quantities.rewards import REWARD_TO_FAILURE
@@ -36,6 +41,7 @@ _OF_THE_MISSION = (RELIABILITY, UNRELIABILITY)
 # The steps of each of these start from others of its group, so one part of a derivation must show them all.
 _SHOWN_TOGETHER = ((*IN_TIME, MEAN_AVAILABILITY), (*IN_THE_LONG_RUN, *OF_THE_CYCLE))
 _MOST_UNITS_INTEGRATED = 60
+_MOST_UNITS_AVERAGED_IN_A_CHAIN = 6
 _MOST_STATES_OF_A_FLEET = 5000
 _DEPENDENCES = {
     "standby": "a unit in standby starts only when another fails",
@@ -54,6 +60,7 @@ class DerivationPart(Enum):
     STAGES = auto()
     CHAIN = auto()
     AVAILABILITY = auto()  # from that of independent units
+    SAFETY = auto()  # hidden failures, and the means over time that need no chain
     MEASURES = auto()
 
 
@@ -105,6 +112,10 @@ def refusal(task: Task) -> str | None:
         )
     if need is Need.LOGIC:
         return None
+    if has_hidden_failures(design):
+        return _refusal_with_hidden_failures(task)
+    if _is_mean_of_modes(task):
+        return None
     if need is Need.INDEPENDENCE:
         return _refusal_of_a_measure(task)
     if need is Need.REWARDS and (reason := refusal_of_rewards(design)):
@@ -148,6 +159,17 @@ def outline(tasks: Sequence[Task]) -> dict[DerivationPart, list[Task]]:
     return {
         part: shown for part in DerivationPart if (shown := [task for task in tasks if parts[task.quantity] is part])
     }
+
+
+def _refusal_with_hidden_failures(task: Task) -> str | None:
+    if reason := not_modelled(task.design):
+        return f"proof tests and diagnostics are not modelled together with {reason}."
+    if task.quantity not in (*AT_A_TIME, *MEANS):
+        return (
+            "it is not modelled with proof tests or diagnostics, and would ignore them. "
+            "Ask for pfd, pfh, unavailability, mean-unavailability or cuts."
+        )
+    return None
 
 
 def _refusal_of_a_measure(task: Task) -> str | None:
@@ -211,6 +233,26 @@ def _is_logic(task: Task) -> bool:
 
 def _is_measure(task: Task) -> bool:
     return task.quantity.need in (Need.LOGIC, Need.INDEPENDENCE)
+
+
+def _is_tested(task: Task) -> bool:
+    return has_hidden_failures(task.design)
+
+
+def _is_mean_of_modes(task: Task) -> bool:
+    """A mean over independent units with constant rates, where a chain cannot give it or would be large."""
+    design, quantity = task.design, task.quantity
+    if quantity not in (PFD, PFH, MEAN_UNAVAILABILITY) or not_modelled(design):
+        return False
+    if not design.timed:
+        return quantity == PFD
+    return (quantity == PFH and quantity.timed) or sum(design.counts.values()) > _MOST_UNITS_AVERAGED_IN_A_CHAIN
+
+
+def _is_mean_of_lives(task: Task) -> bool:
+    design = task.design
+    has_laws = not design.dependence and all(c.life is None or c.repair is None for c in design.components)
+    return task.quantity in (PFD, MEAN_UNAVAILABILITY) and has_laws and not _is_markovian(task)
 
 
 def _is_fixed_mission(task: Task) -> bool:
@@ -279,6 +321,24 @@ def _by_structure(task: Task) -> Problem:
     return problem
 
 
+def _by_modes(task: Task) -> Problem:
+    return SafetyProblem(
+        task.quantity,
+        task.question,
+        function=safety_function(task.design),
+        time_unit=task.model.time_unit,
+        typed_routes=partial(typed_routes, task.design) if _is_tested(task) else None,
+    )
+
+
+def _by_any_law(task: Task) -> Problem:
+    analysis, model = task.analysis, task.model
+    chances = analysis.per_unit([unit.written_out(model.parameters) for unit in analysis.units])
+    return MeanOfAnyLaw(
+        task.quantity, task.question, structure=analysis.structure, chances=chances, time_unit=model.time_unit
+    )
+
+
 def _by_lives(task: Task) -> Problem:
     return LifetimeProblem(task.analysis.survival, task.quantity, task.question, task.model.parameters)
 
@@ -325,6 +385,9 @@ def _names_of_states(chain: SystemChain) -> list[Message]:
 _METHODS = (
     Method(_is_logic, _by_structure, DerivationPart.LOGIC),
     Method(_is_measure, _by_structure, DerivationPart.MEASURES),
+    Method(_is_tested, _by_modes, DerivationPart.SAFETY),
+    Method(_is_mean_of_modes, _by_modes, DerivationPart.SAFETY),
+    Method(_is_mean_of_lives, _by_any_law, DerivationPart.SAFETY),
     Method(_is_fixed_mission, _by_structure, DerivationPart.MISSION),
     Method(_is_state_without_repair, _by_structure, DerivationPart.AVAILABILITY),
     Method(_is_life_of_units, _by_lives, DerivationPart.LIFETIME),

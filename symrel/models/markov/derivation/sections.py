@@ -19,6 +19,7 @@ from symrel.quantities.availability import (
     MAINTAINABILITY,
     MDT,
     MEAN_AVAILABILITY,
+    MEAN_UNAVAILABILITY,
     MTBF,
     MUT,
     STEADY_AVAILABILITY,
@@ -54,6 +55,7 @@ _AFTER = (
     AVAILABILITY,
     UNAVAILABILITY,
     MEAN_AVAILABILITY,
+    MEAN_UNAVAILABILITY,
     STEADY_STATE,
     STEADY_AVAILABILITY,
     STEADY_UNAVAILABILITY,
@@ -70,6 +72,7 @@ _SECTIONS: dict[Quantity, Callable[[ChainContext, Quantity], None]] = {
     UNAVAILABILITY: in_time.complement,
     DENSITY: in_time.density,
     HAZARD: in_time.hazard,
+    MEAN_UNAVAILABILITY: in_time.complement,
     MEAN_AVAILABILITY: in_time.mean_availability,
     MTTF: partial(means.mean, means.mttf),
     VARIANCE: partial(means.mean, means.variance),
@@ -128,6 +131,8 @@ def _prerequisites(quantity: Quantity) -> Sequence[Quantity]:
     """The results that its steps start from. Means and long-run shares have linear systems of their own."""
     if quantity.need is Need.LIFETIME:
         return [MTTF] if quantity in (MTTF, VARIANCE) else [RELIABILITY]
+    if quantity == MEAN_UNAVAILABILITY:
+        return [AVAILABILITY, MEAN_AVAILABILITY]
     if quantity.need is Need.AVAILABILITY and quantity.timed:
         return [AVAILABILITY]
     return quantity.identity.terms if quantity.identity else ()

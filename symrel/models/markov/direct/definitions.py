@@ -118,6 +118,7 @@ _DEFINITIONS: dict[Quantity, Callable[[DirectSolution], list[ReferenceValue]]] =
     availability.AVAILABILITY: lambda x: _one(x.history.expected("up"), x.history.expected("down")),
     availability.UNAVAILABILITY: lambda x: _one(x.history.expected("down"), x.history.expected("up")),
     availability.MEAN_AVAILABILITY: lambda x: _one(x.history.averaged("up"), x.history.averaged("down")),
+    availability.MEAN_UNAVAILABILITY: lambda x: _one(x.history.averaged("down"), x.history.averaged("up")),
     availability.STEADY_AVAILABILITY: lambda x: _long_run(x.chain, x.chain.up, x.chain.down),
     availability.STEADY_UNAVAILABILITY: lambda x: _long_run(x.chain, x.chain.down, x.chain.up),
     availability.MAINTAINABILITY: lambda x: _one(x.repair.ended, x.repair.expected("down")),

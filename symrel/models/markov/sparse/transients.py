@@ -13,7 +13,13 @@ from symrel.models.markov.sparse.blocks import SparseBlock
 from symrel.models.markov.sparse.uniformisation import Walk
 from symrel.numerics.matrices import BallMatrices
 from symrel.numerics.reference import ReferenceValue, UndecidedError
-from symrel.quantities.availability import AVAILABILITY, MAINTAINABILITY, MEAN_AVAILABILITY, UNAVAILABILITY
+from symrel.quantities.availability import (
+    AVAILABILITY,
+    MAINTAINABILITY,
+    MEAN_AVAILABILITY,
+    MEAN_UNAVAILABILITY,
+    UNAVAILABILITY,
+)
 from symrel.quantities.base import Period, Quantity
 from symrel.quantities.lifetime import DENSITY, HAZARD, RELIABILITY, UNRELIABILITY
 from symrel.quantities.states import PROBABILITIES
@@ -73,6 +79,7 @@ class Transients:
             AVAILABILITY: lambda: ReferenceValue(*self._up_and_down(time)),
             UNAVAILABILITY: lambda: ReferenceValue(*reversed(self._up_and_down(time))),
             MEAN_AVAILABILITY: lambda: ReferenceValue(*self._mean_up_and_down(time)),
+            MEAN_UNAVAILABILITY: lambda: ReferenceValue(*reversed(self._mean_up_and_down(time))),
             MAINTAINABILITY: lambda: ReferenceValue(*reversed(self._part(Period.REPAIR).staying_and_left(time))),
             RELIABILITY: lambda: ReferenceValue(*self._part(Period.LIFE).staying_and_left(time)),
             UNRELIABILITY: lambda: ReferenceValue(*reversed(self._part(Period.LIFE).staying_and_left(time))),

@@ -9,6 +9,7 @@ from symrel.derivation.builder import DerivationBuilder
 from symrel.derivation.roles import Role, Trait
 from symrel.messages import Message, Series, say
 from symrel.models.structures.drawing import fault_tree_picture
+from symrel.models.structures.safety.derivation import state_assumptions
 from symrel.models.systems.analysis import Analysis
 from symrel.models.systems.blocks import Block, Group, Network, depth, groups, mentions, needed, width, written
 from symrel.models.systems.chains import FAILED, SystemChain
@@ -17,6 +18,7 @@ from symrel.models.systems.derivation.components import component_tables
 from symrel.models.systems.derivation.network_diagram import network_diagram
 from symrel.models.systems.design import SystemDesign
 from symrel.models.systems.states import Rules, State
+from symrel.models.systems.tested import has_hidden_failures, not_modelled, safety_function
 
 _MOST_ROWS = 40
 _MOST_NAMES = 8
@@ -29,6 +31,13 @@ def describe(builder: DerivationBuilder, analysis: Analysis) -> None:
         builder.heading("heading.system")
         _draw(builder, analysis)
         component_tables(builder, analysis.stated)
+    if has_hidden_failures(design):
+        builder.say(
+            "system.start.fixed" if any(c.p is not None for c in design.components) else "system.start", Role.ASSUMPTION
+        )
+        if not not_modelled(design):
+            state_assumptions(builder, safety_function(design))
+        return
     for sentence in _assumptions(design):
         builder.say(sentence, Role.ASSUMPTION)
 

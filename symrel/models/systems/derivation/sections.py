@@ -9,6 +9,7 @@ from symrel.models.lifetimes import derivation as lifetimes
 from symrel.models.markov.derivation.context import FEWEST_LEFT_OUT
 from symrel.models.markov.model import ChainModel
 from symrel.models.structures import derivation as structures
+from symrel.models.structures.safety.derivation import derive_safety
 from symrel.models.systems.analysis import Analysis
 from symrel.models.systems.chains import SystemChain, build
 from symrel.models.systems.derivation import description
@@ -66,6 +67,9 @@ class _Sections:
 
     def logic(self, tasks: Sequence[Task]) -> None:
         self._of_the_structure(sorted((task.quantity for task in tasks), key=LOGIC.index))
+
+    def safety(self, tasks: Sequence[Task]) -> None:
+        derive_safety(self.builder, [self.asked[task.quantity] for task in tasks])
 
     def measures(self, tasks: Sequence[Task]) -> None:
         self._of_the_structure(sorted((task.quantity for task in tasks), key=catalogue.ALL.index))
@@ -129,5 +133,6 @@ _WRITERS: dict[DerivationPart, Callable[[_Sections, Sequence[Task]], None]] = {
     DerivationPart.STAGES: _Sections.stages,
     DerivationPart.CHAIN: _Sections.chains,
     DerivationPart.AVAILABILITY: _Sections.from_units,
+    DerivationPart.SAFETY: _Sections.safety,
     DerivationPart.MEASURES: _Sections.measures,
 }

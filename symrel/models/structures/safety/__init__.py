@@ -1,0 +1,1 @@
+"""Structures whose failures may stay hidden until a proof test, and means over time."""
