@@ -30,6 +30,7 @@ from symrel.models.systems.sampling import confirm_kinds, confirm_stages, confir
 from symrel.models.systems.stages import stages_of
 from symrel.models.systems.standby import with_summed_lives
 from symrel.models.systems.states import Rules, too_many_states
+from symrel.models.systems.tested import has_hidden_failures, safety_function
 from symrel.models.systems.units import LawUnit, MarkovUnit, law_of, unit_of
 from symrel.probabilities import Chances
 from symrel.runtime.progress import tracked
@@ -56,8 +57,9 @@ class Analysis:
     @cached_property
     def structure(self) -> Structure:
         structure = structure_of(self.design)
-        confirm_structure(self.design, structure.top)
-        return structure
+        confirm_structure(replace(self.design, common_causes=()), structure.top)
+        # With proof tests the common causes are not yet components, and the safety function adds them.
+        return safety_function(self.design).structure if has_hidden_failures(self.design) else structure
 
     @cached_property
     def kinds(self) -> list[Component]:

@@ -44,7 +44,7 @@ def not_modelled(design: SystemDesign) -> str | None:
 
 @lru_cache(maxsize=16)
 def safety_function(design: SystemDesign) -> SafetyFunction:
-    """Each unit is an element, and so is each common cause. The design is sized, and all in it is modelled."""
+    """Each unit is an element, and so is each common cause. The design is sized. Only its logic is right unless all is modelled."""
     causes = _causes(design)
     elements: dict[str, Element] = {}
     failing: dict[Logic, Logic] = {}
@@ -99,6 +99,8 @@ def _shares(component: Component, cause: CommonCause) -> tuple[sympy.Expr, sympy
 def _modes(component: Component, of_hidden: sympy.Expr, of_detected: sympy.Expr) -> tuple[FailureMode, ...]:
     """With those shares of the rates of its hidden and of its detected failures."""
     rate, repair, test = component.failure, component.repair, component.proof_test
+    if component.life is not None:
+        return ()
     if rate is None:
         assert component.p is not None
         return (FailureMode(Detection.NEVER, sympy.S.Zero, start=1 - component.p),)
