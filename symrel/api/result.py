@@ -114,7 +114,7 @@ class Result(Public):
     @cached_property
     def approximation(self) -> sympy.Expr | None:
         """The leading term for rare failures, already checked against the formula. None where there is none."""
-        if self._formula is None:
+        if self._formula is None and not self._problem.has_own_approximation:
             return None
         found = answer(self._problem, self._model.parameters, Request()).approximation
         return plain(found.expr) if found else None

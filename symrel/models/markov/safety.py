@@ -12,7 +12,7 @@ from symrel.algebra.naming import Formula
 from symrel.core.checks import Route
 from symrel.core.parameters import Parameters
 from symrel.core.problem import Approximation, Evaluation, Problem, Question
-from symrel.errors import InputError, OutOfReachError, located
+from symrel.errors import InputError, OutOfReachError
 from symrel.models.markov.problems import ChainProblem
 from symrel.models.markov.recipes import RECIPES
 from symrel.models.markov.solver import Solver
@@ -37,21 +37,24 @@ class ChainSafetyProblem(Problem):
             raise OutOfReachError(
                 f"{quantity.name}: for a Markov chain it is given over the long run, and not over [0, t]. Remove --at."
             )
-        with located(quantity.name):
-            if question.laplace:
-                raise InputError("it has no Laplace transform. Ask for it without --laplace.")
-            if solver.chain.down and not quantity.timed and not solver.chain.keeps_failing:
-                raise InputError(
-                    "the system does not keep failing and being restored, so it has no long-run cycle. "
-                    "Add repairs or tests, or give the mission time with --at."
-                )
+        if question.laplace:
+            raise InputError(f"--laplace: {quantity.name} has no transform. Remove it.")
         self.base, self._time_unit = ChainProblem(solver, base, Question(), RECIPES[base]), time_unit
+
+    def _require_period(self) -> None:
+        """Not required at once, since in Python the time comes later."""
+        if self.variable is None and not self.base.solver.chain.keeps_failing:
+            raise InputError(
+                f"{self.quantity.name}: the system does not keep failing and being restored, so it has no long-run "
+                "cycle. Add repairs or tests, or give the mission time with --at."
+            )
 
     @property
     def is_costly(self) -> bool:
         return self.base.is_costly
 
     def formula(self, parameters: Parameters) -> Formula:
+        self._require_period()
         return self.base.formula(parameters)
 
     def formula_applies(self, values: Values) -> bool:
@@ -61,6 +64,7 @@ class ChainSafetyProblem(Problem):
         return self.base.special_formula(values)
 
     def evaluate(self, point: Values) -> Evaluation | None:
+        self._require_period()
         if (found := self.base.evaluate(point)) is None:
             return None
         return replace(found, notes=[*found.notes, *band_notes(self.quantity, found.numbers[0], self._time_unit)])

@@ -44,7 +44,10 @@ def not_modelled(design: SystemDesign) -> str | None:
 
 @lru_cache(maxsize=16)
 def safety_function(design: SystemDesign) -> SafetyFunction:
-    """Each unit is an element, and so is each common cause. The design is sized. Only its logic is right unless all is modelled."""
+    """Each unit is an element, and so is each common cause.
+
+    The design is sized. Where something in it is `not_modelled`, only the logic may be used.
+    """
     causes = _causes(design)
     elements: dict[str, Element] = {}
     failing: dict[Logic, Logic] = {}

@@ -50,6 +50,9 @@ class MeanOfAnyLaw(Problem):
         self._tests = {test for law in self._laws for test in law.fails.atoms(SinceTest)}
         if any(test.args[0] != T for test in self._tests):
             raise OutOfReachError(f"{self.quantity.name}: a periodic test must take the mission time itself.")
+
+    def _require_period(self) -> None:
+        """Not required at once, since in Python the time comes later."""
         untested = (shapes.replace(law.fails, dict.fromkeys(self._tests, sympy.S.One)) for law in self._laws)
         if self.variable is None and any(x.has(T) for x in untested):
             raise InputError(
@@ -111,6 +114,7 @@ class MeanOfAnyLaw(Problem):
         return total / ball(enclose(times[-1] - times[0]))
 
     def evaluate(self, point: Values) -> Evaluation | None:
+        self._require_period()
         symbols = {x for law in self._laws for x in law.fails.free_symbols} - {T}
         if any(x not in point or point[x].free_symbols for x in symbols):
             return None

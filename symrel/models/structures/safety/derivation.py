@@ -20,8 +20,8 @@ from symrel.derivation.builder import LONGEST_STEP, DerivationBuilder
 from symrel.derivation.context import DerivationContext
 from symrel.derivation.figures import Curve
 from symrel.derivation.roles import Role
-from symrel.messages import Measure, NoteKind, Relation, Series, equal, say
-from symrel.models.structures.logic import Logic
+from symrel.derivation.steps import Paragraph
+from symrel.messages import Measure, Message, NoteKind, Relation, equal, say
 from symrel.models.structures.safety import formulas
 from symrel.models.structures.safety.approximation import CutTerm
 from symrel.models.structures.safety.elements import Detection, Element, FailureMode, SafetyFunction
@@ -144,8 +144,7 @@ class _Writer(DerivationContext):
             )
 
     def _true_availability(self, kind: Element) -> Enclosure:
-        top: Logic = kind.name
-        alone = SafetyFunction(Structure(top), {kind.name: kind})
+        alone = SafetyFunction(Structure(kind.name), {kind.name: kind})
         return self.true_value(replace(self.state, quantity=AVAILABILITY, function=alone, typed_routes=None))
 
     def _structure(self) -> None:
@@ -199,9 +198,9 @@ class _Writer(DerivationContext):
                 builder.say("safety.frequency.here")
                 builder.recite(equal(label("w", argument="t"), found))
 
-    def _cut(self, term: CutTerm) -> Series:
+    def _cut(self, term: CutTerm) -> list[str | Message]:
         members = [(kind.name, k) for kind, k in zip(self.function.kinds, term.powers, strict=True) if k]
-        return Series(tuple(name if k == 1 else say("system.units", count=k, name=name) for name, k in members))
+        return [name if k == 1 else say("system.units", count=k, name=name) for name, k in members]
 
     def _approximation(self, problem: SafetyProblem, terms: Sequence[CutTerm]) -> None:
         builder, answer = self.builder, self.builder.answers[problem.quantity]
@@ -216,35 +215,31 @@ class _Writer(DerivationContext):
                 builder.recite(Relation((problem.symbol, terms[0].term), ("≈",)))
             else:
                 builder.recite(Relation((problem.symbol, add(*names)), ("≈",)), ending=",")
-                builder.say("safety.leading.where")
+                cuts = [say("safety.term", name=name, cut=self._cut(x)) for name, x in zip(names, terms, strict=True)]
+                builder.say("safety.leading.where", cuts=cuts)
                 builder.recite(*(equal(name, x.term) for name, x in zip(names, terms, strict=True)))
         if answer.numbers is None:
             return
         with builder.writing(Role.VALUE):
-            if 1 < len(terms) <= _MOST_ROWS:
-                self._contributions(problem, terms, names)
+            builder.steps.append(Paragraph.of(Role.VALUE, say("safety.approximated", symbol=problem.symbol)))
             if remark := answer.approximation_error(self.parameters.values):
                 builder.say(remark)
+                if len(terms) > 1:
+                    self._contributions(problem, terms)
 
-    def _contributions(self, problem: SafetyProblem, terms: Sequence[CutTerm], names: Sequence[Label]) -> None:
-        values = self.parameters.values
-        whole = add(*(x.term for x in terms))
-        if float(Number.of(whole, values)) == 0:
-            return
+    def _contributions(self, problem: SafetyProblem, terms: Sequence[CutTerm]) -> None:
+        values, whole = self.parameters.values, add(*(x.term for x in terms))
         rows = [
             [
-                name,
                 self._cut(x),
                 x.count,
                 Measure(Number.of(x.term, values), problem.time_power, 3),
                 Measure(Number.of(shapes.Ratio(mul(sympy.Integer(100), x.term), whole), values), digits=3),
             ]
-            for name, x in sorted(zip(names, terms, strict=True), key=lambda x: -float(Number.of(x[1].term, values)))
+            for x in sorted(terms, key=lambda x: -float(Number.of(x.term, values)))[:_MOST_ROWS]
         ]
         self.builder.say("safety.contributions")
-        self.builder.table(
-            [say(f"safety.column.{key}") for key in ("term", "cut", "cuts", "value", "share")], rows, "llrlr"
-        )
+        self.builder.table([say(f"safety.column.{key}") for key in ("cut", "cuts", "value", "share")], rows, "lrlr")
 
     def sawtooth(self, problems: Sequence[SafetyProblem]) -> None:
         """U(t) from new, over the time asked for or a few tests, and the mean of the first problem that has one."""
@@ -266,6 +261,7 @@ class _Writer(DerivationContext):
             if answer.numbers and answer.problem.quantity.of_failure and answer.problem.quantity not in AT_A_TIME:
                 lines[1:] = [(answer.problem.symbol, [float(answer.numbers[0]) / 10.0**up] * len(points))]
         times = [time / 10.0**across for time, _ in points]
+        self.builder.heading("heading.safety.sawtooth")
         self.builder.steps.append(Curve(UNAVAILABILITY.symbol, 0, times, lines, (across, up), say("safety.sawtooth")))
 
 
