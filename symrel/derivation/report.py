@@ -128,6 +128,7 @@ def _results(builder: DerivationBuilder, answers: Sequence[Answer], left_out: Se
             steps += _entries(builder, answer)
         else:
             steps += _formula(answer)
+    steps += [step for step in with_roles(builder.steps, [Role.BREAKDOWN]) if isinstance(step, Paragraph | TableStep)]
     return [*steps, *(step for step in builder.steps if isinstance(step, Curve))]
 
 

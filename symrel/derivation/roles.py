@@ -13,6 +13,7 @@ class Role(Enum):
     RESULT = auto()  # the formula of a quantity
     APPROXIMATION = auto()  # a result in a limit, or with rounded coefficients
     VALUE = auto()  # a result in numbers
+    BREAKDOWN = auto()  # the value of an approximation that engineers expect, and what its terms contribute
     NOTE = auto()  # a caveat on a result
     ASIDE = auto()  # of interest, though no result depends on it
     CHECK = auto()

@@ -29,7 +29,7 @@ Averaging: TypeAlias = Callable[[Mapping[Schedule, int]], sympy.Expr]
 _MOST_TERMS = 150
 
 
-class Part(NamedTuple):
+class SmallTerm(NamedTuple):
     """A term of an element's small probability: rate·(time since the test) or, with no schedule, rate·duration."""
 
     rate: sympy.Expr
@@ -53,9 +53,9 @@ class CutTerm:
     term: sympy.Expr
 
 
-def parts_of(element: Element) -> list[Part]:
+def parts_of(element: Element) -> list[SmallTerm]:
     """Raises `TooLargeError` if some failure is never found."""
-    parts = [Part(x.rate, x.interval, x.schedule) for x in element.modes if x.schedule]
+    parts = [SmallTerm(x.rate, x.interval, x.schedule) for x in element.modes if x.schedule]
     repaired: dict[sympy.Expr, sympy.Expr] = {}
     for mode in element.modes:
         if mode.repair is not None:
@@ -63,8 +63,8 @@ def parts_of(element: Element) -> list[Part]:
         elif mode.detection is Detection.NEVER:
             if mode.rate != 0:
                 raise TooLargeError
-            parts.append(Part(mode.start, sympy.S.One))
-    return [*parts, *(Part(rate, 1 / repair) for repair, rate in repaired.items())]
+            parts.append(SmallTerm(mode.start, sympy.S.One))
+    return [*parts, *(SmallTerm(rate, 1 / repair) for repair, rate in repaired.items())]
 
 
 def true_mean(values: Values, powers: Mapping[Schedule, int]) -> sympy.Expr:
@@ -115,7 +115,7 @@ def product_of_means(powers: Mapping[Schedule, int]) -> sympy.Expr:
     return sympy.S.Half ** sum(powers.values())
 
 
-def _expanded(kinds: Sequence[Element], powers: Sequence[int]) -> Iterator[tuple[int, Counter[Part]]]:
+def _expanded(kinds: Sequence[Element], powers: Sequence[int]) -> Iterator[tuple[int, Counter[SmallTerm]]]:
     """The terms of the product of the elements' small probabilities, each with its multinomial coefficient."""
     choices = (combinations_with_replacement(parts_of(kind), k) for kind, k in zip(kinds, powers, strict=True) if k)
     for count, chosen in enumerate(product(*choices)):
@@ -125,7 +125,7 @@ def _expanded(kinds: Sequence[Element], powers: Sequence[int]) -> Iterator[tuple
         yield ways, Counter(part for own in chosen for part in own)
 
 
-def _term(factor: sympy.Expr, lead: sympy.Expr, parts: Mapping[Part, int], averaging: Averaging) -> sympy.Expr:
+def _term(factor: sympy.Expr, lead: sympy.Expr, parts: Mapping[SmallTerm, int], averaging: Averaging) -> sympy.Expr:
     ages: Counter[Schedule] = Counter()
     for part, k in parts.items():
         if part.schedule:
@@ -171,7 +171,7 @@ def cut_terms(function: SafetyFunction, averaging: Averaging, *, frequency: bool
                 for last, k in enumerate(powers)
                 if k
             ]
-        terms = Counter[tuple[sympy.Expr, tuple[tuple[Part, int], ...]]]()
+        terms = Counter[tuple[sympy.Expr, tuple[tuple[SmallTerm, int], ...]]]()
         for number, lead, others in ways:
             for multinomial, parts in _expanded(kinds, others):
                 terms[sympy.expand(lead), tuple(parts.items())] += number * multinomial

@@ -220,8 +220,8 @@ class _Writer(DerivationContext):
                 builder.recite(*(equal(name, x.term) for name, x in zip(names, terms, strict=True)))
         if answer.numbers is None:
             return
-        with builder.writing(Role.VALUE):
-            builder.steps.append(Paragraph.of(Role.VALUE, say("safety.approximated", symbol=problem.symbol)))
+        with builder.writing(Role.BREAKDOWN):
+            builder.steps.append(Paragraph.of(Role.BREAKDOWN, say("safety.approximated", symbol=problem.symbol)))
             if remark := answer.approximation_error(self.parameters.values):
                 builder.say(remark)
                 if len(terms) > 1:
