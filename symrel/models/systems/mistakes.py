@@ -113,7 +113,7 @@ def _separated(design: SystemDesign) -> _Designs:
 def _sets_as_independent(analysis: Analysis) -> _Designs:
     """The minimal paths in parallel, or the minimal cuts in series, as if no two shared a component."""
     design = analysis.design
-    if design.dependence or sum(design.counts.values()) > _MOST_UNITS:
+    if design.dependence or design.common_causes or sum(design.counts.values()) > _MOST_UNITS:
         return
     units = [replace(c, name=x, count=sympy.S.One) for c in design.components for x in design.copies[c.name]]
     for quantity, sets in ((PATHS, analysis.structure.paths), (CUTS, analysis.structure.cuts)):

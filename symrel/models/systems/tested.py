@@ -10,7 +10,7 @@ import sympy
 from symrel.errors import InputError
 from symrel.models.structures.logic import Gate, Logic, any_of, bottom_up
 from symrel.models.structures.safety.calendar import ratio
-from symrel.models.structures.safety.elements import Detection, Element, FailureMode, SafetyFunction
+from symrel.models.structures.safety.elements import Detection, FailureMode, SafetyElement, SafetyFunction
 from symrel.models.structures.structure import Structure
 from symrel.models.systems.design import CommonCause, Component, SystemDesign
 from symrel.models.systems.gates import structure_of
@@ -49,12 +49,12 @@ def safety_function(design: SystemDesign) -> SafetyFunction:
     The design is sized. Where something in it is `not_modelled`, only the logic may be used.
     """
     causes = _causes(design)
-    elements: dict[str, Element] = {}
+    elements: dict[str, SafetyElement] = {}
     failing: dict[Logic, Logic] = {}
     for component in design.components:
         cause = next((cause for cause in causes if component.name in cause.members), None)
         hidden, detected = _shares(component, cause) if cause else (0, 0)
-        own = Element(_modes(component, 1 - hidden, 1 - detected), name=component.name)
+        own = SafetyElement(_modes(component, 1 - hidden, 1 - detected), name=component.name)
         for copy in design.copies[component.name]:
             elements[copy] = own
             failing[copy] = any_of([copy, cause.name]) if cause else copy
@@ -62,7 +62,7 @@ def safety_function(design: SystemDesign) -> SafetyFunction:
         if cause.name in elements or cause.name in design.named:
             raise InputError(f"{cause.name} is also the name of a common cause. Rename the component.")
         shared = _as_one([design.named[name] for name in cause.members])
-        elements[cause.name] = Element(_modes(shared, *_shares(shared, cause)), True, cause.name)
+        elements[cause.name] = SafetyElement(_modes(shared, *_shares(shared, cause)), True, cause.name)
     plain = structure_of(design)
     if not causes:
         return SafetyFunction(plain, elements)

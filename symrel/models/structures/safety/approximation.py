@@ -20,7 +20,7 @@ from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.names import Values
 from symrel.algebra.shapes import add, raised
 from symrel.models.structures.safety.calendar import ages_in_a_cycle, cycle_of, ratio
-from symrel.models.structures.safety.elements import Detection, Element, SafetyFunction, Schedule
+from symrel.models.structures.safety.elements import Detection, SafetyElement, SafetyFunction, Schedule
 from symrel.models.structures.safety.formulas import fraction, neat
 
 # The mean of a product of powers of the times since the tests, over the same product of the intervals.
@@ -53,7 +53,7 @@ class CutTerm:
     term: sympy.Expr
 
 
-def parts_of(element: Element) -> list[SmallTerm]:
+def parts_of(element: SafetyElement) -> list[SmallTerm]:
     """Raises `TooLargeError` if some failure is never found."""
     parts = [SmallTerm(x.rate, x.interval, x.schedule) for x in element.modes if x.schedule]
     repaired: dict[sympy.Expr, sympy.Expr] = {}
@@ -115,7 +115,7 @@ def product_of_means(powers: Mapping[Schedule, int]) -> sympy.Expr:
     return sympy.S.Half ** sum(powers.values())
 
 
-def _expanded(kinds: Sequence[Element], powers: Sequence[int]) -> Iterator[tuple[int, Counter[SmallTerm]]]:
+def _expanded(kinds: Sequence[SafetyElement], powers: Sequence[int]) -> Iterator[tuple[int, Counter[SmallTerm]]]:
     """The terms of the product of the elements' small probabilities, each with its multinomial coefficient."""
     choices = (combinations_with_replacement(parts_of(kind), k) for kind, k in zip(kinds, powers, strict=True) if k)
     for count, chosen in enumerate(product(*choices)):

@@ -24,7 +24,7 @@ from symrel.derivation.steps import Paragraph
 from symrel.messages import Measure, Message, NoteKind, Relation, equal, say
 from symrel.models.structures.safety import formulas
 from symrel.models.structures.safety.approximation import CutTerm
-from symrel.models.structures.safety.elements import Detection, Element, FailureMode, SafetyFunction
+from symrel.models.structures.safety.elements import Detection, FailureMode, SafetyElement, SafetyFunction
 from symrel.models.structures.safety.problems import AT_A_TIME, SafetyProblem
 from symrel.models.structures.structure import Structure
 from symrel.numerics.integrals import Integral
@@ -95,7 +95,7 @@ class _Writer(DerivationContext):
         number = given_number(value)
         return Measure(Number.of(value) if isinstance(number, sympy.Expr) else number, power, 5)
 
-    def _row(self, kind: Element, mode: FailureMode, first: bool) -> list[Any]:
+    def _row(self, kind: SafetyElement, mode: FailureMode, first: bool) -> list[Any]:
         found = say(f"safety.found.{mode.detection.value}")
         if mode.rate == 0:
             return [kind.name, say("safety.found.fixed"), self._measure(mode.start, 0), "–"]
@@ -143,7 +143,7 @@ class _Writer(DerivationContext):
                 equal(up, add(div(repair, total), mul(div(rate, total), call(sympy.exp, neg(mul(total, T))))))
             )
 
-    def _true_availability(self, kind: Element) -> Enclosure:
+    def _true_availability(self, kind: SafetyElement) -> Enclosure:
         alone = SafetyFunction(Structure(kind.name), {kind.name: kind})
         return self.true_value(replace(self.state, quantity=AVAILABILITY, function=alone, typed_routes=None))
 

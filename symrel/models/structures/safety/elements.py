@@ -59,7 +59,7 @@ class FailureMode:
 
 
 @dataclass(frozen=True)
-class Element:
+class SafetyElement:
     """A unit, or a common cause. It is down while any of its modes is."""
 
     modes: tuple[FailureMode, ...]
@@ -76,11 +76,11 @@ class SafetyFunction:
     """A structure, and the element that stands for each of its events."""
 
     structure: Structure
-    elements: Mapping[str, Element]
+    elements: Mapping[str, SafetyElement]
     without_causes: Callable[[], "SafetyFunction"] | None = None  # as someone who forgets the common causes sees it
 
     @cached_property
-    def kinds(self) -> list[Element]:
+    def kinds(self) -> list[SafetyElement]:
         """The elements that differ in their behaviour, or that stand for different components."""
         return list({(element.name, element): element for element in self.elements.values()}.values())
 

@@ -8,7 +8,7 @@ from symrel.algebra import shapes
 from symrel.algebra.names import T
 from symrel.algebra.shapes import Notation, plain
 from symrel.models.structures.piecewise import SinceTest
-from symrel.models.structures.safety.elements import Detection, Element, FailureMode, SafetyFunction
+from symrel.models.structures.safety.elements import Detection, FailureMode, SafetyElement, SafetyFunction
 from symrel.models.structures.tree_design import TreeDesign
 
 _MOST_APART = 70
@@ -16,12 +16,12 @@ _MOST_APART = 70
 
 def safety_function_of(tree: TreeDesign) -> SafetyFunction | None:
     """None unless each event has a fixed probability, or constant rates with or without periodic tests."""
-    elements: dict[sympy.Expr, Element] = {}
+    elements: dict[sympy.Expr, SafetyElement] = {}
     for name, chance in tree.chances.items():
         if chance.fails not in elements:
             if (mode := _mode_of(chance.fails, tree)) is None:
                 return None
-            elements[chance.fails] = Element((mode,), name=name)
+            elements[chance.fails] = SafetyElement((mode,), name=name)
     # Equal events stay apart in a small tree, so that each cut has its own line in a report.
     apart = len(tree.chances) <= _MOST_APART
     found = {name: elements[chance.fails] for name, chance in tree.chances.items()}

@@ -13,7 +13,7 @@ from symrel.errors import OutOfReachError
 from symrel.models.structures.alike import shortest_probability
 from symrel.models.structures.piecewise import SinceTest
 from symrel.models.structures.safety.calendar import ages_in_a_cycle, cycle_of, ratio
-from symrel.models.structures.safety.elements import Detection, Element, FailureMode, SafetyFunction, Schedule
+from symrel.models.structures.safety.elements import Detection, FailureMode, SafetyElement, SafetyFunction, Schedule
 from symrel.probabilities import Chances
 
 ONE = sympy.S.One
@@ -71,7 +71,7 @@ def age(schedule: Schedule) -> sympy.Expr:
     return SinceTest(T, schedule.interval, sympy.S.Zero if schedule.first == schedule.interval else schedule.first)
 
 
-def availability_of(element: Element) -> sympy.Expr:
+def availability_of(element: SafetyElement) -> sympy.Expr:
     """The probability that an element works at time t, if its tests are followed by no repair."""
     factors, exponents = [], []
     for mode in (mode for mode in element.modes if not mode.is_momentary):

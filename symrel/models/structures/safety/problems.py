@@ -21,7 +21,7 @@ from symrel.core.problem import Approximation, Evaluation, Problem
 from symrel.errors import CrossCheckError, InputError, OutOfReachError, located
 from symrel.messages import Message, NoteKind, say
 from symrel.models.structures.safety import approximation, formulas
-from symrel.models.structures.safety.elements import Detection, Element, FailureMode, SafetyFunction
+from symrel.models.structures.safety.elements import Detection, FailureMode, SafetyElement, SafetyFunction
 from symrel.models.structures.safety.reference import SafetyReference
 from symrel.models.structures.safety.solver import Means, SafetySolver
 from symrel.quantities.availability import (
@@ -170,7 +170,7 @@ class SafetyProblem(Problem):
             repair = None if mode.repair is None else mode.repair / _SMALL
             return replace(mode, rate=mode.rate * _SMALL, start=mode.start * _SMALL, repair=repair)
 
-        def changed(element: Element) -> Element:
+        def changed(element: SafetyElement) -> SafetyElement:
             return replace(element, modes=tuple(map(extreme, element.modes)))
 
         elements = {name: changed(x) for name, x in self.function.elements.items()}
