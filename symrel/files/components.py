@@ -46,7 +46,7 @@ _FLAGS = dict.fromkeys(("true", "yes", "vrai", "oui", "1"), True) | dict.fromkey
 class _Column:
     index: int
     heading: str
-    key: str
+    holds: str  # a key of a component, "name" or "description"
     unit: str  # from a heading such as "MTTF (h)"
 
 
@@ -99,12 +99,12 @@ def read_components(path: Path) -> ComponentSheet:
         columns = _columns(headings, path.name)
     if rows and (with_units := _with_units(columns, rows[0][1])):
         columns, rows = with_units, rows[1:]
-    names, *others = sorted(columns, key=lambda column: column.key != "name")
+    names, *others = sorted(columns, key=lambda column: column.holds != "name")
     rows = [(line, cells) for line, cells in rows if _is_a_component(cells, headings)]
     if not rows:
         raise InputError(f"{path.name}: it has no row below its header. Add one row for each component.")
-    sheet = ComponentSheet(path.name, headings={column.key: column.heading for column in columns})
-    numbers = [column.index for column in others if column.key != "description"]
+    sheet = ComponentSheet(path.name, headings={column.holds: column.heading for column in columns})
+    numbers = [column.index for column in others if column.holds != "description"]
     point = _decimal_sign([cells[k].translate(NARROW) for _, cells in rows for k in numbers if k < len(cells)])
     width = max(len(headings), min(len(cells) for _, cells in rows))  # every row may end in a separator
     for line, cells in rows:
@@ -118,10 +118,10 @@ def read_components(path: Path) -> ComponentSheet:
         sheet.rows[name], sheet.components[name] = line, {}
         for column in (column for column in others if not _EMPTY.fullmatch(cells[column.index])):
             with located(f"{place}, column {quoted(column.heading)}"):
-                if column.key == "description":
+                if column.holds == "description":
                     sheet.descriptions[name] = cells[column.index]
                 else:
-                    sheet.components[name][column.key] = _value(cells[column.index], column, separator, point)
+                    sheet.components[name][column.holds] = _value(cells[column.index], column, separator, point)
     return sheet
 
 
@@ -160,7 +160,7 @@ def _columns(headings: Sequence[str], file: str) -> list[_Column]:
 def _with_units(columns: Sequence[_Column], cells: Sequence[str]) -> list[_Column] | None:
     """The columns with the units of a row below the header, if that is what this row holds."""
     units = {column: "".join(cells[column.index : column.index + 1]).strip("()[] -") for column in columns}
-    named = any(unit for column, unit in units.items() if column.key == "name")
+    named = any(unit for column, unit in units.items() if column.holds == "name")
     if named or not any(units.values()) or any(re.fullmatch(r"[\d.,eE+-]+", unit) for unit in units.values()):
         return None
     return [replace(column, unit=unit or column.unit) for column, unit in units.items()]
@@ -180,7 +180,7 @@ def _decimal_sign(cells: Sequence[str]) -> str | None:
 
 def _value(cell: str, column: _Column, separator: str, point: str | None) -> Any:
     text = cell.translate(NARROW)
-    if column.key == "exclusive":
+    if column.holds == "exclusive":
         return _FLAGS.get(text.lower(), text)
     if text.lower() == "nan" or text.startswith("#"):
         raise InputError(f"{quoted(text)} is not a number. Mend the formula that gave it, or empty the cell.")
