@@ -3,8 +3,10 @@
 import random
 import subprocess
 import sys
+import tempfile
 from collections import Counter
 from collections.abc import Iterator
+from pathlib import Path
 
 import sympy
 from harness import DERIVATIONS, Row, duration, report, timed
@@ -26,6 +28,15 @@ start = time.perf_counter()
 assert symrel.load(sys.argv[1]).check(sys.argv[2], sys.argv[3]).verdict == "wrong"
 print(time.perf_counter() - start)
 """
+PAGE = Path(__file__).with_name("page.txt")
+SLIP = ("R*(s) = (s + 3λ + μ)", "R*(s) = (s + 2λ + μ)")
+FIRST_PAGE = """
+import sys, time, symrel, symrel.api.models, symrel.api.verdict, symrel.checking.marking
+start = time.perf_counter()
+verdict = symrel.load(sys.argv[1]).check_sheet(sys.argv[2])
+print(time.perf_counter() - start)
+assert str(verdict.first_wrong) == sys.argv[3] and all(line.verdict != "unread" for line in verdict.lines)
+"""
 IMPORT = "import time; start = time.perf_counter(); import sympy; print(time.perf_counter() - start)"
 
 
@@ -40,6 +51,18 @@ def speed() -> Iterator[Row]:
         ours, peer = seconds(FIRST_VERDICT, PUMPS, quantity, answer), seconds(IMPORT)
         work = f"Load, judge and diagnose {quantity} = {answer}"
         yield Row(work, duration(ours), f"import sympy, {duration(peer)}", f"{ours / peer:.2f}", "≤ 1", ours <= peer)
+
+
+def worksheets() -> Iterator[Row]:
+    """The page is model-written. Its slip costs a diagnosis, and a second reading of the lines that follow."""
+    right = PAGE.read_text(encoding="utf-8")
+    with tempfile.TemporaryDirectory() as folder:
+        for work, text, first_wrong in (("all right", right, None), ("with a slip", right.replace(*SLIP), 13)):
+            (path := Path(folder, "page.txt")).write_text(text, encoding="utf-8")
+            ours, peer = seconds(FIRST_PAGE, PUMPS, path, first_wrong), seconds(IMPORT)
+            work = f"Load, and mark a page of {len(text.splitlines())} lines, {work}"
+            ratio = ours / peer
+            yield Row(work, duration(ours), f"import sympy, {duration(peer)}", f"{ratio:.2f}", "≤ 2", ratio <= 2)
 
 
 def results() -> Iterator[symrel.Result]:
@@ -91,4 +114,4 @@ def accuracy() -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    report([*speed(), *accuracy()])
+    report([*speed(), *worksheets(), *accuracy()])

@@ -19,6 +19,7 @@ from symrel.checking.nodes import Derivative, Limit, Mention, Numeral, Rephrased
 from symrel.checking.operators import (
     Bracket,
     Determinant,
+    Floor,
     General,
     Indexed,
     InverseTransform,
@@ -31,6 +32,7 @@ from symrel.checking.points import ComparisonDomain, value_at
 from symrel.errors import InputError, OutOfReachError
 from symrel.numerics.integrals import Integral
 
+_GENERAL = "It speaks of a general term. Write it for one index."
 _MOST_PARTS = 200_000
 _MOST_BITS = 3_000_000
 _DEEPEST = 120
@@ -82,7 +84,7 @@ class Expansion:
         if isinstance(expr, Matrix):
             return matrices.each(expr, self)
         if isinstance(expr, General):
-            raise OutOfReachError("It speaks of a general term. Write it for one index.")
+            raise OutOfReachError(_GENERAL)
         if isinstance(expr, Indexed | Total):
             return self.term(expr)
         if isinstance(expr, Sum):
@@ -98,6 +100,10 @@ class Expansion:
             return parts[0]
         if isinstance(expr, Modulus):
             return sympy.Pow(shapes.raised(parts[0], 2), sympy.S.Half, evaluate=False)
+        if isinstance(expr, Floor):
+            if not isinstance(value := value_at(parts[0], self._domain.fixed), fmpq):
+                raise OutOfReachError(_GENERAL)
+            return sympy.Integer(int(value.floor()))
         if isinstance(expr, Binomial | Factorial):
             numbers = [self._whole(part, 20 * _MOST_SUMMANDS) for part in parts]
             return sympy.Integer(math.comb(*numbers) if numbers[1:] else math.factorial(*numbers))
@@ -111,7 +117,7 @@ class Expansion:
 
     def term(self, expr: Indexed | Total) -> sympy.Expr:
         """The value of Q_{n−1} or of ΣPᵢ, which only a worksheet gives a meaning to."""
-        raise OutOfReachError("It speaks of a general term. Write it for one index.")
+        raise OutOfReachError(_GENERAL)
 
     def _calculus(self, operator: sympy.Expr, body: sympy.Expr, *rest: sympy.Expr) -> sympy.Expr:
         if isinstance(body, Matrix):
@@ -176,6 +182,8 @@ class Expansion:
         return calculus.derivative(body, variable)
 
     def _sum(self, body: sympy.Expr, index: sympy.Expr, *ends: sympy.Expr) -> sympy.Expr:
+        if sympy.oo in ends:
+            raise OutOfReachError(_GENERAL)
         first, last = (self._whole(self(end), _LARGEST_EXPONENT) for end in ends)
         self._summands += max(0, last - first + 1)
         if self._summands > 5 * _MOST_SUMMANDS or last - first >= _MOST_SUMMANDS:

@@ -29,6 +29,14 @@ class Modulus(Notation):
         return rf"\left|{body}\right|" if printer.notation == "tex" else f"|{body}|"
 
 
+class Floor(Notation):
+    """The whole part of a number."""
+
+    def written(self, printer: Printer) -> str:
+        body = printer(self.args[0])
+        return rf"\left\lfloor {body}\right\rfloor " if printer.notation == "tex" else f"⌊{body}⌋"
+
+
 class Transposed(Notation):
     """`Transposed(matrix)`"""
 

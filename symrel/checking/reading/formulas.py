@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy
 
+from symrel.algebra.cases import Cases
 from symrel.algebra.names import S, T
 from symrel.algebra.shapes import Label, Listing, OverRoots, Root
 from symrel.algebra.sums import Sum
@@ -17,7 +18,9 @@ from symrel.checking.nodes import Bound, Derivative, Limit, Mention, nodes
 from symrel.checking.reading.arguments import SEPARATOR, with_separators
 from symrel.checking.reading.heads import HEADS
 from symrel.checking.reading.held import VerbatimBuilder
+from symrel.checking.reading.layouts import CASES, ranges
 from symrel.checking.reading.notations import ENDS, Found, WorkingNotations, of_one, value_token
+from symrel.checking.reading.prose import groups
 from symrel.checking.reading.scope import Scope, name_of
 from symrel.checking.reading.spans import Span
 from symrel.checking.reading.words import BRACED, NAME, TAG, is_function, named, read_word
@@ -193,6 +196,13 @@ class _Reader:
         fits = match["shift"] != "-t" or first == 0
         return ([value_token(match, HEADS[name_of("age")](T, interval, first))], match.end()) if fits else None
 
+    def _cases(self, match: re.Match[str]) -> Found:
+        end = groups(self._span.line, match.end(), self._span.end)[:1]
+        parts = ranges(Span(self._span.line, match.end() + 1, end[0][1] - 1), tex=match[0] == CASES) if end else []
+        if len(parts) < 3:
+            return None
+        return [value_token(match, Cases(T, *(_Reader(self._scope, part).read() for part in parts)))], end[0][1]
+
     def _over_roots(self, match: re.Match[str]) -> Found:
         polynomial = self._part(match, "polynomial")
         return _prefix(match, partial(OverRoots, polynomial, _variable_of(polynomial, match)))
@@ -325,6 +335,7 @@ _RULES = [
             r"\((?P<interval>[\w./]+) - Mod\((?P<shift>[^(),]+), (?P=interval)\), True\)\)",
             _Reader._since_test,
         ),
+        (rf"Piecewise(?=\()|{CASES}", _Reader._cases),
         (rf"[,{SEPARATOR}]|∞|\\infty(?![A-Za-z])", _Reader._sign),
         (DECORATION, _Reader._decoration),
         (r"(?P<name>E(?=\s*(?:\^|\*\*))|Pi(?![\w(])|PI(?!\w))(?:\(\))?", _Reader._constant),

@@ -17,6 +17,7 @@ from symrel.checking.operators import (
     TRANSPOSE,
     Bracket,
     Determinant,
+    Floor,
     General,
     Indexed,
     InverseTransform,
@@ -140,6 +141,9 @@ class WorkingNotations:
 
     def _bars(self, match: re.Match[str]) -> Found:
         return [value_token(match, Modulus(self._part(match, "body")))], match.end()
+
+    def _floor(self, match: re.Match[str]) -> Found:
+        return [value_token(match, Floor(self._part(match, "body")))], match.end()
 
     def _transposed(self, match: re.Match[str]) -> Found:
         if "T" in match[0] and self._is_parameter("T"):
@@ -355,6 +359,7 @@ _RULES = [
     (re.compile(pattern), rule)
     for pattern, rule in (
         (r"\\?det(?![a-z])\s*", WorkingNotations._determinant),
+        (r"(?:⌊|\\lfloor)(?P<body>.+?)(?:⌋|\\rfloor)", WorkingNotations._floor),
         (r"\|(?P<body>[^|]+)\|", WorkingNotations._bars),
         (r"ᵀ|\^(?:T(?!\w)|\{\s*(?:T|\\top|\\math(?:rm|sf)\{T\})\s*\}|\\top|\\intercal)", WorkingNotations._transposed),
         (

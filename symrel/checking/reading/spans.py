@@ -14,7 +14,8 @@ _BACK = re.compile(r"(?:\s|~|[,;:! ]\\|dauqq?\\)*")  # the same, for the text re
 _MEASURE = re.compile(r"\\text(?:rm|bf)?\{(\s*[0-9][-0-9.,e ]* /?[^\W\d_]+\s*)\}(?=[\s$.]*$)")  # \text{64000 h}
 _ENVIRONMENTS = "align|alignat|aligned|equation|gather|gathered|eqnarray|multline|split|displaymath|math"
 _SCAFFOLDING = re.compile(
-    rf"""\$ | (?<!\\)\\[()\[\]] | \\(?:left|right)\. | \\(?:label|tag)\*?\{{[^{{}}]*\}} | \{{\}}(?=\s*[-+=])
+    rf"""\$ | (?<!\\)\\[()\[\]] | \\(?:left|right)\. | \\(?:label|tag)\*?\{{[^{{}}]*\}}
+    | \{{\}}(?=\s*(?:[-+=<>]|\\(?:times|cdot|[lg]e|ll|approx)))
     | \\(?:left|right|[bB]igg?[lr]?|displaystyle|nonumber|notag|boxed|allowbreak)(?![A-Za-z])
     | \\(?:begin|end)\{{(?:{_ENVIRONMENTS})\*?\}}(?:\[[tbc]\])?
     # the end of a row that only breaks a long formula

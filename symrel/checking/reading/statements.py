@@ -27,7 +27,8 @@ _SCAFFOLDING = re.compile(
     r"\\(?:begin|end)\{(?:d?cases|subequations|itemize|enumerate|center|document)\}|\A\s*\{\d\}"
     r"|\\(?:short)?intertext\{(?:[^{}]|\{[^{}]*\})*\}"
 )
-_DRAWINGS = re.compile(r"(?s)\\begin\{(tikzpicture|tabular|longtable|verbatim)\}.*?\\end\{\1\}")
+_DRAWINGS = re.compile(r"(?s)\\begin\{(tikzpicture|tabular|longtable|verbatim)\}(?:(?!\\begin\{\1\}).)*?\\end\{\1\}")
+_TEXT_COMMANDS = re.compile(r"\\(?:eq)?ref\{[^{}]*\}|\\[A-Za-z]+\*?|[{}~]")
 _MATRIX = r"\{(?:[pbvB]?matrix|smallmatrix|array)\}"
 _DEFINED = re.compile(r"(?m)^\s*([A-Za-z]{2,20})\s*=")
 _MATRIX_ROW = re.compile(r"\s*[\[(|][^=]*[\])|]\s*")
@@ -48,7 +49,7 @@ class Statement:
 def statements(text: str, *, tex: bool, is_known: IsKnown = lambda _: False) -> list[Statement]:
     """`is_known` tells the model's names, so that none of them is taken for a word."""
     tex = tex or r"\begin{document}" in text
-    text = blanked(blanked(text, _OUTSIDE), _DRAWINGS)
+    text = blanked(blanked(blanked(text, _OUTSIDE), _DRAWINGS), _DRAWINGS)  # a table may hold another
     comments = _TEX_COMMENT if tex else _COMMENT
     found = [
         Statement(text.count("\n", 0, match.end()) + 1, match[0], (), match[0].strip("#% \n").lower(), comment=True)
@@ -59,13 +60,23 @@ def statements(text: str, *, tex: bool, is_known: IsKnown = lambda _: False) -> 
     for number, piece in sorted(_pieces(text), key=lambda pair: pair[0]):
         if "\\begin" not in piece or "\\end" not in piece:
             piece = blanked(piece, _SCAFFOLDING)
+        if tex and "$" in piece:
+            piece = _without_text_commands(piece)
         line = read_line(piece, lambda word: word in defined or is_known(word))
         clauses = line.clauses
-        if tex and len(clauses) == 1 and not clauses[0].signs and piece.lstrip().startswith("\\"):
+        if tex and len(clauses) == 1 and not clauses[0].signs and ("$" in piece or piece.lstrip()[:1] in "\\{"):
             clauses = ()
         if clauses or line.words:
             found.append(Statement(number, piece, clauses, line.words, comment=tex and not clauses))
     return sorted(found, key=lambda statement: statement.line)
+
+
+def _without_text_commands(line: str) -> str:
+    """Fonts and spacing, in the running text around the formulas."""
+    if "$$" in line.replace("$${}", "") or "\\begin" in line:
+        return line
+    parts = re.split(r"(?<!\\)\$", line)
+    return "$".join(part if k % 2 else blanked(part, _TEXT_COMMANDS) for k, part in enumerate(parts))
 
 
 def _pieces(text: str) -> Iterator[tuple[int, str]]:
@@ -153,7 +164,7 @@ def _rows(body: str, first: int) -> Iterator[tuple[int, str]]:
         unfinished = before.endswith(tuple("=+-*/")) or _is_open(before)
         ended = re.search(ROW_END + r"\s*$", held)
         aligned = piece.lstrip().startswith("&") or not _claims(bare)
-        goes_on = bare.startswith(("+", r"\times", r"\cdot")) or (
+        goes_on = bare.startswith(("+", "/", r"\times", r"\cdot")) or (
             bare.startswith("-") and aligned and not (_claims(bare) and re.match(r"\s*&\s*[^\s=\\]", held))
         )
         if _in_matrix(held):
