@@ -52,6 +52,8 @@ _ORNAMENTS = re.compile(
 )
 _BOLD = re.compile(r"(?<!\S)\*\*(?=[^\s*])(.*?[^\s*])\*\*(?![\w(])")
 _ITALIC = re.compile(r"(?<![^\s(])\*(\w+)\*(?![\w(])")
+_DOLLARS = re.compile(r"(?<!\\)\$\$?[^$]+\$(?:\$(?!\{))?")
+_CARRIES_ON = re.compile(rf"(?:~|\\[,; ]|\s)*(?:[-+*/%{PROSE},.:)]|\\%|\\cdot|\\times|(?:h|j|d|min|[a-zé]{{2,}})\b)")
 _REFERENCE = re.compile(
     rf"(?<![^\s{PROSE}$]){_NUMBER_OF_EQUATION}(?=\s*(?:$|[{PROSE};:,.$]|{_SIGNS['→']}|{_IMPLIES}|{ROW_END}))"
     rf"|(?<={PROSE})\s*{_NUMBER_OF_EQUATION}|\\(?:eq)?ref\{{[^{{}}]*\}}"
@@ -97,9 +99,20 @@ def read_line(text: str, is_known: IsKnown = lambda _: False) -> WorkedLine:
     tidy = Span.of(without_environments(typed)).line
     marked = without_prose(blanked(tidy, _ORNAMENTS), is_known)
     marked = _REFERENCE.sub(_as_reference, marked)
+    marked = _with_ends_of_maths(typed, marked)
     words = "".join(c if mark == PROSE else " " for c, mark in zip(tidy, marked, strict=True))
     reader = _LineReader(typed, marked, is_known)
     return WorkedLine(tuple(reader.clauses()), " ".join(words.lower().split()))
+
+
+def _with_ends_of_maths(typed: str, marked: str) -> str:
+    """A closing $ ends its formula, unless a sign or a unit carries it on."""
+    for maths in _DOLLARS.finditer(typed):
+        before, after = marked[: maths.end()].rstrip(), marked[maths.end() :].lstrip()
+        is_carried_on = before.endswith(tuple("=+-*/")) or _SIGN.match(after) or _CARRIES_ON.match(after)
+        if after and not is_carried_on:
+            marked = f"{marked[: maths.end() - 1]};{marked[maths.end() :]}"
+    return marked
 
 
 def _as_reference(match: re.Match[str]) -> str:
@@ -262,9 +275,11 @@ class _LineReader:
     def _whole(self, clause: Clause) -> Clause | None:
         """Without a sign that has words, or a question mark, for its other side."""
         sides, signs = list(clause.sides), list(clause.signs)
+        if any(len(side.text) > 8 and "\\'" in side.text for side in sides):  # words, with TeX's accents
+            return None
         if any(side and not re.search(r"[\w∞…]|\.\.\.", side.text) for side in sides):
             return None
-        if signs and not sides[-1] and self._line[clause.span.end :].strip():
+        if signs and not sides[-1] and self._typed[clause.span.end :].strip():
             del sides[-1], signs[-1]
         front = self._line[: clause.span.start]
         if signs and not sides[0] and PROSE in front and not _CONTINUES.fullmatch(self._between(None, clause)):

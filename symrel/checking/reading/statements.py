@@ -57,7 +57,7 @@ def statements(text: str, *, tex: bool, is_known: IsKnown = lambda _: False) -> 
     ]
     text = blanked(text, comments)
     defined = set(_DEFINED.findall(text))
-    for number, piece in sorted(_pieces(text), key=lambda pair: pair[0]):
+    for number, piece in sorted(_pieces(text, tex=tex), key=lambda pair: pair[0]):
         if "\\begin" not in piece or "\\end" not in piece:
             piece = blanked(piece, _SCAFFOLDING)
         if tex and "$" in piece:
@@ -79,13 +79,14 @@ def _without_text_commands(line: str) -> str:
     return "$".join(part if k % 2 else blanked(part, _TEXT_COMMANDS) for k, part in enumerate(parts))
 
 
-def _pieces(text: str) -> Iterator[tuple[int, str]]:
+def _pieces(text: str, *, tex: bool) -> Iterator[tuple[int, str]]:
     """The rows of each display that spans lines, and then the lines that are left."""
     left = list(text)
     for match in _MATHS.finditer(text):
         group = next(name for name, body in match.groupdict().items() if body is not None)
         is_closed = match.end(group) < match.end()
-        if "\n" not in match[group] or (group == "inline" and (not is_closed or match[group].count("\n") > 2)):
+        is_stray = not (tex or is_closed) or (group == "inline" and (not tex or match[group].count("\n") > 2))
+        if "\n" not in match[group] or is_stray:
             continue
         yield from _rows(match[group], text.count("\n", 0, match.start(group)) + 1)
         left[match.start() : match.end()] = re.sub(r"[^\n]", " ", match[0])
