@@ -11,7 +11,7 @@ from symrel.algebra.names import S, T, Values
 from symrel.core.ranges import Varied, spread
 from symrel.errors import InputError, OutOfReachError
 from symrel.quantities.base import Need
-from symrel.quantities.lifetime import RELIABILITY
+from symrel.quantities.lifetime import HAZARD, MRL, RELIABILITY
 from symrel.studies.sweeps import Sweep
 
 _INTERVALS, _FEW_INTERVALS = 120, 32
@@ -76,7 +76,12 @@ def _horizon(sweep: Sweep, place: Values) -> sympy.Expr:
         return [float(x.complement() if near else x) for x, near in zip(numbers, near_one, strict=True)]
 
     near_one = [guide.problem.probability and float(x) > 0.5 for x in guide.numbers({**place, T: typical})]
-    return _settling(at, typical, _ROUND[::3] if guide.problem.is_costly else _ROUND)
+    end = _settling(at, typical, _ROUND[::3] if guide.problem.is_costly else _ROUND)
+    if sweep.quantity not in (HAZARD, MRL):
+        return end
+    # These have no value from the last age on.
+    earlier = (typical + (end - typical) * sympy.Rational(k, 20) for k in range(20, 0, -1))
+    return next((time for time in earlier if float(guide.numbers({**place, T: time})[0]) > 0), typical)
 
 
 def _settling(at: Callable[[sympy.Expr], list[float]], typical: sympy.Expr, steps: Sequence[Any]) -> sympy.Expr:

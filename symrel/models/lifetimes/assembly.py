@@ -31,7 +31,7 @@ from symrel.algebra.names import T, Values
 from symrel.algebra.naming import Naming
 from symrel.errors import OutOfReachError
 from symrel.messages import NoteKind, say
-from symrel.models.lifetimes.expansion import AssemblyForms
+from symrel.models.lifetimes.expansion import AssemblyForms, multiplied_out
 from symrel.models.lifetimes.families import forms_of
 from symrel.models.lifetimes.forms import Forms
 from symrel.models.lifetimes.law import Law
@@ -112,6 +112,9 @@ class SystemLifetime(Survival):
             raise OutOfReachError(
                 f"{quantity.name}: the structure is too large for it. Ask for reliability at some times."
             )
+        if method_of(quantity).work is Work.INTEGRAL:
+            for law in self.laws:
+                law.require_integrable(values)
 
     def functions(self, arithmetic: Arithmetic, combine: Combine) -> tuple[Function, Function]:
         """t → (R, F), and t → (R, F) as dual numbers."""
@@ -136,7 +139,24 @@ class SystemLifetime(Survival):
             ]
 
         convolved = any(len(law.summands) == 2 for law in self.laws)
-        return MpmathDefinition(pair, by_quadrature=convolved, integrable=self._cost <= _MOST_COST_INTEGRATED_IN_MPMATH)
+        integrable = self._cost <= _MOST_COST_INTEGRATED_IN_MPMATH
+        decays = self._decays(recombine) if integrable else None
+        return MpmathDefinition(pair, decays=decays, by_quadrature=convolved, integrable=integrable)
+
+    def _decays(self, recombine: Combine) -> Callable[[Mpmath], list[tuple[Any, Any]]] | None:
+        """R as Σ c·e^(−at), for a structure of exponential laws. Each rate comes from the law's definition."""
+        if isinstance(self, OneLaw) or any(law.constant_rate is None for law in self.laws):
+            return None
+        polynomial = cache(lambda: multiplied_out(recombine, len(self.laws)))
+
+        def decays(arithmetic: Mpmath) -> list[tuple[Any, Any]]:
+            mp, rates = arithmetic.mp, []
+            for law in self.laws:
+                time = 1 / (arithmetic.number(law.constant_rate) or mp.one)
+                rates.append(-mp.log(law.in_mpmath(mp, arithmetic.number, time)[0]) / time)
+            return [(c, mp.fdot(powers, rates)) for powers, c in polynomial()]
+
+        return decays
 
     def _float_functions(self, values: Values, combine: Combine) -> tuple[Function, Function]:
         pair, with_slopes = self.functions(Floats(values), combine)

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import sympy
+from flint import fmpz_mpoly_ctx
 
 from symrel.algebra import shapes
 from symrel.algebra.cases import Cases
@@ -59,6 +60,17 @@ class _Polynomial:
             return self if power else 1
         half = self ** (power // 2)
         return half * half * self if power % 2 else half * half
+
+
+def multiplied_out(combine: Callable[[Any], tuple[Any, Any]], laws: int) -> list[tuple[list[int], int]]:
+    """The terms of R in the reliabilities of the laws, each as its powers and its coefficient. Empty if it is long."""
+    unknowns = [_Polynomial(x) for x in fmpz_mpoly_ctx.get(("x", laws)).gens()]
+    try:
+        found = combine([Chances(x, 1 - x) for x in unknowns])[0]
+    except TooLargeError:
+        return []
+    terms = found.value.terms() if isinstance(found, _Polynomial) else ()
+    return [([int(n) for n in powers], int(c)) for powers, c in terms]
 
 
 class AssemblyForms(Forms):
@@ -164,7 +176,10 @@ class AssemblyForms(Forms):
     def tail_integral(self, power: int, start: sympy.Expr) -> Closed | None:
         if start == 0 and any(law.corners for law in self._laws) and isinstance(self.reliability, Cases):
             return moment_by_ranges(self.reliability, power)
-        return super().tail_integral(power, start)
+        found = super().tail_integral(power, start)
+        if found and all(law.constant_rate is not None for law in self._laws):
+            return Closed(found.expr)  # its margins are sums of rates, which are taken as positive
+        return found
 
     def moment(self, power: int) -> Closed | None:
         found = super().moment(power)

@@ -220,7 +220,7 @@ class LognormalForms(LawForms):
         return Closed(self._exp(1, -ONE))
 
 
-class NormalForms(LawForms):
+class TruncatedNormalForms(LawForms):
     """Those of the normal law truncated at 0. They follow from (t − μ)·f(t) = −σ²·f'(t)."""
 
     law: TruncatedNormal
@@ -273,7 +273,7 @@ _FORMS: dict[type[Law], type[LawForms]] = {
     Weibull: WeibullForms,
     Gamma: GammaForms,
     Lognormal: LognormalForms,
-    TruncatedNormal: NormalForms,
+    TruncatedNormal: TruncatedNormalForms,
     Uniform: UniformForms,
     Ended: BoundedForms,
     Stated: StatedForms,

@@ -14,7 +14,7 @@ from symrel.algebra.names import T, Values
 from symrel.algebra.printing import Printer
 from symrel.errors import CrossCheckError, InputError
 from symrel.models.lifetimes import validity
-from symrel.models.lifetimes.calculus import ONE, ZERO, accumulated, monomial, series
+from symrel.models.lifetimes.calculus import ONE, ZERO, Kernel, accumulated, monomial, series
 from symrel.models.lifetimes.law import Law
 from symrel.models.lifetimes.ranges import Bounded
 from symrel.models.lifetimes.stated import Stated, survival_of
@@ -161,7 +161,7 @@ def _roots(expr: sympy.Expr) -> Iterator[sympy.Expr]:
     """Closed forms for zeros of the formula: of two terms, of a quadratic, or of a cosine."""
     if isinstance(expr, sympy.cos):
         expr = expr.args[0] - sympy.pi / 2
-    terms = dict(series(expr) or {})
+    terms: dict[Kernel, sympy.Expr] = dict(series(expr) or {})
     constant = terms.pop((ZERO, frozenset()), None)
     if constant is None:
         return

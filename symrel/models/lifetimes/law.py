@@ -77,6 +77,9 @@ class Law(ABC):
     def validate(self, values: Values) -> None:  # noqa: B027
         """Raise `InputError` unless these values, which meet the conditions, give a survival function."""
 
+    def require_integrable(self, values: Values) -> None:  # noqa: B027
+        """Raise `OutOfReachError` if it is plain beforehand that no quadrature of R would settle."""
+
     def limit(self, values: Values) -> arb:
         """R(∞)."""
         return arb(0)

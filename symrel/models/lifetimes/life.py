@@ -29,7 +29,7 @@ class NumericLifetime(ABC):
 
 
 @dataclass(frozen=True)
-class Span:
+class SmoothSpan:
     """A range of times in which a lifetime is smooth, with its `centres` as `integrate_over` takes them."""
 
     start: arb  # counted from an age
@@ -57,21 +57,21 @@ class BallLifetime(NumericLifetime):
         """The times at which R may not be smooth, in order."""
         return ()
 
-    def spans(self, age: arb, *others: float) -> Iterator[Span]:
+    def spans(self, age: arb, *others: float) -> Iterator[SmoothSpan]:
         """The ranges between the corners after `age`, while any survive. `others` are further centres."""
         ahead = [gap for corner in self.corners if (gap := corner - age) > 0]
         if not self.corners:
-            yield Span(arb(0), None, [*self.centres(age), *others])
+            yield SmoothSpan(arb(0), None, [*self.centres(age), *others])
             return
         for start, end in zip([arb(0), *ahead], [*ahead, None], strict=True):
             if self.alive(age + start).is_zero():
                 return
             centres = [*self.centres(age + start), *others]
             if end is None:
-                yield Span(start, None, centres)
+                yield SmoothSpan(start, None, centres)
             elif (width := end - start) > 0:
                 inside = (x for x in (arb(y).exp() for y in centres) if x < width / 8)
-                yield Span(start, width, [0.0, *(float((x / (width - x)).log()) for x in inside)])
+                yield SmoothSpan(start, width, [0.0, *(float((x / (width - x)).log()) for x in inside)])
 
     def alive(self, time: arb) -> arb:
         return self.pair(time)[0]
@@ -85,7 +85,7 @@ class BallLifetime(NumericLifetime):
         if rate.is_zero() and self.diverges(power):
             return INFINITE
 
-        def area_of(span: Span) -> arb:
+        def area_of(span: SmoothSpan) -> arb:
             def height(offset: arb) -> arb:
                 x = span.start + offset
                 return x**power * (-rate * x).exp() * self.alive(age + x)

@@ -57,7 +57,7 @@ class Located(Law):
 
     @property
     def symbols(self) -> set[sympy.Symbol]:
-        return self.base.symbols | self.location.free_symbols
+        return {*self.base.symbols, *self.location.free_symbols}
 
     @property
     def signed(self) -> set[sympy.Symbol]:

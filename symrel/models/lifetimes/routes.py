@@ -13,7 +13,7 @@ from flint import arb
 from mpmath.calculus.quadrature import GaussLegendre
 
 from symrel.algebra.names import Values
-from symrel.models.lifetimes.life import INFINITE, BallLifetime, NumericLifetime, Span, limit_at_zero
+from symrel.models.lifetimes.life import INFINITE, BallLifetime, NumericLifetime, SmoothSpan, limit_at_zero
 from symrel.numerics.arithmetics import Function, Mpmath
 from symrel.numerics.reference import UndecidedError
 from symrel.numerics.rounded import Rounded, rounded
@@ -147,6 +147,7 @@ class MpmathDefinition:
     pair: Maker  # t → (R, F)
     density: Maker | None = None  # by default, a difference quotient of R or F
     alive: Maker | None = None  # R for integrals over time, where `pair` is itself an integral
+    decays: Callable[[Mpmath], Sequence[tuple[Any, Any]]] | None = None  # each (c, a) of R = Σ c·e^(−at), if known
     by_density: bool = False  # whether integrals over time are to be taken of the density
     by_quadrature: bool = False  # whether `pair` is an integral, in which nothing cancels
     integrable: bool = True  # whether it is quick enough for thousands of times
@@ -226,7 +227,23 @@ class MpmathLifetime(NumericLifetime):
             self._areas[key] = self._area(age, power, arb(0) if s is None else s)
         return self._areas[key]
 
+    def _area_of_decays(self, age: arb, power: int, s: arb) -> arb | None:
+        """Term by term, which is far quicker than a quadrature. None unless R is a short sum of decays."""
+        decays = self._definition.decays
+        terms = decays(self._arithmetic(self._digits)) if decays else ()
+        if decays is None or not terms or not all(rate > 0 for _, rate in terms):
+            return None
+
+        def total(arithmetic: Mpmath) -> list[Any]:
+            mp, start, shift = arithmetic.mp, arithmetic.of_ball(age), arithmetic.of_ball(s)
+            parts = (c * mp.exp(-rate * start) / (rate + shift) ** (power + 1) for c, rate in decays(arithmetic))
+            return [mp.factorial(power) * mp.fsum(parts)]
+
+        return self._settled(total, age)[0][0]
+
     def _area(self, age: arb, power: int, s: arb) -> arb:
+        if (found := self._area_of_decays(age, power, s)) is not None:
+            return found
         definition, digits = self._definition, min(self._digits, MOST_INTEGRATED_DIGITS)
         lost = (
             0 if age.is_zero() else self._settled(lambda a: self._pair(a, a.of_ball(age)), age)[1] - self._digits - 15
@@ -253,7 +270,7 @@ class MpmathLifetime(NumericLifetime):
         # Only the integrand needs the digits that are lost.
         summing = _context(digits + 12)
 
-        def area_of(span: Span) -> Any:
+        def area_of(span: SmoothSpan) -> Any:
             low = arithmetic.of_ball(span.start)
             if span.width is None:
                 return quadrature(summing, lambda x: summing.mpf(integrand(low + mp.mpf(x))), span.centres)
@@ -337,7 +354,7 @@ class FloatLifetime(NumericLifetime):
             return INFINITE
         return sum((self._area_of(span, age, power, s) for span in self._guide.spans(age)), arb(0))
 
-    def _area_of(self, span: Span, age: arb, power: int, s: arb | None) -> arb:
+    def _area_of(self, span: SmoothSpan, age: arb, power: int, s: arb | None) -> arb:
         def heights(places: Any) -> Rounded:
             offset = slope = Rounded(np.exp(places), roundings=2)
             if span.width is not None:

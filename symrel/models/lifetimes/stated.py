@@ -13,7 +13,7 @@ from symrel.algebra.balls import Enclosure, Point
 from symrel.algebra.names import S, T, Values, reading_order
 from symrel.algebra.shapes import Minus, add_positive_first, call, mul, neg
 from symrel.core.parameters import Condition
-from symrel.errors import CrossCheckError, InputError, located
+from symrel.errors import CrossCheckError, InputError, OutOfReachError, located
 from symrel.models.lifetimes import validity
 from symrel.models.lifetimes.calculus import ONE, ZERO, accumulated, monomial, tail_integral
 from symrel.models.lifetimes.law import Law
@@ -29,6 +29,8 @@ from symrel.quantities.lifetime import DENSITY, HAZARD, RELIABILITY, LifetimeQua
 Kind = Literal["hazard", "reliability", "density"]
 
 _LARGEST_FORMULA = 400
+_NEGLIGIBLE_EXPOSURE = 200  # about where R(t) is below the precision of an integral
+_LARGEST_PHASE = 10_000
 _MOST_CHECKED_EXPOSURE = 1e6
 
 
@@ -131,6 +133,19 @@ class Stated(Law):
         if not self.has_closed_form:
             return False
         return all(real(x, values) > 0 for x in self.symbols) and real(self.reliability, {**values, T: ONE}).is_finite()
+
+    def require_integrable(self, values: Values) -> None:
+        waves = [wave.args[0] for wave in self.expr.atoms(sympy.sin, sympy.cos) if wave.has(T)]
+        if self.kind != "hazard" or not waves or self.is_closed(values):
+            return
+        with ctx.workprec(128):
+            exposure = Balls(values).compiled(T * self.expr)
+            times = (arb(y / 8).exp() for y in range(-1280, 1280))
+            late = next((time for time in times if exposure(time) > _NEGLIGIBLE_EXPOSURE), None)
+            if late is not None and any(abs(_at(phase, values)(late)) > _LARGEST_PHASE for phase in waves):
+                raise OutOfReachError(
+                    "The hazard oscillates too often for an integral over all ages. Ask for reliability at some times."
+                )
 
     def limit(self, values: Values) -> arb:
         if self.kind == "density":

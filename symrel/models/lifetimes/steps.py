@@ -14,7 +14,7 @@ from symrel.derivation.steps import Display
 from symrel.messages import Reference, equal, say
 from symrel.models.lifetimes.calculus import ONE, ZERO, tail_integral
 from symrel.models.lifetimes.context import LifetimeContext, Valued
-from symrel.models.lifetimes.families import GammaForms, LognormalForms, NormalForms, WeibullForms
+from symrel.models.lifetimes.families import GammaForms, LognormalForms, TruncatedNormalForms, WeibullForms
 from symrel.models.lifetimes.last_age import Ended
 from symrel.models.lifetimes.laws import TWO
 from symrel.models.lifetimes.methods import share_kept
@@ -39,7 +39,7 @@ Sides = list[sympy.Expr]
 
 _MOST_TERMS_INTEGRATED = 8
 # The laws whose mean and variance follow from an argument in words.
-_WAYS_TO_MOMENTS: dict[type, str] = {LocatedForms: "located", SumForms: "sum", NormalForms: "normal"}
+_WAYS_TO_MOMENTS: dict[type, str] = {LocatedForms: "located", SumForms: "sum", TruncatedNormalForms: "normal"}
 
 
 def _reliability(context: LifetimeContext) -> Sides:

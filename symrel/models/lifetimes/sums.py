@@ -45,7 +45,7 @@ def sum_of(laws: Sequence[Law]) -> Law:
         else:
             parts.append(law)
     parts += [(Weibull if shape == 1 else Gamma)(shape, rate) for rate, shape in shapes_by_rate.items()]
-    total = parts[0] if len(parts) == 1 else Sum(tuple(parts))
+    total = parts[0] if len(parts) == 1 else SumOfLives(tuple(parts))
     return total if location == 0 else Located(total, location)
 
 
@@ -68,7 +68,7 @@ class Convolution(Integral):
 
 
 @dataclass(frozen=True)
-class Sum(Law):
+class SumOfLives(Law):
     """The sum of several independent lives, by convolution."""
 
     parts: tuple[Law, ...]
@@ -81,7 +81,7 @@ class Sum(Law):
     @cached_property
     def _halves(self) -> list[Law]:
         middle = len(self.parts) // 2
-        return [half[0] if len(half) == 1 else Sum(half) for half in (self.parts[:middle], self.parts[middle:])]
+        return [half[0] if len(half) == 1 else SumOfLives(half) for half in (self.parts[:middle], self.parts[middle:])]
 
     @cached_property
     def _weibulls(self) -> list[Weibull]:

@@ -7,7 +7,7 @@ import pytest
 import sympy
 from scipy import integrate, stats
 
-from symrel import InputError, Lifetime, System
+from symrel import InputError, Lifetime, OutOfReachError, System
 
 A, B, T = sympy.symbols("a b t")
 
@@ -89,6 +89,11 @@ def test_nothing_is_said_of_survivors_past_the_last_age():
 def test_a_range_that_is_none_is_refused(text, words):
     with pytest.raises(InputError, match=words):
         Lifetime(text)
+
+
+def test_a_hazard_that_oscillates_ever_faster_is_refused_without_trying():
+    with pytest.raises(OutOfReachError, match="oscillates too often"):
+        Lifetime(hazard="1 + sin(t^2)").mttf().value()
 
 
 def test_parameters_take_units():
