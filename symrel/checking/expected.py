@@ -42,7 +42,8 @@ class ExpectedResult:
 
     @cached_property
     def domain(self) -> ComparisonDomain:
-        return ComparisonDomain.general(self.model.parameters, self.extra)
+        ranged = self.formula.inlined[0] if self.formula and self.formula.entries else None
+        return replace(ComparisonDomain.general(self.model.parameters, self.extra), ranged=ranged)
 
     @cached_property
     def source(self) -> Source:

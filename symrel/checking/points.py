@@ -12,6 +12,7 @@ from flint import acb, arb, ctx, fmpq
 from symrel.algebra import guarded, shapes
 from symrel.algebra.balls import Enclosure, enclose, is_infinite
 from symrel.algebra.names import S, T, Values
+from symrel.checking.ranges import moved_into_range
 from symrel.core.parameters import Parameters
 from symrel.errors import InputError, OutOfReachError
 
@@ -41,6 +42,7 @@ class ComparisonDomain:
     fixed: Values
     extra: tuple[sympy.Symbol, ...] = ()  # symbols of a result that are not parameters
     times: tuple[sympy.Expr, ...] = field(default=())  # the values of t, where the rates are fixed
+    ranged: sympy.Expr | None = None  # a true formula, which may hold only within a range of times
 
     @classmethod
     def general(cls, parameters: Parameters, extra: tuple[sympy.Symbol, ...] = ()) -> "ComparisonDomain":
@@ -133,7 +135,8 @@ class ComparisonDomain:
         except InputError:
             return None
         values = (value_at(margin, whole, 64) for margin in self._margins)
-        return whole if all(x is not None and acb(x).imag == 0 and acb(x).real > 0 for x in values) else None
+        is_admissible = all(x is not None and acb(x).imag == 0 and acb(x).real > 0 for x in values)
+        return moved_into_range(self.ranged, whole) if is_admissible else None
 
     @cached_property
     def _margins(self) -> list[sympy.Expr]:

@@ -8,6 +8,7 @@ import sympy
 from scipy import integrate, stats
 
 from symrel import InputError, Lifetime, OutOfReachError, System
+from symrel.cli.main import run
 
 A, B, T = sympy.symbols("a b t")
 
@@ -107,3 +108,9 @@ def test_a_system_is_integrated_between_its_corners():
     first, second = stats.uniform(1, 2), stats.weibull_min(0.5, 1.5, 2)
     area = integrate.quad(lambda t: first.sf(t) * second.sf(t), 0, 3, points=[1, 1.5])[0]
     assert float(System(structure="series(A, B)", components=lives).mttf().value()) == pytest.approx(area)
+
+
+@pytest.mark.parametrize(("answer", "status"), [("(b - t)/(b - a)", 0), ("(b - t)/b", 1)])
+def test_an_answer_is_compared_within_the_range(model_file, answer, status):
+    path = model_file('[lifetime]\nlife = "uniform(from=a, to=b)"')
+    assert run(["check", str(path), "reliability", answer]) == status
