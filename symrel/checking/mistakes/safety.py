@@ -1,14 +1,11 @@
 """Mistakes in the usual approximation of a safety function."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import partial
 
 import sympy
 
-from symrel.algebra.fractions import TooLargeError
 from symrel.checking.mistakes.asked import PosedQuestion, Variants
-from symrel.errors import InputError, OutOfReachError
 from symrel.models.structures.safety import approximation
 from symrel.models.structures.safety.problems import SafetyProblem
 from symrel.quantities.availability import PFD, PFH
@@ -38,7 +35,7 @@ square_of_mean = partial(_averaged, approximation.product_of_means)
 
 
 def common_cause_forgotten(asked: PosedQuestion) -> Variants:
-    """Its term is left out, with or without the factor 1 − β in the others; or the exact result lacks it."""
+    """Its term is left out, with or without the factor 1 − β in the others."""
     parameters = asked.model.parameters
     for problem in _problems(asked):
         if problem.function.without_causes is None:
@@ -50,5 +47,3 @@ def common_cause_forgotten(asked: PosedQuestion) -> Variants:
             problem.quantity, problem.question, function=problem.function.without_causes(), time_unit=""
         )
         yield from _giving(asked, approximation.total(alone.cut_terms(parameters) or ()))
-        with suppress(TooLargeError, InputError, OutOfReachError):
-            yield from _giving(asked, alone.formula(parameters).inlined[0])

@@ -49,7 +49,7 @@ def _typed_modes(design: SystemDesign, point: Values) -> tuple[Modes, Mapping[st
         own = keys[component.name]
         if component.p is not None:
             chance = own["q"] if "q" in own else 1 - guarded.substitute(component.p, point)
-            found = (FailureMode(Detection.NEVER, sympy.S.Zero, start=chance),)
+            found: tuple[FailureMode, ...] = (FailureMode(Detection.NEVER, sympy.S.Zero, start=chance),)
         else:
             if "failure" not in own and "mttf" not in own:  # an exponential life
                 own["failure"] = guarded.substitute(component.failure, point)

@@ -38,9 +38,9 @@ class SmallTerm(NamedTuple):
 
     @property
     def written(self) -> sympy.Expr:
-        """Two numbers stay apart, to show the arithmetic."""
-        if self.rate.is_Rational and self.duration.is_Rational and self.duration != 1:
-            return shapes.Factors(self.rate, self.duration)
+        """A rate that is a number stays apart from its time, to show the arithmetic."""
+        if self.rate.is_Rational and self.duration != 1:
+            return shapes.Factors(self.rate, neat(self.duration))
         return fraction(neat(self.rate), neat(self.duration))
 
 
@@ -135,11 +135,11 @@ def _term(factor: sympy.Expr, lead: sympy.Expr, parts: Mapping[SmallTerm, int], 
         return neat(factor * lead * prod((part.rate * part.duration) ** k for part, k in parts.items()))
     written: Counter[sympy.Expr] = Counter()
     for part, k in parts.items():
-        number, base = _number_apart(part.written)
+        number, base = (sympy.S.One, part.written) if part.rate.is_Rational else _number_apart(part.written)
         factor *= number**k
         written[base] += k
     factors = [x for x in (lead, *(raised(base, k) for base, k in written.items())) if x != 1]
-    if all(not x.free_symbols for x in factors):
+    if all(not x.free_symbols for x in factors) or any(part.rate.is_Rational for part in parts):
         flat = [y for x in (sympy.Integer(factor.p), *factors) if x != 1 for y in _factors_of(x)]
         top = shapes.Factors(*flat) if len(flat) > 1 else shapes.mul(*flat)
         return top if factor.q == 1 else shapes.Ratio(top, sympy.Integer(factor.q))
@@ -147,9 +147,7 @@ def _term(factor: sympy.Expr, lead: sympy.Expr, parts: Mapping[SmallTerm, int], 
 
 
 def _number_apart(product: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
-    """The numerical factor of a product that holds symbols, and the rest."""
-    if not product.free_symbols:
-        return sympy.S.One, product
+    """The numerical factor of a product, and the rest."""
     top, bottom = shapes.over_and_under(product)
     first, *rest = _factors_of(top)
     number, top = (first, shapes.mul(*rest)) if first.is_Rational else (sympy.S.One, top)

@@ -23,8 +23,8 @@ def cycle_of(schedules: Sequence[Schedule]) -> sympy.Expr | None:
     if not schedules:
         return sympy.S.One
     unit = schedules[0].interval
-    ratios = [ratio(x.interval, unit) for x in schedules]
-    if None in ratios or any(ratio(x.first - schedules[0].first, unit) is None for x in schedules):
+    ratios = [found for x in schedules if (found := ratio(x.interval, unit)) is not None]
+    if len(ratios) < len(schedules) or any(ratio(x.first - schedules[0].first, unit) is None for x in schedules):
         return None
     return unit * sympy.Rational(sympy.ilcm(1, *(x.p for x in ratios)), sympy.igcd(0, *(x.q for x in ratios)))
 
@@ -48,8 +48,8 @@ def ages_in_a_cycle(schedules: Sequence[Schedule]) -> list[tuple[sympy.Rational,
     """
     if (cycle := cycle_of(schedules)) is None:
         return None
-    intervals = [ratio(x.interval, cycle) for x in schedules]
-    phases = [ratio(x.first - schedules[0].first, cycle) for x in schedules]
+    intervals: list[sympy.Expr] = [ratio(x.interval, cycle) for x in schedules]
+    phases: list[sympy.Expr] = [ratio(x.first - schedules[0].first, cycle) for x in schedules]
     shares = [Schedule(interval, phase % interval) for interval, phase in zip(intervals, phases, strict=True)]
     return [
         (length, [(start - x.first) % x.interval for x in shares]) for start, length in stretches(shares, sympy.S.One)

@@ -45,7 +45,7 @@ def by_bisection(function: Callable[[arb], arb], length: arb, digits: int) -> ar
         return low, high, (high - low) * sum(weight * function(low + (high - low) * node) for node, weight in rule)
 
     waiting = [panel(*ends) for ends in pairwise([arb(0), *(length / 8**k for k in range(_DEPTH, -1, -1))])]
-    total, tolerance = arb(0), sum(area for *_, area in waiting).abs_upper() * arb(10) ** -(digits + 2)
+    total, tolerance = arb(0), sum((area for *_, area in waiting), arb(0)).abs_upper() * arb(10) ** -(digits + 2)
     for count in range(1, _MOST_PANELS):
         low, high, area = waiting.pop()
         halves = panel(low, (low + high) / 2), panel((low + high) / 2, high)

@@ -13,7 +13,7 @@ from symrel.algebra.digits import Number
 from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.names import T, Values
 from symrel.algebra.naming import Formula, Naming
-from symrel.algebra.shapes import label, mul
+from symrel.algebra.shapes import mul
 from symrel.core.checks import Route
 from symrel.core.fixing import substituted
 from symrel.core.parameters import Parameters
@@ -161,7 +161,7 @@ class SafetyProblem(Problem):
         }
         if 0 < len(products) <= _MOST_LIMITS_NAMED and all(len(x.free_symbols) > 1 for x in products):
             return tuple(map(formulas.neat, sorted(products, key=str)))
-        return (mul(label("lambda"), label("T" if self.function.schedules else "MTTR")),)
+        return (mul(sympy.Symbol("lambda"), sympy.Symbol("T" if self.function.schedules else "MTTR")),)
 
     def _confirm_leading_terms(self, values: Values) -> None:
         """Hold them to the exact mean, where failures are very rare and repairs very quick."""

@@ -86,7 +86,8 @@ class _History:
         number = arithmetic.number
         self.mode, self._arithmetic, self._long_run = mode, arithmetic, long_run
         self.rate, self.repair = number(mode.rate), number(mode.repair or sympy.S.Zero)
-        self.last, self.next = sympy.S.Zero, mode.first
+        self.last: sympy.Expr = sympy.S.Zero
+        self.next: sympy.Expr = mode.first
         self.after = Chances(number(1 - mode.start), number(mode.start))
 
     def _from_up_and_from_repair(self, times: Any) -> tuple[Chances, Chances]:
@@ -135,7 +136,7 @@ class _Integration:
         lasting = [x for own in modes.values() for x in own if (x.rate or x.start) and not x.is_momentary]
         self._histories = {x: _History(x, arithmetic, long_run=end is None) for x in dict.fromkeys(lasting)}
         self._fastest = arithmetic.number(sympy.Add(*(x.rate + (x.repair or 0) for x in lasting if self._moves(x))))
-        tested = [x for x in self._histories if x.interval is not None]
+        tested = [x.schedule for x in self._histories if x.schedule]
         self.start = max((x.first for x in tested), default=sympy.S.Zero) if end is None else sympy.S.Zero
         self.end = self.start + _common_multiple([x.interval for x in tested]) if end is None else end
         calendars = {(x.first, x.interval) for x in tested}
