@@ -1,6 +1,7 @@
 """What the names of a worksheet mean in the model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from enum import Enum
 from functools import cached_property
 
 import sympy
@@ -27,6 +28,8 @@ from symrel.quantities.states import PROBABILITIES, STEADY_STATE
 
 _MOST_STATES = 200
 _TIMES = 7
+# These stand for several things, which `customary.py` lists.
+_AMBIGUOUS = ("Q", "MTBF", "mtbf", "MTTR", "D", "z", "nu", "sigma", "H")
 
 
 def label_for(quantity: Quantity) -> Label:
@@ -45,46 +48,80 @@ def is_state(name: Label) -> bool:
 AREA = label("∫R")
 
 
+class Form(Enum):
+    """Which chain the Pᵢ(t) belong to."""
+
+    FULL = "full"
+    ABSORBING = "absorbing"  # the down states are never left
+    REPAIR = "repair"  # it starts down, and the up states are never left
+
+
 @dataclass
 class SheetContext:
     """A model, with the names that a worksheet may use for its quantities and states."""
 
     model: ReliabilityModel
-    absorbing: bool = False  # which chain the Pᵢ belong to
+    form: Form = Form.FULL
     relatives: tuple[Quantity, ...] = ()  # the members of families that the sheet names, such as B₁₀
+    numbering: tuple[str, ...] | None = None  # the sheet's names of the states, if they are not the model's
+    # Copies for other forms and numberings share their work through these.
+    _results: dict[tuple[Quantity, bool, Form], ExpectedResult] = field(default_factory=dict)
+    _chains: dict[Form, ChainModel | None] = field(default_factory=dict)
 
-    def __post_init__(self) -> None:
-        self._results: dict[tuple[Quantity, bool], ExpectedResult] = {}
+    def with_model(self, model: ReliabilityModel) -> "SheetContext":
+        return SheetContext(model, self.form, self.relatives, self.numbering)
 
-    @cached_property
-    def chain(self) -> ChainModel | None:
-        model = as_chain(self.model, _MOST_STATES)
-        if model is None or not self.absorbing:
-            return model
-        return with_chain(model, model.solver.chain.without_exits(set(model.solver.chain.down)))
+    def in_form(self, form: Form) -> "SheetContext":
+        if form == self.form:
+            return self
+        other = replace(self, form=form)
+        vars(other).update(domain=self.domain, entries=self.entries)
+        return other
 
     @property
-    def has_two_forms(self) -> bool:
-        chain = self.chain and self.chain.solver.chain
-        return bool(chain and chain.failed and any(chain.rates[i] for i in chain.failed))
+    def chain(self) -> ChainModel | None:
+        return self.chain_in(self.form)
+
+    def chain_in(self, form: Form) -> ChainModel | None:
+        if form not in self._chains:
+            self._chains[form] = as_chain(self.model, _MOST_STATES) if form == Form.FULL else self._altered(form)
+        return self._chains[form]
+
+    def _altered(self, form: Form) -> ChainModel | None:
+        model = self.chain_in(Form.FULL)
+        if model is None or not (chain := model.solver.chain).failed or not any(chain.rates[i] for i in chain.down):
+            return None
+        if form == Form.ABSORBING:
+            return with_chain(model, chain.without_exits(chain.down))
+        entered = {j for i in chain.up for j in chain.rates[i] if j in chain.down}
+        if len(entered) != 1:
+            return None
+        return with_chain(model, replace(chain.without_exits(chain.up), initial={entered.pop(): sympy.S.One}))
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        model = self.chain_in(Form.FULL)
+        return (self.numbering or model.solver.chain.states) if model else ()
 
     @cached_property
     def entries(self) -> dict[Label, tuple[Quantity, int]]:
         """The quantity and the index that each name stands for."""
         named = (x for x in (*catalogue.ALL, *self.relatives) if x.customary and self.model.offers(x))
         found = {label_for(quantity): (quantity, 0) for quantity in named}
-        for index, state in enumerate(self.chain.solver.chain.states if self.chain else ()):
+        for index, state in enumerate(self.states):
             found[state_label(state)] = PROBABILITIES, index
             found[state_label(state, steady=True)] = STEADY_STATE, index
         return found | ({AREA: (MTTF, 0)} if self.model.offers(MTTF) else {})
 
     def scope(self) -> Scope:
         scope = Scope.of([*self.model.parameters.known, S])
+        scope.time_unit = self.model.time_unit
         for name, (quantity, _) in self.entries.items():
             stem, state = name.parts[:2]
             spellings = quantity.customary or (f"{stem}_{{{state}}}", f"{stem.lower()}_{{{state}}}")
             for index, spelling in enumerate(spellings if name != AREA else ()):
-                scope.offer(spelling, name, suggested=not index)
+                if name_of(spelling).stem not in _AMBIGUOUS or is_state(name):
+                    scope.offer(spelling, name, suggested=not index)
         return scope
 
     def steady(self, name: Label) -> Label | None:
@@ -92,6 +129,8 @@ class SheetContext:
         if name not in self.entries:
             return None
         quantity, index = self.entries[name]
+        if quantity == PROBABILITIES and self.form != Form.FULL:
+            return None
         limit = catalogue.long_run(quantity), index
         return next((x for x, entry in self.entries.items() if entry == limit), None)
 
@@ -107,8 +146,8 @@ class SheetContext:
     def expected(self, name: Label) -> tuple[ExpectedResult, int]:
         """`name` may have a star."""
         quantity, index = self.entries[name.but(mark="")]
-        key = quantity, name.parts[2] == "*"
-        model = self.chain if quantity in (PROBABILITIES, STEADY_STATE) else self.model
+        key = quantity, name.parts[2] == "*", self.form if quantity == PROBABILITIES else Form.FULL
+        model = self.chain_in(key[2]) if quantity in (PROBABILITIES, STEADY_STATE) else self.model
         assert model is not None
         if key not in self._results:
             self._results[key] = ExpectedResult(model, model.problem(quantity, Question(laplace=key[1])))
@@ -120,7 +159,7 @@ class SheetContext:
         variable = expected.problem.variable
         if variable is None and mention.argument not in (None, T):  # R(p), where nothing depends on time
             if len(shares := expected.domain.shares) != 1:
-                raise InputError("this quantity does not depend on time, so it takes no argument. Remove it.")
+                return Meaning(body)
             variable = next(iter(shares))
         return Meaning(body, variable or (T if mention.name.parts[3] else None))
 
@@ -132,7 +171,7 @@ class SheetContext:
     def times(self) -> tuple[sympy.Expr, ...]:
         """From well before the fastest change to well after the slowest, at the values."""
         values, found = self.model.parameters.completed, []
-        for model, quantity in ((self.model, RELIABILITY), (self.chain, PROBABILITIES)):
+        for model, quantity in ((self.model, RELIABILITY), (self.chain_in(Form.FULL), PROBABILITIES)):
             if model is None:
                 continue
             try:

@@ -51,7 +51,7 @@ def _unknown(found: Mention) -> Label:
 
 
 def _is_unknown(found: Mention, bindings: Bindings) -> bool:
-    known = found.name.but(mark="") in bindings.context.entries
+    known = bindings.is_of_the_model(found.name)
     return known and found.argument in (None, variable_of(found.name)) and not (found.order and found.name.parts[2])
 
 

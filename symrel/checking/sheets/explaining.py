@@ -3,22 +3,36 @@
 from dataclasses import dataclass, replace
 
 import sympy
+from flint import acb
 
 from symrel.algebra import shapes
+from symrel.algebra.balls import is_infinite
 from symrel.algebra.names import S, T
-from symrel.algebra.shapes import Minus, Terms
+from symrel.algebra.shapes import Minus, OverRoots, Ratio, Terms
 from symrel.checking import limits, slips
+from symrel.checking.computed import is_computed
 from symrel.checking.diagnosis import typical_mistake
 from symrel.checking.entries import Entry
+from symrel.checking.evidence import printable
 from symrel.checking.identity import resembles
 from symrel.checking.judgement import Judgement
+from symrel.checking.nodes import nodes
+from symrel.checking.points import value_at
+from symrel.checking.rounding import Typed
 from symrel.checking.sheets.bindings import as_name, mention, mentions, variable_of
 from symrel.checking.sheets.claims import Claim, Trial
+from symrel.checking.sheets.context import label_for
+from symrel.checking.sheets.numeric import is_numerical
+from symrel.checking.sheets.unknowns import literals_in
 from symrel.errors import InputError, OutOfReachError
-from symrel.messages import Message, say
+from symrel.messages import Measure, Message, Relation, say
+from symrel.quantities.lifetime import MTTF, RELIABILITY, UNRELIABILITY
 from symrel.quantities.states import PROBABILITIES
 
 _MOST_SYMBOLS = 10
+_LONGEST_CORRECTION = 80
+_OPPOSITE = {"<": "≥", "≪": "≥", "≤": ">", ">": "≤", "≫": "≤", "≥": "<", "≠": "="}
+_FURTHEST_OFF = 0.06
 
 
 @dataclass(frozen=True)
@@ -39,6 +53,38 @@ def _as_entry(trial: Trial) -> Entry | None:
 
 
 def as_approximation(trial: Trial) -> Judgement | None:
+    if is_numerical(*trial.sides):
+        return _as_close(trial)
+    return _as_leading_term(trial) or _as_close(trial)
+
+
+def _as_close(trial: Trial) -> Judgement | None:
+    """After ≈: the exponential law of the same mean, or a simpler formula that is close at the values."""
+    claim, context = trial.claim, trial.bindings.context
+    if not claim.approximate or Typed.of(claim.right) or context.model.parameters.missing:
+        return None
+    close = Judgement("approximation", [say("sheet.close")])
+    if label_for(MTTF) in context.entries and as_name(claim.left) in map(label_for, (RELIABILITY, UNRELIABILITY)):
+        survival = sympy.exp(Minus(Ratio(T, mention(label_for(MTTF)))), evaluate=False)
+        law = survival if as_name(claim.left) == label_for(RELIABILITY) else Terms(sympy.S.One, Minus(survival))
+        if replace(trial, claim=replace(claim, left=law)).judgement.kind == "right":
+            return close
+    settled = [trial.domain.at_values().settle(side) for side in trial.sides]
+    if T in settled[1].free_symbols:
+        decays = [len({x for x in nodes(side) if isinstance(x, sympy.exp)}) for side in settled]
+        if literals_in(claim.right) and decays[1] >= decays[0] and not settled[0].has(OverRoots):
+            return None  # the same form with other numbers
+        points = [{T: time} for time in context.times[len(context.times) // 2 :]]
+    else:
+        points = [{}]
+    pairs = [[value_at(side, point) for side in settled] for point in points]
+    if any(x is None or is_infinite(x) for pair in pairs for x in pair):
+        return None
+    sizes = [(abs(acb(a - b)), abs(acb(a)).min(abs(acb(1 - a))) if len(points) == 1 else abs(acb(a))) for a, b in pairs]
+    return close if all(gap <= size * _FURTHEST_OFF + (1e-4 if points[1:] else 0) for gap, size in sizes) else None
+
+
+def _as_leading_term(trial: Trial) -> Judgement | None:
     if (entry := _as_entry(trial)) is not None:
         return entry.as_approximation(usual=True) or (
             entry.as_approximation(usual=False) if trial.claim.approximate else None
@@ -62,6 +108,23 @@ def explanation(trial: Trial) -> Explanation | None:
     if entry is not None and not mentions(trial.claim.right) and (sentence := typical_mistake([entry], entry)):
         return Explanation(sentence)
     return None if trial.would_hold(trial.claim) else _slip(trial) or _odd_term(trial) or _only_at_values(trial)
+
+
+def correction(trial: Trial, found: Explanation | None) -> Relation | None:
+    """What the claim should have been, if that is short enough to show."""
+    claim = trial.claim
+    if found and found.mended:
+        return Relation((found.mended.left, found.mended.right), (claim.sign,))
+    if found and {"term", "meant"} <= found.message.gaps.keys():
+        change = {found.message.gaps["term"]: found.message.gaps["meant"]}
+        return Relation(tuple(shapes.replace(side, change) for side in (claim.left, claim.right)), (claim.sign,))
+    if not claim.is_equation:
+        return Relation((claim.left, claim.right), (_OPPOSITE[claim.sign],))
+    true = trial.sides[0]
+    if not (settled := trial.domain.settle(true)).free_symbols and literals_in(claim.right):
+        return Relation((claim.left, Measure(printable(settled, {}), digits=6)), ("≈",))
+    is_shown = as_name(claim.left) and not is_computed(true) and shapes.size(true) <= _LONGEST_CORRECTION
+    return Relation((claim.left, true)) if is_shown else None
 
 
 def _only_at_values(trial: Trial) -> Explanation | None:

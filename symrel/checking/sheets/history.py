@@ -1,15 +1,18 @@
 """What a sheet has got wrong so far, and so what its writer believes."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 
 import sympy
 
+from symrel.algebra.names import S, T
 from symrel.algebra.shapes import Label
 from symrel.checking.nodes import Mention, nodes
 from symrel.checking.sheets.bindings import Bindings, as_name, mentions
-from symrel.checking.sheets.claims import Claim
+from symrel.checking.sheets.claims import Claim, Trial
 from symrel.checking.sheets.equations import solved
+from symrel.checking.sheets.unknowns import Constraints
 from symrel.errors import InputError, OutOfReachError
 
 _MOST_BELIEFS = 12
@@ -35,6 +38,7 @@ class History:
     _beliefs: list[Belief] = field(default_factory=list)
     _right: list[Claim] = field(default_factory=list)
     _wrong: list[tuple[Claim, int]] = field(default_factory=list)
+    _misfits: list[tuple[Trial, int]] = field(default_factory=list)
 
     def add(self, claim: Claim, wrong_on: int | None) -> None:
         if not mentions(claim.residual):
@@ -46,6 +50,23 @@ class History:
 
     def believe(self, name: Label, value: sympy.Expr, line: int, *, slip: bool) -> None:
         self._beliefs.append(Belief(name, value, line, slip))
+
+    def forget(self, name: Label) -> None:
+        self._beliefs = [belief for belief in self._beliefs if belief.name != name]
+
+    def constrain(self, trial: Trial, line: int) -> None:
+        """Note a wrong equation in the sheet's unknowns, as a trial in which they are all open."""
+        self._misfits.append((trial, line))
+
+    def _with_misfit(self, true: Bindings) -> Iterator[tuple[Bindings, int, bool]]:
+        """The unknowns as the first wrong equation makes them, with the right ones that hold no t or s."""
+        for trial, line in self._misfits[:1]:
+            right = [x for x in self._right if true.unknowns_in(x.residual) and not x.residual.has(T, S)]
+            bindings = replace(true, constraints=Constraints())
+            with suppress(InputError, OutOfReachError):
+                for claim in (trial.claim, *right[:_MOST_WRONG_EQUATIONS]):
+                    bindings = replace(trial, claim=claim, bindings=bindings).fitted().bindings
+                yield bindings, line, True
 
     def source_of(self, expr: sympy.Expr) -> int | None:
         """The line of the slip that a number in `expr` comes from."""
@@ -65,6 +86,7 @@ class History:
                 continue
             alternatives.append((bindings, belief.line, any(earlier.slip for earlier in beliefs[: index + 1])))
         yield from alternatives
+        yield from self._with_misfit(true)
         wrong = self._wrong[:_MOST_WRONG_EQUATIONS]
         right = [claim.residual for claim in self._right[:_MOST_EQUATIONS]]
         # With a slip, the equations contradict each other, and the writer may have used any of them.

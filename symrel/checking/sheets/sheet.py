@@ -1,184 +1,456 @@
-"""Read the statements of a worksheet in turn: each defines a name, sets a value, or makes claims."""
+"""Read the statements of a worksheet in turn: each clause defines a name, sets a value, or makes claims."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
-from difflib import get_close_matches
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import sympy
 
 from symrel.algebra import shapes
-from symrel.algebra.names import T
-from symrel.algebra.shapes import Factors, Label
+from symrel.algebra.names import S, T
+from symrel.algebra.shapes import Factors, Label, Matrix, Ratio, label
 from symrel.algebra.tokens import MisreadError
-from symrel.checking import names
 from symrel.checking.expansion import Meaning
 from symrel.checking.judgement import Judgement, gravest
-from symrel.checking.reading.answers import EQUALS, require_no_stray_variable
-from symrel.checking.reading.definitions import Head, heads, signed
+from symrel.checking.nodes import Bound, Limit, Mention, Numeral, as_decimal, nodes
+from symrel.checking.reading.faults import as_message, unread
 from symrel.checking.reading.formulas import read_formula
+from symrel.checking.reading.lines import Clause
+from symrel.checking.reading.scope import label_of, name_of
 from symrel.checking.reading.spans import Span
+from symrel.checking.reading.statements import Statement
 from symrel.checking.reading.units import split_unit
-from symrel.checking.sheets.bindings import as_name, mention, mentions, variable_of
-from symrel.checking.sheets.checker import Side, WorksheetChecker, follows, origin_of
-from symrel.checking.sheets.context import SheetContext, is_state, label_for
-from symrel.checking.sheets.spectrum import characteristic_equation
-from symrel.checking.sheets.statements import Statement
-from symrel.errors import InputError, OutOfReachError, quoted
+from symrel.checking.rounding import Typed
+from symrel.checking.sanity import wrong_unit
+from symrel.checking.sheets.bindings import ZERO, as_name, mention, mentions
+from symrel.checking.sheets.checker import WorksheetChecker, follows, origin_of, unchecked
+from symrel.checking.sheets.claims import Claim
+from symrel.checking.sheets.context import is_state
+from symrel.checking.sheets.customary import Custom, Hold, constant, roots
+from symrel.checking.sheets.readings import Circumstances, as_characteristic, sought_name
+from symrel.checking.sheets.tables import Tables
+from symrel.checking.sheets.vocabulary import GeneralTermError, Vocabulary
+from symrel.errors import InputError, OutOfReachError
 from symrel.messages import Relation, say
-from symrel.quantities.lifetime import HAZARD, MTTF, VARIANCE
 
 _DEEPEST_DEFINITION = 20
-# Names that would else be read as products, or as new functions.
-_IDIOMS = {
-    HAZARD: r"(?:λ|\\?lambda)(?:_\{?(?:s|S|sys)\}?)?\s*\(t\)",
-    MTTF: r"(?:E|\\math(?:bb|rm)\{E\})\s*[(\[]T[)\]]",
-    VARIANCE: r"(?:V|Var|\\(?:mathrm|operatorname)\{Var\})\s*[(\[]T[)\]]",
-}
+_LOOKAHEAD = 6
+_ROOT_LETTERS = ("r", "R", "s", "x", "X", "z", "alpha", "p", "m", "k", "sigma", "theta")
+_DURATION = re.compile(r"\d[\d ,.]*\s*[^\W\d_]+")
+_REQUIREMENT = re.compile(r"requir|target|want|need|must|spec|goal|exig|objectif|veut|faut|doit|cahier|\bif\b|\bsi\b")
+
+
+@dataclass(frozen=True)
+class Side:
+    """One side of a chain of relations."""
+
+    expr: sympy.Expr  # without its unit
+    sign: str = "="  # the one before it
+    time_power: int | None = None  # that of its unit, if it has one
+    scale: sympy.Expr | None = None  # its unit in the model's, if that is another
+
+    @property
+    def value(self) -> sympy.Expr:
+        return self.expr if self.scale is None else Factors(self.scale, self.expr)
 
 
 class Worksheet:
-    """The reader of one worksheet, with the names that its lines have defined so far."""
+    """The reader of one worksheet."""
 
-    def __init__(self, context: SheetContext, time: sympy.Expr | None) -> None:
-        self._checker = WorksheetChecker(context, time)
-        self._scope = context.scope()
-        self._depths: dict[Label, int] = {}
-        for name, meaning in names.complements(context.model.parameters):
-            if self._scope.find(names.spelling_of(name)) is None:
-                self._scope.offer(names.spelling_of(name), name)
-                self._checker.defined[name] = Meaning(meaning)
+    def __init__(self, checker: WorksheetChecker, known: Mapping[str, sympy.Expr]) -> None:
+        self.checker = checker
+        self._vocabulary, self._tables = Vocabulary(checker), Tables(checker)
+        for spelling, formula in known.items():
+            name = label_of(name_of(spelling))
+            self._vocabulary.give(spelling, name, Custom([constant(formula)], Hold.FIRM))
         self._chain: list[Side] = []  # the two ends of the last one, which a line that starts with = continues
         self._chain_slip: int | None = None
+        self._heading = ""  # the latest prose
+        self._standing: dict[sympy.Symbol, sympy.Expr] = {}  # "put s = 0" on a line of its own
+        self._variable: str | None = None  # that of the latest characteristic equation
+        self._depths: dict[Label, int] = {}
+        self._passage = 0  # how many lines of prose there have been
+        self._passages: dict[Label, int] = {}  # where each name was defined
         self.used_states = False
 
-    def judge(self, statement: Statement) -> Judgement:
-        judgements: list[Judgement] = []
-        read: list[Relation] = []
-        for clause in statement.clauses:
+    def judge(self, statement: Statement, following: Sequence[Statement]) -> Judgement:
+        checker = self.checker
+        checker.line, self.used_states = statement.line, False
+        self._note_words(statement)
+        clauses = statement.clauses
+        later = [clause for other in following[: 3 * _LOOKAHEAD] for clause in other.clauses][:_LOOKAHEAD]
+        judged: dict[int, Judgement] = {}
+        conditions: dict[int, Circumstances] = {}
+        words = f"{self._heading} {statement.words}"
+        plain = Circumstances(words, dict(self._standing), restricted=bool(_REQUIREMENT.search(words)))
+        for index in sorted(range(len(clauses)), key=lambda k: _turn(clauses, k)):
+            clause, target = clauses[index], _target(clauses, index)
+            checker.around = replace(conditions.get(index, plain), sought=None)
             try:
-                for judgement in self._clause(clause, statement.line):
-                    judgements.append(judgement)
-                    read += judgement.read
+                typed = self._sides(clause)
+                around = None if target is None else self._condition(typed, conditions.get(target, plain))
+                if around is not None and target is not None:
+                    conditions |= dict.fromkeys(range(target, len(clauses)) if target > index else [target], around)
+                    judgement = unchecked()
+                else:
+                    judgement = self._clause(clause, typed, [*clauses[index + 1 :], *later])
+                judged[index] = replace(judgement, read=[_shown(typed)])
             except InputError as error:
-                fault = error if isinstance(error, MisreadError) else clause.fault(str(error))
-                judgements.append(Judgement("unread", [say("sheet.unread", cause=str(fault), place=fault.position)]))
+                judged[index] = unread(error if isinstance(error, MisreadError) else clause.span.fault(str(error)))
                 self._chain = []
-        return replace(gravest(judgements).adding(*self._scope.take_notes()), read=read)
+        if not judged:
+            return unchecked()
+        listed = [judged[index] for index in sorted(judged)]
+        read = [item for judgement in listed for item in judgement.read]
+        return replace(gravest(listed).adding(*self._vocabulary.scope.take_notes()), read=read)
 
-    def _clause(self, clause: Span, line: int) -> Iterator[Judgement]:
-        spans = clause.split(EQUALS)
-        signs = ["=", *("=" if "=" in match[0] else "≈" for match in clause.separators(EQUALS))]
-        if len(spans) < 2:
-            self._side(clause)
-            raise clause.fault("this claims nothing. Write an equation, or start the line with # or %.")
-        if not spans[0] and not self._chain:
-            raise spans[1].fault("this continues a line that was not read. Write its left-hand side.")
-        if equation := characteristic_equation(spans, self._scope, self._checker.bindings):
-            typed, claim = equation
-            self.used_states, self._chain = True, []
-            judgement = self._checker.claims([Side(claim.left), Side(claim.right)], typed, line, opening=False)
-            yield replace(judgement.adding(say("sheet.characteristic")), read=[Relation((typed, sympy.S.Zero))])
-            return
-        if new := self._new_names(spans[0]):
-            yield from (self._definition(head, spans[1:], signs[1:], line) for head in new)
-            return
-        first = self._side(spans[0]) if spans[0] else self._chain[-1]
-        sides = [first, *(self._side(span, sign) for span, sign in zip(spans[1:], signs[1:], strict=True))]
-        start = first if spans[0] else self._chain[0]
-        self._chain = [start, sides[-1]]
-        judgement = self._setting(sides) or self._checker.claims(sides, start.expr, line, opening=bool(spans[0]))
-        if not spans[0] and self._chain_slip is not None and judgement.kind == "right":
-            judgement = follows(self._chain_slip)
-            if (name := as_name(start.expr)) is not None:
-                self._checker.history.believe(name, sides[-1].expr, self._chain_slip, slip=True)
-        self._chain_slip = origin_of(judgement, line)
-        yield replace(judgement, read=[_shown(sides)])
+    def _note_words(self, statement: Statement) -> None:
+        if len(statement.words.split()) > 2 or not statement.clauses:
+            self._heading, self._standing = statement.words, {}
+            self._passage += 1
+        for match in _DURATION.finditer(statement.text if statement.words else ""):
+            with suppress(InputError):
+                side = self._side(Span.of(match[0]))
+                if side.time_power == 1 and as_decimal(side.expr) and match[0].split()[-1].lower() in statement.words:
+                    self.checker.times.insert(0, shapes.plain(side.value))
 
-    def _side(self, span: Span, sign: str = "=", head: Head | None = None) -> Side:
-        if (name := self._idiom(span)) is not None:
-            return Side(mention(name, variable_of(name)), sign)
-        span, unit = split_unit(span, self._scope, self._checker.context.model.time_unit)
-        expr = head.read(span, self._scope) if head else read_formula(span, self._scope)
-        self.used_states |= any(is_state(x.name) and self._checker.context.chain is not None for x in mentions(expr))
+    def _sides(self, clause: Clause) -> list[Side]:
+        if not clause.sides[0] and not self._chain:
+            raise clause.sides[1].fault("this continues a line that was not read. Write its left-hand side.")
+        first = self._side(clause.sides[0]) if clause.sides[0] else self._chain[-1]
+        return [first, *map(self._side, clause.sides[1:], clause.signs)]
+
+    def _side(self, span: Span, sign: str = "=") -> Side:
+        scope = self._vocabulary.scope
+        span, unit = split_unit(span, scope, self.checker.context.model.time_unit)
+        expr = read_formula(span, scope)
         if unit is None:
             return Side(expr, sign)
-        return Side(expr if unit.scale in (None, 1) else Factors(unit.scale, expr), sign, unit.power)
+        return Side(expr, sign, unit.power, None if unit.scale in (None, 1) else unit.scale)
 
-    def _idiom(self, span: Span) -> Label | None:
-        named = (label_for(quantity) for quantity, pattern in _IDIOMS.items() if re.fullmatch(pattern, span.text))
-        return next((name for name in named if name in self._checker.context.entries), None)
-
-    def _new_names(self, left: Span) -> list[Head]:
-        found = [] if self._idiom(left) else heads(left)
-        for head in found:
-            known = self._scope.find(head.spelling)
-            # A bare M, f or h is the writer's own letter.
-            own = (
-                head.variable is None
-                and isinstance(known, Label)
-                and known.parts[0] in "Mfh"
-                and known not in self._checker.defined
-            )
-            if known is not None and not own:
-                return []
-            if known is None and len(found) == 1 and self._is_readable(left):
-                return []
-            if is_state(head.label) and self._checker.context.chain:
-                states = ", ".join(self._checker.context.chain.solver.chain.states[:30])
-                raise left.fault(f"the model has no state {quoted(head.label.parts[1])}. Its states are {states}.")
-        return found
-
-    def _is_readable(self, span: Span) -> bool:
-        """λt and μP₁(t) look like new names, and are products."""
+    def _condition(self, sides: Sequence[Side], around: Circumstances) -> Circumstances | None:
+        """What "for μ = 0" or "as t → ∞" adds to the circumstances. None for a clause that is to be judged."""
+        symbol, last = sides[0].expr, sides[-1]
+        if len(sides) < 2:
+            return around
+        if last.sign not in ("=", "≈", "→"):
+            return replace(around, restricted=True)
+        if not symbol.is_Symbol:
+            return around if last.sign == "→" else None
         try:
-            expr = self._side(span).expr
-        except MisreadError:
-            return False
-        return not span.text.isascii() or "\\" in span.text or not span.text.isalpha() or not isinstance(expr, Factors)
+            value = self._vocabulary.resolved([sides[1].value], around.words)[0]
+        except GeneralTermError:
+            return around
+        if last.sign == "→" or value is sympy.oo:
+            return replace(around, limit=(symbol, value))
+        if symbol == T and around.limit is None and (self.checker.constraints.system_of(sought_name(T)) is None):
+            self._setting(T, value)
+        elif symbol == T or self._setting(symbol, value):
+            return None if symbol == T else around
+        equal = {side.expr: last.value for side in sides[1:-1] if side.expr.is_Symbol}  # λ₁ = λ₂ = λ
+        return replace(around, at={**around.at, symbol: last.value if equal else value, **equal})
 
-    def _definition(self, head: Head, spans: Sequence[Span], signs: Sequence[str], line: int) -> Judgement:
-        spans = spans if head.upper is None else [signed(span, head.upper) for span in spans]
-        sides = [self._side(span, sign, head) for span, sign in zip(spans, signs, strict=True)]
-        body = sides[0].expr
-        depth = 1 + max((self._depths.get(x.name, 0) for x in mentions(body)), default=0)
-        if depth > _DEEPEST_DEFINITION:
-            raise spans[0].fault(f"definitions nest over {_DEEPEST_DEFINITION} deep. Write one of them out.")
-        with suppress(OutOfReachError):  # a claim that needs its value will say so
-            require_no_stray_variable(shapes.replace(self._checker.bindings.expand(body), {head.variable: T}), spans[0])
-        near = get_close_matches(head.spelling, [x for x in self._scope.spellings if len(x) > 2], n=1, cutoff=0.7)
-        head.declare(self._scope)
-        self._checker.defined[head.label], self._depths[head.label] = Meaning(body, head.variable), depth
-        self._chain = [Side(head.mention), sides[-1]]
-        defined = Judgement("right", [say("sheet.defines", name=head.mention)])
-        defined = defined.adding(
-            say("sheet.near", name=near[0]) if near and len(head.spelling) > 2 and head.spelling.isalpha() else None
-        )
-        judgement = (
-            gravest([defined, self._checker.claims(sides, head.mention, line, opening=True)]) if sides[1:] else defined
-        )
-        if (origin := self._checker.history.source_of(body)) is not None:
-            self._checker.history.tainted[head.label] = origin
-            judgement = gravest([judgement, follows(origin)])
-        self._chain_slip = origin_of(judgement, line)
-        return replace(judgement, read=[_shown([Side(head.mention), *sides])])
+    def _clause(self, clause: Clause, typed: Sequence[Side], later: Sequence[Clause]) -> Judgement:
+        continued = not clause.sides[0]
+        start = self._chain[0] if continued else typed[0]
+        self._chain = [start, typed[-1]]
+        exprs = [start.expr, *(side.expr for side in typed)]
+        try:
+            if len(typed) < 2:
+                return unchecked()
+            if self._tables.concern(exprs):
+                judgement = self._of_matrices(typed, continued=continued)
+            else:
+                self.checker.around = replace(self.checker.around, sought=self._sought(typed, later))
+                instances = self._vocabulary.instances(exprs)
+                judgement = gravest(self._of_scalars(x, typed, clause, continued=continued) for x in instances)
+        except GeneralTermError:
+            return unchecked(say("sheet.general"))
+        except OutOfReachError as error:
+            return Judgement("undecided", [say("check.out-of-reach", reason=as_message(error))])
+        if continued and self._chain_slip is not None and judgement.kind == "right":
+            judgement = follows(self._chain_slip)
+        self._chain_slip = origin_of(judgement, self.checker.line)
+        return judgement
 
-    def _setting(self, sides: Sequence[Side]) -> Judgement | None:
-        """t = 1000, or λ = 0.001 for a parameter that has no value."""
-        symbol, model = sides[0].expr, self._checker.context.model
-        if symbol != T and symbol not in model.parameters.missing:
+    def _of_matrices(self, typed: Sequence[Side], *, continued: bool) -> Judgement:
+        tables, exprs = self._tables, [side.value for side in typed]
+        self.used_states = True
+        name = None if continued else tables.new_name(exprs[0])
+        judgements = []
+        if name is not None and isinstance(value := tables.written_out(exprs[1:2])[0], Matrix):
+            words = self.checker.around.words
+            judgements.append(
+                tables.define(name, shapes.grid([self._vocabulary.resolved(x, words) for x in value.rows]))
+            )
+            exprs, typed = exprs[1:], typed[1:]
+        for _ in tables.other_orders():
+            written = tables.written_out(exprs)
+            if not any(isinstance(x, Matrix) for x in written):
+                sides = [replace(side, expr=x, scale=None) for side, x in zip(typed, written, strict=True)]
+                judgements.append(self._of_scalars([written[0], *written], sides, None, continued=continued))
+                break
+            claims = [
+                Claim(*self._vocabulary.resolved(pair, ""), side.sign)
+                for (left, right), side in zip(pairwise(written), typed[1:], strict=True)
+                for pair in tables.entries(left, right)
+            ]
+            if all(map(self.checker.holds, claims)):
+                break
+        if any(isinstance(x, Matrix) for x in written):
+            judgements += map(self.checker.judge, claims)
+        judgement, slip = gravest(judgements), tables.slip_in(exprs)
+        return (
+            follows(slip) if judgement.kind == "wrong" and slip not in (None, self.checker.line) and slip else judgement
+        )
+
+    def _sought(self, sides: Sequence[Side], later: Sequence[Clause]) -> sympy.Symbol | None:
+        """The symbol that an equation may be solved for, if a later clause gives its value."""
+        checker, first, last = self.checker, sides[0].expr, sides[-1].expr
+        known = [T, *checker.context.model.parameters.known]
+        for symbol in known:
+            if checker.constraints.system_of(sought_name(symbol)):
+                return symbol
+        has_target = bool(Typed.of(last) or Typed.of(first))
+        if as_name(first) and T in last.free_symbols and not mentions(last):
+            return None  # R(t) = a formula in t
+        for place, clause in enumerate(later):
+            symbol = self._vocabulary.scope.find(clause.sides[0].text) if clause.sides[0] and clause.signs else None
+            if symbol not in known or (clause.link == "when" and symbol != T) or clause.signs[0] == "→":
+                continue
+            is_linked = place == 0 and clause.link in ("so", "iff", "when")
+            is_worked_out = not re.fullmatch(r"[\d.,\s]+[^\W\d_]*", clause.sides[1].text) or clause.signs[0] != "="
+            if clause.sides[1].text in ("0", "∞"):
+                continue
+            if symbol == T and (
+                is_linked or is_worked_out or (has_target and checker.time is None and not checker.times)
+            ):
+                return T
+            if symbol != T and has_target and (is_linked or sides[-1].sign not in "=≈" or checker.around.restricted):
+                return symbol
+        return None
+
+    def _of_scalars(
+        self, exprs: Sequence[sympy.Expr], typed: Sequence[Side], clause: Clause | None, *, continued: bool
+    ) -> Judgement:
+        """`exprs` holds the start of the chain, which may be on an earlier line, and then the sides."""
+        checker = self.checker
+        polynomial = self._polynomial(exprs[-2]) if exprs[-1] == 0 and typed[-1].sign == "=" else None
+        if polynomial is not None:
+            exprs = [shapes.replace(x, {polynomial: S}) for x in exprs]
+        start, *resolved = self._vocabulary.resolved(exprs, checker.around.words)
+        sides = [replace(side, expr=x) for side, x in zip(typed, resolved, strict=True)]
+        self.used_states |= any(is_state(x.name) and x.name in checker.context.entries for x in mentions(*resolved))
+        self._note_times(resolved)
+        if polynomial is not None and not checker.holds(Claim(resolved[-2], ZERO)):
+            return gravest(
+                [*self._claims(sides[:-1], start, continued=continued), self._characteristic(resolved[-2], polynomial)]
+            )
+        if (homogeneous := self._homogeneous(sides)) is not None:
+            return homogeneous
+        if start.is_Symbol and (judgement := self._of_a_symbol(start, sides, clause, continued=continued)) is not None:
+            return judgement
+        sides = [x for k, x in enumerate(sides) if (k == 0 and as_name(x.expr)) or not self._is_template(x.expr)]
+        if len(sides) < 2:
+            return unchecked(say("sheet.general"))
+        judgements = []
+        if not continued and (definition := self._definition(sides)) is not None:
+            judgements.append(definition)
+            sides = sides[1:]
+        judgements += self._claims(sides, start, continued=continued)
+        if (name := as_name(start)) is not None and all(side.sign in "=≈" for side in sides):
+            carried = [follows(self._chain_slip)] if continued and self._chain_slip else []
+            checker.conclude(name, sides[-1].value, [*judgements, *carried])
+        return gravest(judgements)
+
+    def _note_times(self, exprs: Sequence[sympy.Expr]) -> None:
+        """After R(1000), a name with no argument may be meant at that time."""
+        for found in mentions(*exprs):
+            if found.argument is not None and not found.argument.free_symbols and not mentions(found.argument):
+                with suppress(InputError):
+                    time = shapes.plain(self.checker.bindings.expand(found.argument))
+                    if time.is_Rational and time > 0 and not found.name.parts[2]:
+                        self.checker.times = [time, *(x for x in self.checker.times if x != time)]
+
+    def _is_template(self, expr: sympy.Expr) -> bool:
+        """Whether it is a textbook's formula in coefficients a, b and c that the sheet has not given."""
+        names = self.checker.bindings.unknowns_in(expr)
+        return label("b") in names and label("a") in names and (label("c") in names or expr.has(sympy.Pow))
+
+    def _polynomial(self, expr: sympy.Expr) -> sympy.Expr | None:
+        """The variable, if `expr` = 0 may be a characteristic equation."""
+        checker = self.checker
+        if checker.context.chain is None or not isinstance(expr, shapes.Terms | Factors) or expr.has(T):
             return None
-        value = self._checker.context.domain.at_values().settle(self._checker.bindings.expand(sides[1].expr))
-        if value.free_symbols or len(sides) > 2:
+        found = mentions(expr)
+        own = [x for x in found if x.name.but(argument="") not in checker.defined]
+        if expr.has(S):
+            return S if not own and not any(isinstance(x, Ratio) and x.args[1].has(S) for x in nodes(expr)) else None
+        is_letter = len(own) == 1 and own[0].argument is None and own[0].name.parts[0] in _ROOT_LETTERS
+        if not is_letter or own[0].name.parts[1] or own[0].order:
             return None
+        is_rate = expr.free_symbols or any(isinstance(x, Numeral) for x in nodes(expr))
+        return own[0] if (is_rate and own[0].name.parts[0] not in "pR") or (expr.has(sympy.Pow) and is_rate) else None
+
+    def _characteristic(self, polynomial: sympy.Expr, variable: sympy.Expr) -> Judgement:
+        checker = self.checker
+        self.used_states, self._chain = True, []
+        judgement = checker.judge(Claim(polynomial, ZERO, characteristic=True))
+        self._variable = variable.name.parts[0] if isinstance(variable, Mention) else "s"
+        for number in range(len(checker.context.states) + 1):
+            name = label(self._variable, number)
+            if checker.is_open(name) or name in checker.roots:
+                custom = roots(checker.context, number, Hold.FIRM)
+                checker.roots[name] = origin_of(judgement, checker.line)
+                self._vocabulary.give(None, name, custom)
+        return judgement
+
+    def _homogeneous(self, sides: Sequence[Side]) -> Judgement | None:
+        """The equation of P₁ᴴ(t) is held to the chain, through its characteristic polynomial."""
+        checker, claim = self.checker, Claim(sides[0].expr, sides[-1].expr)
+        names = [x for x in checker.bindings.unknowns_in(claim.left) if x in checker.functions]
+        is_homogeneous = len(names) == 1 and re.fullmatch(r".*(?:[Hh]|hom)", names[0].parts[1])
+        polynomial = as_characteristic(claim) if is_homogeneous and len(sides) == 2 and checker.context.chain else None
+        if polynomial is None or checker.bindings.unknowns_in(polynomial.left):
+            return None
+        checker.judge(claim)  # it waits for the solution
+        with suppress(InputError):
+            if checker.holds(polynomial) or len(checker.context.states) <= polynomial.left.count(S) + 1:
+                return checker.judge(polynomial)
+        return unchecked(say("sheet.waits"))
+
+    def _of_a_symbol(
+        self, symbol: sympy.Symbol, sides: Sequence[Side], clause: Clause | None, *, continued: bool
+    ) -> Judgement | None:
+        """t = 1000, s = −λ, λ ≪ μ, or the solution of an equation. None for a claim like any other."""
+        checker, name = self.checker, sought_name(symbol)
+        if checker.constraints.system_of(name) and not continued:
+            return self._solution(symbol, sides, clause)
+        if sides[1].sign not in "=≈":
+            if sides[1].sign == "→":
+                self._heading += " limit"
+            return gravest([unchecked(say("sheet.condition")), *self._claims(sides[1:], ZERO, continued=True)])
+        if continued and symbol in (T, S):
+            self._setting(symbol, sides[-1].value)
+            return gravest(self._claims(sides, ZERO, continued=True))
+        rest = self._claims(sides[1:], ZERO, continued=False)
+        if symbol == S:
+            self._standing[S] = sides[1].value
+        elif not self._setting(symbol, sides[1].value):
+            return None
+        return gravest([unchecked(say("sheet.sets", name=symbol)), *rest])
+
+    def _solution(self, symbol: sympy.Symbol, sides: Sequence[Side], clause: Clause | None) -> Judgement:
+        """The value that ends an equation or an inequality in t, or in a parameter."""
+        checker, name = self.checker, sought_name(symbol)
+        checker.around = replace(checker.around, sought=None, at={})
+        is_bound = sides[1].sign not in "=≈"
+        first = replace(sides[1], sign="≈" if is_bound else sides[1].sign)
+        if is_bound and first.expr.is_Integer and symbol != T:  # n ≥ 3 for 2.86
+            judgements = [unchecked(say("sheet.condition"))]
+        else:
+            judgements = list(self._claims([Side(mention(name)), first, *sides[2:]], ZERO, continued=False))
+        checker.forget([name])
         if symbol == T:
-            self._checker.time = model.parameters.number(shapes.plain(value), "t")
+            self._setting(T, first.value)
+        return replace(gravest(judgements), corrected=None)
+
+    def _setting(self, symbol: sympy.Symbol, typed: sympy.Expr) -> bool:
+        """Take t = 1000, or λ = 0.001 for a parameter that has no value."""
+        checker = self.checker
+        model = checker.context.model
+        if symbol != T and symbol not in model.parameters.missing:
+            return False
+        value = checker.context.domain.at_values().settle(checker.bindings.expand(typed))
+        if symbol == T:
+            checker.set_time(value)
+        elif value.free_symbols or checker.bindings.unknowns_in(typed):
+            return False
         else:
             parameters = model.parameters.updated({symbol: shapes.plain(value)})
-            self._checker.context = replace(self._checker.context, model=replace(model, parameters=parameters))
-        return Judgement("right", [say("sheet.sets", name=symbol)])
+            checker.context = checker.context.with_model(replace(model, parameters=parameters))
+        return True
+
+    def _definition(self, sides: Sequence[Side]) -> Judgement | None:
+        """The verdict on name = formula, if that gives the name its meaning."""
+        checker, head, body = self.checker, sides[0].expr, sides[1].value
+        if not isinstance(head, Mention) or head.order or sides[1].sign not in "=≈":
+            return None
+        name, variable = head.name, S if head.name.parts[2] else T
+        if as_name(head) is None:  # g(x) = …
+            argument = head.argument
+            if not (argument.is_Symbol or as_name(argument) in checker.bindings.unknowns_in(argument)):
+                return None
+            variable = Bound("x")
+            if not checker.is_open(name) or checker.bindings.is_of_the_model(name):
+                return None
+            body = shapes.replace(body, {argument: variable})
+        bindings = checker.bindings
+        if name.parts[2] and (name.but(mark="") in checker.defined or bindings.is_of_the_model(name)):
+            return None
+        if not checker.is_open(name) and not self._is_given_anew(name, body):
+            return None
+        if name in bindings.reached(body) or (checker.constraints.system_of(name) and T not in body.free_symbols):
+            return None
+        depth = 1 + max((self._depths.get(x.name, 0) for x in mentions(body)), default=0)
+        if depth > _DEEPEST_DEFINITION:
+            raise InputError(f"definitions nest over {_DEEPEST_DEFINITION} deep. Write one of them out.")
+        self._depths[name], self._passages[name] = depth, self._passage
+        return checker.define(name, Meaning(body, variable), sides[1].sign)
+
+    def _is_given_anew(self, name: Label, body: sympy.Expr) -> bool:
+        """A name of the sheet's own may be used again for something else, in a later passage."""
+        checker = self.checker
+        if checker.bindings.is_of_the_model(name) or self._passages.get(name, self._passage) == self._passage:
+            return False
+        is_its_value = Typed.of(body) and name in checker.defined and not Typed.of(checker.defined[name].body)
+        return not is_its_value and not checker.holds(Claim(mention(name), body))
+
+    def _claims(self, sides: Sequence[Side], start: sympy.Expr, *, continued: bool) -> Iterator[Judgement]:
+        checker = self.checker
+        probability, time_power = checker.kind_of(start)
+        around = checker.around
+        for index, (left, right) in enumerate(pairwise(sides)):
+            if time_power is not None and right.time_power not in (None, time_power):
+                yield Judgement("wrong", [wrong_unit(right.time_power, time_power)])
+            first = left.value if right.scale is None else Ratio(left.value, right.scale)
+            claim = Claim(first, right.expr, right.sign, not continued and not index, probability)
+            if right.sign == "→":
+                variable, end = around.limit or ((S, ZERO) if first.has(S) else (T, sympy.oo))
+                is_asymptote = variable in right.expr.free_symbols
+                claim = replace(claim, left=first if is_asymptote else Limit(first, variable, end))
+                claim = replace(claim, sign="≈" if is_asymptote else "=")
+            if left.expr is sympy.oo or (right.expr is sympy.oo and right.sign == "<"):
+                continue
+            yield checker.judge(claim)
+
+
+def _target(clauses: Sequence[Clause], index: int) -> int | None:
+    """The clause that this one is a condition on, if it is one."""
+    for later in range(index + 1, len(clauses)):
+        if clauses[later].link == "then":
+            return later if later == index + 1 or clauses[index].link == "when" else None
+        if clauses[later].link != "and":
+            break
+    if clauses[index].link != "when":
+        return None
+    return next((k for k in range(index - 1, -1, -1) if clauses[k].link != "when"), index + 1)
+
+
+def _turn(clauses: Sequence[Clause], index: int) -> float:
+    """What follows "where" or "when" is read before the clause that it explains."""
+    clause = clauses[index]
+    opening = next((k for k in range(index, -1, -1) if clauses[k].link != "and"), 0)
+    is_solution = (
+        clause.sides[0].text == "t" and clause.signs[:1] in (("=",), ("≈",)) and not clause.sides[1].text[:1].isdigit()
+    )
+    if clauses[opening].link in ("where", "when") and opening and not is_solution:
+        target = _target(clauses, index)
+        return (opening - 1.5 + index / 1000) if target is None or target < index else index
+    return index
 
 
 def _shown(sides: Sequence[Side]) -> Relation:
-    return Relation(tuple(side.expr for side in sides), tuple(side.sign for side in sides[1:]))
+    return Relation(tuple(side.value for side in sides), tuple(side.sign for side in sides[1:]))

@@ -1,48 +1,63 @@
 """A characteristic equation, such as r² + 2.4r + 1.17 = 0. It claims that its roots are the chain's eigenvalues."""
 
-import re
-from collections.abc import Sequence
+from itertools import combinations
 
 import sympy
 
 from symrel.algebra import shapes
+from symrel.algebra.fractions import Frac
 from symrel.algebra.names import S
-from symrel.algebra.shapes import Factors
+from symrel.algebra.shapes import Factors, Root
 from symrel.algebra.tidy import by_powers
+from symrel.checking.identity import resembles
 from symrel.checking.nodes import Bound
 from symrel.checking.normal import PLAIN, NormalForms
-from symrel.checking.reading.formulas import read_formula
-from symrel.checking.reading.scope import Scope
-from symrel.checking.reading.spans import Span
-from symrel.checking.sheets.bindings import Bindings, mentions
-from symrel.checking.sheets.claims import Claim
-from symrel.errors import InputError, OutOfReachError
+from symrel.checking.sheets.context import SheetContext
+from symrel.errors import OutOfReachError
+
+_MOST_STATES = 8
 
 
-def characteristic_equation(spans: Sequence[Span], scope: Scope, bindings: Bindings) -> tuple[sympy.Expr, Claim] | None:
-    """The polynomial as it was typed, and the claim that it is the chain's own. The eigenvalue 0 may be left out."""
-    chain = bindings.context.chain
-    if chain is None or len(spans) != 2 or spans[1].text != "0" or not re.search("[-+]", spans[0].text):
-        return None
-    local = scope.copy()
-    for letter in "rxz":
-        local.offer(letter, Bound(letter), suggested=False)
-    typed = read_formula(spans[0], local)
-    unknowns = [x for x in typed.free_symbols if isinstance(x, Bound) or x == S]
-    if len(unknowns) != 1 or any(x.name.parts[3] for x in mentions(typed)):
-        return None
-    left = shapes.replace(typed, {unknowns[0]: S})
+def _factors(context: SheetContext) -> list[Frac]:
+    """Those of the characteristic polynomial, each as often as it occurs, without s."""
+    assert context.chain is not None
+    solver = context.chain.solver
+    factors = solver.exact.characteristic_factors(solver.chain.everything)
+    return [f for f, times in factors if f != solver.exact.field.s for _ in range(times)]
+
+
+def eigenvalues(context: SheetContext) -> list[sympy.Expr]:
+    """Those that are not 0."""
+    found: list[sympy.Expr] = []
+    variable = Bound("r")
+    for factor in dict.fromkeys(_factors(context)) if len(context.states) <= _MOST_STATES else ():
+        if factor.degree == 1:
+            found.append(by_powers(factor.field.s - factor.monic()))
+        else:
+            polynomial = shapes.replace(by_powers(factor), {S: variable})
+            found += [Root(polynomial, variable, sympy.Integer(k)) for k in range(factor.degree)]
+    return found
+
+
+def characteristic_polynomial(typed: sympy.Expr, context: SheetContext) -> sympy.Expr | None:
+    """The chain's own, or the factor of it that a polynomial in s is meant to be. None if it is no polynomial."""
     try:
-        algebra = NormalForms([expanded := bindings.expand(left)], bindings.context.domain.positive)
-        theirs = algebra.rational(expanded)
-        exact = chain.solver.exact
-        factors = [f**k for f, k in exact.characteristic_factors(chain.solver.chain.everything) if f != exact.field.s]
+        algebra = NormalForms([typed], context.domain.positive)
+        theirs, factors = algebra.rational(typed), _factors(context)
     except (ZeroDivisionError, OutOfReachError):
         return None
-    if not theirs or theirs.in_s()[1] != 1:
+    if not theirs or not factors or theirs.in_s()[1] != 1 or not theirs.degree:
         return None
-    true = exact.field.product(factors)
-    if theirs.degree < true.degree:
-        raise InputError(f"a characteristic equation of this chain has degree {true.degree} or more. Write it whole.")
     lead = algebra.expression([(PLAIN, theirs.coefficients()[-1])])
-    return typed, Claim(left, Factors(lead, shapes.raised(S, theirs.degree - true.degree), by_powers(true)))
+    zeros = next(k for k, coefficient in enumerate(theirs.coefficients()) if coefficient)
+
+    def written(chosen: tuple[Frac, ...]) -> sympy.Expr:
+        true = factors[0].field.product(chosen).monic()
+        return Factors(lead, shapes.raised(S, theirs.degree - true.degree), by_powers(true))
+
+    if theirs.degree >= sum(factor.degree for factor in factors):
+        return written(tuple(factors))
+    subsets = (x for size in range(1, _MOST_STATES) for x in combinations(factors[:_MOST_STATES], size))
+    fitting = [written(x) for x in subsets if sum(factor.degree for factor in x) == theirs.degree - zeros]
+    points = context.domain.at_values().points.first(2)
+    return next((x for x in fitting if resembles(typed, x, points)), fitting[0] if fitting else None)
