@@ -48,9 +48,8 @@ def readings(claim: Claim, bindings: Bindings, around: Circumstances) -> Iterato
     full = replace(bindings, context=bindings.context.in_form(Form.FULL))
     if (steady := in_the_long_run(claim, full)) is not None:
         yield steady, full, say("sheet.steady")
-    elif _LONG_RUN.search(around.words) and any(x.name.parts[3] for x in mentions(claim.residual)):
-        if not any(isinstance(node, sympy.exp) for node in nodes(claim.residual)) and _is_at_rest(claim):
-            yield in_the_limit(claim, T, sympy.oo), full, say("sheet.steady")
+    elif _LONG_RUN.search(around.words) and _may_be_at_rest(claim):
+        yield in_the_limit(claim, T, sympy.oo), full, say("sheet.steady")
     if STEP in bindings.reached(claim.residual):
         yield _to_first_order(claim), bindings, say("sheet.first-order")
     if _HOMOGENEOUS.search(around.words) and (polynomial := as_characteristic(claim)) is not None:
@@ -67,9 +66,14 @@ def in_the_limit(claim: Claim, variable: sympy.Expr, end: sympy.Expr) -> Claim:
     return claim.changed(lambda side: Limit(side, variable, end) if mentions(side) or side.has(variable) else side)
 
 
-def _is_at_rest(claim: Claim) -> bool:
-    """Whether no derivative stands in it, but for one that is set to 0."""
-    return ZERO in (claim.left, claim.right) or not any(x.order for x in mentions(claim.residual))
+def _may_be_at_rest(claim: Claim) -> bool:
+    """Whether it is about functions of time, with no exponential, and no derivative but one that is set to 0."""
+    found = mentions(claim.residual)
+    if not any(x.name.parts[3] for x in found) or claim.residual.has(sympy.exp, S):
+        return False
+    if any(x.argument not in (None, T) for x in found):
+        return False
+    return ZERO in (claim.left, claim.right) or not any(x.order for x in found)
 
 
 def in_the_long_run(claim: Claim, bindings: Bindings) -> Claim | None:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 
 import sympy
@@ -165,7 +166,7 @@ class Worksheet:
             else:
                 self.checker.around = replace(self.checker.around, sought=self._sought(typed, later))
                 instances = self._vocabulary.instances(exprs)
-                judgement = gravest(self._of_scalars(x, typed, clause, continued=continued) for x in instances)
+                judgement = gravest(self._of_scalars(x, typed, continued=continued) for x in instances)
         except GeneralTermError:
             return unchecked(say("sheet.general"))
         except OutOfReachError as error:
@@ -179,32 +180,18 @@ class Worksheet:
         tables, exprs = self._tables, [side.value for side in typed]
         self.used_states = True
         name = None if continued else tables.new_name(exprs[0])
-        judgements = []
+        judgements, resolve = [], partial(self._vocabulary.resolved, words="")
         if name is not None and isinstance(value := tables.written_out(exprs[1:2])[0], Matrix):
-            words = self.checker.around.words
-            judgements.append(
-                tables.define(name, shapes.grid([self._vocabulary.resolved(x, words) for x in value.rows]))
-            )
+            judgements.append(tables.define(name, shapes.grid([resolve(row) for row in value.rows])))
             exprs, typed = exprs[1:], typed[1:]
-        for _ in tables.other_orders():
-            written = tables.written_out(exprs)
-            if not any(isinstance(x, Matrix) for x in written):
-                sides = [replace(side, expr=x, scale=None) for side, x in zip(typed, written, strict=True)]
-                judgements.append(self._of_scalars([written[0], *written], sides, None, continued=continued))
-                break
-            claims = [
-                Claim(*self._vocabulary.resolved(pair, ""), side.sign)
-                for (left, right), side in zip(pairwise(written), typed[1:], strict=True)
-                for pair in tables.entries(left, right)
-            ]
-            if all(map(self.checker.holds, claims)):
-                break
+        written = tables.written_out(exprs)
         if any(isinstance(x, Matrix) for x in written):
-            judgements += map(self.checker.judge, claims)
+            judgements += map(self.checker.judge, tables.claims(exprs, [side.sign for side in typed[1:]], resolve))
+        else:
+            sides = [replace(side, expr=x, scale=None) for side, x in zip(typed, written, strict=True)]
+            judgements.append(self._of_scalars([written[0], *written], sides, continued=continued))
         judgement, slip = gravest(judgements), tables.slip_in(exprs)
-        return (
-            follows(slip) if judgement.kind == "wrong" and slip not in (None, self.checker.line) and slip else judgement
-        )
+        return follows(slip) if judgement.kind == "wrong" and slip and slip != self.checker.line else judgement
 
     def _sought(self, sides: Sequence[Side], later: Sequence[Clause]) -> sympy.Symbol | None:
         """The symbol that an equation may be solved for, if a later clause gives its value."""
@@ -233,7 +220,7 @@ class Worksheet:
         return None
 
     def _of_scalars(
-        self, exprs: Sequence[sympy.Expr], typed: Sequence[Side], clause: Clause | None, *, continued: bool
+        self, exprs: Sequence[sympy.Expr], typed: Sequence[Side], *, continued: bool
     ) -> Judgement:
         """`exprs` holds the start of the chain, which may be on an earlier line, and then the sides."""
         checker = self.checker
@@ -250,7 +237,7 @@ class Worksheet:
             )
         if (homogeneous := self._homogeneous(sides)) is not None:
             return homogeneous
-        if start.is_Symbol and (judgement := self._of_a_symbol(start, sides, clause, continued=continued)) is not None:
+        if start.is_Symbol and (judgement := self._of_a_symbol(start, sides, continued=continued)) is not None:
             return judgement
         sides = [x for k, x in enumerate(sides) if (k == 0 and as_name(x.expr)) or not self._is_template(x.expr)]
         if len(sides) < 2:
@@ -322,12 +309,12 @@ class Worksheet:
         return unchecked(say("sheet.waits"))
 
     def _of_a_symbol(
-        self, symbol: sympy.Symbol, sides: Sequence[Side], clause: Clause | None, *, continued: bool
+        self, symbol: sympy.Symbol, sides: Sequence[Side], *, continued: bool
     ) -> Judgement | None:
         """t = 1000, s = −λ, λ ≪ μ, or the solution of an equation. None for a claim like any other."""
         checker, name = self.checker, sought_name(symbol)
         if checker.constraints.system_of(name) and not continued:
-            return self._solution(symbol, sides, clause)
+            return self._solution(symbol, sides)
         if sides[1].sign not in "=≈":
             if sides[1].sign == "→":
                 self._heading += " limit"
@@ -342,7 +329,7 @@ class Worksheet:
             return None
         return gravest([unchecked(say("sheet.sets", name=symbol)), *rest])
 
-    def _solution(self, symbol: sympy.Symbol, sides: Sequence[Side], clause: Clause | None) -> Judgement:
+    def _solution(self, symbol: sympy.Symbol, sides: Sequence[Side]) -> Judgement:
         """The value that ends an equation or an inequality in t, or in a parameter."""
         checker, name = self.checker, sought_name(symbol)
         checker.around = replace(checker.around, sought=None, at={})

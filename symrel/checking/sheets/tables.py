@@ -1,6 +1,7 @@
 """The matrices and vectors of a worksheet."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 
 import sympy
 from flint import acb
@@ -18,6 +19,8 @@ from symrel.checking.sheets.context import Form, is_state, state_label
 from symrel.checking.sheets.vocabulary import GeneralTermError
 from symrel.messages import Relation, say
 
+Resolve = Callable[[Sequence[sympy.Expr]], Sequence[sympy.Expr]]
+
 _GENERATORS = ("Q", "A", "M", "G", "Lambda")
 _VECTORS = ("P", "p", "pi", "Pi")
 _MEAN_TIMES = ("T", "m", "tau")
@@ -25,6 +28,13 @@ _MEAN_TIMES = ("T", "m", "tau")
 
 def _is_vector(matrix: sympy.Expr) -> bool:
     return isinstance(matrix, Matrix) and 1 in (len(matrix.rows), len(matrix.rows[0]))
+
+
+def _entries(left: sympy.Expr, right: sympy.Expr) -> list[tuple[sympy.Expr, sympy.Expr]]:
+    """The pairs that left = right equates. Beside a vector, a number is that number in each entry."""
+    if _is_vector(left) and not isinstance(right, Matrix):
+        return [(entry, right) for entry in left.args[1:]]
+    return matrices.paired(left, right)
 
 
 def _key(name: Label) -> Label:
@@ -65,7 +75,9 @@ class Tables:
         )
 
     def slip_in(self, sides: Sequence[sympy.Expr]) -> int | None:
-        """The line of a wrong matrix that a clause uses."""
+        """The line of a wrong matrix whose entries a clause may have copied."""
+        if all(not side.has(Matrix) for side in sides) and any(self._is_state_vector(x) for x in mentions(*sides)):
+            return None
         return min((self._slips[_key(x.name)] for x in mentions(*sides) if _key(x.name) in self._slips), default=None)
 
     def new_name(self, side: sympy.Expr) -> Label | None:
@@ -130,17 +142,17 @@ class Tables:
             if sorted(named) == sorted(states):
                 self._order = [states.index(state) for state in named]
 
-    def entries(self, left: sympy.Expr, right: sympy.Expr) -> list[tuple[sympy.Expr, sympy.Expr]]:
-        """The pairs that left = right equates. Beside a vector, a number is that number in each entry."""
-        if _is_vector(left) and not isinstance(right, Matrix):
-            return [(entry, right) for entry in left.args[1:]]
-        return matrices.paired(left, right)
-
-    def other_orders(self) -> Iterator[None]:
-        """Try each usual order of the states in turn. The last one tried stays, which in the end is the first."""
-        first = self._order
-        for self._order in [first, *(order for order in self._orders() if order != first and not self._named), first]:
-            yield
+    def claims(self, sides: Sequence[sympy.Expr], signs: Sequence[str], resolve: Resolve) -> list[Claim]:
+        """One for each entry. Until a matrix has shown the order of the states, it is the one that fits."""
+        first, found = self._order, []
+        for order in [first] if self._named else self._orders():
+            self._order = order
+            pairs = zip(pairwise(self.written_out(sides)), signs, strict=True)
+            found.append([Claim(*resolve(x), sign) for sides, sign in pairs for x in _entries(*sides)])
+            if not self._named and all(map(self._checker.holds, found[-1])):
+                return found[-1]
+        self._order = first
+        return found[0]
 
     def _orders(self) -> list[list[int]]:
         """As the model lists the states, and as they are numbered."""
@@ -171,7 +183,7 @@ class Tables:
         judgement = gravest(judgements)
         if judgement.kind != "wrong":
             return judgement.adding(say("sheet.rate-matrix"))
-        self._slips[name] = checker.line
+        self._named[name], self._slips[name] = true, checker.line
         place = next(k for k, x in enumerate(judgements) if x is judgement)
         row, column = divmod(place, len(true.rows))
         gaps = {"row": row + 1, "column": column + 1, "typed": matrix.args[1 + place], "meant": true.args[1 + place]}

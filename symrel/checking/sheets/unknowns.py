@@ -5,6 +5,7 @@ an arbitrary value, so a formula that holds with it holds for every value.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -15,13 +16,14 @@ from flint import acb, acb_mat, arb, ctx
 from symrel.algebra import shapes
 from symrel.algebra.balls import Enclosure, enclose
 from symrel.algebra.names import S, T, Values, reading_order
-from symrel.algebra.shapes import Label
+from symrel.algebra.shapes import Factors, Label, Minus, Ratio, Terms
 from symrel.checking.nodes import Bound, Numeral, nodes
 from symrel.checking.sheets.numeric import PRECISION, Numerical, Procedure, with_error
 from symrel.errors import OutOfReachError
 
 MOST_UNKNOWNS = 12
-_MOST_STEPS = 40
+_MOST_STEPS = 25
+_MOST_HALVINGS = 8
 _SCALES = (1, 1e3, 1e-3, -1, 1e5, -1e-3, 30)
 
 
@@ -64,7 +66,6 @@ class Solution:
 
     values: list[acb]
     slopes: list[list[acb]]  # a row for each equation
-    linear: bool
     misfit: arb
 
 
@@ -133,22 +134,33 @@ class EquationSystem:
     def is_zero(self, unknown: Unknown) -> bool:
         return bool(abs(self.solution.values[self.unknowns.index(unknown)]) < 1e-18)
 
+    @cached_property
+    def is_linear(self) -> bool:
+        return all(_degree(constraint.residual) <= 1 for constraint in self.constraints)
+
     def _solved(self, inputs: Sequence[Enclosure]) -> Solution:
         known = dict(zip(self._inputs.values(), inputs, strict=True))
         found: list[Solution] = []
-        for scale in _SCALES:
-            start = [self.guesses.get(x, acb(scale * (0.37 + 0.213 * k))) for k, x in enumerate(self.unknowns)]
+        for start in self._starts():
             try:
                 solution = self._descend(start, known)
             except (ZeroDivisionError, ValueError):
                 continue
             # t = 0 solves many an equation, and is seldom the solution that is meant.
-            if solution.linear or (solution.misfit < 1e-40 and all(abs(x) > 1e-18 for x in solution.values)):
+            if self.is_linear or (solution.misfit < 1e-40 and any(abs(x) > 1e-18 for x in solution.values)):
                 return solution
             found.append(solution)
+            if "solution" in vars(self) and solution.misfit < 100 * self.solution.misfit:
+                break
         if not found:
             raise UnsolvedError
         return min(found, key=lambda solution: float(solution.misfit))
+
+    def _starts(self) -> Iterator[list[acb]]:
+        if "solution" in vars(self) and not self.is_linear:
+            yield self.solution.values
+        for scale in _SCALES[: None if len(self.unknowns) == 1 else 3]:
+            yield [self.guesses.get(x, acb(scale * (0.37 + 0.213 * k))) for k, x in enumerate(self.unknowns)]
 
     def _residuals(self, values: Sequence[acb], known: Mapping[sympy.Symbol, Any]) -> list[acb]:
         point = {**known, **dict(zip(self.unknowns, values, strict=True))}
@@ -166,30 +178,34 @@ class EquationSystem:
         return [[x if abs(x) > 1e-70 else acb(0) for x in row] for row in zip(*columns, strict=True)]
 
     def _descend(self, start: list[acb], known: Mapping[sympy.Symbol, Any]) -> Solution:
-        """Gauss and Newton's method, with each step halved until it helps."""
+        """Gauss and Newton's method, with each step shortened until it helps."""
         values, here = start, self._residuals(start, known)
-        first = slopes = self._slopes(values, here, known)
-        for _ in range(_MOST_STEPS):
-            step = _least_squares(slopes, here)
-            for halvings in range(25):
-                moved = [(x - d / 2**halvings).mid() for x, d in zip(values, step, strict=True)]
-                try:
-                    there = self._residuals(moved, known)
-                except (ZeroDivisionError, ValueError):
-                    continue
-                if _norm(there) <= _norm(here):
-                    break
-            else:
-                break
-            values, here = moved, there
-            if _norm(step) <= _norm(values) * 1e-50 + 1e-75:
+        slopes = self._slopes(values, here, known)
+        for _ in range(1 if self.is_linear else _MOST_STEPS):
+            step, before = _least_squares(slopes, here), _norm(here)
+            for halvings in range(_MOST_HALVINGS):
+                moved = [(x - d / 4**halvings).mid() for x, d in zip(values, step, strict=True)]
+                with suppress(ZeroDivisionError, ValueError):
+                    if _norm(there := self._residuals(moved, known)) <= before or self.is_linear:
+                        values, here = moved, there
+                        break
+            if self.is_linear or not _norm(here) < before * 0.999 or _norm(step) <= _norm(values) * 1e-50:
                 break
             slopes = self._slopes(values, here, known)
-        changes = [a - b for old, new in zip(first, slopes, strict=True) for a, b in zip(old, new, strict=True)]
-        size = _norm([x for row in first for x in row])
-        is_flat = not size > 1e-14  # as e^(−λt) is for a large t, which says nothing of its shape
-        linear = bool(_norm(here) < 1e-40) if is_flat else bool(_norm(changes) <= size * 1e-30) and values != start
-        return Solution(values, slopes, linear, _norm(here))
+        return Solution(values, slopes, _norm(here))
+
+
+def _degree(expr: sympy.Expr) -> int:
+    """In the unknowns. It is 2 for anything that is not linear."""
+    if not any(isinstance(x, Unknown) for x in expr.free_symbols):
+        return 0
+    if isinstance(expr, Unknown):
+        return 1
+    degrees = [_degree(part) for part in expr.args]
+    if isinstance(expr, Terms | Minus | sympy.Add):
+        return max(degrees)
+    is_product = isinstance(expr, Factors | sympy.Mul) or (isinstance(expr, Ratio) and not degrees[1])
+    return sum(degrees) if is_product else 2
 
 
 def _norm(values: Sequence[acb]) -> arb:
@@ -269,4 +285,4 @@ class Constraints:
         return Constraints(tuple(system for system in self.systems if system not in dropped))
 
     def nonlinear(self, names: Sequence[Label]) -> Iterator[EquationSystem]:
-        return (system for system in map(self.system_of, names) if system and not system.solution.linear)
+        return (system for system in map(self.system_of, names) if system and not system.is_linear)

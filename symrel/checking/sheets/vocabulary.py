@@ -56,9 +56,9 @@ class Vocabulary:
             states = ", ".join(context.states[:30])
             raise InputError(f"the model has no state {quoted(subscript)}. Its states are {states}.")
         parameters = [x.name for x in context.model.parameters.known if len(x.name) > 3]
-        if len(stem) > 3 and not subscript and (near := get_close_matches(stem, parameters, n=1, cutoff=0.85)):
-            if name_of(near[0]).stem != stem:
-                raise InputError(f"{quoted(spelling)} is not a name that the model knows. Check its spelling.")
+        near = get_close_matches(stem, parameters, n=1, cutoff=0.85) if len(stem) > 3 and not subscript else []
+        if near and name_of(near[0]).stem != stem:
+            raise InputError(f"{quoted(spelling)} is not a name that the model knows. Check its spelling.")
         is_function = called or name in self._checker.functions or self._varies(name)
         return name.but(argument="t") if is_function else name
 
