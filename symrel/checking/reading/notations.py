@@ -172,7 +172,7 @@ class WorkingNotations:
     def _hazard(self, match: re.Match[str]) -> Found:
         """λ(t) is the failure rate, and so is λ(500) where it is a whole side."""
         is_time = match["time"] in ("t", "u", "τ", r"\tau", "x") and not self._is_parameter(
-            match["time"].replace("t", "")
+            match["time"].replace("t", "u")
         )
         is_whole = (match.start(), match.end("rest")) == (self._span.start, self._span.end)
         is_whole = is_whole and match["time"][0].isdigit() and not self._is_parameter("lambda")

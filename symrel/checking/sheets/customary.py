@@ -113,7 +113,12 @@ def custom_for(name: Label, context: SheetContext, *, called: bool) -> Custom | 
         *_of_a_state(stem, subscript, context),
         *_of_a_part(stem, subscript, context.model),
     ]
-    if stem in ("r", "s", *("R" if context.model.given_by_states else "")) and subscript.isdecimal() and context.chain and not called:
+    if (
+        stem in ("r", "s", *("R" if context.model.given_by_states else ""))
+        and subscript.isdecimal()
+        and context.chain
+        and not called
+    ):
         found.append(roots(context, int(subscript), Hold.USUAL))
     found = [replace(custom, senses=list(map(cache, custom.senses))) for custom in found if custom.senses]
     if not found:

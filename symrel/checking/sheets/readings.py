@@ -42,6 +42,8 @@ def readings(claim: Claim, bindings: Bindings, around: Circumstances) -> Iterato
     """The likeliest first."""
     if around.limit is not None:
         yield in_the_limit(claim, *around.limit), bindings, None
+    if _HOMOGENEOUS.search(around.words) and bindings.context.chain and (polynomial := as_characteristic(claim)):
+        yield polynomial, bindings, None
     if around.at:
         yield claim, replace(bindings, at=around.at), None
     yield claim, bindings, None
@@ -52,8 +54,6 @@ def readings(claim: Claim, bindings: Bindings, around: Circumstances) -> Iterato
         yield in_the_limit(claim, T, sympy.oo), full, say("sheet.steady")
     if STEP in bindings.reached(claim.residual):
         yield _to_first_order(claim), bindings, say("sheet.first-order")
-    if _HOMOGENEOUS.search(around.words) and (polynomial := as_characteristic(claim)) is not None:
-        yield polynomial, bindings, None
     if around.sought is not None:
         at = {**around.at, around.sought: mention(sought_name(around.sought))}
         yield replace(claim, sign="=" if claim.sign != "≈" else "≈"), replace(bindings, at=at), None

@@ -71,6 +71,7 @@ class Worksheet:
         self._heading = ""  # the latest prose
         self._standing: dict[sympy.Symbol, sympy.Expr] = {}  # "put s = 0" on a line of its own
         self._variable: str | None = None  # that of the latest characteristic equation
+        self._variable_line = 0
         self._depths: dict[Label, int] = {}
         self._passage = 0  # how many lines of prose there have been
         self._passages: dict[Label, int] = {}  # where each name was defined
@@ -95,6 +96,8 @@ class Worksheet:
                 if around is not None and target is not None:
                     conditions |= dict.fromkeys(range(target, len(clauses)) if target > index else [target], around)
                     judgement = unchecked()
+                elif self._lists_cases(clauses):
+                    judgement = unchecked(say("sheet.general"))
                 else:
                     judgement = self._clause(clause, typed, [*clauses[index + 1 :], *later])
                 judged[index] = replace(judgement, read=[_shown(typed)])
@@ -106,6 +109,12 @@ class Worksheet:
         listed = [judged[index] for index in sorted(judged)]
         read = [item for judgement in listed for item in judgement.read]
         return replace(gravest(listed).adding(*self._vocabulary.scope.take_notes()), read=read)
+
+    def _lists_cases(self, clauses: Sequence[Clause]) -> bool:
+        """Whether a line gives several numbers to one name of its own, as m = 0, m = 1, or x = 1 or x = 1/2."""
+        given = [x.sides[0].text for x in clauses if x.signs == ("=",) and re.fullmatch(r"[-\d./, ]+", x.sides[1].text)]
+        repeated = {name for name in given if given.count(name) > 1 and name.isalpha() and name != self._variable}
+        return any(self._vocabulary.scope.find(name) is None for name in repeated)
 
     def _note_words(self, statement: Statement) -> None:
         if len(statement.words.split()) > 2 or not statement.clauses:
@@ -219,9 +228,7 @@ class Worksheet:
                 return symbol
         return None
 
-    def _of_scalars(
-        self, exprs: Sequence[sympy.Expr], typed: Sequence[Side], *, continued: bool
-    ) -> Judgement:
+    def _of_scalars(self, exprs: Sequence[sympy.Expr], typed: Sequence[Side], *, continued: bool) -> Judgement:
         """`exprs` holds the start of the chain, which may be on an earlier line, and then the sides."""
         checker = self.checker
         polynomial = self._polynomial(exprs[-2]) if exprs[-1] == 0 and typed[-1].sign == "=" else None
@@ -272,7 +279,11 @@ class Worksheet:
         if checker.context.chain is None or not isinstance(expr, shapes.Terms | Factors) or expr.has(T):
             return None
         found = mentions(expr)
-        own = [x for x in found if x.name.but(argument="") not in checker.defined]
+        own = [
+            x
+            for x in found
+            if x.name.but(argument="") not in checker.defined or as_name(x) == label(self._variable or "")
+        ]
         if expr.has(S):
             return S if not own and not any(isinstance(x, Ratio) and x.args[1].has(S) for x in nodes(expr)) else None
         is_letter = len(own) == 1 and own[0].argument is None and own[0].name.parts[0] in _ROOT_LETTERS
@@ -286,10 +297,11 @@ class Worksheet:
         self.used_states, self._chain = True, []
         judgement = checker.judge(Claim(polynomial, ZERO, characteristic=True))
         self._variable = variable.name.parts[0] if isinstance(variable, Mention) else "s"
-        for number in range(len(checker.context.states) + 1):
-            name = label(self._variable, number)
+        self._variable_line = checker.line
+        for number in range(-1, len(checker.context.states) + 1):
+            name = label(self._variable, number if number >= 0 else "")
             if checker.is_open(name) or name in checker.roots:
-                custom = roots(checker.context, number, Hold.FIRM)
+                custom = replace(roots(checker.context, number, Hold.FIRM), lasting=number >= 0)
                 checker.roots[name] = origin_of(judgement, checker.line)
                 self._vocabulary.give(None, name, custom)
         return judgement
@@ -308,9 +320,7 @@ class Worksheet:
                 return checker.judge(polynomial)
         return unchecked(say("sheet.waits"))
 
-    def _of_a_symbol(
-        self, symbol: sympy.Symbol, sides: Sequence[Side], *, continued: bool
-    ) -> Judgement | None:
+    def _of_a_symbol(self, symbol: sympy.Symbol, sides: Sequence[Side], *, continued: bool) -> Judgement | None:
         """t = 1000, s = −λ, λ ≪ μ, or the solution of an equation. None for a claim like any other."""
         checker, name = self.checker, sought_name(symbol)
         if checker.constraints.system_of(name) and not continued:
@@ -323,6 +333,8 @@ class Worksheet:
             self._setting(symbol, sides[-1].value)
             return gravest(self._claims(sides, ZERO, continued=True))
         rest = self._claims(sides[1:], ZERO, continued=False)
+        if symbol == S and self._variable == "s" and checker.line <= self._variable_line + 2:
+            return gravest(self._claims([Side(mention(label("s"))), *sides[1:]], ZERO, continued=False))
         if symbol == S:
             self._standing[S] = sides[1].value
         elif not self._setting(symbol, sides[1].value):

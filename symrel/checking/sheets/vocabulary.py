@@ -172,7 +172,10 @@ class Vocabulary:
         return Terms(*(shapes.replace(body, {x: of(state, x) for x in general}) for state in context.states))
 
     def _indexed(self, term: Indexed) -> sympy.Expr:
-        domain = self._checker.context.domain
+        domain, index = self._checker.context.domain, term.indices[0]
+        if len(term.indices) == 1 and as_name(index) and _letter(index) not in tuple("ijkn"):  # t_m is a name
+            arguments = [] if term.argument is None else [term.argument]
+            return self._mention(Mention(label(term.name.parts[0], _letter(index)), ZERO, *arguments))
         indices = [shapes.plain(domain.settle(x)) if not mentions(x) else x for x in term.indices]
         if not all(x.is_Integer and x >= 0 for x in indices):
             raise GeneralTermError
