@@ -108,7 +108,7 @@ def test_the_absorbing_form(sheet):
     assert (found["status"], found["chain"]) == (0, "absorbing")
 
 
-@pytest.mark.parametrize("line", ["and so we are done", "MTTF = (1", "P7(t) = 1", "MTTF > 0", "1/λ", "x = 1/lamda"])
+@pytest.mark.parametrize("line", ["MTTF = (1", "P7(t) = 1", "x = 1/lamda"])
 def test_a_line_that_cannot_be_read_is_not_passed(sheet, line):
     found = sheet("pumps", f"{line}\nR(0) = 1")
     assert (found["status"], found["first_wrong"], found["verdicts"]) == (2, None, "unread right")

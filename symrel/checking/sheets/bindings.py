@@ -9,7 +9,7 @@ import sympy
 
 from symrel.algebra import shapes
 from symrel.algebra.names import S, T
-from symrel.algebra.shapes import Label, Matrix, Minus, Ratio, Terms
+from symrel.algebra.shapes import Label, Matrix, Minus, Ratio, Terms, label
 from symrel.checking.calculus import BeyondCalculusError, inverse_transform, limit, transform
 from symrel.checking.expansion import Expansion, Meaning
 from symrel.checking.identity import compare
@@ -226,6 +226,7 @@ def _usual_rules(context: SheetContext) -> Iterator[tuple[Label, sympy.Expr]]:
             yield label_for(quantity), Terms(sympy.S.One, Minus(of(other)))
     yield label_for(DENSITY), Minus(Derivative(of(RELIABILITY), T))
     yield label_for(HAZARD), Ratio(of(DENSITY), of(RELIABILITY))
+    yield label_for(RELIABILITY), sympy.exp(Minus(mention(label("H"))), evaluate=False)
     yield AREA, mention(label_for(RELIABILITY).but(mark="*"), ZERO)
     yield label_for(MTTF), mention(AREA)
     yield label_for(MTBF), Terms(of(MUT), of(MDT))

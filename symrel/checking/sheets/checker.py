@@ -206,6 +206,8 @@ class WorksheetChecker:
             return followed
         if (origin := self.roots.get(as_name(claim.left))) is not None:
             return follows(origin)
+        if (origin := self.history.copied(trial)) is not None:
+            return follows(origin)
         if (leading := as_approximation(trial)) is not None:
             if claim.approximate:
                 return replace(leading, kind="right", basis="approximation")
@@ -220,7 +222,9 @@ class WorksheetChecker:
     def _needs_a_time(self, trial: Trial) -> bool:
         """R = 0.9, where the sheet has not said when."""
         timed = [T in trial.domain.settle(side).free_symbols for side in trial.sides]
-        is_bare = T not in trial.claim.residual.free_symbols and not self.times
+        claim = trial.claim
+        is_bare = T not in claim.residual.free_symbols and not self.times and claim.right not in (0, 1)
+        is_bare = is_bare and not any(x.order for x in mentions(claim.residual))
         return timed[0] != timed[1] and is_bare and trial.at_values and not is_numerical(*trial.sides)
 
     def _in_some_form(self, claim: Claim) -> tuple[Trial, Message | None] | None:

@@ -93,6 +93,9 @@ class Trial:
         named = [any(map(bindings.is_of_the_model, bindings.reached(x))) or bindings.unknowns_in(x) for x in sides]
         if any(not parameters[k] and not named[k] and (sides[k] not in (0, 1) or not named[1 - k]) for k in (0, 1)):
             return True
+        figures = [x for k in (0, 1) if not parameters[k] for x in parts[k] if as_decimal(x) not in (None, 0, 1, -1)]
+        if any(isinstance(x, Numeral) or not self.claim.opening for x in figures):
+            return True
         typed = [*parts[0], *parts[1]]
         numbers = {part for part in typed if isinstance(part, Numeral) or part.is_Integer}
         rates = {x for part in typed if isinstance(part, sympy.exp) for x in literals_in(part)}

@@ -72,7 +72,7 @@ _QUANTITIES: tuple[tuple[str, Hold, tuple[Quantity, ...]], ...] = (
     (r"(?i:unavailability|indisponibilit[eé])(?:\(\))?", Hold.FIRM, _UNAVAILABLE),
     (rf"R{_WHOLE}(?:\(\))?|(?i:reliability|fiabilit[eé])(?:\(\))?", Hold.FIRM, (RELIABILITY,)),
     (r"(?i:unreliability|défiabilité)(?:\(\))?", Hold.FIRM, (UNRELIABILITY,)),
-    (r"t_(?:m|méd|median|50|0\.5|1/2)|(?i:median|médiane)", Hold.FIRM, (MEDIAN, MODE)),
+    (r"t_(?:m|méd|median|50|0\.5|1/2)|tm|tmed|T_(?:m|med|50)|(?i:median|médiane)", Hold.FIRM, (MEDIAN, MODE)),
     (r"(?i:variance|var)", Hold.FIRM, (VARIANCE,)),
     (rf"D{_WHOLE}", Hold.USUAL, (STEADY_AVAILABILITY, AVAILABILITY)),
     (rf"(?:I|Dbar|Abar|U){_WHOLE}(?:\(\))?", Hold.USUAL, _UNAVAILABLE),

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field, replace
 import sympy
 
 from symrel.algebra.names import S, T
-from symrel.algebra.shapes import Label
+from symrel.algebra.shapes import Label, Terms
 from symrel.checking.nodes import Mention, nodes
-from symrel.checking.sheets.bindings import Bindings, as_name, mentions
+from symrel.checking.sheets.bindings import Bindings, as_name, mention, mentions
 from symrel.checking.sheets.claims import Claim, Trial
+from symrel.checking.sheets.context import is_state, state_label
 from symrel.checking.sheets.equations import solved
 from symrel.checking.sheets.unknowns import Constraints
 from symrel.errors import InputError, OutOfReachError
@@ -68,6 +69,15 @@ class History:
                     bindings = replace(trial, claim=claim, bindings=bindings).fitted().bindings
                 yield bindings, line, True
 
+    def copied(self, trial: Trial) -> int | None:
+        """The line of a slip whose value a wrong claim repeats under another name."""
+        for belief in (belief for belief in self._beliefs[-_MOST_BELIEFS:] if belief.slip):
+            with suppress(InputError, OutOfReachError):
+                again = replace(trial, claim=replace(trial.claim, left=belief.value, opening=False))
+                if trial.claim.right not in (0, 1) and again.judgement.kind == "right":
+                    return belief.line
+        return None
+
     def source_of(self, expr: sympy.Expr) -> int | None:
         """The line of the slip that a number in `expr` comes from."""
         parts = (node.name if isinstance(node, Mention) else node for node in nodes(expr))
@@ -89,7 +99,18 @@ class History:
         yield from self._with_misfit(true)
         wrong = self._wrong[:_MOST_WRONG_EQUATIONS]
         right = [claim.residual for claim in self._right[:_MOST_EQUATIONS]]
+        totals = [_total(true, steady) for steady in (True, False) if any(_names_states(x, steady) for x, _ in wrong)]
         # With a slip, the equations contradict each other, and the writer may have used any of them.
         for order in (right, right[::-1]) if wrong else ():
-            if values := solved([*(claim.residual for claim, _ in wrong), *order], true):
+            if values := solved([*(claim.residual for claim, _ in wrong), *totals, *order], true):
                 yield true.believing(values, rules), wrong[0][1], True
+
+
+def _names_states(claim: Claim, steady: bool) -> bool:
+    return any(is_state(x.name) and bool(x.name.parts[3]) != steady for x in mentions(claim.residual))
+
+
+def _total(bindings: Bindings, steady: bool) -> sympy.Expr:
+    """The probabilities add up to 1, whether or not the sheet says so."""
+    states = [mention(state_label(state, steady=steady)) for state in bindings.context.states]
+    return Terms(*states, sympy.S.NegativeOne)

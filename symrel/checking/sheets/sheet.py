@@ -15,7 +15,8 @@ from symrel.algebra.shapes import Factors, Label, Matrix, Ratio, label
 from symrel.algebra.tokens import MisreadError
 from symrel.checking.expansion import Meaning
 from symrel.checking.judgement import Judgement, gravest
-from symrel.checking.nodes import Bound, Limit, Mention, Numeral, as_decimal, nodes
+from symrel.checking.nodes import Bound, Limit, Mention, as_decimal, nodes
+from symrel.checking.reading.definitions import TWO_SIGNS, heads, signed
 from symrel.checking.reading.faults import as_message, unread
 from symrel.checking.reading.formulas import read_formula
 from symrel.checking.reading.lines import Clause
@@ -39,6 +40,9 @@ from symrel.messages import Relation, say
 _DEEPEST_DEFINITION = 20
 _LOOKAHEAD = 6
 _ROOT_LETTERS = ("r", "R", "s", "x", "X", "z", "alpha", "p", "m", "k", "sigma", "theta")
+_SPECTRUM = re.compile(r"ch?aract|eigen|propre|auxiliar")
+_TIME = re.compile(r"[tT](?:_.+|\^?\{?\*\}?|m|med|[0-9₀-₉.]+)|T|[BL]_?\{?[0-9₀-₉]+\}?")
+_SOLVING = re.compile(r"solv|résou|résol|such that|tel que|m[eé]dian|when|quand|cherch|find")
 _DURATION = re.compile(r"\d[\d ,.]*\s*[^\W\d_]+")
 _REQUIREMENT = re.compile(r"requir|target|want|need|must|spec|goal|exig|objectif|veut|faut|doit|cahier|\bif\b|\bsi\b")
 
@@ -71,7 +75,7 @@ class Worksheet:
         self._heading = ""  # the latest prose
         self._standing: dict[sympy.Symbol, sympy.Expr] = {}  # "put s = 0" on a line of its own
         self._variable: str | None = None  # that of the latest characteristic equation
-        self._variable_line = 0
+        self._variable_line = self._sought_line = 0
         self._depths: dict[Label, int] = {}
         self._passage = 0  # how many lines of prose there have been
         self._passages: dict[Label, int] = {}  # where each name was defined
@@ -81,7 +85,7 @@ class Worksheet:
         checker = self.checker
         checker.line, self.used_states = statement.line, False
         self._note_words(statement)
-        clauses = statement.clauses
+        clauses = [single for clause in statement.clauses for single in _singly(clause)]
         later = [clause for other in following[: 3 * _LOOKAHEAD] for clause in other.clauses][:_LOOKAHEAD]
         judged: dict[int, Judgement] = {}
         conditions: dict[int, Circumstances] = {}
@@ -129,6 +133,7 @@ class Worksheet:
     def _sides(self, clause: Clause) -> list[Side]:
         if not clause.sides[0] and not self._chain:
             raise clause.sides[1].fault("this continues a line that was not read. Write its left-hand side.")
+        self._vocabulary.note_head(clause.sides[0].text)
         first = self._side(clause.sides[0]) if clause.sides[0] else self._chain[-1]
         return [first, *map(self._side, clause.sides[1:], clause.signs)]
 
@@ -208,10 +213,17 @@ class Worksheet:
         known = [T, *checker.context.model.parameters.known]
         for symbol in known:
             if checker.constraints.system_of(sought_name(symbol)):
-                return symbol
+                if checker.line <= self._sought_line + _LOOKAHEAD:
+                    return symbol
+                checker.forget([sought_name(symbol)])
+        self._sought_line = checker.line
         has_target = bool(Typed.of(last) or Typed.of(first))
         if as_name(first) and T in last.free_symbols and not mentions(last):
             return None  # R(t) = a formula in t
+        is_named_later = any(_TIME.fullmatch(clause.sides[0].text) for clause in later[:3])
+        is_announced = _SOLVING.search(checker.around.words) and first.has(T)
+        if has_target and (is_announced or (is_named_later and first.has(T) and checker.time is None)):
+            return T
         for place, clause in enumerate(later):
             symbol = self._vocabulary.scope.find(clause.sides[0].text) if clause.sides[0] and clause.signs else None
             if symbol not in known or (clause.link == "when" and symbol != T) or clause.signs[0] == "→":
@@ -246,6 +258,9 @@ class Worksheet:
             return homogeneous
         if start.is_Symbol and (judgement := self._of_a_symbol(start, sides, continued=continued)) is not None:
             return judgement
+        if not continued and self._names_the_solution(start):
+            solution = self._solution(T, sides)
+            return gravest([solution, *filter(None, [self._definition(sides)])])
         sides = [x for k, x in enumerate(sides) if (k == 0 and as_name(x.expr)) or not self._is_template(x.expr)]
         if len(sides) < 2:
             return unchecked(say("sheet.general"))
@@ -258,6 +273,16 @@ class Worksheet:
             carried = [follows(self._chain_slip)] if continued and self._chain_slip else []
             checker.conclude(name, sides[-1].value, [*judgements, *carried])
         return gravest(judgements)
+
+    def _names_the_solution(self, side: sympy.Expr) -> bool:
+        """Whether it is a new name, such as t*, for the time that has just been solved for."""
+        checker, name = self.checker, as_name(side)
+        if name is None or name.parts[0] not in ("t", "T") or not checker.constraints.system_of(sought_name(T)):
+            return False
+        if checker.is_open(name) and not checker.constraints.system_of(name):
+            return True
+        checker.forget([sought_name(T)])
+        return False
 
     def _note_times(self, exprs: Sequence[sympy.Expr]) -> None:
         """After R(1000), a name with no argument may be meant at that time."""
@@ -289,8 +314,11 @@ class Worksheet:
         is_letter = len(own) == 1 and own[0].argument is None and own[0].name.parts[0] in _ROOT_LETTERS
         if not is_letter or own[0].name.parts[1] or own[0].order:
             return None
-        is_rate = expr.free_symbols or any(isinstance(x, Numeral) for x in nodes(expr))
-        return own[0] if (is_rate and own[0].name.parts[0] not in "pR") or (expr.has(sympy.Pow) and is_rate) else None
+        if _SPECTRUM.search(checker.around.words):
+            return own[0]
+        has_rates = bool(expr.free_symbols) and own[0].name.parts[0] != "p"
+        is_usual = own[0].name.parts[0] in "rR" and checker.context.model.given_by_states
+        return own[0] if (has_rates or is_usual) and (expr.has(sympy.Pow) or own[0].name.parts[0] == "r") else None
 
     def _characteristic(self, polynomial: sympy.Expr, variable: sympy.Expr) -> Judgement:
         checker = self.checker
@@ -424,6 +452,17 @@ class Worksheet:
             if left.expr is sympy.oo or (right.expr is sympy.oo and right.sign == "<"):
                 continue
             yield checker.judge(claim)
+
+
+def _singly(clause: Clause) -> list[Clause]:
+    """r₁,₂ = a ± b is two clauses."""
+    pair = [head for head in heads(clause.sides[0]) if head.upper is not None] if clause.signs else []
+    if not any(TWO_SIGNS.search(side.text) for side in clause.sides) or not pair:
+        return [clause]
+    return [
+        replace(clause, sides=(Span.of(head.spelling), *(signed(x, bool(head.upper)) for x in clause.sides[1:])))
+        for head in pair
+    ]
 
 
 def _target(clauses: Sequence[Clause], index: int) -> int | None:

@@ -62,6 +62,11 @@ class Vocabulary:
         is_function = called or name in self._checker.functions or self._varies(name)
         return name.but(argument="t") if is_function else name
 
+    def note_head(self, text: str) -> None:
+        """λs = … names a rate, and is not λ·s."""
+        if (match := re.fullmatch(r"(λ|μ|lambda|mu)(s|S|eq|sys|tot)", text)) and self.scope.find(text) is None:
+            self.scope.bind(text, label(name_of(match[1]).stem, match[2]))
+
     def _varies(self, name: Label) -> bool:
         """Whether R_A, as in R_A(100), has been given a formula in t."""
         meaning = self._checker.defined.get(name)
@@ -121,6 +126,9 @@ class Vocabulary:
     def _mention(self, found: Mention) -> sympy.Expr:
         name, argument = found.name, None if found.argument is None else self._resolved(found.argument)
         stem, subscript, mark, _ = name.parts
+        plain = name.but(stem=re.sub(r"(?<=.)(?:tilde|hat|bar)$", "", stem), argument="t")
+        if mark == "*" and plain != name and self._is_the_models(plain):  # an accent marks a transform too
+            return Mention(plain, found.args[1], *([] if argument is None else [argument]))
         own = name.but(argument="")
         if argument is not None and argument.is_Integer and self._checker.context.model.resized(1) and argument != 0:
             return self._own(label(stem, argument), ZERO, None)  # R(4) for a line of 4

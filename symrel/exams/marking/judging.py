@@ -122,7 +122,7 @@ def _equations(key: StoredKey, text: str) -> Judgement:
     faults = [judgement for _, judgement in report.lines if judgement.kind == report.kind]
     if report.kind != "right":
         return Judgement("undecided" if report.kind == "follows" else report.kind, faults[0].reasons)
-    equations = [clause.text.split("=") for statement, _ in report.lines for clause in statement.clauses]
+    equations = [clause.span.text.split("=") for statement, _ in report.lines for clause in statement.clauses]
     states = {
         re.sub(r"\(t\)|d\s*t\b|\\[a-z]+|[\W_dP]", "", left)
         for left, *right in equations
