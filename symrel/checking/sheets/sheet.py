@@ -317,7 +317,7 @@ class Worksheet:
         if _SPECTRUM.search(checker.around.words):
             return own[0]
         has_rates = bool(expr.free_symbols) and own[0].name.parts[0] != "p"
-        is_usual = own[0].name.parts[0] in "rR" and checker.context.model.given_by_states
+        is_usual = own[0].name.parts[0] in "rRxz" and checker.context.model.given_by_states
         return own[0] if (has_rates or is_usual) and (expr.has(sympy.Pow) or own[0].name.parts[0] == "r") else None
 
     def _characteristic(self, polynomial: sympy.Expr, variable: sympy.Expr) -> Judgement:
