@@ -9,7 +9,7 @@ from harness import DERIVATIONS, SYMREL, Row, duration, process, report
 
 LOOP = DERIVATIONS / "safety" / "trip.toml"
 MOST_RATIO, MOST_MEGABYTES = 3, 300
-REPEATS = 5
+REPEATS = 3
 
 
 def quickest(command: list[object]) -> tuple[float, float]:
