@@ -275,7 +275,7 @@ class _LineReader:
     def _whole(self, clause: Clause) -> Clause | None:
         """Without a sign that has words, or a question mark, for its other side."""
         sides, signs = list(clause.sides), list(clause.signs)
-        if any(len(side.text) > 8 and "\\'" in side.text for side in sides):  # words, with TeX's accents
+        if any(re.search(r"\\['`][aeu]", side.text) for side in sides):  # words, with TeX's accents
             return None
         if any(side and not re.search(r"[\w∞…]|\.\.\.", side.text) for side in sides):
             return None
