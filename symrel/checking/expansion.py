@@ -32,7 +32,6 @@ from symrel.checking.points import ComparisonDomain, value_at
 from symrel.errors import InputError, OutOfReachError
 from symrel.numerics.integrals import Integral
 
-_GENERAL = "It speaks of a general term. Write it for one index."
 _MOST_PARTS = 200_000
 _MOST_BITS = 3_000_000
 _DEEPEST = 120
@@ -40,6 +39,13 @@ _LARGEST_EXPONENT = 100_000
 _MOST_SUMMANDS = 1001
 _HIGHEST_DEGREE = 150
 _MOST_PARTS_DIFFERENTIATED = 20_000
+
+
+class GeneralTermError(OutOfReachError):
+    """A formula that is stated for any index, and so has no one value."""
+
+    def __init__(self) -> None:
+        super().__init__("It speaks of a general term. Write it for one index.")
 
 
 @dataclass(frozen=True)
@@ -84,7 +90,7 @@ class Expansion:
         if isinstance(expr, Matrix):
             return matrices.each(expr, self)
         if isinstance(expr, General):
-            raise OutOfReachError(_GENERAL)
+            raise GeneralTermError
         if isinstance(expr, Indexed | Total):
             return self.term(expr)
         if isinstance(expr, Sum):
@@ -102,7 +108,7 @@ class Expansion:
             return sympy.Pow(shapes.raised(parts[0], 2), sympy.S.Half, evaluate=False)
         if isinstance(expr, Floor):
             if not isinstance(value := value_at(parts[0], self._domain.fixed), fmpq):
-                raise OutOfReachError(_GENERAL)
+                raise GeneralTermError
             return sympy.Integer(int(value.floor()))
         if isinstance(expr, Binomial | Factorial):
             numbers = [self._whole(part, 20 * _MOST_SUMMANDS) for part in parts]
@@ -117,7 +123,7 @@ class Expansion:
 
     def term(self, expr: Indexed | Total) -> sympy.Expr:
         """The value of Q_{n−1} or of ΣPᵢ, which only a worksheet gives a meaning to."""
-        raise OutOfReachError(_GENERAL)
+        raise GeneralTermError
 
     def _calculus(self, operator: sympy.Expr, body: sympy.Expr, *rest: sympy.Expr) -> sympy.Expr:
         if isinstance(body, Matrix):
@@ -183,7 +189,7 @@ class Expansion:
 
     def _sum(self, body: sympy.Expr, index: sympy.Expr, *ends: sympy.Expr) -> sympy.Expr:
         if sympy.oo in ends:
-            raise OutOfReachError(_GENERAL)
+            raise GeneralTermError
         first, last = (self._whole(self(end), _LARGEST_EXPONENT) for end in ends)
         self._summands += max(0, last - first + 1)
         if self._summands > 5 * _MOST_SUMMANDS or last - first >= _MOST_SUMMANDS:
@@ -193,6 +199,8 @@ class Expansion:
 
     def _whole(self, expr: sympy.Expr, largest: int) -> int:
         value = value_at(expr, self._domain.fixed)
+        if expr.free_symbols - {T, *self._domain.parameters.known}:
+            raise GeneralTermError
         if not isinstance(value, fmpq) or value.q != 1 or not 0 <= value <= largest:
             raise InputError(f"a bound, a factorial or a binomial needs whole numbers from 0 to {largest}. Check it.")
         return int(value.p)

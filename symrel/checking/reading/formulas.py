@@ -279,17 +279,19 @@ def _prefix(match: re.Match[str], make: Callable[[sympy.Expr], Any]) -> Found:
 
 def _differentiating(match: re.Match[str]) -> Callable[[sympy.Expr], sympy.Expr]:
     order = int(unicodedata.normalize("NFKC", match["order"]).strip("^{}") or "1")
+    variable = T if match["variable"] == "t" else S
 
     def differentiate(body: sympy.Expr) -> sympy.Expr:
         if (
-            isinstance(body, Mention)
+            variable == T
+            and isinstance(body, Mention)
             and body.name.parts[3] == "t"
             and not body.name.parts[2]
             and body.argument in (None, T)
         ):
             return Mention(body.name, sympy.Integer(body.order + order), T)
         for _ in range(order):
-            body = Derivative(body, T)
+            body = Derivative(body, variable)
         return body
 
     return differentiate
@@ -326,7 +328,7 @@ def _bracketed(tokens: list[Token]) -> Iterator[Token]:
 _CALL = rf"(?P<polynomial>{NAME}\([^()]+\))"
 _ROOT = r"(?:\\operatorname\{root\}|root)_?\{?(?P<index>[0-9₀-₉]{1,3})\}?\["
 _INDEX = rf"{BRACED}|[0-9]{{1,4}}|[a-z]"
-_BELOW = rf"{_D}t(?P=order)"
+_BELOW = rf"{_D}(?P<variable>[ts])(?P=order)"
 _RULES = [
     (re.compile(pattern), rule)
     for pattern, rule in (
@@ -371,7 +373,7 @@ _RULES = [
             _Reader._derivative,
         ),
         (
-            rf"{_D}(?P<order>{_ORDER})(?=\s*{NAME}(?:{TAG})?(?:\(t\))?\s*(?P<closer>/\s*{_BELOW}(?![A-Za-z])))",
+            rf"{_D}(?P<order>{_ORDER})(?=\s*{NAME}(?:{TAG})?(?:\*?\([ts]\))?\s*(?P<closer>/\s*{_BELOW}(?![A-Za-z])))",
             _Reader._derivative,
         ),
         (rf"\\(?P<dots>dd?)ot\s*(?:\{{[^{{}}]*\}}|[A-Za-z])(?:_(?:{_SCRIPT}))?(?=(?P<time>\s*\(t\))?)", _Reader._dot),

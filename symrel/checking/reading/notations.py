@@ -337,6 +337,8 @@ def _has_commas(row: Span) -> bool:
 
 
 def _entries(row: Span, rows: int) -> list[Span]:
+    if row.separators(";"):  # between decimal commas
+        return row.split(";")
     if _has_commas(row):
         return row.split(
             _COMMA

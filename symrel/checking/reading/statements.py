@@ -32,6 +32,8 @@ _TEXT_COMMANDS = re.compile(r"\\(?:eq)?ref\{[^{}]*\}|\\[A-Za-z]+\*?|[{}~]")
 _MATRIX = r"\{(?:[pbvB]?matrix|smallmatrix|array)\}"
 _DEFINED = re.compile(r"(?m)^\s*([A-Za-z]{2,20})\s*=")
 _MATRIX_ROW = re.compile(r"\s*[\[(|][^=]*[\])|]\s*")
+# Values that are put in to try a formula are no claim about the model.
+_OTHER_VALUES = re.compile(r"test point|point (?:de test|d'essai|de contrôle)")
 _MOST_ROWS = 40
 
 
@@ -65,6 +67,8 @@ def statements(text: str, *, tex: bool, is_known: IsKnown = lambda _: False) -> 
         line = read_line(piece, lambda word: word in defined or is_known(word))
         clauses = line.clauses
         if tex and len(clauses) == 1 and not clauses[0].signs and ("$" in piece or piece.lstrip()[:1] in "\\{"):
+            clauses = ()
+        if _OTHER_VALUES.search(line.words):
             clauses = ()
         if clauses or line.words:
             found.append(Statement(number, piece, clauses, line.words, comment=tex and not clauses))
