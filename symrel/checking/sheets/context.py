@@ -20,7 +20,7 @@ from symrel.core.problem import Question
 from symrel.derivation.curves import round_time
 from symrel.errors import InputError, OutOfReachError
 from symrel.models.markov.model import ChainModel
-from symrel.models.model import ReliabilityModel
+from symrel.models.model import ModelKind, ReliabilityModel
 from symrel.quantities import catalogue
 from symrel.quantities.base import Quantity
 from symrel.quantities.lifetime import MTTF, RELIABILITY, UNRELIABILITY
@@ -165,6 +165,8 @@ class SheetContext:
 
     @cached_property
     def domain(self) -> ComparisonDomain:
+        if self.model.kind is ModelKind.LIFETIME:  # its R(t) may hold only within a range of times
+            return ExpectedResult(self.model, self.model.problem(RELIABILITY, Question())).domain
         return ComparisonDomain.general(self.model.parameters)
 
     @cached_property
