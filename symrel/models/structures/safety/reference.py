@@ -34,6 +34,7 @@ _FLOAT_ERROR = 1e-9
 _SMALLEST_FLOAT = 1e-250
 _FLOAT_ORDER = 14
 _MOST_TESTS = 20_000
+_MOST_REMEMBERED = 500
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,8 @@ def _float_nodes() -> tuple[Any, Any]:
 
 
 def _as_float(number: sympy.Expr) -> float:
-    found = float(Number.of(number))
+    is_plain = number.is_Rational and abs(number.p).bit_length() < 1000
+    found: float = number.p / number.q if is_plain else float(Number.of(number))
     if number != 0 and not 1e-100 < abs(found) < 1e100:
         raise UndecidedError("reason.range")
     return found
@@ -71,7 +73,7 @@ def _in_balls(digits: int) -> _Arithmetic:
         return np.array(nodes, object), np.array(weights, object)
 
     def number(value: sympy.Expr) -> arb:
-        return acb(Number.of(value).enclosure()).real
+        return arb(value.p) / value.q if value.is_Rational else acb(Number.of(value).enclosure()).real
 
     return _Arithmetic(number, np.frompyfunc(arb.exp, 1, 1), np.frompyfunc(arb.expm1, 1, 1), rule, _MOST_BALL_WORK)
 
@@ -157,6 +159,12 @@ class _Integration:
             if start >= self.start:
                 yield start, stop - start
 
+    def _phases(self, modes: Sequence[FailureMode], start: sympy.Expr) -> list[sympy.Expr]:
+        """What tells one stretch from another of the same length. In the long run, only the ages do."""
+        if not self._long_run:
+            return [start]
+        return [start - self._histories[x].last for x in modes if x in self._histories and x.schedule]
+
     def _pairs(self, start: sympy.Expr, length: sympy.Expr, nodes: Any) -> Pairs:
         number = self._arithmetic.number
 
@@ -168,12 +176,16 @@ class _Integration:
                 self._known[key] = history.chances(nodes)
             return self._known[key]
 
-        @cache
         def of_element(modes: tuple[FailureMode, ...]) -> Chances:
-            works, fails = np.full(len(nodes), number(sympy.S.One)), np.full(len(nodes), number(sympy.S.Zero))
-            for up, down in (of_mode(self._histories[x]) for x in modes if x in self._histories):
+            if (key := (modes, length, *self._phases(modes, start))) in self._known:
+                return self._known[key]
+            parts = [of_mode(self._histories[x]) for x in modes if x in self._histories]
+            first, *others = parts or [Chances(number(sympy.S.One), number(sympy.S.Zero))]
+            works, fails = (np.full(len(nodes), x) for x in first)
+            for up, down in others:
                 works, fails = works * up, fails + works * down
-            return Chances(works, fails)
+            self._known[key] = Chances(works, fails)
+            return self._known[key]
 
         return {name: of_element(modes) for name, modes in self._modes.items()}
 
@@ -192,6 +204,8 @@ class _Integration:
             return summed(start, length, np.array([number(length)]), np.array([zero + 1]))
         totals, rule = [zero] * 3, cache(lambda length: self._arithmetic.rule(number(length), self._fastest))
         for start, length in self._stretches():
+            if len(self._known) > _MOST_REMEMBERED:
+                self._known.clear()
             nodes, weights = rule(length)
             if len(nodes) * len(self._times) * (steps + 4 * len(self._histories)) > self._arithmetic.most_work:
                 raise UndecidedError("reason.size")

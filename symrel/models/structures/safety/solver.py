@@ -37,7 +37,7 @@ class Means(NamedTuple):
 
 
 def ball(number: sympy.Expr) -> arb:
-    return acb(enclose(number)).real
+    return arb(number.p) / number.q if number.is_Rational else acb(enclose(number)).real
 
 
 class _Course:
@@ -90,6 +90,8 @@ def _product(first: _Terms, second: _Terms) -> _Terms:
 
 
 def _power(terms: _Terms, k: int) -> _Terms:
+    if k == 1:
+        return terms
     if len(terms) == 1:
         return [(c**k, r * k, x**k) for c, r, x in terms]
     (a, r, x), (b, s, y) = terms
@@ -231,7 +233,7 @@ class SafetySolver:
 
         @cache
         def raised(kind: int, k: int) -> _Terms:
-            return reduce(_product, (_power(x, k) for x in terms[kind]), one)
+            return reduce(_product, sorted((_power(x, k) for x in terms[kind]), key=len) or [one])
 
         def area(powers: Sequence[int]) -> arb:
             *others, last = sorted((raised(kind, k) for kind, k in enumerate(powers) if k), key=len) or [one]
