@@ -51,7 +51,7 @@ def _marked(statement: Statement, judgement: Judgement, is_first_slip: bool) -> 
 def _among_words(statement: Statement, relations: Sequence[Relation]) -> list[str | Relation]:
     """The relations in their places between the writer's words."""
     gaps = ["", *[";"] * (len(relations) - 1), ""]
-    if len(relations) == len(statement.clauses) and hasattr(statement, "words"):
+    if len(relations) == len(statement.clauses):
         edges = [0, *(edge for clause in statement.clauses for edge in (clause.span.start, clause.span.end)), None]
         gaps = [_as_words(statement.text[start:end]) for start, end in zip(edges[::2], edges[1::2], strict=True)]
         gaps[1:-1] = [gap or ";" for gap in gaps[1:-1]]

@@ -49,6 +49,8 @@ def outline(clauses):
         ("On a R(1 an) = 0,872, soit 87,2 %", "R(1 an) = 0,872 ≈ 87,2 %"),
         ("total failure rate = 2λ = 0.002 per hour", "2λ = 0.002 per hour"),
         ("MTTF = 64 thousand", "MTTF = 64 thousand"),
+        ("MTTF = 64000 h (7.3 years)", "MTTF = 64000 h ≈ 7.3 years"),
+        ("x = 0.872 (3 s.f.)", "x = 0.872"),
         ("x, y = 1, 2", "x = 1 | and y = 2"),
         ("s = 0 or -λ-μ", "s = 0 | or s = -λ-μ"),
         ("lim t→∞ R(t) = 0", "lim t→∞ R(t) = 0"),
@@ -58,6 +60,11 @@ def outline(clauses):
 )
 def test_a_line_is_cut_into_relations(text, cut):
     assert outline(read_line(text, lambda name: name in ("MTTF", "R")).clauses) == cut
+
+
+@pytest.mark.parametrize(("other", "read"), [("0,5", "1.061"), ("0.5", "1_061"), ("2", "1,061")])
+def test_the_page_settles_a_doubtful_comma(other, read):
+    assert outline(statements(f"x = 1,061\ny = {other}", tex=False)[0].clauses) == f"x = {read}"
 
 
 def test_a_matrix_may_take_several_lines():

@@ -241,6 +241,13 @@ class WorkingNotations:
             return None
         return [Token("WORD", f"{base.stem}_{{{base.subscript}{tag}}}", match.start())], match.end()
 
+    def _marked(self, match: re.Match[str]) -> Found:
+        """t*, R⁺ and R⁻ are names of their own."""
+        if match["star"] and is_function(self._scope.find(match["stem"])):
+            return None  # a transform
+        mark = "star" if match["star"] else {"+": "plus", "⁺": "plus", "-": "minus", "⁻": "minus"}[match["sign"]]
+        return [Token("WORD", f"{match['stem']}_{{{mark}}}", match.start())], match.end()
+
     def _indexed(self, match: re.Match[str]) -> Found:
         """Q_{n-1}, Q_n and P_{2,5}(p)"""
         script = Span(self._span.line, *match.span("index"))
@@ -397,6 +404,11 @@ _RULES = [
         (
             rf"(?P<dots>…|⋯|\.\.\.|\\[lc]?dots)|(?:∏|\\prod|Π(?=_)|\\?(?P<extreme>max|min)(?=_))(?:_(?:{SCRIPT}))?(?:\^(?:{SCRIPT}))?",
             WorkingNotations._general,
+        ),
+        (
+            r"(?P<stem>[A-Za-df-z])(?:(?P<star>\^\*|\^\{\*\}|\*(?=\s*(?:$|[)/^]|\s[-+]\s)))|(?:[_^]\{?|(?=[⁺⁻]))"
+            r"(?P<sign>[-+⁺⁻])\}?(?=\s*(?:$|[)/*]|\(t\))|\s[-+]\s))",
+            WorkingNotations._marked,
         ),
         (r"A(?=s(?![\w(]))", WorkingNotations._numerator),
         (r"C\^\{?(?:st|te|ste)\}?|[Cc]s?te\b", WorkingNotations._constant),

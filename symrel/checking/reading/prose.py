@@ -50,6 +50,9 @@ _SET_PHRASES = re.compile(
     rf"(?i:(?<![\w\\{{])(?:{_NUMBERED}))\s+(?:[0-9]{{1,3}}|[A-Za-z][0-9]?)(?![\w('^]|[.,][0-9]|\s*[-=+*/^≈<>])"
     r"|(?i:\b(?:on|il y|qu'on|l'on)\s+(?:en\s+)?a\b(?!\s*[=*/^.]))|\b(?:[A-Z]\.){2,}[A-Z]\b\.?|\bE\.C\b"
     r"|\b[ie]\.[eg]\.,?"
+    r"|(?i:(?:\bto\s+)?(?<![\w.,])[0-9]{1,2}\s?(?:d\.?p\b\.?|s\.?f\b\.?"
+    r"|c\.s\.|sig\.? ?figs?\b\.?|(?:digits|decimals?|chiffres)\b))"
+    r"|à 10\S{1,6} près"
     r"|(?i:c'est-à-dire|c-à-d|\bA\.N\b\.?|\bC\.I\.|\bN\.B\.)|(?<=[a-z]{2} )/t\b"
     r"|(?<![\w.])[0-9]+\^?\{?(?:st|nd|rd|th|[èe]me|er|[èe]re)\b\}?"
     r"|(?i:\b(?:[0-9]+|k)[- ](?:out[- ]of|parmi)[- ](?:[0-9]+|n)\b|\b[0-9]oo[0-9]\b)|(?<!\S)à(?!\S)"
@@ -132,6 +135,11 @@ def _is_remark(line: str, first: int, last: int, before: str, is_known: IsKnown)
         return not _EVENT_OR_LIMIT.search(before) or bool(re.search(r"[0-9]\s*$|\s\s$", before))
     if units.read_unit(inner.strip()):
         return True
+    is_after_value = re.search(r"[=≈]\s*-?[0-9][-0-9.,_e ]*(?:%|[a-zé]+)?\s+$", before) and not line[last:].strip(
+        " .,;"
+    )
+    if is_after_value and (aside := re.fullmatch(r"\s*(?:~?[0-9][0-9.,]*\s*(?:%|([a-zé]+))|([a-z.]{2,}))\s*", inner)):
+        return bool(units.read_unit(aside[1])) if aside[1] else not _is_formula(aside[2] or "%", is_known)
     words = [word for word in _WORD.finditer(inner) if not _is_glued(inner, word)]
     return any(True for _ in _prose_among(words, inner, is_known))
 
@@ -183,6 +191,10 @@ def _unit_length(text: str, before: str) -> int:
 
 def _is_notation(text: str, is_known: IsKnown) -> bool:
     return bool(text in _NOTATION or function_named(text) or _GREEK_PRODUCT.fullmatch(text) or is_known(text))
+
+
+def _is_formula(text: str, is_known: IsKnown) -> bool:
+    return text.isalpha() and (_is_notation(text, is_known) or _is_product(text, is_known))
 
 
 def _is_short(text: str) -> bool:

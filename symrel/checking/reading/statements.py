@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 from symrel.checking.reading.answers import EQUALS
 from symrel.checking.reading.layouts import ROW_END
@@ -33,7 +34,12 @@ _MATRIX = r"\{(?:[pbvB]?matrix|smallmatrix|array)\}"
 _DEFINED = re.compile(r"(?m)^\s*([A-Za-z]{2,20})\s*=")
 _MATRIX_ROW = re.compile(r"\s*[\[(|][^=]*[\])|]\s*")
 # Values that are put in to try a formula are no claim about the model.
-_OTHER_VALUES = re.compile(r"test point|point (?:de test|d'essai|de contrôle)")
+_OTHER_VALUES = re.compile(r"test point|point (?:de test|d['’]essai|de contrôle)")
+_DOUBTFUL = re.compile(r"(?<![\w.,])(?<!_\{)(?<!C\()([1-9][0-9]{0,2})(?:,|\{,\})([0-9]{3})(?![0-9]|[.,][0-9])")
+_DECIMAL_COMMA = re.compile(
+    r"(?<![\w.,(\[])(?<!_\{)(?:0(?:,|\{,\})[0-9]+|[0-9]+(?:,|\{,\})(?:[0-9]{1,2}|[0-9]{4,}))(?![0-9]|,[0-9])"
+)
+_FRENCH = re.compile(r"(?i)\b(?:donc|d['’]où|avec|soit|états?|fiabilité|disponibilité)\b")
 _MOST_ROWS = 40
 
 
@@ -58,13 +64,15 @@ def statements(text: str, *, tex: bool, is_known: IsKnown = lambda _: False) -> 
         for match in comments.finditer(text)
     ]
     text = blanked(text, comments)
+    separator = _meaning_of_comma(text)
     defined = set(_DEFINED.findall(text))
     for number, piece in sorted(_pieces(text, tex=tex), key=lambda pair: pair[0]):
         if "\\begin" not in piece or "\\end" not in piece:
             piece = blanked(piece, _SCAFFOLDING)
         if tex and "$" in piece:
             piece = _without_text_commands(piece)
-        line = read_line(piece, lambda word: word in defined or is_known(word))
+        settled = piece if separator is None else _DOUBTFUL.sub(partial(_with_separator, separator), piece)
+        line = read_line(settled, lambda word: word in defined or is_known(word))
         clauses = line.clauses
         if tex and len(clauses) == 1 and not clauses[0].signs and ("$" in piece or piece.lstrip()[:1] in "\\{"):
             clauses = ()
@@ -73,6 +81,19 @@ def statements(text: str, *, tex: bool, is_known: IsKnown = lambda _: False) -> 
         if clauses or line.words:
             found.append(Statement(number, piece, clauses, line.words, comment=tex and not clauses))
     return sorted(found, key=lambda statement: statement.line)
+
+
+def _meaning_of_comma(text: str) -> str | None:
+    """What to put for the comma of 1,061: a point, or a gap in 1 061. None if the page's other numbers do not tell."""
+    has_commas = bool(_DECIMAL_COMMA.search(text))
+    has_points = bool(re.search(r"(?<![\w.])[0-9]+\.[0-9]+(?![0-9]*\^|[0-9]*⁻)", text))
+    if has_commas != has_points:
+        return "." if has_commas else "_"
+    return "." if not has_points and _FRENCH.search(text) else None
+
+
+def _with_separator(separator: str, number: re.Match[str]) -> str:
+    return f"{number[1]}{separator}{number[2]}".rjust(len(number[0]))
 
 
 def _without_text_commands(line: str) -> str:
