@@ -33,7 +33,7 @@ from symrel.models.lifetimes.steps import Sides, steps_of
 from symrel.numerics.arithmetics import real
 from symrel.numerics.integrals import Integral
 from symrel.numerics.roots import bracket
-from symrel.quantities.lifetime import MEDIAN, RELIABILITY, LifetimeQuantity, position
+from symrel.quantities.lifetime import RELIABILITY, LifetimeQuantity, position
 
 _LAST_SURVIVORS = 0.01
 _MOST_HALF_LIVES = 8
@@ -156,8 +156,6 @@ def _draw(builder: DerivationBuilder, problem: LifetimeProblem) -> None:
     caption = say("curve.drawn" if parameters.missing else "curve", values=builder.model.value_list(drawn))
     try:
         problem.survival.validate(values)
-        if problem.survival.instead_of_formula:  # a curve of nested convolutions takes as long as a search
-            problem.survival.require_reach(MEDIAN, values)
         lines = ((problem.symbol, [problem.symbol]), problem.time_power, caption)
         if problem.method.work is Work.INTEGRAL and not problem.formula_applies(values):
             return

@@ -29,7 +29,7 @@ from symrel.numerics.rounded import rounded
 
 _MOST_CONVOLVED = 4
 _MOST_MPMATH_DIGITS = 130
-_COST_OF_ONE_INTEGRAL, _COST_OF_NESTED_INTEGRALS = 5000, 600_000
+_COST = 5000
 
 _Functions = tuple[Function, Function, Function]
 
@@ -45,6 +45,7 @@ def sum_of(laws: Sequence[Law]) -> Law:
         else:
             parts.append(law)
     parts += [(Weibull if shape == 1 else Gamma)(shape, rate) for rate, shape in shapes_by_rate.items()]
+    parts = sorted(parts, key=parts.count)  # lives that are alike stay together in the second half
     total = parts[0] if len(parts) == 1 else SumOfLives(tuple(parts))
     return total if location == 0 else Located(total, location)
 
@@ -89,6 +90,12 @@ class SumOfLives(Law):
         found = [part for part in self.parts if isinstance(part, Weibull)]
         return found if len(found) == len(self.parts) and len({part.shape for part in found}) == 1 else []
 
+    @property
+    def _is_one_integral(self) -> bool:
+        """Whether each half has values without an integral of its own. An integral of integrals takes minutes."""
+        direct = all(not isinstance(half, SumOfLives) or half._weibulls for half in self._halves)
+        return direct and len(self.parts) <= _MOST_CONVOLVED
+
     def _convolution(self, of_second: sympy.Expr) -> sympy.Expr:
         u = dummy_for(*self.symbols)
         body = shapes.Factors(at_time(self.parts[0].density, u), at_time(of_second, minus(T, u)))
@@ -127,7 +134,7 @@ class SumOfLives(Law):
 
     @property
     def cost(self) -> int:
-        return _COST_OF_ONE_INTEGRAL if len(self.parts) == 2 or self._weibulls else _COST_OF_NESTED_INTEGRALS
+        return _COST
 
     def scales(self, values: Values) -> list[float]:
         each = (part.scales(values) for part in self.parts)
@@ -151,7 +158,7 @@ class SumOfLives(Law):
         cuts = self._cuts(arithmetic.values)
         if isinstance(arithmetic, Balls):
             series = WeibullSeries(self._weibulls, arithmetic.values) if self._weibulls else None
-            in_balls = _SumInBalls(first, second, (cuts[0], cuts[1]), series, len(self.parts))
+            in_balls = _SumInBalls(first, second, (cuts[0], cuts[1]), series, self._is_one_integral)
             return lambda time: in_balls.pair(time)[0], lambda time: in_balls.pair(time)[1], in_balls.density
         in_floats = [float(x) for x in cuts[0]], [float(x) for x in cuts[1]]
 
@@ -213,15 +220,17 @@ class _SumInBalls:
         second: _Functions,
         cuts: tuple[Sequence[arb], Sequence[arb]],
         series: WeibullSeries | None,
-        lives: int,
+        is_one_integral: bool,
     ) -> None:
-        self._first, self._second, self._cuts, self._series, self._lives = first, second, cuts, series, lives
+        self._first, self._second, self._cuts, self._series = first, second, cuts, series
+        self._is_one_integral = is_one_integral
         self._last: tuple[arb, tuple[arb, arb]] | None = None
 
     def _convolved(self, function: Function, time: arb) -> arb:
-        if self._lives > _MOST_CONVOLVED:
+        if not self._is_one_integral:
             raise OutOfReachError(
-                f"A convolution of {self._lives} lives in standby is too long here: the most is {_MOST_CONVOLVED}. "
+                "A convolution of over two lives in standby is out of reach here. It needs gamma lives of one rate, or "
+                "Weibull lives of one shape. "
                 "Ask for the mttf or the variance of that block alone."
             )
         return convolve(self._first[2], function, time, self._cuts)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import sympy
 
-from symrel import CrossCheckError, InputError, System
+from symrel import CrossCheckError, InputError, OutOfReachError, System
 from symrel.models.lifetimes import families, weibull_sums
 from symrel.models.lifetimes.calculus import Closed
 
@@ -56,6 +56,12 @@ def test_two_uniform_lives_sum_to_the_triangular_law():
     system = System(structure="standby(A)", components={"A": {"count": 2, "life": "uniform(from=0, to=1)"}})
     assert float(system.reliability().value(t=1.5)) == pytest.approx(0.125, rel=1e-14)
     assert system.reliability().value(t=2.5) == 0
+
+
+def test_an_integral_of_integrals_is_out_of_reach():
+    system = System(structure="standby(A)", components={"A": {"count": 3, "life": UNIFORM}})
+    with pytest.raises(OutOfReachError, match="over two lives"):
+        system.reliability().value(t=8)
 
 
 def test_a_wrong_series_is_caught(monkeypatch):
