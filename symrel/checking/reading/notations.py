@@ -253,7 +253,7 @@ class WorkingNotations:
         script = Span(self._span.line, *match.span("index"))
         script = script.inside() or script
         parts = script.split(",")
-        is_formula = re.fullmatch(r"[ijkmn]|.*\b[ijkmn]\s*[-+].*|[0-9]?[kn],\s*[0-9kn]+|[0-9]+,\s*[kn]", script.text)
+        is_formula = re.fullmatch(r"[ijkmn]|.*\b[ijkmn]\s*[-+].*|[0-9]?[kmn],\s*[0-9kmn]+|[0-9]+,\s*[kmn]", script.text)
         is_pair = re.fullmatch(r"[0-9]+,\s*[0-9]+", script.text) and match["stem"] in "PQRF"
         if not (is_formula or is_pair) or (self._scope.find(match[0]) is not None and not (is_pair or parts[1:])):
             return None

@@ -205,7 +205,7 @@ def _is_short(text: str) -> bool:
 
 
 def _is_product(text: str, is_known: IsKnown) -> bool:
-    return len(text) < 6 and all(map(is_known, text))
+    return len(text) < 6 and "e" not in text and all(map(is_known, text))
 
 
 def _is_between_operators(before: str, after: str) -> bool:

@@ -108,7 +108,7 @@ def _end_of_new_name(scope: Scope, word: re.Match[str]) -> int:
     """Ke^(…), C1e^(…), λT1 and 4ac are products. rho, foo, PFD and R_eq are names."""
     text, letters = word.string, _LETTERS.match(word.string, word.start(), word.end())
     first = _ONE_NAME.match(text, word.start(), word.end())
-    if first is None or name_of(word[0]) in scope.met:
+    if first is None or name_of(word[0]) in scope.met or re.search("[À-ÖØ-öø-ÿœ]", word[0]):
         return word.end()
     end = first.end()
     if text[end - 1] == "e" and text.startswith("^", end) and end - word.start() > 3 and "_" in first[0]:
