@@ -43,7 +43,7 @@ class TexWords(Words):
         return rf"{self.printer.figure(Decimal(mantissa))}\times10^{{{int(exponent)}}}"
 
     def template(self, words: str) -> str:
-        return re.sub("[ \u00a0]%", r"\\,\\%", words).replace("\u00a0", "~")
+        return re.sub("[ \u00a0]?%", r"\\,\\%", words).replace("\u00a0", "~")
 
     def text(self, text: str) -> str:
         # TeX does not hyphenate everything, and a long word must not leave the page.
