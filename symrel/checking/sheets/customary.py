@@ -98,9 +98,7 @@ _OF_PARTS: dict[str, tuple[Quantity, ...]] = {
     "MTTF": (MTTF,),
 }
 _OF_LINES = {"R": RELIABILITY, "Q": UNRELIABILITY, "F": UNRELIABILITY, "P": PKN}
-_MEAN_TIMES = {"T": Hold.FIRM, "MTTF": Hold.FIRM, "m": Hold.FIRM} | dict.fromkeys(
-    ("tau", "M", "E", "t", "theta"), Hold.USUAL
-)
+_MEAN_TIMES = dict.fromkeys(("T", "MTTF", "m", "tau", "M", "E"), Hold.FIRM) | {"t": Hold.USUAL, "theta": Hold.USUAL}
 
 
 def custom_for(name: Label, context: SheetContext, *, called: bool) -> Custom | None:
@@ -120,6 +118,8 @@ def custom_for(name: Label, context: SheetContext, *, called: bool) -> Custom | 
         and not called
     ):
         found.append(roots(context, int(subscript), Hold.USUAL))
+    elif stem in ("x", "z", "p", "alpha") and subscript.isdecimal() and context.chain and not called:
+        found.append(roots(context, int(subscript), Hold.POSSIBLE))
     found = [replace(custom, senses=list(map(cache, custom.senses))) for custom in found if custom.senses]
     if not found:
         return None
@@ -136,7 +136,7 @@ def roots(context: SheetContext, number: int, hold: Hold) -> Custom:
     for form in [context.form] if hold == Hold.FIRM else [Form.FULL, Form.ABSORBING]:
         listed = eigenvalues(context.in_form(form)) if context.chain_in(form) else []
         found += [listed[(number + k) % len(listed)] for k in range(len(listed))]
-    found += [sympy.S.Zero] if hold == Hold.FIRM else [Minus(root) for root in found]
+    found += [sympy.S.Zero] if hold == Hold.FIRM else [*map(Minus, found), sympy.S.Zero]
     return Custom([constant(root) for root in found], hold, lasting=True)
 
 
@@ -218,7 +218,9 @@ def _of_a_line(stem: str, subscript: str, context: SheetContext) -> Iterator[Cus
     model = context.model.resized(max(n, 1), int(sizes[1]) if sizes[1] else None)
     if model is None:
         return
-    if stem == "P" and not sizes[1]:
+    if n == 0 and stem != "P":
+        yield Custom([constant(sympy.S.One if stem == "R" else sympy.S.Zero)], Hold.USUAL)
+    elif stem == "P" and not sizes[1]:
         yield Custom([partial(_result, model, x) for x in (RELIABILITY, UNRELIABILITY, PKN)], Hold.USUAL)
     elif context.model.recurrence_length is None:  # a ring is worked out from lines
         yield Custom([partial(_result, model, _OF_LINES[stem])], Hold.POSSIBLE)

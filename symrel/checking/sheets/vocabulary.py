@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from difflib import get_close_matches
+from itertools import pairwise
 
 import sympy
 
@@ -14,15 +15,18 @@ from symrel.checking.expansion import Meaning
 from symrel.checking.nodes import Mention, as_decimal, first_part, nodes, rebuilt
 from symrel.checking.operators import General, Indexed, Total
 from symrel.checking.reading.scope import label_of, name_of
+from symrel.checking.reading.statements import Statement
 from symrel.checking.sheets.bindings import ZERO, as_name, mention, mentions
 from symrel.checking.sheets.checker import WorksheetChecker
 from symrel.checking.sheets.context import is_state, state_label
 from symrel.checking.sheets.customary import Custom, custom_for
 from symrel.errors import InputError, quoted
+from symrel.quantities.lifetime import MTTF
 
 _CHAIN_TAG = re.compile(r"(.+?)[DRMA]")  # P₁ᴰ belongs to the chain for the availability
 _PART_TAG = re.compile(r".*(?:hom|part|[HhPpG])|[a-z]")
 _RIGHT_HAND_SIDE = re.compile(r"particul|second membre|forcing|de la forme|of the form")
+_IN_P = re.compile(r"(?:[A-Z]\w*\^?\{?\*\}?|\\(?:tilde|hat)\W?[A-Z][\w{}]*|[0-9₀-₉]\}?)\(\s*p\s*\)")
 _INDICES = "nmijkNr"
 _RECURRENCE_TRIALS = 3
 
@@ -46,6 +50,17 @@ class Vocabulary:
                 self.scope.offer(names.spelling_of(name), name)
                 checker.defined[name] = Meaning(meaning, T)
                 self._met.add((name, False))
+
+        model = checker.context.model
+        self._is_a_line = model.resized(1) is not None and not model.offers(MTTF)
+        for symbol in (x for x in model.parameters.known if x.name.startswith("lambda")):
+            self.scope.offer(symbol.name.replace("lambda", "lam"), symbol, suggested=False)
+
+    def note_statement(self, statement: Statement) -> None:
+        """The variable of a transform is p in French."""
+        is_said = "laplace" in statement.words and re.search(r"\(\s*p\s*\)", statement.text)
+        if (is_said or _IN_P.search(statement.text)) and self.scope.find("p") is None:
+            self.scope.bind("p", S)
 
     def _new(self, spelling: str, called: bool) -> Label:
         name, context = label_of(name_of(spelling)), self._checker.context
@@ -115,6 +130,8 @@ class Vocabulary:
             return self._total(node)
         if isinstance(node, Indexed):
             return self._indexed(node)
+        if (event := self._event(node)) is not None:
+            return event
         if isinstance(node, Mention):
             return self._mention(node)
         if node.is_Pow and isinstance(node.base, Mention) and isinstance(base := self._mention(node.base), Factors):
@@ -123,6 +140,24 @@ class Vocabulary:
         parts = [*node.args[:start], *map(self._resolved, node.args[start:])]
         return node if tuple(parts) == node.args else rebuilt(node, parts)
 
+    def _event(self, node: sympy.Expr) -> sympy.Expr | None:
+        """P(up) is the probability of a state, and P(A) that of some event. Each is read as a product."""
+        if not isinstance(node, Factors):
+            return None
+        for k, (head, inner) in enumerate(pairwise(node.args)):
+            if head in (mention(label("P")), mention(label("Pr"))) and as_name(inner) and inner.argument is None:
+                event = "".join(inner.name.parts[:2])
+                is_known = event in self._checker.context.states and event.isalpha()
+                if label("P") in self._checker.defined:
+                    return None
+                parts = [
+                    *node.args[:k],
+                    mention(state_label(event) if is_known else label("P", event)),
+                    *node.args[k + 2 :],
+                ]
+                return self._resolved(Factors(*parts) if parts[1:] else parts[0])
+        return None
+
     def _mention(self, found: Mention) -> sympy.Expr:
         name, argument = found.name, None if found.argument is None else self._resolved(found.argument)
         stem, subscript, mark, _ = name.parts
@@ -130,7 +165,7 @@ class Vocabulary:
         if mark == "*" and plain != name and self._is_the_models(plain):  # an accent marks a transform too
             return Mention(plain, found.args[1], *([] if argument is None else [argument]))
         own = name.but(argument="")
-        if argument is not None and argument.is_Integer and self._checker.context.model.resized(1) and argument != 0:
+        if argument is not None and argument.is_Integer and self._is_a_line:
             return self._own(label(stem, argument), ZERO, None)  # R(4) for a line of 4
         if argument is not None and not self._is_timed(argument):
             is_constant = own in self._taken or (own in self._checker.defined and own not in self._checker.functions)
