@@ -215,7 +215,8 @@ class WorksheetChecker:
         if self._needs_a_time(trial):
             return Judgement("undecided", [say("sheet.no-time")])
         new = [x for x in trial.bindings.unknowns_in(claim.residual) if not self.constraints.determines(x)]
-        if any(trial.constraints.nonlinear(new)) and not any(trial.domain.settle(x).has(T, S) for x in trial.sides):
+        is_one_number = not any(trial.domain.settle(x).has(T, S) for x in trial.sides)
+        if any(trial.constraints.nonlinear(new)) and (is_one_number or len(new) > 1):
             raise UnsolvedError
         return trial.judgement if self.forms else self._wrong(trial, claim)
 

@@ -29,6 +29,8 @@ LONGEST_SHEET = 200_000
 
 _MOST_RENUMBERED = 8
 _STATE = re.compile(r"(?<![A-Za-z])d?(?:[PT]|\\?pi|π)(?:_?\{?[0-9]\}?|[₀-₉])(?![0-9])")
+_TRANSFORM_IN_P = re.compile(r"(?:\*\}?|\\(?:tilde|hat)\W?[A-Z][\w{}]*|P_?\{?[0-9₀-₉]\}?)\(\s*p\s*\)")
+_LETTER_P = re.compile(r"(?<![A-Za-zÀ-ÿ\\_^])p(?![a-zà-ÿ]|_?\{?[0-9₀-₉]+\}?['(*])")
 _FAULTS = ("wrong", "approximation")
 # What stands around a name that is a whole side, or a whole argument.
 _BEFORE_A_SIDE = re.compile(rf"(?:^|{EQUALS}|\()[\s&]*$")
@@ -103,6 +105,8 @@ def judge_sheet(
     """`known` holds more results that the sheet is held to, by name, as formulas in the model's parameters and t."""
     context = SheetContext(model)
     is_known = partial(_is_known, context.scope())
+    if not is_known("p") and _TRANSFORM_IN_P.search(text):  # as it is in French
+        text = _LETTER_P.sub("s", text)
     found = statements(text, tex=tex, is_known=is_known) if len(text) <= LONGEST_SHEET else []
     if len(text) > LONGEST_SHEET or sum(not x.comment for x in found) > MOST_STATEMENTS:
         raise InputError(f"it has over {MOST_STATEMENTS} statements or {LONGEST_SHEET} characters. Split it.")

@@ -85,7 +85,6 @@ class Worksheet:
         checker = self.checker
         checker.line, self.used_states = statement.line, False
         self._note_words(statement)
-        self._vocabulary.note_statement(statement)
         clauses = [single for clause in statement.clauses for single in _singly(clause)]
         later = [clause for other in following[: 3 * _LOOKAHEAD] for clause in other.clauses][:_LOOKAHEAD]
         judged: dict[int, Judgement] = {}

@@ -15,7 +15,6 @@ from symrel.checking.expansion import Meaning
 from symrel.checking.nodes import Mention, as_decimal, first_part, nodes, rebuilt
 from symrel.checking.operators import General, Indexed, Total
 from symrel.checking.reading.scope import label_of, name_of
-from symrel.checking.reading.statements import Statement
 from symrel.checking.sheets.bindings import ZERO, as_name, mention, mentions
 from symrel.checking.sheets.checker import WorksheetChecker
 from symrel.checking.sheets.context import is_state, state_label
@@ -26,7 +25,6 @@ from symrel.quantities.lifetime import MTTF
 _CHAIN_TAG = re.compile(r"(.+?)[DRMA]")  # P₁ᴰ belongs to the chain for the availability
 _PART_TAG = re.compile(r".*(?:hom|part|[HhPpG])|[a-z]")
 _RIGHT_HAND_SIDE = re.compile(r"particul|second membre|forcing|de la forme|of the form")
-_IN_P = re.compile(r"(?:[A-Z]\w*\^?\{?\*\}?|\\(?:tilde|hat)\W?[A-Z][\w{}]*|[0-9₀-₉]\}?)\(\s*p\s*\)")
 _INDICES = "nmijkNr"
 _RECURRENCE_TRIALS = 3
 
@@ -55,12 +53,6 @@ class Vocabulary:
         self._is_a_line = model.resized(1) is not None and not model.offers(MTTF)
         for symbol in (x for x in model.parameters.known if x.name.startswith("lambda")):
             self.scope.offer(symbol.name.replace("lambda", "lam"), symbol, suggested=False)
-
-    def note_statement(self, statement: Statement) -> None:
-        """The variable of a transform is p in French."""
-        is_said = "laplace" in statement.words and re.search(r"\(\s*p\s*\)", statement.text)
-        if (is_said or _IN_P.search(statement.text)) and self.scope.find("p") is None:
-            self.scope.bind("p", S)
 
     def _new(self, spelling: str, called: bool) -> Label:
         name, context = label_of(name_of(spelling)), self._checker.context
