@@ -5,7 +5,7 @@ import sympy
 
 import symrel
 from symrel.checking.sheets.report import judge_sheet
-from symrel.files.models import load_model
+from symrel.files.models import read_model
 
 FIRST_ORDER = """P_up' + (λ+μ) P_up = μ
 y_H'(t) + (λ+μ) y_H(t) = 0
@@ -140,6 +140,6 @@ def test_an_abbreviation_is_not_blamed(judge):
 
 
 def test_a_sheet_is_held_to_results_that_are_given(models):
-    model = load_model(models["pumps"])
+    model = read_model(models["pumps"])
     known = {"K": sympy.Integer(3)}
     assert [judge_sheet(model, f"K = {x}", tex=False, known=known).first_wrong for x in (3, 4)] == [None, 1]

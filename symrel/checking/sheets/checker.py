@@ -12,7 +12,7 @@ from symrel.algebra import shapes
 from symrel.algebra.balls import is_infinite
 from symrel.algebra.names import S, T
 from symrel.algebra.shapes import Label
-from symrel.checking.expansion import Meaning
+from symrel.checking.expansion import GeneralTermError, Meaning
 from symrel.checking.judgement import Judgement, gravest
 from symrel.checking.nodes import Mention, Numeral
 from symrel.checking.points import value_at
@@ -180,6 +180,8 @@ class WorksheetChecker:
             return unchecked(say("sheet.waits"))
         try:
             return self._judge(claim)
+        except GeneralTermError:
+            return unchecked(say("sheet.general"))
         except OutOfReachError as error:
             return Judgement("undecided", [say("check.out-of-reach", reason=as_message(error))])
 
@@ -417,13 +419,18 @@ def _worked_out(senses: Sequence[Sense]) -> Iterator[sympy.Expr]:
 
 
 def _is_trivial(fitted: Trial, general: Trial) -> bool:
-    """Whether a claim that is about every value of an unknown was only met by making it 0.
+    """Whether a claim that is about every value of an unknown was only met by choosing one, such as 0.
 
     So are a homogeneous equation in the constants of its solution, and R(x|a) = … in x.
     """
     claim = fitted.claim
     arguments = [x.argument for x in mentions(claim.residual) if x.argument is not None]
     is_homogeneous = claim.right == 0 and any(x.order for x in mentions(claim.left))
+    variables = [x for x in fitted.bindings.unknowns_in(*arguments) if x.parts[0] in "xauy" and not x.parts[1]]
+    if not any(x.argument is not None for x in mentions(claim.right)) and set(variables) & set(
+        fitted.bindings.reached(claim.right)
+    ):
+        return True
     names = fitted.bindings.unknowns_in(*([claim.left] if is_homogeneous else arguments))
     systems = {x: fitted.constraints.system_of(x) for x in names if not general.constraints.determines(x)}
     return any(system and system.is_zero(symbol_for(x)) for x, system in systems.items())

@@ -16,7 +16,7 @@ from symrel.checking.entries import Entry
 from symrel.checking.evidence import printable
 from symrel.checking.identity import resembles
 from symrel.checking.judgement import Judgement
-from symrel.checking.nodes import nodes
+from symrel.checking.nodes import Numeral, nodes
 from symrel.checking.points import value_at
 from symrel.checking.rounding import Typed
 from symrel.checking.sheets.bindings import as_name, mention, mentions, variable_of
@@ -32,7 +32,7 @@ from symrel.quantities.states import PROBABILITIES
 _MOST_SYMBOLS = 10
 _LONGEST_CORRECTION = 80
 _OPPOSITE = {"<": "≥", "≪": "≥", "≤": ">", ">": "≤", "≫": "≤", "≥": "<", "≠": "="}
-_FURTHEST_OFF = 0.06
+_FURTHEST_OFF = 0.05
 
 
 @dataclass(frozen=True)
@@ -69,6 +69,9 @@ def _as_close(trial: Trial) -> Judgement | None:
         law = survival if as_name(claim.left) == label_for(RELIABILITY) else Terms(sympy.S.One, Minus(survival))
         if replace(trial, claim=replace(claim, left=law)).judgement.kind == "right":
             return close
+    typed = [x for x in literals_in(claim.right) if isinstance(x, Numeral) and x not in trial.seen.exact]
+    if any(len(x.decimal.as_tuple().digits) > 2 for x in typed) and not claim.right.has(T):
+        return None  # it claims those digits
     settled = [trial.domain.at_values().settle(side) for side in trial.sides]
     if T in settled[1].free_symbols:
         decays = [len({x for x in nodes(side) if isinstance(x, sympy.exp)}) for side in settled]

@@ -13,7 +13,7 @@ from symrel.algebra import shapes
 from symrel.algebra.names import S, T
 from symrel.algebra.shapes import Factors, Label, Matrix, Ratio, label
 from symrel.algebra.tokens import MisreadError
-from symrel.checking.expansion import Meaning
+from symrel.checking.expansion import GeneralTermError, Meaning
 from symrel.checking.judgement import Judgement, gravest
 from symrel.checking.nodes import Bound, Limit, Mention, as_decimal, nodes
 from symrel.checking.reading.definitions import TWO_SIGNS, heads, signed
@@ -33,7 +33,7 @@ from symrel.checking.sheets.context import is_state
 from symrel.checking.sheets.customary import Custom, Hold, constant, roots
 from symrel.checking.sheets.readings import Circumstances, as_characteristic, sought_name
 from symrel.checking.sheets.tables import Tables
-from symrel.checking.sheets.vocabulary import GeneralTermError, Vocabulary
+from symrel.checking.sheets.vocabulary import Vocabulary
 from symrel.errors import InputError, OutOfReachError
 from symrel.messages import Relation, say
 
@@ -76,6 +76,7 @@ class Worksheet:
         self._standing: dict[sympy.Symbol, sympy.Expr] = {}  # "put s = 0" on a line of its own
         self._variable: str | None = None  # that of the latest characteristic equation
         self._variable_line = self._sought_line = 0
+        self._uses: dict[Label, tuple[list[str], int]] = {}  # the function and the passage of each constant
         self._depths: dict[Label, int] = {}
         self._passage = 0  # how many lines of prose there have been
         self._passages: dict[Label, int] = {}  # where each name was defined
@@ -139,8 +140,11 @@ class Worksheet:
 
     def _side(self, span: Span, sign: str = "=") -> Side:
         scope = self._vocabulary.scope
-        span, unit = split_unit(span, scope, self.checker.context.model.time_unit)
-        expr = read_formula(span, scope)
+        rest, unit = split_unit(span, scope, self.checker.context.model.time_unit)
+        last = label(span.text[len(rest.text) :].strip())
+        if last in self.checker.functions or (last in self.checker.defined and not rest.text[-1:].isdigit()):
+            rest, unit = span, None  # the y of b·y is no year
+        expr = read_formula(rest, scope)
         if unit is None:
             return Side(expr, sign)
         return Side(expr, sign, unit.power, None if unit.scale in (None, 1) else unit.scale)
@@ -264,6 +268,7 @@ class Worksheet:
         sides = [x for k, x in enumerate(sides) if (k == 0 and as_name(x.expr)) or not self._is_template(x.expr)]
         if len(sides) < 2:
             return unchecked(say("sheet.general"))
+        self._free_constants(start, sides)
         judgements = []
         if not continued and (definition := self._definition(sides)) is not None:
             judgements.append(definition)
@@ -273,6 +278,27 @@ class Worksheet:
             carried = [follows(self._chain_slip)] if continued and self._chain_slip else []
             checker.conclude(name, sides[-1].value, [*judgements, *carried])
         return gravest(judgements)
+
+    def _free_constants(self, start: sympy.Expr, sides: Sequence[Side]) -> None:
+        """A and B, or C₁ and C₂, serve again for the partial fractions or the general solution of another function."""
+        checker, function = self.checker, as_name(start)
+        for side in sides[1:] if function else ():
+            names = checker.bindings.unknowns_in(side.expr)
+            use = start.name.parts[:2], self._passage
+            earlier = {name: self._uses.setdefault(name, use) for name in names}
+            used = [x for x in names if checker.constraints.determines(x) and earlier[x] != use]
+            is_another = any(earlier[x][0] != use[0] for x in used)
+            is_elsewhere = side.expr.has(S) or len(used) < len(names) or all(earlier[x][1] != use[1] for x in used)
+            if len(used) < 2 or not (is_another or len(used) < len(names)) or not is_elsewhere:
+                continue
+            claim, before = Claim(start, side.expr), checker.constraints
+            if side.expr.has(S, T) and not checker.holds(claim):
+                checker.constraints = before.without(used)
+                if checker.holds(claim):
+                    checker.forget(used)
+                    self._uses |= dict.fromkeys(used, use)
+                else:
+                    checker.constraints = before
 
     def _names_the_solution(self, side: sympy.Expr) -> bool:
         """Whether it is a new name, such as t*, for the time that has just been solved for."""

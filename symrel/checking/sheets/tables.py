@@ -8,6 +8,7 @@ from flint import acb
 
 from symrel.algebra.shapes import Label, Matrix, grid, label
 from symrel.checking import matrices
+from symrel.checking.expansion import GeneralTermError
 from symrel.checking.judgement import Judgement, gravest
 from symrel.checking.nodes import Derivative, Limit, Mention, first_part, nodes, rebuilt
 from symrel.checking.operators import Determinant
@@ -16,7 +17,6 @@ from symrel.checking.sheets.bindings import as_name, mention, mentions
 from symrel.checking.sheets.checker import WorksheetChecker, unchecked
 from symrel.checking.sheets.claims import Claim
 from symrel.checking.sheets.context import Form, is_state, state_label
-from symrel.checking.sheets.vocabulary import GeneralTermError
 from symrel.messages import Relation, say
 
 Resolve = Callable[[Sequence[sympy.Expr]], Sequence[sympy.Expr]]

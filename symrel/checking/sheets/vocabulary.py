@@ -11,7 +11,7 @@ from symrel.algebra import shapes
 from symrel.algebra.names import S, T
 from symrel.algebra.shapes import Factors, Label, Ratio, Terms, label
 from symrel.checking import names
-from symrel.checking.expansion import Meaning
+from symrel.checking.expansion import GeneralTermError, Meaning
 from symrel.checking.nodes import Mention, as_decimal, first_part, nodes, rebuilt
 from symrel.checking.operators import General, Indexed, Total
 from symrel.checking.reading.scope import label_of, name_of
@@ -27,10 +27,6 @@ _PART_TAG = re.compile(r".*(?:hom|part|[HhPpG])|[a-z]")
 _RIGHT_HAND_SIDE = re.compile(r"particul|second membre|forcing|de la forme|of the form")
 _INDICES = "nmijkNr"
 _RECURRENCE_TRIALS = 3
-
-
-class GeneralTermError(Exception):
-    """A formula about a general term, such as Pᵢ, which says nothing that can be checked."""
 
 
 class Vocabulary:
