@@ -427,9 +427,8 @@ def _is_trivial(fitted: Trial, general: Trial) -> bool:
     arguments = [x.argument for x in mentions(claim.residual) if x.argument is not None]
     is_homogeneous = claim.right == 0 and any(x.order for x in mentions(claim.left))
     variables = [x for x in fitted.bindings.unknowns_in(*arguments) if x.parts[0] in "xauy" and not x.parts[1]]
-    if not any(x.argument is not None for x in mentions(claim.right)) and set(variables) & set(
-        fitted.bindings.reached(claim.right)
-    ):
+    is_formula = all(x.argument is None for x in mentions(claim.right))
+    if is_formula and set(variables) & set(fitted.bindings.reached(claim.right)):
         return True
     names = fitted.bindings.unknowns_in(*([claim.left] if is_homogeneous else arguments))
     systems = {x: fitted.constraints.system_of(x) for x in names if not general.constraints.determines(x)}

@@ -74,6 +74,7 @@ _QUANTITIES: tuple[tuple[str, Hold, tuple[Quantity, ...]], ...] = (
     (r"(?i:unreliability|défiabilité)(?:\(\))?", Hold.FIRM, (UNRELIABILITY,)),
     (r"t_(?:m|méd|median|50|0\.5|1/2)|tm|tmed|T_(?:m|med|50)|(?i:median|médiane)", Hold.FIRM, (MEDIAN, MODE)),
     (r"(?i:variance|var)", Hold.FIRM, (VARIANCE,)),
+    (r"U_(?:s|S|sys|syst|system)(?:\(\))?", Hold.FIRM, _UNAVAILABLE),
     (rf"D{_WHOLE}", Hold.USUAL, (STEADY_AVAILABILITY, AVAILABILITY)),
     (rf"(?:I|Dbar|Abar|U){_WHOLE}(?:\(\))?", Hold.USUAL, _UNAVAILABLE),
     (rf"(?:nu|omega|w|W|f|Fr|freq){_WHOLE}|(?:nu|omega|w|f)(?:{_LONG_RUN}|_f)", Hold.USUAL, (FAILURE_FREQUENCY,)),
@@ -95,6 +96,7 @@ _OF_PARTS: dict[str, tuple[Quantity, ...]] = {
     "a": (STEADY_AVAILABILITY, AVAILABILITY),
     "D": (STEADY_AVAILABILITY, AVAILABILITY),
     "U": (STEADY_UNAVAILABILITY, UNAVAILABILITY),
+    "u": (STEADY_UNAVAILABILITY, UNAVAILABILITY),
     "MTTF": (MTTF,),
 }
 _OF_LINES = {"R": RELIABILITY, "Q": UNRELIABILITY, "F": UNRELIABILITY, "P": PKN}
@@ -199,6 +201,8 @@ def _of_a_state(stem: str, state: str, context: SheetContext) -> Iterator[Custom
 
 def _of_a_part(stem: str, subscript: str, model: ReliabilityModel) -> Iterator[Custom]:
     """R_A for a component, or for any block of the system."""
+    if not subscript and len(stem) == 2:  # RA for R_A
+        stem, subscript = stem[0], stem[1]
     parts = model.parts() if stem in _OF_PARTS else {}
     if not parts or len(parts) > _MOST_PARTS:
         return
@@ -226,3 +230,9 @@ def _of_a_line(stem: str, subscript: str, context: SheetContext) -> Iterator[Cus
         yield Custom([partial(_result, model, _OF_LINES[stem])], Hold.POSSIBLE)
     else:
         yield Custom([partial(_result, model, _OF_LINES[stem])], Hold.FIRM)
+
+
+def of_a_sequence(subscript: str, context: SheetContext) -> Custom | None:
+    """u(n), where a sheet has one sequence: the reliability of a line of n, or its complement."""
+    senses = [cache(x) for stem in "RQ" for custom in _of_a_line(stem, subscript, context) for x in custom.senses]
+    return Custom(senses, Hold.FIRM) if senses else None

@@ -15,7 +15,7 @@ from symrel.algebra.shapes import Factors, Label, Matrix, Ratio, label
 from symrel.algebra.tokens import MisreadError
 from symrel.checking.expansion import GeneralTermError, Meaning
 from symrel.checking.judgement import Judgement, gravest
-from symrel.checking.nodes import Bound, Limit, Mention, as_decimal, nodes
+from symrel.checking.nodes import Bound, Limit, Mention, WithUnit, as_decimal, nodes
 from symrel.checking.reading.definitions import TWO_SIGNS, heads, signed
 from symrel.checking.reading.faults import as_message, unread
 from symrel.checking.reading.formulas import read_formula
@@ -23,7 +23,7 @@ from symrel.checking.reading.lines import Clause
 from symrel.checking.reading.scope import label_of, name_of
 from symrel.checking.reading.spans import Span
 from symrel.checking.reading.statements import Statement
-from symrel.checking.reading.units import split_unit
+from symrel.checking.reading.units import TypedUnit, split_unit
 from symrel.checking.rounding import Typed
 from symrel.checking.sanity import wrong_unit
 from symrel.checking.sheets.bindings import ZERO, as_name, mention, mentions
@@ -53,8 +53,21 @@ class Side:
 
     expr: sympy.Expr  # without its unit
     sign: str = "="  # the one before it
-    time_power: int | None = None  # that of its unit, if it has one
-    scale: sympy.Expr | None = None  # its unit in the model's, if that is another
+    unit: TypedUnit | None = None
+
+    @property
+    def time_power(self) -> int | None:
+        return None if self.unit is None else self.unit.power
+
+    @property
+    def scale(self) -> sympy.Expr | None:
+        """Its unit in the model's, if that is another."""
+        return None if self.unit is None or self.unit.scale == 1 else self.unit.scale
+
+    @property
+    def shown(self) -> sympy.Expr:
+        unit = self.unit
+        return self.expr if unit is None else WithUnit(self.expr, label(unit.name), sympy.Integer(unit.shown_power))
 
     @property
     def value(self) -> sympy.Expr:
@@ -100,8 +113,8 @@ class Worksheet:
                 around = None if target is None else self._condition(typed, conditions.get(target, plain))
                 if around is not None and target is not None:
                     conditions |= dict.fromkeys(range(target, len(clauses)) if target > index else [target], around)
-                    judgement = unchecked()
-                elif self._lists_cases(clauses):
+                    judgement = gravest([unchecked(), *self._arithmetic(typed[1:])])
+                elif as_name(typed[0].expr) and self._lists_cases(clauses):
                     judgement = unchecked(say("sheet.general"))
                 else:
                     judgement = self._clause(clause, typed, [*clauses[index + 1 :], *later])
@@ -114,6 +127,11 @@ class Worksheet:
         listed = [judged[index] for index in sorted(judged)]
         read = [item for judgement in listed for item in judgement.read]
         return replace(gravest(listed).adding(*self._vocabulary.scope.take_notes()), read=read)
+
+    def _arithmetic(self, sides: Sequence[Side]) -> Iterator[Judgement]:
+        """The claims of "at t = b/√2 ≈ 35.4 h", after its first sign."""
+        if sides[1:] and Typed.of(sides[-1].expr) and not any(x.expr.is_Symbol or mentions(x.expr) for x in sides):
+            yield from self._claims(sides, ZERO, continued=False)
 
     def _lists_cases(self, clauses: Sequence[Clause]) -> bool:
         """Whether a line gives several numbers to one name of its own, as m = 0, m = 1, or x = 1 or x = 1/2."""
@@ -144,10 +162,7 @@ class Worksheet:
         last = label(span.text[len(rest.text) :].strip())
         if last in self.checker.functions or (last in self.checker.defined and not rest.text[-1:].isdigit()):
             rest, unit = span, None  # the y of b·y is no year
-        expr = read_formula(rest, scope)
-        if unit is None:
-            return Side(expr, sign)
-        return Side(expr, sign, unit.power, None if unit.scale in (None, 1) else unit.scale)
+        return Side(read_formula(rest, scope), sign, unit)
 
     def _condition(self, sides: Sequence[Side], around: Circumstances) -> Circumstances | None:
         """What "for μ = 0" or "as t → ∞" adds to the circumstances. None for a clause that is to be judged."""
@@ -206,7 +221,7 @@ class Worksheet:
         if any(isinstance(x, Matrix) for x in written):
             judgements += map(self.checker.judge, tables.claims(exprs, [side.sign for side in typed[1:]], resolve))
         else:
-            sides = [replace(side, expr=x, scale=None) for side, x in zip(typed, written, strict=True)]
+            sides = [replace(side, expr=x, unit=None) for side, x in zip(typed, written, strict=True)]
             judgements.append(self._of_scalars([written[0], *written], sides, continued=continued))
         judgement, slip = gravest(judgements), tables.slip_in(exprs)
         return follows(slip) if judgement.kind == "wrong" and slip and slip != self.checker.line else judgement
@@ -505,16 +520,12 @@ def _target(clauses: Sequence[Clause], index: int) -> int | None:
 
 def _turn(clauses: Sequence[Clause], index: int) -> float:
     """What follows "where" or "when" is read before the clause that it explains."""
-    clause = clauses[index]
     opening = next((k for k in range(index, -1, -1) if clauses[k].link != "and"), 0)
-    is_solution = (
-        clause.sides[0].text == "t" and clause.signs[:1] in (("=",), ("≈",)) and not clause.sides[1].text[:1].isdigit()
-    )
-    if clauses[opening].link in ("where", "when") and opening and not is_solution:
+    if clauses[opening].link in ("where", "when") and opening:
         target = _target(clauses, index)
         return (opening - 1.5 + index / 1000) if target is None or target < index else index
     return index
 
 
 def _shown(sides: Sequence[Side]) -> Relation:
-    return Relation(tuple(side.value for side in sides), tuple(side.sign for side in sides[1:]))
+    return Relation(tuple(side.shown for side in sides), tuple(side.sign for side in sides[1:]))

@@ -18,9 +18,10 @@ from symrel.checking.reading.scope import label_of, name_of
 from symrel.checking.sheets.bindings import ZERO, as_name, mention, mentions
 from symrel.checking.sheets.checker import WorksheetChecker
 from symrel.checking.sheets.context import is_state, state_label
-from symrel.checking.sheets.customary import Custom, custom_for
+from symrel.checking.sheets.customary import Custom, custom_for, of_a_sequence
+from symrel.core.problem import Question
 from symrel.errors import InputError, quoted
-from symrel.quantities.lifetime import MTTF
+from symrel.quantities.lifetime import MTTF, RELIABILITY
 
 _CHAIN_TAG = re.compile(r"(.+?)[DRMA]")  # P₁ᴰ belongs to the chain for the availability
 _PART_TAG = re.compile(r".*(?:hom|part|[HhPpG])|[a-z]")
@@ -38,6 +39,7 @@ class Vocabulary:
         self.scope.unknown = self._new
         self._met: set[tuple[Label, bool]] = set()
         self._taken: set[Label] = set()  # the model's letters that the sheet uses otherwise, such as A
+        self._sequences: set[str] = set()  # the letters that have the length of a line for their index
         self._words = ""
         for name, meaning in names.complements(checker.context.model.parameters):
             if self.scope.find(names.spelling_of(name)) is None:
@@ -66,9 +68,14 @@ class Vocabulary:
         return name.but(argument="t") if is_function else name
 
     def note_head(self, text: str) -> None:
-        """λs = … names a rate, and is not λ·s."""
+        """λs = … names a rate, and is not λ·s. u(n) = … names a sequence."""
         if (match := re.fullmatch(r"(λ|μ|lambda|mu)(s|S|eq|sys|tot)", text)) and self.scope.find(text) is None:
             self.scope.bind(text, label(name_of(match[1]).stem, match[2]))
+
+        if self._is_a_line and (match := re.fullmatch(r"([a-zA-Z])(?:\(n\)|_n|_\{n\}|ₙ)", text)):
+            self._sequences.add(match[1])
+            if "(" in text and self.scope.find(match[1]) is None:
+                self.scope.bind(match[1], label(match[1], argument="t"))
 
     def _varies(self, name: Label) -> bool:
         """Whether R_A, as in R_A(100), has been given a formula in t."""
@@ -182,6 +189,8 @@ class Vocabulary:
         is_new = (plain, called) not in self._met and (plain, not called) not in self._met
         if is_new or ((plain, called) not in self._met and checker.is_open(plain) and called and not name.parts[2]):
             custom = custom_for(plain, checker.context, called=called)
+            if custom is None and self._sequences == {plain.parts[0]}:
+                custom = of_a_sequence(plain.parts[1], checker.context)
             is_polynomial = name.parts[2] and plain.parts[0] == "D"  # D(s) is a denominator
             is_constant = plain in self._taken and plain.parts[0] in "AD" and not called
             if custom and not is_polynomial and not is_constant and (is_new or plain not in checker.defined):
@@ -210,14 +219,26 @@ class Vocabulary:
         indices = [shapes.plain(domain.settle(x)) if not mentions(x) else x for x in term.indices]
         if not all(x.is_Integer and x >= 0 for x in indices):
             raise GeneralTermError
-        if len(indices) == 2 and (term.name.parts[0] != "P" or indices[0] > indices[1] > 0):
-            indices.sort(key=lambda x: x not in domain.fixed.values() or x != min(indices))
+        if (
+            len(indices) == 2
+            and term.name.parts[0] != "P"
+            and self._is_the_run(indices[1])
+            and not self._is_the_run(indices[0])
+        ):
+            indices.reverse()  # R(n, k) for R(k, n)
         argument = None if term.argument is None or term.argument.is_Symbol else self._resolved(term.argument)
         found = self._own(label(term.name.parts[0], ",".join(map(str, indices))), ZERO, None)
         shares = domain.shares
         if argument is not None and len(shares) == 1 and found.name in self._checker.defined:
             return shapes.replace(self._checker.defined[found.name].body, {next(iter(shares)): argument})
         return found
+
+    def _is_the_run(self, k: sympy.Expr) -> bool:
+        """Whether the model is a line whose runs have this length."""
+        model = self._checker.context.model
+        lines = [model.resized(int(k) + 1, run) for run in (None, int(k))] if k > 0 else [None]
+        found = [x.problem(RELIABILITY, Question()).formula(x.parameters).inlined for x in lines if x is not None]
+        return bool(found) and found[0] == found[1]
 
     def instances(self, sides: Sequence[sympy.Expr]) -> list[list[sympy.Expr]]:
         """A recurrence, for some lengths at which all its terms exist. Any other clause stays as it is."""
@@ -229,7 +250,7 @@ class Vocabulary:
         free = [x for index in indices for x in nodes(index) if _is_an_index(x)]
         running = next((x for letter in _INDICES for x in free if _letter(x) == letter), None)
         length = context.model.recurrence_length
-        if running is None or length is None:
+        if running is None or length is None or (self._sequences - set("RQFP") and len(self._sequences) > 1):
             return [sides]
         if len(indices) == 1:
             lengths = [length]
@@ -244,12 +265,16 @@ class Vocabulary:
         changes: dict[sympy.Expr, sympy.Expr] = {}
         for found in mentions(side):
             stem, subscript = found.name.parts[:2]
-            if stem in "RQFP" and subscript in ("n", "m", "N"):
+            if stem in (*"RQFP", *self._sequences) and subscript in ("n", "m", "N"):
                 known = self.scope.find(subscript)
                 changes[found] = Indexed(
                     label(stem), shapes.Listing(mention(label(subscript)) if known is None else known)
                 )
-            elif stem in "RQF" and found.argument is not None and any(map(_is_an_index, nodes(found.argument))):
+            elif (
+                stem in (*"RQF", *self._sequences)
+                and found.argument is not None
+                and any(map(_is_an_index, nodes(found.argument)))
+            ):
                 changes[found] = Indexed(label(stem), shapes.Listing(found.argument))
         return changes
 
