@@ -44,8 +44,24 @@ class Outcome:
         return self.kind in ("proved", "evaluated")
 
 
+_MOST_RECENT = 500
+_RECENT: dict[object, tuple[ComparisonDomain, Outcome]] = {}
+
+
 def compare(a: sympy.Expr, b: sympy.Expr, domain: ComparisonDomain, preferred: Sequence[Values | None] = ()) -> Outcome:
     """A counter-example is taken from `preferred` if one will do."""
+    if preferred:
+        return _compared(a, b, domain, preferred)
+    # A worksheet is read twice where its chain has two forms, and most of its lines are the same in both.
+    key = a, b, id(domain.parameters), frozenset(domain.fixed.items()), domain.extra, domain.times, domain.ranged
+    if key not in _RECENT:
+        if len(_RECENT) >= _MOST_RECENT:
+            _RECENT.clear()
+        _RECENT[key] = domain, _compared(a, b, domain, ())  # while the domain is kept, its id stays its own
+    return _RECENT[key][1]
+
+
+def _compared(a: sympy.Expr, b: sympy.Expr, domain: ComparisonDomain, preferred: Sequence[Values | None]) -> Outcome:
     near = [point for point in (*preferred, domain.simple_point(), *domain.points.first(2)) if point is not None]
     costly = is_costly(a) or is_costly(b)
     values = []

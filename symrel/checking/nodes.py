@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
-from functools import partial
+from functools import lru_cache, partial
 
 import sympy
 
@@ -135,12 +135,18 @@ class Limit(Notation):
 
 def nodes(expr: sympy.Expr) -> Iterator[sympy.Expr]:
     """Each distinct part once, in reading order. The digits of a numeral and the order of a mention are not parts."""
-    seen, stack = set(), [expr]
+    return iter(_parts(expr))
+
+
+@lru_cache(maxsize=1024)
+def _parts(expr: sympy.Expr) -> tuple[sympy.Expr, ...]:
+    seen: dict[sympy.Expr, None] = {}
+    stack = [expr]
     while stack:
         if (node := stack.pop()) not in seen:
-            seen.add(node)
-            yield node
+            seen[node] = None
             stack += reversed(node.args[first_part(node) :])
+    return tuple(seen)
 
 
 def first_part(node: sympy.Expr) -> int:

@@ -51,6 +51,8 @@ def outline(clauses):
         ("MTTF = 64 thousand", "MTTF = 64 thousand"),
         ("MTTF = 64000 h (7.3 years)", "MTTF = 64000 h ≈ 7.3 years"),
         ("x = 0.872 (3 s.f.)", "x = 0.872"),
+        ("v' = 3u - 4v    [2]", "v' = 3u - 4v"),
+        ("≈ 27 h lost each year", ""),
         ("x, y = 1, 2", "x = 1 | and y = 2"),
         ("s = 0 or -λ-μ", "s = 0 | or s = -λ-μ"),
         ("lim t→∞ R(t) = 0", "lim t→∞ R(t) = 0"),

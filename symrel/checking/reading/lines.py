@@ -41,7 +41,7 @@ _BREAK = re.compile(
 # The signs of lim t→∞, of ∫0→∞ and of f(t)|t=0 are no relations.
 _IN_A_SCRIPT = re.compile(r"(?:lim(?:it)?\s*_?\s*\w+|∫\s*_?\w+|\]_?\w)\s*(?:→|->|\\to)|\|_?[ts]\s*=")
 _GAP = re.compile(rf"\$\s*\$|(?:\s*\\q?quad{_END})+\s*|\t\s*|\s{{2,}}|\s\|\s")
-_NUMBER_OF_EQUATION = r"\((?:[0-9]{1,2}(?:\.[0-9]{1,2})?[a-z']?|[ivx]{2,4}|\*+|E[0-9]?)\)"
+_NUMBER_OF_EQUATION = r"(?:\((?:[0-9]{1,2}(?:\.[0-9]{1,2})?[a-z']?|[ivx]{2,4}|\*+|E[0-9]?)\)|\[[0-9]{1,2}[a-z]?\])"
 _ORNAMENTS = re.compile(
     r"^\s*(?:[•■▪●◦✓✔➢►>]|[-*](?=\s+(?:[A-Z$*]|[^\W\d_]{4}))|\\item\b|\\Re\b)"
     rf"|^\s*(?:\(?(?:[0-9]{{1,3}}|[a-h]|[ivx]{{1,4}})\)|Q?[0-9]{{1,3}}[a-h]?\.|Q[0-9]{{1,2}}[a-h]?[):])(?=\s++(?![+*/^=]|-\s))"
@@ -281,6 +281,8 @@ class _LineReader:
             return None
         if signs and not sides[-1] and self._typed[clause.span.end :].strip():
             del sides[-1], signs[-1]
+        if signs and not sides[0] and _DESCRIBES.match(self._typed, clause.span.end) and sides[-1].text[:1].isdigit():
+            return None  # "≈ 27 h lost each year" is another quantity than the line before
         front = self._line[: clause.span.start]
         if signs and not sides[0] and PROSE in front and not _CONTINUES.fullmatch(self._between(None, clause)):
             del sides[0], signs[0]
@@ -297,4 +299,5 @@ class _LineReader:
         return link or "and"
 
 
+_DESCRIBES = re.compile(rf"\s+(?!(?:{_CONDITION}|and|et|so|donc|or|ou|soit|i\.e|to|with|avec)\b)[a-zé']{{2,}}\s+[a-zé]")
 _CONTINUES = re.compile(r"(?i)(?:and|so|which|is|hence|thus|this|et|donc|soit|ce qui donne|gives|i\.e\.|[\s,:])*")
