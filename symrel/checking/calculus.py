@@ -127,7 +127,7 @@ def limit(expr: sympy.Expr, x: sympy.Symbol, end: sympy.Expr, domain: Comparison
     if isinstance(expr, Minus):
         return neg(limit(expr.args[0], x, end, domain))
     if isinstance(expr, Ratio) and expr.args[1].has(x):
-        return _ratio_at_infinity(*(_terms(part, x, domain) for part in expr.args), domain)
+        return _ratio_at_infinity(_terms(expr.args[0], x, domain), _terms(expr.args[1], x, domain), domain)
     lasting = [term for term in _terms(expr, x, domain) if not _decays(term[2], domain)]
     if any(len(polynomial) > 1 or rate != 0 for polynomial, _, rate in lasting):
         raise BeyondCalculusError

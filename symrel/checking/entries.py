@@ -127,7 +127,7 @@ class Entry:
 
     @property
     def _is_general(self) -> bool:
-        return self.true.free_symbols - self.expr.free_symbols <= self.domain.fixed.keys()
+        return set(self.true.free_symbols - self.expr.free_symbols) <= self.domain.fixed.keys()
 
     def _points_in_time(self) -> list[Values]:
         """The values, at times from well below the fastest change to well past the slowest."""

@@ -158,21 +158,22 @@ class _LineReader:
         """An arrow that leads from one relation to another is a link. Any other says "tends to"."""
         arrows = list(_ARROW.finditer(self._flat, span.start, span.end))
         starts, ends = [span.start, *(x.end() for x in arrows)], [*(x.start() for x in arrows), span.end]
-        links = []
-        for k, arrow in enumerate(arrows):
-            left, right = (Span(self._line, starts[j], ends[j]).trimmed() for j in (k, k + 1))
-            is_limit = re.search(r"(?<![A-Za-z])[ts](?![A-Za-z])", left.text) or re.match(
-                r"\+?(?:∞|\\?inf|oo)", right.text
-            )
-            if self._signs_in(left.start, left.end):
-                is_limit = not self._signs_in(right.start, right.end)
-            elif self._signs_in(right.start, right.end):
-                is_limit = is_limit and not _CALL.fullmatch(self._clause(right).sides[0].text)
-            elif not is_limit:
-                is_limit = re.search(r"[tsλμ]\s*(?:→|->|\\to)", self._typed[right.end :]) and not left.text.isdigit()
-            if not (left and right and is_limit):
-                links.append(arrow)
-        return self._cut(span, links)
+        sides = [Span(self._line, start, end).trimmed() for start, end in zip(starts, ends, strict=True)]
+        return self._cut(span, [arrow for k, arrow in enumerate(arrows) if not self._tends_to(*sides[k : k + 2])])
+
+    def _tends_to(self, left: Span, right: Span) -> bool:
+        if not left or not right:
+            return False
+        is_relation = bool(self._signs_in(right.start, right.end))
+        if self._signs_in(left.start, left.end):
+            return not is_relation
+        varies = bool(
+            re.search(r"(?<![A-Za-z])[ts](?![A-Za-z])", left.text) or re.match(r"\+?(?:∞|\\?inf|oo)", right.text)
+        )
+        if is_relation:
+            return varies and not _CALL.fullmatch(self._clause(right).sides[0].text)
+        has_condition = re.search(r"[tsλμ]\s*(?:→|->|\\to)", self._typed[right.end :])
+        return varies or bool(has_condition and not left.text.isdigit())
 
     def _at_gaps(self, span: Span) -> Iterator[Span]:
         """Relations that stand side by side with only a wide space between them."""

@@ -26,7 +26,7 @@ from symrel.checking.operators import (
     Transform,
     written,
 )
-from symrel.checking.reading.arguments import SEPARATOR
+from symrel.checking.reading.cells import matrix_cells
 from symrel.checking.reading.prose import groups
 from symrel.checking.reading.scope import Scope, label_of, name_of
 from symrel.checking.reading.spans import Span
@@ -50,7 +50,6 @@ _EVENT = re.compile(
     rf"(?:(?P<low>.+?)\s*(?:{_BELOW})\s*)?{_LIFE}\s*(?:(?:{_ABOVE})(?P<above>.+)|(?:{_BELOW})(?P<high>.+))"
 )
 _GIVEN = r"\||\\mid(?![a-z])|\bgiven\b|\bsachant\b"
-_COMMA = rf"{SEPARATOR}|(?<![0-9]),|,(?![0-9])"
 _UNIT = re.compile(
     r"(?:\s|~|\\[,;: ])*(?:\\(?:mathrm|text)\{\s*)?(?P<unit>(?:/\s*|p[ae]r )?[A-Za-zé]+)\s*\}?"
     r"(?P<inverse>\^\{?\(?-1\)?\}?|⁻¹)?(?=\s*(?:[-+*/)\]}|,;]|\\cdot|\\times|x\s|$))"
@@ -126,7 +125,7 @@ class WorkingNotations:
         return [Token("NAME", "[", position, Bracket(self._read(group[0]), T, *self.ends(match)))], match.end()
 
     def _matrix(self, position: int) -> Found:
-        if (group := self._group(position)) is None or not (rows := _cells(group[0], self._span.line[position])):
+        if (group := self._group(position)) is None or not (rows := matrix_cells(group[0], self._span.line[position])):
             return None
         if len({len(row) for row in rows}) > 1:
             raise MisreadError(position, "the rows of this matrix differ in length. Put commas between the entries.")
@@ -321,44 +320,6 @@ class WorkingNotations:
 def has_inner_unit(text: str, time_unit: str) -> bool:
     found = (_UNIT.match(text, number.end()) for number in re.finditer(NUMBER, text))
     return any(x and x["unit"] != "s" and units.read_unit(x["unit"], time_unit) for x in found)
-
-
-def _cells(inside: Span, opening: str) -> list[list[Span]] | None:
-    """The entries of a matrix or a vector, or None for a bracket that only groups."""
-    parts = [part for part in inside.split(f";|{_COMMA}") if part]
-    inner = [part.inside() if part.text.startswith(("[", "(")) else None for part in parts]
-    rows = [_entries(row, len(parts)) for row in inner if row]
-    is_listed = all(part.text[0] == "[" for part in parts) or all(_has_commas(row) for row in inner if row)
-    is_nested = len(rows) == len(parts) and all(len(row) > 1 for row in rows)
-    if rows and is_nested and is_listed and (parts[1:] or opening == "["):
-        return rows
-    lines = [line for line in inside.split(";") if line]
-    rows = [_entries(line, len(lines)) for line in lines]
-    if len(rows) > 1 and not any(map(_has_commas, lines)) and any(len(row) != len(rows) for row in rows):
-        return [[line] for line in lines]
-    return rows if len(rows) > 1 or (rows and len(rows[0]) > 1) else None
-
-
-def _has_commas(row: Span) -> bool:
-    return bool(row.separators(_COMMA)) or bool(re.fullmatch(r"[0-9]+(?:,[0-9]+){2,}|1,0|0,1(?= )", row.text))
-
-
-def _entries(row: Span, rows: int) -> list[Span]:
-    if row.separators(";"):  # between decimal commas
-        return row.split(";")
-    if _has_commas(row):
-        return row.split(
-            _COMMA
-            if row.separators(_COMMA) and not re.search(r"(?<![0-9])0,0(?![0-9])", row.text)
-            else f",|{SEPARATOR}"
-        )
-    for gap in (r"\s{2,}", r"(?<![-+*/\s])\s+(?![-+]\s|[*/\s])"):
-        cells = row.split(gap)
-        stems = {re.sub(r"[0-9₀-₉_.{}]|\(.*\)", "", cell.text) for cell in cells}
-        is_vector = len(stems) == 1 and stems <= {"", "P", "P'", "π", "pi", r"\pi"} and "000" not in row.text
-        if len(cells) > 1 and (len(cells) == rows or (rows == 1 and is_vector)):
-            return cells
-    return [row]
 
 
 _AT = re.compile(rf"_\{{\s*(?P<variable>[ts])\s*=(?P<value>(?:[^{{}}]|{BRACED})+)\}}")
