@@ -10,7 +10,7 @@ from symrel.algebra.names import S, T
 from symrel.algebra.shapes import Label
 from symrel.checking import slips
 from symrel.checking.expansion import Meaning
-from symrel.checking.nodes import as_decimal, nodes
+from symrel.checking.nodes import Numeral, as_decimal, nodes
 from symrel.checking.sheets.bindings import Bindings, mentions
 from symrel.checking.sheets.claims import Trial
 from symrel.checking.sheets.customary import Custom
@@ -94,4 +94,5 @@ def _is_worked_out(body: sympy.Expr) -> bool:
     """Whether it is a result, and neither a datum nor an abbreviation such as ρ = λ/μ."""
     if as_decimal(body) is not None:
         return False
-    return bool(mentions(body)) or sum(1 for _ in nodes(body)) > _LONGEST_ABBREVIATION
+    is_computed = sum(isinstance(node, Numeral) for node in nodes(body)) > 1
+    return is_computed or bool(mentions(body)) or sum(1 for _ in nodes(body)) > _LONGEST_ABBREVIATION

@@ -1,6 +1,6 @@
 """Judge the claims of a worksheet in turn, with what the earlier ones have defined, constrained or got wrong."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -208,6 +208,8 @@ class WorksheetChecker:
             return followed
         if (origin := self.roots.get(as_name(claim.left))) is not None:
             return follows(origin)
+        if self.around.aside:
+            return unchecked(say("sheet.aside"))
         if (origin := self.history.copied(trial)) is not None:
             return follows(origin)
         if (leading := as_approximation(trial)) is not None:
@@ -387,10 +389,24 @@ class WorksheetChecker:
             return reading[0] if reading else None
 
         earlier = {x: definition for x, definition in self._unconfirmed.items() if definition.line != self.line}
+        copies = {value: mention(x) for x in earlier if isinstance(value := self._stated.get(x), Numeral)}
+        claim = claim.changed(lambda side: shapes.replace(side, copies))  # a number may stand for the name that has it
         try:
-            return blamed(trial, found, earlier, holds)
+            named = self._plain_trial(claim) if copies else trial
+            return blamed(named, found, earlier, holds) or self._misread_part(named, earlier)
         except (InputError, OutOfReachError):
             return []
+
+    def _misread_part(self, trial: Trial, earlier: Mapping[Label, Unconfirmed]) -> list[Blame]:
+        """A component that was given a wrong number, before a line of numbers that fails."""
+        name = as_name(trial.claim.left)
+        if name is None or not trial.at_values or not trial.bindings.is_of_the_model(name):
+            return []
+        customs = {name: x.custom for name, x in earlier.items() if x.custom and name in self._stated}
+        parts = [name for name, custom in customs.items() if custom.hold == Hold.USUAL and custom.lasting]
+        return [
+            Blame(name, sense, certain=False) for name in parts[:1] for sense in _worked_out(customs[name].senses[:1])
+        ]
 
     def _blame(self, blame: Blame) -> Judgement:
         name, line = blame.name, self._unconfirmed.pop(blame.name).line

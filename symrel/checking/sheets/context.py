@@ -29,7 +29,7 @@ from symrel.quantities.states import PROBABILITIES, STEADY_STATE
 _MOST_STATES = 200
 _TIMES = 7
 # These stand for several things, which `customary.py` lists.
-_AMBIGUOUS = ("Q", "MTBF", "mtbf", "MTTR", "D", "z", "nu", "sigma", "H")
+_AMBIGUOUS = ("Q", "Abar", "MTBF", "mtbf", "MTTR", "D", "z", "nu", "sigma", "H")
 
 
 def label_for(quantity: Quantity) -> Label:
@@ -120,7 +120,7 @@ class SheetContext:
             stem, state = name.parts[:2]
             spellings = quantity.customary or (f"{stem}_{{{state}}}", f"{stem.lower()}_{{{state}}}")
             for index, spelling in enumerate(spellings if name != AREA else ()):
-                if name_of(spelling).stem not in _AMBIGUOUS or is_state(name):
+                if name_of(spelling).stem + name_of(spelling).accent not in _AMBIGUOUS or is_state(name):
                     scope.offer(spelling, name, suggested=not index)
         return scope
 

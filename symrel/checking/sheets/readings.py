@@ -28,6 +28,7 @@ class Circumstances:
     at: Mapping[sympy.Symbol, sympy.Expr] = field(default_factory=dict)  # "for μ = 0"
     limit: tuple[sympy.Expr, sympy.Expr] | None = None  # "as t → ∞"
     restricted: bool = False  # it is claimed only for some values, or is a requirement
+    aside: bool = False  # its words say that it is about another system
     sought: sympy.Symbol | None = None  # it may be an equation that is being solved for this
 
 

@@ -43,6 +43,10 @@ _ROOT_LETTERS = ("r", "R", "s", "x", "X", "z", "alpha", "p", "m", "k", "sigma", 
 _SPECTRUM = re.compile(r"ch?aract|eigen|propre|auxiliar")
 _TIME = re.compile(r"[tT](?:_.+|\^?\{?\*\}?|m|med|[0-9₀-₉.]+)|T|[BL]_?\{?[0-9₀-₉]+\}?")
 _SOLVING = re.compile(r"solv|résou|résol|such that|tel que|m[eé]dian|when|quand|cherch|find")
+_NO_REPAIR = re.compile(r"without (?:any )?repair|no repair\b(?! (?:from|of|once|after))|sans réparation")
+_ONE_UNIT = re.compile(
+    r"single (?!repair|crew)|simplex|\balone\b|\bseule?\b(?! (?:répar|équipe))|non.redund|sans redond"
+)
 _DURATION = re.compile(r"\d[\d ,.]*\s*[^\W\d_]+")
 _REQUIREMENT = re.compile(r"requir|target|want|need|must|spec|goal|exig|objectif|veut|faut|doit|cahier|\bif\b|\bsi\b")
 
@@ -105,6 +109,7 @@ class Worksheet:
         conditions: dict[int, Circumstances] = {}
         words = f"{self._heading} {statement.words}"
         plain = Circumstances(words, dict(self._standing), restricted=bool(_REQUIREMENT.search(words)))
+        plain = replace(plain, aside=self._is_an_aside(statement.words))
         for index in sorted(range(len(clauses)), key=lambda k: _turn(clauses, k)):
             clause, target = clauses[index], _target(clauses, index)
             checker.around = replace(conditions.get(index, plain), sought=None)
@@ -128,6 +133,12 @@ class Worksheet:
         read = [item for judgement in listed for item in judgement.read]
         return replace(gravest(listed).adding(*self._vocabulary.scope.take_notes()), read=read)
 
+    def _is_an_aside(self, words: str) -> bool:
+        context = self.checker.context
+        if _NO_REPAIR.search(words):
+            return any(x.name.startswith("mu") for x in context.model.parameters.known)
+        return bool(_ONE_UNIT.search(words) and (context.model.parts() or len(context.states) > 2))
+
     def _arithmetic(self, sides: Sequence[Side]) -> Iterator[Judgement]:
         """The claims of "at t = b/√2 ≈ 35.4 h", after its first sign."""
         if sides[1:] and Typed.of(sides[-1].expr) and not any(x.expr.is_Symbol or mentions(x.expr) for x in sides):
@@ -146,7 +157,8 @@ class Worksheet:
         for match in _DURATION.finditer(statement.text if statement.words else ""):
             with suppress(InputError):
                 side = self._side(Span.of(match[0]))
-                if side.time_power == 1 and as_decimal(side.expr) and match[0].split()[-1].lower() in statement.words:
+                is_prose = not any(match[0].strip() in clause.span.text for clause in statement.clauses)
+                if side.time_power == 1 and as_decimal(side.expr) and is_prose:
                     self.checker.times.insert(0, shapes.plain(side.value))
 
     def _sides(self, clause: Clause) -> list[Side]:

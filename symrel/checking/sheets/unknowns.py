@@ -24,6 +24,7 @@ from symrel.errors import OutOfReachError
 MOST_UNKNOWNS = 12
 _MOST_STEPS = 25
 _MOST_HALVINGS = 8
+_GRID = range(-35, 41)  # fifths of a decade
 _SCALES = (1, 1e3, 1e-3, -1, 1e5, -1e-3, 30)
 
 
@@ -141,7 +142,7 @@ class EquationSystem:
     def _solved(self, inputs: Sequence[Enclosure]) -> Solution:
         known = dict(zip(self._inputs.values(), inputs, strict=True))
         found: list[Solution] = []
-        for start in self._starts():
+        for start in self._starts(known):
             try:
                 solution = self._descend(start, known)
             except (ZeroDivisionError, ValueError):
@@ -156,11 +157,24 @@ class EquationSystem:
             raise UnsolvedError
         return min(found, key=lambda solution: float(solution.misfit))
 
-    def _starts(self) -> Iterator[list[acb]]:
+    def _starts(self, known: Mapping[sympy.Symbol, Any]) -> Iterator[list[acb]]:
+        if not self.is_linear and not self.guesses and len(self.unknowns) == 1:
+            yield from self._first_crossing(known)
         if "solution" in vars(self) and not self.is_linear:
             yield self.solution.values
         for scale in _SCALES[: None if len(self.unknowns) == 1 else 3]:
             yield [self.guesses.get(x, acb(scale * (0.37 + 0.213 * k))) for k, x in enumerate(self.unknowns)]
+
+    def _first_crossing(self, known: Mapping[sympy.Symbol, Any]) -> Iterator[list[acb]]:
+        """Near the least positive value at which the first equation changes sign."""
+        sign = 0
+        for k in _GRID if len(self._equations[0][1]) == 1 else ():
+            with suppress(ZeroDivisionError, ValueError):
+                value = self._residuals([acb(1.07 * 10 ** (k / 5))], known)[0].real
+                if value * sign < 0:
+                    yield [acb(1.07 * 10 ** ((k - 0.5) / 5))]
+                    return
+                sign = int(value > 0) - int(value < 0)
 
     def _residuals(self, values: Sequence[acb], known: Mapping[sympy.Symbol, Any]) -> list[acb]:
         point = {**known, **dict(zip(self.unknowns, values, strict=True))}

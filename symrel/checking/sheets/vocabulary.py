@@ -69,7 +69,7 @@ class Vocabulary:
 
     def note_head(self, text: str) -> None:
         """λs = … names a rate, and is not λ·s. u(n) = … names a sequence."""
-        if (match := re.fullmatch(r"(λ|μ|lambda|mu)(s|S|eq|sys|tot)", text)) and self.scope.find(text) is None:
+        if (match := re.fullmatch(r"(λ|μ|lambda|mu)(s|[A-Z]|eq|sys|tot)", text)) and self.scope.find(text) is None:
             self.scope.bind(text, label(name_of(match[1]).stem, match[2]))
 
         if self._is_a_line and (match := re.fullmatch(r"([a-zA-Z])(?:\(n\)|_n|_\{n\}|ₙ)", text)):
