@@ -8,6 +8,7 @@ from flint import acb
 
 from symrel.algebra import shapes, textbook
 from symrel.algebra.balls import FUNCTIONS
+from symrel.algebra.cases import Cases
 from symrel.algebra.exponentials import ExponentialPolynomial
 from symrel.algebra.fractions import Frac, TooLargeError
 from symrel.algebra.names import S, T
@@ -51,6 +52,8 @@ def derivative(expr: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
             return add(*(mul(*parts[:k], slope(part), *parts[k + 1 :]) for k, part in enumerate(parts)))
         if isinstance(node, Ratio):
             return Ratio(add(slope(parts[0]), neg(mul(node, slope(parts[1])))), parts[1])
+        if isinstance(node, Cases) and parts[0] == x:
+            return Cases(*(slope(part) if k % 2 else part for k, part in enumerate(parts)))
         if isinstance(node, OverRoots) and not parts[0].has(x):
             return OverRoots(*parts[:2], slope(parts[2]))
         if node.is_Pow:

@@ -199,9 +199,9 @@ class _Reader:
     def _cases(self, match: re.Match[str]) -> Found:
         end = groups(self._span.line, match.end(), self._span.end)[:1]
         parts = ranges(Span(self._span.line, match.end() + 1, end[0][1] - 1), tex=match[0] == CASES) if end else []
-        if len(parts) < 3:
+        if len(parts) < 4:
             return None
-        return [value_token(match, Cases(T, *(_Reader(self._scope, part).read() for part in parts)))], end[0][1]
+        return [value_token(match, Cases(*(_Reader(self._scope, part).read() for part in parts)))], end[0][1]
 
     def _over_roots(self, match: re.Match[str]) -> Found:
         polynomial = self._part(match, "polynomial")

@@ -13,8 +13,8 @@ _ENVIRONMENT = re.compile(
 CASES = "⎨"  # before the brackets of a function that is given range by range
 ROW_END = r"\\\\\*?(?:\[[^\]]*\])?"
 _BELOW = r"\s*(?:<=?|≤|\\leq?(?![a-z]))\s*"
-_RANGE = re.compile(rf"(?:(?:if|for|si|pour)\s+)?(?:(?P<start>.+?){_BELOW})?t{_BELOW}(?P<end>.+)")
-_REVERSED = re.compile(r"(?P<end>.+?)\s*>=?\s*t")
+_RANGE = re.compile(rf"(?:(?:if|for|si|pour)\s+)?(?:(?P<start>.+?){_BELOW})?(?P<x>t(?:_\S+)?){_BELOW}(?P<end>.+)")
+_REVERSED = re.compile(r"(?P<end>.+?)\s*>=?\s*(?P<x>t)")
 _RELATION = re.compile(r"=|\\approx|≈")
 _FIRST_CASE = re.compile(r"(?s)([^&]*)&[^&]*?t\s*(?:>|≥|\\geq?)\s*0(?![.,]?[0-9])")
 
@@ -24,7 +24,7 @@ def without_environments(line: str) -> str:
 
 
 def ranges(inside: Span, *, tex: bool) -> list[Span]:
-    """Of a function of t that is given range by range: its first formula, where that ends, the next, and so on."""
+    """Of a function that is given range by range: its variable, then each formula and where it ends."""
     rows = [row.inside() or row for row in inside.split(";" if tex else ",") if row]
     parts: list[Span] = []
     for row in rows:
@@ -34,6 +34,8 @@ def ranges(inside: Span, *, tex: bool) -> list[Span]:
         start = match.groupdict().get("start") if match else None
         if (match is None and row is not rows[-1]) or start not in (None, parts[-1].text if parts else "0"):
             raise row.fault("this range is not read. Give the ranges in order, each with its end, as t < b.")
+        if match and not parts:
+            parts.append(condition.cut(*match.span("x")))
         parts += [formula.unpunctuated(), *([condition.cut(*match.span("end"))] if match else [])]
     return parts
 

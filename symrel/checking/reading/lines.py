@@ -167,9 +167,8 @@ class _LineReader:
         is_relation = bool(self._signs_in(right.start, right.end))
         if self._signs_in(left.start, left.end):
             return not is_relation
-        varies = bool(
-            re.search(r"(?<![A-Za-z])[ts](?![A-Za-z])", left.text) or re.match(r"\+?(?:∞|\\?inf|oo)", right.text)
-        )
+        holds_time = re.search(r"(?<![A-Za-z])[ts](?![A-Za-z])", left.text)
+        varies = bool(holds_time or re.match(r"\+?(?:∞|\\?inf|oo)", right.text))
         if is_relation:
             return varies and not _CALL.fullmatch(self._clause(right).sides[0].text)
         has_condition = re.search(r"[tsλμ]\s*(?:→|->|\\to)", self._typed[right.end :])
@@ -260,17 +259,19 @@ class _LineReader:
 
     def _listed(self, run: list[Clause]) -> list[Clause]:
         relations = [k for k, piece in enumerate(run) if piece.signs]
-        if len(relations) != 1 or len(run) == 1 or len((middle := run[relations[0]]).sides) != 2:
+        if len(relations) != 1 or len((middle := run[relations[0]]).sides) != 2:
             return run
         names = [*(piece.span for piece in run[: relations[0]]), middle.sides[0]]
         values = [middle.sides[1], *(piece.span for piece in run[relations[0] + 1 :])]
-        if len(names) == 2 and len(values) == 1 and TWO_SIGNS.search(values[0].text):
+        is_pair = len(names) == 2 or re.fullmatch("[srxz]", names[0].text)
+        if is_pair and len(values) == 1 and TWO_SIGNS.search(values[0].text):
             values = [signed(values[0], upper) for upper in (True, False)]
         if len(names) == len(values):
             return [replace(middle, sides=pair) for pair in zip(names, values, strict=True)]
         ends_there = re.match(r"[.;(]|$", self._between(run[-1], None))
         if len(names) == 1 and middle.signs == ("=",) and ends_there and re.fullmatch("[srxz]", names[0].text):
-            return [middle, *(replace(middle, span=x, sides=(names[0], x), link="or") for x in values[1:])]
+            others = (replace(middle, span=x, sides=(names[0], x), link="or") for x in values[1:])
+            return [replace(middle, sides=(names[0], values[0])), *others]
         return run
 
     def _whole(self, clause: Clause) -> Clause | None:

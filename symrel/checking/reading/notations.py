@@ -256,13 +256,15 @@ class WorkingNotations:
         is_pair = re.fullmatch(r"[0-9]+,\s*[0-9]+", script.text) and match["stem"] in "PQRF"
         if not (is_formula or is_pair) or (self._scope.find(match[0]) is not None and not (is_pair or parts[1:])):
             return None
-        if is_pair and isinstance(known := self._scope.find(match[0]), Label) and known.parts[3] == "t":
+        is_timed = re.match(r"'|\^\{?\*|\*?\([ts0]\)", match.string[match.end() :])
+        if is_pair and (is_timed or is_function(self._scope.find(match[0]))):
             return None  # a state
         make = partial(Indexed, label_of(name_of(match["stem"])), Listing(*map(self._read, parts)))
         group = self._group(match.end())
         if group and re.fullmatch(r"[tspq]|[0-9.,]+", group[0].text):
             return [value_token(match, make(self._read(group[0])))], group[1]
-        return [value_token(match, make())], match.end()
+        ring = re.compile(r"\^\{?\\circ\}?|°").match(match.string, match.end())
+        return [value_token(match, make())], (ring or match).end()
 
     def _total(self, match: re.Match[str]) -> Found:
         is_part = sympy.Integer(bool(re.search(r"\\in|∈|[A-Za-z]{2}", match["range"] or "")))
