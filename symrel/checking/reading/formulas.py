@@ -174,6 +174,8 @@ class _Reader:
         # A parameter of that name wins, unless two arguments leave no doubt.
         rest = match.string[match.end("gap") : match.end() + 500]
         several = re.match(r"(?:[^(),]|\((?:[^()]|\([^()]*\))*\))*,(?![0-9])", rest.replace(SEPARATOR, ", "))
+        if self._scope.unknown and not several and name_of(match[0]).stem == "Lambda":  # the cumulative hazard
+            return None
         if head is None or (
             self._scope.find(match[0]) is not None and not several and match[0] not in self._scope.calls
         ):

@@ -133,6 +133,8 @@ class WorkingNotations:
         return [Token("NAME", "[", position, matrix)], group[1]
 
     def _determinant(self, match: re.Match[str]) -> Found:
+        if match.end() >= self._span.end:  # det = … names it
+            return None
         group = self._group(match.end())
         if group is None:
             return [Token("PREFIX", match[0], match.start(), of_one(Determinant))], match.end()
@@ -140,6 +142,10 @@ class WorkingNotations:
 
     def _bars(self, match: re.Match[str]) -> Found:
         return [value_token(match, Modulus(self._part(match, "body")))], match.end()
+
+    def _exponent(self, match: re.Match[str]) -> Found:
+        """In working, the exponent of e^-0.002t runs through the t."""
+        return [Token("POWER", "^", match.start()), value_token(match, self._part(match, "body"))], match.end()
 
     def _floor(self, match: re.Match[str]) -> Found:
         return [value_token(match, Floor(self._part(match, "body")))], match.end()
@@ -331,6 +337,7 @@ _RULES = [
     (re.compile(pattern), rule)
     for pattern, rule in (
         (r"\\?det(?![a-z])\s*", WorkingNotations._determinant),
+        (r"(?<=e)\^(?P<body>-[0-9][0-9.,]*[λμ]?t|-[λμ]t)(?![\w(^/*.²])", WorkingNotations._exponent),
         (r"(?:⌊|\\lfloor)(?P<body>.+?)(?:⌋|\\rfloor)", WorkingNotations._floor),
         (r"\|(?P<body>[^|]+)\|", WorkingNotations._bars),
         (r"ᵀ|\^(?:T(?!\w)|\{\s*(?:T|\\top|\\math(?:rm|sf)\{T\})\s*\}|\\top|\\intercal)", WorkingNotations._transposed),

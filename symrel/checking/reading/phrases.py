@@ -28,6 +28,7 @@ _SIGNS = [
     (re.compile(rf"(?<![\w\\])(?:{phrase})(?!\w)"), sign)
     for phrase, sign in (
         (r"tends to|goes to|tend vers|converges? (?:to|vers)", "→"),
+        (r"infinity|(?:l')?infini", "∞"),
         (r"per ?cent|pour ?cent", "%"),
     )
 ]
