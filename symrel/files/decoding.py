@@ -40,7 +40,12 @@ def read_bytes(path: Path, largest: int = LARGEST_FILE) -> bytes:
 
 def read_text(path: Path, largest: int = LARGEST_FILE) -> str:
     """The text, with plain line ends and plain spaces."""
-    text = unicodedata.normalize("NFC", _decode(read_bytes(path, largest))).rstrip("\x1a\0")
+    return plain_text(_decode(read_bytes(path, largest)))
+
+
+def plain_text(text: str) -> str:
+    """With plain line ends and plain spaces."""
+    text = unicodedata.normalize("NFC", text).rstrip("\x1a\0")
     if "\0" in text:
         raise InputError("it is not a text file. Save it as plain text, in UTF-8.")
     text = re.sub("[\ufeff\u200b\u2060\u00ad]", "", re.sub(r"\r+\n|\r", "\n", text))

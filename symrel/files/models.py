@@ -10,8 +10,8 @@ from typing import Any
 from symrel.algebra.vocabulary import Vocabulary
 from symrel.core.model import caption
 from symrel.errors import InputError, located
-from symrel.files.decoding import read_text
-from symrel.files.toml import known_keys, read_toml, table
+from symrel.files.decoding import plain_text, read_text
+from symrel.files.toml import known_keys, parse_toml, read_toml, table
 from symrel.models.model import ReliabilityModel
 
 _Document = Mapping[str, Any]
@@ -66,22 +66,45 @@ def read_model(path: Path, top: str | None = None, expected: Iterable[str] = ())
             from symrel.files.openpsa.reader import read  # other models should not pay for importing this
 
             return read(path, top)
-        if top is not None:
-            raise InputError("a top event can be chosen only in an Open-PSA file. Remove --top.")
-        document = read_toml(path)
-        known_keys(document, _KEYS, _MISPLACED)
-        kinds = [kind for kind in _READERS if kind in document]
-        if len(kinds) != 1:
-            tables = ", ".join(f"[{kind}]" for kind in _READERS)
-            raise InputError(f"it holds {len(kinds) or 'no'} models. Give exactly one of {tables}.")
-        for key, written in (("components", "[components]"), ("common_cause", "[[common_cause]]")):
-            if key in document and kinds != ["system"]:
-                raise InputError(f"{written} goes with [system], not with [{kinds[0]}]. Remove it.")
-        title, time_unit = (caption(document.get(key, ""), key) for key in ("title", "time_unit"))
-        with _component_sheet(document, path) as (completed, descriptions):
-            build = _READERS[kinds[0]](completed)
-            model = build(title, time_unit, document.get("values", {}), Vocabulary(expected=expected))
-        return model.described("", descriptions).described(document.get("description", ""), document.get("describe"))
+        _refuse_top(top)
+        return _model(read_toml(path), path.parent, expected)
+
+
+def parse_model(text: str, top: str | None = None, expected: Iterable[str] = ()) -> ReliabilityModel:
+    """A model from its text alone, in TOML or Open-PSA. It can name no file."""
+    text = plain_text(text)
+    if is_xml(text):
+        from symrel.files.openpsa.reader import parse  # other models should not pay for importing this
+
+        return parse(text, top)
+    _refuse_top(top)
+    return _model(parse_toml(text), None, expected)
+
+
+def is_xml(text: str) -> bool:
+    return text.lstrip().startswith("<")
+
+
+def _refuse_top(top: str | None) -> None:
+    if top is not None:
+        raise InputError("a top event can be chosen only in an Open-PSA file. Remove --top.")
+
+
+def _model(document: _Document, folder: Path | None, expected: Iterable[str]) -> ReliabilityModel:
+    """`folder` is where the files that it names lie, if it may name any."""
+    known_keys(document, _KEYS, _MISPLACED)
+    kinds = [kind for kind in _READERS if kind in document]
+    if len(kinds) != 1:
+        tables = ", ".join(f"[{kind}]" for kind in _READERS)
+        raise InputError(f"it holds {len(kinds) or 'no'} models. Give exactly one of {tables}.")
+    for key, written in (("components", "[components]"), ("common_cause", "[[common_cause]]")):
+        if key in document and kinds != ["system"]:
+            raise InputError(f"{written} goes with [system], not with [{kinds[0]}]. Remove it.")
+    title, time_unit = (caption(document.get(key, ""), key) for key in ("title", "time_unit"))
+    with _component_sheet(document, folder) as (completed, descriptions):
+        build = _READERS[kinds[0]](completed)
+        model = build(title, time_unit, document.get("values", {}), Vocabulary(expected=expected))
+    return model.described("", descriptions).described(document.get("description", ""), document.get("describe"))
 
 
 def _sheet_name(document: _Document) -> str | None:
@@ -96,14 +119,18 @@ def _sheet_name(document: _Document) -> str | None:
 
 
 @contextmanager
-def _component_sheet(document: _Document, path: Path) -> Iterator[tuple[_Document, Mapping[str, str]]]:
+def _component_sheet(document: _Document, folder: Path | None) -> Iterator[tuple[_Document, Mapping[str, str]]]:
     """The document with the components of its CSV file put in, and their descriptions. Errors meanwhile name cells."""
     if (name := _sheet_name(document)) is None:
         yield document, {}
         return
+    if folder is None:
+        raise InputError(
+            "[system]: components: a model that is given as text cannot name a file. List them under [components]."
+        )
     from symrel.files.components import read_components  # other models should not pay for importing this
 
-    sheet = read_components(path.parent / name)
+    sheet = read_components(folder / name)
     system = {key: given for key, given in document["system"].items() if key != "components"}
     components = sheet.beside(document.get("components", {}))
     with sheet.locating():

@@ -26,7 +26,10 @@ _CURES = (
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    text = read_text(path, _LARGEST_FILE)
+    return parse_toml(read_text(path, _LARGEST_FILE))
+
+
+def parse_toml(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(_BARE_KEY.sub(_quote_key, text), parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:

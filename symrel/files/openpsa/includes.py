@@ -13,12 +13,21 @@ from symrel.files.openpsa.elements import ROOTS, Element, parse_elements
 _MOST_BYTES = 30_000_000  # of all the files together
 _MOST_INCLUDES = 1000
 _URL_OR_ABSOLUTE = re.compile(r"[A-Za-z][\w+.-]*:|[/\\]")
+_DECLARED_ENCODING = re.compile(r"""\A(<\?xml[^>]{0,100}?)\sencoding\s*=\s*["'][^"']*["']""")
 _ALL_CHILDREN = re.compile(r"xpointer\(\s*/(?:opsa-mef|open-psa|\*)/(?:\*|node\(\))\s*\)")
 
 
 def read_elements(path: Path) -> Element:
     """The root element, with each include replaced by what it names."""
     return _Files(path).root
+
+
+def elements_of_text(text: str) -> Element:
+    """The root element of a model that has no folder, and so can include nothing."""
+    root = parse_elements(_DECLARED_ENCODING.sub(r"\1", text).encode())
+    if include := next(filter(_is_include, root.tree()), None):
+        raise include.fault("a model that is given as text cannot include a file. Paste the file's content here.")
+    return root
 
 
 def standalone_source(path: Path) -> bytes:

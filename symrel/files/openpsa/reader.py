@@ -12,7 +12,7 @@ from symrel.files.openpsa.definitions import Definition, FileDefinitions
 from symrel.files.openpsa.elements import Element
 from symrel.files.openpsa.expressions import Expressions
 from symrel.files.openpsa.gates import top_logic
-from symrel.files.openpsa.includes import read_elements
+from symrel.files.openpsa.includes import elements_of_text, read_elements
 from symrel.files.openpsa.notes import cautions, conventions, other_units
 from symrel.files.openpsa.second_reading import confirm_gates, confirm_probabilities
 from symrel.models.structures.fault_tree import FaultTree
@@ -24,7 +24,14 @@ from symrel.probabilities import Chances
 
 
 def read(path: Path, top: str | None = None) -> FaultTree:
-    root = read_elements(path)
+    return _tree(read_elements(path), top)
+
+
+def parse(text: str, top: str | None = None) -> FaultTree:
+    return _tree(elements_of_text(text), top)
+
+
+def _tree(root: Element, top: str | None) -> FaultTree:
     definitions = FileDefinitions()
     definitions.collect(root)
     definitions.add_undeclared()

@@ -50,31 +50,32 @@ class Markup:
     figure: Callable[[Figure, Any], str]
 
 
-def _style() -> str:
+def style_sheet() -> str:
     return (Path(__file__).parent / "style.css").read_text(encoding="utf-8")
 
 
 def html_page(document: Document, language: str = "en") -> str:
     title = escape(Words(language=language)(document.title))
-    return styled_page(title, _body(document, language, 1), language)
+    return styled_page(title, html_body(document, language, 1), language)
 
 
 def styled_page(title: str, body: str, language: str, more_style: str = "") -> str:
     """`title` and `body` are HTML already."""
-    return _PAGE.format(language=language, title=title, style=_style() + more_style, body=body)
+    return _PAGE.format(language=language, title=title, style=style_sheet() + more_style, body=body)
 
 
 def html_embedded(document: Document, language: str = "en") -> str:
-    return embedded(_body(document, language, 3), language)
+    return embedded(html_body(document, language, 3), language)
 
 
 def embedded(body: str, language: str, more_style: str = "") -> str:
     """For a notebook's cell. The classes keep its MathJax from reading a dollar in a name as maths."""
     opening = f'<div class="symrel tex2jax_ignore mathjax_ignore" lang="{language}">'
-    return f"{opening}\n<style>\n{_style()}{more_style}</style>\n{body}\n</div>"
+    return f"{opening}\n<style>\n{style_sheet()}{more_style}</style>\n{body}\n</div>"
 
 
-def _body(document: Document, language: str, level: int) -> str:
+def html_body(document: Document, language: str, level: int) -> str:
+    """It goes inside an element of class "symrel". `level` is that of the title's heading."""
     words = HtmlWords(document.time_unit, language, document.steps)
     title = [f"<h{level}>{words(document.title)}</h{level}>"] if document.title else []
     return "\n".join([*title, *(html_step(step, words, level + 1, _MATHML) for step in document.steps)])
