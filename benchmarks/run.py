@@ -8,7 +8,18 @@ import subprocess
 import sys
 from pathlib import Path
 
-SCRIPTS = ("reach", "fault_trees", "systems", "safety", "markov", "consecutive", "curves", "checking", "exams")
+SCRIPTS = (
+    "reach",
+    "fault_trees",
+    "systems",
+    "safety",
+    "markov",
+    "consecutive",
+    "curves",
+    "checking",
+    "exams",
+    "marking",
+)
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)

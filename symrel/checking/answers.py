@@ -96,6 +96,7 @@ class _Answer:
         self._definitions = Definitions.read(clauses, self._scope, reserved)
         self._expand = Expansion(self._meaning, expected.domain, lambda: expected.entries)
         self._read: list[Any] = []
+        self._stated: dict[int, list[sympy.Expr]] = {}
         self._used: dict[Label, None] = {}
         self._remarks: list[Message] = []
         self._wrong_unit: Message | None = None
@@ -114,8 +115,9 @@ class _Answer:
             judgement = by_shape[self._problem.shape]()
         except OutOfReachError as error:
             judgement = Judgement("undecided", [say("check.out-of-reach", reason=str(error))])
+        judgement = replace(judgement, stated=self._stated)
         if self._wrong_unit is not None:
-            judgement = Judgement("wrong", [self._wrong_unit])
+            judgement = Judgement("wrong", []).because(self._wrong_unit)
         pairs = [
             *((h.mention, body) for h, body in self._definitions.bodies.items()),
             *((x, self._implied[x]) for x in self._used),
@@ -184,7 +186,14 @@ class _Answer:
         chains = [self._entries([cell], k, None) for k, cell in enumerate(cell for row in table for cell in row)]
         typed = [chain[0].typed for chain in chains]
         self._read += [Series(tuple(typed[k : k + len(keys)])) for k in range(0, len(typed), len(keys))]
-        return self._together(chains, [say("check.cell", row=row, column=column) for row in keys for column in keys])
+        return self._together(chains, [self._cell(row, column) for row in keys for column in keys])
+
+    def _cell(self, row: str, column: str) -> Message:
+        """An entry of a matrix, by its states: their names may be numbers that are not those of its rows."""
+        if row == column:
+            return say("check.cell.diagonal", state=row)
+        source, target = (column, row) if self._problem.details.get("convention") == "columns" else (row, column)
+        return say("check.cell.between", source=source, target=target)
 
     def _together(self, chains: list[list[Entry]], places: Sequence[Any]) -> Judgement:
         chains = self._among_formulas(chains)
@@ -326,6 +335,8 @@ class _Answer:
             shown.append(
                 typed if unit is None else WithUnit(typed, shapes.label(unit.name), sympy.Integer(unit.shown_power))
             )
+        if entries:
+            self._stated[index] = [entry.expr for entry in entries]
         if symbol is not None:
             at = (
                 None

@@ -36,14 +36,14 @@ def diagnosed(entries: Sequence[Entry], places: Sequence[Any] = ()) -> Judgement
 def _explained(entries: Sequence[Entry], faulty: Sequence[Entry]) -> Judgement:
     first = faulty[0]
     if all(entry.is_only_rounded for entry in faulty) and not first.is_exact_at_values:
-        return first.judgement.adding(say("check.only-rounding"))
+        return first.judgement.because(say("check.only-rounding"))
     leading = [entry.as_approximation(usual=True) for entry in faulty[:1]]
     if leading[0] and all(entry.as_approximation(usual=True) for entry in faulty[1:]):
-        return leading[0].adding(typical_mistake(entries, first))
+        return replace(leading[0], cause=leading[0].reasons[0]).because(typical_mistake(entries, first))
     if (sentence := typical_mistake(entries, first)) is not None:
-        return first.judgement.adding(sentence)
+        return first.judgement.because(sentence)
     other = first.as_approximation(usual=False) if len(entries) == 1 else None
-    return other or first.judgement.adding(*first.hints())
+    return other or first.judgement.because(*first.hints())
 
 
 def typical_mistake(entries: Sequence[Entry], faulty: Entry) -> Message | None:

@@ -1,7 +1,7 @@
 """A verdict, and the sentences that go with it."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeAlias
 
 import sympy
@@ -37,6 +37,14 @@ class Judgement:
     checked: bool = True  # false for a line that only defines a name, or holds no mathematics
     fault: sympy.Expr | None = None  # the term at fault, as it was typed
     corrected: Relation | None = None  # what the line should have been
+    cause: Message | None = None  # the one of its reasons that names the mistake
+    # What an answer says, right or wrong: the sides of each entry, written out and in the model's unit, or its sets.
+    stated: Mapping[int, Sequence[sympy.Expr]] = field(default_factory=dict, compare=False)
+    sets: Sequence[frozenset[str]] = ()
+
+    def because(self, *reasons: Message | None) -> "Judgement":
+        """With more reasons, the first of which names the mistake."""
+        return replace(self.adding(*reasons), cause=next(filter(None, reasons), self.cause))
 
     def adding(self, *reasons: Message | None) -> "Judgement":
         return replace(self, reasons=[*self.reasons, *filter(None, reasons)])

@@ -53,7 +53,7 @@ def judge_sets(model: ReliabilityModel, problem: Problem, span: Span) -> Judgeme
         for key, family in faults.items()
         if family
     ]
-    return Judgement("wrong", reasons, read).adding(_exchanged(model, quantity, theirs))
+    return Judgement("wrong", reasons, read, cause=reasons[0], sets=given).because(_exchanged(model, quantity, theirs))
 
 
 def _more(count: int) -> list[Message]:

@@ -42,13 +42,23 @@ def mark(
         Path,
         typer.Argument(
             metavar="ANSWERS",
-            help="CSV: student, variant, and a column for each part.",
+            help="CSV or .xlsx: student, variant, and a column for each part.",
             show_default=False,
             callback=as_input,
         ),
     ],
     output: Annotated[
-        Path | None, typer.Option("-o", "--output", metavar="FILE", help="Where the points and reasons go, as CSV.")
+        Path | None,
+        typer.Option("-o", "--output", metavar="FILE", help="Where the points and reasons go: .csv or .xlsx."),
+    ] = None,
+    follow_through: Annotated[
+        bool, typer.Option("--follow-through", help="Give points to what is right given an earlier slip.")
+    ] = False,
+    feedback: Annotated[
+        Path | None, typer.Option("--feedback", metavar="FOLDER", help="Write a page for each student there.")
+    ] = None,
+    summary: Annotated[
+        Path | None, typer.Option("--summary", metavar="FILE", help="Each part's success and mistakes, as .html.")
     ] = None,
 ) -> None:
     """Mark typed answers to an exam."""
@@ -56,7 +66,7 @@ def mark(
 
     for path in _files_of(folder):
         as_input(path)
-    _print(marking.mark(folder, answers, output))
+    _print(marking.mark(folder, answers, output, follow_through=follow_through, feedback=feedback, summary=summary))
 
 
 def new(
@@ -78,7 +88,9 @@ def _models_of(exam: Path) -> list[Path]:
 
     with suppress(OSError, InputError, LookupError, TypeError):
         if exam.is_file():  # a pipe can be read only once
-            models = [exam.parent / question["model"] for question in read_toml(exam)["question"]]
+            models = [
+                exam.parent / question["model"] for question in read_toml(exam)["question"] if "model" in question
+            ]
             return [model for model in models if model.is_file()]
     return []
 

@@ -1,4 +1,4 @@
-"""Read the rows of a CSV file, however a spreadsheet saved it."""
+"""Read the rows of a CSV file or a workbook, however a spreadsheet saved it."""
 
 import csv
 import io
@@ -9,6 +9,7 @@ from pathlib import Path
 
 from symrel.errors import InputError
 from symrel.files.decoding import read_text
+from symrel.files.workbooks import read_workbook
 
 _SEPARATORS = ",;\t|"
 _DECLARED = re.compile(r'\A"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)
@@ -32,6 +33,18 @@ def read_rows(path: Path, is_header: Callable[[Sequence[str]], bool]) -> tuple[s
             if is_header(list(map(_cell, first))):
                 return separator, list(_records("\n".join(lines[start:]), separator, start))
     return None
+
+
+def read_workbook_rows(path: Path, is_header: Callable[[Sequence[str]], bool]) -> list[tuple[int, list[str]]] | None:
+    """The rows from the header on, of the one sheet that has a header."""
+    found = []
+    for sheet in read_workbook(path):
+        rows = [(line, list(map(_cell, cells))) for line, cells in enumerate(sheet, 1)]
+        if (start := next((k for k, (_, cells) in enumerate(rows[:200]) if is_header(cells)), None)) is not None:
+            found.append(rows[start:])
+    if len(found) > 1:
+        raise InputError(f"{len(found)} of its sheets have a header. Join them, or save each in a file of its own.")
+    return found[0] if found else None
 
 
 def _reader(text: str, separator: str) -> Iterator[list[str]]:

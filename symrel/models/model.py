@@ -126,6 +126,10 @@ class ReliabilityModel(SolvableModel):
         """The models that someone who makes this mistake may solve instead."""
         return iter(())
 
+    def with_sets(self, quantity: Quantity, sets: Sequence[frozenset[str]]) -> "ReliabilityModel | None":
+        """The model of the same components that has these cuts, or these paths."""
+        return None
+
     def parts(self) -> Mapping[str, "ReliabilityModel"]:
         """Its components by name, and its inner blocks as they are written, each as a model of its own."""
         return {}

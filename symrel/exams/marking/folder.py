@@ -12,6 +12,7 @@ from typing import Any, TypeAlias
 
 import sympy
 
+from symrel.checking.expected import ExpectedResult
 from symrel.core.problem import Problem, Question
 from symrel.core.written import ReadingWarning
 from symrel.errors import InputError, located
@@ -47,12 +48,22 @@ class StoredOption:
     mistake: str | None
 
 
+@dataclass(frozen=True)
+class SchemeStep:
+    """One step of a part's marking scheme."""
+
+    name: str
+    points: Decimal
+    lines: Sequence[str]  # the equations that it reaches
+
+
 @dataclass(frozen=True, eq=False)
 class StoredKey:
     """One part at one draw. Variants that share a draw share the object."""
 
     general: ReliabilityModel  # without the values of the draw
     values: Mapping[str, str]
+    changes: Mapping[str, str]  # what this part supposes, such as mu = 0
     ask: Quantity
     kind: str
     time: str | None
@@ -62,6 +73,8 @@ class StoredKey:
     value: Decimal | None
     tolerance: Decimal | None
     options: Sequence[StoredOption]
+    labels: Mapping[str, str]  # the model's name for each other label that the paper shows
+    scheme: Sequence[SchemeStep]
 
     @cached_property
     def model(self) -> ReliabilityModel:
@@ -75,14 +88,38 @@ class StoredKey:
     def at(self) -> sympy.Expr | None:
         return None if self.time is None else self.model.parameters.number(self.time, "at")
 
+    @cached_property
+    def expected(self) -> ExpectedResult:
+        return ExpectedResult(self.model, self.problem, self.at)
+
+    @cached_property
+    def elsewhere(self) -> "StoredKey":
+        """The same part at unrelated values, which tell a formula from one that has the paper's values in it."""
+        parameters = replace(self.model.parameters, given=self.problem.test_values(self.model.parameters))
+        return replace(self, general=replace(self.model, parameters=parameters), values=self.changes)
+
+    def asks_the_same_as(self, other: "StoredKey") -> bool:
+        return all(getattr(self, name) == getattr(other, name) for name in ("ask", "question", "entry", "changes"))
+
+
+@dataclass(frozen=True, eq=False)
+class TeachersPart:
+    """A part that only the teacher can mark: a text, a drawing, or a result to be shown."""
+
+    target: StoredKey | None  # the result that the paper prints
+
+
+StoredPart: TypeAlias = StoredKey | TeachersPart
+
 
 @dataclass(frozen=True)
 class Folder:
     """What marking needs of an exam folder."""
 
+    title: str
     language: str
     points: Mapping[Place, Decimal]
-    keys: Mapping[int, Mapping[Place, StoredKey]]  # for each variant
+    keys: Mapping[int, Mapping[Place, StoredPart]]  # for each variant
 
 
 def read_folder(path: Path) -> Folder:
@@ -102,7 +139,7 @@ def read_folder(path: Path) -> Folder:
 def _folder(path: Path, exam: Mapping[str, Any]) -> Folder:
     if exam["format"] > FORMAT:
         raise InputError("a later version of symrel wrote it. Mark with that version.")
-    for name in ("key.json", *(question["model"] for question in exam["questions"])):
+    for name in ("key.json", *(question["model"] for question in exam["questions"] if question["model"])):
         data = (path / name).read_bytes()
         # Version control may have changed the line ends, which changes nothing.
         digests = {hashlib.sha256(x).hexdigest() for x in (data, data.replace(b"\r\n", b"\n"))}
@@ -112,25 +149,33 @@ def _folder(path: Path, exam: Mapping[str, Any]) -> Folder:
     valued = {entry["question"]: entry["values"] for entry in entries}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ReadingWarning)  # they were given when the papers were written
-        models = [
-            read_model(path / question["model"], question.get("top"), valued[number])
+        models = {
+            number: read_model(path / question["model"], question.get("top"), valued[number])
             for number, question in enumerate(exam["questions"], 1)
-        ]
+            if question["model"]
+        }
     parts = {
         (number, index): part
         for number, question in enumerate(exam["questions"], 1)
         for index, part in enumerate(question["parts"], 1)
     }
-    keys: dict[int, dict[Place, StoredKey]] = {}
-    shared: dict[str, StoredKey] = {}
+    keys: dict[int, dict[Place, StoredPart]] = {}
+    shared: dict[str, StoredPart] = {}
     for entry in entries:
         place = entry["question"], entry["part"]
-        key = _key(models[place[0] - 1], parts[place], entry)
+        key = _part(models.get(place[0]), parts[place], entry)
         keys.setdefault(entry["variant"], {})[place] = shared.setdefault(json.dumps({**entry, "variant": 0}), key)
     if not keys or any(found.keys() != parts.keys() for found in keys.values()):
         raise LookupError
     points = {place: Decimal(part["points"]) for place, part in parts.items()}
-    return Folder(require_language(exam["lang"]), points, keys)
+    return Folder(exam.get("title", ""), require_language(exam["lang"]), points, keys)
+
+
+def _part(model: ReliabilityModel | None, part: Mapping[str, Any], entry: Mapping[str, Any]) -> StoredPart:
+    if model is None or entry["kind"] == "text" or entry["ask"] == "diagram":
+        return TeachersPart(None)
+    key = _key(model, part, entry)
+    return TeachersPart(key) if key.kind == "show" else key
 
 
 def _key(model: ReliabilityModel, part: Mapping[str, Any], entry: Mapping[str, Any]) -> StoredKey:
@@ -142,5 +187,9 @@ def _key(model: ReliabilityModel, part: Mapping[str, Any], entry: Mapping[str, A
         Decimal(entry[name]) if entry["tolerance"] is not None else None for name in ("value", "tolerance")
     )
     ask = ask_named(entry["ask"])
-    asked = ask, entry["kind"], entry["at"], part["of"], options_of(part, ask)
-    return StoredKey(model, entry["values"], *asked, entry["formula"], value, tolerance, options)
+    scheme = [SchemeStep(x["step"], Decimal(x["points"]), x.get("lines", ())) for x in entry.get("scheme", ())]
+    values = entry["values"], entry.get("set", {})
+    asked = ask, entry["kind"], entry["at"], part["of"], options_of({**part, **entry}, ask)
+    return StoredKey(
+        model, *values, *asked, entry["formula"], value, tolerance, options, entry.get("labels", {}), scheme
+    )

@@ -1,34 +1,35 @@
-"""Judge one cell of the sheet. Whatever cannot be settled is "unread" or "undecided", and is left to the teacher."""
+"""Judge one bare answer. Whatever cannot be settled is "unread" or "undecided", and is left to the teacher."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Context, Decimal
 
 import sympy
+from flint import acb
 
-from symrel.algebra import shapes
 from symrel.algebra.names import T
 from symrel.checking.answers import judge_answer
+from symrel.checking.identity import compare
 from symrel.checking.judgement import EntriesLeftOut, FirstWrongEntry, Judgement
-from symrel.checking.nodes import WithUnit, as_decimal
+from symrel.checking.points import value_at
 from symrel.checking.rounding import FEWEST_DIGITS, half_unit
-from symrel.checking.sheets.report import judge_sheet
 from symrel.errors import InputError, OutOfReachError
-from symrel.exams.keys import as_on_paper
-from symrel.exams.marking.cells import is_spoilt, readings
+from symrel.exams.marking.cells import readings
+from symrel.exams.marking.equations import judge_equations
 from symrel.exams.marking.folder import StoredKey, StoredOption
+from symrel.exams.marking.phrasing import letter_and_rest, sets_in_plain
 from symrel.exams.plan import EQUATIONS
-from symrel.messages import Measure, Relation, say
+from symrel.messages import Measure, say
 
-_LETTER = re.compile(r"(?:(?:option|choice|choix|line|ligne) )?[(\[]?([a-z])[)\].]?", re.IGNORECASE)
+FAULTY = ("wrong", "approximation")
+
 _PLAIN_NUMBER = re.compile(r"[-+]?\d{0,30}\.?\d{1,30}(?:[eE][-+]?\d{1,4})?")
-_NAMED = re.compile(r"^[^\s=+*/^-]*\s*=")
-_DERIVATIVE = re.compile(r"['′’]|(?<![A-Za-z])d\s*P|/\s*dt|\\dot|\\frac\{d")
+_FENCES = re.compile(r"(?m)(?:^|(?<==)) *[|│]|[|│] *$")
+_NAMED = re.compile(r"^[^\s=≈+*/^-]*\s*[=≈]")
 
 
-def judge_cell(key: StoredKey, text: str, decimal_sign: str) -> Judgement:
-    if is_spoilt(text):
-        return Judgement("unread", [say("mark.spoilt")])
+def judge_text(key: StoredKey, text: str, decimal_sign: str) -> Judgement:
     likely, *others = readings(text, decimal_sign)
     judgement = _judged(key, likely)
     if judgement.kind != "right" and any(_judged(key, other).kind == "right" for other in others):
@@ -36,12 +37,34 @@ def judge_cell(key: StoredKey, text: str, decimal_sign: str) -> Judgement:
     return judgement
 
 
+def stated_formulas(judgement: Judgement) -> Mapping[int, sympy.Expr]:
+    """For each entry, the last side that has symbols in it, or else the last."""
+    return {
+        index: next((side for side in reversed(sides) if side.free_symbols), sides[-1])
+        for index, sides in judgement.stated.items()
+    }
+
+
+def stated_number(judgement: Judgement) -> Decimal | None:
+    """The value that an answer of one entry ends in, in the model's unit."""
+    ends = [sides[-1] for sides in judgement.stated.values()]
+    return decimal_of(ends[0]) if len(ends) == 1 else None
+
+
+def decimal_of(expr: sympy.Expr) -> Decimal | None:
+    value = None if expr.free_symbols else value_at(expr, {})
+    if value is None or not acb(value).is_finite() or not acb(value).imag.contains(0):
+        return None
+    number = Decimal(f"{float(acb(value).real):.15g}")
+    return number if number.is_finite() else None
+
+
 def _judged(key: StoredKey, text: str) -> Judgement:
     try:
         if key.options:
             return _choice(key, text)
         if key.ask == EQUATIONS:
-            return _equations(key, text)
+            return judge_equations(key, text)
         return _number(key, text) if key.kind == "number" else _formula(key, text)
     except InputError as error:
         return Judgement("unread", [say("mark.unread", reason=str(error).split("\n")[0])])
@@ -50,20 +73,24 @@ def _judged(key: StoredKey, text: str) -> Judgement:
 
 
 def _choice(key: StoredKey, text: str) -> Judgement:
-    letter = _LETTER.fullmatch(text)
-    chosen = [x for x in key.options if (x.letter == letter[1].upper() if letter else _is_value_of(x, text, key))]
+    """A letter, a value, or both if they agree."""
+    letter, rest = letter_and_rest(text)
+    chosen = [x for x in key.options if letter in (None, x.letter)]
+    if letter is None or (key.kind == "choice" and re.search(r"\d", rest)):
+        chosen = [x for x in chosen if _is_value_of(x, rest, key)]
     if len(chosen) != 1:
         return Judgement("unread", [say("mark.no-option", last=key.options[-1].letter)])
     option, right = chosen[0], next(x for x in key.options if x.right)
     if option.right:
         return Judgement("right", [say("mark.right-option", right=right.letter)])
-    judgement = Judgement("wrong", [say("mark.wrong-option", chosen=option.letter, right=right.letter)])
-    return judgement.adding(say("mark.mistake", mistake=option.mistake) if option.mistake else None)
+    stated = {0: [sympy.Rational(option.value)]} if key.kind == "choice" else {}
+    judgement = Judgement("wrong", [say("mark.wrong-option", chosen=option.letter, right=right.letter)], stated=stated)
+    return judgement.because(say("mark.mistake", mistake=option.mistake) if option.mistake else None)
 
 
 def _is_value_of(option: StoredOption, text: str, key: StoredKey) -> bool:
     """Rounded to three digits or more. A spreadsheet may have dropped the zeros among them."""
-    number = text.removesuffix(key.general.time_unit).strip().replace(",", ".")
+    number = _NAMED.sub("", text).removesuffix(key.general.time_unit).strip().replace(",", ".")
     if key.kind != "choice" or not _PLAIN_NUMBER.fullmatch(number):
         return False
     typed, value = Decimal(number), Decimal(option.value)
@@ -82,54 +109,56 @@ def _checked(key: StoredKey, text: str) -> Judgement:
 
 
 def _number(key: StoredKey, text: str) -> Judgement:
+    if _PLAIN_NUMBER.fullmatch(text) and (within := _within_tolerance(key, Decimal(text))):
+        return within
     judgement = _checked(key, text)
-    relation = next((item for item in judgement.read if isinstance(item, Relation)), None)
-    typed = relation.sides[-1] if relation else None
-    if not isinstance(typed, sympy.Expr) or key.value is None or key.tolerance is None:
-        return judgement
-    if judgement.kind == "right":
-        symbolic = typed.free_symbols & {*key.model.parameters.known, T}
-        return Judgement("undecided", [say("mark.formula-for-number")]) if symbolic else judgement
-    if isinstance(typed, WithUnit) and typed.args[1:] == (shapes.label(key.general.time_unit), key.problem.time_power):
-        typed = typed.args[0]
-    # A spreadsheet drops the last zero of 0.870, and an online quiz accepts anything within the tolerance.
-    number = as_decimal(typed)
-    if number is not None and key.value - key.tolerance <= number <= key.value + key.tolerance:
-        return Judgement(
-            "right",
-            [say("mark.within", value=Measure(Context(prec=6).plus(key.value)), tolerance=Measure(key.tolerance))],
-        )
+    ends = [sides[-1] for sides in judgement.stated.values()]
+    if judgement.kind == "right" and any(end.free_symbols & {*key.model.parameters.known, T} for end in ends):
+        return Judgement("undecided", [say("mark.formula-for-number")])
+    is_alone = all(len(sides) == 1 for sides in judgement.stated.values())
+    if judgement.kind in FAULTY and is_alone:
+        return _within_tolerance(key, stated_number(judgement)) or judgement
     return judgement
 
 
+def _within_tolerance(key: StoredKey, number: Decimal | None) -> Judgement | None:
+    """A spreadsheet drops the last zero of 0.870, and an online quiz accepts anything within the tolerance."""
+    if number is None or key.value is None or key.tolerance is None or abs(number - key.value) > key.tolerance:
+        return None
+    value = Measure(Context(prec=6).plus(key.value))
+    return Judgement("right", [say("mark.within", value=value, tolerance=Measure(key.tolerance))])
+
+
 def _formula(key: StoredKey, text: str) -> Judgement:
-    """`check` also accepts a formula with the values put in, which is not what was asked for."""
+    """A formula with the paper's values put in is not what was asked for, and is not wrong either."""
+    if key.problem.shape == "sets":
+        return _sets(key, text)
+    if key.problem.shape == "matrix":
+        text = _FENCES.sub("", text)
     judgement = _checked(key, text)
-    if judgement.kind != "right" or key.problem.shape == "sets":
+    if judgement.kind == "right":
+        if _is_exact(key.elsewhere, judgement) or _checked(key.elsewhere, text).kind == "right":
+            return judgement
+    elif judgement.kind not in FAULTY or not _is_exact(key, judgement):
         return judgement
-    parameters = key.model.parameters
-    elsewhere = replace(key.model, parameters=replace(parameters, given=key.problem.test_values(parameters)))
-    if _checked(replace(key, general=elsewhere, values={}), text).kind == "right":
-        return judgement
+    elif _is_exact(key.elsewhere, judgement):  # so the fault is in another side, or the part changes the model
+        is_alone = all(len(sides) == 1 for sides in judgement.stated.values())
+        return Judgement("right", [say("check.identical")]) if key.changes and is_alone else judgement
     return Judgement("undecided", [say("mark.number-for-formula")])
 
 
-def _equations(key: StoredKey, text: str) -> Judgement:
-    """True statements are not enough: there must be one equation for each state, of the chain that the key is for."""
-    assert key.formula is not None
-    model = as_on_paper(key.model, key.formula)
-    report = judge_sheet(model, text, tex=False)
-    faults = [judgement for _, judgement in report.lines if judgement.kind == report.kind]
-    if report.kind != "right":
-        return Judgement("undecided" if report.kind == "follows" else report.kind, faults[0].reasons)
-    equations = [clause.span.text.split("=") for statement, _ in report.lines for clause in statement.clauses]
-    states = {
-        re.sub(r"\(t\)|d\s*t\b|\\[a-z]+|[\W_dP]", "", left)
-        for left, *right in equations
-        if _DERIVATIVE.search(left) and right and not _DERIVATIVE.search(right[-1])
-    }
-    if len(states) < key.formula.count("="):
-        return Judgement("undecided", [say("mark.few-equations")])
-    if report.form != judge_sheet(model, key.formula, tex=False).form:
-        return Judgement("undecided", [say(f"sheet.form.{report.form}")])
-    return Judgement("right", [say("sheet.all-right")])
+def _is_exact(key: StoredKey, judgement: Judgement) -> bool:
+    """Whether the formulas of an answer are the true ones at the values of the key."""
+    formulas, expected = stated_formulas(judgement), key.expected
+    if not formulas or (key.entry is None and len(formulas) != len(expected.entries)):
+        return False
+    domain = expected.domain.at_values()
+    return all(compare(formula, expected.entries_at_values[k], domain).same for k, formula in formulas.items())
+
+
+def _sets(key: StoredKey, text: str) -> Judgement:
+    try:
+        return _checked(key, sets_in_plain(text, {}))
+    except InputError:
+        names = {**{name: name for name in key.model.part_names}, **key.labels}
+        return _checked(key, sets_in_plain(text, names))

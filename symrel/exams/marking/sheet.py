@@ -8,7 +8,8 @@ from string import ascii_lowercase
 
 from symrel.errors import InputError, quoted
 from symrel.exams.marking.folder import Place, label
-from symrel.files.spreadsheets import FOOTER, NARROW, plain_heading, read_rows
+from symrel.files.spreadsheets import FOOTER, NARROW, plain_heading, read_rows, read_workbook_rows
+from symrel.files.workbooks import is_workbook
 
 _STUDENT = re.compile(r"\b(students?|names?|candidate|id|etudiante?|eleve|nom|candidat)\b")
 _VARIANT = re.compile(r"(variante?|version|paper|sujet)( (number|numero|no|n|id))?")
@@ -38,7 +39,7 @@ class Row:
 class AnswerSheet:
     """The spreadsheet of the students' answers."""
 
-    separator: str
+    separator: str  # none in a workbook
     places: Sequence[Place]  # the parts that have a column
     in_order: bool  # the columns did not name their parts
     others: Sequence[str]  # the headings of the columns that are only carried along
@@ -48,11 +49,13 @@ class AnswerSheet:
     def decimal_sign(self) -> str:
         """That of most of its plain numbers. Spreadsheets turn to semicolons where the comma is taken."""
         signs = [m[1] for row in self.rows for text in row.answers.values() if (m := _DECIMAL.fullmatch(text))]
+        if not self.separator:  # a workbook's numbers have no sign of their own, and only its text can tell
+            return "," if "," in signs else "."
         return max(",." if self.separator == ";" else ".,", key=signs.count)
 
 
 def read_sheet(path: Path, places: Sequence[Place]) -> AnswerSheet:
-    found = read_rows(path, lambda cells: len(cells) > 2 and _identity(cells) is not None)
+    found = _rows(path)
     if found is None:
         raise InputError(f"no row is a header with a student and a variant. Start the sheet with {_model(places)}.")
     separator, (header, *records) = found
@@ -73,13 +76,23 @@ def read_sheet(path: Path, places: Sequence[Place]) -> AnswerSheet:
     def row(line: int, cells: list[str]) -> Row:
         halves = _CUT_NUMBER.search(",".join(cells[min(columns.values()) :]))
         slipped = separator == "," and len(cells) > (len(headings) if halves else width)
-        overflows = slipped or any(cells[len(headings) :])
+        overflows = slipped or (bool(separator) and any(cells[len(headings) :]))
         cells = cells + [""] * len(headings)
         answers = {place: cells[k].translate(NARROW) for place, k in columns.items()}
         return Row(line, cells[student], cells[variant], [cells[k] for k in others], answers, overflows)
 
     rows = [row(*record) for record in records]
     return AnswerSheet(separator, sorted(columns), in_order, [headings[k] for k in others], rows)
+
+
+def _rows(path: Path) -> tuple[str, list[tuple[int, list[str]]]] | None:
+    def is_header(cells: Sequence[str]) -> bool:
+        return len(cells) > 2 and _identity(cells) is not None
+
+    if not is_workbook(path):
+        return read_rows(path, is_header)
+    rows = read_workbook_rows(path, is_header)
+    return None if rows is None else ("", rows)
 
 
 def _is_a_paper(cells: Sequence[str], student: int, variant: int) -> bool:

@@ -1,7 +1,7 @@
 """A fault tree whose basic events are independent, each with a probability that may depend on time."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -14,7 +14,9 @@ from symrel.errors import InputError
 from symrel.messages import Message
 from symrel.models.model import ModelKind, PeriodicTest, ReliabilityModel
 from symrel.models.structures.inputs import Inputs, characteristic_time
+from symrel.models.structures.logic import Gate
 from symrel.models.structures.problems import structure_problem
+from symrel.models.structures.structure import Structure
 from symrel.models.structures.tree_design import TreeDesign
 from symrel.quantities.availability import (
     AVAILABILITY,
@@ -62,6 +64,12 @@ class FaultTree(ReliabilityModel):
         structure = self.design.structure
         few = structure.size <= _LARGEST_WITH_USUAL_CUTS and structure.cuts.count <= _MOST_USUAL_CUTS
         return [UNAVAILABILITY, CUTS] if few else [UNAVAILABILITY]
+
+    def with_sets(self, quantity: Quantity, sets: Sequence[frozenset[str]]) -> "FaultTree":
+        gates = tuple(Gate("and" if quantity == CUTS else "or", tuple(sorted(members))) for members in sets)
+        structure = Structure(Gate("or" if quantity == CUTS else "and", gates))
+        chances = {name: self.design.chances[name] for name in structure.names}
+        return replace(self, design=replace(self.design, structure=structure, chances=chances))
 
     @property
     def warnings(self) -> Sequence[Message]:

@@ -23,6 +23,7 @@ from symrel.models.systems.factors import with_factors
 from symrel.models.systems.reading import read_design
 from symrel.models.systems.routing import Task, method_for, refusal
 from symrel.models.systems.spares import notes_on_spares
+from symrel.models.systems.spellings import read_sets
 from symrel.models.systems.tested import has_hidden_failures, not_modelled, safety_function
 from symrel.quantities.availability import AVAILABILITY, PFD, STEADY_AVAILABILITY
 from symrel.quantities.base import Need, Quantity
@@ -109,6 +110,16 @@ class SystemModel(ReliabilityModel):
         else:
             usual = [RELIABILITY, MTTF] if self.sized.timed else [RELIABILITY, CUTS, PATHS]
         return [quantity for quantity in usual if self.offers(quantity)] or [CUTS, PATHS]
+
+    def with_sets(self, quantity: Quantity, sets: Sequence[frozenset[str]]) -> "SystemModel | None":
+        design = self.sized
+        units = {copy: component for component in design.components for copy in design.copies[component.name]}
+        named = {name for members in sets for name in members}
+        if design.dependence or design.common_causes or not named <= units.keys():
+            return None
+        components = tuple(replace(x, name=name, count=sympy.S.One) for name, x in units.items() if name in named)
+        layout = read_sets([sorted(members) for members in sets], quantity.name)
+        return replace(self, design=SystemDesign("cuts" if quantity == CUTS else "paths", layout, components))
 
     @property
     def part_names(self) -> Sequence[str]:

@@ -1,0 +1,80 @@
+"""The words that students put around an answer."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+
+from symrel.exams.marking.folder import Place, label
+
+_LEAD = re.compile(
+    r"(?i)^(?:(?:(?:my|the|ma|la|final|finale?) +)*(?:answer|ans|réponse|reponse|rép|result|résultat)"
+    r"(?: +finale?)?\b\.?(?: +(?:is|est)\b)? *[:=]?"
+    r"|(?:so|hence|thus|therefore|donc|soit|d['’]où|i (?:choose|get|find)|we (?:get|find)|je choisis|c['’]est"
+    r"|on (?:trouve|obtient))\b *[:,]?)\s*(?=\S)"
+)
+# "The MTTF is …", "Coupes minimales : …". One letter before a colon names an entry, so two words are needed.
+_SENTENCE = re.compile(
+    r"(?i)^[^\W\d_]{2,}(?:[ '’-]+[^\W\d_]+){1,10}?(?: +(?:is|are|est de|est|sont|vaut|equals)\b *:?| *:)\s*(?=\S)"
+)
+_TAIL = re.compile(r"(?i)(?<=[\w%)}\]]) *(?:\.|,? \(?(?:approx\.?|approximately|environ|\d ?s\.?f\.?)\)?\.?)$")
+_ALSO = re.compile(r"(?i)(?<=[\w%]) +\((?:about |environ |soit |[=≈] *)?(\d[\d., ]*(?:%|[^\W\d_]{1,8}))\)$")
+_LETTER = re.compile(
+    r"(?i)(?:(?:(?:the|la|le) )?(?:option|choice|choix|line|ligne) +)?[(\[]?(?P<letter>[a-z])"
+    r"(?:[)\].]?$|(?:[)\].] *[:,]?| *[:,–—] | - | (?=[\d(])) *(?P<rest>.+))",
+    re.DOTALL,
+)
+_OTHER_LETTER = re.compile(r"(?i)\b(?:or|ou|and|et)\b|^[(\[]?[a-z][)\].]?(?:$|[,;/])|\b(?:option|line|ligne) [a-z]\b")
+
+
+def bare(text: str, place: Place, *, is_choice: bool) -> str:
+    """An answer without the label of its part, and without the sentence around it.
+
+    >>> bare("b) The MTTF is 2979 h.", (1, 2), is_choice=False), bare("b) 2979 h", (1, 2), is_choice=True)
+    ('2979 h', 'b) 2979 h')
+    """
+    own = re.escape(label(place).removeprefix(str(place[0])))
+    # In a choice, b) is an option unless another letter follows it.
+    follows = r"(?=[A-Za-zé]+\b(?! *[=≈(]))" if is_choice else r"(?=[^\s*/^+=×·])"
+    text = re.sub(rf"(?i)^(?:q?{place[0]}[. ]?)?(?:\({own}\)\s|{own}\)|{own}\.\s)\s*{follows}", "", text.strip())
+    if "\n" in text:  # its lines keep their numbers
+        return text
+    text = without_sentence(text)
+    return text if is_choice else _ALSO.sub(r" ≈ \1", text)
+
+
+def without_sentence(line: str) -> str:
+    return _SENTENCE.sub("", _TAIL.sub("", _LEAD.sub("", line.strip())))
+
+
+def letter_and_rest(text: str) -> tuple[str | None, str]:
+    """The one option that an answer names, and what follows it.
+
+    >>> letter_and_rest("b) 2979 h"), letter_and_rest("A, B")
+    (('B', '2979 h'), (None, 'A, B'))
+    """
+    match = _LETTER.fullmatch(text)
+    if match is None or _OTHER_LETTER.search(match["rest"] or ""):
+        return None, text
+    rest = match["rest"] or ""
+    return match["letter"].upper(), rest[1:-1] if rest.startswith("(") and rest.endswith(")") else rest
+
+
+def sets_in_plain(text: str, names: Mapping[str, str]) -> str:
+    """Sets as `check` reads them. `names` has the model's name for each label, which may be typed in any case.
+
+    >>> sets_in_plain("{valve stuck} et {B;C}", {"Valve stuck": "V1"})
+    '{V1}, {B;C}'
+    """
+    alike = Counter(shown.lower() for shown in names)
+    named = {shown.lower(): name for shown, name in names.items() if alike[shown.lower()] == 1}
+    if named:
+        pattern = "|".join(map(re.escape, sorted(named, key=len, reverse=True)))
+        text = re.sub(rf"(?i)(?<!\w)(?:{pattern})(?!\w)", lambda m: named.get(m[0].lower(), m[0]), text)
+    text = re.sub(r"(?<=[})\]])[\s,]*(?:and|et)\s*(?=(?:\w+ *= *)?\\?[{(\[])", _between_sets, text)
+    text = re.sub(r"(?<=\w)\s*[.·]\s*(?=[^\W\d])", lambda m: m[0] if not names else " ", text)
+    return re.sub(r"\bou\b", "or", re.sub(r"\bet\b", "and", text))
+
+
+def _between_sets(match: re.Match[str]) -> str:
+    """In (A or B) and (C or D), the word is no separator."""
+    return match[0] if re.search(r"\b(?:or|ou)\b|\+", match.string) else ", "

@@ -1,0 +1,195 @@
+"""Judge a cell, which may hold a bare answer or lines of working, and propose points for working by step."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+
+from symrel.checking.judgement import Judgement
+from symrel.checking.marking import marked_page
+from symrel.checking.names import is_name_of
+from symrel.checking.reading.lines import Clause
+from symrel.checking.reading.spans import Span
+from symrel.checking.reading.statements import Statement
+from symrel.checking.sheets.report import Report, judge_sheet
+from symrel.errors import InputError, OutOfReachError
+from symrel.exams.marking.cells import is_spoilt
+from symrel.exams.marking.folder import SchemeStep, StoredKey, StoredPart, TeachersPart
+from symrel.exams.marking.judging import FAULTY, judge_text
+from symrel.exams.marking.phrasing import without_sentence
+from symrel.exams.plan import EQUATIONS
+from symrel.messages import Measure, Message, Series, say
+from symrel.render.marked import MarkedPage
+
+_Line = tuple[Statement, Judgement]
+_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉′’", "0123456789''")
+
+
+@dataclass(frozen=True)
+class JudgedCell:
+    """The verdict on a cell."""
+
+    judgement: Judgement
+    result: Judgement  # on the result alone, whatever the working before it
+    proposed: Decimal | None = None  # the points for working that the teacher is to confirm
+    page: MarkedPage | None = field(default=None, compare=False)
+
+
+def judge_cell(part: StoredPart, text: str, decimal_sign: str) -> JudgedCell:
+    if not text or is_spoilt(text):
+        return _alone(Judgement("unread", [say("mark.spoilt")]) if text else Judgement("wrong", [say("mark.blank")]))
+    if isinstance(part, TeachersPart):
+        return _shown(part.target, text, decimal_sign) if part.target else _alone(_by_hand())
+    whole = judge_text(part, text, decimal_sign)
+    if whole.kind == "right" or part.options or part.ask == EQUATIONS or not re.search("[=≈]", text):
+        return _alone(whole)
+    is_one_entry = part.problem.shape == "scalar" or part.entry is not None
+    has_steps = any(len(sides) > 1 for sides in whole.stated.values())
+    if not is_one_entry or (whole.kind != "unread" and not has_steps and "\n" not in text):
+        return _alone(whole)
+    return _worked(part, text, whole, decimal_sign)
+
+
+def _alone(judgement: Judgement) -> JudgedCell:
+    return JudgedCell(judgement, judgement)
+
+
+def _by_hand() -> Judgement:
+    return Judgement("undecided", [say("mark.by-hand")])
+
+
+def _report(key: StoredKey, text: str) -> Report | None:
+    if key.question.given is not None:  # here R may be the conditional reliability, which it is not on a worksheet
+        text = re.sub(r"(?m)^ *R\w* *[=≈](?=.*[=≈])", "", text)
+    try:
+        return judge_sheet(key.model, text, tex=False, time=None if key.question.laplace else key.at)
+    except (InputError, OutOfReachError):
+        return None
+
+
+def _relations(report: Report) -> list[_Line]:
+    return [line for line in report.lines if any(clause.signs for clause in line[0].clauses)]
+
+
+def _result(key: StoredKey, lines: Sequence[_Line], text: str, decimal_sign: str) -> Judgement:
+    """The verdict on where the working ends. A last line about something else may be an afterthought."""
+    clauses = [clause for statement, _ in lines for clause in statement.clauses if clause.signs]
+    named = [k for k, clause in enumerate(clauses) if _names_the_result(key, clause)]
+    last = text.rpartition("\n")[2]
+    if not re.search("[=≈]", last) and (alone := judge_text(key, without_sentence(last), decimal_sign)).stated:
+        return alone
+    is_continued = named and not all(clause.sides[0] for clause in clauses[named[-1] + 1 :])
+    ends = [clauses[-1], *([clauses[named[-1]]] if named and not is_continued else [])]
+    defining = (statement.clauses for statement, x in lines[:-1] if x.kind == "right" and not x.checked)
+    names = "; ".join(f"{x.sides[0].text} = {x.sides[1].text}" for found in defining for x in found if x.signs)
+    found = [_end_of(key, clause, names, decimal_sign) for clause in ends]
+    return next((x for x in found if x.kind == "right"), found[-1])
+
+
+def _names_the_result(key: StoredKey, clause: Clause) -> bool:
+    name = clause.sides[0].text.partition("(")[0].strip()
+    return name.isidentifier() and is_name_of(name, key.ask)
+
+
+def _end_of(key: StoredKey, clause: Clause, definitions: str, decimal_sign: str) -> Judgement:
+    """A formula may be in the student's own names, and may be followed by its value or by an approximation."""
+
+    def judged(side: Span) -> Judgement:
+        found = judge_text(key, side.text, decimal_sign)
+        is_named = found.kind == "unread" and definitions
+        return judge_text(key, f"{side.text} where {definitions}", decimal_sign) if is_named else found
+
+    judgement = judged(clause.sides[-1])
+    if judgement.kind == "right" or key.kind == "number" or len(clause.sides) < 3:
+        return judgement
+    is_value = not any(sides[-1].free_symbols for sides in judgement.stated.values())
+    before = judged(clause.sides[-2])
+    is_rounded_off = is_value or clause.signs[-1] == "≈"
+    return before if is_rounded_off and before.kind in ("right", *FAULTY) else judgement
+
+
+def _worked(key: StoredKey, text: str, whole: Judgement, decimal_sign: str) -> JudgedCell:
+    report = _report(key, text)
+    if report is None or not (lines := _relations(report)):
+        return _alone(whole)
+    result, page = _result(key, lines, text, decimal_sign), marked_page(key.model, report)
+    is_one_chain = len(lines) == 1 and len(lines[0][0].clauses) == 1 and "\n" not in text
+    if result.kind == "right" and report.first_wrong is None:
+        # A line that neither reader could follow may be about anything.
+        is_read = not is_one_chain or report.kind == "right"
+        return JudgedCell(result, result, page=page) if is_read else _alone(whole)
+    if is_one_chain and result.kind != "right" and (result.kind not in FAULTY or whole.kind in FAULTY):
+        return JudgedCell(whole, result if result.stated else whole)
+    steps = _earned(key.scheme, lines, result)
+    reasons = [*_first_slip(report), say(f"mark.result.{_in_short(result)}")]
+    if result.kind != "right" and report.first_wrong is None:
+        reasons += result.reasons
+    return _proposing(Judgement("undecided", reasons, cause=result.cause), result, key.scheme, steps, page)
+
+
+def _shown(key: StoredKey, text: str, decimal_sign: str) -> JudgedCell:
+    """The result is on the paper, so only the way to it earns anything."""
+    report = _report(key, text)
+    lines = _relations(report) if report else []
+    sides = [side for statement, _ in lines for clause in statement.clauses for side in clause.sides]
+    as_asked = replace(key, kind="formula" if key.time is None else "number")
+    if len(sides) <= 2 and judge_text(as_asked, text, decimal_sign).kind == "right":
+        copied = Judgement("undecided", [say("mark.copied")])
+        return JudgedCell(copied, copied, Decimal(0))
+    if report is None or not lines:
+        return _alone(_by_hand())
+    result = _result(as_asked, lines, text, decimal_sign)
+    steps = _earned(key.scheme, lines, result)
+    if steps and (report.first_wrong is not None or not all(steps[:-1]) or len(lines) < 2):
+        steps[-1] = False
+    judgement = _by_hand().adding(*(_first_slip(report) or report.summary[:1]))
+    return _proposing(judgement, _by_hand(), key.scheme, steps, marked_page(key.model, report))
+
+
+def _in_short(result: Judgement) -> str:
+    if result.kind in FAULTY:
+        return "wrong"
+    return "right" if result.kind == "right" else "open"
+
+
+def _first_slip(report: Report) -> list[Message]:
+    fault = next((x for statement, x in report.lines if statement.line == report.first_wrong), None)
+    return [say("sheet.first-wrong", line=report.first_wrong), *fault.reasons] if fault else []
+
+
+def _head(equation: str) -> str:
+    """A left-hand side, however it is spelt."""
+    return re.sub(r"\([ts]\)|[\s_{}\\]", "", re.split("[=≈]", equation)[0]).translate(_SUBSCRIPTS).lower()
+
+
+def _earned(scheme: Sequence[SchemeStep], lines: Sequence[_Line], result: Judgement) -> list[bool]:
+    """A step is earned if it has lines and none of them makes a new slip. The last is for the result.
+
+    A line belongs to the step that has its left-hand side or, failing that, to the one at its place in the working.
+    """
+    if not scheme:
+        return []
+    heads = [set(map(_head, step.lines)) for step in scheme[:-1]]
+    verdicts: list[list[Judgement]] = [[] for _ in heads]
+    way = lines if len(lines) == 1 else lines[:-1]
+    for place, (statement, judgement) in enumerate(way if heads else ()):
+        head = _head(statement.clauses[0].span.text)
+        step = next((k for k, known in enumerate(heads) if head in known), place * len(heads) // len(way))
+        if judgement.checked:
+            verdicts[step].append(judgement)
+    earned = [bool(found) and all(x.kind in ("right", "follows") for x in found) for found in verdicts]
+    return [*earned, result.kind == "right"]
+
+
+def _proposing(
+    judgement: Judgement, result: Judgement, scheme: Sequence[SchemeStep], earned: Sequence[bool], page: MarkedPage
+) -> JudgedCell:
+    if not scheme:
+        return JudgedCell(judgement, result, page=page)
+    points = [step.points if won else Decimal(0) for step, won in zip(scheme, earned, strict=True)]
+    steps = (
+        say("mark.step", step=step.name.rstrip("."), points=Measure(x), most=Measure(step.points))
+        for step, x in zip(scheme, points, strict=True)
+    )
+    proposal = say("mark.proposed", steps=Series(tuple(steps)))
+    return JudgedCell(judgement.adding(proposal), result, sum(points, Decimal(0)), page)
