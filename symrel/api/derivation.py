@@ -53,7 +53,7 @@ class Derivation(Public):
             from symrel.studies.contributors import contributors  # the other styles should not pay for importing this
 
             ranked = contributors(model, found, digits)
-        self._document = document(model, model.derive, found, method, digits, chosen, ranked)
+        self._document = document(model, model.write_steps, found, method, digits, chosen, ranked)
 
     def latex(self, *, fragment: bool = False, prefix: str | None = None, title: bool = True) -> str:
         """A whole document, which compiles alone under pdflatex; or a body to input, with `prefix` on its labels.

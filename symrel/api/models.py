@@ -119,7 +119,7 @@ class Model(Public):
     def _asked(self, quantities: Sequence[str], at: Any, given: Any, window: int | None) -> "SweepRequest":
         from symrel.studies.sweeps import SweepRequest
 
-        time = None if at is None else self._model.parameters.number(at, "at")
+        time = None if at is None else self._model.parameters.time(at, "at")
         return SweepRequest(self._model, quantities, self._question(False, given, window), time)
 
     def plot(
@@ -174,7 +174,7 @@ class Model(Public):
         from symrel.studies.targets.finding import find
 
         words, question = Words(self._model.time_unit, lang), self._question(False, given, window)
-        time = None if at is None else self._model.parameters.number(at, "at")
+        time = None if at is None else self._model.parameters.time(at, "at")
         return TargetValue(find(self._model, symbol, target, question, time, valid_digits(digits)), words, digits)
 
     def _sets(self, name: str) -> list[tuple[str, ...]]:
@@ -282,6 +282,10 @@ class Model(Public):
     def pfh(self) -> Result:
         """The mean frequency of system failures, over the same period as `pfd`."""
         return self.solve("pfh")
+
+    def downtime(self) -> Result:
+        """The long-run time down in one year, in the model's unit of time."""
+        return self.solve("downtime")
 
     def maintainability(self, *, laplace: bool = False) -> Result:
         """M(t): a repair that starts at 0 is over by t."""

@@ -14,7 +14,7 @@ import sympy
 
 from symrel.algebra.digits import Number, valid_digits
 from symrel.algebra.floats import Floats
-from symrel.algebra.names import S
+from symrel.algebra.names import S, T
 from symrel.algebra.naming import Formula
 from symrel.algebra.shapes import plain
 from symrel.api.public import Public
@@ -131,15 +131,20 @@ class Result(Public):
         if given:  # a value may be a count, which changes the problem itself
             model = replace(self._model, parameters=self._model.parameters.updated(given))
             result = Result(model, model.problem(self._problem.quantity, self._problem.question), self._forms)
-        if "t" in times and Option.AT in self._problem.quantity.options:
-            question = replace(self._problem.question, over_time=True)
+        is_a_mean = Option.AT in self._problem.quantity.options
+        takes_a_time = "t" in times and (is_a_mean or self._problem.variable == T)
+        time = result._model.parameters.time(times["t"], "t") if takes_a_time else None
+        if time == sympy.oo or (takes_a_time and is_a_mean):
+            question = self._problem.question.at(time)
             result = Result(result._model, result._model.problem(self._problem.quantity, question), self._forms)
         variable = result._problem.variable
         if variable is not None and times.keys() - {variable.name}:
             raise InputError(f"this result is a function of {variable}. Give {variable}=… instead.")
         if variable is None or not times:
-            return result, None
-        return result, result._model.parameters.number(times[variable.name], variable.name, positive=variable == S)
+            return result, sympy.oo if time == sympy.oo else None
+        if variable == T:
+            return result, time
+        return result, result._model.parameters.number(times[variable.name], S.name, positive=True)
 
     def _require_values(self) -> None:
         if any(form.kind == "series" for form in self._forms):
@@ -255,7 +260,7 @@ class Result(Public):
 
         self._require_values()
         problem = self._problem
-        time = None if at is None else self._model.parameters.number(at, "at", positive=problem.question.laplace)
+        time = None if at is None else self._model.parameters.time(at, "at", positive=problem.question.laplace)
         return SweepRequest(self._model, [problem.quantity], problem.question, time, self._forms)
 
     def plot(
@@ -276,7 +281,7 @@ class Result(Public):
     def table(
         self,
         *,
-        vary: Mapping[Any, Any],
+        vary: Mapping[Any, Any] | None = None,
         at: Any = None,
         digits: int | None = None,
         decimals: int | None = None,

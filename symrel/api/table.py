@@ -72,6 +72,6 @@ def require_table_destination(path: Path, fragment: bool) -> None:
 
 
 def table_of(
-    asked: SweepRequest, vary: Mapping[Any, Any], digits: int | None, decimals: int | None, lang: str
+    asked: SweepRequest, vary: Mapping[Any, Any] | None, digits: int | None, decimals: int | None, lang: str
 ) -> Table:
     return Table(*tabulate(asked, pairs_of(vary), digits, decimals, lang))

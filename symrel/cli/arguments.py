@@ -44,7 +44,9 @@ Keep = Annotated[
         show_default=False,
     ),
 ]
-Time = Annotated[str | None, typer.Option("--at", metavar="TIME", help="The time at which values are computed.")]
+Time = Annotated[
+    str | None, typer.Option("--at", metavar="TIME", help="The time at which values are computed, or inf.")
+]
 Digits = Annotated[int | None, typer.Option("--digits", metavar="N", help="Significant digits, all of them right.")]
 Given = Annotated[
     str | None,

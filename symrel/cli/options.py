@@ -56,7 +56,7 @@ class Job:
         if keep:
             with located("--keep"):
                 model = model.keeping(name.strip() for names in keep for name in names.split(","))
-        return cls(model, Question(laplace, age, window, count), point, bool(keep))
+        return cls(model, Question(laplace, age, window, count, long_run=point == sympy.oo), point, bool(keep))
 
     def warn_of_doubts(self) -> None:
         parameters = self.model.parameters

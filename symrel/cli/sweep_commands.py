@@ -16,6 +16,12 @@ Vary = Annotated[
         show_default=False,
     ),
 ]
+Forms = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--form", metavar="FORM", help="derivative=NAME, elasticity=NAME or elasticity=all.", show_default=False
+    ),
+]
 Laplace = Annotated[bool, typer.Option("--laplace", help="Take Laplace transforms of functions of time.")]
 
 
@@ -24,6 +30,7 @@ def plot(
     output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help="A .png, .svg, .pdf or .tex file.")],
     quantities: Quantities = None,
     vary: Vary = None,
+    forms: Forms = None,
     log: Annotated[
         bool | None, typer.Option("--log/--linear", help="The scale of the values. By default, they decide.")
     ] = None,
@@ -41,13 +48,14 @@ def plot(
     from symrel.cli.sweeping import plot
 
     job = Job.read(model, settings or [], at, given=given, window=window, top=top, laplace=laplace)
-    plot(job, quantities or [], vary or [], log=log, log_time=log_time, lang=lang, output=output)
+    plot(job, quantities or [], vary or [], forms=forms or [], log=log, log_time=log_time, lang=lang, output=output)
 
 
 def table(
     model: ModelFile,
     quantities: Quantities = None,
     vary: Vary = None,
+    forms: Forms = None,
     settings: Settings = None,
     at: Time = None,
     laplace: Laplace = False,
@@ -71,5 +79,13 @@ def table(
 
     job = Job.read(model, settings or [], at, given=given, window=window, top=top, laplace=laplace)
     table(
-        job, quantities or [], vary or [], digits=digits, decimals=decimals, lang=lang, output=output, fragment=fragment
+        job,
+        quantities or [],
+        vary or [],
+        forms=forms or [],
+        digits=digits,
+        decimals=decimals,
+        lang=lang,
+        output=output,
+        fragment=fragment,
     )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from symrel.cli.options import Job
+from symrel.core.forms import Form
 from symrel.errors import InputError, quoted
 from symrel.files.output import require_writable, write_whole
 from symrel.render.words import Words
@@ -16,6 +17,7 @@ def table(
     quantities: Sequence[str],
     vary: Sequence[str],
     *,
+    forms: Sequence[str],
     digits: int | None,
     decimals: int | None,
     lang: str,
@@ -27,7 +29,7 @@ def table(
 
     if output is not None:
         require_table_destination(output, fragment)
-    asked, words = _asked(job, quantities, lang)
+    asked, words = _asked(job, quantities, forms, lang)
     sheet, style = tabulate(asked, [*map(_pair, vary)], digits, decimals, lang)
     if output is None and fragment:
         print(Table(sheet, style).latex(), end="")
@@ -43,6 +45,7 @@ def plot(
     quantities: Sequence[str],
     vary: Sequence[str],
     *,
+    forms: Sequence[str],
     log: bool | None,
     log_time: bool,
     lang: str,
@@ -51,7 +54,7 @@ def plot(
     from symrel.studies.drawings import drawing
 
     require_writable(output, (".png", ".svg", ".pdf", ".tex"))
-    asked, words = _asked(job, quantities, lang)
+    asked, words = _asked(job, quantities, forms, lang)
     found, said = drawing(asked, [*map(_pair, vary)], log, words, log_time=log_time)
     if (suffix := output.suffix.lower()) == ".tex":
         from symrel.render.plots.pgf import plot_page
@@ -64,11 +67,16 @@ def plot(
     print(*map(words, said), f"Wrote {output}", sep="\n")
 
 
-def _asked(job: Job, quantities: Sequence[str], lang: str) -> tuple[SweepRequest, Words]:
+def _asked(job: Job, quantities: Sequence[str], forms: Sequence[str], lang: str) -> tuple[SweepRequest, Words]:
     words = Words(job.model.time_unit, lang)
     for message in job.model.warnings:
         warnings.warn(words(message), stacklevel=2)
-    return SweepRequest(job.model, quantities, job.question, job.at), words
+    read = [Form.read(text) for text in forms]
+    if not all(form.is_sensitivity for form in read):
+        raise InputError("--form: only derivative and elasticity change the values. Use symrel solve for the others.")
+    if read and not quantities:
+        raise InputError("--form: it applies to the quantities that are named. Name one, such as reliability.")
+    return SweepRequest(job.model, quantities, job.question, job.at, read), words
 
 
 def _pair(text: str) -> tuple[str, str]:

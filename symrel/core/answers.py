@@ -34,8 +34,10 @@ from symrel.errors import CrossCheckError, InputError, OutOfReachError, SymrelEr
 from symrel.messages import Measure, Message, NoteKind, Relation, say
 from symrel.quantities.base import Option
 from symrel.quantities.lifetime import RELIABILITY
+from symrel.quantities.structure import CUTS
 
 _LEAST_STATED_ERROR = 0.01  # percent
+_MOST_WEIGHED_CUTS = 20_000
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,12 @@ class Answer:
     checks: CrossCheckReport = field(default_factory=CrossCheckReport)
     notes: list[Message] = field(default_factory=list)
     typed_at: Measured | None = None  # `at`, if it was given with a unit
+    probabilities: "Answer | None" = None  # of the cuts, in the order of `sets`
+
+    def ranked(self) -> list[int]:
+        """The places of its numbers, from the largest in size. Those that are equal in theory keep their order."""
+        sizes = [abs(number.rounded(12)[0]) for number in self.numbers or ()]
+        return sorted(range(len(sizes)), key=lambda k: -sizes[k])
 
     def measures(self, digits: int) -> list[Measure]:
         problem = self.problem
@@ -151,20 +159,39 @@ def answers(model: SolvableModel, names: Sequence[object], question: Question, r
     named = list(dict.fromkeys(map(model.quantity_named, names)))
     usual = [x for x in model.usual_quantities if question.given is None or Option.GIVEN in x.options]
     question.require_use(named or usual)
-    question = replace(question, over_time=request.at is not None)
+    question = question.at(request.at)
     if named or not usual:
         problems = [model.problem(quantity, question) for quantity in named or [RELIABILITY]]
-        return [answer(problem, model.parameters, request) for problem in problems]
+        return [_answer_in_full(model, problem, request) for problem in problems]
     found, failures = [], []
     for quantity in usual:
         try:
-            found.append(answer(model.problem(quantity, question), model.parameters, request))
+            found.append(_answer_in_full(model, model.problem(quantity, question), request))
         except (OutOfReachError, NothingToShowError) as failure:
             failures.append(failure)
             found.append(Answer(LeftOut(quantity, question), notes=[say("note.left-out", reason=str(failure))]))
     if len(failures) == len(found):
         raise failures[0]
     return found
+
+
+def _answer_in_full(model: SolvableModel, problem: Problem, request: Request) -> Answer:
+    """The answer and, for the cuts, their probabilities wherever they have values."""
+    result = answer(problem, model.parameters, request)
+    if problem.quantity != CUTS or result.sets is None or not result.sets.members or model.parameters.missing:
+        return result
+    try:
+        if len(result.sets.members) > _MOST_WEIGHED_CUTS:
+            raise TooLargeError
+        question = Question(long_run=problem.question.long_run).at(request.at)
+        if (weighed := model.cut_probabilities(result.sets.members, question)) is not None:
+            result.probabilities = answer(weighed, model.parameters, replace(request, numeric=True))
+            result.checks.comparisons += result.probabilities.checks.comparisons
+    except OutOfReachError:
+        result.notes.append(say("cuts.not-weighed"))
+    except InputError:  # the cuts are the same where their members have no probabilities, as without a time
+        pass
+    return result
 
 
 def answer(problem: Problem, parameters: Parameters, request: Request) -> Answer:

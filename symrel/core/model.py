@@ -10,14 +10,14 @@ import sympy
 from symrel.algebra.digits import Number
 from symrel.algebra.names import S, T, Values, reading_order
 from symrel.algebra.shapes import arrange
-from symrel.algebra.units import Measured
+from symrel.algebra.units import Measured, seconds_in
 from symrel.core.descriptions import Descriptions
 from symrel.core.parameters import Parameters
 from symrel.core.problem import Problem, Question, given_number
 from symrel.errors import InputError, quoted
 from symrel.messages import Measure, Message, Series, equal, say
 from symrel.quantities import catalogue
-from symrel.quantities.base import Quantity
+from symrel.quantities.base import Need, Quantity
 
 _MOST_LISTED = 20
 
@@ -37,6 +37,15 @@ class SolvableModel(ABC):
 
     def why_not(self, quantity: Quantity) -> str | None:
         """The cause and the cure, for a quantity that other models of this kind offer and this one does not."""
+        if quantity.need is Need.CALENDAR and seconds_in(self.time_unit) is None:
+            cause = (
+                f"{quoted(self.time_unit)} is not a unit of time" if self.time_unit else "the model has no time_unit"
+            )
+            return f'{cause}, so the length of a year is not known. Write time_unit = "h", or its like, in the model.'
+        return None
+
+    def cut_probabilities(self, cuts: Sequence[Sequence[str]], question: Question) -> Problem | None:
+        """The probability that each cut has failed, where the model gives one."""
         return None
 
     @property

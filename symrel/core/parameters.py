@@ -214,8 +214,14 @@ class Parameters:
         """A time or, if `positive`, a value of s. It may have a unit, or be written in the parameters."""
         return self._number(given, place, self.vocabulary(), S if positive else T)
 
+    def time(self, given: object, place: str, *, positive: bool = False) -> sympy.Expr:
+        """As `number`, and a time may be ∞, for the long run."""
+        return self.with_number(given, place, S if positive else T)[1]
+
     def with_number(self, given: object, place: str, variable: sympy.Symbol | None) -> tuple["Parameters", sympy.Expr]:
         """As `number`, and the parameters that know how it was written. `variable` is t, s, or None for an age."""
+        if variable == T and str(given).strip().lower().removeprefix("+") in _INFINITY:
+            return self, sympy.oo
         vocabulary = self.vocabulary()
         number = self._number(given, place, vocabulary, variable or T)
         if variable is not None and vocabulary.measured:
@@ -322,6 +328,7 @@ class Parameters:
             return None
 
 
+_INFINITY = ("inf", "infinity", "infini", "∞", "oo", "\\infty")
 _NO_POINT = (
     "No values were found that make every rate positive, so a formula cannot be checked. "
     "Check the signs of the rates, or give every parameter a value."

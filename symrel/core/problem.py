@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Context, Decimal
 from typing import Any
 
@@ -20,6 +20,7 @@ from symrel.errors import InputError
 from symrel.messages import Message
 from symrel.quantities import catalogue
 from symrel.quantities.base import Layout, Option, Quantity
+from symrel.quantities.structure import ImportanceMeasure
 
 WORST_APPROXIMATION = 10  # percent: one that is further off at the values is not shown to a reader
 
@@ -33,6 +34,12 @@ class Question:
     window: int | None = None  # the length of the windows of a bound
     count: bool = False  # count sets without listing them
     over_time: bool = field(default=False, kw_only=True)  # a time was given, so a mean ends there
+    long_run: bool = field(default=False, kw_only=True)  # the time is ∞, so a function of time gives its limit
+
+    def at(self, time: sympy.Expr | None) -> "Question":
+        """The question at that time. Without one, it stays in the long run if it is there."""
+        long_run = self.long_run if time is None else time == sympy.oo
+        return replace(self, over_time=time is not None, long_run=long_run)
 
     def about(self, quantity: Quantity) -> "Question":
         """The question without the options that the quantity does not take."""
@@ -41,7 +48,8 @@ class Question:
             self.given if Option.GIVEN in quantity.options else None,
             self.window if Option.WINDOW in quantity.options else None,
             self.count and Option.COUNT in quantity.options,
-            over_time=self.over_time and Option.AT in quantity.options,
+            over_time=self.over_time and not self.long_run and Option.AT in quantity.options,
+            long_run=self.long_run,
         )
 
     def require_use(self, quantities: Sequence[Quantity]) -> None:
@@ -122,6 +130,11 @@ class Problem(ABC):
         return self.quantity.probability and self.variable != S
 
     @property
+    def is_ranking(self) -> bool:
+        """Whether people read its entries from the largest down."""
+        return isinstance(self.quantity, ImportanceMeasure)
+
+    @property
     def shrinks_with_values(self) -> bool:
         """Whether a formula that is too large may come within reach with numbers for some parameters."""
         return False
@@ -190,6 +203,10 @@ class Problem(ABC):
         return sympy.S.One
 
     def approximation(self, parameters: Parameters) -> Approximation | None:
+        return None
+
+    def in_the_long_run(self, parameters: Parameters) -> "Problem | None":
+        """The limit of a function of time, as a problem of the same kind, if it has one."""
         return None
 
     def sets(self, values: Values) -> Sets:

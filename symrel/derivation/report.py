@@ -123,7 +123,7 @@ def _results(builder: DerivationBuilder, answers: Sequence[Answer], left_out: Se
         steps.append(Paragraph.of(Role.NOTE, *notes))
     for answer in (x for x in answers if x not in single):
         if answer.sets:
-            steps += _sets(answer, answer.sets)
+            steps += _sets(builder, answer, answer.sets)
         elif answer.numbers:
             steps += _entries(builder, answer)
         else:
@@ -147,11 +147,13 @@ def _notes(builder: DerivationBuilder, answers: Sequence[Answer]) -> list[Messag
     return notes
 
 
-def _sets(answer: Answer, sets: Sets) -> list[Step]:
+def _sets(builder: DerivationBuilder, answer: Answer, sets: Sets) -> list[Step]:
     title = answer.problem.quantity.title
     opening = Paragraph.of(Role.VALUE, say("report.sets", title=title, sets=say("sets.count", count=sets.count)))
     if not sets.members:
         return [opening]
+    if answer.probabilities:
+        return [opening, *rankings.cut_table(builder.model, answer, builder.digits)]
     header = [say("structure.column.size"), say("report.column.members")]
     rows: list[list[Any]] = [[len(members), _listed(members)] for members in sets.members]
     if sets.remarks:

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
@@ -10,14 +10,27 @@ import sympy
 
 from symrel.algebra.naming import Naming
 from symrel.core.model import SolvableModel
-from symrel.core.problem import Problem
+from symrel.core.problem import Problem, Question
+from symrel.core.restated import DowntimeProblem, LongRunProblem, RestatedProblem
+from symrel.errors import InputError
 from symrel.messages import Message, say
-from symrel.quantities.base import Quantity
+from symrel.quantities import catalogue
+from symrel.quantities.availability import (
+    AVAILABILITY,
+    MEAN_AVAILABILITY,
+    MEAN_UNAVAILABILITY,
+    PFD,
+    STEADY_UNAVAILABILITY,
+    UNAVAILABILITY,
+)
+from symrel.quantities.base import Need, Quantity
 
 if TYPE_CHECKING:
     from symrel.derivation.builder import DerivationBuilder
     from symrel.derivation.steps import Step
     from symrel.models.markov.solver import Solver
+
+_MEANS_OF = {MEAN_AVAILABILITY: AVAILABILITY, MEAN_UNAVAILABILITY: UNAVAILABILITY}  # a mean has the same limit
 
 
 class ModelKind(Enum):
@@ -86,6 +99,54 @@ class ReliabilityModel(SolvableModel):
     @abstractmethod
     def derive(self, builder: "DerivationBuilder", problems: Sequence[Problem], method: str) -> None:
         """Add the description of the model, then the steps that lead to each problem's result."""
+
+    def write_steps(self, builder: "DerivationBuilder", problems: Sequence[Problem], method: str) -> None:
+        """`derive`, where some problems may restate others. Those others are derived first."""
+        from symrel.derivation.restated import restate  # solving should not pay for importing this
+
+        restated = [problem for problem in problems if isinstance(problem, RestatedProblem)]
+        own = [problem for problem in problems if not isinstance(problem, RestatedProblem)]
+        asked = {problem.quantity for problem in own}
+        bases = {x.derived_from.quantity: x.derived_from for x in restated if x.derived_from}
+        self.derive(builder, [*own, *(base for quantity, base in bases.items() if quantity not in asked)], method)
+        for problem in restated:
+            restate(builder, problem)
+
+    def problem(self, quantity: Quantity, question: Question) -> Problem:
+        quantity = self.quantity_named(quantity)
+        if question.laplace and question.long_run:
+            raise InputError("--at: a transform is a function of s, and has no long run. Remove one of the two.")
+        if quantity.need is Need.CALENDAR:
+            return DowntimeProblem(question.about(quantity), self._share_of_time_down(), self.time_unit)
+        if question.long_run:
+            return self._in_the_long_run(quantity, question)
+        return super().problem(quantity, question)
+
+    def _share_of_time_down(self) -> Problem:
+        """With periodic tests there is no limit, and the mean over their cycle stands for it."""
+        return self.problem(STEADY_UNAVAILABILITY if self.offers(STEADY_UNAVAILABILITY) else PFD, Question())
+
+    def _in_the_long_run(self, quantity: Quantity, question: Question) -> Problem:
+        """The limit of a function of time. Any other quantity is as it always is."""
+        from symrel.core.limits import LimitOfFormula  # solving should not pay for importing this
+
+        asked, named = question.about(quantity), catalogue.long_run(_MEANS_OF.get(quantity, quantity))
+        if named is not None and self.offers(named):
+            return LongRunProblem(quantity, asked, self.problem(named, Question()), has_steps=True)
+        in_time = super().problem(quantity, replace(question, long_run=False, over_time=False))
+        if in_time.variable is None:
+            in_time.question = asked if in_time.shape == "sets" else in_time.question
+            return in_time
+        if quantity == MEAN_UNAVAILABILITY:
+            return LongRunProblem(quantity, asked, self._share_of_time_down(), has_steps=True)
+        if self.periodic_tests:
+            raise InputError(
+                f"{quantity.name}: it rises and falls with the tests, and has no limit. Ask for pfd, or give a time."
+            )
+        if (limit := in_time.in_the_long_run(self.parameters)) and limit.is_ranking:
+            limit.question, limit.notes = asked, [*limit.notes, say("long-run.values")]
+            return limit
+        return LongRunProblem(quantity, asked, limit or LimitOfFormula(in_time, self.parameters), has_steps=False)
 
     def description(self) -> Sequence["Step"]:
         """The steps with which a derivation describes the model."""

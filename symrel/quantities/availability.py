@@ -66,6 +66,7 @@ PFD = Quantity(
     customary=("PFD_avg", "PFD", "PFDavg"),
 )
 PFH = Quantity("pfh", label("PFH"), Need.AVAILABILITY, time_power=-1, options=(Option.AT,), customary=("PFH",))
+DOWNTIME = Quantity("downtime", label("DT"), Need.CALENDAR, time_power=1, aliases=("down-time",), customary=("DT",))
 MAINTAINABILITY = Quantity(
     "maintainability",
     label("M", argument="t"),
@@ -111,6 +112,7 @@ QUANTITIES = (
     MEAN_UNAVAILABILITY,
     PFD,
     PFH,
+    DOWNTIME,
     MAINTAINABILITY,
     MUT,
     MDT,

@@ -18,6 +18,7 @@ class Need(Enum):
 
     STATES = auto()  # a Markov chain
     AVAILABILITY = auto()  # a system that is up or down at each time
+    CALENDAR = auto()  # that, with a unit of time of which some number make a year
     REPAIR = auto()  # failures that are followed by repairs
     LIFETIME = auto()  # a time to the first failure
     LOGIC = auto()  # components, and which sets of them bring the system down

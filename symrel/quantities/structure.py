@@ -18,6 +18,8 @@ class ImportanceMeasure(Quantity):
 
 STRUCTURE = Quantity("structure", label("phi"), Need.LOGIC, differentiable=False)
 CUTS = Quantity("cuts", label("C"), Need.LOGIC, layout="sets", options=(Option.COUNT,), differentiable=False)
+# It comes with the cuts, and is not asked for by name.
+CUT_PROBABILITIES = Quantity("cut-probabilities", label("Q"), Need.INDEPENDENCE, layout="list", of_failure=True)
 PATHS = Quantity("paths", label("P"), Need.LOGIC, layout="sets", options=(Option.COUNT,), differentiable=False)
 POLYNOMIAL = Quantity("polynomial", label("h", argument="p"), Need.LOGIC, probability=True, differentiable=False)
 SIGNATURE = Quantity("signature", label("s"), Need.LOGIC, layout="list", differentiable=False)

@@ -39,6 +39,8 @@ def _entry(answer: Answer, digits: int, words: Words, parameters: Parameters) ->
     if answer.sets:
         entry: dict[str, Any] = {"count": answer.sets.count}
         entry |= {} if answer.sets.members is None else {"sets": [list(members) for members in answer.sets.members]}
+        if answer.probabilities:
+            entry["probabilities"] = [number_text(number, digits) for number in answer.probabilities.numbers or ()]
     else:
         values = answer.numbers and shaped(problem, [number_text(number, digits) for number in answer.numbers])
         entry = {**_formula(problem, answer.formula), "value": values}

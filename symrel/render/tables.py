@@ -101,6 +101,9 @@ def _layout(sheet: ValueTable, style: TableStyle, words: Words) -> tuple[list[st
         written(say("plot.in-unit", name=column.title, unit=varied.unit.text)) if varied.unit else heading(column)
         for varied, column in sheet.varied
     ]
+    if not places:
+        rows = [[heading(column), cell] for column, cell in zip(sheet.columns, cells[0], strict=True)]
+        return caption, [[words(say("column.quantity")), words(say("column.value"))], *rows], 1
     if len(places) == 1 or len(sheet.columns) > 1:
         rows = [[*place, *row] for place, row in zip(product(*places), cells, strict=True)]
         return caption, [[*headings, *map(heading, sheet.columns)], *rows], len(places)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
+from typing import TypeVar
 
 import sympy
 
@@ -10,12 +11,14 @@ from symrel.algebra.decimals import has_long_numbers, is_wall_of_numbers
 from symrel.algebra.naming import Formula, UserNames
 from symrel.algebra.shapes import size
 from symrel.core.answers import Answer
+from symrel.core.cuts import weighed_cuts, weighing
 from symrel.core.model import SolvableModel
 from symrel.messages import Measure, NoteKind, Relation, Series, equal, say
 from symrel.render.entries import entry_symbols, in_rows
 from symrel.render.words import Words
 
 Line = tuple[str, str]  # the text, and its style: "bold", "dim" or ""
+_Entry = TypeVar("_Entry")
 
 _LONGEST_BESIDE_VALUE = 25
 _WIDTH = 118  # after the indent
@@ -68,7 +71,7 @@ def formula_lines(answer: Answer, formula: Formula, words: Words, digits: int | 
         yield from _matrix(answer, [words(entry) for entry in formula.inlined], words)
         return
     symbols = entry_symbols(answer.problem, len(formula.entries))
-    results = [Relation(pair) for pair in zip(symbols, formula.entries, strict=True)]
+    results = list(_in_order(answer, [Relation(pair) for pair in zip(symbols, formula.entries, strict=True)]))
     definitions = [equal(*definition) for definition in formula.definitions]
     is_long_number = formula.whole is not None and all(entry.is_Rational for entry in formula.inlined)
     if digits is not None and (is_long_number or any(x.has_long_numbers for x in (*results, *definitions))):
@@ -84,7 +87,11 @@ def _is_grid(answer: Answer) -> bool:
 
 
 def _body(answer: Answer, model: SolvableModel, words: Words, digits: int, full: bool) -> Iterator[str]:
-    if answer.sets:
+    if answer.sets and answer.probabilities:
+        yield words(say("sets.count", count=answer.sets.count))
+        yield from _weighed_cuts(answer, words, digits)
+        yield from _wrapped(words(weighing(model, answer.probabilities)))
+    elif answer.sets:
         if not answer.sets.remarks:
             yield words(say("sets.count", count=answer.sets.count))
         for members, remark in zip_longest(answer.sets.members or (), answer.sets.remarks, fillvalue=""):
@@ -112,6 +119,20 @@ def _body(answer: Answer, model: SolvableModel, words: Words, digits: int, full:
             yield from _readable(answer, answer.special, model, words, digits, full)
 
 
+def _weighed_cuts(answer: Answer, words: Words, digits: int) -> Iterator[str]:
+    rows = [
+        (f"{{{words(Series(tuple(cut)))}}}", words(p), words(share)) for cut, p, share in weighed_cuts(answer, digits)
+    ]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for members, probability, share in rows:
+        yield f"{members.ljust(widths[0])}   {probability.ljust(widths[1])}   {share.rjust(widths[2])}".rstrip()
+
+
+def _in_order(answer: Answer, entries: Sequence[_Entry]) -> Sequence[_Entry]:
+    """Those of a ranking come from the largest down, and any others as they are."""
+    return [entries[k] for k in answer.ranked()] if answer.problem.is_ranking and answer.numbers else entries
+
+
 def _values(
     answer: Answer, constant: Formula | None, model: SolvableModel, words: Words, digits: int, full: bool
 ) -> Iterator[str]:
@@ -124,7 +145,8 @@ def _values(
         yield from _matrix(answer, [words(Measure(m.number, 0, digits)) for m in measures], words)
         return
     symbols = entry_symbols(answer.problem, len(measures))
-    for symbol, measure, entry in zip_longest(symbols, measures, constant.entries if constant else ()):
+    rows = list(zip_longest(symbols, measures, constant.entries if constant else ()))
+    for symbol, measure, entry in _in_order(answer, rows):
         said_twice = entry is None or words(entry) == words(Measure(measure.number, 0, digits))
         exact = [] if said_twice or (not full and has_long_numbers(entry)) else [entry]
         yield words(equal(answer.evaluated(symbol, model.time_unit), *exact, measure))

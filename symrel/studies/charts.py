@@ -12,6 +12,7 @@ import sympy
 
 from symrel.algebra.digits import Number
 from symrel.algebra.names import S, T, Values
+from symrel.algebra.printing import unicode_text
 from symrel.algebra.shapes import add, neg
 from symrel.core.problem import given_number
 from symrel.core.ranges import WINDOW, Varied, has_kind, is_count, read_varied, spread
@@ -61,7 +62,7 @@ def chart(
         )
     variable = next((sweep.problem.variable for sweep in sweeps if sweep.problem.variable), None)
     several = all(sweep.problem.shape != "scalar" for sweep in sweeps)
-    of_importance = all(isinstance(sweep.quantity, ImportanceMeasure) for sweep in sweeps)
+    of_importance = all(sweep.problem.is_ranking for sweep in sweeps)
     if several and not varied and (variable is None or asked.at is not None or of_importance):
         if log_time:
             raise InputError(_NO_TIME_AXIS)
@@ -288,16 +289,20 @@ def _bars(asked: SweepRequest, sweeps: Sequence[Sweep], log: bool | None) -> tup
     rows = [_heights(numbers) for numbers in found]
     names = list(first.problem.keys) or [str(k + 1) for k in range(len(rows[0]))]
     caption = asked.fixed([], [sweep.problem for sweep in sweeps])
-    order = sorted(range(len(names)), key=lambda k: -rows[0][k])[:_MOST_BARS]
+    order = sorted(range(len(names)), key=lambda k: -abs(rows[0][k]))[:_MOST_BARS]
     if len(order) < len(names):
         caption.append(say("plot.largest", count=len(order), total=len(names)))
-    order = order if isinstance(first.quantity, ImportanceMeasure) else sorted(order)
+    order = order if first.problem.is_ranking else sorted(order)
     rows, names = [[row[k] for k in order] for row in rows], [names[k] for k in order]
     if infinite := [name for k, name in enumerate(names) if any(math.isinf(row[k]) for row in rows)]:
         caption.append(say("plot.infinite", names=infinite))
     sizes = [y for row in rows for y in row if 0 < y < math.inf]
     if log is None:
-        log = min(y for row in rows for y in row) >= 0 and _UNEQUAL * min(sizes, default=1) < max(sizes, default=1)
+        log = (
+            not asked.is_of_all_parameters
+            and min(y for row in rows for y in row) >= 0
+            and _UNEQUAL * min(sizes, default=1) < max(sizes, default=1)
+        )
     lines = [
         ChartLine(sweep.quantity.title, range(len(names)), row, k)
         for k, (sweep, row) in enumerate(zip(sweeps, _drawable(rows, log=log), strict=True))
@@ -305,5 +310,13 @@ def _bars(asked: SweepRequest, sweeps: Sequence[Sweep], log: bool | None) -> tup
     kind = "state" if first.problem.keys else "rank"
     kind = "component" if isinstance(first.quantity, ImportanceMeasure) else kind
     up = Scale(_ordinate(sweeps, None), first.problem.time_power, log)
+    if asked.is_of_all_parameters:
+        kind, names = "parameter", [unicode_text(sympy.Symbol(name)) for name in names]
+        title = (
+            say("plot.elasticity", symbol=first.quantity.symbol)
+            if len(sweeps) == 1
+            else say("report.column.elasticity")
+        )
+        up = replace(up, title=title)
     drawn = Chart(asked.model.title, caption, Scale(say(f"plot.{kind}")), up, lines, bars=names)
     return drawn, checks_made(sweeps, checked, checked)

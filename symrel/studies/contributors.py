@@ -11,12 +11,22 @@ from symrel.core.problem import Question
 from symrel.derivation.report import Contributors
 from symrel.errors import InputError, OutOfReachError
 from symrel.models.model import ReliabilityModel
+from symrel.quantities.availability import (
+    DOWNTIME,
+    FAILURE_FREQUENCY,
+    MDT,
+    MTBF,
+    MUT,
+    STEADY_AVAILABILITY,
+    STEADY_UNAVAILABILITY,
+)
 from symrel.quantities.structure import CRITICALITY, ImportanceMeasure
 from symrel.studies.sensitivity import Sensitivity
 
 _MOST_PARAMETERS = 20
 _MOST_COMPONENTS = 2000
 _DIGITS_OF_AN_ELASTICITY = 5
+_OF_THE_LONG_RUN = (STEADY_AVAILABILITY, STEADY_UNAVAILABILITY, DOWNTIME, FAILURE_FREQUENCY, MUT, MDT, MTBF)
 
 
 def contributors(model: ReliabilityModel, answers: Sequence[Answer], digits: int) -> Contributors:
@@ -36,10 +46,15 @@ def contributors(model: ReliabilityModel, answers: Sequence[Answer], digits: int
 def _criticality(model: ReliabilityModel, answers: Sequence[Answer], digits: int) -> Answer | None:
     if not model.offers(CRITICALITY) or any(x.problem.question.given is not None for x in answers):
         return None
-    problem = model.problem(CRITICALITY, Question())
+    time = next((x.at for x in answers if x.at is not None), None)
+    results = [x.problem for x in answers if x.sets is None]
+    long_run = bool(results) and all(x.question.long_run or x.quantity in _OF_THE_LONG_RUN for x in results)
+    problem = model.problem(CRITICALITY, Question(long_run=long_run))
     if not 1 < len(problem.keys) <= _MOST_COMPONENTS:
         return None
-    time = next((x.at for x in answers if x.at is not None), None)
+    # Among dependent units it takes a chain for each, and says less of a lifetime than the elasticities do.
+    if problem.is_costly and (not long_run or len(problem.keys) > _MOST_PARAMETERS):
+        return None
     found = answer(problem, model.parameters, Request(time, digits, numeric=True, typical=True))
     return found if found.numbers else None
 

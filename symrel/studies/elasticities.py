@@ -51,6 +51,10 @@ class Elasticities(TransformedProblem):
         return EachSlope(self.base.symbol, shapes.label("x"), sympy.S.One, shapes.Listing(*self._symbols))
 
     @property
+    def is_ranking(self) -> bool:
+        return True
+
+    @property
     def time_power(self) -> int:
         return 0
 

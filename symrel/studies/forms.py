@@ -1,7 +1,6 @@
 """A result in another form. Each form is a problem of its own, and is checked as any other is."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 from symrel.core.answers import Answer, Request, answer
 from symrel.core.forms import Form
@@ -48,6 +47,6 @@ def answers_in_form(
         raise InputError("--form and --numeric: there would be no formula to put in that form. Keep one.")
     quantities = list(dict.fromkeys(map(model.quantity_named, names)))
     question.require_use(quantities)
-    question = replace(question, over_time=request.at is not None)
+    question = question.at(request.at)
     problems = [in_forms(model, model.problem(quantity, question), read) for quantity in quantities]
     return [answer(problem, model.parameters, request) for problem in problems]

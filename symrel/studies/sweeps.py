@@ -45,6 +45,11 @@ class SweepRequest:
     at: sympy.Expr | None
     forms: Sequence[Form] = ()
 
+    @property
+    def is_of_all_parameters(self) -> bool:
+        """Whether it asks for the elasticity in each parameter."""
+        return any(form.is_of_all(self.model) for form in self.forms)
+
     def sweeps(self, names: Sequence[object], varied: Sequence[Varied], digits: int) -> list["Sweep"]:
         symbols = {x.symbol for x in varied}
         if WINDOW in symbols and self.question.window is not None:
@@ -73,6 +78,8 @@ class SweepRequest:
         values = values if len(values) <= 8 else {}
         values |= {p.variable: self.at for p in problems if p.variable and self.at is not None}
         sentences = [say("sweep.values", values=self.model.value_list(values))] if values else []
+        if self.at == sympy.oo:
+            sentences.append(say("long-run.values"))
         if self.question.window is not None:
             sentences.append(say("sweep.window", length=self.question.window))
         if self.question.given is not None:
@@ -105,7 +112,7 @@ class Sweep:
 
     def _pose(self, place: tuple[tuple[sympy.Symbol, sympy.Expr], ...]) -> tuple[ReliabilityModel, Problem]:
         values, model, question = dict(place), self.asked.model, self.asked.question
-        question = replace(question, over_time=self.asked.at is not None or any(x.symbol == T for x in self.varied))
+        question = question.at(next((x.values[0] for x in self.varied if x.symbol == T), self.asked.at))
         if WINDOW in values:
             question = replace(question, window=int(values.pop(WINDOW)))
         if values:

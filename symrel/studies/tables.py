@@ -31,7 +31,7 @@ def tabulate(
 ) -> tuple[ValueTable, tables.TableStyle]:
     style = _style(asked.model, digits, decimals, lang)
     varied = read_varied(vary, asked.model.parameters, 10)
-    if not varied:
+    if not varied and not asked.is_of_all_parameters:
         raise InputError("--vary: a table needs something to vary. Write it as --vary t=0..1000 or --vary mu=1,2,5.")
     sweeps = asked.sweeps(asked.names or _usual(asked, varied), varied, max(15, digits or 0, (decimals or 0) + 15))
     require_variable(sweeps, varied)
@@ -40,7 +40,7 @@ def tabulate(
         raise OutOfReachError(f"The table would have over {_MOST_VALUES} values. Take a longer step.")
     # With the time changing fastest, each set of parameters is solved once.
     order = list(range(len(places)))
-    if varied[0].symbol in (T, S):
+    if varied and varied[0].symbol in (T, S):
         order.sort(key=lambda k: k % len(varied[-1].values))
     jobs = [(sweep, places[k]) for k in order for sweep in sweeps]
     results = iter(on_all_cores(jobs, max(sweeps[0].digits, 0 if decimals is None else 40) + 25))
@@ -54,6 +54,8 @@ def tabulate(
             problem = sweep.posed(places[k])[1] if sweep.problem.keys else sweep.problem
             for column, number in zip(_columns(sweep, problem, len(numbers[index])), numbers[index], strict=True):
                 rows[k][columns.setdefault(column.name, column).name] = number
+    if not varied:  # the elasticities are then read from the largest down
+        columns = dict(sorted(columns.items(), key=lambda pair: -abs(rows[0][pair[0]].rounded(12)[0])))
     sheet = ValueTable(
         asked.model.title,
         asked.fixed(varied, [sweep.problem for sweep in sweeps]),
@@ -98,7 +100,8 @@ def _usual(asked: SweepRequest, varied: Sequence[Varied]) -> list[Quantity]:
 def _columns(sweep: Sweep, problem: Problem, count: int) -> list[Column]:
     name = problem.details.get("form", sweep.quantity.name)
     symbols = entry_symbols(problem, count)
-    names = [name] if problem.shape == "scalar" else [f"{name}[{symbol.parts[1]}]" for symbol in symbols]
+    keys = problem.keys if problem.shape == "keyed" else [symbol.parts[1] for symbol in symbols]
+    names = [name] if problem.shape == "scalar" else [f"{name}[{key}]" for key in keys]
     if sweep.quantity == PKN and any(x.whole for x in sweep.varied):
         symbols = [symbol.but(subscript="k,n") for symbol in symbols]
     meaning = None if sweep.asked.forms else sweep.quantity.title

@@ -21,6 +21,7 @@ from symrel.models.model import DesignMistake, Misread, ModelKind, ReliabilityMo
 from symrel.quantities.base import Need, Option, Quantity
 from symrel.quantities.lifetime import MTTF, RELIABILITY, UNRELIABILITY
 from symrel.quantities.structure import (
+    BIRNBAUM,
     LOWER_BOUND,
     PKN,
     ImportanceMeasure,
@@ -108,6 +109,11 @@ class RunModel(ReliabilityModel):
                 return _AtOneTime(ageing.survival(design, covering), self.run_problem(quantity, question))
             return ageing.lifetime(design, covering, quantity, question, self.parameters)
         return self.run_problem(quantity, question)
+
+    def cut_probabilities(self, cuts: Sequence[Sequence[str]], question: Question) -> Problem | None:
+        from symrel.models.structures.cut_probabilities import cut_probabilities  # few commands need a structure
+
+        return cut_probabilities(cuts, self.problem(BIRNBAUM, question))
 
     def run_problem(self, quantity: Quantity, question: Question) -> RunProblem:
         return run_problem(self.design, quantity, question, self.parameters)

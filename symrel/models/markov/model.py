@@ -12,6 +12,7 @@ from symrel.core import fixing
 from symrel.core.model import SolvableModel
 from symrel.core.parameters import read_parameters
 from symrel.core.problem import Problem, Question
+from symrel.core.restated import LongRunProblem
 from symrel.errors import InputError, OutOfReachError, located
 from symrel.messages import say
 from symrel.models.markov.building import build_chain
@@ -22,13 +23,16 @@ from symrel.models.markov.safety import OF_SAFETY, ChainSafetyProblem, derive_wi
 from symrel.models.markov.solver import Solver
 from symrel.models.markov.spectrum import Classes, Eigenvalues
 from symrel.models.model import ModelKind, ReliabilityModel
-from symrel.quantities.availability import AVAILABILITY, STEADY_AVAILABILITY
+from symrel.quantities.availability import AVAILABILITY, STEADY_AVAILABILITY, STEADY_UNAVAILABILITY
 from symrel.quantities.base import Need, Period, Quantity
-from symrel.quantities.lifetime import MTTF, RELIABILITY, Quantile
+from symrel.quantities.lifetime import MTTF, RELIABILITY, UNRELIABILITY, Quantile
 from symrel.quantities.states import CLASSES, PROBABILITIES, STEADY_STATE, Spectrum
 
 if TYPE_CHECKING:
     from symrel.derivation.builder import DerivationBuilder
+
+# Their limits, in a chain that never leaves a down state.
+_WITHOUT_REPAIR = {RELIABILITY: STEADY_AVAILABILITY, UNRELIABILITY: STEADY_UNAVAILABILITY}
 
 
 @dataclass(frozen=True)
@@ -52,12 +56,14 @@ class ChainModel(ReliabilityModel):
         return cls(title, time_unit, parameters, Solver(chain))
 
     def offers(self, quantity: Quantity) -> bool:
+        if quantity.need is Need.CALENDAR:
+            return not self.why_not(quantity)
         return quantity.need in (Need.STATES, Need.AVAILABILITY, Need.REPAIR, Need.LIFETIME)
 
     def why_not(self, quantity: Quantity) -> str | None:
         if quantity.need is Need.REWARDS:
             return 'the chain has no rewards. Add them under [markov], as in reward = { "up" = 100 }.'
-        return None
+        return super().why_not(quantity)
 
     def chain_solver(self, most_states: int | None = None) -> Solver | None:
         return self.solver if most_states is None or len(self.solver.chain.states) <= most_states else None
@@ -109,6 +115,14 @@ class ChainModel(ReliabilityModel):
             with located(quantity.name):
                 solver = Solver(solver.chain.without_exits(set(solver.chain.down)))
         return Eigenvalues(solver, quantity, question)
+
+    def _in_the_long_run(self, quantity: Quantity, question: Question) -> Problem:
+        if quantity not in _WITHOUT_REPAIR or question.given is not None:
+            return super()._in_the_long_run(quantity, question)
+        with located(quantity.name):
+            solver = Solver(self.solver.chain.without_exits(set(self.solver.chain.down)))
+        limit = ChainModel.behind(self, solver).problem(_WITHOUT_REPAIR[quantity], Question())
+        return LongRunProblem(quantity, question.about(quantity), limit, has_steps=False)
 
     def _lifetime_problem(self, quantity: Quantity, question: Question) -> Problem:
         # The usual quantities should not pay for importing these.

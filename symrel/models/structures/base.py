@@ -1,14 +1,14 @@
 """What the problems of a structure have in common."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import sympy
 
 from symrel.algebra.names import T, Values
 from symrel.algebra.naming import Formula, Naming
-from symrel.algebra.shapes import Label
+from symrel.algebra.shapes import Label, arrange
 from symrel.core.parameters import Parameters
 from symrel.core.problem import Problem
 from symrel.models.structures.inputs import Inputs, characteristic_time
@@ -46,6 +46,19 @@ class StructureProblem(Problem):
 
     def typical_time(self, values: Values, *, early: bool = False) -> sympy.Expr:
         return self.shown_time(values) if self.shown_time and not early else characteristic_time(self.chances, values)
+
+    def in_the_long_run(self, parameters: Parameters) -> Problem | None:
+        from symrel.core.limits import limit_in_time  # solving should not pay for importing this
+
+        limits = {}
+        for chance in set(self.chances.values()):
+            limit, at_values = (limit_in_time(chance.fails, values) for values in ({}, parameters.values))
+            if limit is None or at_values is None or sympy.cancel(limit.xreplace(parameters.values) - at_values) != 0:
+                return None
+            limits[chance] = (
+                Chances(arrange(sympy.factor(1 - limit)), arrange(limit)) if chance.fails.has(T) else chance
+            )
+        return replace(self, chances={name: limits[chance] for name, chance in self.chances.items()})
 
     @staticmethod
     def written(entries: Iterable[sympy.Expr], parameters: Parameters) -> Formula:

@@ -13,6 +13,7 @@ from symrel.core.problem import Problem, Question
 from symrel.errors import InputError
 from symrel.messages import Message
 from symrel.models.model import ModelKind, PeriodicTest, ReliabilityModel
+from symrel.models.structures.cut_probabilities import cut_probabilities
 from symrel.models.structures.inputs import Inputs, characteristic_time
 from symrel.models.structures.logic import Gate
 from symrel.models.structures.problems import structure_problem
@@ -28,7 +29,7 @@ from symrel.quantities.availability import (
 )
 from symrel.quantities.base import Need, Quantity
 from symrel.quantities.lifetime import RELIABILITY, UNRELIABILITY
-from symrel.quantities.structure import CUTS
+from symrel.quantities.structure import BIRNBAUM, CUTS
 
 if TYPE_CHECKING:
     from symrel.derivation.builder import DerivationBuilder
@@ -53,6 +54,8 @@ class FaultTree(ReliabilityModel):
     design: TreeDesign
 
     def offers(self, quantity: Quantity) -> bool:
+        if quantity.need is Need.CALENDAR:
+            return not self.why_not(quantity)
         return quantity in (*_TOP_EVENT_PROBABILITIES, *_MEANS) or quantity.need in (
             Need.LIFETIME,
             Need.LOGIC,
@@ -112,6 +115,9 @@ class FaultTree(ReliabilityModel):
         of_probabilities = quantity.need is not Need.LOGIC
         problem.notes = [*tree.cautions, *(tree.conventions if of_probabilities else ())]
         return problem
+
+    def cut_probabilities(self, cuts: Sequence[Sequence[str]], question: Question) -> Problem | None:
+        return cut_probabilities(cuts, self.problem(BIRNBAUM, question))
 
     @cached_property
     def _safety_function(self) -> "SafetyFunction | None":

@@ -59,7 +59,9 @@ _Written: TypeAlias = tuple[sympy.Expr, list[tuple[sympy.Expr, sympy.Expr]]]
 _Fraction: TypeAlias = tuple[Any, Any]  # a numerator and a denominator
 
 
-class _NeverFailsError(InputError):
+class NeverFailsError(InputError):
+    """A ratio to the probability of failure was asked for, and that is 0."""
+
     def __init__(self) -> None:
         super().__init__(
             "importance: the system cannot fail here, so every ratio to its failure probability is 0/0. "
@@ -167,7 +169,7 @@ class Importance(StructureProblem):
         if (inputs := self.known_inputs(point)) is None:
             return None
         fractions = inputs.settled(self._fractions)
-        numbers = numbers_of(lambda: _quotients(fractions(inputs.enclosures())), len(self.keys))
+        numbers = numbers_of(lambda: quotients(fractions(inputs.enclosures())), len(self.keys))
         numbers[0].to(1)  # 0/0 is refused here, not when it is printed
         return Evaluation(numbers)
 
@@ -178,7 +180,7 @@ class Importance(StructureProblem):
         def at(times: Floats) -> Floats:
             try:
                 return curves(times)
-            except _NeverFailsError:
+            except NeverFailsError:
                 return np.full((len(self.keys), 1), math.nan)
 
         return lambda times: np.hstack([at(times[k : k + 1]) for k in range(len(times))])
@@ -309,7 +311,7 @@ MEASURES: dict[Quantity, type[Importance]] = {
 def _possible(failure: sympy.Expr) -> sympy.Expr:
     """Q, unless the system cannot fail."""
     if failure == 0:
-        raise _NeverFailsError
+        raise NeverFailsError
     return failure
 
 
@@ -317,11 +319,11 @@ def _over_the_last(entries: Sequence[Any]) -> list[_Fraction]:
     return [(top, entries[-1]) for top in entries[:-1]]
 
 
-def _quotients(sides: Sequence[Any]) -> list[Any]:
+def quotients(sides: Sequence[Any]) -> list[Any]:
     found: list[Any] = []
     for top, bottom in zip(sides[::2], sides[1::2], strict=True):
         if top == 0 and bottom == 0:
-            raise _NeverFailsError
+            raise NeverFailsError
         if bottom == 0:
             found.append(INFINITY)
         else:

@@ -50,7 +50,7 @@ def enumeration_routes(design: SystemDesign, parameters: Parameters, problem: Pr
     if any(component.life is not None for component in design.components):
         return []
     point = {**parameters.values, **point}
-    rules = UnlumpedRules(design, point, _unrepaired(design, parameters))
+    rules = UnlumpedRules(design, point, unrepaired(design, parameters))
 
     def read(_: int) -> list[ReferenceValue]:
         if isinstance(states, UndecidedError):
@@ -74,7 +74,7 @@ def enumeration_routes(design: SystemDesign, parameters: Parameters, problem: Pr
     return [Route("unlumped", False, read, if_undecided="check.undecided.unlumped")]
 
 
-def _unrepaired(design: SystemDesign, parameters: Parameters) -> list[str]:
+def unrepaired(design: SystemDesign, parameters: Parameters) -> list[str]:
     """Where crews are shared, a repair rate with the value 0 means no repair, at a test point too."""
     repairs = [(c, c.repair) for c in design.components if c.repair is not None]
     causes = [replace(design.named[x.members[0]], name=x.name, count=sympy.S.One) for x in design.common_causes]

@@ -8,32 +8,40 @@ from typing import TYPE_CHECKING, Any, Self
 import sympy
 
 from symrel.algebra import guarded
+from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.vocabulary import Vocabulary
 from symrel.core import fixing
 from symrel.core.parameters import read_parameters
 from symrel.core.problem import Problem, Question
+from symrel.messages import say
 from symrel.models.lifetimes.laws import Scaled
+from symrel.models.markov.model import ChainModel
 from symrel.models.markov.solver import Solver
 from symrel.models.model import DesignMistake, Misread, ModelKind, PeriodicTest, ReliabilityModel
+from symrel.models.structures.cut_probabilities import cut_probabilities
 from symrel.models.systems.analysis import Analysis
 from symrel.models.systems.blocks import Network, groups, mentions, written
+from symrel.models.systems.dependent import JointCuts
+from symrel.models.systems.dependent_routes import unlumped_routes
 from symrel.models.systems.design import SystemDesign
 from symrel.models.systems.enumeration import enumeration_routes
 from symrel.models.systems.factors import with_factors
 from symrel.models.systems.reading import read_design
-from symrel.models.systems.routing import Task, method_for, refusal
+from symrel.models.systems.routing import DerivationPart, Task, by_structure, method_for, refusal
 from symrel.models.systems.spares import notes_on_spares
 from symrel.models.systems.spellings import read_sets
 from symrel.models.systems.tested import has_hidden_failures, not_modelled, safety_function
-from symrel.quantities.availability import AVAILABILITY, PFD, STEADY_AVAILABILITY
+from symrel.quantities.availability import AVAILABILITY, PFD, STEADY_AVAILABILITY, STEADY_UNAVAILABILITY
 from symrel.quantities.base import Need, Quantity
-from symrel.quantities.lifetime import MTTF, RELIABILITY
+from symrel.quantities.lifetime import MTTF, RELIABILITY, UNRELIABILITY
 from symrel.quantities.states import GENERATOR
-from symrel.quantities.structure import CUTS, PATHS
+from symrel.quantities.structure import BIRNBAUM, CUTS, PATHS, ImportanceMeasure
 
 if TYPE_CHECKING:
     from symrel.derivation.builder import DerivationBuilder
     from symrel.derivation.steps import Step
+
+_MOST_STATES_FOR_CUTS = 500
 
 
 @dataclass(frozen=True)
@@ -72,6 +80,9 @@ class SystemModel(ReliabilityModel):
         return quantity.need is not Need.RUNS and not self.why_not(quantity)
 
     def why_not(self, quantity: Quantity) -> str | None:
+        if quantity.need is Need.CALENDAR:
+            share = PFD if has_hidden_failures(self.design) else STEADY_UNAVAILABILITY
+            return super().why_not(quantity) or self.why_not(share)
         return None if quantity.need is Need.RUNS else refusal(Task(self, self.analysis, quantity))
 
     def chain_solver(self, most_states: int | None = None) -> Solver | None:
@@ -169,8 +180,42 @@ class SystemModel(ReliabilityModel):
         problem = method_for(task).pose(task)
         if quantity.need is not Need.LOGIC:
             problem.notes = [*problem.notes, *notes_on_spares(self.design)]
-        if not has_hidden_failures(self.design):  # its own routes then start from the input
+        if method_for(task).part is DerivationPart.DEPENDENT_MEASURES:
+            problem.input_routes = partial(unlumped_routes, self.design, self.parameters, problem, self._cuts)
+        elif not has_hidden_failures(self.design):  # its own routes then start from the input
             problem.input_routes = partial(enumeration_routes, self.design, self.parameters, problem)
+        return problem
+
+    def _cuts(self) -> Sequence[Sequence[str]]:
+        return self.analysis.structure.cuts.members()
+
+    def _in_the_long_run(self, quantity: Quantity, question: Question) -> Problem:
+        design = self.sized
+        if isinstance(quantity, ImportanceMeasure):
+            problem = self._problem(quantity, question.about(quantity))
+            problem.notes = [*problem.notes, *([say("long-run.values")] if design.timed else [])]
+            return problem
+        if (
+            quantity in (RELIABILITY, UNRELIABILITY)
+            and (design.repaired or design.dependence)
+            and self.offers(GENERATOR)
+        ):
+            return ChainModel.behind(self, self.analysis.until_failure.solver).problem(quantity, question)
+        return super()._in_the_long_run(quantity, question)
+
+    def cut_probabilities(self, cuts: Sequence[Sequence[str]], question: Question) -> Problem | None:
+        """Without a time, those of a repaired system are for the long run."""
+        design = self.sized
+        if not self.offers(BIRNBAUM):
+            return None
+        question = replace(question, long_run=question.long_run or (design.repaired and not question.over_time))
+        if not design.dependence or not design.timed:
+            task = Task(self, self.analysis, BIRNBAUM, question)
+            return cut_probabilities(cuts, by_structure(task))
+        if (lumped := self.analysis.whole_within(_MOST_STATES_FOR_CUTS)) is None:
+            raise TooLargeError
+        problem = JointCuts(question, lumped, cuts)
+        problem.input_routes = partial(unlumped_routes, self.design, self.parameters, problem, lambda: cuts)
         return problem
 
     def with_failure_factors(self) -> tuple[Self, Mapping[str, sympy.Symbol]]:

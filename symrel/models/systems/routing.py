@@ -23,7 +23,9 @@ from symrel.models.systems.analysis import Analysis
 from symrel.models.systems.availability import OF_THE_CYCLE, Cycle, FromUnits
 from symrel.models.systems.capacity import CapacityProblem, refusal_of_rewards
 from symrel.models.systems.chains import SystemChain
+from symrel.models.systems.dependent import dependent_importance
 from symrel.models.systems.design import Component, SystemDesign
+from symrel.models.systems.long_run import steady_chances
 from symrel.models.systems.tested import has_hidden_failures, not_modelled, safety_function
 from symrel.models.systems.tested_routes import typed_routes
 from symrel.models.systems.units import IN_THE_LONG_RUN, IN_TIME
@@ -62,6 +64,7 @@ class DerivationPart(Enum):
     AVAILABILITY = auto()  # from that of independent units
     SAFETY = auto()  # hidden failures, and the means over time that need no chain
     MEASURES = auto()
+    DEPENDENT_MEASURES = auto()
 
 
 @dataclass(frozen=True)
@@ -173,10 +176,10 @@ def _refusal_with_hidden_failures(task: Task) -> str | None:
 
 
 def _refusal_of_a_measure(task: Task) -> str | None:
-    if dependence := task.design.dependence:
+    if task.quantity == LOWER_BOUND and (dependence := task.design.dependence):
         return (
             f"it is defined for independent components, and here {_DEPENDENCES[dependence]}. "
-            "Ask for cuts or signature, or remove that dependence."
+            "Ask for reliability, or remove that dependence."
         )
     if task.quantity == LOWER_BOUND and task.design.repaired:
         return "the product over the cuts bounds the reliability only without repair. Ask for reliability."
@@ -229,6 +232,10 @@ def _has_repaired_units(design: SystemDesign) -> bool:
 
 def _is_logic(task: Task) -> bool:
     return task.quantity in LOGIC
+
+
+def _is_dependent_measure(task: Task) -> bool:
+    return task.quantity.need is Need.INDEPENDENCE and task.design.dependence is not None and task.design.timed
 
 
 def _is_measure(task: Task) -> bool:
@@ -308,17 +315,23 @@ def _is_markovian(task: Task) -> bool:
     return _aged(task.design) is None
 
 
-def _by_structure(task: Task) -> Problem:
+def by_structure(task: Task) -> Problem:
     analysis, parameters = task.analysis, task.model.parameters
 
     def chances() -> Mapping[str, Chances]:
+        if task.question.long_run:
+            return steady_chances(analysis, parameters)
         return analysis.per_unit([unit.written_out(parameters) for unit in tracked("components", analysis.units)])
 
     typical_time = FromUnits(analysis, AVAILABILITY, Question()).typical_time if task.design.repaired else None
     problem = structure_problem(task.quantity, task.question, analysis.structure, chances, typical_time)
-    if task.quantity.need is not Need.LOGIC and any(unit.is_special(parameters) for unit in analysis.units):
+    if problem.variable and any(unit.is_special(parameters) for unit in analysis.units):
         problem.notes = [*problem.notes, say("note.special").of_kind(NoteKind.SPECIAL)]
     return problem
+
+
+def _by_changed_designs(task: Task) -> Problem:
+    return dependent_importance(task.model, task.analysis, task.quantity, task.question)
 
 
 def _by_modes(task: Task) -> Problem:
@@ -383,13 +396,14 @@ def _names_of_states(chain: SystemChain) -> list[Message]:
 
 # The first that applies is taken.
 _METHODS = (
-    Method(_is_logic, _by_structure, DerivationPart.LOGIC),
-    Method(_is_measure, _by_structure, DerivationPart.MEASURES),
+    Method(_is_logic, by_structure, DerivationPart.LOGIC),
+    Method(_is_dependent_measure, _by_changed_designs, DerivationPart.DEPENDENT_MEASURES),
+    Method(_is_measure, by_structure, DerivationPart.MEASURES),
     Method(_is_tested, _by_modes, DerivationPart.SAFETY),
     Method(_is_mean_of_modes, _by_modes, DerivationPart.SAFETY),
     Method(_is_mean_of_lives, _by_any_law, DerivationPart.SAFETY),
-    Method(_is_fixed_mission, _by_structure, DerivationPart.MISSION),
-    Method(_is_state_without_repair, _by_structure, DerivationPart.AVAILABILITY),
+    Method(_is_fixed_mission, by_structure, DerivationPart.MISSION),
+    Method(_is_state_without_repair, by_structure, DerivationPart.AVAILABILITY),
     Method(_is_life_of_units, _by_lives, DerivationPart.LIFETIME),
     Method(_is_state_of_units, _by_units, DerivationPart.AVAILABILITY),
     Method(_is_cycle_of_units, _by_cycles, DerivationPart.AVAILABILITY),

@@ -10,7 +10,7 @@ from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.naming import Naming
 from symrel.algebra.shapes import Label
 from symrel.derivation.builder import LONGEST_STEP
-from symrel.derivation.rankings import ranked_components, sizes_of
+from symrel.derivation.rankings import state_ranking
 from symrel.derivation.roles import Role
 from symrel.messages import say
 from symrel.models.structures.derivation.context import StructureContext
@@ -19,7 +19,6 @@ from symrel.numerics.reference import UndecidedError
 
 _MOST_WRITTEN = 12
 _LONGEST_BESIDE_A_TABLE = 120  # all the formulas together
-_MOST_LEADERS = 6
 
 
 def importance(context: StructureContext, problem: Importance) -> None:
@@ -35,16 +34,7 @@ def importance(context: StructureContext, problem: Importance) -> None:
     builder.results[problem.quantity] = say("see-below")
     with builder.attempt(lambda: None):
         _formulas(context, problem, symbols, _LONGEST_BESIDE_A_TABLE)
-    builder.state_notes(answer)
-    table = ranked_components(builder.model, [answer], builder.digits)
-    count = len(table.rows)
-    builder.say("structure.ranked.some" if count < len(symbols) else "structure.ranked", Role.VALUE, count=count)
-    builder.steps.append(table)
-    sizes = sizes_of(answer)
-    largest = max(sizes)
-    leaders = [name for name, size in zip(problem.keys, sizes, strict=True) if size == largest]
-    if len(leaders) < len(symbols) and len(leaders) <= _MOST_LEADERS:
-        builder.say("structure.leaders", Role.ASIDE, names=leaders)
+    state_ranking(builder, answer)
 
 
 def _formulas(context: StructureContext, problem: Importance, symbols: list[Label], longest: int) -> None:

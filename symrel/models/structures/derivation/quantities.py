@@ -11,6 +11,7 @@ from symrel.algebra.digits import Number
 from symrel.algebra.fractions import TooLargeError
 from symrel.core.problem import Problem
 from symrel.derivation.builder import LONGEST_STEP, DerivationBuilder
+from symrel.derivation.rankings import cut_table
 from symrel.derivation.roles import Role
 from symrel.errors import OutOfReachError
 from symrel.messages import Series, equal, say
@@ -40,6 +41,9 @@ def derive_quantity(builder: DerivationBuilder, problem: Problem) -> None:
         match problem:
             case MinimalSets():
                 _sets(context, problem)
+                answer = builder.answers.get(problem.quantity)
+                if answer and answer.probabilities:
+                    builder.steps += cut_table(builder.model, answer, builder.digits)
             case StructureFunction():
                 _structure(context, problem)
             case Polynomial():

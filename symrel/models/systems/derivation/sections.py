@@ -13,6 +13,7 @@ from symrel.models.structures.safety.derivation import derive_safety
 from symrel.models.systems.analysis import Analysis
 from symrel.models.systems.chains import SystemChain, build
 from symrel.models.systems.derivation import description
+from symrel.models.systems.derivation.dependent import dependent_importance
 from symrel.models.systems.derivation.independent import Independent
 from symrel.models.systems.routing import LOGIC, DerivationPart, Task, outline
 from symrel.quantities import catalogue
@@ -73,6 +74,10 @@ class _Sections:
 
     def measures(self, tasks: Sequence[Task]) -> None:
         self._of_the_structure(sorted((task.quantity for task in tasks), key=catalogue.ALL.index))
+
+    def dependent_measures(self, tasks: Sequence[Task]) -> None:
+        for task in tasks:
+            dependent_importance(self.builder, self.asked[task.quantity])
 
     def _of_the_structure(self, quantities: Sequence[Quantity]) -> None:
         for quantity in quantities:
@@ -135,4 +140,5 @@ _WRITERS: dict[DerivationPart, Callable[[_Sections, Sequence[Task]], None]] = {
     DerivationPart.AVAILABILITY: _Sections.from_units,
     DerivationPart.SAFETY: _Sections.safety,
     DerivationPart.MEASURES: _Sections.measures,
+    DerivationPart.DEPENDENT_MEASURES: _Sections.dependent_measures,
 }
