@@ -24,7 +24,8 @@ class NoteKind(Enum):
     NO_CLOSED_FORM = auto()  # the equation or the integral that stands for the formula
     SPECIAL = auto()  # the general formula does not hold at the values
     GIVEN = auto()  # the age that the system has survived to
-    BAND = auto()  # the SIL band, or the nines, of one value
+    BAND = auto()  # the SIL band of one value
+    IN_WORDS = auto()  # one value again, as people say it
     NOT_DRAWN = auto()  # points that a plot leaves out
 
 

@@ -23,7 +23,10 @@ def weighed_cuts(answer: Answer, digits: int) -> list[tuple[Sequence[str], Measu
     ]
 
     def share(size: Decimal) -> Message | str:
-        return say("cuts.share", share=Measure(Context(prec=3).plus(100 * size / total))) if total else ""
+        if not total:
+            return ""
+        percent = Context(prec=3).plus(100 * size / total)
+        return say("cuts.share", share=Measure(Decimal(int(percent)) if percent == int(percent) else percent))
 
     return [(answer.sets.members[k], measures[k], share(sizes[k])) for k in answer.probabilities.ranked()]
 

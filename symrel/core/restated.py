@@ -12,7 +12,6 @@ from symrel.algebra.balls import rational
 from symrel.algebra.digits import Estimate, Number, precisions
 from symrel.algebra.names import Values
 from symrel.algebra.naming import Formula
-from symrel.algebra.shapes import Label
 from symrel.algebra.units import conversion, seconds_in
 from symrel.core.checks import Route
 from symrel.core.parameters import Parameters
@@ -78,7 +77,8 @@ class RestatedProblem(Problem):
         return self.base.remarks(parameters)
 
     def evaluate(self, point: Values) -> Evaluation | None:
-        return self.base.evaluate(point)
+        found = self.base.evaluate(point)
+        return found and replace(found, notes=[note for note in found.notes if note.kind is not NoteKind.BAND])
 
     def routes(self, point: Values) -> list[Route]:
         return self.base.routes(point)
@@ -116,8 +116,6 @@ class DowntimeProblem(RestatedProblem):
     def in_terms_of(self, base: sympy.Expr) -> sympy.Expr:
         if base.is_Rational:
             return self._year * base
-        if isinstance(base, Label):
-            return shapes.times(self._year, base)
         top, bottom = shapes.over_and_under(base)
         factors = top.args if isinstance(top, shapes.Factors) else (top,)
         if factors[0].is_Rational:
@@ -125,11 +123,10 @@ class DowntimeProblem(RestatedProblem):
         return shapes.div(shapes.times(self._year, *factors), bottom)
 
     def evaluate(self, point: Values) -> Evaluation | None:
-        if (found := self.base.evaluate(point)) is None:
+        if (found := super().evaluate(point)) is None:
             return None
         (share,) = found.numbers
-        notes = [note for note in found.notes if note.kind is not NoteKind.BAND]
-        return Evaluation([_times(share, self._year)], found.route, [*notes, *_in_words(share)])
+        return Evaluation([_times(share, self._year)], found.route, [*found.notes, *_in_words(share)])
 
     def routes(self, point: Values) -> list[Route]:
         return self._over_a_year(self.base.routes(point))
@@ -163,4 +160,4 @@ def _in_words(share: Number) -> list[Message]:
         note = say("downtime.nines.many", time=time, count=nines)
     else:
         note = say("downtime.nines" if nines else "downtime.no-nines", time=time, percent=percent, count=nines)
-    return [note.of_kind(NoteKind.BAND)]
+    return [note.of_kind(NoteKind.IN_WORDS)]

@@ -51,7 +51,7 @@ def state_ranking(builder: DerivationBuilder, answer: Answer) -> None:
         builder.say("structure.leaders", Role.ASIDE, names=leaders)
 
 
-def cut_table(model: SolvableModel, answer: Answer, digits: int) -> list[Step]:
+def cut_table(model: SolvableModel, answer: Answer, digits: int, *opening: Message) -> list[Step]:
     """The likeliest cuts, after a sentence on their numbers."""
     assert answer.probabilities
     cuts = weighed_cuts(answer, digits)
@@ -64,7 +64,7 @@ def cut_table(model: SolvableModel, answer: Answer, digits: int) -> list[Step]:
     ]
     some = [say("cuts.likeliest", count=len(rows))] if len(rows) < len(cuts) else []
     return [
-        Paragraph.of(Role.VALUE, weighing(model, answer.probabilities), *some),
+        Paragraph.of(Role.VALUE, *opening, weighing(model, answer.probabilities), *some),
         TableStep(header, rows, "prlr", Role.VALUE),
     ]
 

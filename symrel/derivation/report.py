@@ -119,6 +119,8 @@ def _results(builder: DerivationBuilder, answers: Sequence[Answer], left_out: Se
     ]
     header = [say("column.quantity"), say("report.column.symbol"), say("column.value")]
     steps: list[Step] = [TableStep(header, rows, "lll", Role.RESULT)] if rows else []
+    if readings := _distinct(note for x in single for note in x.notes if note.kind is NoteKind.IN_WORDS):
+        steps.append(Paragraph.of(Role.VALUE, *readings))
     if notes := [*_notes(builder, answers), *left_out]:
         steps.append(Paragraph.of(Role.NOTE, *notes))
     for answer in (x for x in answers if x not in single):
@@ -134,7 +136,7 @@ def _results(builder: DerivationBuilder, answers: Sequence[Answer], left_out: Se
 
 def _notes(builder: DerivationBuilder, answers: Sequence[Answer]) -> list[Message]:
     """The caveats on the values. One that is not about all of them says which it is about."""
-    unwanted = (*ABOUT_CHECKS, *_ABOUT_FORMULAS)
+    unwanted = (*ABOUT_CHECKS, *_ABOUT_FORMULAS, NoteKind.IN_WORDS)
     own = [_distinct(note for note in answer.notes if note.kind not in unwanted) for answer in answers]
     said = (note for note in sentences_of(builder.steps, Role.NOTE) if note.kind not in unwanted)
     assumed = _distinct([*builder.stated_notes, *sentences_of(builder.steps, Role.ASSUMPTION)])
@@ -142,7 +144,7 @@ def _notes(builder: DerivationBuilder, answers: Sequence[Answer]) -> list[Messag
     for note in _distinct([*(note for of_one in own for note in of_one), *said]):
         titles = [answer.problem.quantity.title for answer, of_one in zip(answers, own, strict=True) if note in of_one]
         if note not in assumed:
-            is_general = len(titles) in (0, len(answers))
+            is_general = len(titles) in (0, len(answers), sum(answer.sets is None for answer in answers))
             notes.append(note if is_general else say("check.about", quantity=Series(tuple(titles)), note=note))
     return notes
 
@@ -153,7 +155,7 @@ def _sets(builder: DerivationBuilder, answer: Answer, sets: Sets) -> list[Step]:
     if not sets.members:
         return [opening]
     if answer.probabilities:
-        return [opening, *rankings.cut_table(builder.model, answer, builder.digits)]
+        return rankings.cut_table(builder.model, answer, builder.digits, *opening.sentences)
     header = [say("structure.column.size"), say("report.column.members")]
     rows: list[list[Any]] = [[len(members), _listed(members)] for members in sets.members]
     if sets.remarks:

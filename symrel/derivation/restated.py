@@ -1,6 +1,7 @@
 """The section of a quantity that restates another."""
 
 from symrel.algebra.fractions import TooLargeError
+from symrel.core.answers import checkable_formula
 from symrel.core.restated import RestatedProblem
 from symrel.derivation.builder import DerivationBuilder
 from symrel.derivation.context import DerivationContext
@@ -19,11 +20,12 @@ def restate(builder: DerivationBuilder, problem: RestatedProblem) -> None:
         return
     parameters = builder.model.parameters
     context = DerivationContext(builder, problem.test_point(problem.test_values(parameters)))
-    answer, base = builder.answers.get(problem.quantity), problem.derived_from
+    base = problem.derived_from
     with context.verifying(), builder.attempt(lambda: None):
         sides = [problem.in_terms_of(context.symbol(base))] if base else []
-        if answer and answer.formula and builder.weight(*answer.formula.inlined) <= _LONGEST_REPEATED:
-            sides += answer.formula.inlined
+        formula = checkable_formula(problem, parameters)
+        if formula and builder.weight(*formula.inlined) <= _LONGEST_REPEATED:
+            sides += formula.inlined
         if not sides:
             raise TooLargeError
         builder.conclude(problem, [context.symbol(problem)], sides[-1:], *sides[:-1])

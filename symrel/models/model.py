@@ -105,10 +105,13 @@ class ReliabilityModel(SolvableModel):
         from symrel.derivation.restated import restate  # solving should not pay for importing this
 
         restated = [problem for problem in problems if isinstance(problem, RestatedProblem)]
+        if not restated:
+            self.derive(builder, problems, method)
+            return
         own = [problem for problem in problems if not isinstance(problem, RestatedProblem)]
         asked = {problem.quantity for problem in own}
         bases = {x.derived_from.quantity: x.derived_from for x in restated if x.derived_from}
-        self.derive(builder, [*own, *(base for quantity, base in bases.items() if quantity not in asked)], method)
+        self.write_steps(builder, [*own, *(base for quantity, base in bases.items() if quantity not in asked)], method)
         for problem in restated:
             restate(builder, problem)
 
@@ -137,11 +140,13 @@ class ReliabilityModel(SolvableModel):
         if in_time.variable is None:
             in_time.question = asked if in_time.shape == "sets" else in_time.question
             return in_time
+        if quantity in _MEANS_OF and not self.periodic_tests:
+            return LongRunProblem(quantity, asked, self.problem(_MEANS_OF[quantity], question), has_steps=False)
         if quantity == MEAN_UNAVAILABILITY:
             return LongRunProblem(quantity, asked, self._share_of_time_down(), has_steps=True)
         if self.periodic_tests:
             raise InputError(
-                f"{quantity.name}: it rises and falls with the tests, and has no limit. Ask for pfd, or give a time."
+                f"{quantity.name}: with periodic tests, the long run is a cycle. Ask for pfd, or give a time."
             )
         if (limit := in_time.in_the_long_run(self.parameters)) and limit.is_ranking:
             limit.question, limit.notes = asked, [*limit.notes, say("long-run.values")]

@@ -113,7 +113,8 @@ class Words:
         name, power = item.unit.printed if item.unit else (self.time_unit, item.time_power)
         unit = "" if number == sympy.oo else self.printer.unit(name, power)
         if item.scientific and (decimal := as_decimal(number)):
-            return self.scientific(decimal) + unit
+            is_given = isinstance(item.number, Decimal)  # its trailing zeros are not digits of precision
+            return self.scientific(decimal.normalize() if is_given else decimal) + unit
         return (self.printer.within(number, 1) if unit and number.args[1:] else self.printer(number)) + unit
 
     def scientific(self, number: Decimal) -> str:

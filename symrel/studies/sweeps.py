@@ -32,7 +32,7 @@ Job: TypeAlias = tuple["Sweep", Values]
 
 _FEWEST_FOR_A_FORMULA = 12
 _LONGEST_FORMULA = 3000
-_UNSAID = (NoteKind.NUMERIC, NoteKind.UNDECIDED, NoteKind.SPECIAL, NoteKind.BAND)
+_UNSAID = (NoteKind.NUMERIC, NoteKind.UNDECIDED, NoteKind.SPECIAL, NoteKind.BAND, NoteKind.IN_WORDS)
 
 
 @dataclass(frozen=True)

@@ -116,6 +116,13 @@ class FaultTree(ReliabilityModel):
         problem.notes = [*tree.cautions, *(tree.conventions if of_probabilities else ())]
         return problem
 
+    def _share_of_time_down(self) -> Problem:
+        return (
+            self.problem(PFD, Question())
+            if self.design.tests
+            else self.problem(UNAVAILABILITY, Question(long_run=True))
+        )
+
     def cut_probabilities(self, cuts: Sequence[Sequence[str]], question: Question) -> Problem | None:
         return cut_probabilities(cuts, self.problem(BIRNBAUM, question))
 

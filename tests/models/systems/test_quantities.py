@@ -153,7 +153,7 @@ def test_the_mttf_of_a_fleet_is_a_sum_of_stages():
         ("series(A, B)", {"A": {"failure": 1}}, "mut", "no component is repaired"),
         ("series(W, B)", {"W": WEIBULL, "B": UNIT}, "reliability", "depends on age, and other components are repaired"),
         ("standby(W, B)", {"W": WEIBULL, "B": {"failure": 1, "dormant": 1}}, "reliability", "needs cold spares"),
-        ("standby(A, B)", DISTINCT, "birnbaum", "independent components"),
+        ("standby(A, B)", DISTINCT, "lower-bound", "independent components"),
         ("series(A, B)", DISTINCT, "lower-bound", "only without repair"),
         (
             "parallel(A, B, C)",
