@@ -26,7 +26,7 @@ def weighed_cuts(answer: Answer, digits: int) -> list[tuple[Sequence[str], Measu
         if not total:
             return ""
         percent = Context(prec=3).plus(100 * size / total)
-        return say("cuts.share", share=Measure(Decimal(int(percent)) if percent == int(percent) else percent))
+        return say("cuts.share", share=Measure(Decimal(f"{percent:f}") if percent >= 1 else percent))
 
     return [(answer.sets.members[k], measures[k], share(sizes[k])) for k in answer.probabilities.ranked()]
 
