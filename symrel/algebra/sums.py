@@ -1,6 +1,7 @@
-"""Sums over an index, and the binomial coefficients and factorials in them. Their limits may be symbols."""
+"""Sums and products over an index, whose limits may be symbols, with binomial coefficients and factorials."""
 
 import math
+from collections.abc import Iterator
 from itertools import count
 
 import sympy
@@ -66,33 +67,56 @@ class Sum(Ranging):
     """The sum `Sum(body, index, first, last)`. It stops at the whole part of `last`."""
 
     _tex_equals = " = "
+    _signs = ("Sum", "Σ", r"\sum")  # in Python, Unicode and LaTeX
 
     def written(self, printer: Printer) -> str:
         index, first, last = map(printer, self.limits)
         end = self.limits[2]
         if printer.notation == "python":
             last = f"floor({last})" if isinstance(end, Ratio) else last
-            return f"Sum({self._summand(printer)}, ({index}, {first}, {last}))"
+            return f"{self._signs[0]}({self._summand(printer)}, ({index}, {first}, {last}))"
         if printer.notation == "unicode":
-            return f"Σ[{index} = {first}…{last}] {self._summand(printer)}"
+            return f"{self._signs[1]}[{index} = {first}…{last}] {self._summand(printer)}"
         if isinstance(end, Ratio):
             last = r"\lfloor {}/{} \rfloor".format(*(printer.within(part, PRODUCT) for part in end.args))
-        return rf"\sum_{{{index}{self._tex_equals}{first}}}^{{{last}}} {self._summand(printer)}"
+        return f"{self._signs[2]}_{{{index}{self._tex_equals}{first}}}^{{{last}}} {self._summand(printer)}"
 
     def _summand(self, printer: Printer) -> str:
         return printer(self.body) if printer.notation == "python" else printer.within(self.body, PRODUCT)
 
-    def enclosed(self, point: Point) -> Enclosure:
+    def _terms(self, point: Point) -> Iterator[Enclosure]:
         index, first, last = self.limits
         indices = range(_whole(first, point), int(enclose(last, point).floor()) + 1)
-        return sum((enclose(self.body, extended(point, index, fmpq(i))) for i in indices), fmpq(0))
+        return (enclose(self.body, extended(point, index, fmpq(i))) for i in indices)
+
+    def enclosed(self, point: Point) -> Enclosure:
+        return sum(self._terms(point), fmpq(0))
 
     def as_plain(self) -> sympy.Expr:
+        return sympy.Sum(*self._plain_parts())
+
+    def _plain_parts(self) -> tuple[sympy.Expr, tuple[sympy.Expr, ...]]:
         body, index, first, last = map(plain, (self.body, *self.limits))
         if isinstance(index, Label):
             dummy = sympy.Dummy(index.parts[0])
             body, index = body.xreplace({index: dummy}), dummy
-        return sympy.Sum(body, (index, first, sympy.floor(last)))
+        return body, (index, first, sympy.floor(last) if isinstance(self.limits[2], Ratio) or last.is_number else last)
+
+
+class IndexedProduct(Sum):
+    """The product `IndexedProduct(body, index, first, last)`, written and read as a sum is. An empty one is 1."""
+
+    _signs = ("Product", "Π", r"\prod")
+
+    def written(self, printer: Printer) -> str:
+        text = super().written(printer)
+        return f"({text})" if printer.notation == "unicode" else text  # a factor after it must not seem to be in it
+
+    def enclosed(self, point: Point) -> Enclosure:
+        return math.prod(self._terms(point), start=fmpq(1))
+
+    def as_plain(self) -> sympy.Expr:
+        return sympy.Product(*self._plain_parts())
 
 
 class BinomialSum(Sum):

@@ -42,6 +42,7 @@ from symrel.checking.rounding import FEWEST_DIGITS
 from symrel.checking.sanity import wrong_unit
 from symrel.checking.sets import judge_sets
 from symrel.checking.sides import judge_sides
+from symrel.checking.sizes import at_each_size
 from symrel.core.answers import Answer
 from symrel.core.problem import Problem
 from symrel.errors import InputError, OutOfReachError, quoted, suggestion
@@ -72,7 +73,8 @@ def judge_answer(
             raise MisreadError(0, "the answer is empty. Give a formula or a number.")
         if problem.shape == "sets":
             return judge_sets(model, problem, span)
-        return _Answer(ExpectedResult(model, problem, at), _with_about_as_sign(span), lenient).judged()
+        span = _with_about_as_sign(span)
+        return at_each_size(ExpectedResult(model, problem, at), lambda true: _Answer(true, span, lenient).judged())
     except MisreadError as error:
         raise error.shown_in(text) from None
 

@@ -12,7 +12,7 @@ from symrel.algebra import guarded, shapes
 from symrel.algebra.long_powers import LongPower, may_be_long
 from symrel.algebra.names import T
 from symrel.algebra.shapes import Factors, Listing, Matrix, Minus, OverRoots, Ratio, Root, Terms
-from symrel.algebra.sums import Binomial, Factorial, Sum
+from symrel.algebra.sums import Binomial, Factorial, IndexedProduct, Sum
 from symrel.checking import calculus, matrices
 from symrel.checking.identity import compare
 from symrel.checking.nodes import Derivative, Limit, Mention, Numeral, Rephrased, first_part, nodes, rebuilt
@@ -94,7 +94,8 @@ class Expansion:
         if isinstance(expr, Indexed | Total):
             return self.term(expr)
         if isinstance(expr, Sum):
-            return self._sum(expr.body, *expr.limits)
+            terms = self._terms(expr.body, *expr.limits)
+            return Factors(sympy.S.One, *terms) if isinstance(expr, IndexedProduct) else Terms(sympy.S.Zero, *terms)
         if isinstance(expr, Listing):
             raise InputError("a list cannot stand inside a formula. Remove the commas.")
         parts = [self(part) for part in expr.args]
@@ -187,15 +188,15 @@ class Expansion:
             raise calculus.BeyondCalculusError
         return calculus.derivative(body, variable)
 
-    def _sum(self, body: sympy.Expr, index: sympy.Expr, *ends: sympy.Expr) -> sympy.Expr:
+    def _terms(self, body: sympy.Expr, index: sympy.Expr, *ends: sympy.Expr) -> list[sympy.Expr]:
         if sympy.oo in ends:
             raise GeneralTermError
-        first, last = (self._whole(self(end), _LARGEST_EXPONENT) for end in ends)
+        first = self._whole(self(ends[0]), _LARGEST_EXPONENT)
+        last = self._whole(Terms(self(ends[1]), sympy.S.One), _LARGEST_EXPONENT) - 1  # from 0 to −1 there is no term
         self._summands += max(0, last - first + 1)
         if self._summands > 5 * _MOST_SUMMANDS or last - first >= _MOST_SUMMANDS:
             raise InputError(f"the sum has over {_MOST_SUMMANDS} terms. Check its bounds.")
-        terms = (self(shapes.replace(body, {index: sympy.Integer(k)})) for k in range(first, last + 1))
-        return Terms(sympy.S.Zero, *terms)
+        return [self(shapes.replace(body, {index: sympy.Integer(k)})) for k in range(first, last + 1)]
 
     def _whole(self, expr: sympy.Expr, largest: int) -> int:
         value = value_at(expr, self._domain.fixed)

@@ -43,7 +43,9 @@ class ExpectedResult:
     @cached_property
     def domain(self) -> ComparisonDomain:
         ranged = self.formula.inlined[0] if self.formula and self.formula.entries else None
-        return replace(ComparisonDomain.general(self.model.parameters, self.extra), ranged=ranged)
+        sized = next(iter(self.model.instances()), self.model)  # a count is never drawn
+        counts = ComparisonDomain.general(sized.parameters).fixed
+        return ComparisonDomain(self.model.parameters, counts, self.extra, ranged=ranged)
 
     @cached_property
     def source(self) -> Source:

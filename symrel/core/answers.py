@@ -274,6 +274,7 @@ def checked_formula(problem: Problem, parameters: Parameters) -> Formula | None:
     if formula is not None:
         result = Answer(problem, formula=formula)
         _check_at(result, [_printed(formula, point := _generic_point(problem, parameters))], point, 15, 2)
+        _check_further(result, formula, parameters, 15)
         _confirmed(result)
     return formula
 
@@ -358,6 +359,13 @@ def _cross_check(result: Answer, evaluation: Evaluation | None, parameters: Para
         point = _generic_point(problem, parameters)
         if not any(comparison.point == point for comparison in result.checks.comparisons):
             _check_at(result, [_printed(result.formula, point)], point, digits, 1 if result.checks.comparisons else 2)
+        _check_further(result, result.formula, parameters, digits)
+
+
+def _check_further(result: Answer, formula: Formula, parameters: Parameters, digits: int) -> None:
+    for values in result.problem.further_test_values(parameters):
+        point = _at_some_time(result.problem, values, early=True)
+        result.checks.run([_printed(formula, point)], result.problem.routes(point), point, digits, 1)
 
 
 def _holds_at(formula: Formula, problem: Problem, point: Values, *, defined: bool) -> bool:

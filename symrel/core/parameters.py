@@ -182,7 +182,8 @@ class Parameters:
             for x in lacking
             if (like := self.written.lookalikes.get(x))
         ]
-        others = [x.name for x in lacking if x not in self.written.lookalikes]
+        sizes = {x for c in self.conditions if c.kind == "count" for x in c.expr.free_symbols}  # for a formula in n
+        others = [x.name for x in lacking if x not in self.written.lookalikes and x not in sizes]
         if others and self.given.keys() - self._counts.keys():
             names = ", ".join(others[:_MOST_NAMED]) + (", …" if others[_MOST_NAMED:] else "")
             doubts.append(f"no value is given for {names}, while other parameters have one. Check the spelling.")

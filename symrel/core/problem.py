@@ -174,6 +174,10 @@ class Problem(ABC):
         """A seeded point, unrelated to the values, at which the general formula holds."""
         return parameters.drawn
 
+    def further_test_values(self, parameters: Parameters) -> Sequence[Values]:
+        """More such points, for a formula that one cannot vouch for, such as one in a number of units."""
+        return ()
+
     def test_point(self, point: Values) -> Values:
         """`point`, with test values for any symbols of the formula that are not parameters."""
         return point

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
+import numpy as np
 import sympy
 
 from symrel.algebra.floats import Floats
@@ -74,8 +75,15 @@ class Lettering:
     small: bool = False
 
 
-@dataclass(frozen=True)
-class Oval:
+class _WithArrays:
+    """A mark whose places are arrays, which == would compare entry by entry."""
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and all(map(np.array_equal, vars(self).values(), vars(other).values()))
+
+
+@dataclass(frozen=True, eq=False)
+class Oval(_WithArrays):
     """An ellipse with a name in it."""
 
     centre: Floats
@@ -84,8 +92,8 @@ class Oval:
     shade: float | None = None
 
 
-@dataclass(frozen=True)
-class Arrow:
+@dataclass(frozen=True, eq=False)
+class Arrow(_WithArrays):
     """An arrow along a quadratic Bézier curve."""
 
     start: Floats
@@ -97,8 +105,8 @@ class Arrow:
         return point
 
 
-@dataclass(frozen=True)
-class FormulaBox:
+@dataclass(frozen=True, eq=False)
+class FormulaBox(_WithArrays):
     """A formula on one line, in a box that is not drawn."""
 
     centre: Floats

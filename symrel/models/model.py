@@ -200,6 +200,10 @@ class ReliabilityModel(SolvableModel):
         """Its components by name, and its inner blocks as they are written, each as a model of its own."""
         return {}
 
+    def instances(self) -> Sequence["ReliabilityModel"]:
+        """The model at several sizes, if its formulas are general in its counts. Its own size, if any, comes first."""
+        return ()
+
     def resized(self, n: int, k: int | None = None) -> "ReliabilityModel | None":
         """The same line or ring with n components, and runs of k."""
         return None

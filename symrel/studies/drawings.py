@@ -29,7 +29,15 @@ def drawing(
     if len(asked.names) > 1 or vary or log is not None or log_time:
         raise InputError(f"{figures[0]}: it is drawn alone. Remove the other quantities, --vary and the scales.")
     model = asked.model
+    if model.instances():
+        return _chain_with_dots(model), []
     return _states(model) if figures[0] == "states" or model.given_by_states else _picture(model), []
+
+
+def _chain_with_dots(model: ReliabilityModel) -> Picture:
+    for picture in (step for step in model.description() if isinstance(step, Picture)):
+        return picture
+    raise InputError("diagram: while a count has no value, only a Markov chain is drawn. Give it one with --set.")
 
 
 def _states(model: ReliabilityModel) -> StateDiagram:

@@ -11,7 +11,7 @@ import sympy
 from symrel.algebra.cases import Cases
 from symrel.algebra.names import S, T
 from symrel.algebra.shapes import Label, Listing, OverRoots, Root
-from symrel.algebra.sums import Sum
+from symrel.algebra.sums import IndexedProduct, Sum
 from symrel.algebra.tokens import DECORATION, MisreadError, Token, tokenize
 from symrel.algebra.words import FUNCTIONS, function_named, refuse_spreadsheet_log
 from symrel.checking.nodes import Bound, Derivative, Limit, Mention, nodes
@@ -39,8 +39,9 @@ _SPACES = re.compile(r"\s+")
 _DIFFERENTIAL = re.compile(rf"(?:(?:[.*]|\\cdot)\s*)?(?<![A-Za-z\\]){_D}(?P<x>\\[A-Za-z]+|[^\W\d_])(?!\w)")
 _EVALUATED = re.compile(r"\|_?[{(]?\s*(?P<variable>[ts])\s*=(?P<value>[^{}|]+?)(?:\}|(?<![^(])\)|)$")
 _BINDERS = re.compile(
-    rf"Lambda\((\w+),|(?:Root|CRootOf)\((?=[^,]*,\s*(\w+)\s*,)|, \((\w+), [^,]+, \w+\)\)"
-    rf"|(?:Σ\[|\\sum_\{{|root[^\[]{{1,12}}\[)[^=()]+\(([^()]+)\)|(?:Σ\[|(?:[Σ∑]|\\sum)(?:\\limits)?_\{{)\s*({_LETTER})\s*="
+    rf"Lambda\((\w+),|(?:Root|CRootOf)\((?=[^,]*,\s*(\w+)\s*,)|,\s*\(([^\W\d]\w*),[^,]+,[^,]+?\)\s*\)"
+    rf"|(?:Σ\[|\\sum_\{{|root[^\[]{{1,12}}\[)[^=()]+\(([^()]+)\)"
+    rf"|(?:[ΣΠ]\[|(?:[Σ∑Π∏]|\\sum|\\prod)(?:\\limits)?_\{{)\s*({_LETTER})\s*="
 )
 
 
@@ -218,7 +219,8 @@ class _Reader:
 
     def _sum(self, match: re.Match[str]) -> Found:
         index, first, last = (self._part(match, group) for group in ("index", "first", "last"))
-        return _prefix(match, lambda body: Sum(body, index, first, last))
+        head = IndexedProduct if match[0].startswith(("Π", "∏", r"\prod")) else Sum
+        return _prefix(match, lambda body: head(body, index, first, last))
 
     def _limits(self, match: re.Match[str]) -> Found:
         """The (j, 0, n) of a Sum."""
@@ -356,10 +358,11 @@ _RULES = [
         (rf"{_ROOT}{_CALL}\]", _Reader._root),
         (rf"\((?=(?:{NAME}),[^,]+,)", _Reader._limits),
         (
-            rf"(?:[Σ∑]|\\sum)(?:\\limits)?_\{{\s*(?P<index>{_LETTER})\s*=(?P<first>[^{{}}]+)\}}\^(?P<last>{_SCRIPT})",
+            rf"(?:[Σ∑Π∏]|\\sum|\\prod)(?:\\limits)?"
+            rf"_\{{\s*(?P<index>{_LETTER})\s*=(?P<first>[^{{}}]+)\}}\^(?P<last>{_SCRIPT})",
             _Reader._sum,
         ),
-        (rf"Σ\[(?P<index>{_LETTER})\s*=(?P<first>[^\]…]+?)(?:…|\.\.+| to )(?P<last>[^\]]+)\]", _Reader._sum),
+        (rf"[ΣΠ]\[(?P<index>{_LETTER})\s*=(?P<first>[^\]…]+?)(?:…|\.\.+| to )(?P<last>[^\]]+)\]", _Reader._sum),
         (r"(?P<n>[0-9]+|[a-z]|\([^()]{1,40}\))!", _Reader._factorial),
         (rf"\\[dt]?binom\s*(?P<n>{BRACED})\s*(?P<k>{BRACED})", _Reader._binomial),
         (

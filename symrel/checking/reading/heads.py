@@ -8,7 +8,7 @@ import sympy
 from symrel.algebra.names import Name, T, split_name
 from symrel.algebra.shapes import Listing, OverRoots, Root
 from symrel.algebra.special import LowerGamma, Normal, UpperGamma
-from symrel.algebra.sums import Binomial, Factorial, Sum
+from symrel.algebra.sums import Binomial, Factorial, IndexedProduct, Sum
 from symrel.checking.nodes import Bound
 from symrel.errors import InputError
 from symrel.models.structures.piecewise import Greatest, Least, SinceTest
@@ -63,6 +63,7 @@ HEADS: dict[Name, Head] = {
         ("binomial binom C", _by_count("binomial(n, k)", None, Binomial)),
         ("Lambda", _by_count("Lambda(r, …)", None, Listing)),
         ("Sum", _by_count("Sum(…, (j, 0, n))", None, partial(_ranging, Sum))),
+        ("Product", _by_count("Product(…, (j, 1, n))", None, partial(_ranging, IndexedProduct))),
         ("Integral", _by_count("Integral(…, (t, 0, oo))", None, partial(_ranging, Integral))),
         ("Max max", Greatest),
         ("Min min", Least),

@@ -372,7 +372,8 @@ _RULES = [
         ),
         (r"(?:dt|Δt|\\Delta\s+t|δt|\\mathrm\{d\}t)(?![\w])", WorkingNotations._step),
         (
-            rf"(?P<dots>…|⋯|\.\.\.|\\[lc]?dots)|(?:∏|\\prod|Π(?=_)|\\?(?P<extreme>max|min)(?=_))(?:_(?:{SCRIPT}))?(?:\^(?:{SCRIPT}))?",
+            r"(?P<dots>…|⋯|\.\.\.|\\[lc]?dots)"
+            rf"|(?:(?:∏|\\prod|Π(?=_))(?!(?:\\limits)?_\{{\s*\w\s*=[^{{}}]+\}}\^)|\\?(?P<extreme>max|min)(?=_))(?:_(?:{SCRIPT}))?(?:\^(?:{SCRIPT}))?",
             WorkingNotations._general,
         ),
         (

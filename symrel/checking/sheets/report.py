@@ -103,6 +103,8 @@ def judge_sheet(
     known: Mapping[str, sympy.Expr] | None = None,
 ) -> Report:
     """`known` holds more results that the sheet is held to, by name, as formulas in the model's parameters and t."""
+    if model.instances():
+        raise InputError("a worksheet is checked at one size. Give each count a whole number, and do not keep it.")
     context = SheetContext(model)
     is_known = partial(_is_known, context.scope())
     if not is_known("p") and _TRANSFORM_IN_P.search(text):  # as it is in French

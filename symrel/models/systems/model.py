@@ -9,6 +9,7 @@ import sympy
 
 from symrel.algebra import guarded
 from symrel.algebra.fractions import TooLargeError
+from symrel.algebra.names import Values
 from symrel.algebra.vocabulary import Vocabulary
 from symrel.core import fixing
 from symrel.core.parameters import read_parameters
@@ -26,6 +27,8 @@ from symrel.models.systems.dependent_routes import unlumped_routes
 from symrel.models.systems.design import SystemDesign
 from symrel.models.systems.enumeration import enumeration_routes
 from symrel.models.systems.factors import with_factors
+from symrel.models.systems.general import problem as general
+from symrel.models.systems.general.family import Sizes, SystemFamily, family_of
 from symrel.models.systems.reading import read_design
 from symrel.models.systems.routing import DerivationPart, Task, by_structure, method_for, refusal
 from symrel.models.systems.spares import notes_on_spares
@@ -53,6 +56,7 @@ class SystemModel(ReliabilityModel):
     design: SystemDesign
     # Copies of the model with other values share their work through this.
     _analyses: dict[SystemDesign, Analysis] = field(default_factory=dict, compare=False, repr=False)
+    kept: frozenset[sympy.Symbol] = frozenset()  # these stay in formulas even as counts, whatever their values
 
     @classmethod
     def build(
@@ -65,6 +69,22 @@ class SystemModel(ReliabilityModel):
         if not any(condition.kind == "count" and condition.expr.free_symbols for condition in parameters.conditions):
             design.sized(parameters)  # what no value can mend is refused at once
         return cls(title, time_unit, parameters, design)
+
+    @cached_property
+    def family(self) -> SystemFamily | None:
+        """The systems of every size, while a count is kept or has no value. Raises `InputError` if they have no law."""
+        sizes = Sizes(self.parameters, self.kept)
+        return family_of(self.design, sizes) if sizes.free else None
+
+    def _instance(self, values: Values) -> Self:
+        given = {**self.parameters.given, **{x: values[x] for x in self.parameters.known if x in values}}
+        return replace(self, parameters=replace(self.parameters, given=given), kept=frozenset())
+
+    def instances(self) -> Sequence[ReliabilityModel]:
+        if self.family is None:
+            return ()
+        own: list[Values] = [{}] if self.family.sizes.have_values else []
+        return [self._instance(size) for size in (*own, *self.family.test_sizes)]
 
     @cached_property
     def analysis(self) -> Analysis:
@@ -80,6 +100,8 @@ class SystemModel(ReliabilityModel):
         return quantity.need is not Need.RUNS and not self.why_not(quantity)
 
     def why_not(self, quantity: Quantity) -> str | None:
+        if self.family:
+            return general.refusal(self.family, quantity)
         if quantity.need is Need.CALENDAR:
             share = PFD if has_hidden_failures(self.design) else STEADY_UNAVAILABILITY
             return super().why_not(quantity) or self.why_not(share)
@@ -114,6 +136,8 @@ class SystemModel(ReliabilityModel):
 
     @property
     def usual_quantities(self) -> Sequence[Quantity]:
+        if self.family:
+            return general.usual_quantities(self.family)
         if has_hidden_failures(self.design):
             return [PFD]
         if self.sized.repaired:
@@ -138,6 +162,8 @@ class SystemModel(ReliabilityModel):
 
     def description_of(self, part: str) -> str:
         """A copy has the description of its component."""
+        if self.family:
+            return super().description_of(part)
         owner = next((name for name, copies in self.sized.copies.items() if part in copies), part)
         return super().description_of(owner)
 
@@ -155,7 +181,8 @@ class SystemModel(ReliabilityModel):
 
     def keeping(self, names: Iterable[Any]) -> Self:
         parameters, fixed = fixing.split(self.parameters, names)
-        return replace(self, parameters=parameters, design=fixing.substituted(self.design, fixed))
+        design = fixing.substituted(self.design, fixed)
+        return replace(self, parameters=parameters, design=design, kept=frozenset(parameters.known))
 
     def time_power(self, symbol: sympy.Symbol) -> int:
         return self._time_powers.get(symbol, 0)
@@ -176,6 +203,8 @@ class SystemModel(ReliabilityModel):
         return powers
 
     def _problem(self, quantity: Quantity, question: Question) -> Problem:
+        if self.family:
+            return general.GeneralProblem(self.family, quantity, question, self._instance)
         task = Task(self, self.analysis, quantity, question)
         problem = method_for(task).pose(task)
         if quantity.need is not Need.LOGIC:
@@ -231,6 +260,11 @@ class SystemModel(ReliabilityModel):
             yield Misread(replace(self, design=design), gaps)
 
     def derive(self, builder: "DerivationBuilder", problems: Sequence[Problem], method: str) -> None:
-        from symrel.models.systems.derivation.sections import derive  # solving should not pay for importing this
+        # Solving should not pay for importing these.
+        from symrel.models.systems.derivation.sections import derive
+        from symrel.models.systems.general.derivation import derive_laws
 
-        derive(builder, self.analysis, problems, method)
+        if self.family:
+            derive_laws(builder, self.family, problems, self._instance)
+        else:
+            derive(builder, self.analysis, problems, method)

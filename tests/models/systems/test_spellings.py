@@ -101,7 +101,7 @@ def test_counts_and_thresholds_may_be_parameters():
     with pytest.raises(InputError, match="only 3 parts"):
         system.with_values(k=4).mttf()
     with pytest.raises(InputError, match="n has no value"):
-        System("parallel(M)", components={"M": {"count": "n"}}).reliability()
+        System("parallel(M)", components={"M": {"count": "n"}}).cuts()
 
 
 RATE = {"failure": "a"}
