@@ -75,6 +75,12 @@ def test_one_unit_with_n_spares():
     assert r"\cdots" in model.derivation().latex()
 
 
+def test_a_repaired_unit_with_n_spares():
+    model = System("standby(A, B)", crews=1, components={"A": REPAIRED, "B": {**REPAIRED, "count": "n"}})
+    assert at(model.mttf().expr, n=1, a=2, b=5) == pytest.approx((2 * 2 + 5) / 2**2)
+    assert r"\cdots" in model.derivation().latex()
+
+
 def test_a_count_with_a_value_is_general_only_if_kept():
     model = system("kofn(k, U)", LIFE, values={"k": 3, "n": 5, "a": 1})
     assert model.mttf().expr == 47 / (60 * sympy.Symbol("a"))

@@ -48,8 +48,11 @@ class ReferenceChain:
         assert solver is not None
         rates, queue = solver.chain.rates, list(solver.chain.initial)
         failed = dict.fromkeys(queue, 0)
+        # A state is as many repairs from the start as it has failed units, or else as many failures.
+        sources = [[i for i, row in enumerate(rates) if j in row] for j in range(len(rates))]
+        neighbours = sources if sources[queue[0]] else [list(row) for row in rates]
         for state in queue:
-            new = [other for other in rates[state] if other not in failed]
+            new = [other for other in neighbours[state] if other not in failed]
             failed |= dict.fromkeys(new, failed[state] + 1)
             queue += new
         return [
