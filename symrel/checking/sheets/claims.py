@@ -180,6 +180,8 @@ class Trial:
         if not self.claim.is_equation:
             return self._ordered()
         outcome = self._compared() if is_numerical(left, right) else compare(left, right, self.domain)
+        if outcome.kind == "undecided" and not any(self.domain.settle(side).free_symbols for side in self.sides):
+            outcome = self._compared()  # two numbers, of which one comes from a piecewise formula
         fixed = bool(self.domain.fixed.keys() & (left.free_symbols | right.free_symbols)) and self.at_values
         if outcome.same:
             holds = Judgement("right", [RoutineReason("sheet.holds.values" if fixed else "sheet.holds")])

@@ -211,7 +211,8 @@ def _of_a_part(stem: str, subscript: str, model: ReliabilityModel) -> Iterator[C
     meant = [name for name in parts if name.lower() == subscript.lower()]
     if not subscript and stem.islower() and sum("(" not in name for name in parts) == 1:
         meant = list(parts)[:1]
-    for names, hold in ((meant, Hold.USUAL), ([x for x in parts if x not in meant], Hold.POSSIBLE)):
+    others = [name for name in parts if not meant or "(" in name]
+    for names, hold in ((meant, Hold.USUAL), (others, Hold.POSSIBLE)):
         senses = [partial(_result, parts[name], quantity) for quantity in _OF_PARTS[stem] for name in names]
         yield Custom(senses, hold, lasting=True)
 

@@ -1,6 +1,7 @@
 """Say which term of a wrong claim differs, and what mistake would explain it."""
 
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import sympy
 from flint import acb
@@ -30,6 +31,7 @@ from symrel.quantities.lifetime import MTTF, RELIABILITY, UNRELIABILITY
 from symrel.quantities.states import PROBABILITIES
 
 _MOST_SYMBOLS = 10
+_MOST_NUMBERS = 6
 _LONGEST_CORRECTION = 80
 _OPPOSITE = {"<": "≥", "≪": "≥", "≤": ">", ">": "≤", "≫": "≤", "≥": "<", "≠": "="}
 _FURTHEST_OFF = 0.05
@@ -110,7 +112,11 @@ def explanation(trial: Trial) -> Explanation | None:
     entry = _as_entry(trial)
     if entry is not None and not mentions(trial.claim.right) and (sentence := typical_mistake([entry], entry)):
         return Explanation(sentence)
-    return None if trial.would_hold(trial.claim) else _slip(trial) or _odd_term(trial) or _only_at_values(trial)
+    return (
+        None
+        if trial.would_hold(trial.claim)
+        else _slip(trial) or _exchanged(trial) or _odd_term(trial) or _only_at_values(trial)
+    )
 
 
 def correction(trial: Trial, found: Explanation | None) -> Relation | None:
@@ -154,6 +160,15 @@ def _slip(trial: Trial) -> Explanation | None:
                         return Explanation(slip.message, mended)
                 except (InputError, OutOfReachError):
                     continue
+    return None
+
+
+def _exchanged(trial: Trial) -> Explanation | None:
+    numbers = [x for x in nodes(trial.claim.right) if isinstance(x, Numeral)]
+    for a, b in combinations(numbers if len(numbers) <= _MOST_NUMBERS else (), 2):
+        mended = replace(trial.claim, right=shapes.replace(trial.claim.right, {a: b, b: a}))
+        if trial.would_hold(mended):
+            return Explanation(say("sheet.exchanged", first=a, second=b), mended)
     return None
 
 

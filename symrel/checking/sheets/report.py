@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import groupby
+from typing import Literal
 
 import sympy
 
@@ -46,10 +47,11 @@ class Report:
     numbering: Mapping[str, str] = field(default_factory=dict)  # the model's state for each of the sheet's, if others
 
     @property
-    def form(self) -> str | None:
-        """ "full" or "absorbing": the chain of the first line that names state probabilities."""
-        first = next(iter(self.forms.values()), None)
-        return first and (Form.FULL if first == Form.FULL else Form.ABSORBING).value
+    def form(self) -> Literal["full", "absorbing"] | None:
+        """The chain of the first line that names state probabilities."""
+        if not self.forms:
+            return None
+        return "full" if next(iter(self.forms.values())) == Form.FULL else "absorbing"
 
     @property
     def first_wrong(self) -> int | None:

@@ -15,7 +15,7 @@ from symrel.algebra.shapes import Factors, Label, Matrix, Ratio, label
 from symrel.algebra.tokens import MisreadError
 from symrel.checking.expansion import GeneralTermError, Meaning
 from symrel.checking.judgement import Judgement, gravest
-from symrel.checking.nodes import Bound, Limit, Mention, WithUnit, as_decimal, nodes
+from symrel.checking.nodes import Bound, Limit, Mention, Rephrased, WithUnit, as_decimal, nodes
 from symrel.checking.reading.definitions import TWO_SIGNS, heads, signed
 from symrel.checking.reading.faults import as_message, unread
 from symrel.checking.reading.formulas import read_formula
@@ -31,11 +31,13 @@ from symrel.checking.sheets.checker import WorksheetChecker, follows, origin_of,
 from symrel.checking.sheets.claims import Claim
 from symrel.checking.sheets.context import is_state
 from symrel.checking.sheets.customary import Custom, Hold, constant, roots
+from symrel.checking.sheets.numeric import is_numerical
 from symrel.checking.sheets.readings import Circumstances, as_characteristic, sought_name
 from symrel.checking.sheets.tables import Tables
 from symrel.checking.sheets.vocabulary import Vocabulary
 from symrel.errors import InputError, OutOfReachError
 from symrel.messages import Relation, say
+from symrel.numerics.integrals import Integral
 
 _DEEPEST_DEFINITION = 20
 _LOOKAHEAD = 6
@@ -46,6 +48,8 @@ _SOLVING = re.compile(r"solv|résou|résol|such that|tel que|m[eé]dian|when|qua
 _NO_REPAIR = re.compile(r"without (?:any )?repair|no repair\b(?! (?:from|of|once|after))|sans réparation")
 _ONE_UNIT = re.compile(
     r"single (?!repair|crew)|simplex|\balone\b|\bseule?\b(?! (?:répar|équipe))|non.redund|sans redond"
+    r"|\b(?:for|of) (?:one|each) (?!repair|crew|year|month|day|hour|state)|\b(?:pour|de) chaque (?!état)"
+    r"|\b(?:pour |d')une? (?:composant|élément|unité|pompe|module|machine)"
 )
 _DURATION = re.compile(r"\d[\d ,.]*\s*[^\W\d_]+")
 _REQUIREMENT = re.compile(r"requir|target|want|need|must|spec|goal|exig|objectif|veut|faut|doit|cahier|\bif\b|\bsi\b")
@@ -252,6 +256,10 @@ class Worksheet:
         if as_name(first) and T in last.free_symbols and not mentions(last):
             return None  # R(t) = a formula in t
         is_named_later = any(_TIME.fullmatch(clause.sides[0].text) for clause in later[:3])
+        names = checker.bindings.reached(first, last)
+        is_own = not any(x.name.parts[3] for x in mentions(first, last)) and not as_name(first)
+        if is_own and names and any(_TIME.fullmatch(clause.sides[0].text) for clause in later):
+            return T  # as in x = e^(−λt)
         is_announced = _SOLVING.search(checker.around.words) and first.has(T)
         if has_target and (is_announced or (is_named_later and first.has(T) and checker.time is None)):
             return T
@@ -339,12 +347,15 @@ class Worksheet:
 
     def _note_times(self, exprs: Sequence[sympy.Expr]) -> None:
         """After R(1000), a name with no argument may be meant at that time."""
-        for found in mentions(*exprs):
-            if found.argument is not None and not found.argument.free_symbols and not mentions(found.argument):
-                with suppress(InputError):
-                    time = shapes.plain(self.checker.bindings.expand(found.argument))
-                    if time.is_Rational and time > 0 and not found.name.parts[2]:
-                        self.checker.times = [time, *(x for x in self.checker.times if x != time)]
+        typed = [x.argument for x in mentions(*exprs) if x.argument is not None and not x.name.parts[2]]
+        typed += [x.args[3] for expr in exprs for x in nodes(expr) if isinstance(x, Integral)]
+        if (name := as_name(exprs[0])) and name.parts[0] in ("T", "t") and name.parts[1] in ("", "0", "m", "mission"):
+            typed.append(exprs[-1])
+        for expr in (x for x in typed if as_decimal(x) or isinstance(x, Rephrased | Factors)):
+            with suppress(InputError, OutOfReachError):
+                value = self.checker.bindings.expand(expr)
+                if not value.free_symbols and not is_numerical(value) and (time := shapes.plain(value)).is_positive:
+                    self.checker.times = [time, *(x for x in self.checker.times if x != time)]
 
     def _is_template(self, expr: sympy.Expr) -> bool:
         """Whether it is a textbook's formula in coefficients a, b and c that the sheet has not given."""

@@ -49,6 +49,8 @@ class Vocabulary:
 
         model = checker.context.model
         self._is_a_line = model.resized(1) is not None and not model.offers(MTTF)
+        for part in (name for name in model.parts() if len(name) == 1):  # RA is not R·A
+            self.scope.offer(f"R{part}", label("R", part), suggested=False)
         for symbol in (x for x in model.parameters.known if x.name.startswith("lambda")):
             self.scope.offer(symbol.name.replace("lambda", "lam"), symbol, suggested=False)
 
