@@ -193,6 +193,8 @@ class Worksheet:
             value = self._vocabulary.resolved([sides[1].value], around.words)[0]
         except GeneralTermError:
             return around
+        if last.sign == "→" and self.checker.bindings.unknowns_in(value):
+            raise InputError("the end of this limit has no value. Write a number or ∞.")
         if last.sign == "→" or value is sympy.oo:
             return replace(around, limit=(symbol, value))
         if symbol == T and around.limit is None and (self.checker.constraints.system_of(sought_name(T)) is None):

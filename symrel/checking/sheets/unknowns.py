@@ -96,7 +96,7 @@ class EquationSystem:
 
     @cached_property
     def _equations(self) -> list[tuple[sympy.Expr, list[Values]]]:
-        found = []
+        found: list[tuple[sympy.Expr, list[Values]]] = []
         for constraint in self.constraints:
             varies = constraint.residual.free_symbols & {T, S}
             places = [{T: time, S: 1 / time} for time in constraint.times] if varies else [{}]

@@ -50,7 +50,7 @@ class Vocabulary:
         model = checker.context.model
         self._is_a_line = model.resized(1) is not None and not model.offers(MTTF)
         for part in (name for name in model.parts() if len(name) == 1):  # RA is not R·A
-            self.scope.offer(f"R{part}", label("R", part), suggested=False)
+            self.scope.offer(f"R{part}", label("R", part, argument="t" if model.offers(MTTF) else ""), suggested=False)
         for symbol in (x for x in model.parameters.known if x.name.startswith("lambda")):
             self.scope.offer(symbol.name.replace("lambda", "lam"), symbol, suggested=False)
 
@@ -166,6 +166,9 @@ class Vocabulary:
             return self._own(label(stem, argument), ZERO, None)  # R(4) for a line of 4
         if argument is not None and not self._is_timed(argument):
             is_constant = own in self._taken or (own in self._checker.defined and own not in self._checker.functions)
+            is_constant = is_constant or (
+                not self._is_the_models(name) and any(x.name.parts[0] == stem for x in mentions(argument))
+            )
             if is_constant and not found.order and not mark and _is_a_factor(argument, S, T):
                 return Factors(self._own(own, ZERO, None), argument)
             if as_name(argument) in (label("p"), label("q")) and self._is_the_models(name):
