@@ -87,7 +87,7 @@ class _WithTheModel(Expansion):
             found = limit(body, variable, end, self._context.domain)
         except BeyondCalculusError:
             return numeric_limit(body, variable, end)
-        point = dict.fromkeys(found.free_symbols, sympy.S.Half) | self._context.domain.points.first(1)[0]
+        point = {**dict.fromkeys(found.free_symbols, sympy.S.Half), **self._context.domain.points.first(1)[0]}
         return found if value_at(found, point) is not None else numeric_limit(body, variable, end)
 
     def _is(self, body: sympy.Expr, variable: sympy.Expr, quantity: Quantity) -> bool:

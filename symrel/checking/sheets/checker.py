@@ -206,7 +206,7 @@ class WorksheetChecker:
             return replace(trial.judgement, corrected=correction(trial, None))
         if (followed := self._followed(claim)) is not None:
             return followed
-        if (origin := self.roots.get(as_name(claim.left))) is not None:
+        if (name := as_name(claim.left)) and (origin := self.roots.get(name)) is not None:
             return follows(origin)
         if self.around.aside:
             return unchecked(say("sheet.aside"))

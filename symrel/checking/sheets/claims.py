@@ -313,7 +313,7 @@ def _has_many_digits(number: sympy.Expr) -> bool:
 
 
 def _midpoint(expr: sympy.Expr) -> sympy.Expr:
-    value = acb(value_at(expr, {}))
+    value = acb(value_at(expr, {}) or 0)
     if is_infinite(value):
         return sympy.oo
     real, imaginary = (

@@ -66,7 +66,7 @@ def _as_close(trial: Trial) -> Judgement | None:
     if not claim.approximate or Typed.of(claim.right) or context.model.parameters.missing:
         return None
     close = Judgement("approximation", [say("sheet.close")])
-    if label_for(MTTF) in context.entries and as_name(claim.left) in map(label_for, (RELIABILITY, UNRELIABILITY)):
+    if label_for(MTTF) in context.entries and as_name(claim.left) in (label_for(RELIABILITY), label_for(UNRELIABILITY)):
         survival = sympy.exp(Minus(Ratio(T, mention(label_for(MTTF)))), evaluate=False)
         law = survival if as_name(claim.left) == label_for(RELIABILITY) else Terms(sympy.S.One, Minus(survival))
         if replace(trial, claim=replace(claim, left=law)).judgement.kind == "right":
@@ -82,11 +82,15 @@ def _as_close(trial: Trial) -> Judgement | None:
         points = [{T: time} for time in context.times[len(context.times) // 2 :]]
     else:
         points = [{}]
-    pairs = [[value_at(side, point) for side in settled] for point in points]
-    if any(x is None or is_infinite(x) for pair in pairs for x in pair):
-        return None
-    sizes = [(abs(acb(a - b)), abs(acb(a)).min(abs(acb(1 - a))) if len(points) == 1 else abs(acb(a))) for a, b in pairs]
-    return close if all(gap <= size * _FURTHEST_OFF + (1e-4 if points[1:] else 0) for gap, size in sizes) else None
+    for point in points:
+        true, theirs = (value_at(side, point) for side in settled)
+        if true is None or theirs is None or is_infinite(true) or is_infinite(theirs):
+            return None
+        # A curve may be off in its far tail, and a probability near 1 must hold its complement.
+        size = abs(acb(true)) + 0.002 if point else abs(acb(true)).min(abs(acb(1 - true)))
+        if not abs(acb(true - theirs)) <= size * _FURTHEST_OFF:
+            return None
+    return close
 
 
 def _as_leading_term(trial: Trial) -> Judgement | None:

@@ -198,8 +198,9 @@ def _judged(
         statement = next((statement for statement, judgement in pairs if judgement is worst), pairs[0][0])
         lines.append((statement, replace(worst, read=[item for _, judgement in pairs for item in judgement.read])))
     context = checker.context
-    is_renumbered = used and context.numbering and context.chain
-    numbering = dict(zip(context.states, context.chain.solver.chain.states, strict=True)) if is_renumbered else {}
+    numbering = {}
+    if used and context.numbering and context.chain:
+        numbering = dict(zip(context.states, context.chain.solver.chain.states, strict=True))
     return Report(lines, used, numbering), fits
 
 

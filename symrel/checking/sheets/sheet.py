@@ -16,7 +16,6 @@ from symrel.algebra.tokens import MisreadError
 from symrel.checking.expansion import GeneralTermError, Meaning
 from symrel.checking.judgement import Judgement, gravest
 from symrel.checking.nodes import Bound, Limit, Mention, Rephrased, WithUnit, as_decimal, nodes
-from symrel.checking.reading.definitions import TWO_SIGNS, heads, signed
 from symrel.checking.reading.faults import as_message, unread
 from symrel.checking.reading.formulas import read_formula
 from symrel.checking.reading.lines import Clause
@@ -29,6 +28,7 @@ from symrel.checking.sanity import wrong_unit
 from symrel.checking.sheets.bindings import ZERO, as_name, mention, mentions
 from symrel.checking.sheets.checker import WorksheetChecker, follows, origin_of, unchecked
 from symrel.checking.sheets.claims import Claim
+from symrel.checking.sheets.clauses import conditioned, singly, turn
 from symrel.checking.sheets.context import is_state
 from symrel.checking.sheets.customary import Custom, Hold, constant, roots
 from symrel.checking.sheets.numeric import is_numerical
@@ -107,15 +107,15 @@ class Worksheet:
         checker = self.checker
         checker.line, self.used_states = statement.line, False
         self._note_words(statement)
-        clauses = [single for clause in statement.clauses for single in _singly(clause)]
+        clauses = [single for clause in statement.clauses for single in singly(clause)]
         later = [clause for other in following[: 3 * _LOOKAHEAD] for clause in other.clauses][:_LOOKAHEAD]
         judged: dict[int, Judgement] = {}
         conditions: dict[int, Circumstances] = {}
         words = f"{self._heading} {statement.words}"
         plain = Circumstances(words, dict(self._standing), restricted=bool(_REQUIREMENT.search(words)))
         plain = replace(plain, aside=self._is_an_aside(statement.words))
-        for index in sorted(range(len(clauses)), key=lambda k: _turn(clauses, k)):
-            clause, target = clauses[index], _target(clauses, index)
+        for index in sorted(range(len(clauses)), key=lambda k: turn(clauses, k)):
+            clause, target = clauses[index], conditioned(clauses, index)
             checker.around = replace(conditions.get(index, plain), sought=None)
             try:
                 typed = self._sides(clause)
@@ -230,7 +230,7 @@ class Worksheet:
     def _of_matrices(self, typed: Sequence[Side], *, continued: bool) -> Judgement:
         tables, exprs = self._tables, [side.value for side in typed]
         self.used_states = True
-        name = None if continued else tables.new_name(exprs[0])
+        name = None if continued else tables.new_name(*exprs[:2])
         judgements, resolve = [], partial(self._vocabulary.resolved, words="")
         if name is not None and isinstance(value := tables.written_out(exprs[1:2])[0], Matrix):
             judgements.append(tables.define(name, shapes.grid([resolve(row) for row in value.rows])))
@@ -474,6 +474,7 @@ class Worksheet:
         name, variable = head.name, S if head.name.parts[2] else T
         if as_name(head) is None:  # g(x) = …
             argument = head.argument
+            assert argument is not None
             if not (argument.is_Symbol or as_name(argument) in checker.bindings.unknowns_in(argument)):
                 return None
             variable = Bound("x")
@@ -491,7 +492,9 @@ class Worksheet:
         if depth > _DEEPEST_DEFINITION:
             raise InputError(f"definitions nest over {_DEEPEST_DEFINITION} deep. Write one of them out.")
         self._depths[name], self._passages[name] = depth, self._passage
-        return checker.define(name, Meaning(body, variable), sides[1].sign)
+        judgement = checker.define(name, Meaning(body, variable), sides[1].sign)
+        near = None if judgement.checked else self._vocabulary.nearest(name)
+        return judgement.adding(say("sheet.near", name=near) if near else None)
 
     def _is_given_anew(self, name: Label, body: sympy.Expr) -> bool:
         """A name of the sheet's own may be used again for something else, in a later passage."""
@@ -518,38 +521,6 @@ class Worksheet:
             if left.expr is sympy.oo or (right.expr is sympy.oo and right.sign == "<"):
                 continue
             yield checker.judge(claim)
-
-
-def _singly(clause: Clause) -> list[Clause]:
-    """r₁,₂ = a ± b is two clauses."""
-    pair = [head for head in heads(clause.sides[0]) if head.upper is not None] if clause.signs else []
-    if not any(TWO_SIGNS.search(side.text) for side in clause.sides) or not pair:
-        return [clause]
-    return [
-        replace(clause, sides=(Span.of(head.spelling), *(signed(x, bool(head.upper)) for x in clause.sides[1:])))
-        for head in pair
-    ]
-
-
-def _target(clauses: Sequence[Clause], index: int) -> int | None:
-    """The clause that this one is a condition on, if it is one."""
-    for later in range(index + 1, len(clauses)):
-        if clauses[later].link == "then":
-            return later if later == index + 1 or clauses[index].link == "when" else None
-        if clauses[later].link != "and":
-            break
-    if clauses[index].link != "when":
-        return None
-    return next((k for k in range(index - 1, -1, -1) if clauses[k].link != "when"), index + 1)
-
-
-def _turn(clauses: Sequence[Clause], index: int) -> float:
-    """What follows "where" or "when" is read before the clause that it explains."""
-    opening = next((k for k in range(index, -1, -1) if clauses[k].link != "and"), 0)
-    if clauses[opening].link in ("where", "when") and opening:
-        target = _target(clauses, index)
-        return (opening - 1.5 + index / 1000) if target is None or target < index else index
-    return index
 
 
 def _shown(sides: Sequence[Side]) -> Relation:

@@ -80,10 +80,13 @@ class Tables:
             return None
         return min((self._slips[_key(x.name)] for x in mentions(*sides) if _key(x.name) in self._slips), default=None)
 
-    def new_name(self, side: sympy.Expr) -> Label | None:
-        """The name that a clause gives to a matrix, if it starts with one."""
+    def new_name(self, side: sympy.Expr, value: sympy.Expr) -> Label | None:
+        """The name that side = value gives to a matrix. P and T are vectors, unless they are given a square one."""
         name = as_name(side)
-        return None if name is None or self._is_state_vector(side) or name.parts[0] in _MEAN_TIMES else _key(name)
+        if name is None:
+            return None
+        is_vector = self._is_state_vector(side) or name.parts[0] in _MEAN_TIMES
+        return None if is_vector and (not isinstance(value, Matrix) or _is_vector(value)) else _key(name)
 
     def written_out(self, sides: Sequence[sympy.Expr]) -> list[sympy.Expr]:
         """With each product and sum of matrices carried out. Raises `GeneralTermError` for one that has no value."""
@@ -148,7 +151,8 @@ class Tables:
         for order in [first] if self._named else self._orders():
             self._order = order
             pairs = zip(pairwise(self.written_out(sides)), signs, strict=True)
-            found.append([Claim(*resolve(x), sign) for sides, sign in pairs for x in _entries(*sides)])
+            entries = [(resolve(entry), sign) for pair, sign in pairs for entry in _entries(*pair)]
+            found.append([Claim(left, right, sign) for (left, right), sign in entries])
             if not self._named and all(map(self._checker.holds, found[-1])):
                 return found[-1]
         self._order = first

@@ -62,7 +62,7 @@ class Constraint:
 
 
 @dataclass(frozen=True)
-class Solution:
+class BestFit:
     """The values that fit some equations best."""
 
     values: list[acb]
@@ -71,7 +71,7 @@ class Solution:
 
 
 @dataclass(frozen=True)
-class EquationSystem:
+class LinkedConstraints:
     """Constraints that share unknowns."""
 
     constraints: tuple[Constraint, ...]
@@ -116,7 +116,7 @@ class EquationSystem:
         return Numerical(self._procedure, sympy.Integer(self.unknowns.index(unknown)), *self._inputs)
 
     @cached_property
-    def solution(self) -> Solution:
+    def solution(self) -> BestFit:
         with ctx.workprec(PRECISION):
             try:
                 return self._solved([enclose(x, self.point) for x in self._inputs])
@@ -139,9 +139,9 @@ class EquationSystem:
     def is_linear(self) -> bool:
         return all(_degree(constraint.residual) <= 1 for constraint in self.constraints)
 
-    def _solved(self, inputs: Sequence[Enclosure]) -> Solution:
+    def _solved(self, inputs: Sequence[Enclosure]) -> BestFit:
         known = dict(zip(self._inputs.values(), inputs, strict=True))
-        found: list[Solution] = []
+        found: list[BestFit] = []
         for start in self._starts(known):
             try:
                 solution = self._descend(start, known)
@@ -191,7 +191,7 @@ class EquationSystem:
             columns.append([((a - b) / step).mid() for a, b in zip(there, here, strict=True)])
         return [[x if abs(x) > 1e-70 else acb(0) for x in row] for row in zip(*columns, strict=True)]
 
-    def _descend(self, start: list[acb], known: Mapping[sympy.Symbol, Any]) -> Solution:
+    def _descend(self, start: list[acb], known: Mapping[sympy.Symbol, Any]) -> BestFit:
         """Gauss and Newton's method, with each step shortened until it helps."""
         values, here = start, self._residuals(start, known)
         slopes = self._slopes(values, here, known)
@@ -206,7 +206,7 @@ class EquationSystem:
             if self.is_linear or not _norm(here) < before * 0.999 or _norm(step) <= _norm(values) * 1e-50:
                 break
             slopes = self._slopes(values, here, known)
-        return Solution(values, slopes, _norm(here))
+        return BestFit(values, slopes, _norm(here))
 
 
 def _degree(expr: sympy.Expr) -> int:
@@ -254,9 +254,9 @@ def _rank(rows: list[list[acb]]) -> int:
 class Constraints:
     """All that is known of the unknowns. Only a constraint that says something new is kept."""
 
-    systems: tuple[EquationSystem, ...] = ()
+    systems: tuple[LinkedConstraints, ...] = ()
 
-    def system_of(self, name: Label) -> EquationSystem | None:
+    def system_of(self, name: Label) -> LinkedConstraints | None:
         return next((system for system in self.systems if symbol_for(name) in system.unknowns), None)
 
     def value(self, name: Label) -> sympy.Expr:
@@ -280,7 +280,7 @@ class Constraints:
         joined = [system for system in self.systems if constraint.unknowns.intersection(system.unknowns)]
         constraints = (*(x for system in joined for x in system.constraints), constraint)
         guesses = {x: guess for system in joined for x, guess in system.guesses.items()}
-        system = EquationSystem(constraints, values if any(x.at_values for x in constraints) else general, guesses)
+        system = LinkedConstraints(constraints, values if any(x.at_values for x in constraints) else general, guesses)
         if len(system.unknowns) > MOST_UNKNOWNS:
             raise UnsolvedError
         if system.rank <= sum(old.rank for old in joined):
@@ -298,5 +298,5 @@ class Constraints:
         dropped = [self.system_of(name) for name in names]
         return Constraints(tuple(system for system in self.systems if system not in dropped))
 
-    def nonlinear(self, names: Sequence[Label]) -> Iterator[EquationSystem]:
+    def nonlinear(self, names: Sequence[Label]) -> Iterator[LinkedConstraints]:
         return (system for system in map(self.system_of, names) if system and not system.is_linear)

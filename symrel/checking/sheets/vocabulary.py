@@ -69,6 +69,12 @@ class Vocabulary:
         is_function = called or name in self._checker.functions or self._varies(name)
         return name.but(argument="t") if is_function else name
 
+    def nearest(self, name: Label) -> str | None:
+        """The name of the model's that a new one may be a misspelling of."""
+        stem, subscript = name.parts[:2]
+        spellings = [x for x in self.scope.spellings if len(x) > 2] if len(stem) > 2 and not subscript else []
+        return next(iter(get_close_matches(stem, spellings, n=1, cutoff=0.7)), None)
+
     def note_head(self, text: str) -> None:
         """λs = … names a rate, and is not λ·s. u(n) = … names a sequence."""
         if (match := re.fullmatch(r"(λ|μ|lambda|mu)(s|[A-Z]|eq|sys|tot)", text)) and self.scope.find(text) is None:
