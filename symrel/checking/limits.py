@@ -52,9 +52,7 @@ def rare_failures(model: ReliabilityModel) -> tuple[Relation, Mapping[sympy.Symb
     """λ ≪ μ in this model's symbols, and the power of ε for each of the small ones."""
     symbols = model.parameters.symbols
     stems = {x: split_name(x.name).stem.lower() for x in symbols}
-    orders = {
-        x: 1 if stem == "lambda" else -1 for x, stem in stems.items() if stem in ("lambda", "mttf", "mtbf", "mut")
-    }
+    orders = {x: 1 if stem == "lambda" else -1 for x, stem in stems.items() if stem in ("lambda", "mttf", "mut")}
     large = [x if stem == "mu" else 1 / x for x, stem in stems.items() if stem in ("mu", "mttr", "mdt")]
     for quantity in (MTTF, STEADY_UNAVAILABILITY):
         if not (orders and large) and model.offers(quantity):

@@ -16,7 +16,7 @@ from symrel.checking.identity import compare
 from symrel.checking.nodes import Derivative, Limit, Mention, nodes
 from symrel.checking.operators import Bracket
 from symrel.checking.points import value_at
-from symrel.checking.sheets.context import AREA, Form, SheetContext, label_for, state_label
+from symrel.checking.sheets.context import AREA, ChainForm, SheetContext, label_for, state_label
 from symrel.checking.sheets.numeric import numeric_integral, numeric_limit
 from symrel.checking.sheets.unknowns import Constraints, symbol_for
 from symrel.errors import InputError
@@ -236,8 +236,8 @@ def _usual_rules(context: SheetContext) -> Iterator[tuple[Label, sympy.Expr]]:
     chain = context.chain and context.chain.solver.chain
     if chain and chain.failed:
         up = [context.states[i] for i in chain.up]
-        sums = [AVAILABILITY] if context.form == Form.FULL else []
-        if context.form == Form.ABSORBING or context.chain_in(Form.ABSORBING) is None:
+        sums = [AVAILABILITY] if context.form == ChainForm.FULL else []
+        if context.form == ChainForm.ABSORBING or context.chain_in(ChainForm.ABSORBING) is None:
             sums.append(RELIABILITY)
         for quantity in sums:
             for mark in ("*", ""):

@@ -23,7 +23,7 @@ from symrel.checking.rounding import Typed
 from symrel.checking.sheets.bindings import Bindings, as_name, mention, mentions
 from symrel.checking.sheets.blame import Blame, Unconfirmed, blamed
 from symrel.checking.sheets.claims import Claim, SeenNumbers, Trial
-from symrel.checking.sheets.context import Form, SheetContext, is_state
+from symrel.checking.sheets.context import ChainForm, SheetContext, is_state
 from symrel.checking.sheets.customary import Custom, Hold, Sense
 from symrel.checking.sheets.explaining import Explanation, as_approximation, correction, explanation
 from symrel.checking.sheets.history import History
@@ -58,7 +58,7 @@ class WorksheetChecker:
     With several `forms` it only surveys the sheet: a claim may hold in any of them, and no slip is explained.
     """
 
-    def __init__(self, context: SheetContext, time: sympy.Expr | None, forms: Sequence[Form] = ()) -> None:
+    def __init__(self, context: SheetContext, time: sympy.Expr | None, forms: Sequence[ChainForm] = ()) -> None:
         self.context, self.time, self.forms = context, time, forms
         self.line, self.around = 0, Circumstances()
         self.times: list[sympy.Expr] = []  # other times that the sheet mentions, the latest first
@@ -66,7 +66,7 @@ class WorksheetChecker:
         self.functions: set[Label] = set()  # the sheet's own names that it writes as functions
         self.constraints = Constraints()
         self.history = History()
-        self.fits: list[set[Form]] = []  # for each claim that depends on the form, those in which it holds
+        self.fits: list[set[ChainForm]] = []  # for each claim that depends on the form, those in which it holds
         self.revised: dict[int, Judgement] = {}  # verdicts on earlier lines that later ones have led to
         self.roots: dict[Label, int | None] = {}  # those of a characteristic equation, with the line of a slip in it
         self._customs: dict[Label, Custom] = {}
@@ -242,7 +242,7 @@ class WorksheetChecker:
         self.vote(set(found))
         return next(iter(found.values()), None)
 
-    def vote(self, forms: set[Form]) -> None:
+    def vote(self, forms: set[ChainForm]) -> None:
         """Note the forms of the chain that a claim fits."""
         self.fits.append(forms)
         if forms and self.context.form not in forms:
@@ -311,7 +311,7 @@ class WorksheetChecker:
         """The reading by which a claim that holds in none is explained."""
         plain = claim.changed(self.bindings.plainly)
         reading, bindings, _ = next(readings(plain, self.bindings, replace(self.around, at={})))
-        full = replace(bindings, context=self.context.in_form(Form.FULL))
+        full = replace(bindings, context=self.context.in_form(ChainForm.FULL))
         if (steady := in_the_long_run(reading, full)) is not None:
             return self._trial(steady, full)
         if self.around.sought is not None and self.constraints.systems:

@@ -48,7 +48,7 @@ def is_state(name: Label) -> bool:
 AREA = label("∫R")
 
 
-class Form(Enum):
+class ChainForm(Enum):
     """Which chain the Pᵢ(t) belong to."""
 
     FULL = "full"
@@ -61,17 +61,17 @@ class SheetContext:
     """A model, with the names that a worksheet may use for its quantities and states."""
 
     model: ReliabilityModel
-    form: Form = Form.FULL
+    form: ChainForm = ChainForm.FULL
     relatives: tuple[Quantity, ...] = ()  # the members of families that the sheet names, such as B₁₀
     numbering: tuple[str, ...] | None = None  # the sheet's names of the states, if they are not the model's
     # Copies for other forms and numberings share their work through these.
-    _results: dict[tuple[Quantity, bool, Form], ExpectedResult] = field(default_factory=dict)
-    _chains: dict[Form, ChainModel | None] = field(default_factory=dict)
+    _results: dict[tuple[Quantity, bool, ChainForm], ExpectedResult] = field(default_factory=dict)
+    _chains: dict[ChainForm, ChainModel | None] = field(default_factory=dict)
 
     def with_model(self, model: ReliabilityModel) -> "SheetContext":
         return SheetContext(model, self.form, self.relatives, self.numbering)
 
-    def in_form(self, form: Form) -> "SheetContext":
+    def in_form(self, form: ChainForm) -> "SheetContext":
         if form == self.form:
             return self
         other = replace(self, form=form)
@@ -82,16 +82,16 @@ class SheetContext:
     def chain(self) -> ChainModel | None:
         return self.chain_in(self.form)
 
-    def chain_in(self, form: Form) -> ChainModel | None:
+    def chain_in(self, form: ChainForm) -> ChainModel | None:
         if form not in self._chains:
-            self._chains[form] = as_chain(self.model, _MOST_STATES) if form == Form.FULL else self._altered(form)
+            self._chains[form] = as_chain(self.model, _MOST_STATES) if form == ChainForm.FULL else self._altered(form)
         return self._chains[form]
 
-    def _altered(self, form: Form) -> ChainModel | None:
-        model = self.chain_in(Form.FULL)
+    def _altered(self, form: ChainForm) -> ChainModel | None:
+        model = self.chain_in(ChainForm.FULL)
         if model is None or not (chain := model.solver.chain).failed or not any(chain.rates[i] for i in chain.down):
             return None
-        if form == Form.ABSORBING:
+        if form == ChainForm.ABSORBING:
             return with_chain(model, chain.without_exits(chain.down))
         entered = {j for i in chain.up for j in chain.rates[i] if j in chain.down}
         if len(entered) != 1:
@@ -100,7 +100,7 @@ class SheetContext:
 
     @property
     def states(self) -> tuple[str, ...]:
-        model = self.chain_in(Form.FULL)
+        model = self.chain_in(ChainForm.FULL)
         return (self.numbering or model.solver.chain.states) if model else ()
 
     @cached_property
@@ -129,7 +129,7 @@ class SheetContext:
         if name not in self.entries:
             return None
         quantity, index = self.entries[name]
-        if quantity == PROBABILITIES and self.form != Form.FULL:
+        if quantity == PROBABILITIES and self.form != ChainForm.FULL:
             return None
         limit = catalogue.long_run(quantity), index
         return next((x for x, entry in self.entries.items() if entry == limit), None)
@@ -146,7 +146,7 @@ class SheetContext:
     def expected(self, name: Label) -> tuple[ExpectedResult, int]:
         """`name` may have a star."""
         quantity, index = self.entries[name.but(mark="")]
-        key = quantity, name.parts[2] == "*", self.form if quantity == PROBABILITIES else Form.FULL
+        key = quantity, name.parts[2] == "*", self.form if quantity == PROBABILITIES else ChainForm.FULL
         model = self.chain_in(key[2]) if quantity in (PROBABILITIES, STEADY_STATE) else self.model
         assert model is not None
         if key not in self._results:
@@ -173,7 +173,7 @@ class SheetContext:
     def times(self) -> tuple[sympy.Expr, ...]:
         """From well before the fastest change to well after the slowest, at the values."""
         values, found = self.model.parameters.completed, []
-        for model, quantity in ((self.model, RELIABILITY), (self.chain_in(Form.FULL), PROBABILITIES)):
+        for model, quantity in ((self.model, RELIABILITY), (self.chain_in(ChainForm.FULL), PROBABILITIES)):
             if model is None:
                 continue
             try:

@@ -13,7 +13,7 @@ from symrel.algebra.shapes import Label, Minus, Ratio, Terms
 from symrel.checking.chains import with_chain
 from symrel.checking.expected import ExpectedResult
 from symrel.checking.sheets.bindings import mention
-from symrel.checking.sheets.context import Form, SheetContext, label_for, state_label
+from symrel.checking.sheets.context import ChainForm, SheetContext, label_for, state_label
 from symrel.checking.sheets.spectrum import eigenvalues
 from symrel.core.problem import Question
 from symrel.errors import OutOfReachError
@@ -137,7 +137,7 @@ def custom_for(name: Label, context: SheetContext, *, called: bool) -> Custom | 
 def roots(context: SheetContext, number: int, hold: Hold) -> Custom:
     """The eigenvalues of the chain, each form's starting from the one of that number. A rate of decay has no sign."""
     found: list[sympy.Expr] = []
-    for form in [context.form] if hold == Hold.FIRM else [Form.FULL, Form.ABSORBING]:
+    for form in [context.form] if hold == Hold.FIRM else [ChainForm.FULL, ChainForm.ABSORBING]:
         listed = eigenvalues(context.in_form(form)) if context.chain_in(form) else []
         found += [listed[(number + k) % len(listed)] for k in range(len(listed))]
     found += [sympy.S.Zero] if hold == Hold.FIRM else [*map(Minus, found), sympy.S.Zero]
@@ -168,7 +168,7 @@ def _of_the_whole(spelling: str, context: SheetContext) -> Iterator[Custom]:
             if MTBF in offered and MTTF in offered:  # it is the MTTF only where nothing is repaired
                 offered.remove(MTTF)
             yield Custom([partial(_named, x) for x in offered], hold)
-    if re.fullmatch(r"MTTR(?:_\w+)?", spelling) and (model := context.chain_in(Form.FULL)):
+    if re.fullmatch(r"MTTR(?:_\w+)?", spelling) and (model := context.chain_in(ChainForm.FULL)):
         repairs = [x for x in model.parameters.symbols if x.name.startswith(("mu", "μ"))]
         yield Custom([partial(Ratio, sympy.S.One, x) for x in repairs], Hold.FIRM)
     if re.fullmatch(r"(?:H|Lambda|Z)\(\)", spelling) and has(HAZARD):
@@ -181,7 +181,7 @@ def _of_the_whole(spelling: str, context: SheetContext) -> Iterator[Custom]:
 
 def _of_a_state(stem: str, state: str, context: SheetContext) -> Iterator[Custom]:
     """The mean time to failure from a state. It may also be the time spent there, in all or in one stay."""
-    model = context.chain_in(Form.FULL)
+    model = context.chain_in(ChainForm.FULL)
     if model is None or stem not in _MEAN_TIMES or state not in context.states or not model.offers(MTTF):
         return
     chain, index = model.solver.chain, context.states.index(state)
@@ -191,7 +191,7 @@ def _of_a_state(stem: str, state: str, context: SheetContext) -> Iterator[Custom
         return
 
     def time_spent() -> sympy.Expr:
-        absorbing = context.in_form(Form.ABSORBING) if context.chain_in(Form.ABSORBING) else context
+        absorbing = context.in_form(ChainForm.ABSORBING) if context.chain_in(ChainForm.ABSORBING) else context
         transform = absorbing.meaning(mention(state_label(state).but(mark="*")), at_values=False)
         return shapes.replace(transform.body, {transform.variable: sympy.S.Zero})
 

@@ -4,33 +4,33 @@ import re
 from collections.abc import Mapping, Sequence
 
 from symrel.checking.reading.statements import Statement
-from symrel.checking.sheets.context import Form
+from symrel.checking.sheets.context import ChainForm
 
 # Words that announce a form, and how much it counts against the others. A line that does not fit counts 1.
 _CUES = (
-    (re.compile(r"maint[ae]i?nab"), Form.REPAIR, 0.3),
-    (re.compile(r"(?<!no )(?<!not )(?<!non )(?<!non-)(?<!pas )absor[bp]"), Form.ABSORBING, 1.1),
-    (re.compile(r"reliab|fiabil|mttf|first failure"), Form.ABSORBING, 0.3),
-    (re.compile(r"availab|disponib|steady|long.run|stationn|permanent"), Form.FULL, 0.3),
+    (re.compile(r"maint[ae]i?nab"), ChainForm.REPAIR, 0.3),
+    (re.compile(r"(?<!no )(?<!not )(?<!non )(?<!non-)(?<!pas )absor[bp]"), ChainForm.ABSORBING, 1.1),
+    (re.compile(r"reliab|fiabil|mttf|first failure"), ChainForm.ABSORBING, 0.3),
+    (re.compile(r"availab|disponib|steady|long.run|stationn|permanent"), ChainForm.FULL, 0.3),
 )
 _CHANGE_AT_A_CUE = 0.1
 _CHANGE_AT_A_BREAK = 0.6
 _CHANGE_WITHIN = 1.5
 
 
-def announced(words: str) -> tuple[Form, float] | None:
+def announced(words: str) -> tuple[ChainForm, float] | None:
     return next(((form, weight) for pattern, form, weight in _CUES if pattern.search(words)), None)
 
 
 def forms_by_passage(
-    statements: Sequence[Statement], fits: Mapping[int, Sequence[set[Form]]], forms: Sequence[Form]
-) -> list[Form]:
+    statements: Sequence[Statement], fits: Mapping[int, Sequence[set[ChainForm]]], forms: Sequence[ChainForm]
+) -> list[ChainForm]:
     """A form for each statement, with the fewest misfits and changes. `fits` holds the forms that each claim fits.
 
     A change costs least at words that announce it, and little after a gap, at words, or at an equation that is
     written a second time. Elsewhere it costs more than a slip.
     """
-    best: dict[Form, tuple[float, list[Form]]] = {form: (0.01 * k, []) for k, form in enumerate(forms)}
+    best: dict[ChainForm, tuple[float, list[ChainForm]]] = {form: (0.01 * k, []) for k, form in enumerate(forms)}
     written: set[str] = set()
     for index, statement in enumerate(statements):
         cue = announced(statement.words)

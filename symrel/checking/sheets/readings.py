@@ -12,7 +12,7 @@ from symrel.algebra.shapes import Label, Ratio, Terms, label
 from symrel.checking.nodes import Bound, Limit, nodes
 from symrel.checking.sheets.bindings import ZERO, Bindings, as_name, mention, mentions
 from symrel.checking.sheets.claims import Claim
-from symrel.checking.sheets.context import Form
+from symrel.checking.sheets.context import ChainForm
 from symrel.messages import Message, say
 
 STEP = label("dt")  # an infinitesimal step of time
@@ -48,7 +48,7 @@ def readings(claim: Claim, bindings: Bindings, around: Circumstances) -> Iterato
     if around.at:
         yield claim, replace(bindings, at=around.at), None
     yield claim, bindings, None
-    full = replace(bindings, context=bindings.context.in_form(Form.FULL))
+    full = replace(bindings, context=bindings.context.in_form(ChainForm.FULL))
     if (steady := in_the_long_run(claim, full)) is not None:
         yield steady, full, say("sheet.steady")
     elif _LONG_RUN.search(around.words) and _may_be_at_rest(claim):

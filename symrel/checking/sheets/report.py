@@ -16,7 +16,7 @@ from symrel.checking.reading.scope import Scope, name_of
 from symrel.checking.reading.statements import Statement, statements
 from symrel.checking.reading.words import NAME
 from symrel.checking.sheets.checker import WorksheetChecker
-from symrel.checking.sheets.context import Form, SheetContext
+from symrel.checking.sheets.context import ChainForm, SheetContext
 from symrel.checking.sheets.passages import announced, forms_by_passage
 from symrel.checking.sheets.sheet import Worksheet
 from symrel.errors import InputError
@@ -43,7 +43,7 @@ class Report:
     """The verdicts on the lines of a worksheet."""
 
     lines: Sequence[tuple[Statement, Judgement]]
-    forms: Mapping[int, Form]  # for each line that names state probabilities
+    forms: Mapping[int, ChainForm]  # for each line that names state probabilities
     numbering: Mapping[str, str] = field(default_factory=dict)  # the model's state for each of the sheet's, if others
 
     @property
@@ -51,7 +51,7 @@ class Report:
         """The chain of the first line that names state probabilities."""
         if not self.forms:
             return None
-        return "full" if next(iter(self.forms.values())) == Form.FULL else "absorbing"
+        return "full" if next(iter(self.forms.values())) == ChainForm.FULL else "absorbing"
 
     @property
     def first_wrong(self) -> int | None:
@@ -166,8 +166,8 @@ def _by_passage(
 ) -> Report:
     """Where the chain has several forms, a first reading finds the one that each passage is about."""
     cued = {cue[0] for statement in found if (cue := announced(statement.words))}
-    forms = [x for x in Form if (x != Form.REPAIR or x in cued) and context.chain_in(x)]
-    chosen = [Form.FULL] * len(found)
+    forms = [x for x in ChainForm if (x != ChainForm.REPAIR or x in cued) and context.chain_in(x)]
+    chosen = [ChainForm.FULL] * len(found)
     if len(forms) > 1:
         survey, fits = _judged(WorksheetChecker(context, time, forms), found, None, known)
         chosen = forms_by_passage(found, fits, forms)
@@ -178,8 +178,11 @@ def _by_passage(
 
 
 def _judged(
-    checker: WorksheetChecker, found: Sequence[Statement], forms: Sequence[Form] | None, known: Mapping[str, sympy.Expr]
-) -> tuple[Report, dict[int, list[set[Form]]]]:
+    checker: WorksheetChecker,
+    found: Sequence[Statement],
+    forms: Sequence[ChainForm] | None,
+    known: Mapping[str, sympy.Expr],
+) -> tuple[Report, dict[int, list[set[ChainForm]]]]:
     """The report, and the forms that the claims of each statement fit."""
     sheet = Worksheet(checker, known)
     judged, fits, used = [], {}, {}

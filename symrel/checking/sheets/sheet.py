@@ -34,7 +34,7 @@ from symrel.checking.sheets.customary import Custom, Hold, constant, roots
 from symrel.checking.sheets.numeric import is_numerical
 from symrel.checking.sheets.readings import Circumstances, as_characteristic, sought_name
 from symrel.checking.sheets.tables import Tables
-from symrel.checking.sheets.vocabulary import Vocabulary
+from symrel.checking.sheets.vocabulary import SheetNames
 from symrel.errors import InputError, OutOfReachError
 from symrel.messages import Relation, say
 from symrel.numerics.integrals import Integral
@@ -87,7 +87,7 @@ class Worksheet:
 
     def __init__(self, checker: WorksheetChecker, known: Mapping[str, sympy.Expr]) -> None:
         self.checker = checker
-        self._vocabulary, self._tables = Vocabulary(checker), Tables(checker)
+        self._vocabulary, self._tables = SheetNames(checker), Tables(checker)
         for spelling, formula in known.items():
             name = label_of(name_of(spelling))
             self._vocabulary.give(spelling, name, Custom([constant(formula)], Hold.FIRM))

@@ -16,7 +16,7 @@ from symrel.checking.points import value_at
 from symrel.checking.sheets.bindings import as_name, mention, mentions
 from symrel.checking.sheets.checker import WorksheetChecker, unchecked
 from symrel.checking.sheets.claims import Claim
-from symrel.checking.sheets.context import Form, is_state, state_label
+from symrel.checking.sheets.context import ChainForm, is_state, state_label
 from symrel.messages import Relation, say
 
 Resolve = Callable[[Sequence[sympy.Expr]], Sequence[sympy.Expr]]
@@ -195,7 +195,7 @@ class Tables:
             "wrong", [say("sheet.entry", **gaps)], fault=gaps["typed"], corrected=Relation((mention(name), true))
         )
 
-    def _rates(self, form: Form) -> Iterator[tuple[list[int], Matrix]]:
+    def _rates(self, form: ChainForm) -> Iterator[tuple[list[int], Matrix]]:
         """The rate matrix in each order and convention, and its part among the up states with either sign."""
         model = self._checker.context.chain_in(form)
         if model is None:

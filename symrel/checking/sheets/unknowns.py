@@ -99,7 +99,7 @@ class LinkedConstraints:
         found: list[tuple[sympy.Expr, list[Values]]] = []
         for constraint in self.constraints:
             varies = constraint.residual.free_symbols & {T, S}
-            places = [{T: time, S: 1 / time} for time in constraint.times] if varies else [{}]
+            places: list[Values] = [{T: time, S: 1 / time} for time in constraint.times] if varies else [{}]
             found.append((shapes.replace(constraint.residual, dict(self._inputs)), places))
         return found
 

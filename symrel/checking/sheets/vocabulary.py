@@ -30,7 +30,7 @@ _INDICES = "nmijkNr"
 _RECURRENCE_TRIALS = 3
 
 
-class Vocabulary:
+class SheetNames:
     """The names of one worksheet. One of its own has a label with no argument, even if it is a function."""
 
     def __init__(self, checker: WorksheetChecker) -> None:
