@@ -35,6 +35,8 @@ def substituted(data: Any, values: Values) -> Any:
         return guarded.substitute(data, values) if data.free_symbols & values.keys() else data
     if isinstance(data, tuple):
         return tuple(substituted(part, values) for part in data)
+    if isinstance(data, dict):
+        return {key: substituted(part, values) for key, part in data.items()}
     if is_dataclass(data) and not isinstance(data, type):
         names = (field.name for field in fields(data) if field.init)
         return replace(data, **{name: substituted(getattr(data, name), values) for name in names})

@@ -2,7 +2,7 @@
 
 import random
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Context, Decimal
 
 from symrel.algebra.digits import decimal_text
@@ -17,11 +17,16 @@ _NEAR, _PLAUSIBLE = 2, 4
 _FACTORS = {"doubled": "2", "halved": "0.5", "tenfold": "10", "tenth": "0.1", "fourfold": "4"}
 
 
-def options(target: Target, generator: random.Random) -> list[ChoiceOption]:
-    """The answer and three distractors, shuffled. Raises `UnfairError`."""
+def options(target: Target, others: Sequence[Decimal], generator: random.Random) -> list[ChoiceOption]:
+    """The answer and three distractors, shuffled. None of these is among the `others` parts' answers.
+
+    Raises `UnfairError`.
+    """
     chosen: list[Wrong] = []
     for wrong in _candidates(target):
-        if _is_plausible(target, wrong.value) and all(_differ(target, wrong.value, x.value) for x in chosen):
+        if _is_plausible(target, wrong.value) and all(
+            _differ(target, wrong.value, x) for x in (*others, *(x.value for x in chosen))
+        ):
             chosen.append(wrong)
         if len(chosen) == _DISTRACTORS:
             break

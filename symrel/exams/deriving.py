@@ -7,6 +7,7 @@ from typing import TypeVar
 import sympy
 
 from symrel.algebra.naming import Naming
+from symrel.core.answers import Request, answer
 from symrel.core.problem import Question
 from symrel.derivation.builder import DerivationBuilder
 from symrel.exams.keys import Key
@@ -35,12 +36,17 @@ _Working = TypeVar("_Working", bound=ExamBuilder)
 
 def derived(key: Key, kind: type[_Working], proven: set[Hashable]) -> _Working:
     """The derivation of a part. One that asks for no value is shown none."""
-    model, quantity, answer = key.model, key.problem.quantity, replace(key.answer, approximation=None)
-    if not key.plan.numeric:
-        notes = [note for note in answer.notes if note.kind is not NoteKind.SPECIAL]
-        answer = replace(answer, numbers=None, special=None, notes=notes)
+    model, quantity, found = key.model, key.problem.quantity, key.answer
+    if key.plan.question.laplace:  # the transform is a step on the way to the function of time
+        found = answer(
+            model.problem(quantity, replace(key.plan.question, laplace=False)), model.parameters, Request(typical=True)
+        )
+    found = replace(found, approximation=None)
+    if not key.plan.numeric or key.plan.question.laplace:
+        notes = [note for note in found.notes if note.kind is not NoteKind.SPECIAL]
+        found = replace(found, at=None, numbers=None, special=None, notes=notes)
     naming = Naming.beside(model.parameters.known)
-    builder = kind(model, {quantity: answer}, _DIGITS, naming, NOT_IN_A_SOLUTION, proven=proven)
+    builder = kind(model, {quantity: found}, _DIGITS, naming, NOT_IN_A_SOLUTION, proven=proven)
     on_the_way = [model.problem(step, Question()) for step in model.steps_towards(quantity)]
-    model.derive(builder, [*on_the_way, key.problem], "laplace")
+    model.derive(builder, [*on_the_way, found.problem], "laplace")
     return builder

@@ -1,17 +1,17 @@
 """One question at one draw, as steps and messages that no format has written yet."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, Literal, TypeAlias
 
 from symrel.derivation.steps import Step
-from symrel.messages import Message
+from symrel.messages import Message, Relation
 from symrel.render.words import Words
 
 # "error" is "find the error": its options are the lines of a derivation, and the right one is the faulty line.
-Kind: TypeAlias = Literal["formula", "number", "choice", "error"]
-KINDS: tuple[Kind, ...] = ("formula", "number", "choice", "error")
+Kind: TypeAlias = Literal["formula", "number", "choice", "error", "show", "text"]
+KINDS: tuple[Kind, ...] = ("formula", "number", "choice", "error", "show", "text")
 
 
 @dataclass(frozen=True)
@@ -46,13 +46,24 @@ class ChoiceOption:
 class Record:
     """What is kept of a part's answer, for programs."""
 
-    ask: str
+    ask: str | None  # None for a part in words
     kind: Kind
     points: Decimal
     at: str | None = None
     formula: str | None = None  # in Python syntax
     value: str | None = None  # a decimal string of 15 digits; None where the answer is not one number
     tolerance: Decimal | None = None  # absolute
+    details: Mapping[str, Any] = field(default_factory=dict)  # further entries for key.json
+
+
+@dataclass(frozen=True)
+class Credit:
+    """One line of a marking scheme."""
+
+    step: Message
+    kind: Literal["step", "formula", "value", "whole"]
+    lines: Sequence[Relation] = ()  # what that step reaches
+    points: Decimal = Decimal(0)
 
 
 @dataclass(frozen=True)
@@ -61,12 +72,12 @@ class DraftPart:
 
     record: Record
     prompt: Prose  # names the unit and the digits that are wanted, but not how to answer on a platform
-    key: Sequence[Step]  # the answer alone
-    working: Sequence[Step] = ()  # ends with the answer, and may refer to earlier parts
-    scheme: Sequence[tuple[Message, Decimal]] = ()  # the points for each step
+    key: Sequence[Prose | Step]  # the answer alone
+    working: Sequence[Prose | Step] = ()  # ends with the answer, and may refer to earlier parts
+    scheme: Sequence[Credit] = ()
     options: Sequence[ChoiceOption] = ()  # in the order of the paper
     traps: Sequence[ChoiceOption] = ()  # for a number: where typical mistakes lead, all outside the tolerance
-    exhibits: Sequence[Step] = ()  # the tables and figures that the options refer to
+    exhibits: Sequence[Step] = ()  # what the prompt or the options refer to
 
 
 @dataclass(frozen=True)
@@ -74,11 +85,12 @@ class Draft:
     """One question at one draw, in no format yet."""
 
     number: int
-    title: str  # the model's, perhaps empty
+    title: str  # perhaps empty
     time_unit: str
     values: Mapping[str, str]  # every parameter, as `Parameters.updated` reads it
     statement: Sequence[Prose | Step]  # with the diagram, if there is one
     parts: Sequence[DraftPart]
+    withheld: Sequence[Step] = ()  # the figures that only the solution shows
 
     @property
     def points(self) -> Decimal:

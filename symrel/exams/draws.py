@@ -55,7 +55,8 @@ class Pool:
     def __init__(self, plan: QuestionPlan, language: str, seed: int) -> None:
         self.plan, self._language, self._seed = plan, language, f"{seed} {plan.number}"
         self.items: list[Item] = []
-        self._near_mistakes: dict[str, None] = {}
+        self.revealed: dict[tuple[int, str], None] = {}  # by the index of a part: the results that it prints
+        self._notes: list[Message] = []
         self._start(excusing=False)
 
     def _start(self, *, excusing: bool) -> None:
@@ -85,7 +86,7 @@ class Pool:
         self._start(excusing=True)
         return self.grow(count)
 
-    def solve(self, candidate: Candidate) -> Solved | UnfairError:
+    def solve(self, candidate: Candidate, *, keep_draft: bool = False) -> Solved | UnfairError:
         """It changes nothing here, so any process can do it."""
         assert candidate.model is not None
         plan, generator = (
@@ -94,14 +95,16 @@ class Pool:
         )
         try:
             with located(f"question {plan.number}"):
-                return solve_draw(plan, candidate.model, self._language, generator, excusing=self._excusing)
+                return solve_draw(
+                    plan, candidate.model, self._language, generator, excusing=self._excusing, keep_draft=keep_draft
+                )
         except UnfairError as unfair:
             return unfair.with_traceback(None)
 
     def notes(self, count: int) -> list[Message]:
         number = self.plan.number
-        notes = [say("exam.note.near", number=number, name=name) for name in self._near_mistakes]
-        if len(self.items) < count:
+        notes = list(self._notes)
+        if len(self.items) < count and self.plan.path:
             note = say("exam.note.repeats", number=number, count=len(self.items))
             notes.append(say("exam.then", first=note, second=self._account()) if self._rejected else note)
         if self._refusals:
@@ -146,7 +149,8 @@ class Pool:
         elif isinstance(solved := candidate.outcome, Solved):
             self._printed.setdefault(self._structure(candidate), frozenset(map(sympy.Symbol, solved.printed)))
             self._papers.add(self._paper(candidate))
-            self._near_mistakes.update(dict.fromkeys(solved.near_mistakes))
+            self._notes += [note for note in solved.notes if note not in self._notes]
+            self.revealed.update(dict.fromkeys(solved.revealed))
             self.items.append(solved.item)
             self._in_vain = 0
         else:
@@ -182,7 +186,8 @@ class Pool:
         if structure not in self._printed:
             return structure
         times = tuple(parameters.number(part.at, "at") for part in candidate.draw.parts if part.at is not None)
-        return structure, times, frozenset((x, parameters.resolved.get(x)) for x in self._printed[structure])
+        asked = tuple(part.question for part in candidate.draw.parts)
+        return structure, times, asked, frozenset((x, parameters.resolved.get(x)) for x in self._printed[structure])
 
 
 def _with_roots(draw: Draw, model: ReliabilityModel) -> list[Quantity]:
@@ -190,7 +195,7 @@ def _with_roots(draw: Draw, model: ReliabilityModel) -> list[Quantity]:
     problems = []
     for index, part in enumerate(draw.parts):
         with located(part_place(index)):
-            problems.append(problem_of(part, model))
+            problems += [problem_of(part, model)] if part.has_key else []
     with_roots = [x.quantity for x in problems if x.variable or _is_a_root(x.quantity)]
     return with_roots or [problem.quantity for problem in problems]
 

@@ -4,7 +4,8 @@ import hashlib
 import json
 import os
 import re
-import tempfile
+import secrets
+import shutil
 from collections.abc import Collection, Mapping
 from contextlib import ExitStack
 from pathlib import Path
@@ -59,10 +60,13 @@ def write_folder(folder: Path, files: Mapping[str, bytes], description: Mapping[
     """What an earlier run wrote and this one does not is removed, so that no stale paper is handed out."""
     require_room(folder, files)
     files = {**files, MANIFEST: as_json({**description, "files": {name: _digest(x) for name, x in files.items()}})}
-    home = _nearest_existing(folder.absolute())
+    # Not tempfile's folder: on Windows, files that are moved out of it stay readable by their owner alone.
+    drafts = _nearest_existing(folder.absolute()) / f".symrel-{secrets.token_hex(6)}"
     try:
-        with interrupts_held(), tempfile.TemporaryDirectory(prefix=".symrel-", dir=home) as drafts:
-            _swap(folder.absolute(), files, Path(drafts))
+        with interrupts_held(), ExitStack() as cleanup:
+            drafts.mkdir()
+            cleanup.callback(shutil.rmtree, drafts, ignore_errors=True)
+            _swap(folder.absolute(), files, drafts)
     except OSError as error:
         cure = "Close its files in other programs, or choose another folder."
         raise InputError(f"{folder}: it cannot be written ({error.strerror}). {cure}") from None

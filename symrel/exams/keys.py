@@ -8,7 +8,7 @@ from functools import cached_property
 import sympy
 
 from symrel.algebra.digits import Number
-from symrel.algebra.names import T
+from symrel.algebra.names import S, T
 from symrel.algebra.naming import Naming
 from symrel.algebra.printing import python_text
 from symrel.algebra.shapes import Matrix, label
@@ -125,7 +125,7 @@ def _equation_text(*sides: sympy.Expr) -> str:
 def problem_of(plan: PartPlan, model: ReliabilityModel) -> Problem:
     """Refuse a part that makes no sense for this model."""
     if plan.ask in (EQUATIONS, GENERATOR) and model.offers(GENERATOR):
-        if plan.kind != "formula" or plan.of is not None:
+        if plan.kind not in ("formula", "show") or plan.numeric or plan.of is not None:
             raise InputError(f'{plan.ask.name}: the answer is written out whole. Use kind = "formula", without of.')
         if as_chain(model, MOST_LISTED_STATES) is None:
             raise InputError(f"{plan.ask.name}: the chain has over {MOST_LISTED_STATES} states. Use a smaller model.")
@@ -134,7 +134,7 @@ def problem_of(plan: PartPlan, model: ReliabilityModel) -> Problem:
     try:
         problem = model.problem(GENERATOR if plan.ask == EQUATIONS else plan.ask, plan.question)
     except InputError as error:  # a part has keys where the other commands have options
-        raise InputError(re.sub(r"--(?=given|window)", "", str(error))) from None
+        raise InputError(re.sub(r"--(?=given|window|laplace)", "", str(error))) from None
     if plan.of is not None and problem.shape != "keyed":
         raise InputError(f"of: {plan.ask.name} has no entry for each state or component. Remove of.")
     if plan.of is not None and plan.of not in problem.keys:
@@ -146,6 +146,8 @@ def problem_of(plan: PartPlan, model: ReliabilityModel) -> Problem:
         raise InputError(f"{plan.ask.name}: the answer is not one number. " + (cure or 'Use kind = "formula".'))
     if plan.numeric and problem.variable == T and plan.at is None:
         raise InputError(f"{plan.ask.name}: its value depends on time. Add one, such as at = 500.")
+    if plan.numeric and problem.variable == S and plan.at is None:
+        raise InputError(f"{plan.ask.name}: its transform depends on s. Give s a value, such as at = 0.01.")
     if plan.at is not None and problem.variable is None:
         raise InputError(f"at: {plan.ask.name} does not depend on time in this model. Remove at.")
     return problem
@@ -154,9 +156,9 @@ def problem_of(plan: PartPlan, model: ReliabilityModel) -> Problem:
 def solve(plan: PartPlan, model: ReliabilityModel) -> Key:
     """Raises `CrossCheckError` rather than return a key that a route disagrees with."""
     problem, parameters = problem_of(plan, model), model.parameters
-    at = None if plan.at is None else parameters.number(plan.at, "at")
+    at = None if plan.at is None else parameters.number(plan.at, "at", positive=plan.question.laplace)
     if plan.times and at is not None:
-        parameters = parameters.shown_in(plan.times.unit, T, at)
+        parameters = parameters.shown_in(plan.times.unit, plan.times.symbol, at)
     found = answer(problem, parameters, Request(at))
     index = 0 if problem.shape == "scalar" else None
     if plan.of is not None:

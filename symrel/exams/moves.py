@@ -24,7 +24,7 @@ class Move:
     lead: Sequence[Sentence]
     block: Step | None = None  # equations, a table or a figure
     definitions: Display | None = None  # of the names that are new in it
-    recalled: bool = False  # from an earlier part
+    recalled: bool = False  # the statement or an earlier part gave it, so it earns no point
 
     @property
     def steps(self) -> list[Step]:
@@ -76,6 +76,17 @@ def without_value(relation: Relation) -> Relation:
 
 def is_exact(relation: Relation) -> bool:
     return all(sign == "=" for sign in relation.signs) and all(isinstance(x, sympy.Expr) for x in relation.sides)
+
+
+def moves_in(sections: Sequence[Section]) -> list[Move]:
+    return [move for section in sections for move in section.moves]
+
+
+def unboxed(move: Move) -> Move:
+    """For a result that is only a step: the box is for what was asked."""
+    if not isinstance(move.block, Display) or not move.block.boxed:
+        return move
+    return replace(move, block=replace(move.block, boxed=False, ending="," if move.definitions else "."))
 
 
 def left_sides(move: Move) -> list[Label]:

@@ -6,7 +6,7 @@ from decimal import Decimal
 from string import ascii_uppercase
 
 from symrel.exams.draft import Prose, Record
-from symrel.messages import Message
+from symrel.messages import Message, say
 from symrel.render.words import Words
 
 LETTERS = ascii_uppercase  # of the choices, in order
@@ -21,6 +21,7 @@ class Choice:
     mistake: str | None
     html: str
     feedback_html: str
+    feedback_text: str  # as HTML too, but with no LaTeX
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +30,7 @@ class Part(Record):
 
     prompt_html: str
     key_html: str
+    working_html: str
     choices: Sequence[Choice] = ()
     traps: Sequence[Choice] = ()
 
@@ -72,6 +74,14 @@ class Exam:
     seed: int
     variants: Sequence[Variant]
     notes: Sequence[Message] = ()  # for the author
+    duration: Prose | None = None
+    instructions: Sequence[Prose] = ()
+
+    @property
+    def preface(self) -> list[Prose]:
+        """What stands between the title and the questions."""
+        duration = [Prose([say("exam.duration"), " ", *self.duration.pieces])] if self.duration else []
+        return [*duration, *self.instructions]
 
     @property
     def plain_title(self) -> str:

@@ -1,8 +1,9 @@
 """Read an exam file."""
 
 import math
+import re
 from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from pathlib import Path
@@ -10,19 +11,22 @@ from typing import Any
 
 import sympy
 
-from symrel.algebra.names import T, Values
+from symrel.algebra.names import S, T, Values
 from symrel.algebra.printing import python_text
 from symrel.algebra.shapes import label
-from symrel.algebra.units import Unit
 from symrel.algebra.vocabulary import Vocabulary
-from symrel.core.parameters import Parameters, constant, read_values
+from symrel.core.model import caption
+from symrel.core.parameters import Parameters
 from symrel.core.problem import Question
 from symrel.core.written import warn_of_readings
 from symrel.errors import InputError, located, quoted, suggestion
+from symrel.exams.axes import Axis, read_axes, read_axis
+from symrel.exams.changes import read_changes
 from symrel.exams.conditions import Requirement
 from symrel.exams.draft import KINDS, Kind, Prose
+from symrel.exams.no_model import NO_MODEL
 from symrel.exams.paper import LETTERS
-from symrel.exams.texts import Template, read_template, read_title
+from symrel.exams.texts import Template, read_paragraphs, read_template, read_title
 from symrel.files.models import model_files, read_model
 from symrel.files.toml import known_keys, read_toml
 from symrel.messages import say
@@ -31,25 +35,15 @@ from symrel.quantities import catalogue
 from symrel.quantities.base import Need, Option, Quantity
 from symrel.render.words import require_language
 
-# The state equations. Only an exam can ask for them, so they are not in the catalogue.
+# Only an exam can ask for these, so they are not in the catalogue.
 EQUATIONS = Quantity("equations", label("P", "", "'", "t"), Need.STATES)
+DIAGRAM = Quantity("diagram", label("G"), Need.STATES)
+IN_WORDS = Quantity("text", label("W"), Need.STATES)
 _MOST_POINTS = 1000
-_MOST_STEPS = 10**9
-
-
-@dataclass(frozen=True)
-class Axis:
-    """The values of one parameter: those listed, or else `size` of them from `start` in steps."""
-
-    symbol: sympy.Symbol
-    size: int
-    listed: Sequence[sympy.Expr] = ()
-    start: sympy.Expr = sympy.S.Zero
-    step: sympy.Expr = sympy.S.One
-    unit: Unit | None = None  # the one that they were given in; they are held in the model's
-
-    def value(self, index: int) -> sympy.Expr:
-        return self.listed[index] if self.listed else self.start + index * self.step
+_OF_A_QUANTITY = ("at", "of", "given", "window", "laplace", "target")
+_WINDOW = sympy.Symbol("window")
+# A decimal, perhaps with a name before it, and a power of ten or a unit after it.
+_A_VALUE = re.compile(r"(?:[^=≈]*[=≈])?\s*\d[\d.,\s]*(?:e[-+]?\d+|[x×*]\s*10\^?\S+)?(?:\s+/?[a-z]+|\s*%)?\s*")
 
 
 @dataclass(frozen=True)
@@ -59,15 +53,37 @@ class PartPlan:
     ask: Quantity
     kind: Kind
     points: Decimal
-    times: Axis | None
-    of: str | None
     text: Template | None
-    question: Question
+    answer: Template | None  # the author's own, to a part in words
+    changes: Values  # for this part alone, in the parameters of the question
+    question: Question = field(default_factory=Question)  # with the age and the window that were drawn
+    of: str | None = None
+    target: str | None = None  # the author's form of what is to be shown
+    times: Axis | None = None
+    ages: Axis | None = None
+    windows: Axis | None = None
     at: str | None = None  # the one of those times that was drawn, perhaps as a formula in the parameters
 
     @property
+    def has_key(self) -> bool:
+        """Whether its answer is solved for."""
+        return self.ask not in (IN_WORDS, DIAGRAM)
+
+    @property
     def numeric(self) -> bool:
+        if self.kind == "show":
+            return self.times is not None or bool(_A_VALUE.fullmatch(self.target or ""))
         return self.kind in ("number", "choice")
+
+    @property
+    def axes(self) -> list[Axis]:
+        return [axis for axis in (self.times, self.ages, self.windows) if axis]
+
+    def drawn(self, pick: Callable[[Axis], sympy.Expr]) -> "PartPlan":
+        at = python_text(pick(self.times)) if self.times else None
+        age = pick(self.ages) if self.ages else None
+        window = int(pick(self.windows)) if self.windows else None
+        return replace(self, at=at, question=replace(self.question, given=age, window=window))
 
 
 @dataclass(frozen=True)
@@ -83,22 +99,23 @@ class QuestionPlan:
     """One question, as the exam file gives it."""
 
     number: int
-    path: Path
+    path: Path | None  # of the model, if there is one
     files: Mapping[str, bytes]  # of the model, by their names in the folder of models
     top: str | None  # of an Open-PSA file
     model: ReliabilityModel
     axes: Sequence[Axis]
     requirements: Sequence[Requirement]
     nice: bool
+    heading: str  # the author's, or else the model's title
     text: Template | None
-    diagram: bool
+    diagram: bool | None  # None if the author has not said
     parts: Sequence[PartPlan]
     # The steps that have passed their check, for each structure and quantity.
     proven: Mapping[Hashable, set[Hashable]] = field(default_factory=lambda: defaultdict(set))
 
     @property
     def draw_count(self) -> int:
-        return math.prod(axis.size for axis in (*self.axes, *(part.times for part in self.parts)) if axis)
+        return math.prod(axis.size for axis in (*self.axes, *(axis for part in self.parts for axis in part.axes)))
 
     def draw(self, index: int) -> Draw:
         def pick(axis: Axis) -> sympy.Expr:
@@ -107,7 +124,7 @@ class QuestionPlan:
             return axis.value(place)
 
         values = {axis.symbol: pick(axis) for axis in self.axes}
-        return Draw(values, [replace(x, at=python_text(pick(x.times))) if x.times else x for x in self.parts])
+        return Draw(values, [part.drawn(pick) for part in self.parts])
 
 
 @dataclass(frozen=True)
@@ -118,6 +135,8 @@ class Plan:
     title: Prose
     language: str
     questions: Sequence[QuestionPlan]
+    duration: Prose | None
+    instructions: Sequence[Prose]
 
 
 def part_place(index: int) -> str:
@@ -131,9 +150,13 @@ def read_plan(path: Path) -> Plan:
             ("markov", "system", "lifetime", "consecutive", "grid", "values", "time_unit"),
             "That belongs in a model. Give an exam file; symrel new exam writes one.",
         )
-        known_keys(document, ("title", "lang", "question"), misplaced)
+        known_keys(document, ("title", "lang", "duration", "instructions", "question"), misplaced)
         with located("title"):
             title = read_title(document["title"]) if "title" in document else Prose([say("exam.untitled")])
+        with located("duration"):
+            duration = _duration(document["duration"]) if "duration" in document else None
+        with located("instructions"):
+            instructions = read_paragraphs(document["instructions"]) if "instructions" in document else []
         language = require_language(document.get("lang", "en"))
         tables = document.get("question")
         if not _is_tables(tables):
@@ -142,7 +165,13 @@ def read_plan(path: Path) -> Plan:
         for number, table in enumerate(document["question"], 1):
             with located(f"question {number}"):
                 questions.append(_question(number, table, path.parent))
-        return Plan(path, title, language, questions)
+        return Plan(path, title, language, questions, duration, instructions)
+
+
+def _duration(given: object) -> Prose:
+    if type(given) is int and given > 0:
+        return Prose([say("exam.minutes", count=given)])
+    return read_title(given)
 
 
 def _is_tables(found: object) -> bool:
@@ -150,19 +179,21 @@ def _is_tables(found: object) -> bool:
 
 
 def _question(number: int, table: Mapping[str, Any], folder: Path) -> QuestionPlan:
-    misplaced = dict.fromkeys(("title", "lang"), "Move it to the top of the file.")
-    misplaced |= dict.fromkeys(("ask", "kind", "points", "at", "of", "given", "window"), "Put it in one of the parts.")
-    known_keys(table, ("model", "top", "text", "diagram", "vary", "require", "nice", "parts"), misplaced)
-    if not isinstance(name := table.get("model"), str) or not name.isprintable():
-        raise InputError('it names no model. Add model = "pumps.toml", relative to this file.')
+    misplaced = dict.fromkeys(("lang", "duration", "instructions"), "Move it to the top of the file.")
+    misplaced["title"] = "Move it to the top of the file, or give this question a heading."
+    misplaced |= dict.fromkeys(
+        ("ask", "kind", "points", "set", "answer", *_OF_A_QUANTITY), "Put it in one of the parts."
+    )
+    known_keys(table, ("model", "top", "heading", "text", "diagram", "vary", "require", "nice", "parts"), misplaced)
+    path = _model_path(table, folder)
     top = str(table["top"]) if "top" in table else None
     varied = table.get("vary", {})
     try:
-        model = read_model(folder / name, top, varied if isinstance(varied, dict) else ())
+        model = read_model(path, top, varied if isinstance(varied, dict) else ()) if path else NO_MODEL
     except InputError as error:  # its cure may name an option of the other commands
         raise InputError(str(error).replace("--top", "the question's key top")) from None
     with located("vary"):
-        axes = _axes(varied, model)
+        axes = read_axes(varied, model)
         # Enough to tell which names there are, and which of them have values.
         sample = replace(model.parameters, given={**model.parameters.given, **{x.symbol: x.value(0) for x in axes}})
         for axis in (axis for axis in axes if axis.symbol not in sample.known):
@@ -177,105 +208,124 @@ def _question(number: int, table: Mapping[str, Any], folder: Path) -> QuestionPl
     for index, part in enumerate(table["parts"]):
         with located(part_place(index)):
             parts.append(_part(part, sample))
-    nice, diagram = _flag(table, "nice", default=False), _flag(table, "diagram", default=True)
-    text, files = _text(table, sample.known), model_files(folder / name, f"question-{number}")
-    return QuestionPlan(number, folder / name, files, top, model, axes, requirements, nice, text, diagram, parts)
+    return QuestionPlan(
+        number,
+        path,
+        model_files(path, f"question-{number}") if path else {},
+        top,
+        model,
+        axes,
+        requirements,
+        _flag(table, "nice"),
+        caption(table.get("heading", model.title), "heading"),
+        _text(table, "text", sample.known),
+        _flag(table, "diagram") if "diagram" in table else None,
+        parts,
+    )
 
 
-def _flag(table: Mapping[str, Any], key: str, *, default: bool) -> bool:
-    if not isinstance(found := table.get(key, default), bool):
+def _model_path(table: Mapping[str, Any], folder: Path) -> Path | None:
+    parts = table["parts"] if _is_tables(table.get("parts")) else []
+    if "model" not in table and parts and not any("ask" in part for part in parts):
+        for key in (key for key in ("top", "vary", "require", "nice", "diagram") if key in table):
+            raise InputError(f"{key}: it applies to a question with a model. Add one, or remove {key}.")
+        return None
+    if not isinstance(name := table.get("model"), str) or not name.isprintable():
+        raise InputError('it names no model. Add model = "pumps.toml", relative to this file.')
+    return folder / name
+
+
+def _flag(table: Mapping[str, Any], key: str) -> bool:
+    if not isinstance(found := table.get(key, False), bool):
         raise InputError(f"{key}: {quoted(found)} is neither true nor false. Write one of them, without quotes.")
     return found
 
 
-def _text(table: Mapping[str, Any], symbols: Sequence[sympy.Symbol]) -> Template | None:
-    with located("text"):
-        return read_template(table["text"], symbols) if "text" in table else None
-
-
-def _axes(table: object, model: ReliabilityModel) -> list[Axis]:
-    if not isinstance(table, dict):
-        raise InputError("it must be a table. Write vary = { lambda = [1e-3, 2e-3] }.")
-    if "t" in table:
-        raise InputError("t is time, which belongs to a part. Give the part a list or a range, as in at = [100, 500].")
-    vocabulary = model.parameters.vocabulary()
-    axes = []
-    for symbol, given in zip(read_values(dict.fromkeys(table, 1), vocabulary), table.values(), strict=True):
-        with located(symbol.name):
-            axes.append(_axis(symbol, given, model.parameters))
-    return axes
-
-
-def _axis(symbol: sympy.Symbol, given: object, parameters: Parameters) -> Axis:
-    if isinstance(given, dict):
-        return _range(symbol, given, parameters)
-    listed, unit = _values(symbol, given if isinstance(given, list) else [given], parameters)
-    if not listed:
-        raise InputError("the list is empty. Give at least one value.")
-    return Axis(symbol, len(set(listed)), list(dict.fromkeys(listed)), unit=unit)
-
-
-def _values(symbol: sympy.Symbol, items: Sequence[Any], parameters: Parameters) -> tuple[list[sympy.Expr], Unit | None]:
-    """The values in the model's unit, and the unit that all were given in, if there is one."""
-    vocabulary = parameters.vocabulary()
-    values = [constant(vocabulary.read(x, power=parameters.power(symbol)), "value") for x in items]
-    warn_of_readings(vocabulary.readings)
-    if vocabulary.measured and len(vocabulary.measured) < sum(value != 0 for value in values):
-        raise InputError("only some of the values have a unit. Give each one its unit.")
-    units = {x.unit.scale(parameters.time_unit): x.unit for x in vocabulary.measured}
-    return values, next(iter(units.values())) if len(units) == 1 else None
-
-
-def _range(symbol: sympy.Symbol, table: Mapping[str, Any], parameters: Parameters) -> Axis:
-    known_keys(table, ("from", "to", "step"))
-    if "from" not in table or "to" not in table:
-        raise InputError("a range needs both its ends. Write { from = 1e-3, to = 9e-3, step = 1e-3 }.")
-    (start, end, step), unit = _values(symbol, [table.get(key, 1) for key in ("from", "to", "step")], parameters)
-    if not all(x.is_Rational for x in (start, end, step)):
-        raise InputError("from, to and step must be decimals or fractions. For other values, write a list.")
-    if "step" not in table and not (start.is_Integer and end.is_Integer):
-        raise InputError("only a range of whole numbers can do without a step. Add step = ….")
-    if step <= 0 or end < start:
-        raise InputError("the range is empty. Give a step above zero, and put the smaller end in from.")
-    if (end - start) / step > _MOST_STEPS:
-        raise InputError("the range has over a billion values. Give a larger step.")
-    return Axis(symbol, int((end - start) / step) + 1, start=start, step=step, unit=unit)
+def _text(table: Mapping[str, Any], key: str, symbols: Sequence[sympy.Symbol]) -> Template | None:
+    with located(key):
+        return read_template(table[key], symbols) if key in table else None
 
 
 def _part(table: Mapping[str, Any], parameters: Parameters) -> PartPlan:
-    known_keys(table, ("ask", "kind", "points", "at", "of", "given", "window", "text"))
-    if "ask" not in table:
-        raise InputError('it asks for nothing. Add a quantity, such as ask = "mttf".')
-    ask, kind, points = ask_named(table["ask"]), table.get("kind"), table.get("points", 1)
-    if kind is None:
-        kind = "number" if "at" in table else "formula"
-    if kind not in KINDS:
-        raise InputError(f"kind: {quoted(kind)} is not known. {suggestion(str(kind), KINDS)}")
+    known_keys(table, ("kind", "points", "text", "answer", "ask", "set", *_OF_A_QUANTITY))
+    ask, kind = _ask_and_kind(table)
+    points = table.get("points", 1)
     if type(points) not in (int, Decimal) or not _is_a_score(Decimal(points)):
         raise InputError(f"points: give a number above 0 and up to {_MOST_POINTS}, with at most two decimals.")
+    with located("set"):
+        changes = read_changes(table.get("set", {}), parameters)
+    text, answer = (_text(table, key, parameters.known) for key in ("text", "answer"))
+    part = PartPlan(ask, kind, Decimal(points), text, answer, changes)
+    if part.has_key:
+        return _with_options(part, table, parameters)
+    for key in (key for key in _OF_A_QUANTITY if key in table):
+        raise InputError(f"{key}: it applies to a part that asks for a quantity. Remove it.")
+    if ask == IN_WORDS and not (text and answer):
+        raise InputError('a part in words needs its question and a model answer. Give text = "…" and answer = "…".')
+    return part
+
+
+def _ask_and_kind(table: Mapping[str, Any]) -> tuple[Quantity, Kind]:
+    kind = table.get("kind")
+    if kind is not None and kind not in KINDS:
+        raise InputError(f"kind: {quoted(kind)} is not known. {suggestion(str(kind), KINDS)}")
+    if "ask" not in table:
+        if kind == "text" or (kind is None and "answer" in table):
+            return IN_WORDS, "text"
+        raise InputError('it asks for nothing. Add a quantity, such as ask = "mttf", or write kind = "text".')
+    ask = ask_named(table["ask"])
+    if ask == DIAGRAM:
+        if kind not in (None, "formula", "text"):
+            raise InputError("diagram: the student draws it. Remove kind.")
+        return ask, kind or "formula"
+    if kind == "text" or "answer" in table:
+        raise InputError('a part in words has kind = "text" and an answer, and no ask. Remove one or the other.')
+    if "target" in table and kind not in (None, "show"):
+        raise InputError('target: it applies to kind = "show". Remove it, or change the kind.')
+    if "target" in table:
+        return ask, "show"
+    return ask, kind or ("number" if "at" in table else "formula")
+
+
+def _with_options(part: PartPlan, table: Mapping[str, Any], parameters: Parameters) -> PartPlan:
+    laplace = _flag(table, "laplace")
+    if laplace and not part.ask.timed:
+        raise InputError(f"laplace: {part.ask.name} is not a function of time. Remove laplace.")
     with located("at"):
-        times = _axis(T, table["at"], parameters) if "at" in table else None
-    of = str(table["of"]) if "of" in table else None
-    part = PartPlan(
-        ask,
-        kind,
-        Decimal(points),
-        times,
-        of,
-        _text(table, parameters.known),
-        options_of(table, ask, parameters.time_unit),
+        times = read_axis(S if laplace else T, table["at"], parameters) if "at" in table else None
+    with located("given"):
+        ages = read_axis(T, table["given"], parameters) if "given" in table else None
+        for age in ages.samples if ages else ():
+            _require_age(age)
+    with located("window"):
+        windows = read_axis(_WINDOW, table["window"], parameters) if "window" in table else None
+        if windows and not all(x.is_Integer and x > 0 for x in windows.samples):
+            raise InputError("it is not a length. Give a whole number from 1.")
+    target = table.get("target")
+    if target is not None and type(target) not in (str, int, Decimal):
+        raise InputError('target: it must be a formula in quotes, such as "3/(2*lambda)".')
+    first = {"given": ages and ages.value(0), "window": windows and int(windows.value(0))}
+    part = replace(
+        part,
+        question=options_of({**table, **first}, part.ask),
+        of=str(table["of"]) if "of" in table else None,
+        target=None if target is None else str(target),
+        times=times,
+        ages=ages,
+        windows=windows,
     )
     if times and not part.numeric:
-        raise InputError('at: it applies to kind = "number" and "choice". Remove it, or change the kind.')
+        raise InputError('at: it applies to kind = "number", "choice" and "show". Remove it, or change the kind.')
     return part
 
 
 def ask_named(text: object) -> Quantity:
-    """What a part asks for: a quantity, or the state equations."""
-    if catalogue.plain_name(text) == EQUATIONS.name:
-        return EQUATIONS
+    """What a part asks for: a quantity, the state equations or the diagram."""
+    for own in (EQUATIONS, DIAGRAM):
+        if catalogue.plain_name(text) == own.name:
+            return own
     if (quantity := catalogue.find(text)) is None:
-        cure = catalogue.cure_for_unknown(text, [*catalogue.ALL, EQUATIONS])
+        cure = catalogue.cure_for_unknown(text, [*catalogue.ALL, EQUATIONS, DIAGRAM])
         raise InputError(f"ask: {quoted(text)} is not a quantity. {cure}")
     return quantity
 
@@ -289,9 +339,10 @@ def options_of(part: Mapping[str, Any], ask: Quantity, time_unit: str = "") -> Q
         vocabulary = Vocabulary(time_unit=time_unit)
         age = None if age is None else vocabulary.read(age, power=1)
         warn_of_readings(vocabulary.readings)
-        if age is not None and not (age.is_Rational and age > 0):
-            raise InputError("the age must be a decimal or a fraction above zero. Write given = 500, or add a unit.")
-    question = Question(given=age, window=window, over_time=Option.AT in ask.options and part.get("at") is not None)
+        if age is not None:
+            _require_age(age)
+    over_time = Option.AT in ask.options and part.get("at") is not None
+    question = Question(bool(part.get("laplace")), age, window, over_time=over_time)
     used = question.about(ask)
     if used.given != question.given:
         names = ", ".join(quantity.name for quantity in catalogue.needing(Need.LIFETIME))
@@ -299,6 +350,11 @@ def options_of(part: Mapping[str, Any], ask: Quantity, time_unit: str = "") -> Q
     if used.window != window:
         raise InputError("window: it applies to lower-bound and upper-bound. Remove it.")
     return question
+
+
+def _require_age(age: sympy.Expr) -> None:
+    if not (age.is_Rational and age > 0):
+        raise InputError("the age must be a decimal or a fraction above zero. Write given = 500, or add a unit.")
 
 
 def _is_a_score(points: Decimal) -> bool:

@@ -50,8 +50,10 @@ def _compiled(sources: Mapping[str, str]) -> dict[str, bytes]:
 
 
 def _unprintable(plan: Plan) -> list[Message]:
-    texts = [piece for piece in plan.title.pieces if isinstance(piece, str)]
+    heading = [plan.title, *([plan.duration] if plan.duration else []), *plan.instructions]
+    texts = [piece for prose in heading for piece in prose.pieces if isinstance(piece, str)]
     for question in plan.questions:
-        texts += [*question.model.texts, *(x.plain for x in (question.text, *(y.text for y in question.parts)) if x)]
+        templates = [question.text, *(text for part in question.parts for text in (part.text, part.answer))]
+        texts += [question.heading, *question.model.texts, *(text.plain for text in templates if text)]
     missing = unprintable("".join(texts))
     return [say("exam.note.unprintable", characters=Series(tuple(missing[:10])))] if missing else []

@@ -7,7 +7,7 @@ from typing import Any
 from symrel.derivation.roles import Role, Trait
 from symrel.derivation.steps import Display, EquationSystem, Sentence, Step, TableStep
 from symrel.exams.keys import Key
-from symrel.exams.moves import Move, Section, left_sides, references, rewritten
+from symrel.exams.moves import Move, Section, left_sides, moves_in, references, rewritten
 from symrel.exams.plan import EQUATIONS
 from symrel.exams.statements import ABOUT_STATES
 from symrel.messages import Reference, Relation
@@ -16,7 +16,7 @@ from symrel.quantities.states import GENERATOR
 
 def needed(key: Key, sections: Sequence[Section]) -> list[Section]:
     """Those sections and moves that lead to this answer."""
-    moves = [move for section in sections for move in section.moves]
+    moves = moves_in(sections)
     by_equations = any(isinstance(move.block, EquationSystem) for move in moves)
     by_matrix = any(move.has(Trait.USES_MATRIX) for move in moves)
     # The answer to the first two is written out whole by the key.
@@ -69,20 +69,23 @@ class Solution:
             old, new = section.moves[: len(known)], section.moves[len(known) :]
             tags |= {move.tag: found.tag for move, found in zip(old, known, strict=True)}
             recalled = _recalled(old, known) if new or section is sections[-1] else []
+            new = [replace(move, recalled=True) if move.block and self._find(move) else move for move in new]
             kept.append(replace(section, moves=[*recalled, *new]))
         kept = [replace(x, moves=[_retagged(move, tags) for move in x.moves]) for x in kept if x.moves]
-        for move in (move for section in kept for move in section.moves if not move.recalled):
+        for move in (move for move in moves_in(kept) if not move.recalled or move.tag):
             self.remember(letter, move)
         return kept
 
     def _known(self, moves: Sequence[Move], cited: Sequence[str]) -> Iterator[_Shown]:
         """Where each of the first moves was shown before. Later ones stay, since their sentences run on."""
         for move in moves:
-            content = _content(move)
-            found = next((x for x in self.shown if x.content == content and (x.tag or move.tag not in cited)), None)
-            if found is None:
+            if (found := self._find(move, tagged=move.tag in cited)) is None:
                 return
             yield found
+
+    def _find(self, move: Move, *, tagged: bool = False) -> _Shown | None:
+        content = _content(move)
+        return next((x for x in self.shown if x.content == content and (x.tag or not tagged)), None)
 
 
 def _content(move: Move) -> Any:
@@ -103,8 +106,12 @@ def _recalled(moves: Sequence[Move], known: Sequence[_Shown]) -> list[Move]:
     if not isinstance(move.block, Display) or not left_sides(move):
         return [Move([Sentence("exam.recall.equations", {"letter": letter})], recalled=True)]
     ends = [Relation((x.sides[0], x.sides[-1]), x.signs[-1:]) for (x,) in move.in_symbols().rows]
-    display = Display(ends, ending="," if move.definitions else ".")
-    return [Move([Sentence("exam.recall.result", {"letter": letter})], display, move.definitions, recalled=True)]
+    return [recall(letter, ends, move.definitions)]
+
+
+def recall(letter: str, results: Sequence[Relation], definitions: Display | None = None) -> Move:
+    display = Display(results, ending="," if definitions else ".")
+    return Move([Sentence("exam.recall.result", {"letter": letter})], display, definitions, recalled=True)
 
 
 def _retagged(move: Move, tags: Mapping[str, str]) -> Move:

@@ -8,19 +8,21 @@ import sympy
 
 from symrel.algebra.naming import Naming
 from symrel.algebra.shapes import arrange
+from symrel.checking.chains import as_chain
 from symrel.derivation.builder import DerivationBuilder
 from symrel.derivation.figures import Picture, StateDiagram
 from symrel.derivation.roles import Role, Trait
 from symrel.derivation.steps import Paragraph, Sentence, Step, TableStep
 from symrel.errors import InputError
+from symrel.exams.changes import counts
 from symrel.exams.draft import Prose
 from symrel.exams.keys import Key
 from symrel.exams.moves import Move, Section
-from symrel.exams.plan import QuestionPlan
+from symrel.exams.plan import DIAGRAM, QuestionPlan
 from symrel.exams.texts import Template
 from symrel.messages import Measure, say
 from symrel.models.markov.chain import printed_names
-from symrel.models.markov.derivation.context import ChainContext
+from symrel.models.markov.derivation.context import MOST_LISTED_STATES, ChainContext
 from symrel.models.markov.solver import Solver
 from symrel.models.model import ReliabilityModel
 from symrel.quantities.states import CLASSES, GENERATOR, PROBABILITIES, STEADY_STATE, TRANSITION_MATRIX
@@ -45,10 +47,6 @@ def split_description(sections: Sequence[Section]) -> tuple[list[Move], list[Sec
     return moves, list(sections[1:])
 
 
-def counts(model: ReliabilityModel) -> set[sympy.Symbol]:
-    return {x for c in model.parameters.conditions if c.kind == "count" for x in c.expr.free_symbols}
-
-
 def structure(model: ReliabilityModel) -> Hashable:
     """Draws that share it have the same formulas."""
     return frozenset((x, model.parameters.values.get(x)) for x in counts(model))
@@ -56,11 +54,17 @@ def structure(model: ReliabilityModel) -> Hashable:
 
 def needed(keys: Sequence[Key]) -> set[sympy.Symbol]:
     """The parameters whose values the numerical parts need."""
-    return {x for key in keys if key.plan.numeric for x in key.parameters}
+    values = (key.plan.changes.get(x, x) for key in keys if key.plan.numeric for x in key.parameters)
+    return {x for value in values for x in value.free_symbols}
 
 
 def placeholders(plan: QuestionPlan) -> set[sympy.Symbol]:
-    return {x for text in (plan.text, *(part.text for part in plan.parts)) if text for x in text.symbols}
+    return {
+        x
+        for text in (plan.text, *(x for part in plan.parts for x in (part.text, part.answer)))
+        if text
+        for x in text.symbols
+    }
 
 
 def state_names(names: Sequence[str]) -> list[Any]:
@@ -69,8 +73,13 @@ def state_names(names: Sequence[str]) -> list[Any]:
     return list(names) if bare else [say("quoted", name=name) for name in names]
 
 
-def statement(plan: QuestionPlan, keys: Sequence[Key], given: Sequence[Move], language: str) -> list[Prose | Step]:
-    model = keys[0].model
+def figures(given: Sequence[Move]) -> list[StateDiagram | Picture]:
+    return [move.block for move in given if isinstance(move.block, _FIGURES)]
+
+
+def statement(
+    plan: QuestionPlan, model: ReliabilityModel, keys: Sequence[Key], given: Sequence[Move], language: str
+) -> list[Prose | Step]:
     steps: list[Prose | Step] = []
     if model.given_by_states and (solver := model.chain_solver()):
         given = [*_chain(model, solver, given, plan)]
@@ -84,7 +93,8 @@ def statement(plan: QuestionPlan, keys: Sequence[Key], given: Sequence[Move], la
         given = [replace(move, lead=[*_clarified(move.lead)]) for move in given]
         data = needed(keys) - counts(model)
     steps += [step for move in given for step in move.steps if plan.diagram or not isinstance(step, _FIGURES)]
-    if any(key.problem.quantity in ABOUT_STATES for key in keys):
+    draws_states = any(part.ask == DIAGRAM for part in plan.parts) and as_chain(model, MOST_LISTED_STATES)
+    if draws_states or any(key.problem.quantity in ABOUT_STATES for key in keys):
         steps += model.state_legend()
     values = {x: value for x, value in model.parameters.values.items() if x in data}
     key = "exam.data" if values.keys().isdisjoint(counts(model)) else "exam.data.sizes"
@@ -103,7 +113,7 @@ def _require_complete(given: Sequence[Move], plan: QuestionPlan) -> None:
     if any(move.has(Trait.OMISSION) for move in given):
         raise InputError(_TOO_LARGE)
     if not plan.diagram and any(move.has(Trait.NEEDS_FIGURE) for move in given):
-        raise InputError("diagram = false, so nothing would say how the system is built. Describe it in text.")
+        raise InputError("without its diagram, nothing would say how the system is built. Describe it in text.")
 
 
 def _clarified(sentences: Sequence[Sentence]) -> Iterator[Sentence]:

@@ -93,9 +93,14 @@ def read_template(text: object, symbols: Sequence[sympy.Symbol] | None) -> Templ
     return Template([list(_pieces(paragraph, symbols)) for paragraph in paragraphs])
 
 
+def read_paragraphs(text: object) -> list[Prose]:
+    """A text that belongs to no model, and so has no placeholders."""
+    paragraphs = read_template(text, None).paragraphs
+    return [Prose([Maths("".join(x)) if isinstance(x, tuple) else x for x in pieces]) for pieces in paragraphs]
+
+
 def read_title(text: object) -> Prose:
-    paragraphs = read_template(" ".join(text.split()) if isinstance(text, str) else text, None).paragraphs
-    return Prose([Maths("".join(piece)) if isinstance(piece, tuple) else piece for piece in paragraphs[0]])
+    return read_paragraphs(" ".join(text.split()) if isinstance(text, str) else text)[0]
 
 
 def _pieces(text: str, symbols: Sequence[sympy.Symbol] | None) -> Iterator[Any]:

@@ -57,6 +57,7 @@ def _paper(exam: Exam, variant: Variant) -> Iterator[str]:
     words, name = TexWords(language=exam.language), say("exam.variant", number=variant.number)
     yield rf"\footer{{\small {words(name)}}}{{}}{{\small\thepage}}"
     yield _title(exam, name)
+    yield from (rf"\noindent {paragraph.written(words)}\par\smallskip" for paragraph in exam.preface)
     yield rf"\medskip\noindent {words(say('exam.name'))}\enspace\hrulefill\par\medskip"
     yield from _scores(variant, words)
     yield from (r"\begin{questions}", *(item.question_tex for item in variant.items), r"\end{questions}")
@@ -82,7 +83,7 @@ def question(draft: Draft, language: str) -> str:
     title = rf"\textbf{{{words(draft.title)}}} " if draft.title else ""
     # The first page would otherwise hold the title alone.
     lines = [r"\keeptogether{0.4\textheight}"] if draft.number > 1 else []
-    lines += [rf"\question {title}({words(_points(draft.points))})\par\nopagebreak", _statement(draft.statement, words)]
+    lines += [rf"\question {title}({words(_points(draft.points))})\par\nopagebreak", _written(draft.statement, words)]
     parts = (line for part in draft.parts for line in _part(part, words))
     return "\n".join([*lines, r"\begin{parts}", *parts, r"\end{parts}"])
 
@@ -105,7 +106,7 @@ def worked_question(draft: Draft, language: str) -> str:
     lines = [
         r"\keeptogether{8\baselineskip}",
         rf"\section*{{\raggedright {words(heading)} \mbox{{\mdseries\normalsize({words(_points(draft.points))})}}}}",
-        _statement(draft.statement, words),
+        _written([*draft.statement, *draft.withheld], words),
     ]
     for letter, part in zip(LETTERS.lower(), draft.parts, strict=False):
         lines += _worked_part(letter, part, words)
@@ -116,16 +117,17 @@ def _worked_part(letter: str, part: DraftPart, words: TexWords) -> Iterator[str]
     yield "\n" + rf"\keeptogether{{4\baselineskip}}\medskip\textbf{{({letter})}}"
     yield rf"{{\slshape {part.prompt.written(words)}}}"
     yield rf"\mbox{{({words(_points(part.record.points))})}}"
-    if part.record.kind == "error":
+    if part.exhibits:
         yield latex_steps(part.exhibits, words)
+    if part.record.kind == "error":
         yield from _lettered([_roomy(words(option.shown)) for option in part.options])
-    yield latex_steps(part.working, words)
+    yield "\n" + _written(part.working, words)
     if part.record.kind == "choice":
         yield from _lettered([rf"{words(option.shown)}.\quad {words(option.feedback)}" for option in part.options])
     if len(part.scheme) == 1:
-        yield "\n" + rf"{{\small\itshape {words(say('exam.scheme.line', step=part.scheme[0][0]))}\par}}"
+        yield "\n" + rf"{{\small\itshape {words(say('exam.scheme.line', step=part.scheme[0].step))}\par}}"
     else:
-        rows = [[stage, _figure(points)] for stage, points in part.scheme]
+        rows = [[credit.step, _figure(credit.points)] for credit in part.scheme]
         scheme = TableStep([say("exam.column.step"), say("exam.column.points")], rows, "lr")
         yield rf"{{\small{latex_steps([scheme], words)}}}"
 
@@ -142,9 +144,9 @@ def _roomy(line: str) -> str:
     return rf"{{\binoppenalty=10000\relax {display}{line}}}"
 
 
-def _statement(statement: Sequence[Prose | Step], words: TexWords) -> str:
+def _written(steps: Sequence[Prose | Step], words: TexWords) -> str:
     blocks = []
-    for _, run in groupby(statement, key=lambda step: isinstance(step, Prose)):
+    for _, run in groupby(steps, key=lambda step: isinstance(step, Prose)):
         found = list(run)
         blocks += [x.written(words) for x in found if isinstance(x, Prose)]
         blocks.append(latex_steps([x for x in found if not isinstance(x, Prose)], words).strip())

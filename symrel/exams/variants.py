@@ -7,6 +7,7 @@ from itertools import product
 
 from symrel.errors import InputError, located
 from symrel.exams.draws import Pool
+from symrel.exams.overlaps import given_away
 from symrel.exams.paper import Exam, Variant
 from symrel.exams.plan import Plan
 from symrel.messages import Message, say
@@ -31,7 +32,7 @@ def build_exam(plan: Plan, count: int, seed: int) -> Exam:
         Variant(number, [pool.items[index] for pool, index in zip(pools, hand, strict=True)])
         for number, hand in enumerate(_hands([len(pool.items) for pool in pools], count), 1)
     ]
-    return Exam(plan.title, plan.language, seed, variants, _notes(pools, count))
+    return Exam(plan.title, plan.language, seed, variants, _notes(pools, count), plan.duration, plan.instructions)
 
 
 def _hands(sizes: Sequence[int], count: int) -> Iterator[tuple[int, ...]]:
@@ -58,6 +59,7 @@ def _hands(sizes: Sequence[int], count: int) -> Iterator[tuple[int, ...]]:
 
 def _notes(pools: Sequence[Pool], count: int) -> list[Message]:
     notes = [note for pool in pools for note in pool.notes(count)]
+    notes += given_away(pools)
     if (papers := math.prod(len(pool.items) for pool in pools)) < count:
         notes.append(say("exam.note.same-papers", count=papers, variants=count))
     return notes

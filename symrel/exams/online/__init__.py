@@ -1,13 +1,11 @@
 """An exam as a quiz for Moodle or Canvas."""
 
-from decimal import Decimal
-
-from symrel.exams.online import canvas, moodle
+from symrel.exams.online import canvas
 from symrel.exams.online.canvas import qti_zip
-from symrel.exams.online.content import is_essay, numeral, part_name
+from symrel.exams.online.content import is_essay, part_name
 from symrel.exams.online.moodle import moodle_xml
 from symrel.exams.paper import Exam
-from symrel.messages import Measure, Message, say
+from symrel.messages import Message, say
 
 __all__ = ["export_notes", "moodle_xml", "qti_zip"]
 
@@ -23,11 +21,4 @@ def export_notes(exam: Exam) -> list[Message]:
         for key, places in (("online.note.essays", essays), ("online.note.scaled", scaled))
         if places
     ]
-    for item in exam.variants[0].items:
-        gaps = [part for part in item.parts if not is_essay(part)]
-        points = sum(part.points for part in gaps)
-        if len(gaps) > 1 and sum(moodle.weights(gaps)) != points:
-            notes.append(
-                say("online.note.weights", number=item.number, points=Measure(Decimal(numeral(Decimal(points)))))
-            )
-    return notes
+    return [*notes, say("online.note.marks")]

@@ -8,12 +8,13 @@ from decimal import Decimal
 from symrel.algebra.shapes import figure
 from symrel.exams.online.content import Content, exam_name, is_essay, numeral, question_name
 from symrel.exams.online.markup import DECLARATION, element, leaf
-from symrel.exams.online.pages import FILES, digest
+from symrel.exams.online.pages import FILES, QuizWords, digest
 from symrel.exams.paper import LETTERS, Exam, Item, Part
 
 _IMAGES = "%24IMS-CC-FILEBASE%24/images/"
 _RESPONSE = "response1"
 _FINEST_TOLERANCE = Decimal("0.00005")
+_LONGEST_FEEDBACK = 5120
 
 
 def scale_of(part: Part) -> int:
@@ -87,7 +88,7 @@ def _manifest(ident: str, images: Sequence[str]) -> str:
 def _settings(exam: Exam, ident: str) -> str:
     settings = {
         "title": exam_name(exam),
-        "description": "",
+        "description": "".join(f"<p>{x.written(QuizWords(language=exam.language))}</p>" for x in exam.preface),
         "shuffle_answers": "false",
         "scoring_policy": "keep_highest",
         "quiz_type": "assignment",
@@ -131,7 +132,7 @@ def _material(html: str) -> str:
 
 def _item(item: Item, index: int, content: Content, ident: str, title: str) -> str:
     part = item.parts[index]
-    feedback = {"general_fb": content.feedback([index])}
+    feedback = {"general_fb": content.short_feedback(index, _fits)}
     conditions = [_feedback_when(element("other"), "general_fb")]
     if is_essay(part):
         kind, answers, advice = "essay_question", [], content.sentence("online.by-hand")
@@ -143,7 +144,7 @@ def _item(item: Item, index: int, content: Content, ident: str, title: str) -> s
         labels = []
         for answer, (letter, choice) in zip(answers, options, strict=True):
             labels.append(element("response_label", _material(f"{letter}. {choice.html}"), ident=answer))
-            feedback[f"{answer}_fb"] = choice.feedback_html
+            feedback[f"{answer}_fb"] = choice.feedback_html if _fits(choice.feedback_html) else ""
             conditions.append(_feedback_when(_is("varequal", answer), f"{answer}_fb"))
         right = next(answer for answer, choice in zip(answers, part.choices, strict=True) if choice.right)
         conditions.append(_score_when(_is("varequal", right)))
@@ -170,15 +171,22 @@ def _item(item: Item, index: int, content: Content, ident: str, title: str) -> s
     )
 
 
+def _fits(feedback: str) -> bool:
+    """Canvas imports a longer one, but then refuses to save the question."""
+    return len(feedback.replace(FILES, _IMAGES).encode()) <= _LONGEST_FEEDBACK
+
+
 def _typed(field: str) -> str:
     return element("response_str", field, ident=_RESPONSE, rcardinality="Single")
 
 
 def _how_to_enter(scale: int, content: Content) -> str:
     if not scale:
-        return content.sentence("online.enter")
+        return content.sentence("online.enter", "online.decimal-sign")
     factor = figure(Decimal(10**scale) if scale < 4 else Decimal(1).scaleb(scale))
-    return f"<p><strong>{content.words('online.scaled', factor=factor)}</strong></p>"
+    return f"<p><strong>{content.words('online.scaled', factor=factor)}</strong></p>" + content.sentence(
+        "online.decimal-sign"
+    )
 
 
 def _in_bounds(part: Part) -> str:

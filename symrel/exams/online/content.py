@@ -1,6 +1,6 @@
 """What the two platforms share: the feedback, the names of questions, and how numbers are written."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -21,8 +21,8 @@ class Content:
     def words(self, key: str, **gaps: Any) -> str:
         return QuizWords(language=self.language)(say(key, **gaps))
 
-    def sentence(self, key: str) -> str:
-        return f"<p><em>{self.words(key)}</em></p>"
+    def sentence(self, *keys: str) -> str:
+        return f"<p><em>{' '.join(map(self.words, keys))}</em></p>"
 
     def figures_in(self, html: str) -> dict[str, bytes]:
         return {name: data for name, data in self.item.figures.items() if FILES + name in html}
@@ -32,6 +32,12 @@ class Content:
         parts = self.item.parts
         answer = parts[indices[0]].key_html if len(indices) == 1 < len(parts) else ""
         return f"{answer}<h4>{self.words('online.solution')}</h4>{self.item.solution_html}"
+
+    def short_feedback(self, index: int, fits: Callable[[str], bool]) -> str:
+        """The most that fits: the whole solution, that of the part, its answer, or word that there is no room."""
+        part = self.item.parts[index]
+        elsewhere = self.sentence("online.solution.elsewhere")
+        return next(filter(fits, (self.feedback([index]), part.working_html, part.key_html + elsewhere)), elsewhere)
 
 
 def is_essay(part: Part) -> bool:

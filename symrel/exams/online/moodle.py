@@ -2,14 +2,20 @@
 
 import base64
 import math
+import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from symrel.exams.online.content import Content, exam_name, is_essay, numeral, question_name
 from symrel.exams.online.markup import DECLARATION, cdata, element, leaf
-from symrel.exams.paper import LETTERS, Exam, Item, Part
-from symrel.messages import say
+from symrel.exams.paper import LETTERS, Choice, Exam, Item, Part
+from symrel.messages import Measure, say
 from symrel.render.words import Words
+
+# What Moodle's emoticon filter would turn into an icon, and a paper may hold: a unit, the letter of a part, f(n).
+_EMOTICON = re.compile(r"\((h|heart|[yY]|yes|[nN]|no| )\)")
+_TAG_OR_MATHS = re.compile(r"(<[^<>]*>|\\\(.*?\\\)|\\\[.*?\\\])", re.DOTALL)
+_HOW_TO_ENTER = ("online.enter", "online.decimal-sign")
 
 
 def moodle_xml(exam: Exam) -> bytes:
@@ -28,7 +34,10 @@ def _questions(exam: Exam) -> Iterator[str]:
     for draws in zip(*(variant.items for variant in exam.variants), strict=True):
         for indices in _groups(draws):
             name = question_name(draws[0], indices, exam.language)
-            category = element("category", leaf("text", f"$course$/top/{folder}/{name}"))
+            # A random question is worth 1 mark until the teacher says otherwise.
+            points = Decimal(numeral(sum((draws[0].parts[index].points for index in indices), Decimal(0))))
+            worth = words(say("exam.points", count=points, points=Measure(points)))
+            category = element("category", leaf("text", f"$course$/top/{folder}/{name}, {worth}"))
             yield element("question", category, type="category")
             written = {item: _question(item, indices, Content(item, exam.language)) for item in set(draws)}
             for variant, item in zip(exam.variants, draws, strict=True):
@@ -60,7 +69,7 @@ def _question(item: Item, indices: Sequence[int], content: Content) -> tuple[str
     elif first.choices:
         kind, text, rest = "multichoice", prompts[0], _multichoice(first, content)
     else:
-        kind, text, rest = "numerical", prompts[0] + content.sentence("online.enter"), _numerical(first, content)
+        kind, text, rest = "numerical", prompts[0] + content.sentence(*_HOW_TO_ENTER), _numerical(first, content)
     return kind, [
         _html("questiontext", f"{item.statement_html}\n{text}", content),
         _html("generalfeedback", content.feedback(indices), content),
@@ -76,7 +85,18 @@ def _html(tag: str, html: str, content: Content, *more: str, **attributes: str) 
         leaf("file", base64.b64encode(data).decode(), name=name, path="/", encoding="base64")
         for name, data in content.figures_in(html).items()
     )
-    return element(tag, element("text", cdata(html)), *files, *more, **attributes, format="html")
+    return element(tag, element("text", cdata(_without_emoticons(html))), *files, *more, **attributes, format="html")
+
+
+def _without_emoticons(html: str) -> str:
+    """The filter passes over "nolink", and cannot match across a tag. In maths, a space changes nothing."""
+    pieces = _TAG_OR_MATHS.split(html)
+    for k, piece in enumerate(pieces):
+        if k % 2 == 0:
+            pieces[k] = _EMOTICON.sub(r'<span class="nolink">(<span>\1</span>)</span>', piece)
+        elif piece.startswith("\\"):
+            pieces[k] = _EMOTICON.sub(r"(\1 )", piece)
+    return "".join(pieces)
 
 
 def _essay(key: str, content: Content) -> list[str]:
@@ -110,24 +130,24 @@ def _numerical(part: Part, content: Content) -> list[str]:
             "answer",
             leaf("text", value),
             leaf("tolerance", tolerance),
-            _html("feedback", feedback, content),
-            fraction="0" if index else "100",
+            _html("feedback", trap.feedback_html if trap else "", content),
+            fraction="0" if trap else "100",
         )
-        for index, (value, tolerance, feedback) in enumerate(_numbers(part))
+        for value, tolerance, trap in _numbers(part)
     )
     return [*answers, leaf("unitgradingtype", "0"), leaf("showunits", "3")]
 
 
-def _numbers(part: Part) -> list[tuple[str, str, str]]:
-    """Value, tolerance and feedback. The key comes first, since Moodle takes the first that matches."""
+def _numbers(part: Part) -> list[tuple[str, str, Choice | None]]:
+    """Value, tolerance and mistake. The key comes first, since Moodle takes the first that matches."""
     assert part.value is not None and part.tolerance is not None
     key = Decimal(part.value)
-    numbers = [(numeral(key), numeral(part.tolerance), "")]
+    numbers: list[tuple[str, str, Choice | None]] = [(numeral(key), numeral(part.tolerance), None)]
     for trap in part.traps:
         value = Decimal(trap.value)
         # Half a unit of the third digit, unless the key's neighbours need more digits to be told apart.
         within = part.tolerance if value.adjusted() == key.adjusted() else Decimal(5).scaleb(value.adjusted() - 3)
-        numbers.append((numeral(value), numeral(within), trap.feedback_html))
+        numbers.append((numeral(value), numeral(within), trap))
     return numbers
 
 
@@ -137,15 +157,15 @@ def _gap(part: Part, weight: int, content: Content) -> str:
             (choice.right, f"{letter}. {choice.html}", choice.feedback_html)
             for letter, choice in zip(LETTERS, part.choices, strict=False)
         ]
-    else:
-        options = [(not k, f"{value}:{within}", why) for k, (value, within, why) in enumerate(_numbers(part))]
+    else:  # its feedback goes in a popover, where nothing typesets maths
+        options = [(not x, f"{value}:{within}", x.feedback_text if x else "") for value, within, x in _numbers(part)]
     inside = "~".join(
         ("=" if right else "%0%") + _in_gap(answer) + (f"#{_in_gap(feedback)}" if feedback else "")
         for right, answer, feedback in options
     )
     if part.choices:  # MCV, since the drop-down of MC cannot show maths
         return f"<div>{{{weight}:MCV:{inside}}}</div>"
-    return f"{content.sentence('online.enter')}<p>{content.words('online.answer')} {{{weight}:NUMERICAL:{inside}}}</p>"
+    return f"{content.sentence(*_HOW_TO_ENTER)}<p>{content.words('online.answer')} {{{weight}:NUMERICAL:{inside}}}</p>"
 
 
 def _in_gap(html: str) -> str:

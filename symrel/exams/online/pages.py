@@ -7,11 +7,12 @@ from functools import lru_cache
 from html import escape
 from typing import Any
 
+from symrel.algebra.names import GREEK
 from symrel.derivation.figures import StateDiagram
 from symrel.derivation.steps import Heading, Step, TableStep
 from symrel.exams.draft import Draft, Prose
 from symrel.exams.paper import LETTERS
-from symrel.messages import say
+from symrel.messages import Message, say
 from symrel.render.equations import EquationBlock
 from symrel.render.html.document import Markup, html_step
 from symrel.render.html.prose import HtmlWords
@@ -38,6 +39,17 @@ class QuizWords(PortableWords):
         return rf"\({_guarded(maths)}\)"
 
 
+class _PlainWords(Words):
+    """Words in Unicode alone. The catalogues write small formulas between $ signs."""
+
+    def template(self, words: str) -> str:
+        return re.sub(r"\$([^$]*)\$", lambda maths: re.sub(r"\\([A-Za-z]*)[,;]?|[{}]", _letter, maths[1]), words)
+
+
+def _letter(command: re.Match[str]) -> str:
+    return GREEK.get(command[1], "")
+
+
 def _guarded(maths: str) -> str:
     return escape(Words().text(" ".join(maths.split())), quote=False).translate(_IN_MATHS)
 
@@ -59,9 +71,13 @@ class Pages:
         return f"<p>{letter}{parts[index].prompt.written(self.words)}</p>{self.html(parts[index].exhibits)}"
 
     def solution(self) -> str:
-        return self.html([*self._solution_steps()])
+        return self.html([*self._draft.withheld, *self._solution_steps()])
 
-    def _solution_steps(self) -> Iterator[Step]:
+    def without_latex(self, sentence: Message) -> str:
+        """For the places where nothing typesets maths."""
+        return self.words.text(_PlainWords(self.words.time_unit, self.words.language)(sentence))
+
+    def _solution_steps(self) -> Iterator[Prose | Step]:
         for letter, part in zip(LETTERS.lower(), self._draft.parts, strict=False):
             if len(self._draft.parts) > 1:
                 yield Heading(say("exam.part", letter=letter))

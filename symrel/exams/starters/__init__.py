@@ -64,7 +64,11 @@ def _naming(source: Path, target: Path) -> str:
 
 
 def _models_of(text: str) -> list[str]:
-    return list(dict.fromkeys(question["model"] for question in tomllib.loads(text).get("question", ())))
+    """The files that a starter names: an exam's models, or a system's sheet of components."""
+    document = tomllib.loads(text)
+    names = [question.get("model") for question in document.get("question", ())]
+    names.append(document.get("system", {}).get("components"))
+    return list(dict.fromkeys(name for name in names if isinstance(name, str)))
 
 
 def _holds(path: Path, data: bytes) -> bool:
