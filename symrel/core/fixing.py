@@ -34,7 +34,8 @@ def substituted(data: Any, values: Values) -> Any:
     if isinstance(data, sympy.Expr):
         return guarded.substitute(data, values) if data.free_symbols & values.keys() else data
     if isinstance(data, tuple):
-        return tuple(substituted(part, values) for part in data)
+        parts = (substituted(part, values) for part in data)
+        return data._make(parts) if hasattr(data, "_make") else tuple(parts)  # a named tuple stays one
     if isinstance(data, dict):
         return {key: substituted(part, values) for key, part in data.items()}
     if is_dataclass(data) and not isinstance(data, type):

@@ -1,5 +1,6 @@
 """What a part of the kind "show" prints, and the last steps that lead to it."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -19,6 +20,7 @@ from symrel.exams.keys import Key
 from symrel.exams.plan import EQUATIONS
 from symrel.messages import Message, Relation, Series, equal, say
 from symrel.models.model import ReliabilityModel
+from symrel.render.entries import entry_symbols
 from symrel.render.words import Words
 
 _LONGEST_REWRITTEN = 60  # as `shapes.size` counts
@@ -93,17 +95,15 @@ def _verified(key: Key, text: str) -> Judgement:
 
 
 def _judged(key: Key, model: ReliabilityModel, text: str) -> Judgement:
-    if key.plan.of is not None and "=" not in text.split(" where ")[0]:
-        text = f"{key.plan.of} = {text}"
-    problem = model.problem(key.problem.quantity, key.plan.question)
-    judgement = judge_answer(model, problem, text, key.answer.at)
+    """For one entry, the name before the formula may be left out."""
+    problem, entry = model.problem(key.problem.quantity, key.plan.question), key.plan.of
+    if entry is None:
+        return judge_answer(model, problem, text, key.answer.at)
+    is_named = re.match(r"(?:(?!where)[^=≈])*[=≈]", text)
+    judgement = judge_answer(model, problem, text if is_named else f"{entry} = {text}", key.answer.at)
     named = [x.sides[0] for x in judgement.read if isinstance(x, Relation)]
-    if (
-        key.plan.of is not None
-        and named != [replace(key, answer=replace(key.answer, at=None)).symbol]
-        and "=" in (key.plan.target or "")
-    ):
-        raise InputError(f"it must give the entry {quoted(key.plan.of)} alone. Write the formula without a name.")
+    if is_named and named != [entry_symbols(problem, len(problem.keys))[key.index or 0]]:
+        raise InputError(f"it must give the entry {quoted(entry)} alone. Write the formula without a name.")
     return judgement
 
 
@@ -133,7 +133,7 @@ def last_steps(claim: Claim, derived: sympy.Expr | None) -> list[Step]:
     if common is None:
         return [Paragraph([say("exam.show.that-is")]), result]
     name, form = common
-    sides = [x for x in (theirs, derived) if unicode_text(x) != unicode_text(form)]
+    sides = [x for x in (derived, theirs) if unicode_text(x) != unicode_text(form)]
     working = Display([equal(side, form) for side in sides], ending=".")
     return [Paragraph([say(f"exam.show.{name}")]), working, Paragraph([say("exam.application.then")]), result]
 
@@ -145,7 +145,7 @@ def _common_form(derived: sympy.Expr, theirs: sympy.Expr) -> tuple[str, sympy.Ex
     ):
         return None
     one, other = shapes.plain(derived), shapes.plain(theirs)
-    if one == other:
+    if one == other and type(derived) is type(theirs):
         return None
     top, bottom = sympy.fraction(sympy.cancel(one))
     if one.is_rational_function() and not bottom.is_number and sympy.cancel(one - other) == 0:
@@ -154,7 +154,7 @@ def _common_form(derived: sympy.Expr, theirs: sympy.Expr) -> tuple[str, sympy.Ex
         name, form = "expanded", shapes.arrange(expanded)
     else:
         return None
-    form = next((x for x in (derived, theirs) if shapes.plain(x) == shapes.plain(form)), form)
+    form = next((x for x in (derived, theirs) if type(x) is type(form) and shapes.plain(x) == shapes.plain(form)), form)
     return (name, form) if shapes.size(form) <= 2 * _LONGEST_REWRITTEN else None
 
 

@@ -1,22 +1,24 @@
 """What the earlier parts of a question give to a later one, beyond the very lines that their solutions show."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import sympy
 
 from symrel.algebra import shapes
 from symrel.algebra.names import T
+from symrel.algebra.printing import unicode_text
 from symrel.core.problem import Question
 from symrel.derivation.figures import StateDiagram
 from symrel.derivation.roles import Stage
 from symrel.derivation.steps import Display, Sentence
 from symrel.exams.keys import Key
-from symrel.exams.moves import Move, Section, moves_in, moves_of
+from symrel.exams.moves import Move, Section, left_sides, moves_in
 from symrel.exams.plan import DIAGRAM, EQUATIONS, PartPlan
 from symrel.exams.solutions import recall
 from symrel.exams.statements import structure
 from symrel.messages import equal
+from symrel.models.model import ReliabilityModel
 from symrel.numerics.integrals import Integral
 from symrel.quantities.availability import AVAILABILITY, STEADY_AVAILABILITY
 from symrel.quantities.lifetime import MTTF, RELIABILITY
@@ -54,7 +56,7 @@ def recalled(result: Result) -> Move:
 
 def shortcut(key: Key, results: Sequence[Result], work: Sequence[Section]) -> list[Section] | None:
     """The working that starts from an earlier result, where the usual `work` would start again from the model."""
-    if key.plan.question != Question() or not key.entries or key.answer.special or key.answer.formula.naming.meanings:  # type: ignore[union-attr]
+    if key.plan.question != Question() or key.plain_formula is None or key.answer.special:
         return None
     if any(x.key.plan.ask == key.plan.ask for x in _of_model(key, results)):
         return None
@@ -63,8 +65,7 @@ def shortcut(key: Key, results: Sequence[Result], work: Sequence[Section]) -> li
         source = next((x for x in _of_model(key, results) if (x.key.plan.ask, x.key.plan.question) == asked), None)
         if source is None or any(move.quantity == quantity for move in moves_in(work)):
             continue
-        (result,) = moves_of(key.formula_steps)
-        sides = [key.symbol, *_definition(key, laplace=laplace), result.rows[0][0].sides[-1]]
+        sides = [key.symbol, *_definition(key, laplace=laplace), key.plain_formula]
         display = Display([equal(*sides)], boxed=True, quantity=key.plan.ask)
         return [Section(None, [recalled(source), Move([Sentence(lead)], display)])]
     return None
@@ -79,25 +80,26 @@ def _definition(key: Key, *, laplace: bool) -> list[sympy.Expr]:
 
 
 def _of_model(key: Key, results: Sequence[Result]) -> list[Result]:
-    return [
-        x
-        for x in results
-        if x.key.model.parameters.conditions == key.model.parameters.conditions and _alike(x.key, key)
-    ]
+    """Those that hold for this part. One that only has other values has the same formulas."""
+
+    def form(model: ReliabilityModel) -> object:
+        return model.parameters.conditions, structure(model)
+
+    return [x for x in results if form(x.key.model) == form(key.model)]
 
 
-def _alike(one: Key, other: Key) -> bool:
-    """Whether two parts have the same formulas: one that only has other values does."""
-    return structure(one.model) == structure(other.model)
+def without_credit(work: Sequence[Section], before: Sequence[PartPlan], stated: Collection[str]) -> list[Section]:
+    """The graph, the matrix and the equations earn nothing once a part has asked for them, in whatever form.
 
-
-def without_credit(work: Sequence[Section], before: Sequence[PartPlan]) -> list[Section]:
-    """The graph, the matrix and the equations earn nothing once a part has asked for them, in whatever form."""
+    Nor does the formula of a name that the author has `stated`.
+    """
     asked = {part.ask for part in before}
 
     def is_given(move: Move) -> bool:
+        names = [unicode_text(name) for name in left_sides(move)]
         return (
-            (DIAGRAM in asked and isinstance(move.block, StateDiagram))
+            (bool(names) and all(name in stated for name in names))
+            or (DIAGRAM in asked and isinstance(move.block, StateDiagram))
             or (GENERATOR in asked and move.has(Stage.MATRIX))
             or (EQUATIONS in asked and move.has(Stage.STATE_EQUATIONS))
         )

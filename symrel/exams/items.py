@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
+from symrel.algebra.printing import unicode_text
 from symrel.errors import located
 from symrel.exams import choices, drawings, statements
 from symrel.exams.changes import Setting, setting
@@ -16,7 +17,7 @@ from symrel.exams.moves import Move, sections
 from symrel.exams.online.content import part_name
 from symrel.exams.paper import Item
 from symrel.exams.plan import QuestionPlan, part_place
-from symrel.exams.proofreading import false_equations
+from symrel.exams.proofreading import proofread
 from symrel.exams.records import values_of
 from symrel.exams.workings import PartWriter, Working, worked
 from symrel.messages import Message, say
@@ -61,10 +62,11 @@ def solve_draw(
                 options[index] = choices.options(target, others, generator)
         except UnfairError as unfair:
             raise UnfairError(f"{unfair} in {part_place(index)}") from None
-    writer = PartWriter(replace(plan, diagram=drawings.shows_figure(plan, model)), language, generator)
+    false, given = _proofread(plan, model, settings)
+    writer = PartWriter(replace(plan, diagram=drawings.shows_figure(plan, model)), language, generator, given)
     draft = _draft(writer, model, settings, targets, options)
     printed = statements.needed([target.key for target in targets.values()]) | statements.placeholders(plan)
-    notes += [*_repeated_answers(plan.number, targets), *_false_texts(plan, model, settings)]
+    notes += [*_repeated_answers(plan.number, targets), *false]
     return Solved(
         finished(draft, language),
         sorted(x.name for x in printed),
@@ -91,13 +93,21 @@ def _repeated_answers(number: int, targets: Mapping[int, Target]) -> Iterator[Me
             yield say("exam.note.same-answer", choice=part_name(number, index), parts=same)
 
 
-def _false_texts(plan: QuestionPlan, model: ReliabilityModel, settings: Sequence[Setting]) -> Iterator[Message]:
-    for equation in false_equations(plan.text, model) if plan.text else ():
-        yield say("exam.note.false", place=plan.number, equation=equation)
+def _proofread(
+    plan: QuestionPlan, model: ReliabilityModel, settings: Sequence[Setting]
+) -> tuple[list[Message], list[set[str]]]:
+    """Notes on the false equations in the author's texts and, for each part, the names that the true ones give it."""
+    statement = proofread([plan.text], model)
+    notes = [say("exam.note.false", place=plan.number, equation=equation) for equation in statement.false]
+    given = []
     for index, (part, own) in enumerate(zip(plan.parts, settings, strict=True)):
-        for text in filter(None, (part.text, part.answer)):
-            for equation in false_equations(text, own.valued, may_suppose=part.kind == "text" and not part.changes):
-                yield say("exam.note.false", place=part_name(plan.number, index), equation=equation)
+        found = proofread([part.text, part.answer], own.valued, may_suppose=part.kind == "text" and not part.changes)
+        notes += [say("exam.note.false", place=part_name(plan.number, index), equation=x) for x in found.false]
+        # The part's own text may hold the very result that it asks to show.
+        given.append(set(found.given) - {unicode_text(part.ask.symbol)})
+        if own.solved.parameters.conditions == model.parameters.conditions:
+            given[-1].update(statement.given)
+    return notes, given
 
 
 def _draft(

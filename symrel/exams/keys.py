@@ -60,6 +60,12 @@ class Key:
         """The formulas that are asked for, with no named parts."""
         return self._asked(self.answer.formula.inlined if self.answer.formula else [])
 
+    @property
+    def plain_formula(self) -> sympy.Expr | None:
+        """The answer, if it is one formula that needs no names of its own."""
+        formula = self.answer.formula
+        return self.entries[0] if formula and self.index is not None and not formula.naming.meanings else None
+
     def _asked(self, entries: Sequence[sympy.Expr]) -> Sequence[sympy.Expr]:
         return entries if self.index is None else entries[self.index : self.index + 1]
 

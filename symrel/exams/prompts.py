@@ -17,7 +17,7 @@ from symrel.exams.statements import ABOUT_STATES, filled, state_names
 from symrel.exams.texts import phrase_on_paper
 from symrel.messages import Measure, Message, equal, say
 from symrel.quantities.availability import MDT, MTBF, MUT
-from symrel.quantities.lifetime import MTTF
+from symrel.quantities.lifetime import MTTF, Quantile
 from symrel.quantities.states import GENERATOR, TRANSITION_MATRIX
 from symrel.render.words import catalogue
 
@@ -84,7 +84,11 @@ def _what(key: Key) -> Message:
     if entry is not None and quantity in ABOUT_STATES:
         what = say(f"exam.one.{quantity.name}", symbol=symbol, state=state_names(key.problem.keys)[key.index or 0])
     elif symbol is not None:
-        what = say("exam.abbreviated" if quantity in _ABBREVIATED else "exam.then", first=what, second=symbol)
+        what = say(
+            "exam.abbreviated" if quantity in _ABBREVIATED or isinstance(quantity, Quantile) else "exam.then",
+            first=what,
+            second=symbol,
+        )
         what = what if entry is None else say("exam.of", what=what, name=entry)
     elif key.problem.shape == "keyed" and quantity not in ABOUT_STATES:
         what = say("exam.of-each", what=what)

@@ -1,38 +1,54 @@
 """Check the equations in an author's own text against the model."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import sympy
 
-from symrel.algebra.printing import python_text
+from symrel.algebra.printing import python_text, unicode_text
 from symrel.checking.sheets.report import judge_sheet
 from symrel.errors import InputError, OutOfReachError
 from symrel.exams.texts import Template
+from symrel.messages import Relation
 from symrel.models.model import ReliabilityModel
 
 _END = re.compile(r"(?<=[.?!;:])\s+|,\s+")
 _RELATION = re.compile(r"(?<![<>!])=|≈|\\approx")
 
 
-def false_equations(text: Template, model: ReliabilityModel, *, may_suppose: bool = False) -> list[str]:
-    """As they were typed. What cannot be read or decided is let pass.
+@dataclass(frozen=True)
+class Proofread:
+    """What the equations of some texts were found to be. Those that cannot be read or decided are in neither list."""
 
-    If it `may_suppose`, the text can give a parameter another value, as in "what if μ = 0?".
-    """
-    typed = [*_equations(text)]
-    names = model.parameters.vocabulary()
+    false: Sequence[str] = ()  # as they were typed
+    given: Sequence[str] = ()  # the left-hand sides of the true ones, in plain text
+
+
+def proofread(texts: Sequence[Template | None], model: ReliabilityModel, *, may_suppose: bool = False) -> Proofread:
+    """If they `may_suppose`, texts that give a parameter a value, as in "what if μ = 0?", are of another model."""
+    typed = [equation for text in texts if text for equation in _equations(text)]
     lines = [_with_values(equation, model) for equation in typed]
-    if may_suppose and any(names.knows(x) for line in lines for x in re.findall(r"(?<![^\s$])\\?(\w+)\s*=", line)[:1]):
-        return []
+    names = (name for line in lines for name in re.findall(r"(?<!\S)\\?(\w+)\s*=", line)[:1])
+    if not lines or (may_suppose and any(map(model.parameters.vocabulary().knows, names))):
+        return Proofread()
     try:
-        report = judge_sheet(model, "\n".join(lines), tex=False) if lines else None
+        judged = judge_sheet(model, "\n".join(lines), tex=False).lines
     except (InputError, OutOfReachError):
-        return []
-    judged = report.lines if report else ()
-    false = (typed[x.line - 1] for x, judgement in judged if judgement.kind in ("wrong", "approximation"))
-    return [equation.replace("\0", "") for equation in false]
+        return Proofread()
+    false = (typed[x.line - 1] for x, judgement in judged if judgement.kind in ("wrong", "approximation", "follows"))
+    true = (
+        item for _, judgement in judged if judgement.kind == "right" and judgement.checked for item in judgement.read
+    )
+    return Proofread(
+        [equation.replace("\0", "") for equation in false],
+        [
+            unicode_text(item.sides[0])
+            for item in true
+            if isinstance(item, Relation) and isinstance(item.sides[0], sympy.Expr)
+        ],
+    )
 
 
 def _equations(text: Template) -> Iterator[str]:

@@ -35,7 +35,7 @@ def publish(path: Path, folder: Path, count: int, seed: int, *, pdf: bool) -> li
     if pdf:
         files |= _compiled({**sources, "exams": typesetting.papers(exam, exam.variants)})
     write_folder(folder, files, records.description(plan, exam))
-    return [*exam.notes, *_unprintable(plan), *online.export_notes(exam)]
+    return [*exam.notes, *_unprintable(plan), *online.export_notes(exam), say("online.note.marks")]
 
 
 def _compiled(sources: Mapping[str, str]) -> dict[str, bytes]:

@@ -33,7 +33,8 @@ def scheme(key: Key, moves: Sequence[Move], margin: Measure | None) -> list[Cred
     is_given = bool(blocks) and all(move.recalled for move in blocks)
     if plan.numeric:
         first = [] if is_given else [Credit(say("exam.scheme.formula"), "formula")]
-        stages = [*(stages or first), Credit(say("exam.scheme.value", tolerance=margin), "value")]
+        last = say("exam.scheme.applied") if plan.kind == "show" else say("exam.scheme.value", tolerance=margin)
+        stages = [*(stages or first), Credit(last, "value")]
     else:
         first = [] if is_given else [Credit(say("exam.scheme.method"), "step")]
         last = say("exam.scheme.reached" if plan.kind == "show" else "exam.scheme.result")

@@ -115,8 +115,8 @@ def worked_question(draft: Draft, language: str) -> str:
 
 def _worked_part(letter: str, part: DraftPart, words: TexWords) -> Iterator[str]:
     yield "\n" + rf"\keeptogether{{4\baselineskip}}\medskip\textbf{{({letter})}}"
-    yield rf"{{\slshape {part.prompt.written(words)}}}"
     yield rf"\mbox{{({words(_points(part.record.points))})}}"
+    yield rf"{{\slshape {part.prompt.written(words)}}}"
     if part.exhibits:
         yield latex_steps(part.exhibits, words)
     if part.record.kind == "error":

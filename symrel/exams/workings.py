@@ -1,7 +1,7 @@
 """Write the parts of a question in turn, each with a solution that builds on those before it."""
 
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any
@@ -60,6 +60,7 @@ class PartWriter:
     plan: QuestionPlan
     language: str
     generator: random.Random
+    given: Sequence[Collection[str]]  # for each part, the names whose formulas are in the author's texts
     parts: list[DraftPart] = field(default_factory=list)
     revealed: list[tuple[int, str]] = field(default_factory=list)  # the index of a part, and a result that it prints
     _results: list[earlier.Result] = field(default_factory=list)
@@ -106,7 +107,8 @@ class PartWriter:
         if claim:
             explained = [] if target.key.plan.text else [Paragraph([x]) for x in prompts.meaning(target.key)]
             record = replace(part.record, details={**part.record.details, "target": claim.text})
-            part = replace(part, record=record, exhibits=[*claim.steps, *explained])
+            ending = claims.last_steps(claim, None) if target.key.plan.numeric else []
+            part = replace(part, working=[*part.working, *ending], record=record, exhibits=[*claim.steps, *explained])
         self.parts.append(replace(part, working=[*self._notation, *part.working]))
         self._notation = ()
 
@@ -115,7 +117,7 @@ class PartWriter:
         key = working.target.key
         work = earlier.shortcut(key, self._results, working.work) or working.work
         before = [part for part in self.plan.parts[: len(self.parts)] if part.changes in ({}, key.plan.changes)]
-        return earlier.without_credit(self._solution.add(self._letter, work), before)
+        return earlier.without_credit(self._solution.add(self._letter, work), before, self.given[len(self.parts)])
 
     def _with_a_slip(self, part: DraftPart, working: Working, builder: Planting) -> DraftPart:
         key, moves = working.target.key, moves_in(working.work)
@@ -135,7 +137,7 @@ class PartWriter:
         else:
             answer = [Paragraph([say("exam.key")]), *key.formula_steps]
         concluded = any(len(move.rows) == len(key.entries) for move in moves if move.quantity == key.plan.ask)
-        formula = key.entries[0] if key.index is not None and not key.answer.formula.naming.meanings else None  # type: ignore[union-attr]
+        formula = key.plain_formula
         ending = [] if concluded else answer
         if claim:
             self.revealed.append((len(self.parts), key.plan.ask.name))

@@ -15,4 +15,4 @@ def test_the_session_and_the_files(tmp_path, monkeypatch):
     for command, output in re.findall(r"\$ symrel (.*)\n([^$]*)", session):
         assert cli(*shlex.split(command)).out.replace("\\", "/") == output
     exams = re.findall(r"```toml\n([^`]*)```", PAGE)
-    assert [write(tmp_path, text, name=f"out{k}").outcome.status for k, text in enumerate(exams)] == [0, 0]
+    assert [write(tmp_path, text, name=f"out{k}").outcome.status for k, text in enumerate(exams)] == [0, 0, 0]

@@ -16,9 +16,8 @@ def export_notes(exam: Exam) -> list[Message]:
     parts = [(item.number, index, part) for item in items for index, part in enumerate(item.parts)]
     essays = sorted({(number, index) for number, index, part in parts if is_essay(part)})
     scaled = sorted({(number, index) for number, index, part in parts if canvas.scale_of(part)})
-    notes = [
+    return [
         say(key, parts=[part_name(*place) for place in places])
         for key, places in (("online.note.essays", essays), ("online.note.scaled", scaled))
         if places
     ]
-    return [*notes, say("online.note.marks")]

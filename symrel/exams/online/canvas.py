@@ -135,7 +135,7 @@ def _item(item: Item, index: int, content: Content, ident: str, title: str) -> s
     feedback = {"general_fb": content.short_feedback(index, _fits)}
     conditions = [_feedback_when(element("other"), "general_fb")]
     if is_essay(part):
-        kind, answers, advice = "essay_question", [], content.sentence("online.by-hand")
+        kind, answers, advice = "essay_question", [], content.how_to_write(part)
         response = _typed(element("render_fib", element("response_label", ident="answer1", rshuffle="No")))
         conditions.append(element("respcondition", element("conditionvar", element("other")), **{"continue": "No"}))
     elif part.choices:

@@ -7,6 +7,7 @@ from typing import Any
 
 from symrel.exams.online.pages import FILES, QuizWords
 from symrel.exams.paper import LETTERS, Exam, Item, Part
+from symrel.exams.plan import DIAGRAM
 from symrel.messages import say
 from symrel.render.words import Words
 
@@ -23,6 +24,9 @@ class Content:
 
     def sentence(self, *keys: str) -> str:
         return f"<p><em>{' '.join(map(self.words, keys))}</em></p>"
+
+    def how_to_write(self, essay: Part) -> str:
+        return self.sentence("online.drawing" if is_drawing(essay) else "online.by-hand")
 
     def figures_in(self, html: str) -> dict[str, bytes]:
         return {name: data for name, data in self.item.figures.items() if FILES + name in html}
@@ -43,6 +47,10 @@ class Content:
 def is_essay(part: Part) -> bool:
     """Neither platform can mark anything but a choice or one real number."""
     return not part.choices and (part.kind != "number" or part.value is None or part.tolerance is None)
+
+
+def is_drawing(part: Part) -> bool:
+    return part.ask == DIAGRAM.name
 
 
 def _letter(index: int) -> str:

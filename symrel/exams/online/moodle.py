@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from symrel.exams.online.content import Content, exam_name, is_essay, numeral, question_name
+from symrel.exams.online.content import Content, exam_name, is_drawing, is_essay, numeral, question_name
 from symrel.exams.online.markup import DECLARATION, cdata, element, leaf
 from symrel.exams.paper import LETTERS, Choice, Exam, Item, Part
 from symrel.messages import Measure, say
@@ -64,8 +64,8 @@ def _question(item: Item, indices: Sequence[int], content: Content) -> tuple[str
         gaps = (_gap(part, weight, content) for part, weight in zip(parts, weights(parts), strict=True))
         kind, text, rest = "cloze", "\n".join(map("".join, zip(prompts, gaps, strict=True))), []
     elif is_essay(first):
-        kind, text = "essay", prompts[0] + content.sentence("online.by-hand")
-        rest = _essay(first.key_html, content)
+        kind, text = "essay", prompts[0] + content.how_to_write(first)
+        rest = _essay(first, content)
     elif first.choices:
         kind, text, rest = "multichoice", prompts[0], _multichoice(first, content)
     else:
@@ -99,12 +99,14 @@ def _without_emoticons(html: str) -> str:
     return "".join(pieces)
 
 
-def _essay(key: str, content: Content) -> list[str]:
-    settings = {"responseformat": "editor", "responserequired": "1", "responsefieldlines": "10", "attachments": "0"}
+def _essay(part: Part, content: Content) -> list[str]:
+    """A drawing comes as an attached file."""
+    typed, files = ("0", "1") if is_drawing(part) else ("1", "0")
+    settings = {"responseformat": "editor", "responserequired": typed, "responsefieldlines": "10", "attachments": files}
     return [
         *(leaf(name, value) for name, value in settings.items()),
         leaf("attachmentsrequired", "0"),
-        _html("graderinfo", key, content),
+        _html("graderinfo", part.key_html, content),
         _html("responsetemplate", "", content),
     ]
 

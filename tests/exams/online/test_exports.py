@@ -74,8 +74,8 @@ def test_a_lone_choice_keeps_the_order_of_the_paper():
 def test_a_category_holds_only_variants_of_the_same_parts():
     categories = read_moodle(moodle_xml(exam(formula(), number(), choice(), variants=10, words="A/B")))
     assert {path: {x.kind for x in questions} for path, questions in categories.items()} == {
-        "$course$/top/A∕B/Question 1 (a)": {"essay"},
-        "$course$/top/A∕B/Question 1 (b, c)": {"cloze"},
+        "$course$/top/A∕B/Question 1 (a), 3 points": {"essay"},
+        "$course$/top/A∕B/Question 1 (b, c), 3 points": {"cloze"},
     }
     essays, clozes = categories.values()
     assert [x.name for x in clozes][::9] == ["Question 1 (b, c), variant 01", "Question 1 (b, c), variant 10"]

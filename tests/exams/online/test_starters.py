@@ -1,5 +1,6 @@
 """Every starter does what its own comments say."""
 
+import json
 import re
 import shlex
 
@@ -7,7 +8,7 @@ import pytest
 from support import cli, solve_json
 
 NAMES = re.findall(r"(?m)^  ([\w-]+)  ", cli("new").out)
-MODELS = [name for name in NAMES if name not in ("exam", "bank")]
+MODELS = [name for name in NAMES if name not in ("exam", "bank", "final-exam", "final-exam-fr")]
 
 
 @pytest.fixture(autouse=True)
@@ -50,6 +51,18 @@ def test_the_exam_comes_with_its_models_and_runs(tmp_path):
     outcome = cli("exam", "course/final.toml", "--variants", 1, "-o", "papers")
     assert outcome.status == 0, outcome.err
     assert (tmp_path / "papers" / "solution-1.tex").exists()
+
+
+def test_the_final_exam_has_every_kind_of_part_and_is_the_same_in_french(tmp_path):
+    keys = []
+    for name in ("final-exam", "final-exam-fr"):
+        assert cli("new", name).status == 0
+        outcome = cli("exam", f"{name}.toml", "-o", name)
+        assert outcome.status == 0 and all("Moodle" in note for note in outcome.err.splitlines())
+        entries = json.loads((tmp_path / name / "key.json").read_bytes())
+        keys.append([(x["kind"], x["formula"], x["value"]) for x in entries])
+    assert keys[0] == keys[1]
+    assert {kind for kind, *_ in keys[0]} == {"formula", "number", "choice", "error", "show", "text"}
 
 
 def test_nothing_is_overwritten(tmp_path):
