@@ -27,7 +27,7 @@ _LONGEST_REWRITTEN = 60  # as `shapes.size` counts
 
 
 @dataclass(frozen=True)
-class Claim:
+class ToShow:
     """What is to be shown. It has been verified."""
 
     steps: Sequence[Step]
@@ -44,23 +44,23 @@ class Claim:
         return side if isinstance(side, sympy.Expr) and not isinstance(side, shapes.Matrix) else None
 
 
-def claim_of(target: Target) -> Claim:
+def claim_of(target: Target) -> ToShow:
     """Raises `InputError` if the author's form is false."""
     key = target.key
     with located("target"):
         read = [] if key.plan.target is None else _verified(key, key.plan.target).read
     if key.answer.sets:
-        return Claim([Paragraph([say("exam.sets", sets=key.text)])], key.text)
+        return ToShow([Paragraph([say("exam.sets", sets=key.text)])], key.text)
     if not read and not key.plan.numeric:
-        return Claim(key.formula_steps, key.text)
+        return ToShow(key.formula_steps, key.text)
     if not read:
         value = choices.printed(target, target.value, target.digits)
         assert isinstance(value.number, Decimal)
         relation = Relation((key.symbol, value), ("=" if value.number == target.value else "≈",))
-        return Claim([Display([relation], ending=".")], str(value.number))
+        return ToShow([Display([relation], ending=".")], str(value.number))
     relations, definitions = _relations(target, read), [x for x in read if isinstance(x, Message)]
     steps = [Display(relations, ending="," if definitions else "."), *(Paragraph([x]) for x in definitions)]
-    claim = Claim(steps, key.plan.target, relations, definitions)
+    claim = ToShow(steps, key.plan.target, relations, definitions)
     return claim if key.plan.numeric or claim.formula is None else replace(claim, text=python_text(claim.formula))
 
 
@@ -87,8 +87,6 @@ def _verified(key: Key, text: str) -> Judgement:
     words, parameters = Words(key.model.time_unit), key.model.parameters
     values = {x: value for x, value in parameters.values.items() if key.plan.numeric or x in counts(key.model)}
     place = f" at {words(key.model.value_list(values))}" if values else ""
-    if not key.plan.numeric and _judged(key, key.model, text).kind == "right":
-        raise InputError(f"{quoted(text)} holds at one draw's values only. Write it in the parameters.")
     verdict = "cannot be verified" if judgement.kind == "undecided" else "is false"
     reasons = " ".join(words(reason) for reason in judgement.reasons if not isinstance(reason, EntriesLeftOut))
     raise InputError(f"{quoted(text)} {verdict}{place}. {reasons} Correct it, or remove it to print symrel's own form.")
@@ -118,7 +116,7 @@ def _without_values(model: ReliabilityModel) -> ReliabilityModel:
     return replace(model, parameters=replace(parameters, given=kept))
 
 
-def last_steps(claim: Claim, derived: sympy.Expr | None) -> list[Step]:
+def last_steps(claim: ToShow, derived: sympy.Expr | None) -> list[Step]:
     """From the formula that was `derived` to the author's form of it. There are none if the two read alike."""
     if not claim.relations:
         return []

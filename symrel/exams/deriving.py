@@ -48,5 +48,5 @@ def derived(key: Key, kind: type[_Working], proven: set[Hashable]) -> _Working:
     naming = Naming.beside(model.parameters.known)
     builder = kind(model, {quantity: found}, _DIGITS, naming, NOT_IN_A_SOLUTION, proven=proven)
     on_the_way = [model.problem(step, Question()) for step in model.steps_towards(quantity)]
-    model.derive(builder, [*on_the_way, found.problem], "laplace")
+    model.write_steps(builder, [*on_the_way, found.problem], "laplace")
     return builder

@@ -32,7 +32,7 @@ _SOURCES = {
 
 
 @dataclass(frozen=True)
-class Result:
+class EarlierResult:
     """The formula that a part has asked for, or has printed."""
 
     letter: str
@@ -40,7 +40,7 @@ class Result:
     formula: sympy.Expr  # in the parameters alone
 
 
-def printed_before(key: Key, results: Sequence[Result]) -> Result | None:
+def printed_before(key: Key, results: Sequence[EarlierResult]) -> EarlierResult | None:
     """The show part whose formula this part only has to apply."""
 
     def asked(plan: PartPlan) -> object:
@@ -50,11 +50,11 @@ def printed_before(key: Key, results: Sequence[Result]) -> Result | None:
     return next(same, None) if key.plan.numeric and key.answer.special is None else None
 
 
-def recalled(result: Result) -> Move:
+def recalled(result: EarlierResult) -> Move:
     return recall(result.letter, [equal(result.key.symbol, result.formula)])
 
 
-def shortcut(key: Key, results: Sequence[Result], work: Sequence[Section]) -> list[Section] | None:
+def shortcut(key: Key, results: Sequence[EarlierResult], work: Sequence[Section]) -> list[Section] | None:
     """The working that starts from an earlier result, where the usual `work` would start again from the model."""
     if key.plan.question != Question() or key.plain_formula is None or key.answer.special:
         return None
@@ -79,7 +79,7 @@ def _definition(key: Key, *, laplace: bool) -> list[sympy.Expr]:
     return [Integral(RELIABILITY.symbol, shapes.label(T.name), sympy.S.Zero, sympy.oo)]
 
 
-def _of_model(key: Key, results: Sequence[Result]) -> list[Result]:
+def _of_model(key: Key, results: Sequence[EarlierResult]) -> list[EarlierResult]:
     """Those that hold for this part. One that only has other values has the same formulas."""
 
     def form(model: ReliabilityModel) -> object:

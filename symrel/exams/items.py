@@ -97,11 +97,11 @@ def _proofread(
     plan: QuestionPlan, model: ReliabilityModel, settings: Sequence[Setting]
 ) -> tuple[list[Message], list[set[str]]]:
     """Notes on the false equations in the author's texts and, for each part, the names that the true ones give it."""
-    statement = proofread([plan.text], model)
+    statement = proofread([plan.text], Setting(model, model, model))
     notes = [say("exam.note.false", place=plan.number, equation=equation) for equation in statement.false]
     given = []
     for index, (part, own) in enumerate(zip(plan.parts, settings, strict=True)):
-        found = proofread([part.text, part.answer], own.valued, may_suppose=part.kind == "text" and not part.changes)
+        found = proofread([part.text, part.answer], own, may_suppose=part.kind == "text" and not part.changes)
         notes += [say("exam.note.false", place=part_name(plan.number, index), equation=x) for x in found.false]
         # The part's own text may hold the very result that it asks to show.
         given.append(set(found.given) - {unicode_text(part.ask.symbol)})

@@ -217,11 +217,16 @@ def _question(number: int, table: Mapping[str, Any], folder: Path) -> QuestionPl
         axes,
         requirements,
         _flag(table, "nice"),
-        caption(table.get("heading", model.title), "heading"),
+        _heading(table["heading"]) if "heading" in table else model.title,
         _text(table, "text", sample.known),
         _flag(table, "diagram") if "diagram" in table else None,
         parts,
     )
+
+
+def _heading(given: object) -> str:
+    with located("heading"):
+        return caption(given, "title")
 
 
 def _model_path(table: Mapping[str, Any], folder: Path) -> Path | None:

@@ -10,6 +10,7 @@ import sympy
 from symrel.algebra.printing import python_text, unicode_text
 from symrel.checking.sheets.report import judge_sheet
 from symrel.errors import InputError, OutOfReachError
+from symrel.exams.changes import Setting
 from symrel.exams.texts import Template
 from symrel.messages import Relation
 from symrel.models.model import ReliabilityModel
@@ -26,15 +27,15 @@ class Proofread:
     given: Sequence[str] = ()  # the left-hand sides of the true ones, in plain text
 
 
-def proofread(texts: Sequence[Template | None], model: ReliabilityModel, *, may_suppose: bool = False) -> Proofread:
+def proofread(texts: Sequence[Template | None], setting: Setting, *, may_suppose: bool = False) -> Proofread:
     """If they `may_suppose`, texts that give a parameter a value, as in "what if μ = 0?", are of another model."""
     typed = [equation for text in texts if text for equation in _equations(text)]
-    lines = [_with_values(equation, model) for equation in typed]
+    lines = [_with_values(equation, setting.valued) for equation in typed]
     names = (name for line in lines for name in re.findall(r"(?<!\S)\\?(\w+)\s*=", line)[:1])
-    if not lines or (may_suppose and any(map(model.parameters.vocabulary().knows, names))):
+    if not lines or (may_suppose and any(map(setting.base.parameters.vocabulary().knows, names))):
         return Proofread()
     try:
-        judged = judge_sheet(model, "\n".join(lines), tex=False).lines
+        judged = judge_sheet(setting.solved, "\n".join(lines), tex=False).lines
     except (InputError, OutOfReachError):
         return Proofread()
     false = (typed[x.line - 1] for x, judgement in judged if judgement.kind in ("wrong", "approximation", "follows"))

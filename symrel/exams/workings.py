@@ -63,7 +63,7 @@ class PartWriter:
     given: Sequence[Collection[str]]  # for each part, the names whose formulas are in the author's texts
     parts: list[DraftPart] = field(default_factory=list)
     revealed: list[tuple[int, str]] = field(default_factory=list)  # the index of a part, and a result that it prints
-    _results: list[earlier.Result] = field(default_factory=list)
+    _results: list[earlier.EarlierResult] = field(default_factory=list)
     _notation: Sequence[Step] = ()  # still to be introduced
 
     def __post_init__(self) -> None:
@@ -129,7 +129,7 @@ class PartWriter:
         answer = [Paragraph([say("exam.key.error", letter=faulty.value), faulty.feedback])]
         return replace(part, key=answer, working=answer, options=lines, exhibits=exhibits, scheme=scheme(key, [], None))
 
-    def _with_a_formula(self, part: DraftPart, working: Working, claim: claims.Claim | None) -> DraftPart:
+    def _with_a_formula(self, part: DraftPart, working: Working, claim: claims.ToShow | None) -> DraftPart:
         key, work = working.target.key, self._left(working)
         moves = moves_in(work)
         if key.answer.sets:
@@ -151,7 +151,7 @@ class PartWriter:
         for move in moves_of(key.formula_steps):
             self._solution.remember(self._letter, move)
         if formula is not None:
-            self._results.append(earlier.Result(self._letter, key, formula))
+            self._results.append(earlier.EarlierResult(self._letter, key, formula))
         return replace(part, key=answer, working=[*steps_of(work), *ending], scheme=scheme(key, moves, None))
 
     def _with_a_value(self, part: DraftPart, working: Working) -> DraftPart:

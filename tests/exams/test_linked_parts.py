@@ -88,7 +88,9 @@ def test_without_its_diagram_a_question_keeps_it_in_the_solution(tmp_path):
 
 def test_an_age_and_a_window_vary(tmp_path):
     text = question("lifetime", '{ ask = "reliability", at = 100, given = [200, 400] }')
-    text += question("consecutive", '{ ask = "lower-bound", kind = "number", window = { from = 3, to = 4 } }')
+    text += question(
+        "consecutive", '{ ask = "lower-bound", kind = "number", window = { from = 3, to = 4 } }', more="vary.n = [9]"
+    )
     keys = write(tmp_path, text, variants=2).keys
     assert {x["given"] for x in keys[::2]} == {"200", "400"} and {x["window"] for x in keys[1::2]} == {3, 4}
     for key in keys[::2]:
@@ -100,7 +102,7 @@ def test_an_age_and_a_window_vary(tmp_path):
     ("model", "part", "said"),
     [
         ("markov", 'ask = "mttf", target = "3/(2*lambda)"', 'target: "3/(2*lambda)" is false'),
-        ("markov", 'ask = "mttf", target = "1500 + mu/(2*lambda^2)"', "holds at one draw's values only"),
+        ("lifetime", 'ask = "reliability", target = "exp(-(t/1000)^2)"', "is false"),
         ("markov", 'ask = "reliability", at = 500, target = 0.95', "is false at"),
         ("markov", 'ask = "steady-state", target = "pi_0 = 1/2"', "only some of the entries"),
         ("markov", 'ask = "mttf", kind = "number", target = "1"', 'it applies to kind = "show"'),

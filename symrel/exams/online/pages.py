@@ -43,11 +43,12 @@ class _PlainWords(Words):
     """Words in Unicode alone. The catalogues write small formulas between $ signs."""
 
     def template(self, words: str) -> str:
-        return re.sub(r"\$([^$]*)\$", lambda maths: re.sub(r"\\([A-Za-z]*)[,;]?|[{}]", _letter, maths[1]), words)
+        return re.sub(r"\$([^$]*)\$", lambda maths: _in_unicode(maths[1]), words)
 
 
-def _letter(command: re.Match[str]) -> str:
-    return GREEK.get(command[1], "")
+def _in_unicode(maths: str) -> str:
+    spelt = re.sub(r"\\([A-Za-z]+) ?", lambda command: GREEK.get(command[1], command[1]), maths)
+    return re.sub(r"\\.|[{}]", "", spelt).replace("^2", "²")
 
 
 def _guarded(maths: str) -> str:

@@ -38,6 +38,12 @@ def new(name: str | None, output: Path | None = None) -> list[Message]:
     return [say("new.written", file=str(path)) for path in files]
 
 
+def model_starters() -> dict[str, str]:
+    """The text of each starter that is a model, and not an exam."""
+    texts = {path: path.read_text(encoding="utf-8") for path in _starters().values()}
+    return {path.stem: text for path, text in texts.items() if path.suffix == ".xml" or not _models_of(text)}
+
+
 def _listing(starters: dict[str, Path]) -> list[Message]:
     width = max(map(len, starters))
     summaries = {name: _SUMMARY.findall(path.read_text(encoding="utf-8"))[0] for name, path in starters.items()}

@@ -98,7 +98,7 @@ def test_a_formula_is_an_essay_with_its_solution_and_the_author_is_told():
 def test_half_points_become_whole_weights():
     paper = exam(number(points="1.5"), choice(points="1"))
     assert [x.points for x in only(read_moodle(moodle_xml(paper))).fields] == [3, 2]
-    assert "maximum mark of 2.5" in Words()(*export_notes(paper))
+    assert "Question 1, 2.5 points" in moodle_xml(paper).decode()
 
 
 @pytest.mark.parametrize(
