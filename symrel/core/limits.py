@@ -37,7 +37,7 @@ def limit_in_time(formula: sympy.Expr, values: Values) -> sympy.Expr | None:
         found = expr.subs(positive[T], sympy.oo)
         if not _is_settled(found) and shapes.size(formula) <= _LONGEST_FORMULA:
             found = sympy.limit(expr, positive[T], sympy.oo)
-    except (NotImplementedError, ValueError, TypeError, sympy.PoleError):
+    except (NotImplementedError, ValueError, TypeError, RecursionError, sympy.PoleError):
         return None
     if found != sympy.oo and not _is_settled(found):
         return None

@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from symrel.derivation.builder import DerivationBuilder
 
 # Their limits, in a chain that never leaves a down state.
-_WITHOUT_REPAIR = {RELIABILITY: STEADY_AVAILABILITY, UNRELIABILITY: STEADY_UNAVAILABILITY}
+_WITHOUT_REPAIR: dict[Quantity, Quantity] = {RELIABILITY: STEADY_AVAILABILITY, UNRELIABILITY: STEADY_UNAVAILABILITY}
 
 
 @dataclass(frozen=True)

@@ -133,6 +133,11 @@ def _precisely(problem: Problem, point: Values, digits: int) -> Sequence[Referen
 
 def dependent_importance(model: SolvableModel, analysis: Analysis, quantity: Quantity, question: Question) -> Problem:
     """`model` is the system of the analysis."""
+    if aged := next((c for c in analysis.design.components if c.life is not None), None):
+        raise InputError(
+            f"{quantity.name}: for units that depend on each other it needs a Markov chain, and the life of "
+            f"{aged.name} depends on age. Give it a constant failure rate, or ask for cuts."
+        )
     structure = analysis.structure
     if quantity == FUSSELL_VESELY:
         return JointFussellVesely(question, structure.names, analysis.whole, structure.cuts.members())
@@ -161,6 +166,8 @@ class ForcedImportance(_Combined):
         self._forced = {name: self._sources(self._stand_in(name)) for name in names}
         super().__init__(quantity, question, names, [failure_of(x) for x in self._designs])
         self.notes = [say("dependent.forced")]
+        if quantity in (BIRNBAUM, RAW) and any(component.start != 1 for component in design.components):
+            self.notes.append(say("dependent.started"))
 
     @cached_property
     def _owners(self) -> Mapping[str, str]:

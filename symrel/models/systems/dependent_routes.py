@@ -1,7 +1,7 @@
 """The cross-check of importance and cuts for dependent units, from every unlumped state of the design as typed."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 from flint import arb
@@ -58,7 +58,7 @@ class _Definitions:
     def __init__(
         self, design: SystemDesign, parameters: Parameters, point: Values, cuts: Callable[[], Sequence[Sequence[str]]]
     ) -> None:
-        self._new_rules = lambda: _RulesWithFixedUnit(design, point, unrepaired(design, parameters))
+        self._new_rules = partial(_RulesWithFixedUnit, design, point, unrepaired(design, parameters))
         self._rules, self._named_cuts = self._new_rules(), cuts
         self._time = float(self._rules.number(T)) if T in point else None
         self.failure = cache(self._failure)

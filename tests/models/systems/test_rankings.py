@@ -139,3 +139,9 @@ def test_all_elasticities_from_the_largest(tmp_path):
     assert axes.get_ylabel() == "Parameter"
     assert cli("plot", PUMPS, "mttf", "--form", "elasticity=all", "-o", tmp_path / "bars.tex").status == 0
     assert cli("table", PUMPS, "mttf", "--form", "factored").status == 2
+
+
+def test_dependent_lives_that_age_have_no_importance():
+    unit = {"life": "weibull(shape=2, scale=100)"}
+    with pytest.raises(symrel.InputError, match=r"raw: .* depends on age"):
+        symrel.System("standby(A, B)", components={"A": unit, "B": unit}).solve("raw")
