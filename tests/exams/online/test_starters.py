@@ -27,7 +27,7 @@ def test_there_is_one_of_every_kind():
 @pytest.mark.parametrize("name", MODELS)
 def test_a_model_runs_the_command_that_it_suggests(name, tmp_path):
     assert cli("new", name).status == 0
-    (path,) = tmp_path.iterdir()
+    (path,) = (file for file in tmp_path.iterdir() if file.suffix != ".csv")
     command, file, *rest = suggested(path)
     assert (command, file) == ("solve", path.name)
     assert all(result["checks"] for result in solve_json(file, *rest).values())
