@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from symrel.cli import exam_commands, finding, sweep_commands
+from symrel.cli import exam_commands, finding, serving, sweep_commands
 from symrel.cli.arguments import (
     Count,
     Digits,
@@ -196,3 +196,4 @@ app.command()(sweep_commands.table)
 app.command()(exam_commands.exam)
 app.command()(exam_commands.mark)
 app.command()(exam_commands.new)
+app.command()(serving.serve)

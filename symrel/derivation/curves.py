@@ -82,6 +82,20 @@ def curve_until(
     return Curve(symbols[0], time_power, times, lines, (across, up), caption)
 
 
+def scaled_curve(
+    symbol: Label,
+    time_power: int,
+    times: Sequence[float],
+    lines: Sequence[tuple[Label, Sequence[float]]],
+    caption: Message,
+) -> Curve:
+    """The curve through points that are known already."""
+    across = _power(arb(times[-1]))
+    rows = [[arb(height) for height in row] for row in zip(*(heights for _, heights in lines), strict=True)]
+    up, scaled = _lines(rows, [name for name, _ in lines])
+    return Curve(symbol, time_power, [time / 10**across for time in times], scaled, (across, up), caption)
+
+
 def _heights(at: Callable[[sympy.Expr], Sequence[Number]], time: sympy.Expr) -> list[arb]:
     return [acb(number.to(20)).real.mid() for number in at(time)]
 

@@ -137,6 +137,18 @@ def _component_sheet(document: _Document, folder: Path | None) -> Iterator[tuple
         yield {**document, "system": system, "components": components}, sheet.descriptions
 
 
+def with_sheet_inside(path: Path) -> _Document | None:
+    """The document of a TOML file with the rows of its CSV file put in, or None if it names no such file."""
+    document = read_toml(path)
+    if _sheet_name(document) is None:
+        return None
+    with _component_sheet(document, path.parent) as (completed, descriptions):
+        own = completed.get("describe", {})
+        return (
+            {**completed, "describe": {**descriptions, **own}} if descriptions and isinstance(own, dict) else completed
+        )
+
+
 def model_files(path: Path, stem: str) -> dict[str, bytes]:
     """The files of a model under a new name, the model's own first, so that they open in any folder."""
     if path.suffix.lower() == ".xml":

@@ -2,6 +2,7 @@
 
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import unquote
 from xml.etree import ElementTree
@@ -34,6 +35,14 @@ def standalone_source(path: Path) -> bytes:
     """The model as one file that can be copied elsewhere: its own bytes, unless it includes others."""
     files = _Files(path)
     return ElementTree.tostring(_written(files.root), encoding="utf-8") if files.includes else files.source
+
+
+def standalone_text(path: Path) -> str:
+    """The same as text. A file that is not in UTF-8 is written anew, without its comments."""
+    with suppress(UnicodeDecodeError):
+        if "\0" not in (text := standalone_source(path).decode("utf-8-sig")):
+            return text
+    return ElementTree.tostring(_written(read_elements(path)), encoding="unicode")
 
 
 class _Files:
