@@ -30,8 +30,8 @@ def bridge():
 
 @pytest.mark.parametrize("name", ["birnbaum", "criticality", "fussell-vesely", "raw", "rrw"])
 def test_a_wrong_quotient(monkeypatch, name):
-    right = importance._quotients
-    monkeypatch.setattr(importance, "_quotients", lambda sides: [2 * x for x in right(sides)])
+    right = importance.quotients
+    monkeypatch.setattr(importance, "quotients", lambda sides: [2 * x for x in right(sides)])
     with pytest.raises(CrossCheckError):
         ask(bridge(), name, FAILURE)
 
