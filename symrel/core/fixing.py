@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy
 
-from symrel.algebra import guarded
+from symrel.algebra import guarded, shapes
 from symrel.algebra.names import Values
 from symrel.core.parameters import Parameters
 from symrel.errors import InputError, quoted, suggestion
@@ -31,6 +31,8 @@ def split(parameters: Parameters, names: Iterable[Any]) -> tuple[Parameters, Val
 
 def substituted(data: Any, values: Values) -> Any:
     """Frozen data, with the values in each of its expressions."""
+    if isinstance(data, sympy.Expr) and data.has(shapes.Shape) and data.free_symbols & values.keys():
+        return shapes.arrange(guarded.substitute(shapes.plain(data), values))  # or e^(−0·t) would stay
     if isinstance(data, sympy.Expr):
         return guarded.substitute(data, values) if data.free_symbols & values.keys() else data
     if isinstance(data, tuple):

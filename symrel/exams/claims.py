@@ -11,7 +11,7 @@ from symrel.algebra import shapes
 from symrel.algebra.printing import python_text, unicode_text
 from symrel.checking.answers import judge_answer
 from symrel.checking.judgement import EntriesLeftOut, Judgement
-from symrel.derivation.steps import Display, Paragraph, Step
+from symrel.derivation.steps import WHERE, Display, Paragraph, Step
 from symrel.errors import InputError, located, quoted
 from symrel.exams import choices
 from symrel.exams.changes import counts
@@ -33,7 +33,7 @@ class ToShow:
     steps: Sequence[Step]
     text: str | None  # for the key
     relations: Sequence[Relation] = ()  # in the author's form, if one was given
-    definitions: Sequence[Message] = ()  # of the author's own names
+    definitions: Sequence[Relation] = ()  # of the author's own names
 
     @property
     def formula(self) -> sympy.Expr | None:
@@ -58,8 +58,10 @@ def claim_of(target: Target) -> ToShow:
         assert isinstance(value.number, Decimal)
         relation = Relation((key.symbol, value), ("=" if value.number == target.value else "≈",))
         return ToShow([Display([relation], ending=".")], str(value.number))
-    relations, definitions = _relations(target, read), [x for x in read if isinstance(x, Message)]
-    steps = [Display(relations, ending="," if definitions else "."), *(Paragraph([x]) for x in definitions)]
+    relations = _relations(target, read)
+    definitions = [pair for x in read if isinstance(x, Message) for pair in x.gaps["definitions"].items]
+    steps: list[Step] = [Display(relations, ending="," if definitions else ".")]
+    steps += [WHERE, Display(definitions, ending=".")] if definitions else []
     claim = ToShow(steps, key.plan.target, relations, definitions)
     return claim if key.plan.numeric or claim.formula is None else replace(claim, text=python_text(claim.formula))
 

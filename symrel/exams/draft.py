@@ -1,5 +1,6 @@
 """One question at one draw, as steps and messages that no format has written yet."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -28,7 +29,14 @@ class Prose:
     pieces: Sequence[Any]
 
     def written(self, words: Words) -> str:
-        return "".join(words.inline(x.source) if isinstance(x, Maths) else words(x) for x in self.pieces)
+        return "".join(words.inline(x.source) if isinstance(x, Maths) else _piece(x, words) for x in self.pieces)
+
+
+def _piece(piece: Any, words: Words) -> str:
+    """French has a space before some marks, at which a line must not break."""
+    if words.language != "fr" or not isinstance(piece, str):
+        return words(piece)
+    return words.template("\u00a0").join(map(words, re.split(" (?=[:;?!»])|(?<=«) ", piece)))
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """What the earlier parts of a question give to a later one, beyond the very lines that their solutions show."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import sympy
@@ -21,11 +21,12 @@ from symrel.messages import equal
 from symrel.models.model import ReliabilityModel
 from symrel.numerics.integrals import Integral
 from symrel.quantities.availability import AVAILABILITY, STEADY_AVAILABILITY
+from symrel.quantities.base import Quantity
 from symrel.quantities.lifetime import MTTF, RELIABILITY
 from symrel.quantities.states import GENERATOR
 
 # For each result, the functions from which it follows in one step, the handier first. True stands for the transform.
-_SOURCES = {
+_SOURCES: Mapping[Quantity, Sequence[tuple[Quantity, bool, str]]] = {
     MTTF: [(RELIABILITY, True, "exam.from.at-zero"), (RELIABILITY, False, "exam.from.integral")],
     STEADY_AVAILABILITY: [(AVAILABILITY, False, "exam.from.limit"), (AVAILABILITY, True, "exam.from.final-value")],
 }
@@ -88,10 +89,12 @@ def _of_model(key: Key, results: Sequence[EarlierResult]) -> list[EarlierResult]
     return [x for x in results if form(x.key.model) == form(key.model)]
 
 
-def without_credit(work: Sequence[Section], before: Sequence[PartPlan], stated: Collection[str]) -> list[Section]:
+def without_credit(
+    work: Sequence[Section], before: Sequence[PartPlan], printed: Sequence[Move], stated: Collection[str]
+) -> list[Section]:
     """The graph, the matrix and the equations earn nothing once a part has asked for them, in whatever form.
 
-    Nor does the formula of a name that the author has `stated`.
+    Nor does an equation that the paper has `printed`, or the formula of a name that the author has `stated`.
     """
     asked = {part.ask for part in before}
 
@@ -99,6 +102,7 @@ def without_credit(work: Sequence[Section], before: Sequence[PartPlan], stated: 
         names = [unicode_text(name) for name in left_sides(move)]
         return (
             (bool(names) and all(name in stated for name in names))
+            or (bool(move.rows) and any(move.in_symbols().rows == x.rows for x in printed))
             or (DIAGRAM in asked and isinstance(move.block, StateDiagram))
             or (GENERATOR in asked and move.has(Stage.MATRIX))
             or (EQUATIONS in asked and move.has(Stage.STATE_EQUATIONS))

@@ -64,6 +64,9 @@ def _stage(move: Move) -> Message | None:
         return say("exam.scheme.graph")
     if name or isinstance(move.block, EquationSystem):
         return say(f"exam.scheme.{name or 'system'}")
-    if sides := left_sides(move):
+    is_data = move.quantity is None and all(
+        len(x.sides) == 2 and getattr(x.sides[1], "is_Atom", False) for x, *_ in move.rows
+    )
+    if (sides := left_sides(move)) and not is_data:
         return say("exam.scheme.finding", names=sides if len(sides) <= _MOST_NAMED else [sides[0], say("exam.rest")])
     return None

@@ -6,12 +6,15 @@ from dataclasses import replace
 import sympy
 
 from symrel.algebra.names import S
-from symrel.algebra.shapes import Label, add, div, neg
+from symrel.algebra.shapes import Label, add, div, mul, neg
 from symrel.derivation.roles import Stage
 from symrel.derivation.steps import Display, Sentence
 from symrel.exams.keys import Key
 from symrel.exams.moves import Move, Section, left_sides, moves_of, unboxed
-from symrel.messages import Relation, equal
+from symrel.messages import equal
+from symrel.models.markov.derivation.context import transformed
+from symrel.quantities.base import Quantity
+from symrel.quantities.lifetime import DENSITY, RELIABILITY
 
 
 def up_to_transform(key: Key, work: Sequence[Section]) -> list[Section]:
@@ -35,12 +38,23 @@ def up_to_transform(key: Key, work: Sequence[Section]) -> list[Section]:
             ending = replace(last, block=replace(result.block, relations=last.block.relations, tag=last.tag))
             return [*found[:-1], replace(found[-1], moves=[*found[-1].moves[:-1], ending])]
         return _then(found, "exam.show.that-is", result)
-    if other := key.plan.ask.complement_of:
-        image = other.symbol.but(mark="*", argument="s")
+    if rule := _rule(key.plan.ask):
+        lead, image, step = rule
         if found := _as_far_as(work, [image]):
-            return _then(found, "exam.transform.complement", _through(result, add(div(sympy.S.One, S), neg(image))))
+            return _then(found, lead, _through(result, step))
     in_time = [replace(section, moves=[_as_a_step(move) for move in section.moves]) for section in work]
     return _then(in_time, "exam.transform.by-definition", result)
+
+
+def _rule(quantity: Quantity) -> tuple[str, Label, sympy.Expr] | None:
+    """If its transform is one step from another: the sentence, that other transform, and the step."""
+    if quantity.complement_of:
+        image = transformed(quantity.complement_of.symbol)
+        return "exam.transform.complement", image, add(div(sympy.S.One, S), neg(image))
+    if quantity == DENSITY:
+        image = transformed(RELIABILITY.symbol)
+        return "exam.transform.density", image, add(RELIABILITY.symbol.but(argument="0"), neg(mul(S, image)))
+    return None
 
 
 def _as_far_as(work: Sequence[Section], symbols: Sequence[Label]) -> list[Section]:
@@ -58,7 +72,7 @@ def _as_a_step(move: Move) -> Move:
 
 def _through(result: Move, step: sympy.Expr) -> Move:
     assert isinstance(result.block, Display)
-    relations: list[Relation] = [equal(x.sides[0], step, x.sides[-1]) for x in result.block.relations]
+    relations = [equal(x.sides[0], step, x.sides[-1]) for x in result.block.relations]
     return replace(result, block=replace(result.block, relations=relations))
 
 

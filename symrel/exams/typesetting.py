@@ -39,7 +39,9 @@ def papers(exam: Exam, variants: Sequence[Variant]) -> str:
 
 
 def solution(exam: Exam, variant: Variant) -> str:
-    title = _title(exam, say("exam.solution", number=variant.number, points=_points(variant.points)))
+    title = _title(
+        exam, say("exam.solution", number=variant.number, points=points_phrase(variant.points, exam.language))
+    )
     return _document(preamble(exam.language) + _SOLUTION, "\n".join([title, *(x.solution_tex for x in variant.items)]))
 
 
@@ -83,12 +85,17 @@ def question(draft: Draft, language: str) -> str:
     title = rf"\textbf{{{words(draft.title)}}} " if draft.title else ""
     # The first page would otherwise hold the title alone.
     lines = [r"\keeptogether{0.4\textheight}"] if draft.number > 1 else []
-    lines += [rf"\question {title}({words(_points(draft.points))})\par\nopagebreak", _written(draft.statement, words)]
+    lines += [
+        rf"\question {title}({words(points_phrase(draft.points, language))})\par\nopagebreak",
+        _written(draft.statement, words),
+    ]
     parts = (line for part in draft.parts for line in _part(part, words))
     return "\n".join([*lines, r"\begin{parts}", *parts, r"\end{parts}"])
 
 
 def _part(part: DraftPart, words: TexWords) -> Iterator[str]:
+    if words.language == "fr":  # the class would write "0,5 points"
+        yield rf"\pointpoints{{point}}{{{'point' if part.record.points < 2 else 'points'}}}"
     yield rf"\part[{_plain(part.record.points).replace('.', words.point)}] {part.prompt.written(words)}"
     yield from [latex_steps(part.exhibits, words)] if part.exhibits else []
     if part.record.kind == "choice":
@@ -103,9 +110,10 @@ def worked_question(draft: Draft, language: str) -> str:
     words = TexWords(draft.time_unit, language)
     name = say("exam.question", number=draft.number)
     heading = say("exam.titled", name=name, title=draft.title) if draft.title else name
+    points = words(points_phrase(draft.points, language))
     lines = [
         r"\keeptogether{8\baselineskip}",
-        rf"\section*{{\raggedright {words(heading)} \mbox{{\mdseries\normalsize({words(_points(draft.points))})}}}}",
+        rf"\section*{{\raggedright {words(heading)} \mbox{{\mdseries\normalsize({points})}}}}",
         _written([*draft.statement, *draft.withheld], words),
     ]
     for letter, part in zip(LETTERS.lower(), draft.parts, strict=False):
@@ -115,7 +123,7 @@ def worked_question(draft: Draft, language: str) -> str:
 
 def _worked_part(letter: str, part: DraftPart, words: TexWords) -> Iterator[str]:
     yield "\n" + rf"\keeptogether{{4\baselineskip}}\medskip\textbf{{({letter})}}"
-    yield rf"\mbox{{({words(_points(part.record.points))})}}"
+    yield rf"\mbox{{({words(points_phrase(part.record.points, words.language))})}}"
     yield rf"{{\slshape {part.prompt.written(words)}}}"
     if part.exhibits:
         yield latex_steps(part.exhibits, words)
@@ -161,5 +169,6 @@ def _figure(points: Decimal) -> Measure:
     return Measure(Decimal(_plain(points)))
 
 
-def _points(points: Decimal) -> Message:
-    return say("exam.points", count=points, points=_figure(points))
+def points_phrase(points: Decimal, language: str) -> Message:
+    """In French, the plural starts at 2."""
+    return say("exam.points", count=1 if language == "fr" and points < 2 else points, points=_figure(points))

@@ -64,6 +64,7 @@ class PartWriter:
     parts: list[DraftPart] = field(default_factory=list)
     revealed: list[tuple[int, str]] = field(default_factory=list)  # the index of a part, and a result that it prints
     _results: list[earlier.EarlierResult] = field(default_factory=list)
+    _printed: list[Move] = field(default_factory=list)  # in the lines of an error part
     _notation: Sequence[Step] = ()  # still to be introduced
 
     def __post_init__(self) -> None:
@@ -117,7 +118,9 @@ class PartWriter:
         key = working.target.key
         work = earlier.shortcut(key, self._results, working.work) or working.work
         before = [part for part in self.plan.parts[: len(self.parts)] if part.changes in ({}, key.plan.changes)]
-        return earlier.without_credit(self._solution.add(self._letter, work), before, self.given[len(self.parts)])
+        return earlier.without_credit(
+            self._solution.add(self._letter, work), before, self._printed, self.given[len(self.parts)]
+        )
 
     def _with_a_slip(self, part: DraftPart, working: Working, builder: Planting) -> DraftPart:
         key, moves = working.target.key, moves_in(working.work)
@@ -125,6 +128,7 @@ class PartWriter:
             moves = [move for move in moves if not isinstance(move.block, StateDiagram)]
         exhibits, lines = planted(builder, moves, self.generator)
         self.revealed += [(len(self.parts), quantity.name) for quantity in _results_in(key, moves)]
+        self._printed += moves
         faulty = next(line for line in lines if line.right)
         answer = [Paragraph([say("exam.key.error", letter=faulty.value), faulty.feedback])]
         return replace(part, key=answer, working=answer, options=lines, exhibits=exhibits, scheme=scheme(key, [], None))

@@ -153,6 +153,14 @@ def test_a_formula_that_is_given_away_is_warned_of(tmp_path):
     assert "Part 1(a) prints a formula that gives away part 2(a)." in outcome.err
 
 
+def test_the_key_has_the_descriptions_that_a_paper_shows(tmp_path, model_file):
+    model = model_file(
+        '[system]\nstructure = "series(A, B)"\n[components]\nA = { p = 0.9 }\nB = { p = 0.8 }\n[describe]\nA = "Valve"\n'
+    )
+    (key,) = write(tmp_path, question(model, '{ ask = "cuts" }')).keys
+    assert key["labels"] == {"Valve": "A"}
+
+
 def test_the_quizzes(linked):
     source, moodle = linked.text("moodle.xml"), read_moodle(linked.files["moodle.xml"])
     assert source.count('type="essay"') == 6 and len(moodle) == 7

@@ -9,7 +9,8 @@ from decimal import Decimal
 from symrel.exams.online.content import Content, exam_name, is_drawing, is_essay, numeral, question_name
 from symrel.exams.online.markup import DECLARATION, cdata, element, leaf
 from symrel.exams.paper import LETTERS, Choice, Exam, Item, Part
-from symrel.messages import Measure, say
+from symrel.exams.typesetting import points_phrase
+from symrel.messages import say
 from symrel.render.words import Words
 
 # What Moodle's emoticon filter would turn into an icon, and a paper may hold: a unit, the letter of a part, f(n).
@@ -35,8 +36,8 @@ def _questions(exam: Exam) -> Iterator[str]:
         for indices in _groups(draws):
             name = question_name(draws[0], indices, exam.language)
             # A random question is worth 1 mark until the teacher says otherwise.
-            points = Decimal(numeral(sum((draws[0].parts[index].points for index in indices), Decimal(0))))
-            worth = words(say("exam.points", count=points, points=Measure(points)))
+            points = sum((draws[0].parts[index].points for index in indices), Decimal(0))
+            worth = words(points_phrase(points, exam.language))
             category = element("category", leaf("text", f"$course$/top/{folder}/{name}, {worth}"))
             yield element("question", category, type="category")
             written = {item: _question(item, indices, Content(item, exam.language)) for item in set(draws)}
