@@ -155,7 +155,7 @@ def test_a_formula_that_is_given_away_is_warned_of(tmp_path):
 
 def test_the_key_has_the_descriptions_that_a_paper_shows(tmp_path, model_file):
     model = model_file(
-        '[system]\nstructure = "series(A, B)"\n[components]\nA = { p = 0.9 }\nB = { p = 0.8 }\n[describe]\nA = "Valve"\n'
+        '[system]\nstructure = "series(A, B)"\n[components]\nA.p = 0.9\nB.p = 0.8\n[describe]\nA = "Valve"\n'
     )
     (key,) = write(tmp_path, question(model, '{ ask = "cuts" }')).keys
     assert key["labels"] == {"Valve": "A"}

@@ -67,7 +67,7 @@ def test_a_sheet_of_distractors_gets_none(bank, keys, tmp_path):
 def test_the_quiz_has_the_keys_of_the_paper(bank, keys, read, name):
     fields = {}
     for title, (question,) in read((bank / name).read_bytes()).items():
-        number, parts = re.search(r"Question (\d+)(?: \((.*)\))?$", title).groups()
+        number, parts = re.search(r"Question (\d+)(?: \((.*)\))?(?:, [\d.]+ points?)?$", title).groups()
         indices = [ord(x) - 96 for x in parts.split(", ")] if parts else range(1, len(question.fields) + 1)
         fields |= {(int(number), k): (x, question) for k, x in zip(indices, question.fields, strict=True)}
     assert len(fields) == len(keys)
