@@ -1,6 +1,7 @@
 """The lifetime of independent parts in series, each with a lifetime of any kind: R is the product of theirs."""
 
 import math
+from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
 from itertools import count
@@ -22,18 +23,15 @@ from symrel.numerics.arithmetics import integer_power
 from symrel.numerics.reference import UndecidedError
 from symrel.quantities.lifetime import LifetimeQuantity
 
-_MOST_WRITTEN = 12
+MOST_WRITTEN = 12
 _MOST_COST = {Work.EVALUATION: math.inf, Work.ROOT: 2000, Work.INTEGRAL: 200, Work.PEAK: 100}
 _STEP, _NEGLIGIBLE, _MOST_STEPS = 1 / 4, 1e-11, 400
 
 
-class InSeries(Survival):
-    """Independent parts in series.
+class OfParts(Survival):
+    """A lifetime that follows from those of independent parts. `cost` is about the number of terms in their R(t)."""
 
-    `parts` holds the number of copies of each. `cost` is about the number of terms in all their R(t).
-    """
-
-    def __init__(self, parts: Mapping[Survival, int], cost: int) -> None:
+    def __init__(self, parts: Sequence[Survival], cost: int) -> None:
         super().__init__()
         self.parts, self._cost = parts, cost
         self.settles = all(part.settles for part in parts)
@@ -46,19 +44,15 @@ class InSeries(Survival):
     def starts_working(self) -> bool:
         return all(part.starts_working for part in self.parts)
 
-    def forms(self, naming: Naming, hint: Values) -> Forms:
-        if len(self.parts) > _MOST_WRITTEN:
-            raise TooLargeError
-        return _ProductForms([(part.forms(naming, hint), copies) for part, copies in self.parts.items()], naming)
-
     def require_reach(self, quantity: LifetimeQuantity, values: Values) -> None:
         if self._cost > _MOST_COST[method_of(quantity).work]:
             raise OutOfReachError(
-                f"{quantity.name}: there are too many different blocks in series. Ask for reliability at some times."
+                f"{quantity.name}: there are too many different blocks. Ask for reliability at some times."
             )
 
-    def _life(self, values: Values) -> BallLifetime:
-        return _BallProduct([(part.life(values), copies) for part, copies in self.parts.items()])
+    @abstractmethod
+    def _reference(self, lives: Sequence[NumericLifetime], guide: BallLifetime | None) -> NumericLifetime:
+        """The whole by one route, from the parts by that route. A route in floats has a `guide`."""
 
     def evaluators(self, values: Values, searching: bool) -> Sequence[ReferenceEvaluator]:
         each = [
@@ -66,11 +60,31 @@ class InSeries(Survival):
         ]
 
         def life(method: str, digits: int) -> NumericLifetime:
-            lives = [(own[method].life(digits), copies) for own, copies in zip(each, self.parts.values(), strict=True)]
-            return _Product(lives) if each[0][method].precise else _RoughProduct(lives, self.life(values))
+            guide = None if each[0][method].precise else self.life(values)
+            return self._reference([own[method].life(digits) for own in each], guide)
 
         shared = (x for x in each[0].values() if all(x.method in own for own in each))
         return [ReferenceEvaluator(x.method, x.precise, partial(life, x.method)) for x in shared]
+
+
+class InSeries(OfParts):
+    """Independent parts in series, each with its number of copies."""
+
+    def __init__(self, copies: Mapping[Survival, int], cost: int) -> None:
+        super().__init__(list(copies), cost)
+        self._copies = copies
+
+    def forms(self, naming: Naming, hint: Values) -> Forms:
+        if len(self.parts) > MOST_WRITTEN:
+            raise TooLargeError
+        return _ProductForms([(part.forms(naming, hint), copies) for part, copies in self._copies.items()], naming)
+
+    def _life(self, values: Values) -> BallLifetime:
+        return _BallProduct([(part.life(values), copies) for part, copies in self._copies.items()])
+
+    def _reference(self, lives: Sequence[NumericLifetime], guide: BallLifetime | None) -> NumericLifetime:
+        counted = list(zip(lives, self._copies.values(), strict=True))
+        return _Product(counted) if guide is None else _RoughProduct(counted, guide)
 
 
 class _ProductForms(Forms):
@@ -154,10 +168,7 @@ class _BallProduct(BallLifetime, _Product):
 
 
 class _RoughProduct(_Product):
-    """A product in floats, whose integrals are trapezoid sums over ln t.
-
-    `guide` only tells where to start, and whether to look for divergence.
-    """
+    """A product in floats. `guide` only tells where to start its integrals, and whether to look for divergence."""
 
     def __init__(self, lives: Sequence[tuple[NumericLifetime, int]], guide: BallLifetime) -> None:
         super().__init__(lives)
@@ -166,14 +177,19 @@ class _RoughProduct(_Product):
     def area(self, age: arb, power: int, s: arb | None = None) -> arb:
         if (s is None or s.is_zero()) and self._guide.diverges(power):
             return min((life.area(age, power) for life, _ in self._lives), key=lambda x: x.mid())
-        middle, heights = self._guide.halfway(age), {}
-        for direction in (1, -1):
-            for k in count(0, direction):
-                if abs(k) > _MOST_STEPS:
-                    raise UndecidedError("reason.size")
-                x = arb(middle + k * _STEP).exp().mid()
-                heights[k] = x ** (power + 1) * (-x * (s or 0)).exp() * self.pair(age + x)[0]
-                if heights[k] < heights[0] * _NEGLIGIBLE:
-                    break
-        fine, coarse = (sum((x for k, x in heights.items() if k % skip == 0), arb(0)) * skip * _STEP for skip in (1, 2))
-        return fine + (abs(fine - coarse) + fine * 10 * _NEGLIGIBLE) * arb(0, 1)
+        return rough_area(self, self._guide.halfway(age), age, power, s)
+
+
+def rough_area(life: NumericLifetime, middle: float, age: arb, power: int, s: arb | None) -> arb:
+    """`life.area` as a trapezoid sum over ln t, outwards from `middle`."""
+    heights = {}
+    for direction in (1, -1):
+        for k in count(0, direction):
+            if abs(k) > _MOST_STEPS:
+                raise UndecidedError("reason.size")
+            x = arb(middle + k * _STEP).exp().mid()
+            heights[k] = x ** (power + 1) * (-x * (s or 0)).exp() * life.pair(age + x)[0]
+            if heights[k] < heights[0] * _NEGLIGIBLE:
+                break
+    fine, coarse = (sum((x for k, x in heights.items() if k % skip == 0), arb(0)) * skip * _STEP for skip in (1, 2))
+    return fine + (abs(fine - coarse) + fine * 10 * _NEGLIGIBLE) * arb(0, 1)

@@ -14,7 +14,8 @@ from symrel.algebra.names import Values
 from symrel.algebra.naming import Naming
 from symrel.errors import InputError, OutOfReachError
 from symrel.models.lifetimes.assembly import OneLaw, SystemLifetime
-from symrel.models.lifetimes.series import InSeries
+from symrel.models.lifetimes.composite import Composite
+from symrel.models.lifetimes.series import MOST_WRITTEN, InSeries
 from symrel.models.lifetimes.survival import Survival
 from symrel.models.markov.building import MOST_STATES
 from symrel.models.structures.formulas import probability_formula
@@ -26,12 +27,12 @@ from symrel.models.systems.common_causes import with_causes_as_components
 from symrel.models.systems.design import Component, SystemDesign
 from symrel.models.systems.gates import structure_of
 from symrel.models.systems.lumping import lumps
-from symrel.models.systems.sampling import confirm_kinds, confirm_stages, confirm_structure, sample_of
-from symrel.models.systems.stages import stages_of
+from symrel.models.systems.sampling import confirm_kinds, confirm_modules, confirm_stages, confirm_structure, sample_of
+from symrel.models.systems.splitting import joined, stages_of, with_modules
 from symrel.models.systems.standby import with_summed_lives
 from symrel.models.systems.states import Rules, too_many_states
 from symrel.models.systems.tested import has_hidden_failures, safety_function
-from symrel.models.systems.units import LawUnit, MarkovUnit, law_of, unit_of
+from symrel.models.systems.units import LawUnit, MarkovUnit, ModuleUnit, law_of, unit_of
 from symrel.probabilities import Chances
 from symrel.runtime.progress import tracked
 
@@ -39,8 +40,11 @@ Item = TypeVar("Item")
 
 # Up to this size one chain serves every quantity. Beyond it, the life of the system gets the shorter one.
 _MOST_STATES_SHARED = 20
+_MOST_STATES_READ = 12
+_MOST_STATES_BESIDE_A_COMPOSITE = 500  # up to here the whole chain is quick, and gives the means a formula
 _MOST_STATES_UNSPLIT, _MOST_STAGES_UNSPLIT = 5000, 200
 _MOST_STATES_OF_A_STAGE = 60
+_MOST_JOINED = 40
 _MOST_EXACT_UNITS = 200
 _DEEPEST_IN_A_CHAIN = 100
 
@@ -89,7 +93,7 @@ class Analysis:
     @cached_property
     def failure_rates(self) -> Mapping[str, sympy.Expr | None]:
         """The failures of each unit per time up: its constant rate, or 1/mean for a life that repair renews."""
-        return self.per_unit([unit.component.failure for unit in self.units])
+        return self.per_unit([unit.failure_rate for unit in self.units])
 
     @cached_property
     def renews(self) -> bool:
@@ -195,6 +199,7 @@ class Analysis:
         if any(len(alike[0].states) > _MOST_STATES_OF_A_STAGE for alike in copies.values()):
             return None
         confirm_stages(self.design, stages)
+        copies = self._with_exponentials_joined(copies)
         for alike in sample_of(list(copies.values())):
             alike[-1].confirmed()
         from symrel.models.markov.lifetime import ChainSurvival  # few systems should pay for importing this
@@ -202,6 +207,71 @@ class Analysis:
         parts: dict[Survival, int] = {ChainSurvival(alike[0].solver): len(alike) for alike in copies.values()}
         return InSeries(parts, sum(len(alike[0].states) for alike in copies.values()))
 
+    def _with_exponentials_joined(self, copies: dict[object, list[SystemChain]]) -> dict[object, list[SystemChain]]:
+        """Stages with one working state are together one such stage, which costs far less to integrate."""
+        simple = {key for key, alike in copies.items() if len(alike) == len(alike[0].states) == 1}
+        if len(simple) <= MOST_WRITTEN:
+            return copies
+        stages = [copies[key][0].rules.design for key in copies if key in simple]
+        kept = {key: alike for key, alike in copies.items() if key not in simple}
+        for k in range(0, len(stages), _MOST_JOINED):
+            stage = joined(self.design, stages[k : k + _MOST_JOINED])
+            kept[stage] = [build(Analysis(stage).rules, stopped=True).confirmed()]
+        return kept
+
+    @cached_property
+    def in_modules(self) -> "ModularAnalysis | None":
+        """The system with each module of dependent units as one unit, unless its own chain is short enough to read."""
+        design = self.design
+        if not design.dependence or depth(design.layout) > _DEEPEST_IN_A_CHAIN or not (outer := with_modules(design)):
+            return None
+        if any(c.life is not None for module in outer.modules.values() for c in module.components):
+            return None
+        if all(c.life is None for c in design.components) and self.whole_within(_MOST_STATES_READ):
+            return None
+        confirm_modules(design, outer)
+        modular = ModularAnalysis(outer, self)
+        try:
+            return modular if modular.units else None
+        except OutOfReachError:  # a module is long, and the solvers for large chains do better on the whole
+            return None
+
     @cached_property
     def until_failure(self) -> SystemChain:
         return self.whole_within(_MOST_STATES_SHARED) or build(self.rules, stopped=True).confirmed()
+
+
+class ModularAnalysis(Analysis):
+    """The solvers of a system whose modules have become components. Its chain is still that of the unsplit system."""
+
+    def __init__(self, outer: SystemDesign, unsplit: Analysis) -> None:
+        super().__init__(outer)
+        self._unsplit = unsplit
+
+    @cached_property
+    def _fewest_states(self) -> int:
+        return prod(len(unit.chain.states) for unit in self.units if isinstance(unit, MarkovUnit))
+
+    def whole_within(self, most: int) -> SystemChain | None:
+        return self._unsplit.whole_within(most) if self._fewest_states <= most else None
+
+    @cached_property
+    def composite(self) -> Composite | None:
+        """R(t) from that of each module, where nothing is repaired and the whole chain would be large."""
+        if self.design.repaired or any(kind.life is not None for kind in self.kinds):
+            return None
+        if self.whole_within(_MOST_STATES_BESIDE_A_COMPOSITE):
+            return None
+        sizes = [len(unit.chain.chain.working) for unit in self.units if isinstance(unit, ModuleUnit)]
+        if max(sizes) > _MOST_STATES_OF_A_STAGE:
+            return None
+        from symrel.models.markov.lifetime import ChainSurvival  # few systems should pay for importing this
+
+        structure, per_unit = self.structure, self.per_unit
+        return Composite(
+            [ChainSurvival(x.solver) if isinstance(x, ModuleUnit) else OneLaw(x.law) for x in self.units],
+            lambda pairs: structure.chances(per_unit(pairs)),
+            lambda pairs: independent_chances(structure, per_unit(pairs)),
+            lambda pairs, failure: probability_formula(structure.reduction, per_unit(pairs), failure),
+            sum(sizes) + len(self.units) // 4,
+        )

@@ -34,6 +34,7 @@ from symrel.numerics.reference import ReferenceValue, UndecidedError
 from symrel.probabilities import Chances
 from symrel.quantities.availability import AVAILABILITY, FAILURE_FREQUENCY, MDT, MTBF, MUT
 from symrel.quantities.base import Quantity
+from symrel.quantities.lifetime import RELIABILITY
 
 OF_THE_CYCLE = (FAILURE_FREQUENCY, MUT, MDT, MTBF)
 # For each mean time, whether the time that it counts is down time. None: it counts all time.
@@ -148,8 +149,9 @@ class FromUnits(Problem):
         return probability_routes(self.analysis.structure, partial(self.measured, point), self.quantity.of_failure)
 
     def typical_time(self, values: Values, *, early: bool = False) -> sympy.Expr:
-        repaired = [u for u in self.analysis.units if isinstance(u, MarkovUnit) and u.component.repair is not None]
-        times = [unit.problem(AVAILABILITY).typical_time(values, early=early) for unit in repaired]
+        units = [unit for unit in self.analysis.units if isinstance(unit, MarkovUnit)]
+        repaired = [unit.problem(AVAILABILITY) for unit in units if unit.component.is_repaired]
+        times = [x.typical_time(values, early=early) for x in repaired or (unit.problem(RELIABILITY) for unit in units)]
         return min(times) if early else max(times)
 
     def approximation(self, parameters: Parameters) -> Approximation | None:
@@ -193,7 +195,7 @@ class Cycle(FromUnits):
 
     def _keeps_cycling(self, point: Values) -> bool:
         """A rate of zero may put an end to failures or repairs, which only the chain tells apart."""
-        return all(unit.solver.at(point).chain.keeps_failing for unit in self._units)
+        return all(unit.keeps_cycling(point) for unit in self._units)
 
     @property
     def _units(self) -> list[MarkovUnit]:
@@ -208,7 +210,7 @@ class Cycle(FromUnits):
         if not self._keeps_cycling(point):
             return self._put_to(self.analysis.whole).evaluate(point)
         analysis = self.analysis
-        rates = analysis.per_unit([Number.of(unit.component.failure, point) for unit in analysis.units])
+        rates = analysis.per_unit([unit.rate_at(point) for unit in self._units])
 
         def compute() -> Enclosure:
             chances = pairs()

@@ -118,19 +118,18 @@ def groups(block: Block) -> list[Group]:
     return [part for part in walk(block) if isinstance(part, Group)]
 
 
+def with_parts(block: Block, parts: Sequence[Block]) -> Block:
+    """The block with others in the places of its parts."""
+    if isinstance(block, Group):
+        return Group(block.kind, tuple(parts), block.k)
+    if isinstance(block, Network):
+        return replace(block, links=tuple(replace(x, block=part) for x, part in zip(block.links, parts, strict=True)))
+    return block
+
+
 def rewritten(block: Block, change: Callable[[Block], Block]) -> Block:
     """The block with `change` applied to everything in it, from the inside out."""
-
-    def rebuilt(block: Block, parts: Sequence[Block]) -> Block:
-        if isinstance(block, Group):
-            block = Group(block.kind, tuple(parts), block.k)
-        elif isinstance(block, Network):
-            block = replace(
-                block, links=tuple(replace(x, block=part) for x, part in zip(block.links, parts, strict=True))
-            )
-        return change(block)
-
-    return folded(block, rebuilt)
+    return folded(block, lambda block, parts: change(with_parts(block, parts)))
 
 
 def written(block: Block) -> str:

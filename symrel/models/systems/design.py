@@ -43,8 +43,19 @@ class CommonCause:
 
 
 @dataclass(frozen=True)
+class Module:
+    """A block of units that depend on each other and on nothing else. Those that differ only in names are equal."""
+
+    pattern: "SystemDesign"  # with numbers for names
+    design: "SystemDesign" = field(compare=False)
+
+
+@dataclass(frozen=True)
 class Component:
-    """One kind of unit. It has one of `p`, `life` and `failure`. Mean times are held as rates: `support` is 1/mtts."""
+    """One kind of unit. It has one of `p`, `life`, `failure` and `module`.
+
+    Mean times are held as rates: `support` is 1/mtts.
+    """
 
     name: str
     count: sympy.Expr = sympy.S.One
@@ -59,6 +70,7 @@ class Component:
     exclusive: bool | None = None  # whether it serves one standby group at a time; None if that was not said
     capacity: sympy.Expr | None = None
     proof_test: ProofTest | None = None
+    module: Module | None = None  # the block that it stands for, in a system that has been split
     cause: CommonCause | None = field(default=None, compare=False)  # the common cause that it stands for, if any
     typed: tuple[tuple[str, sympy.Expr], ...] = field(default=(), compare=False)  # for cross-checks: mttf, q, …
 
@@ -66,6 +78,10 @@ class Component:
     def behaviour(self) -> "Component":
         """What identical units share."""
         return replace(self, name="", count=sympy.S.One, loads=())
+
+    @property
+    def is_repaired(self) -> bool:
+        return self.module.design.repaired if self.module else self.repair is not None
 
 
 @dataclass(frozen=True)
@@ -155,6 +171,11 @@ class SystemDesign:
         return {component.name: component for component in self.components}
 
     @cached_property
+    def modules(self) -> Mapping[str, "SystemDesign"]:
+        """The blocks that components stand for."""
+        return {c.name: c.module.design for c in self.components if c.module}
+
+    @cached_property
     def has_capacities(self) -> bool:
         return any(component.capacity is not None for component in self.components)
 
@@ -183,7 +204,7 @@ class SystemDesign:
 
     @property
     def repaired(self) -> bool:
-        return any(component.repair is not None for component in self.components)
+        return any(component.is_repaired for component in self.components)
 
     @property
     def timed(self) -> bool:

@@ -5,7 +5,7 @@ A new method is one entry of `_METHODS`. If it shows steps of its own, it also h
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from functools import partial
 from math import prod
@@ -15,6 +15,7 @@ from symrel.core.problem import Problem, Question
 from symrel.errors import InputError, located
 from symrel.messages import Message, NoteKind, Series, say
 from symrel.models.lifetimes.problems import LifetimeProblem
+from symrel.models.lifetimes.survival import Survival
 from symrel.models.markov.model import ChainModel
 from symrel.models.structures.problems import structure_problem
 from symrel.models.structures.safety.any_law import MeanOfAnyLaw
@@ -26,9 +27,10 @@ from symrel.models.systems.chains import SystemChain
 from symrel.models.systems.dependent import dependent_importance
 from symrel.models.systems.design import Component, SystemDesign
 from symrel.models.systems.long_run import steady_chances
+from symrel.models.systems.means import MeanFromUnits
 from symrel.models.systems.tested import has_hidden_failures, not_modelled, safety_function
 from symrel.models.systems.tested_routes import typed_routes
-from symrel.models.systems.units import IN_THE_LONG_RUN, IN_TIME
+from symrel.models.systems.units import IN_THE_LONG_RUN, IN_TIME, ModuleUnit
 from symrel.probabilities import Chances
 from symrel.quantities.availability import AVAILABILITY, MEAN_AVAILABILITY, MEAN_UNAVAILABILITY, PFD, PFH
 from symrel.quantities.base import Need, Quantity
@@ -44,6 +46,7 @@ _OF_THE_MISSION = (RELIABILITY, UNRELIABILITY)
 _SHOWN_TOGETHER = ((*IN_TIME, MEAN_AVAILABILITY), (*IN_THE_LONG_RUN, *OF_THE_CYCLE))
 _MOST_UNITS_INTEGRATED = 60
 _MOST_UNITS_AVERAGED_IN_A_CHAIN = 6
+_MOST_STATES_AVERAGED = 40
 _MOST_STATES_OF_A_FLEET = 5000
 _DEPENDENCES = {
     "standby": "a unit in standby starts only when another fails",
@@ -60,8 +63,10 @@ class DerivationPart(Enum):
     MISSION = auto()  # the reliability from fixed probabilities
     LIFETIME = auto()
     STAGES = auto()
+    COMPOSITE = auto()  # the life of modules that are not repaired
     CHAIN = auto()
     AVAILABILITY = auto()  # from that of independent units
+    MODULES = auto()  # the same, where some units stand for modules
     SAFETY = auto()  # hidden failures, and the means over time that need no chain
     MEASURES = auto()
     DEPENDENT_MEASURES = auto()
@@ -84,6 +89,11 @@ class Task:
     def is_plain(self) -> bool:
         """Whether it is neither a transform nor conditioned on an age."""
         return not self.question.laplace and self.question.given is None
+
+    @property
+    def in_modules(self) -> "Task | None":
+        """The same question, put to the system with each module of dependent units as one unit."""
+        return replace(self, analysis=split) if (split := self.analysis.in_modules) else None
 
     @property
     def chain(self) -> SystemChain:
@@ -294,13 +304,41 @@ def _is_cycle_of_units(task: Task) -> bool:
     return (
         task.quantity in OF_THE_CYCLE
         and _has_repaired_units(design)
-        and all(c.repair is not None for c in design.components)
+        and all(c.repair is not None or c.module for c in design.components)
+        and all(c.repair is not None for module in design.modules.values() for c in module.components)
     )
 
 
 def _is_mean_of_units(task: Task) -> bool:
     """The chain gives its value, and its steps integrate the A(t) of the units."""
     return task.quantity == MEAN_AVAILABILITY and _is_markovian(task) and _has_repaired_units(task.design)
+
+
+def _is_mean_of_many_units(task: Task) -> bool:
+    """Their chain would be slower than a quadrature."""
+    return _is_mean_of_units(task) and task.is_plain and not task.analysis.whole_within(_MOST_STATES_AVERAGED)
+
+
+def _is_state_of_modules(task: Task) -> bool:
+    if task.quantity not in (*IN_TIME, *IN_THE_LONG_RUN) or not (split := task.in_modules):
+        return False
+    return _is_state_of_units(split) or _is_state_without_repair(split)
+
+
+def _is_cycle_of_modules(task: Task) -> bool:
+    return task.quantity in OF_THE_CYCLE and (split := task.in_modules) is not None and _is_cycle_of_units(split)
+
+
+def _is_mean_of_modules(task: Task) -> bool:
+    if task.quantity not in (MEAN_AVAILABILITY, MEAN_UNAVAILABILITY) or not (task.is_plain and _is_markovian(task)):
+        return False
+    return (split := task.in_modules) is not None and sum(split.design.counts.values()) > 1
+
+
+def _is_life_of_modules(task: Task) -> bool:
+    if task.quantity.need is not Need.LIFETIME or task.design.repaired:
+        return False
+    return (split := task.analysis.in_modules) is not None and split.composite is not None
 
 
 def _is_life_of_stages(task: Task) -> bool:
@@ -364,11 +402,32 @@ def _by_cycles(task: Task) -> Problem:
     return Cycle(task.analysis, task.quantity, task.question)
 
 
+def _by_quadrature(task: Task) -> Problem:
+    return MeanFromUnits(task.analysis, task.quantity, task.question)
+
+
+def _by_modules(pose: Callable[[Task], Problem], task: Task) -> Problem:
+    split = task.in_modules
+    assert split is not None
+    problem = pose(split)
+    if any(isinstance(unit, ModuleUnit) and unit.chain.rules.order_matters for unit in split.analysis.units):
+        problem.notes = [*problem.notes, say("note.system.priority")]
+    return problem
+
+
 def _by_stages(task: Task) -> Problem:
-    stages = task.analysis.in_stages
-    assert stages is not None
-    problem = LifetimeProblem(stages, task.quantity, task.question, task.model.parameters)
-    problem.notes = [] if stages.starts_working else [say("note.starts-down")]
+    return _by_parts(task, task.analysis.in_stages)
+
+
+def _by_composite(task: Task) -> Problem:
+    assert task.analysis.in_modules is not None
+    return _by_parts(task, task.analysis.in_modules.composite)
+
+
+def _by_parts(task: Task, survival: Survival | None) -> Problem:
+    assert survival is not None
+    problem = LifetimeProblem(survival, task.quantity, task.question, task.model.parameters)
+    problem.notes = [] if survival.starts_working else [say("note.starts-down")]
     return problem
 
 
@@ -407,8 +466,13 @@ _METHODS = (
     Method(_is_life_of_units, _by_lives, DerivationPart.LIFETIME),
     Method(_is_state_of_units, _by_units, DerivationPart.AVAILABILITY),
     Method(_is_cycle_of_units, _by_cycles, DerivationPart.AVAILABILITY),
+    Method(_is_mean_of_many_units, _by_quadrature, DerivationPart.AVAILABILITY),
     Method(_is_mean_of_units, _by_chain, DerivationPart.AVAILABILITY),
+    Method(_is_state_of_modules, partial(_by_modules, _by_units), DerivationPart.MODULES),
+    Method(_is_cycle_of_modules, partial(_by_modules, _by_cycles), DerivationPart.MODULES),
+    Method(_is_mean_of_modules, partial(_by_modules, _by_quadrature), DerivationPart.MODULES),
     Method(_is_life_of_stages, _by_stages, DerivationPart.STAGES),
+    Method(_is_life_of_modules, _by_composite, DerivationPart.COMPOSITE),
     Method(_is_reward, _by_capacities, DerivationPart.CHAIN),
     Method(_is_markovian, _by_chain, DerivationPart.CHAIN),
 )

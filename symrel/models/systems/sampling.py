@@ -7,7 +7,7 @@ import math
 import random
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from operator import attrgetter
@@ -103,7 +103,7 @@ def confirm_kinds(
 ) -> None:
     """The kind that stands for a unit must have the rates or the probability that were typed, and so must its law."""
     rules = UnlumpedRules(design, _seeded_point(design))
-    for component in sample_of(design.components):
+    for component in sample_of([component for component in design.components if not component.module]):
         kind, what = kind_of(design.copies[component.name][-1]), f"The model of {component.name}"
         law = law_of(kind)
         if component.life is not None:
@@ -126,20 +126,45 @@ def confirm_kinds(
 
 def confirm_stages(design: SystemDesign, stages: Sequence[SystemDesign]) -> None:
     """Along a random history, the stages together must be up when the system is, and move as it does."""
+    _confirm_history(design, stages, all)
+
+
+def confirm_modules(design: SystemDesign, outer: SystemDesign) -> None:
+    """The same of a system whose modules have become components. It must also give way at the same failure."""
+    whole, around = UnlumpedRules(design, {}), UnlumpedRules(outer, {})
+    inside = {name: UnlumpedRules(module, {}) for name, module in outer.modules.items()}
+
+    def is_up(down: Iterable[Unit], modules_up: Iterable[bool]) -> bool:
+        lost = [(name, 0) for name, up in zip(inside, modules_up, strict=True) if not up]
+        return around.is_up([*down, *lost])
+
+    units, generator = list(whole.units), random.Random(0)
+    for _ in range(_samples((len(whole.blocks) + len(units)) * len(units).bit_length())):
+        generator.shuffle(units)
+        fatal = bisect_left(range(len(units)), True, key=lambda count: not whole.is_up(units[: count + 1]))
+        for down, wanted in ((units[:fatal], True), (units[: fatal + 1], False)):
+            _require(is_up(down, (x.is_up(down) for x in inside.values())) == wanted, "The split into blocks")
+    _confirm_history(design, [outer, *outer.modules.values()], None)
+
+
+def _confirm_history(
+    design: SystemDesign, split: Sequence[SystemDesign], combine: Callable[[Iterable[bool]], bool] | None
+) -> None:
+    """`combine` tells from the parts whether the system is up. Without it, only their moves are compared."""
     point, generator = _seeded_point(design), random.Random(0)
-    # Stages give only the time to the first failure, so it does not matter whether the system then stops.
-    whole, *parts = (UnlumpedRules(replace(x, stops_while_down=False), point) for x in (design, *stages))
+    # A system that stops is split only up to its first failure, so the stop does not matter.
+    whole, *parts = (UnlumpedRules(replace(x, stops_while_down=False), point) for x in (design, *split))
     state, states = UnitStates(), [UnitStates() for _ in parts]
     with suppress(UndecidedError):
         for _ in range(1 + _samples(20 * len(whole.blocks))):
             events = {(event, unit): [rate] for event, unit, rate in whole.events(state)}
             pairs = list(zip(parts, states, strict=True))
             apart = [((event, unit), [rate]) for part, own in pairs for event, unit, rate in part.events(own)]
-            all_up = all(part.is_up(own.down, own.claims) for part, own in pairs)
+            each_up = (part.is_up(own.down, own.claims) for part, own in pairs)
             agrees = (
                 len(apart) == len(events)
                 and _same(events, dict(apart))
-                and all_up == whole.is_up(state.down, state.claims)
+                and (combine is None or combine(each_up) == whole.is_up(state.down, state.claims))
             )
             _require(agrees, "The split into blocks")
             if not events:

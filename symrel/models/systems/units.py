@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
 import mpmath
 import sympy
@@ -10,6 +10,7 @@ from flint import acb, arb, ctx
 
 from symrel.algebra.balls import enclose
 from symrel.algebra.digits import Number
+from symrel.algebra.fractions import TooLargeError
 from symrel.algebra.names import T, Values
 from symrel.algebra.naming import Naming
 from symrel.algebra.shapes import add, arrange, div, plain
@@ -24,18 +25,20 @@ from symrel.models.markov.problems import ChainProblem, form_hint
 from symrel.models.markov.recipes import RECIPES
 from symrel.models.markov.solver import Solver
 from symrel.models.structures.formulas import FAILED, RepairedChances
-from symrel.models.systems.chains import build
-from symrel.models.systems.design import Component, SystemDesign
+from symrel.models.systems.chains import SystemChain, build
+from symrel.models.systems.design import Component, Module, SystemDesign
+from symrel.models.systems.lumping import lumps
 from symrel.models.systems.states import Rules
 from symrel.numerics.arithmetics import Mpmath, real
 from symrel.numerics.reference import ReferenceValue
 from symrel.probabilities import Chances
-from symrel.quantities.availability import AVAILABILITY, STEADY_AVAILABILITY, STEADY_UNAVAILABILITY, UNAVAILABILITY
+from symrel.quantities.availability import AVAILABILITY, MUT, STEADY_AVAILABILITY, STEADY_UNAVAILABILITY, UNAVAILABILITY
 from symrel.quantities.base import Quantity
 
 IN_TIME = (AVAILABILITY, UNAVAILABILITY)
 IN_THE_LONG_RUN = (STEADY_AVAILABILITY, STEADY_UNAVAILABILITY)
 
+_MOST_STATES_OF_A_MODULE = 250  # up to here, a chain has precise values and precise routes
 _GUARD_DIGITS = 60
 _MEAN_DIGITS = 35
 _FAR_TAIL = arb("1e-100000")
@@ -60,6 +63,11 @@ class LawUnit:
 
     def __init__(self, component: Component) -> None:
         self.component, self.law = component, law_of(component)
+
+    @property
+    def failure_rate(self) -> sympy.Expr | None:
+        """Its failures per time up, in the long run."""
+        return self.component.failure
 
     def chance(self, naming: Naming, hint: Values, *, steady: bool) -> Chances:
         if steady and self.component.p is None:
@@ -105,15 +113,31 @@ class MarkovUnit(LawUnit):
     def __init__(self, component: Component) -> None:
         super().__init__(component)
         design = SystemDesign("structure", component.name, (component,))
-        self.chain = build(Rules(design, [(component.name,)]))
-        self.solver = self.chain.solver
+        self._solve_on(build(Rules(design, [(component.name,)])))
+
+    def _solve_on(self, chain: SystemChain) -> None:
+        self.chain, self.solver = chain, chain.solver
         self.problem = cache(lambda quantity: ChainProblem(self.solver, quantity, Question(), RECIPES[quantity]))
+
+    @property
+    def _follows_law(self) -> bool:
+        """Whether its chances in time are those of its first failure."""
+        return self.component.repair is None
+
+    def rate_at(self, point: Values) -> Number:
+        """The value of `failure_rate`."""
+        return Number.of(self.component.failure, point)
+
+    def keeps_cycling(self, point: Values) -> bool:
+        """Whether its failures and repairs go on for ever, whatever happens first."""
+        chain = self.solver.at(point).chain
+        return chain.keeps_failing and len(chain.final_classes) == 1
 
     def _pair(self, steady: bool) -> list[ChainProblem]:
         return [self.problem(quantity) for quantity in (IN_THE_LONG_RUN if steady else IN_TIME)]
 
     def chance(self, naming: Naming, hint: Values, *, steady: bool) -> Chances:
-        if not steady and self.component.repair is None:
+        if not steady and self._follows_law:
             return super().chance(naming, hint, steady=steady)
         return Chances(*(problem.formula_of(self.solver, naming, hint).entries[0] for problem in self._pair(steady)))
 
@@ -123,7 +147,7 @@ class MarkovUnit(LawUnit):
         return RepairedChances(p, q, lambda naming: down(naming).entries[0])
 
     def written_out(self, parameters: Parameters) -> Chances:
-        if self.component.repair is None:
+        if self._follows_law:
             return super().written_out(parameters)
         solver = self.solver.at(parameters.values) if self.is_special(parameters) else self.solver
         chances = self._written(solver, form_hint(parameters))
@@ -143,7 +167,7 @@ class MarkovUnit(LawUnit):
             )
 
     def is_special(self, parameters: Parameters) -> bool:
-        if self.component.repair is None or not parameters.values:
+        if self._follows_law or not parameters.values:
             return False
         general = self._written(self.solver, form_hint(parameters)).works
         with ctx.workprec(1024):
@@ -218,7 +242,33 @@ class RenewalUnit(MarkovUnit):
         return super().reading(quantity, point, digits)
 
 
+class ModuleUnit(MarkovUnit):
+    """A module of dependent units, which the rest of the system sees as one unit. It has a chain, and no law."""
+
+    def __init__(self, component: Component, module: Module) -> None:
+        self.component = component
+        self._solve_on(build(Rules(module.design, lumps(module.design)), most=_MOST_STATES_OF_A_MODULE).confirmed())
+
+    @property
+    def _follows_law(self) -> bool:
+        return False
+
+    @cached_property
+    def failure_rate(self) -> sympy.Expr:
+        """1/MUT. Raises `TooLargeError`."""
+        if not self.solver.chain.keeps_failing:
+            raise TooLargeError
+        return 1 / plain(self.problem(MUT).formula_of(self.solver, Naming(set()), {}).inlined[0])
+
+    def rate_at(self, point: Values) -> Number:
+        found = self.problem(MUT).evaluate(point)
+        assert found is not None
+        return Number(lambda: 1 / found.numbers[0].enclosure())
+
+
 def unit_of(behaviour: Component) -> LawUnit:
+    if behaviour.module is not None:
+        return ModuleUnit(behaviour, behaviour.module)
     if behaviour.life is not None and behaviour.repair is not None:
         return RenewalUnit(behaviour)
     return LawUnit(behaviour) if behaviour.failure is None else MarkovUnit(behaviour)

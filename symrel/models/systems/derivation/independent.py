@@ -34,6 +34,7 @@ from symrel.quantities.availability import (
     FAILURE_FREQUENCY,
     MDT,
     MEAN_AVAILABILITY,
+    MEAN_UNAVAILABILITY,
     MTBF,
     MUT,
     STEADY_AVAILABILITY,
@@ -44,6 +45,7 @@ from symrel.quantities.base import Quantity
 from symrel.quantities.lifetime import RELIABILITY, UNRELIABILITY
 
 ONE = sympy.S.One
+_MEANS = (MEAN_AVAILABILITY, MEAN_UNAVAILABILITY)
 _MOST_LISTED = 12
 _MOST_STATES_DRAWN = 30
 _U = label("u")
@@ -94,6 +96,9 @@ class Independent(DerivationContext):
 
     def _introduce(self, pattern: Label, steady: bool) -> None:
         design = self.design
+        if design.modules:
+            self.builder.say("modules.units")
+            return
         if not design.repaired:
             self.builder.say("system.units.life" if design.timed else "system.units.fixed")
             return
@@ -165,7 +170,7 @@ class Independent(DerivationContext):
         def without_formula() -> None:
             self.reduced, self._listed = state
             builder.say("too-long" if answer and answer.formula else "too-large")
-            if answer and answer.numbers and quantity != MEAN_AVAILABILITY:
+            if answer and answer.numbers and quantity not in _MEANS:
                 builder.say("system.at-values")
 
         with builder.attempt(without_formula):
@@ -174,7 +179,7 @@ class Independent(DerivationContext):
             steps = _STEPS[quantity](self, problem)
             builder.conclude(problem, [symbol], [self._form(problem)], *steps)
         builder.apply_values(problem, [symbol])
-        costly = quantity == MEAN_AVAILABILITY and not self.analysis.whole_within(_MOST_STATES_DRAWN)
+        costly = quantity in _MEANS and not self.analysis.whole_within(_MOST_STATES_DRAWN)
         if answer and problem.variable and (answer.formula or answer.numbers) and not costly:
             self._draw(problem)
 
@@ -264,7 +269,9 @@ def _true_chance(unit: LawUnit, point: Values, steady: bool) -> arb:
 # The steps that lead to each quantity's formula.
 _STEPS: Mapping[Quantity, Callable[[Independent, Problem], Sequence[sympy.Expr]]] = {
     **dict.fromkeys((RELIABILITY, AVAILABILITY, STEADY_AVAILABILITY), Independent.reduction),
-    **dict.fromkeys((UNRELIABILITY, UNAVAILABILITY, STEADY_UNAVAILABILITY), Independent._complement),
+    **dict.fromkeys(
+        (UNRELIABILITY, UNAVAILABILITY, MEAN_UNAVAILABILITY, STEADY_UNAVAILABILITY), Independent._complement
+    ),
     **dict.fromkeys((MUT, MDT, MTBF), Independent._by_identity),
     MEAN_AVAILABILITY: Independent._mean_over_time,
     FAILURE_FREQUENCY: Independent._frequency,

@@ -12,7 +12,7 @@ from symrel.models.structures import derivation as structures
 from symrel.models.structures.safety.derivation import derive_safety
 from symrel.models.systems.analysis import Analysis
 from symrel.models.systems.chains import SystemChain, build
-from symrel.models.systems.derivation import description
+from symrel.models.systems.derivation import description, modules
 from symrel.models.systems.derivation.dependent import dependent_importance
 from symrel.models.systems.derivation.independent import Independent
 from symrel.models.systems.routing import LOGIC, DerivationPart, Task, outline
@@ -22,6 +22,7 @@ from symrel.quantities.availability import (
     FAILURE_FREQUENCY,
     MDT,
     MEAN_AVAILABILITY,
+    MEAN_UNAVAILABILITY,
     MTBF,
     MUT,
     STEADY_AVAILABILITY,
@@ -38,6 +39,7 @@ _STARTS_FROM: dict[Quantity, tuple[Quantity, ...]] = {
     AVAILABILITY: (),
     UNAVAILABILITY: (AVAILABILITY,),
     MEAN_AVAILABILITY: (AVAILABILITY,),
+    MEAN_UNAVAILABILITY: (AVAILABILITY, MEAN_AVAILABILITY),
     STEADY_AVAILABILITY: (),
     STEADY_UNAVAILABILITY: (STEADY_AVAILABILITY,),
     FAILURE_FREQUENCY: (),
@@ -64,7 +66,8 @@ class _Sections:
     ) -> None:
         self.builder, self.method = builder, method
         self.asked = {problem.quantity: problem for problem in problems}
-        self.independent = Independent(builder, analysis)
+        self.analysis, self.independent = analysis, Independent(builder, analysis)
+        self._modules_are_listed = False
 
     def logic(self, tasks: Sequence[Task]) -> None:
         self._of_the_structure(sorted((task.quantity for task in tasks), key=LOGIC.index))
@@ -85,10 +88,31 @@ class _Sections:
             structures.derive_quantity(self.builder, self.asked[quantity])
 
     def from_units(self, tasks: Sequence[Task]) -> None:
-        needed = {quantity for task in tasks for quantity in (task.quantity, *_STARTS_FROM[task.quantity])}
-        for quantity in _STARTS_FROM:
-            if quantity in needed:
-                self.independent.section(quantity)
+        for quantity in _needed(tasks):
+            self.independent.section(quantity)
+
+    def from_modules(self, tasks: Sequence[Task]) -> None:
+        """Each module by its chain, then the system as if they were units."""
+        needed = _needed(tasks)
+        own = [x for x in (AVAILABILITY, STEADY_AVAILABILITY, FAILURE_FREQUENCY) if x in needed]
+        if FAILURE_FREQUENCY in own and STEADY_AVAILABILITY not in own:
+            own.append(STEADY_AVAILABILITY)
+        independent = Independent(self.builder, self._each_module(own))
+        for quantity in needed:
+            independent.section(quantity)
+
+    def composite(self, tasks: Sequence[Task]) -> None:
+        self._each_module([RELIABILITY])
+        self._from_parts(tasks, "modules.lives")
+
+    def _each_module(self, quantities: Sequence[Quantity]) -> Analysis:
+        split = self.analysis.in_modules
+        assert split is not None
+        if not self._modules_are_listed:
+            modules.introduce(self.builder, split)
+            self._modules_are_listed = True
+        modules.solve_each(self.builder, split, quantities, self.method)
+        return split
 
     def lifetime(self, tasks: Sequence[Task]) -> None:
         """R(t) by reduction, then what follows from it."""
@@ -104,10 +128,13 @@ class _Sections:
             lifetimes.derive_quantity(builder, problem)
 
     def stages(self, tasks: Sequence[Task]) -> None:
+        self._from_parts(tasks, "system.stages")
+
+    def _from_parts(self, tasks: Sequence[Task], opening: str) -> None:
         for index, problem in enumerate(self._of_a_lifetime(tasks)):
             self.builder.heading(problem.quantity.title)
             if index == 0:
-                self.builder.say("system.stages")
+                self.builder.say(opening)
             lifetimes.derive_quantity(self.builder, problem, heading=False)
 
     def _of_a_lifetime(self, tasks: Sequence[Task]) -> list[Problem]:
@@ -124,6 +151,12 @@ class _Sections:
             ChainModel.behind(self.builder.model, chain.solver).derive(self.builder, problems, self.method)
 
 
+def _needed(tasks: Sequence[Task]) -> list[Quantity]:
+    """The quantities that were asked for and those that their steps start from, in order."""
+    needed = {quantity for task in tasks for quantity in (task.quantity, *_STARTS_FROM[task.quantity])}
+    return [quantity for quantity in _STARTS_FROM if quantity in needed]
+
+
 def _part_needed(chain: SystemChain, problems: Sequence[Problem]) -> SystemChain:
     """Where only the first failure counts, a chain with many down states is shown with one."""
     if len(chain.chain.down) < FEWEST_LEFT_OUT or any(x.quantity.need is not Need.LIFETIME for x in problems):
@@ -136,6 +169,8 @@ _WRITERS: dict[DerivationPart, Callable[[_Sections, Sequence[Task]], None]] = {
     DerivationPart.MISSION: _Sections.from_units,
     DerivationPart.LIFETIME: _Sections.lifetime,
     DerivationPart.STAGES: _Sections.stages,
+    DerivationPart.COMPOSITE: _Sections.composite,
+    DerivationPart.MODULES: _Sections.from_modules,
     DerivationPart.CHAIN: _Sections.chains,
     DerivationPart.AVAILABILITY: _Sections.from_units,
     DerivationPart.SAFETY: _Sections.safety,
