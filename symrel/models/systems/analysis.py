@@ -1,6 +1,7 @@
 """What the quantities of one sized design share: its structure function, its laws and its chains."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from math import prod
@@ -182,21 +183,30 @@ class Analysis:
         return chain
 
     @cached_property
-    def in_stages(self) -> InSeries | None:
-        """R(t) as a product over independent blocks in series, where their chains would multiply into a large one."""
+    def _stages(self) -> Mapping[SystemDesign, SystemChain | None]:
+        """The independent blocks in series, if there are several, each with its chain unless that is long."""
         # Without repair or dependence, a chain is asked for only where it is known to be short.
         if not (self.design.repaired or self.design.dependence) or len(stages := stages_of(self.design)) == 1:
-            return None
-        copies: dict[object, list[SystemChain]] = {}
+            return {}
+        chains: dict[SystemDesign, SystemChain | None] = dict.fromkeys(stages)
         for stage in tracked("blocks", stages):
-            chain = (lumped := build(Analysis(stage).rules, stopped=True)).chain
-            key = tuple(tuple(row.items()) for row in chain.rates), tuple(chain.initial.items())
+            rules = Analysis(stage).rules
+            with suppress(OutOfReachError):
+                chains[stage] = build(rules, stopped=True, most=_MOST_STATES_OF_A_STAGE)
+        return chains
+
+    @cached_property
+    def in_stages(self) -> InSeries | None:
+        """R(t) as a product over independent blocks in series, where their chains would multiply into a large one."""
+        stages = list(self._stages)
+        copies: dict[object, list[SystemChain]] = {}
+        for lumped in self._stages.values():
+            if lumped is None:  # long blocks are slow to integrate and to check; the solvers for large chains do better
+                return None
+            key = tuple(tuple(row.items()) for row in lumped.chain.rates), tuple(lumped.chain.initial.items())
             copies.setdefault(key, []).append(lumped)
         states = prod(len(x.states) for alike in copies.values() for x in alike)
         if states <= _MOST_STATES_UNSPLIT and len(stages) <= _MOST_STAGES_UNSPLIT:
-            return None
-        # Long blocks are slow to integrate and to check; the solvers for large chains do better on the whole.
-        if any(len(alike[0].states) > _MOST_STATES_OF_A_STAGE for alike in copies.values()):
             return None
         confirm_stages(self.design, stages)
         copies = self._with_exponentials_joined(copies)
@@ -238,6 +248,8 @@ class Analysis:
 
     @cached_property
     def until_failure(self) -> SystemChain:
+        if prod(len(x.states) if x else _MOST_STATES_OF_A_STAGE for x in self._stages.values()) > MOST_STATES:
+            raise too_many_states()
         return self.whole_within(_MOST_STATES_SHARED) or build(self.rules, stopped=True).confirmed()
 
 

@@ -100,7 +100,7 @@ class _Curves:
         if isinstance(unit, MarkovUnit):
             (entry,) = unit.problem(UNAVAILABILITY).entries(unit.solver.at(self._point)) or (None,)
             if isinstance(entry, ExponentialPolynomial):
-                poles = [(acb(root), [acb(x) for x in weights]) for root, weights in entry.poles()]
+                poles = [(_plain(root), list(map(_plain, weights))) for root, weights in entry.poles()]
                 if all(x.is_finite() for _, weights in poles for x in weights):
                     self._rates += [abs(root) for root, _ in poles if root != 0]
                     return partial(_sum_over_poles, poles)
@@ -141,13 +141,19 @@ def _after(height: Callable[[arb], arb], start: arb, time: arb) -> arb:
     return height(start + time)
 
 
-def _sum_over_poles(poles: Sequence[tuple[acb, Sequence[acb]]], time: arb) -> arb:
-    total = acb(0)
+def _plain(number: Enclosure) -> arb | acb:
+    """Real balls are quicker."""
+    ball = acb(number)
+    return ball.real if ball.imag.is_zero() else ball
+
+
+def _sum_over_poles(poles: Sequence[tuple[arb | acb, Sequence[arb | acb]]], time: arb) -> arb:
+    total: arb | acb = arb(0)
     for root, weights in poles:
         polynomial = weights[-1]
         for weight in weights[-2::-1]:
             polynomial = polynomial * time + weight
-        total += polynomial * (root * time).exp()
+        total += polynomial if root.is_zero() else polynomial * (root * time).exp()
     return total.real
 
 
