@@ -195,7 +195,8 @@ def test_a_unit_is_all_the_risk_beside_one_that_never_fails():
     assert system.solve("rrw").value(t=1)["A"] == sympy.oo
 
 
-def test_many_long_named_parts_give_way_to_the_value():
+def test_many_long_named_parts_give_way_to_the_value(monkeypatch):
+    monkeypatch.setattr("symrel.models.systems.analysis.with_modules", lambda design: None)  # one long chain
     rates = dict(zip("ABCDF", (0.3, 0.1, 0.1, 0.1, 0.3), strict=True))
     units = {name: {"failure": rate, "repair": 2, "mtts": 0.5} for name, rate in rates.items()}
     blocks = {"parallel(A, B)": "AB", "standby(C, D, F)": "CDF"}
