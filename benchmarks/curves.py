@@ -1,4 +1,6 @@
-"""R(t) of the bottling plant at 10 000 times, beside a loop over scipy.linalg.expm."""
+"""R(t) of the bottling plant at 10 000 times, beside a loop over scipy.linalg.expm, and its MTTF over 10⁵ sets of
+rates, beside sympy.lambdify.
+"""
 
 import os
 
@@ -8,12 +10,14 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import mpmath
 import numpy as np
 import scipy.linalg
+import sympy
 from harness import DERIVATIONS, Row, duration, report, timed
 
 import symrel
 
 PLANT = DERIVATIONS / "systems" / "plant.toml"
 COUNT = 10_000
+POINTS = 100_000
 SMALLEST_FLOAT = np.finfo(float).tiny
 
 
@@ -52,6 +56,25 @@ def rows(name, values, times):
     ]
 
 
+def over_parameters():
+    """Both sides start from the solved model, and include making their function."""
+    names = ("lambda1", "lambda2", "mu1", "mu2")
+    draw = np.random.default_rng(0)
+    arrays = [10 ** draw.uniform(low, low + 3, POINTS) for low in (-6, -6, -2, -2)]
+    result = symrel.load(PLANT).mttf()
+    symbols = sorted(result.expr.free_symbols, key=str)
+    ours, found = timed(lambda: result.function(*names)(*arrays), 5)
+    peer, theirs = timed(lambda: sympy.lambdify(symbols, result.expr)(*arrays), 5)
+    points = [map(mpmath.mpf, point) for point in np.array(arrays).T[:200].tolist()]
+    truth = [mpmath.lu_solve(-mpmath.matrix(generator(*point)), mpmath.ones(4, 1))[0] for point in points]
+    error, their_error = (float(worst_error(x[:200], truth)) for x in (found, theirs))
+    work = f"MTTF, {POINTS} sets of rates"
+    return [
+        Row(work, duration(ours), f"lambdify, {duration(peer)}", f"{peer / ours:.3g}×", "≥ 0.2×", 5 * peer >= ours),
+        Row("… worst relative error", f"{error:.1e}", f"{their_error:.1e}", "", "≤ 1e-12", error <= 1e-12),
+    ]
+
+
 if __name__ == "__main__":
     mpmath.mp.dps = 50
     fast_tanks = {"lambda1": "0.001", "lambda2": "1", "mu1": "0.001", "mu2": "10"}
@@ -61,5 +84,6 @@ if __name__ == "__main__":
             *rows("λ₂ = 1", fast_tanks, np.linspace(0, 50, COUNT)),
             *rows("λ₂ = 1", fast_tanks, np.linspace(0, 1e4, COUNT)),  # R leaves the range of floats
             *rows("λ₂ = 0.001", slow_tanks, np.linspace(0, 1e4, COUNT)),
+            *over_parameters(),
         ]
     )

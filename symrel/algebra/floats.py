@@ -15,7 +15,7 @@ from symrel.algebra.names import T
 
 Floats: TypeAlias = NDArray[np.float64]
 
-_RELATIVE_ERROR = 1e-13
+RELATIVE_ERROR = 1e-13
 _ROUNDING = np.finfo(float).eps
 _SMALLEST = 5e-324
 
@@ -43,7 +43,7 @@ def vectorised(function: ExponentialPolynomial) -> Callable[[Floats], Floats]:
                     total = total + term
                     error += np.abs(term) * ((power + 8) * _ROUNDING + doubt * times)
                     error += abs(weight) * _SMALLEST * np.abs(half) ** 2 if power else 0  # tᵏ may underflow
-            allowed = _RELATIVE_ERROR * np.abs(total.real) + _SMALLEST
+            allowed = RELATIVE_ERROR * np.abs(total.real) + _SMALLEST
             doubtful = ~(error <= allowed) | ~np.isfinite(error)
         values = total.real.copy()
         values[doubtful] = [_by_balls(function, time) for time in times[doubtful]]

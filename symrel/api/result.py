@@ -32,7 +32,7 @@ from symrel.render.latex.snippets import formula_tex
 from symrel.render.terminal import formula_lines
 from symrel.render.words import Words
 from symrel.studies.forms import in_forms
-from symrel.studies.vectorised import over_arrays
+from symrel.studies.vectorised import ArrayFormula, array_formula, over_arrays
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -218,12 +218,16 @@ class Result(Public):
                 return result._problem.curves(result._model.parameters.values)
             return lambda _: np.array([[float(number)] for number in numbers])
 
+        @lru_cache(maxsize=8)
+        def general(varied: tuple[str, ...]) -> ArrayFormula | None:
+            return array_formula(self._problem, self._model.parameters, varied, lambda: self._formula)
+
         @default_settings()
         def evaluate(*arrays: Any, **named: Any) -> Any:
             given = dict(zip(names, arrays, strict=False)) | named
             if len(given) != len(arrays) + len(named) or not given.keys() >= set(own):
                 raise InputError(f"this function takes {', '.join(names) or 'no arguments'}. Give each once.")
-            rows = over_arrays(curves, given, own[0] if own else "", len(self._problem.keys) or 1)
+            rows = over_arrays(curves, general, given, own[0] if own else "", len(self._problem.keys) or 1)
             return shaped(self._problem, [row if row.ndim else float(row) for row in rows])
 
         return evaluate

@@ -158,6 +158,10 @@ class Problem(ABC):
         """What problems with one formula share, if evaluating that formula at `point` beats solving again."""
         return None
 
+    def formula_margins(self) -> Sequence[sympy.Expr] | None:
+        """Wherever these and the parameters are positive, the general formula holds. None if that cannot be said."""
+        return None
+
     @abstractmethod
     def formula(self, parameters: Parameters) -> Formula:
         """The general formula. Raises `OutOfReachError`."""

@@ -81,6 +81,7 @@ class SystemLifetime(Survival):
         self._recombine = recombine and (lambda pairs: recombine([pairs[index] for index in indices]))
         self._written, self._written_failure = written, written_failure
         self._cost = cost + sum(law.cost for law in self.laws)
+        self.is_always_valid = not any(isinstance(law, Stated) or law.summands for law in self.laws)
         if any(law.summands for law in self.laws):
             self.instead_of_formula = say("no-closed-form.convolution").of_kind(NoteKind.NO_CLOSED_FORM)
 

@@ -146,6 +146,11 @@ class LifetimeProblem(Problem):
             raise TooLargeError
         return Formula((self.closed.expr,), self._general[1].naming)
 
+    def formula_margins(self) -> Sequence[sympy.Expr] | None:
+        if not (self.survival.is_always_valid and self._is_new and self.closed):
+            return None
+        return [*self.survival.symbols, *map(self._inlined, self.closed.margins)]
+
     def _inlined(self, expr: sympy.Expr) -> sympy.Expr:
         return self._general[1].naming.inline(expr) if self._general[1] else expr
 

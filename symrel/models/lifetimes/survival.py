@@ -65,6 +65,8 @@ class Survival(ABC):
 
     settles = False  # whether the hazard is finite and tends to a limit, perhaps long before the first failures
 
+    is_always_valid = False  # whether `validate` and `holds_at` pass at all values that meet the conditions
+
     instead_of_formula: Message | None = None  # why R(t) may have no formula, unless it is only too large
 
     def __init__(self) -> None:

@@ -32,7 +32,7 @@ from symrel.models.markov.solver import Solver
 from symrel.numerics.matrices import MOST_STATES_IN_BALLS
 from symrel.numerics.reference import UndecidedError
 from symrel.quantities.availability import MDT, MTBF, MUT
-from symrel.quantities.base import Period, Quantity
+from symrel.quantities.base import Need, Period, Quantity
 from symrel.quantities.lifetime import MTTF, VARIANCE
 
 _MOST_STATES_IN_A_MATRIX = 200
@@ -82,6 +82,13 @@ class ChainProblem(Problem):
         if len(chain.states) > _MOST_STATES_FOR_A_REUSED_FORMULA or point.get(T) == 0:
             return None
         return self.solver if self.solver.at(point).chain.has_graph_of(chain) else None
+
+    def formula_margins(self) -> Sequence[sympy.Expr] | None:
+        """While no rate and no share of the start is 0, the graph is the general one."""
+        if self.quantity.need is Need.REWARDS:  # which amounts are gains, or are least, depends on the values
+            return None
+        chain = self.solver.chain
+        return [*chain.initial.values(), *{rate for row in chain.rates for rate in row.values()}]
 
     def formula(self, parameters: Parameters) -> Formula:
         return self.formula_of(self.solver, Naming.beside(parameters.known), form_hint(parameters))

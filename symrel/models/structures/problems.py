@@ -1,6 +1,6 @@
 """The quantities of a structure, as problems that every command can answer."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import sympy
@@ -46,6 +46,9 @@ class Probability(StructureProblem):
         if found is None:
             found = shortest_probability(self.structure, self.chances, self.failure)
         return self.written([found], parameters)
+
+    def formula_margins(self) -> Sequence[sympy.Expr]:
+        return list({side for chance in self.chances.values() for side in chance if side not in (0, 1)})
 
     def _as_arithmetic(self) -> sympy.Expr | None:
         """Where every probability is a number: 0.03(1 − 0.98·0.95) shows what 0.00207 does not."""

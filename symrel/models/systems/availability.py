@@ -119,6 +119,12 @@ class FromUnits(Problem):
             return replace(formula, whole=Formula((shapes.arrange(shapes.plain(formula.inlined[0])),), naming))
         return formula
 
+    def formula_margins(self) -> Sequence[sympy.Expr] | None:
+        if any(kind.life is not None for kind in self.analysis.kinds):
+            return None
+        chains = (unit.problem(AVAILABILITY) for unit in self.analysis.units if isinstance(unit, MarkovUnit))
+        return [margin for chain in chains for margin in chain.formula_margins() or ()]
+
     def formula_applies(self, values: Values) -> bool:
         return all(unit.formula_applies(values, steady=self.steady) for unit in self.analysis.units)
 
