@@ -137,23 +137,23 @@ def _formula(key: StoredKey, text: str) -> Judgement:
         text = _FENCES.sub("", text)
     judgement = _checked(key, text)
     if judgement.kind == "right":
-        if _is_exact(key.elsewhere, judgement) or _checked(key.elsewhere, text).kind == "right":
+        if _is_exact(key, judgement, at_values=False) or _checked(key.elsewhere, text).kind == "right":
             return judgement
-    elif judgement.kind not in FAULTY or not _is_exact(key, judgement):
+    elif judgement.kind not in FAULTY or not _is_exact(key, judgement, at_values=True):
         return judgement
-    elif _is_exact(key.elsewhere, judgement):  # so the fault is in another side, or the part changes the model
-        is_alone = all(len(sides) == 1 for sides in judgement.stated.values())
-        return Judgement("right", [say("check.identical")]) if key.changes and is_alone else judgement
+    elif _is_exact(key, judgement, at_values=False):  # so the fault is in another side
+        return judgement
     return Judgement("undecided", [say("mark.number-for-formula")])
 
 
-def _is_exact(key: StoredKey, judgement: Judgement) -> bool:
-    """Whether the formulas of an answer are the true ones at the values of the key."""
+def _is_exact(key: StoredKey, judgement: Judgement, *, at_values: bool) -> bool:
+    """Whether the formulas of an answer are the true ones, at the paper's values or for all."""
     formulas, expected = stated_formulas(judgement), key.expected
     if not formulas or (key.entry is None and len(formulas) != len(expected.entries)):
         return False
-    domain = expected.domain.at_values()
-    return all(compare(formula, expected.entries_at_values[k], domain).same for k, formula in formulas.items())
+    true = expected.entries_at_values if at_values else expected.entries
+    domain = expected.domain.at_values() if at_values else expected.domain
+    return all(compare(formula, true[k], domain).same for k, formula in formulas.items())
 
 
 def _sets(key: StoredKey, text: str) -> Judgement:

@@ -17,6 +17,7 @@ from symrel.messages import Message, say
 from symrel.render.words import Words
 from symrel.runtime import cores
 
+_VALUE = re.compile(r"(?m)\d\.?\d|[=≈] *\d *\w* *$")
 _VARIANT = re.compile(r"(?:v|variante?|version|sujet|exam)?[ -]*(\d{1,9})(?:[.,]0+)?", re.IGNORECASE)
 
 
@@ -67,12 +68,23 @@ class Marker:
         self._exam, self._sheet, self._follow_through, self._with_html = exam, sheet, follow_through, with_html
         self._judged = cache(judge_cell)
         self._premise = cache(self._new_premise)
+        self._right_formulas: dict[tuple[Place, str | None, str], JudgedCell] = {}
 
     def papers(self) -> list[MarkedPaper]:
         return cores.each("Marking", self._paper, self._sheet.rows)
 
     def _new_premise(self, key: StoredKey, text: str) -> Premise:
         return Premise(key, self._judged(key, text, self._sheet.decimal_sign).result)
+
+    def _cell(self, place: Place, part: StoredPart, text: str) -> JudgedCell:
+        """A right formula that holds no value is right in every variant that has the same key."""
+        if not isinstance(part, StoredKey) or part.kind != "formula" or _VALUE.search(text):
+            return self._judged(part, text, self._sheet.decimal_sign)
+        asked = place, part.formula, text
+        cell = self._right_formulas.get(asked) or self._judged(part, text, self._sheet.decimal_sign)
+        if cell.judgement.kind == "right":
+            self._right_formulas[asked] = cell
+        return cell
 
     def _paper(self, row: Row) -> MarkedPaper:
         number = _VARIANT.fullmatch(row.variant)
@@ -87,7 +99,7 @@ class Marker:
             part = parts[place]
             slips = [slip for slip in slips if slip.origin[0] == place[0]]
             text = bare(row.answers[place], place, is_choice=isinstance(part, StoredKey) and bool(part.options))
-            cell = self._judged(part, text, self._sheet.decimal_sign)
+            cell = self._cell(place, part, text)
             if isinstance(part, StoredKey):
                 printed = _printed(parts, place, part)
                 if cell.result.kind in FAULTY and text:
