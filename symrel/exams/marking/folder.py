@@ -12,12 +12,14 @@ from typing import Any, TypeAlias
 
 import sympy
 
+from symrel.algebra.names import Values
 from symrel.checking.expected import ExpectedResult
 from symrel.core.problem import Problem, Question
 from symrel.core.written import ReadingWarning
 from symrel.errors import InputError, located
+from symrel.exams.changes import read_changes, setting
 from symrel.exams.paper import LETTERS
-from symrel.exams.plan import ask_named, options_of
+from symrel.exams.plan import DIAGRAM, ask_named, options_of
 from symrel.exams.records import FORMAT
 from symrel.files.models import read_model
 from symrel.models.model import ReliabilityModel
@@ -62,7 +64,7 @@ class StoredKey:
     """One part at one draw. Variants that share a draw share the object."""
 
     general: ReliabilityModel  # without the values of the draw
-    values: Mapping[str, str]
+    values: Mapping[str, str]  # before the changes
     changes: Mapping[str, str]  # what this part supposes, such as mu = 0
     ask: Quantity
     kind: str
@@ -77,8 +79,16 @@ class StoredKey:
     scheme: Sequence[SchemeStep]
 
     @cached_property
-    def model(self) -> ReliabilityModel:
+    def replacements(self) -> Values:
+        return read_changes(dict(self.changes), self._base.parameters)
+
+    @cached_property
+    def _base(self) -> ReliabilityModel:
         return replace(self.general, parameters=self.general.parameters.updated(self.values))
+
+    @cached_property
+    def model(self) -> ReliabilityModel:
+        return setting(self._base, self.replacements, numeric=False).solved
 
     @cached_property
     def problem(self) -> Problem:
@@ -96,7 +106,7 @@ class StoredKey:
     def elsewhere(self) -> "StoredKey":
         """The same part at unrelated values, which tell a formula from one that has the paper's values in it."""
         parameters = replace(self.model.parameters, given=self.problem.test_values(self.model.parameters))
-        return replace(self, general=replace(self.model, parameters=parameters), values=self.changes)
+        return replace(self, general=replace(self.model, parameters=parameters), values={}, changes={})
 
     def asks_the_same_as(self, other: "StoredKey") -> bool:
         return all(getattr(self, name) == getattr(other, name) for name in ("ask", "question", "entry", "changes"))
@@ -172,7 +182,7 @@ def _folder(path: Path, exam: Mapping[str, Any]) -> Folder:
 
 
 def _part(model: ReliabilityModel | None, part: Mapping[str, Any], entry: Mapping[str, Any]) -> StoredPart:
-    if model is None or entry["kind"] == "text" or entry["ask"] == "diagram":
+    if model is None or entry["kind"] == "text" or entry["ask"] == DIAGRAM.name:
         return TeachersPart(None)
     key = _key(model, part, entry)
     return TeachersPart(key) if key.kind == "show" else key
@@ -188,7 +198,7 @@ def _key(model: ReliabilityModel, part: Mapping[str, Any], entry: Mapping[str, A
     )
     ask = ask_named(entry["ask"])
     scheme = [SchemeStep(x["step"], Decimal(x["points"]), x.get("lines", ())) for x in entry.get("scheme", ())]
-    values = entry["values"], entry.get("set", {})
+    values = entry.get("base_values", entry["values"]), entry.get("set", {})
     asked = ask, entry["kind"], entry["at"], part["of"], options_of({**part, **entry}, ask)
     return StoredKey(
         model, *values, *asked, entry["formula"], value, tolerance, options, entry.get("labels", {}), scheme

@@ -48,10 +48,10 @@ class Premise:
         if self.key.changes not in ({}, key.changes) or key.kind == "error":
             return False
         if key.ask in (GENERATOR, EQUATIONS):
-            own = dict(enumerate(self._rates or ()))
+            own = self._changed(dict(enumerate(self._rates or ())), key)
             return _has_formulas(key, dict(enumerate(Premise(key, answer)._rates or ())), own)
         if answer.sets:
-            return any(_has_sets(key, model, answer) for model in self._models)
+            return any(_has_sets(self._posed(key, model), answer) for model in self._models)
         for own in self._results(key):
             with suppress(SymrelError, ZeroDivisionError):
                 if key.kind == "formula" and _has_formulas(key, stated_formulas(answer), own):
@@ -63,16 +63,25 @@ class Premise:
     def _results(self, key: StoredKey) -> Iterator[_Entries]:
         """What the later part's result may then be. A student's model need not be one that can be solved."""
         with suppress(SymrelError):
-            yield self._by_rule(key)
+            yield self._changed(self._by_rule(key), key)
         for model in self._models:
             with suppress(SymrelError):
-                expected = replace(key, general=model).expected
+                expected = self._posed(key, model).expected
                 if key.kind == "formula":
                     yield dict(enumerate(expected.entries))
                 else:
                     numbers = expected.numbers(FEWEST_DIGITS) or ()
                     values = (number.rounded(12)[0] for number in numbers)
                     yield {k: sympy.Rational(str(x)) for k, x in enumerate(values) if x.is_finite()}
+
+    def _changed(self, entries: _Entries, key: StoredKey) -> _Entries:
+        """With what the later part supposes, unless this part supposed it already."""
+        changes = {} if self.key.changes else key.replacements
+        return {k: shapes.replace(entry, changes) for k, entry in entries.items()}
+
+    def _posed(self, key: StoredKey, model: ReliabilityModel) -> StoredKey:
+        """The later part, asked of one of the student's models."""
+        return replace(key, general=model, values={}, changes={} if self.key.changes else key.changes)
 
     @cached_property
     def _formulas(self) -> _Entries:
@@ -104,13 +113,13 @@ class Premise:
     @cached_property
     def _models(self) -> Sequence[ReliabilityModel]:
         """The student's own model: from their matrix or equations, their cuts or paths, or their law."""
-        general, ask = self.key.general, self.key.ask
+        model, ask = self.key.model, self.key.ask
         with suppress(SymrelError):
             if ask in (CUTS, PATHS) and self.answer.sets and all(self.answer.sets):
-                return [*filter(None, [general.with_sets(ask, self.answer.sets)])]
-            if self._rates is not None and (chained := as_chain(self.key.model, _MOST_STATES)):
+                return [*filter(None, [model.with_sets(ask, self.answer.sets)])]
+            if self._rates is not None and (chained := as_chain(model, _MOST_STATES)):
                 chains = _chains(chained.solver.chain, self._rates)
-                return [replace(with_chain(chained, x), parameters=general.parameters) for x in chains]
+                return [with_chain(chained, x) for x in chains]
             if 0 in self._formulas and self.key.question == Question() and T in self._formulas[0].free_symbols:
                 return [*filter(None, [_lifetime(self.key, self._formulas[0])])]
         return []
@@ -171,20 +180,17 @@ def _lifetime(key: StoredKey, formula: sympy.Expr) -> ReliabilityModel | None:
         ask, formula = RELIABILITY, Terms(sympy.S.One, Minus(formula))
     if ask not in _LAWS:
         return None
-    general, law = key.general, {_LAWS[ask]: python_text(formula)}
-    model = LifetimeModel.build("", general.time_unit, {}, general.parameters.vocabulary(), **law)
-    return replace(model, parameters=general.parameters)
+    parameters, law = key.model.parameters, {_LAWS[ask]: python_text(formula)}
+    model = LifetimeModel.build("", key.model.time_unit, {}, parameters.vocabulary(), **law)
+    return replace(model, parameters=parameters)
 
 
 def _has_formulas(key: StoredKey, stated: _Entries, own: _Entries) -> bool:
     is_whole = key.entry is not None or stated.keys() == own.keys()
     if not is_whole or not stated.keys() <= own.keys() or not any(x.free_symbols for x in stated.values()):
         return False
-    parameters = key.general.parameters.updated(key.changes)
-    changes = {x: value for x, value in parameters.given.items() if x.name in key.changes}
     domain = SheetContext(key.model).domain
-    pairs = ([shapes.replace(x, changes) for x in (stated[k], own[k])] for k in stated)
-    return all(compare(theirs, due, domain).same for theirs, due in pairs)
+    return all(compare(formula, own[k], domain).same for k, formula in stated.items())
 
 
 def _has_number(key: StoredKey, number: Decimal | None, own: _Entries) -> bool:
@@ -202,8 +208,7 @@ def _has_number(key: StoredKey, number: Decimal | None, own: _Entries) -> bool:
     return abs(number - due) <= tolerance
 
 
-def _has_sets(key: StoredKey, model: ReliabilityModel, answer: Judgement) -> bool:
+def _has_sets(own: StoredKey, answer: Judgement) -> bool:
     with suppress(SymrelError):
-        own = replace(key, general=model)
         return set(map(frozenset, own.problem.sets(own.model.parameters.values).members or ())) == set(answer.sets)
     return False

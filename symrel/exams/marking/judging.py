@@ -26,6 +26,8 @@ FAULTY = ("wrong", "approximation")
 
 _PLAIN_NUMBER = re.compile(r"[-+]?\d{0,30}\.?\d{1,30}(?:[eE][-+]?\d{1,4})?")
 _FENCES = re.compile(r"(?m)(?:^|(?<==)) *[|│]|[|│] *$")
+_POWER_OF_TEN = re.compile(r" *[×x*·] *10(?:\^|(?=-))[({]?([-+]?\d+)[)}]?$")
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−", "0123456789--")
 _NAMED = re.compile(r"^[^\s=≈+*/^-]*\s*[=≈]")
 
 
@@ -91,6 +93,7 @@ def _choice(key: StoredKey, text: str) -> Judgement:
 def _is_value_of(option: StoredOption, text: str, key: StoredKey) -> bool:
     """Rounded to three digits or more. A spreadsheet may have dropped the zeros among them."""
     number = _NAMED.sub("", text).removesuffix(key.general.time_unit).strip().replace(",", ".")
+    number = _POWER_OF_TEN.sub(r"e\1", number.translate(_SUPERSCRIPTS))
     if key.kind != "choice" or not _PLAIN_NUMBER.fullmatch(number):
         return False
     typed, value = Decimal(number), Decimal(option.value)
@@ -136,14 +139,13 @@ def _formula(key: StoredKey, text: str) -> Judgement:
     if key.problem.shape == "matrix":
         text = _FENCES.sub("", text)
     judgement = _checked(key, text)
+    if judgement.kind not in ("right", *FAULTY) or _is_exact(key, judgement, at_values=False):
+        return judgement
     if judgement.kind == "right":
-        if _is_exact(key, judgement, at_values=False) or _checked(key.elsewhere, text).kind == "right":
-            return judgement
-    elif judgement.kind not in FAULTY or not _is_exact(key, judgement, at_values=True):
-        return judgement
-    elif _is_exact(key, judgement, at_values=False):  # so the fault is in another side
-        return judgement
-    return Judgement("undecided", [say("mark.number-for-formula")])
+        has_values_in_it = _checked(key.elsewhere, text).kind != "right"
+    else:
+        has_values_in_it = _is_exact(key, judgement, at_values=True)
+    return Judgement("undecided", [say("mark.number-for-formula")]) if has_values_in_it else judgement
 
 
 def _is_exact(key: StoredKey, judgement: Judgement, *, at_values: bool) -> bool:
@@ -157,6 +159,15 @@ def _is_exact(key: StoredKey, judgement: Judgement, *, at_values: bool) -> bool:
 
 
 def _sets(key: StoredKey, text: str) -> Judgement:
+    """Without brackets, "and" may stand within a set or between two."""
+    judgement = _in_any_labels(key, text)
+    apart = re.sub(r"\s(?:and|et)\s", ", ", text)
+    if judgement.kind == "wrong" and apart != text and _in_any_labels(key, apart).kind == "right":
+        return Judgement("undecided", [say("mark.ambiguous", wrong=text, right=apart)])
+    return judgement
+
+
+def _in_any_labels(key: StoredKey, text: str) -> Judgement:
     try:
         return _checked(key, sets_in_plain(text, {}))
     except InputError:

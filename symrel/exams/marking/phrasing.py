@@ -18,9 +18,14 @@ _SENTENCE = re.compile(
 )
 _TAIL = re.compile(r"(?i)(?<=[\w%)}\]]) *(?:\.|,? \(?(?:approx\.?|approximately|environ|\d ?s\.?f\.?)\)?\.?)$")
 _ALSO = re.compile(r"(?i)(?<=[\w%]) +\((?:about |environ |soit |[=≈] *)?(\d[\d., ]*(?:%|[^\W\d_]{1,8}))\)$")
+_STATEMENT = re.compile(r"(?:[^\W\d_]{2,}[ '’]+){2,}(?:a |à )?(\d[\d.,]*(?: ?%| [^\W\d_]+)?)(?: [^\W\d_]+)*")
+_QUALIFIER = re.compile(
+    r"(?i)n['’]t|\b(?:not|never|than|over|under|above|below|least|most|twice|half|times|minus|per"
+    r"|pas|jamais|plus|moins|fois|moitié|double|par|inférieure?|supérieure?)\b"
+)
 _LETTER = re.compile(
     r"(?i)(?:(?:(?:the|la|le) )?(?:option|choice|choix|line|ligne) +)?[(\[]?(?P<letter>[a-z])"
-    r"(?:[)\].]?$|(?:[)\].] *[:,]?| *[:,–—] | - | (?=[\d(])) *(?P<rest>.+))",
+    r"(?:[)\].]?$|(?:[)\].] *[:,]?| *[:,–—] | - | (?=[\d(]|because |car |parce )) *(?P<rest>.+))",
     re.DOTALL,
 )
 _OTHER_LETTER = re.compile(r"(?i)\b(?:or|ou|and|et)\b|^[(\[]?[a-z][)\].]?(?:$|[,;/])|\b(?:option|line|ligne) [a-z]\b")
@@ -39,11 +44,21 @@ def bare(text: str, place: Place, *, is_choice: bool) -> str:
     if "\n" in text:  # its lines keep their numbers
         return text
     text = without_sentence(text)
-    return text if is_choice else _ALSO.sub(r" ≈ \1", text)
+    return text if is_choice else _ALSO.sub(r" ≈ \1", re.sub(r"^(\w+) *:(?=[^:=]+$)", r"\1 =", text))
 
 
 def without_sentence(line: str) -> str:
     return _SENTENCE.sub("", _TAIL.sub("", _LEAD.sub("", line.strip())))
+
+
+def number_in_sentence(text: str) -> str | None:
+    """The one number of a plain statement, with the word after it, which must be its unit.
+
+    >>> number_in_sentence("It lasts 833 hours on average"), number_in_sentence("It lasts over 833 hours")
+    ('833 hours', None)
+    """
+    match = _STATEMENT.fullmatch(text)
+    return match[1] if match and not _QUALIFIER.search(text) else None
 
 
 def letter_and_rest(text: str) -> tuple[str | None, str]:
@@ -70,7 +85,9 @@ def sets_in_plain(text: str, names: Mapping[str, str]) -> str:
     if named:
         pattern = "|".join(map(re.escape, sorted(named, key=len, reverse=True)))
         text = re.sub(rf"(?i)(?<!\w)(?:{pattern})(?!\w)", lambda m: named.get(m[0].lower(), m[0]), text)
-    text = re.sub(r"(?<=[})\]])[\s,]*(?:and|et)\s*(?=(?:\w+ *= *)?\\?[{(\[])", _between_sets, text)
+    if ";" in text and not re.search(r"[{(\[=]", text):  # A; B, C
+        text = ", ".join(f"{{{members}}}" for members in text.split(";") if members.strip())
+    text = re.sub(r"(?<=[})\]])[\s,]*(?:and|et|&|∪)\s*(?=(?:\w+ *= *)?\\?[{(\[])", _between_sets, text)
     text = re.sub(r"(?<=\w)\s*[.·]\s*(?=[^\W\d])", lambda m: m[0] if not names else " ", text)
     return re.sub(r"\bou\b", "or", re.sub(r"\bet\b", "and", text))
 

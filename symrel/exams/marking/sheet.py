@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from string import ascii_lowercase
 
@@ -45,7 +46,7 @@ class AnswerSheet:
     others: Sequence[str]  # the headings of the columns that are only carried along
     rows: Sequence[Row]
 
-    @property
+    @cached_property
     def decimal_sign(self) -> str:
         """That of most of its plain numbers. Spreadsheets turn to semicolons where the comma is taken."""
         signs = [m[1] for row in self.rows for text in row.answers.values() if (m := _DECIMAL.fullmatch(text))]

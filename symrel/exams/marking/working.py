@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from itertools import takewhile
 
 from symrel.checking.judgement import Judgement
 from symrel.checking.marking import marked_page
@@ -16,12 +17,14 @@ from symrel.errors import InputError, OutOfReachError
 from symrel.exams.marking.cells import is_spoilt
 from symrel.exams.marking.folder import SchemeStep, StoredKey, StoredPart, TeachersPart
 from symrel.exams.marking.judging import FAULTY, judge_text
-from symrel.exams.marking.phrasing import without_sentence
+from symrel.exams.marking.phrasing import number_in_sentence, without_sentence
 from symrel.exams.plan import EQUATIONS
 from symrel.messages import Measure, Message, Series, say
 from symrel.render.marked import MarkedPage
 
 _Line = tuple[Statement, Judgement]
+_OR = re.compile(r"(?i)\s(?:or|ou)\s")
+_MOST_ALTERNATIVES = 4
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉′’", "0123456789''")
 
 
@@ -41,13 +44,20 @@ def judge_cell(part: StoredPart, text: str, decimal_sign: str) -> JudgedCell:
     if isinstance(part, TeachersPart):
         return _shown(part.target, text, decimal_sign) if part.target else _alone(_by_hand())
     whole = judge_text(part, text, decimal_sign)
-    if whole.kind == "right" or part.options or part.ask == EQUATIONS or not re.search("[=≈]", text):
+    if part.options or part.ask == EQUATIONS or (part.problem.shape != "scalar" and part.entry is None):
         return _alone(whole)
-    is_one_entry = part.problem.shape == "scalar" or part.entry is not None
-    has_steps = any(len(sides) > 1 for sides in whole.stated.values())
-    if not is_one_entry or (whole.kind != "unread" and not has_steps and "\n" not in text):
-        return _alone(whole)
-    return _worked(part, text, whole, decimal_sign)
+    if "\n" not in text and len(alternatives := _OR.split(text)) > 1:
+        found = [judge_cell(part, alternative, decimal_sign) for alternative in alternatives[:_MOST_ALTERNATIVES]]
+        agree = len(found) == len(alternatives) and all(cell.judgement.kind == "right" for cell in found)
+        return found[0] if agree else _alone(Judgement("undecided", [say("mark.two-results")]))
+    if not (signs := len(re.findall("[=≈]", text))):
+        number = number_in_sentence(text) if whole.kind == "unread" and part.kind == "number" else None
+        said = judge_text(part, number, decimal_sign) if number else whole
+        return _alone(said if said.kind == "right" else whole)
+    has_steps = signs > 1 or any(len(sides) > 1 for sides in whole.stated.values())
+    if "\n" in text or whole.kind == "unread" or (has_steps and whole.kind != "right"):
+        return _worked(part, text, whole, decimal_sign)
+    return _alone(whole)
 
 
 def _alone(judgement: Judgement) -> JudgedCell:
@@ -73,7 +83,7 @@ def _relations(report: Report) -> list[_Line]:
 
 def _result(key: StoredKey, lines: Sequence[_Line], text: str, decimal_sign: str) -> Judgement:
     """The verdict on where the working ends. A last line about something else may be an afterthought."""
-    clauses = [clause for statement, _ in lines for clause in statement.clauses if clause.signs]
+    clauses = [_equalities(clause) for statement, _ in lines for clause in statement.clauses]
     named = [k for k, clause in enumerate(clauses) if _names_the_result(key, clause)]
     last = text.rpartition("\n")[2]
     if not re.search("[=≈]", last) and (alone := judge_text(key, without_sentence(last), decimal_sign)).stated:
@@ -83,7 +93,21 @@ def _result(key: StoredKey, lines: Sequence[_Line], text: str, decimal_sign: str
     defining = (statement.clauses for statement, x in lines[:-1] if x.kind == "right" and not x.checked)
     names = "; ".join(f"{x.sides[0].text} = {x.sides[1].text}" for found in defining for x in found if x.signs)
     found = [_end_of(key, clause, names, decimal_sign) for clause in ends]
-    return next((x for x in found if x.kind == "right"), found[-1])
+    result, end = next((pair for pair in zip(found, ends, strict=True) if pair[0].kind == "right"), (found[-1], None))
+    rivals = (x for x in clauses if end and x is not end and x.signs[-1:] == ("=",) and _same_subject(x, end))
+    if any(_end_of(key, rival, names, decimal_sign).kind in FAULTY for rival in rivals):
+        return Judgement("undecided", [say("mark.two-results")])
+    return result
+
+
+def _equalities(clause: Clause) -> Clause:
+    """R = 0.893 > 0.8 ends in 0.893."""
+    count = len(list(takewhile(lambda sign: sign in "=≈", clause.signs)))
+    return replace(clause, sides=clause.sides[: count + 1], signs=clause.signs[:count])
+
+
+def _same_subject(one: Clause, other: Clause) -> bool:
+    return bool(one.sides[0]) and one.sides[0].text == other.sides[0].text
 
 
 def _names_the_result(key: StoredKey, clause: Clause) -> bool:
@@ -102,7 +126,7 @@ def _end_of(key: StoredKey, clause: Clause, definitions: str, decimal_sign: str)
     judgement = judged(clause.sides[-1])
     if judgement.kind == "right" or key.kind == "number" or len(clause.sides) < 3:
         return judgement
-    is_value = not any(sides[-1].free_symbols for sides in judgement.stated.values())
+    is_value = judgement.kind == "undecided" or not any(x[-1].free_symbols for x in judgement.stated.values())
     before = judged(clause.sides[-2])
     is_rounded_off = is_value or clause.signs[-1] == "≈"
     return before if is_rounded_off and before.kind in ("right", *FAULTY) else judgement
@@ -118,6 +142,8 @@ def _worked(key: StoredKey, text: str, whole: Judgement, decimal_sign: str) -> J
         # A line that neither reader could follow may be about anything.
         is_read = not is_one_chain or report.kind == "right"
         return JudgedCell(result, result, page=page) if is_read else _alone(whole)
+    if whole.kind == "right" and result.kind == "unread":  # one formula over several lines
+        return _alone(whole)
     if is_one_chain and result.kind != "right" and (result.kind not in FAULTY or whole.kind in FAULTY):
         return JudgedCell(whole, result if result.stated else whole)
     steps = _earned(key.scheme, lines, result)
