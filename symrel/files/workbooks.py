@@ -48,7 +48,7 @@ def read_workbook(path: Path) -> list[list[list[str]]]:
 def _rows(typed: Any, computed: Any) -> list[list[str]]:
     for sheet in (typed, computed):
         sheet.reset_dimensions()  # some programs write wrong ones
-    rows = []
+    rows: list[list[str]] = []
     for cells, values in zip(typed.iter_rows(), computed.iter_rows(values_only=True), strict=True):
         if len(rows) == _MOST_ROWS:
             raise InputError(f"a sheet has over {_MOST_ROWS} rows. Delete the empty ones at its end.")

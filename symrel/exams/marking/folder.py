@@ -198,8 +198,19 @@ def _key(model: ReliabilityModel, part: Mapping[str, Any], entry: Mapping[str, A
     )
     ask = ask_named(entry["ask"])
     scheme = [SchemeStep(x["step"], Decimal(x["points"]), x.get("lines", ())) for x in entry.get("scheme", ())]
-    values = entry.get("base_values", entry["values"]), entry.get("set", {})
-    asked = ask, entry["kind"], entry["at"], part["of"], options_of({**part, **entry}, ask)
     return StoredKey(
-        model, *values, *asked, entry["formula"], value, tolerance, options, entry.get("labels", {}), scheme
+        general=model,
+        values=entry.get("base_values", entry["values"]),
+        changes=entry.get("set", {}),
+        ask=ask,
+        kind=entry["kind"],
+        time=entry["at"],
+        entry=part["of"],
+        question=options_of({**part, **entry}, ask),
+        formula=entry["formula"],
+        value=value,
+        tolerance=tolerance,
+        options=options,
+        labels=entry.get("labels", {}),
+        scheme=scheme,
     )

@@ -26,12 +26,14 @@ from symrel.exams.plan import EQUATIONS
 from symrel.models.markov.chain import Chain
 from symrel.models.model import ReliabilityModel
 from symrel.quantities import catalogue
+from symrel.quantities.base import Quantity
 from symrel.quantities.lifetime import DENSITY, HAZARD, RELIABILITY, UNRELIABILITY
 from symrel.quantities.states import GENERATOR, PROBABILITIES, STEADY_STATE
 from symrel.quantities.structure import CUTS, PATHS
 
 _MOST_STATES = 30
-_LAWS = {RELIABILITY: "reliability", HAZARD: "hazard", DENSITY: "density"}  # the keys of [lifetime]
+# By their keys in [lifetime].
+_LAWS: Mapping[Quantity, str] = {RELIABILITY: "reliability", HAZARD: "hazard", DENSITY: "density"}
 
 _Entries = Mapping[int, sympy.Expr]
 
@@ -76,7 +78,7 @@ class Premise:
 
     def _changed(self, entries: _Entries, key: StoredKey) -> _Entries:
         """With what the later part supposes, unless this part supposed it already."""
-        changes = {} if self.key.changes else key.replacements
+        changes = {} if self.key.changes else dict(key.replacements)
         return {k: shapes.replace(entry, changes) for k, entry in entries.items()}
 
     def _posed(self, key: StoredKey, model: ReliabilityModel) -> StoredKey:

@@ -11,7 +11,7 @@ from flint import acb
 from symrel.algebra.names import T
 from symrel.checking.answers import judge_answer
 from symrel.checking.identity import compare
-from symrel.checking.judgement import EntriesLeftOut, FirstWrongEntry, Judgement
+from symrel.checking.judgement import EntriesLeftOut, FirstWrongEntry, Judgement, Kind
 from symrel.checking.points import value_at
 from symrel.checking.rounding import FEWEST_DIGITS, half_unit
 from symrel.errors import InputError, OutOfReachError
@@ -22,7 +22,7 @@ from symrel.exams.marking.phrasing import letter_and_rest, sets_in_plain
 from symrel.exams.plan import EQUATIONS
 from symrel.messages import Measure, say
 
-FAULTY = ("wrong", "approximation")
+FAULTY: tuple[Kind, ...] = ("wrong", "approximation")
 
 _PLAIN_NUMBER = re.compile(r"[-+]?\d{0,30}\.?\d{1,30}(?:[eE][-+]?\d{1,4})?")
 _FENCES = re.compile(r"(?m)(?:^|(?<==)) *[|│]|[|│] *$")
@@ -87,7 +87,10 @@ def _choice(key: StoredKey, text: str) -> Judgement:
         return Judgement("right", [say("mark.right-option", right=right.letter)])
     stated = {0: [sympy.Rational(option.value)]} if key.kind == "choice" else {}
     judgement = Judgement("wrong", [say("mark.wrong-option", chosen=option.letter, right=right.letter)], stated=stated)
-    return judgement.because(say("mark.mistake", mistake=option.mistake) if option.mistake else None)
+    if not option.mistake:
+        return judgement
+    explained = _checked(key, f"{Decimal(option.value):.6g}").cause if key.kind == "choice" else None
+    return judgement.because(explained or say("mark.mistake", mistake=option.mistake))
 
 
 def _is_value_of(option: StoredOption, text: str, key: StoredKey) -> bool:
@@ -169,7 +172,9 @@ def _sets(key: StoredKey, text: str) -> Judgement:
 
 def _in_any_labels(key: StoredKey, text: str) -> Judgement:
     try:
-        return _checked(key, sets_in_plain(text, {}))
+        return _checked(key, sets_in_plain(text, []))
     except InputError:
-        names = {**{name: name for name in key.model.part_names}, **key.labels}
-        return _checked(key, sets_in_plain(text, names))
+        members = key.problem.sets(key.model.parameters.values).members or ()
+        names = dict.fromkeys([*key.model.part_names, *(name for one in members for name in one)])
+        labels = [(shown, name) for name in names for shown in (name, key.model.description_of(name)) if shown]
+        return _checked(key, sets_in_plain(text, [*labels, *key.labels.items()]))

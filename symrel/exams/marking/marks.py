@@ -1,7 +1,7 @@
 """Mark each student's row, into plain text and points."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cache
@@ -104,7 +104,7 @@ class Marker:
                 printed = _printed(parts, place, part)
                 if cell.result.kind in FAULTY and text:
                     slip = None if printed else next((x for x in slips if x.premise.leads_to(part, cell.result)), None)
-                    origin = (slip.origin, slip.cause) if slip else (place, _cause(cell.result))
+                    origin = (slip.origin, slip.cause) if slip else (place, _cause(cell.judgement))
                     slips.append(_Slip(self._premise(part, text), *origin))
                     cell = _following(cell, part, slip) if slip else cell
                 elif printed and part.kind == "formula" and cell.judgement.kind == "right" and cell.page is None:
@@ -134,11 +134,12 @@ def _printed(parts: Mapping[Place, StoredPart], place: Place, key: StoredKey) ->
 
 
 def _following(cell: JudgedCell, key: StoredKey, slip: _Slip) -> JudgedCell:
-    follows = say("mark.follows", part=label(slip.origin))
-    reasons: Sequence[Message] = [follows, *([say("mark.slip", cause=slip.cause)] if slip.cause else [])]
+    reasons = [say("mark.follows", part=label(slip.origin))]
+    if slip.cause is not None:
+        reasons.append(say("mark.slip", cause=slip.cause))
     if is_impossible(key, cell.result):
         return JudgedCell(Judgement("undecided", [*reasons, say("mark.impossible")]), cell.result)
-    return JudgedCell(Judgement("follows", reasons, cause=follows), cell.result)
+    return JudgedCell(Judgement("follows", reasons), cell.result)
 
 
 def _cause(judgement: Judgement) -> Message | None:

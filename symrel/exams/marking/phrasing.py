@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Sequence
 
 from symrel.exams.marking.folder import Place, label
 
@@ -74,21 +74,22 @@ def letter_and_rest(text: str) -> tuple[str | None, str]:
     return match["letter"].upper(), rest[1:-1] if rest.startswith("(") and rest.endswith(")") else rest
 
 
-def sets_in_plain(text: str, names: Mapping[str, str]) -> str:
+def sets_in_plain(text: str, names: Sequence[tuple[str, str]]) -> str:
     """Sets as `check` reads them. `names` has the model's name for each label, which may be typed in any case.
 
-    >>> sets_in_plain("{valve stuck} et {B;C}", {"Valve stuck": "V1"})
+    >>> sets_in_plain("{valve stuck} et {B;C}", [("Valve stuck", "V1")])
     '{V1}, {B;C}'
     """
-    alike = Counter(shown.lower() for shown in names)
-    named = {shown.lower(): name for shown, name in names.items() if alike[shown.lower()] == 1}
+    pairs = {(shown.lower(), name) for shown, name in names}
+    alike = Counter(shown for shown, _ in pairs)
+    named = {shown: name for shown, name in pairs if alike[shown] == 1}
     if named:
         pattern = "|".join(map(re.escape, sorted(named, key=len, reverse=True)))
         text = re.sub(rf"(?i)(?<!\w)(?:{pattern})(?!\w)", lambda m: named.get(m[0].lower(), m[0]), text)
+        text = re.sub(r"(?<=\w)\s*[.·]\s*(?=[^\W\d])", " ", text)  # B.C is a product
     if ";" in text and not re.search(r"[{(\[=]", text):  # A; B, C
         text = ", ".join(f"{{{members}}}" for members in text.split(";") if members.strip())
     text = re.sub(r"(?<=[})\]])[\s,]*(?:and|et|&|∪)\s*(?=(?:\w+ *= *)?\\?[{(\[])", _between_sets, text)
-    text = re.sub(r"(?<=\w)\s*[.·]\s*(?=[^\W\d])", lambda m: m[0] if not names else " ", text)
     return re.sub(r"\bou\b", "or", re.sub(r"\bet\b", "and", text))
 
 

@@ -18,14 +18,14 @@ from symrel.exams.marking.cells import is_spoilt
 from symrel.exams.marking.folder import SchemeStep, StoredKey, StoredPart, TeachersPart
 from symrel.exams.marking.judging import FAULTY, judge_text
 from symrel.exams.marking.phrasing import number_in_sentence, without_sentence
+from symrel.exams.marking.steps import JudgedLine, earned_steps, proposal
 from symrel.exams.plan import EQUATIONS
-from symrel.messages import Measure, Message, Series, say
+from symrel.messages import Message, say
 from symrel.render.marked import MarkedPage
 
-_Line = tuple[Statement, Judgement]
 _OR = re.compile(r"(?i)\s(?:or|ou)\s")
+_CONCLUSION = re.compile(r"\n|\s(?:so|hence|thus|donc|d['’]où)\s")
 _MOST_ALTERNATIVES = 4
-_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉′’", "0123456789''")
 
 
 @dataclass(frozen=True)
@@ -77,16 +77,17 @@ def _report(key: StoredKey, text: str) -> Report | None:
         return None
 
 
-def _relations(report: Report) -> list[_Line]:
+def _relations(report: Report) -> list[JudgedLine]:
     return [line for line in report.lines if any(clause.signs for clause in line[0].clauses)]
 
 
-def _result(key: StoredKey, lines: Sequence[_Line], text: str, decimal_sign: str) -> Judgement:
+def _result(key: StoredKey, lines: Sequence[JudgedLine], text: str, decimal_sign: str) -> Judgement:
     """The verdict on where the working ends. A last line about something else may be an afterthought."""
     clauses = [_equalities(clause) for statement, _ in lines for clause in statement.clauses]
     named = [k for k, clause in enumerate(clauses) if _names_the_result(key, clause)]
-    last = text.rpartition("\n")[2]
-    if not re.search("[=≈]", last) and (alone := judge_text(key, without_sentence(last), decimal_sign)).stated:
+    last = _CONCLUSION.split(text)[-1]
+    alone = None if re.search("[=≈]", last) else judge_text(key, without_sentence(last), decimal_sign)
+    if alone is not None and alone.kind != "unread":
         return alone
     is_continued = named and not all(clause.sides[0] for clause in clauses[named[-1] + 1 :])
     ends = [clauses[-1], *([clauses[named[-1]]] if named and not is_continued else [])]
@@ -146,30 +147,41 @@ def _worked(key: StoredKey, text: str, whole: Judgement, decimal_sign: str) -> J
         return _alone(whole)
     if is_one_chain and result.kind != "right" and (result.kind not in FAULTY or whole.kind in FAULTY):
         return JudgedCell(whole, result if result.stated else whole)
-    steps = _earned(key.scheme, lines, result)
-    reasons = [*_first_slip(report), say(f"mark.result.{_in_short(result)}")]
+    earned = [*earned_steps(key.scheme, lines[:-1]), result.kind == "right"]
+    slip = _first_slip(report)
+    reasons = [*slip, say(f"mark.result.{_in_short(result)}")]
     if result.kind != "right" and report.first_wrong is None:
         reasons += result.reasons
-    return _proposing(Judgement("undecided", reasons, cause=result.cause), result, key.scheme, steps, page)
+    judgement = Judgement("undecided", reasons, cause=slip[-1] if slip else result.cause)
+    return _proposing(JudgedCell(judgement, result, page=page), key.scheme, earned)
 
 
 def _shown(key: StoredKey, text: str, decimal_sign: str) -> JudgedCell:
-    """The result is on the paper, so only the way to it earns anything."""
+    """The result is on the paper, so only the way to it earns anything. Any right way earns all."""
+    key = replace(key, kind="formula" if key.time is None else "number")
     report = _report(key, text)
     lines = _relations(report) if report else []
-    sides = [side for statement, _ in lines for clause in statement.clauses for side in clause.sides]
-    as_asked = replace(key, kind="formula" if key.time is None else "number")
-    if len(sides) <= 2 and judge_text(as_asked, text, decimal_sign).kind == "right":
-        copied = Judgement("undecided", [say("mark.copied")])
-        return JudgedCell(copied, copied, Decimal(0))
-    if report is None or not lines:
+    way = [line for line in lines if not _only_restates(key, line[0], decimal_sign)]
+    if not way and (lines or judge_text(key, text, decimal_sign).kind == "right"):
+        return replace(_alone(Judgement("undecided", [say("mark.copied")])), proposed=Decimal(0))
+    if report is None or not way:
         return _alone(_by_hand())
-    result = _result(as_asked, lines, text, decimal_sign)
-    steps = _earned(key.scheme, lines, result)
-    if steps and (report.first_wrong is not None or not all(steps[:-1]) or len(lines) < 2):
-        steps[-1] = False
+    is_sound = report.kind == "right" and sum(judgement.checked for _, judgement in way) > 1
+    is_whole = is_sound and _result(key, lines, text, decimal_sign).kind == "right"
+    steps = [line for line in way if line is not lines[-1]]
+    earned = [True] * len(key.scheme) if is_whole else [*earned_steps(key.scheme, steps), False]
     judgement = _by_hand().adding(*(_first_slip(report) or report.summary[:1]))
-    return _proposing(judgement, _by_hand(), key.scheme, steps, marked_page(key.model, report))
+    return _proposing(JudgedCell(judgement, _by_hand(), page=marked_page(key.model, report)), key.scheme, earned)
+
+
+def _only_restates(key: StoredKey, statement: Statement, decimal_sign: str) -> bool:
+    """Whether every side of a line is the result, or its name."""
+    return all(
+        judge_text(key, side.text, decimal_sign).kind == "right"
+        for clause in statement.clauses
+        for side in clause.sides[1 if _names_the_result(key, clause) else 0 :]
+        if side
+    )
 
 
 def _in_short(result: Judgement) -> str:
@@ -183,39 +195,8 @@ def _first_slip(report: Report) -> list[Message]:
     return [say("sheet.first-wrong", line=report.first_wrong), *fault.reasons] if fault else []
 
 
-def _head(equation: str) -> str:
-    """A left-hand side, however it is spelt."""
-    return re.sub(r"\([ts]\)|[\s_{}\\]", "", re.split("[=≈]", equation)[0]).translate(_SUBSCRIPTS).lower()
-
-
-def _earned(scheme: Sequence[SchemeStep], lines: Sequence[_Line], result: Judgement) -> list[bool]:
-    """A step is earned if it has lines and none of them makes a new slip. The last is for the result.
-
-    A line belongs to the step that has its left-hand side or, failing that, to the one at its place in the working.
-    """
+def _proposing(cell: JudgedCell, scheme: Sequence[SchemeStep], earned: Sequence[bool]) -> JudgedCell:
     if not scheme:
-        return []
-    heads = [set(map(_head, step.lines)) for step in scheme[:-1]]
-    verdicts: list[list[Judgement]] = [[] for _ in heads]
-    way = lines if len(lines) == 1 else lines[:-1]
-    for place, (statement, judgement) in enumerate(way if heads else ()):
-        head = _head(statement.clauses[0].span.text)
-        step = next((k for k, known in enumerate(heads) if head in known), place * len(heads) // len(way))
-        if judgement.checked:
-            verdicts[step].append(judgement)
-    earned = [bool(found) and all(x.kind in ("right", "follows") for x in found) for found in verdicts]
-    return [*earned, result.kind == "right"]
-
-
-def _proposing(
-    judgement: Judgement, result: Judgement, scheme: Sequence[SchemeStep], earned: Sequence[bool], page: MarkedPage
-) -> JudgedCell:
-    if not scheme:
-        return JudgedCell(judgement, result, page=page)
-    points = [step.points if won else Decimal(0) for step, won in zip(scheme, earned, strict=True)]
-    steps = (
-        say("mark.step", step=step.name.rstrip("."), points=Measure(x), most=Measure(step.points))
-        for step, x in zip(scheme, points, strict=True)
-    )
-    proposal = say("mark.proposed", steps=Series(tuple(steps)))
-    return JudgedCell(judgement.adding(proposal), result, sum(points, Decimal(0)), page)
+        return cell
+    points, sentence = proposal(scheme, earned)
+    return replace(cell, judgement=cell.judgement.adding(sentence), proposed=points)

@@ -34,6 +34,15 @@ def one_paper(papers, folder, answers, *options):
         ("2c", "R = 0.107 or R = 0.893", ""),
         ("2c", "R = 0.95 × 0.9 = 0.893", ""),
         ("3c", "R(800)/R(300) = 0.527/0.914 = 0.577", "1"),
+        ("2c", "R = 0.893, Q = 0.107", "1"),
+        ("2c", "R = 0.5\nR = 0.893", ""),
+        ("3c", "R(800) = 0.5273, R(300) = 0.9139, so 0.577", "1"),
+        ("4a", "See the drawing", ""),
+        ("4d", "(3λ+2μ)/(2λ²)", "1"),
+        ("4d", "(3λ+μ)/(2λ²)", "0"),
+        ("5a", "{stuck and cold} and {BatteryA, BatteryB}", "1"),
+        ("6a", "Because.", ""),
+        ("6a", "", "0"),
     ],
 )
 def test_an_answer_as_a_student_writes_it(class_papers, tmp_path, part, answer, points):
@@ -58,6 +67,8 @@ def test_an_answer_as_a_student_writes_it(class_papers, tmp_path, part, answer, 
         {"2a": "{A, B}, {A, C}", "2b": "1 - q1(1 - p2 p3)", "2c": "0.978"},
         {"2a": "{B, C}", "2c": "0.94"},
         {"3a": "λ(λt)^(α-1)", "3b": "0.726", "3c": "0.760"},
+        {"4b": WITHOUT_THE_2, "4d": "(2λ+2μ)/λ²"},
+        {"5a": "{BatteryA}, {BatteryB}", "5b": "0.0392"},  # 1 − exp(−2λt)
     ],
 )
 def test_a_slip_that_is_carried_on_costs_once(class_papers, tmp_path, answers):
@@ -87,3 +98,23 @@ def test_without_the_flag_only_the_reason_says_so(class_papers, tmp_path):
 def test_what_does_not_follow_gets_no_points(class_papers, tmp_path, answers, points):
     row = one_paper(class_papers, tmp_path, answers, "--follow-through")
     assert row[f"{list(answers)[-1]} points"] == points, row
+
+
+MEAN_TIMES = "T2 = 1/(2λ) + T1\nT1 = 1/(λ+μ) + μ/(λ+μ) T2\n"
+TARGET = "MTTF = 3/(2λ) + μ/(2λ²)"
+
+
+@pytest.mark.parametrize(
+    ("part", "answer", "proposed", "reason"),
+    [
+        ("4c", TARGET, "0", "only repeats"),
+        ("4c", f"MTTF = (3λ+μ)/(2λ²)\n{TARGET}\n{TARGET}", "0", "only repeats"),
+        ("4c", MEAN_TIMES + TARGET, "3", "by hand"),
+        ("4c", MEAN_TIMES.replace("2λ", "λ") + TARGET, "0", "first wrong line is line 1"),
+        ("4e", "2λ π2 = μ π1\nλ π1 = μ π0\nA = μ²/(λ+μ)²", "0.5", "first wrong line is line 3"),
+    ],
+)
+def test_working_gets_a_proposal_and_no_points(class_papers, tmp_path, part, answer, proposed, reason):
+    row = one_paper(class_papers, tmp_path, {part: answer})
+    assert (row[f"{part} points"], row[f"{part} proposed"]) == ("", proposed), row
+    assert reason in row[f"{part} reason"]
