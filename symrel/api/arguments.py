@@ -47,10 +47,10 @@ def _is_path(given: Any) -> bool:
 
 # An argument has one meaning in every call. Most keys of a model file are checked by their readers.
 _KINDS: list[tuple[str, Callable[[Any], bool], str]] = [
-    ("absorbing fragment laplace log log_time", _is_flag, "True or False"),
     ("convention", _is_text, '"rows" or "columns"'),
     ("decimals digits terms window", _is_whole, "a whole number, such as 3"),
     ("lang", _is_text, '"en" or "fr"'),
+    ("log", _is_flag, "True or False"),
     ("method", _is_text, 'the name of a method, such as "laplace"'),
     ("names small symbol variables", _is_name, 'each name as text or as a Symbol, such as "mu"'),
     ("path", _is_path, "the name of a file, as text or as a Path"),
@@ -60,6 +60,7 @@ _KINDS: list[tuple[str, Callable[[Any], bool], str]] = [
     ("values", _is_mapping, 'values by name, as in t=8760 or {"lambda": 1e-3}'),
 ]
 _EXPECTED = {name: (accepts, cure) for names, accepts, cure in _KINDS for name in names.split()}
+_FLAG: tuple[Callable[[Any], bool], str] = (_is_flag, "True or False")
 
 
 def checked(
@@ -72,8 +73,9 @@ def checked(
         raise ArgumentError(f"{call}: {error}. {_usage(call, signature)}") from None
     for name, given in bound.arguments.items():
         parameter = signature.parameters[name]
-        if name in _EXPECTED and given is not parameter.default:
-            accepts, cure = _EXPECTED[name]
+        expected = _FLAG if isinstance(parameter.default, bool) else _EXPECTED.get(name)
+        if expected and given is not parameter.default:
+            accepts, cure = expected
             for item in given if parameter.kind is Parameter.VAR_POSITIONAL else [given]:
                 if not accepts(detached(item)):
                     raise ArgumentError(f"{call}: {name} cannot be {reprlib.repr(item)}. Give {cure}.")

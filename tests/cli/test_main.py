@@ -3,12 +3,12 @@
 import pytest
 
 from symrel.cli import checking
-from tests.support import cli
+from support import cli
 
 
 @pytest.mark.parametrize("fault", [KeyError, RecursionError, EOFError])
 def test_an_unexpected_exception_is_no_verdict(model_file, monkeypatch, fault):
-    def fail(*_):
+    def fail(*_, **__):
         raise fault("planted")
 
     monkeypatch.setattr(checking, "judge_answer", fail)

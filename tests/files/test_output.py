@@ -12,7 +12,7 @@ from support import cli, needs_tex
 import symrel
 
 
-@pytest.mark.parametrize("name", ["out.docx", "missing/out.tex", "folder.tex"])
+@pytest.mark.parametrize("name", ["out.odt", "missing/out.tex", "folder.tex"])
 def test_a_bad_destination_is_refused(model_file, tmp_path, name):
     (tmp_path / "folder.tex").mkdir()
     outcome = cli("derive", model_file(PUMPS), "-o", tmp_path / name)

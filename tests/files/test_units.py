@@ -204,7 +204,7 @@ def test_two_symbols_of_one_name_are_refused():
 @pytest.mark.parametrize(
     "build",
     [
-        lambda: Lifetime("normal(mu=1, sigma=1)"),
+        lambda: Lifetime("halfnormal(sigma=1)"),
         lambda: Lifetime("hyperexponential(rate=1)"),
         lambda: Lifetime("loggamma(shape=1, rate=1)"),
         lambda: System(fails="xor(A, B)"),

@@ -32,4 +32,5 @@ def test_every_document_can_be_rebuilt():
 @needs_tex
 @pytest.mark.parametrize("path", [path for path, command in DOCUMENTS.items() if command[0] == "derive"], ids=name)
 def test_compiles(path, tmp_path):
-    assert "Cross-checks" in typeset(path.read_text(encoding="utf-8"), tmp_path)
+    checked = "independent calculation" if "handout" in DOCUMENTS[path] else "Cross-checks"
+    assert checked in typeset(path.read_text(encoding="utf-8"), tmp_path)
