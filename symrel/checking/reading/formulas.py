@@ -40,6 +40,7 @@ _DIFFERENTIAL = re.compile(rf"(?:(?:[.*]|\\cdot)\s*)?(?<![A-Za-z\\]){_D}(?P<x>\\
 _EVALUATED = re.compile(r"\|_?[{(]?\s*(?P<variable>[ts])\s*=(?P<value>[^{}|]+?)(?:\}|(?<![^(])\)|)$")
 _BINDERS = re.compile(
     rf"Lambda\((\w+),|(?:Root|CRootOf)\((?=[^,]*,\s*(\w+)\s*,)|,\s*\(([^\W\d]\w*),[^,]+,[^,]+?\)\s*\)"
+    r"|(?:Σ\[|\\sum_\{)([a-z])(?=\^|[²³⁴-⁹])"
     rf"|(?:Σ\[|\\sum_\{{|root[^\[]{{1,12}}\[)[^=()]+\(([^()]+)\)"
     rf"|(?:[ΣΠ]\[|(?:[Σ∑Π∏]|\\sum|\\prod)(?:\\limits)?_\{{)\s*({_LETTER})\s*="
 )
@@ -355,6 +356,7 @@ _RULES = [
         ),
         (rf"\\({'|'.join(FUNCTIONS)})(?![A-Za-z_])", _Reader._function),
         (rf"(?:Σ\[|\\sum_\{{){_CALL}\s*=\s*0\s*[\]}}]", _Reader._over_roots),
+        (r"(?:Σ\[|\\sum_\{)(?P<polynomial>[a-z](?:\^|[²³⁴-⁹])[^=]{1,2000})=\s*0\s*[\]}]", _Reader._over_roots),
         (rf"{_ROOT}{_CALL}\]", _Reader._root),
         (rf"\((?=(?:{NAME}),[^,]+,)", _Reader._limits),
         (

@@ -78,7 +78,10 @@ def statements(text: str, *, tex: bool, is_known: IsKnown = lambda _: False) -> 
             clauses = ()
         if _OTHER_VALUES.search(line.words):
             clauses = ()
-        if clauses or line.words:
+        elif not (clauses or line.words or tex) and re.search(r"=\s*[^\s?$]|=\s*\$.", piece):
+            whole = Span.of(piece)  # nothing could be made of it, and the reader will say why
+            clauses = (Clause(whole, (whole,), ()),)
+        if clauses or line.words or ("=" in piece and not tex):
             found.append(Statement(number, piece, clauses, line.words, comment=tex and not clauses))
     return sorted(found, key=lambda statement: statement.line)
 

@@ -341,7 +341,10 @@ class WorksheetChecker:
         if not any(map(trial.bindings.is_of_the_model, names)):
             origin = self.history.source_of(claim.residual)
             return judgement if origin is None else follows(origin)
-        for name in names:
+        direct = [x.name for x in mentions(claim.residual)]
+        if left in self._unconfirmed and not any(x.but(mark="") in self.context.entries for x in direct):
+            return judgement  # it only works out its own definition
+        for name in names if any(map(trial.bindings.is_of_the_model, direct)) else ():
             self._unconfirmed.pop(name, None)
         return judgement
 

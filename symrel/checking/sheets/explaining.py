@@ -57,7 +57,17 @@ def _as_entry(trial: Trial) -> Entry | None:
 def as_approximation(trial: Trial) -> Judgement | None:
     if is_numerical(*trial.sides):
         return _as_close(trial)
-    return _as_leading_term(trial) or _as_close(trial)
+    return _as_leading_term(trial) or _as_derived(trial) or _as_close(trial)
+
+
+def _as_derived(trial: Trial) -> Judgement | None:
+    """The approximation that a derivation prints, which may keep a term of each kind and so be no series."""
+    entry = _as_entry(trial)
+    found = entry and entry.expected.problem.approximation(entry.expected.model.parameters)
+    if not found or not resembles(trial.sides[1], found.expr, trial.domain.points.first(3)):
+        return None
+    limit = Relation((shapes.Listing(*found.small), shapes.Listing(*found.large)), ("≪",))
+    return Judgement("approximation", [say("check.approximation", limit=limit)])
 
 
 def _as_close(trial: Trial) -> Judgement | None:

@@ -98,6 +98,7 @@ class Worksheet:
         self._variable: str | None = None  # that of the latest characteristic equation
         self._variable_line = self._sought_line = 0
         self._uses: dict[Label, tuple[list[str], int]] = {}  # the function and the passage of each constant
+        self._solved: tuple[int, Side] | None = None  # the line that gave t as a formula, and that formula
         self._depths: dict[Label, int] = {}
         self._passage = 0  # how many lines of prose there have been
         self._passages: dict[Label, int] = {}  # where each name was defined
@@ -419,11 +420,16 @@ class Worksheet:
         checker, name = self.checker, sought_name(symbol)
         if checker.constraints.system_of(name) and not continued:
             return self._solution(symbol, sides)
+        if symbol == T and self._solved and checker.line <= self._solved[0] + 1 and not continued:
+            before, self._solved = self._solved[1], None  # t = ln 2/λ, and then its value
+            restated = [replace(side, sign="=" if side.sign == "=" else "≈") for side in sides[1:]]
+            return gravest(self._claims([before, *restated], ZERO, continued=False))
         if sides[1].sign not in "=≈":
             if sides[1].sign == "→":
                 self._heading += " limit"
             return gravest([unchecked(say("sheet.condition")), *self._claims(sides[1:], ZERO, continued=True)])
         if continued and symbol in (T, S):
+            self._solved = None
             self._setting(symbol, sides[-1].value)
             return gravest(self._claims(sides, ZERO, continued=True))
         rest = self._claims(sides[1:], ZERO, continued=False)
@@ -448,6 +454,7 @@ class Worksheet:
         checker.forget([name])
         if symbol == T:
             self._setting(T, first.value)
+            self._solved = None if Typed.of(sides[-1].expr) else (checker.line, sides[-1])
         return replace(gravest(judgements), corrected=None)
 
     def _setting(self, symbol: sympy.Symbol, typed: sympy.Expr) -> bool:

@@ -6,7 +6,7 @@ from itertools import pairwise
 import sympy
 from flint import acb
 
-from symrel.algebra.shapes import Label, Matrix, grid, label
+from symrel.algebra.shapes import Factors, Label, Matrix, Terms, grid, label
 from symrel.checking import matrices
 from symrel.checking.expansion import GeneralTermError
 from symrel.checking.judgement import Judgement, gravest
@@ -22,6 +22,7 @@ from symrel.messages import Relation, say
 Resolve = Callable[[Sequence[sympy.Expr]], Sequence[sympy.Expr]]
 
 _GENERATORS = ("Q", "A", "M", "G", "Lambda")
+_TRACES = ("tr", "Tr", "trace")
 _VECTORS = ("P", "p", "pi", "Pi")
 _MEAN_TIMES = ("T", "m", "tau")
 
@@ -35,6 +36,14 @@ def _entries(left: sympy.Expr, right: sympy.Expr) -> list[tuple[sympy.Expr, symp
     if _is_vector(left) and not isinstance(right, Matrix):
         return [(entry, right) for entry in left.args[1:]]
     return matrices.paired(left, right)
+
+
+def _traced(node: sympy.Expr) -> sympy.Expr | None:
+    """The M of tr M or tr(M)."""
+    head, *rest = node.args if isinstance(node, Factors) else (node,)
+    if not isinstance(head, Mention) or head.name.parts[0] not in _TRACES:
+        return None
+    return rest[0] if len(rest) == 1 else head.argument
 
 
 def _key(name: Label) -> Label:
@@ -65,7 +74,7 @@ class Tables:
             return False
         is_operand = named != [sides[0]] and (len(named) == len(found) > 1 or has_vector)
         is_letter = all(x.name.parts[0] in _GENERATORS and not x.name.parts[1] for x in named)
-        return is_operand or not is_letter or any(x.name.parts[0] in ("I", *_MEAN_TIMES) for x in found)
+        return is_operand or not is_letter or any(x.name.parts[0] in ("I", *_TRACES, *_MEAN_TIMES) for x in found)
 
     def _is_state_vector(self, node: sympy.Expr) -> bool:
         if not self._order:
@@ -98,6 +107,8 @@ class Tables:
         def value(node: sympy.Expr) -> sympy.Expr:
             if isinstance(node, Matrix):
                 return node
+            if (traced := _traced(node)) is not None and isinstance(matrix := value(traced), Matrix):
+                return Terms(*(row[k] for k, row in enumerate(matrix.rows[: len(matrix.rows[0])])))
             if node is sympy.pi or isinstance(node, Mention):
                 return self._meaning(node, size)
             start = first_part(node)

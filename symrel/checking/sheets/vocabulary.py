@@ -47,6 +47,7 @@ class SheetNames:
                 checker.defined[name] = Meaning(meaning, T)
                 self._met.add((name, False))
 
+        self.scope.offer("tr", label("tr"), suggested=False)  # the trace, and not t·r
         model = checker.context.model
         self._is_a_line = model.resized(1) is not None and not model.offers(MTTF)
         for part in (name for name in model.parts() if len(name) == 1):  # RA is not R·A

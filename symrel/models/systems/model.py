@@ -21,10 +21,10 @@ from symrel.models.markov.solver import Solver
 from symrel.models.model import DesignMistake, Misread, ModelKind, PeriodicTest, ReliabilityModel
 from symrel.models.structures.cut_probabilities import cut_probabilities
 from symrel.models.systems.analysis import Analysis
-from symrel.models.systems.blocks import Network, groups, mentions, written
+from symrel.models.systems.blocks import Block, Network, groups, mentions, written
 from symrel.models.systems.dependent import JointCuts
 from symrel.models.systems.dependent_routes import unlumped_routes
-from symrel.models.systems.design import SystemDesign
+from symrel.models.systems.design import Component, SystemDesign
 from symrel.models.systems.enumeration import enumeration_routes
 from symrel.models.systems.factors import with_factors
 from symrel.models.systems.general import problem as general
@@ -116,15 +116,16 @@ class SystemModel(ReliabilityModel):
     def parts(self) -> Mapping[str, ReliabilityModel]:
         design = self.sized
         units = {c.name: replace(c, loads=()) for c in design.components}
+        found: dict[str, tuple[Block, tuple[Component, ...]]]
         found = {name: (name, (replace(unit, count=sympy.S.One),)) for name, unit in units.items()}
-        blocks = {
+        found |= {
             written(group): (group, tuple(units[name] for name in dict.fromkeys(mentions(group))))
             for group in groups(design.layout)
             if group != design.layout
         }
         return {
             name: replace(self, design=replace(design, layout=layout, components=components))
-            for name, (layout, components) in {**found, **blocks}.items()
+            for name, (layout, components) in found.items()
         }
 
     def state_legend(self) -> Sequence["Step"]:
