@@ -85,7 +85,11 @@ def require_no_stray_variable(expr: sympy.Expr, span: Span) -> None:
 
 def listed(span: Span, count: int) -> list[Span]:
     """The entries of a list. A comma between digits is a decimal one, unless only separators give `count` entries."""
-    between = f"{ROWS}|{_AND}" if re.search("[=:]", span.text) else f"{ROWS}|{_AND}|&"
+    between = (
+        f"{ROWS}|{_AND}"
+        if span.separators("[=:]") or (span.inside() or span).separators("[=:]")
+        else f"{ROWS}|{_AND}|&"
+    )
     span = span.without(_MATRIX)
     span = span.inside() or span
     readings = [

@@ -34,7 +34,7 @@ _MATRIX = r"\{(?:[pbvB]?matrix|smallmatrix|array)\}"
 _DEFINED = re.compile(r"(?m)^\s*([A-Za-z]{2,20})\s*=")
 _MATRIX_ROW = re.compile(r"\s*[\[(|][^=]*[\])|]\s*")
 # Values that are put in to try a formula are no claim about the model.
-_OTHER_VALUES = re.compile(r"test point|point (?:de test|d['’]essai|de contrôle)")
+_OTHER_VALUES = re.compile(r"test point|illustration|point (?:de test|d['’]essai|de contrôle)")
 _DOUBTFUL = re.compile(r"(?<![\w.,])(?<!_\{)(?<!C\()([1-9][0-9]{0,2})(?:,|\{,\})([0-9]{3})(?![0-9]|[.,][0-9])")
 _DECIMAL_COMMA = re.compile(
     r"(?<![\w.,(\[])(?<!_\{)(?:0(?:,|\{,\})[0-9]+|[0-9]+(?:,|\{,\})(?:[0-9]{1,2}|[0-9]{4,}))(?![0-9]|,[0-9])"

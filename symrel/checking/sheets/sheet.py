@@ -51,6 +51,7 @@ _ONE_UNIT = re.compile(
     r"|\b(?:for|of) (?:one|each) (?!repair|crew|year|month|day|hour|state)|\b(?:pour|de) chaque (?!état)"
     r"|\b(?:pour |d')une? (?:composant|élément|unité|pompe|module|machine)"
 )
+_ROOTS = re.compile(r"roots|racines|eigenvalues|valeurs propres|p[oô]les")
 _DURATION = re.compile(r"\d[\d ,.]*\s*[^\W\d_]+")
 _REQUIREMENT = re.compile(r"requir|target|want|need|must|spec|goal|exig|objectif|veut|faut|doit|cahier|\bif\b|\bsi\b")
 
@@ -159,6 +160,11 @@ class Worksheet:
         if len(statement.words.split()) > 2 or not statement.clauses:
             self._heading, self._standing = statement.words, {}
             self._passage += 1
+        head = statement.clauses and re.fullmatch(r"([rsx])_?[0-9₀-₉]?", statement.clauses[0].sides[0].text)
+        if head and _ROOTS.search(statement.words) and self.checker.context.model.given_by_states:
+            if self._variable != head[1]:
+                self._name_roots(head[1], Hold.USUAL, None)
+            self._variable_line = statement.line
         for match in _DURATION.finditer(statement.text if statement.words else ""):
             with suppress(InputError):
                 side = self._side(Span.of(match[0]))
@@ -391,15 +397,20 @@ class Worksheet:
         checker = self.checker
         self.used_states, self._chain = True, []
         judgement = checker.judge(Claim(polynomial, ZERO, characteristic=True))
-        self._variable = variable.name.parts[0] if isinstance(variable, Mention) else "s"
-        self._variable_line = checker.line
-        for number in range(-1, len(checker.context.states) + 1):
-            name = label(self._variable, number if number >= 0 else "")
-            if checker.is_open(name) or name in checker.roots:
-                custom = replace(roots(checker.context, number, Hold.FIRM), lasting=number >= 0)
-                checker.roots[name] = origin_of(judgement, checker.line)
-                self._vocabulary.give(None, name, custom)
+        letter = variable.name.parts[0] if isinstance(variable, Mention) else "s"
+        self._name_roots(letter, Hold.FIRM, origin_of(judgement, checker.line))
         return judgement
+
+    def _name_roots(self, letter: str, hold: Hold, slip: int | None) -> None:
+        """From here on r, r₁, r₂… are eigenvalues: of this form of the chain if `hold` is firm, and else of any."""
+        checker = self.checker
+        self._variable, self._variable_line = letter, checker.line
+        for number in range(-1, len(checker.context.states) + 1):
+            name = label(letter, number if number >= 0 else "")
+            if checker.is_open(name) or name in checker.roots:
+                custom = replace(roots(checker.context, number, hold), hold=Hold.FIRM, lasting=number >= 0)
+                checker.roots[name] = slip
+                self._vocabulary.give(None, name, custom)
 
     def _homogeneous(self, sides: Sequence[Side]) -> Judgement | None:
         """The equation of P₁ᴴ(t) is held to the chain, through its characteristic polynomial."""

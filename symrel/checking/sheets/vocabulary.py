@@ -178,6 +178,10 @@ class SheetNames:
             )
             if is_constant and not found.order and not mark and _is_a_factor(argument, S, T):
                 return Factors(self._own(own, ZERO, None), argument)
+            is_sum = isinstance(argument, Terms) and not argument.has(T, S)
+            is_coefficient = (is_sum or argument.free_symbols - {T, S}) and is_state(name) and not argument.has(T)
+            if (is_coefficient or (is_sum and argument.args[0] == 1)) and self._is_the_models(name) and not mark:
+                return Factors(self._mention(Mention(name, found.args[1])), argument)  # P₂(1 + ρ)
             if as_name(argument) in (label("p"), label("q")) and self._is_the_models(name):
                 argument = None  # R(p), where p stands for e^(−λt)
         is_taken = own in self._taken and argument is None and not found.order
