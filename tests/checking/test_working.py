@@ -117,6 +117,12 @@ def test_a_slip_is_found_at_its_line(judge, model, page, right, slip, line):
         ("line", LINE),
         ("pumps", "R*(p) = (p + 3λ + μ)/(p² + (3λ+μ)p + 2λ²)"),
         ("pumps", "P2(t+dt) = P2(t)(1 - 2λ dt) + μ dt P1(t)"),
+        ("pumps", "(s + 2λ) X2 - μ X1 = 1\nR~(s) = X2 + X1"),
+        ("pumps", "x = P2 and y = P1\ny' = 2λx - (λ+μ)y"),
+        ("pumps", "ρ = λ/μ\np2 (1 + 2ρ + 2ρ²) = 1"),
+        ("pumps", "M = [[-2λ, 2λ], [μ, -λ-μ]]\ntr M = -3λ - μ"),
+        ("pumps", "Without repair, MTTF = 3/(2λ)"),
+        ("vote", "x = e^(-λt)\n3x² - 2x³ = x\nx = 1/2\nt = ln(2)/λ"),
         ("pair", "P1'(t) = -2λ P1(t)\nP2'(t) = 2λ P1(t) - λ P2(t)"),  # the states are numbered from 1
     ],
     ids=lambda value: str(value)[:12],

@@ -36,7 +36,7 @@ _IFF = rf"⇔|⟺|<=+>|\\(?:Leftrightarrow|Longleftrightarrow|iff){_END}"
 _IMPLIES = rf"⇒|⟹|∴|=+>|\\(?:Rightarrow|Longrightarrow|implies|therefore){_END}"
 _BREAK = re.compile(
     rf"{PROSE}+|{_IFF}|{_IMPLIES}|{ROW_END}|(?<!\\);|(?<![0-9₀-₉\\]),|(?<!\\),(?![0-9₀-₉])|(?<!\\):(?!=)|\\colon{_END}|\?"
-    rf"|\.(?=\s*(?:{PROSE}|$))|(?<=[0-9h%])\.(?=\s+[A-Z][^\s=]*\s*=)"
+    rf"|\.(?=\s*(?:{PROSE}|$))|(?<={PROSE})\.(?=\s)|(?<=[0-9h%])\.(?=\s+[A-Z][^\s=]*\s*=)"
 )
 # The signs of lim t→∞, of ∫0→∞ and of f(t)|t=0 are no relations.
 _IN_A_SCRIPT = re.compile(r"(?:lim(?:it)?\s*_?\s*\w+|∫\s*_?\w+|\]_?\w)\s*(?:→|->|\\to)|\|_?[ts]\s*=")

@@ -64,6 +64,7 @@ def statements(text: str, *, tex: bool, is_known: IsKnown = lambda _: False) -> 
         for match in comments.finditer(text)
     ]
     text = blanked(text, comments)
+    text = re.sub(r"(?<=[A-Z0-9])~(?=\([sp0]\))", "*", text)  # R~(s) is a transform
     separator = _meaning_of_comma(text)
     defined = set(_DEFINED.findall(text))
     for number, piece in sorted(_pieces(text, tex=tex), key=lambda pair: pair[0]):

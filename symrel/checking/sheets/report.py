@@ -30,7 +30,7 @@ LONGEST_SHEET = 200_000
 
 _MOST_RENUMBERED = 8
 _STATE = re.compile(r"(?<![A-Za-z])d?(?:[PT]|\\?pi|π)(?:_?\{?[0-9]\}?|[₀-₉])(?![0-9])")
-_TRANSFORM_IN_P = re.compile(r"(?:\*\}?|\\(?:tilde|hat)\W?[A-Z][\w{}]*|P_?\{?[0-9₀-₉]\}?)\(\s*p\s*\)")
+_TRANSFORM_IN_P = re.compile(r"(?:\*\}?|\\(?:tilde|hat)\W?[A-Z][\w{}]*|[PFXL]_?\{?[0-9₀-₉]\}?)\(\s*p\s*\)")
 _LETTER_P = re.compile(r"(?<![A-Za-zÀ-ÿ\\_^])p(?![a-zà-ÿ]|_?\{?[0-9₀-₉]+\}?['(*])")
 _FAULTS = ("wrong", "approximation")
 # What stands around a name that is a whole side, or a whole argument.

@@ -182,9 +182,10 @@ class Worksheet:
     def _side(self, span: Span, sign: str = "=") -> Side:
         scope = self._vocabulary.scope
         rest, unit = split_unit(span, scope, self.checker.context.model.time_unit)
-        last = label(span.text[len(rest.text) :].strip())
-        if last in self.checker.functions or (last in self.checker.defined and not rest.text[-1:].isdigit()):
-            rest, unit = span, None  # the y of b·y is no year
+        tail = span.text[len(rest.text) :]
+        is_own = unit is not None and name_of(tail.strip()) in scope.met
+        if is_own and not (tail.startswith(" ") and re.fullmatch(r"[-\d.,\s]+", rest.text)):
+            rest, unit = span, None  # the y of 2x − 3y is no year
         return Side(read_formula(rest, scope), sign, unit)
 
     def _condition(self, sides: Sequence[Side], around: Circumstances) -> Circumstances | None:

@@ -40,7 +40,8 @@ class SheetNames:
         self._met: set[tuple[Label, bool]] = set()
         self._taken: set[Label] = set()  # the model's letters that the sheet uses otherwise, such as A
         self._sequences: set[str] = set()  # the letters that have the length of a line for their index
-        self._words = ""
+        self._words, self._in_s = "", False
+        self._transforms: dict[Label, Label] = {}
         for name, meaning in names.complements(checker.context.model.parameters):
             if self.scope.find(names.spelling_of(name)) is None:
                 self.scope.offer(names.spelling_of(name), name)
@@ -94,7 +95,7 @@ class SheetNames:
 
     def resolved(self, sides: Sequence[sympy.Expr], words: str) -> list[sympy.Expr]:
         """The sides of a clause, with each name as the sheet means it. Raises `GeneralTermError`."""
-        self._words = words
+        self._words, self._in_s = words, any(side.has(S) for side in sides)
         self._taken |= self._used_otherwise(sides)
         return [self._resolved(side) for side in sides]
 
@@ -169,6 +170,8 @@ class SheetNames:
         if mark == "*" and plain != name and self._is_the_models(plain):  # an accent marks a transform too
             return Mention(plain, found.args[1], *([] if argument is None else [argument]))
         own = name.but(argument="")
+        if argument in (None, S, ZERO) and (transform := self._transform(own.but(mark=""))) is not None:
+            return Mention(transform, found.args[1], S if argument is None else argument)
         if argument is not None and argument.is_Integer and self._is_a_line:
             return self._own(label(stem, argument), ZERO, None)  # R(4) for a line of 4
         if argument is not None and not self._is_timed(argument):
@@ -193,6 +196,19 @@ class SheetNames:
         if argument is not None and argument != S and own.but(mark="*") in self._checker.defined:
             own = own if own in self._checker.defined or argument.has(T) else own.but(mark="*")  # D(0) for D(s)
         return self._own(own, found.args[1], argument)
+
+    def _transform(self, name: Label) -> Label | None:
+        """In an equation in s, X₁ is the transform of P₁, and X that of x."""
+        checker, (stem, subscript) = self._checker, name.parts[:2]
+        is_new = (name, False) not in self._met and (name, True) not in self._met
+        if self._in_s and is_new and stem in ("X", "Y", "Z", "F", "L") and checker.context.model.given_by_states:
+            lower = label(stem.lower(), subscript)
+            if lower in checker.defined or (stem in "XYZ" and subscript not in checker.context.states):
+                checker.functions.add(lower)
+                self._transforms[name] = lower.but(mark="*")
+            elif subscript in checker.context.states:
+                self._transforms[name] = state_label(subscript).but(mark="*")
+        return self._transforms.get(name)
 
     def _is_timed(self, argument: sympy.Expr) -> bool:
         return argument in (T, S) or argument is sympy.oo or as_decimal(argument) is not None
