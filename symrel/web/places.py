@@ -19,7 +19,7 @@ def line_of(message: str, text: str) -> int | None:
         return int(found[1])
     source = re.sub(r"""("[^"\n]*"|'[^'\n]*')|#.*""", lambda x: x[1] or "", text)  # without comments
     position = None
-    for pattern in _patterns(message.partition("\n")[0]):
+    for pattern in _patterns(re.split(r"\. [A-Z]|\n", message)[0]):
         if found := re.compile(pattern).search(source, position or 0):
             position = found.start()
     return None if position is None else source.count("\n", 0, position) + 1
@@ -35,7 +35,7 @@ def _patterns(sentence: str) -> list[str]:
             patterns += [_key("values"), _key(found[1])]
         elif found := _KEY.fullmatch(place):
             patterns.append(_key(found[1]))
-    if found := _QUOTED.search(cause.partition(". ")[0]):
+    if found := _QUOTED.search(cause):
         patterns.append(rf"(?<!\w){re.escape(found[1])}(?!\w)")
     return patterns
 
