@@ -18,6 +18,7 @@ SCRIPTS = (
     "curves",
     "checking",
     "exams",
+    "serving",
     "marking",
 )
 

@@ -17,6 +17,7 @@ from symrel.render.html.marked import STYLE
 from symrel.render.html.prose import HtmlWords
 from symrel.render.words import Words, catalogue, require_language
 from symrel.web import practice
+from symrel.web.offering import model_text
 from symrel.web.places import line_of
 from symrel.web.requests import PageRequest
 from symrel.web.site import Reply, Site, refusal
@@ -32,7 +33,7 @@ def start(request: PageRequest, site: Site) -> Reply:
         "words": {key.removeprefix("web."): text for key, text in words.items() if key.startswith("web.")},
         "css": style_sheet() + STYLE,
         "models": dict(site.models),
-        "starters": model_starters(),
+        "starters": {name: model_text(path) for name, path in model_starters().items()},
         "styles": [style.value for style in Style],
         "methods": METHODS,
         "formats": [suffix for suffix in FORMATS if _can_write(suffix)],

@@ -1,4 +1,4 @@
-"""The models that the command line names, each as one text that names no file."""
+"""The models that a server offers, each as one text that names no file."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,11 +14,12 @@ def offered_models(paths: Sequence[Path]) -> dict[str, str]:
     texts: dict[str, str] = {}
     for number, path in enumerate(dict.fromkeys(paths), 1):
         with located(str(path)):
-            texts[f"{path.name} ({number})" if path.name in texts else path.name] = _text(path)
+            texts[f"{path.name} ({number})" if path.name in texts else path.name] = model_text(path)
     return texts
 
 
-def _text(path: Path) -> str:
+def model_text(path: Path) -> str:
+    """With its component sheet, or the files that it includes, put inside."""
     # A server that offers no model of its own should not pay for importing these.
     from symrel.files.models import with_sheet_inside
     from symrel.files.openpsa.includes import standalone_text

@@ -90,16 +90,7 @@ def solution(request: PageRequest, site: Site) -> Reply:
 
 
 def _html(items: Sequence[Prose | Step], drawn: _Drawn) -> str:
-    """Steps that follow each other are written together, so that their equations are numbered in turn."""
-    words, html = HtmlWords(drawn.draft.time_unit, drawn.language), ""
-    steps: list[Step] = []
-    for item in items:
-        if isinstance(item, Prose):
-            html += f"{steps_html(steps, words.time_unit, words.language)}<p>{item.written(words)}</p>"
-            steps = []
-        else:
-            steps.append(item)
-    return html + steps_html(steps, words.time_unit, words.language)
+    return steps_html(items, drawn.draft.time_unit, drawn.language)
 
 
 def _number(text: str, name: str, most: int) -> int:

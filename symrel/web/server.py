@@ -45,6 +45,7 @@ def serve(site: Site, host: str, port: int | None) -> None:
     _handle_signals()
     # The workers share the cores already, and a process with threads is not safe to fork.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    os.environ["PYTHONSAFEPATH"] = "1"  # or a worker would import modules from the user's folder
     with suppress(KeyboardInterrupt), _listener(host, port) as listener, tempfile.TemporaryDirectory() as folder:
         tempfile.tempdir = folder
         try:

@@ -59,6 +59,12 @@ def test_an_error_is_placed_at_its_line(model, right, wrong, line):
     assert call("describe", model=model.replace(right, wrong))["error"]["line"] == line
 
 
+def test_every_starter_opens_as_text():
+    replies = {name: call("describe", model=text) for name, text in call("start")["starters"].items()}
+    assert {"markov", "open-psa", "power-supply"} <= replies.keys()
+    assert [name for name, reply in replies.items() if not reply.get("diagram")] == []
+
+
 def test_fields_override_the_values_and_survive_a_bad_one():
     assert "MTTF=0.125" in plain(
         call("result", model=SYSTEM, quantities="mttf", values={"b": "7", "gone": "1"})["html"]

@@ -149,7 +149,7 @@ def the_four_jobs(page, expect, words):
     expect(page.locator("[data-quantity=reliability] svg")).to_be_visible()
     mttf.locator("button").last.press("Enter")
     expect(page.locator("#said")).not_to_be_empty()
-    assert r"\frac{3\lambda+\mu}{2\lambda^{2}}" in page.evaluate("navigator.clipboard.readText()").replace(" ", "")
+    assert r"\frac{3\lambda+\mu}{2\lambda^2}" in page.evaluate("navigator.clipboard.readText()").replace(" ", "")
     page.press("#derivation summary", "Enter")
     expect(page.locator("#steps h3")).to_have_text(MARKUP)
     with page.expect_download() as download:

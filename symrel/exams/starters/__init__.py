@@ -38,10 +38,10 @@ def new(name: str | None, output: Path | None = None) -> list[Message]:
     return [say("new.written", file=str(path)) for path in files]
 
 
-def model_starters() -> dict[str, str]:
-    """The text of each starter that is a model, and not an exam."""
-    texts = {path: path.read_text(encoding="utf-8") for path in _starters().values()}
-    return {path.stem: text for path, text in texts.items() if path.suffix == ".xml" or not _models_of(text)}
+def model_starters() -> dict[str, Path]:
+    """The starters that are models, and not exams."""
+    starters = _starters().items()
+    return {name: x for name, x in starters if x.suffix == ".xml" or not _models_of(x.read_text(encoding="utf-8"))}
 
 
 def _listing(starters: dict[str, Path]) -> list[Message]:

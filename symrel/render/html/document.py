@@ -78,7 +78,7 @@ def html_body(document: Document, language: str, level: int) -> str:
     """It goes inside an element of class "symrel". `level` is that of the title's heading."""
     words = HtmlWords(document.time_unit, language, document.steps)
     title = [f"<h{level}>{words(document.title)}</h{level}>"] if document.title else []
-    return "\n".join([*title, *(html_step(step, words, level + 1, _MATHML) for step in document.steps)])
+    return "\n".join([*title, *(html_step(step, words, level + 1, MATHML) for step in document.steps)])
 
 
 def html_step(step: Step, words: TexWords, level: int, markup: Markup) -> str:
@@ -138,4 +138,4 @@ def _table(table: TableStep, words: HtmlWords) -> str:
     return f'<div class="table"><table>{head}<tbody>\n{rows}\n</tbody></table></div>'
 
 
-_MATHML = Markup(_equation, _table, _figure)
+MATHML = Markup(_equation, _table, _figure)
