@@ -40,8 +40,11 @@ def new(name: str | None, output: Path | None = None) -> list[Message]:
 
 def model_starters() -> dict[str, Path]:
     """The starters that are models, and not exams."""
-    starters = _starters().items()
-    return {name: x for name, x in starters if x.suffix == ".xml" or not _models_of(x.read_text(encoding="utf-8"))}
+    return {name: path for name, path in _starters().items() if not _is_exam(path)}
+
+
+def _is_exam(path: Path) -> bool:
+    return path.suffix == ".toml" and "question" in tomllib.loads(path.read_text(encoding="utf-8"))
 
 
 def _listing(starters: dict[str, Path]) -> list[Message]:
