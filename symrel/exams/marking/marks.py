@@ -106,7 +106,8 @@ class Marker:
                     slip = None if printed else next((x for x in slips if x.premise.leads_to(part, cell.result)), None)
                     origin = (slip.origin, slip.cause) if slip else (place, _cause(cell.judgement))
                     slips.append(_Slip(self._premise(part, text), *origin))
-                    cell = _following(cell, part, slip) if slip else cell
+                    if slip is not None:
+                        cell = _following(cell, part, slip, credited=self._follow_through)
                 elif printed and part.kind == "formula" and cell.judgement.kind == "right" and cell.page is None:
                     cell = replace(cell, judgement=Judgement("undecided", [say("mark.copied")]), proposed=Decimal(0))
             marks[place] = self._mark(place, part, cell)
@@ -133,11 +134,11 @@ def _printed(parts: Mapping[Place, StoredPart], place: Place, key: StoredKey) ->
     return any(x is not None and x.time is None and x.asks_the_same_as(key) for x in shown)
 
 
-def _following(cell: JudgedCell, key: StoredKey, slip: _Slip) -> JudgedCell:
+def _following(cell: JudgedCell, key: StoredKey, slip: _Slip, *, credited: bool) -> JudgedCell:
     reasons = [say("mark.follows", part=label(slip.origin))]
     if slip.cause is not None:
         reasons.append(say("mark.slip", cause=slip.cause))
-    if is_impossible(key, cell.result):
+    if credited and is_impossible(key, cell.result):
         return JudgedCell(Judgement("undecided", [*reasons, say("mark.impossible")]), cell.result)
     return JudgedCell(Judgement("follows", reasons), cell.result)
 

@@ -4,8 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from symrel.exams.marking.folder import Place, label
+from symrel.exams.marking.folder import Place, StoredKey, label
+from symrel.quantities.structure import LOWER_BOUND, UPPER_BOUND
 
+_BOUND_SIGNS = {LOWER_BOUND: "≥|>=?", UPPER_BOUND: "≤|<=?"}
 _LEAD = re.compile(
     r"(?i)^(?:(?:(?:my|the|ma|la|final|finale?) +)*(?:answer|ans|réponse|reponse|rép|result|résultat)"
     r"(?: +finale?)?\b\.?(?: +(?:is|est)\b)? *[:=]?"
@@ -28,6 +30,12 @@ _LETTER = re.compile(
     r"(?:[)\].]?$|(?:[)\].] *[:,]?| *[:,–—] | - | (?=[\d(]|because |car |parce )) *(?P<rest>.+))",
     re.DOTALL,
 )
+_DENIAL = re.compile(r"(?i)n['’]t|\b(?:not|pas|except|sauf|after|après|before|avant|right|correcte?|juste)\b")
+_NAMED_OPTION = re.compile(r"\b(?i:option|choice|choix|line|ligne) ([A-Z])\b")
+_BETWEEN_SETS = re.compile(
+    r"(?<=[})\]])[\s,]*(?:and|et|&|∪)\s*(?=(?:\w+ *= *)?\\?[{(\[])|(?<=[})\]]) +(?=\w+ *=)|(?<=\w) (?:and|et) (?=[{(])"
+)
+_REMARK_ON_SETS = re.compile(r"(?<=\}) *\((?:d['’]|of )?(?:order|ordre)s?\b[^()]*\)")
 _OTHER_LETTER = re.compile(r"(?i)\b(?:or|ou|and|et)\b|^[(\[]?[a-z][)\].]?(?:$|[,;/])|\b(?:option|line|ligne) [a-z]\b")
 
 
@@ -51,6 +59,17 @@ def without_sentence(line: str) -> str:
     return _SENTENCE.sub("", _TAIL.sub("", _LEAD.sub("", line.strip())))
 
 
+def in_usual_notation(key: StoredKey, text: str) -> str:
+    """R̃(p) for a transform, and R ≥ x for a lower bound, as `check` reads them."""
+    if key.question.laplace:
+        if all(x.name != "p" for x in key.model.parameters.known) and not re.search(r"(?<![A-Za-z])s\b", text):
+            text = re.sub(r"(?<![A-Za-z\\])p\b", "s", text)
+        text = re.sub(r"[Lℒ][\[{](\w+)(?:\(t\))?[\]}](?:\(s\))?|(\w+)~\(s\)", r"\1\2*(s)", text)
+    if key.ask in _BOUND_SIGNS:
+        text = re.sub(rf"^R\w*(?:\([^()]*\))? *(?:{_BOUND_SIGNS[key.ask]}) *", "", text)
+    return text
+
+
 def number_in_sentence(text: str) -> str | None:
     """The one number of a plain statement, with the word after it, which must be its unit.
 
@@ -67,7 +86,9 @@ def letter_and_rest(text: str) -> tuple[str | None, str]:
     >>> letter_and_rest("b) 2979 h"), letter_and_rest("A, B")
     (('B', '2979 h'), (None, 'A, B'))
     """
-    match = _LETTER.fullmatch(text)
+    match, named = _LETTER.fullmatch(text), _NAMED_OPTION.search(text)
+    if match is None and named and re.findall(r"\b[A-Z]\b(?!['’])", text) == [named[1]] and not _DENIAL.search(text):
+        return named[1], ""
     if match is None or _OTHER_LETTER.search(match["rest"] or ""):
         return None, text
     rest = match["rest"] or ""
@@ -89,7 +110,7 @@ def sets_in_plain(text: str, names: Sequence[tuple[str, str]]) -> str:
         text = re.sub(r"(?<=\w)\s*[.·]\s*(?=[^\W\d])", " ", text)  # B.C is a product
     if ";" in text and not re.search(r"[{(\[=]", text):  # A; B, C
         text = ", ".join(f"{{{members}}}" for members in text.split(";") if members.strip())
-    text = re.sub(r"(?<=[})\]])[\s,]*(?:and|et|&|∪)\s*(?=(?:\w+ *= *)?\\?[{(\[])", _between_sets, text)
+    text = _BETWEEN_SETS.sub(_between_sets, _REMARK_ON_SETS.sub("", text))
     return re.sub(r"\bou\b", "or", re.sub(r"\bet\b", "and", text))
 
 

@@ -17,7 +17,7 @@ from symrel.errors import InputError, OutOfReachError
 from symrel.exams.marking.cells import is_spoilt
 from symrel.exams.marking.folder import SchemeStep, StoredKey, StoredPart, TeachersPart
 from symrel.exams.marking.judging import FAULTY, judge_text
-from symrel.exams.marking.phrasing import number_in_sentence, without_sentence
+from symrel.exams.marking.phrasing import in_usual_notation, number_in_sentence, without_sentence
 from symrel.exams.marking.steps import JudgedLine, earned_steps, proposal
 from symrel.exams.plan import EQUATIONS
 from symrel.messages import Message, say
@@ -43,6 +43,7 @@ def judge_cell(part: StoredPart, text: str, decimal_sign: str) -> JudgedCell:
         return _alone(Judgement("unread", [say("mark.spoilt")]) if text else Judgement("wrong", [say("mark.blank")]))
     if isinstance(part, TeachersPart):
         return _shown(part.target, text, decimal_sign) if part.target else _alone(_by_hand())
+    text = in_usual_notation(part, text)
     whole = judge_text(part, text, decimal_sign)
     if part.options or part.ask == EQUATIONS or (part.problem.shape != "scalar" and part.entry is None):
         return _alone(whole)
@@ -71,6 +72,7 @@ def _by_hand() -> Judgement:
 def _report(key: StoredKey, text: str) -> Report | None:
     if key.question.given is not None:  # here R may be the conditional reliability, which it is not on a worksheet
         text = re.sub(r"(?m)^ *R\w* *[=≈](?=.*[=≈])", "", text)
+        text = re.sub(r"(?m)^ *R\([^=]*\|[^=]*\) *(?=[=≈])", "R_c ", text)  # R(250|200) and R(50|200) are both usual
     try:
         return judge_sheet(key.model, text, tex=False, time=None if key.question.laplace else key.at)
     except (InputError, OutOfReachError):
