@@ -115,6 +115,12 @@ def test_one_answer_is_judged_at_the_time_of_the_field():
     assert [call("check", **fields, at=at)["verdict"] for at in ("0.5", "1")] == ["right", "wrong"]
 
 
+def test_an_infinite_time_is_the_long_run():
+    fields = {"model": CHAIN, "quantities": "availability", "at": "inf", "values": {"x": "1", "y": "3"}}
+    assert call("check", **fields, text="3/4")["verdict"] == "right"
+    assert [name for name in ("result", "derivation") if "0.75" not in call(name, **fields)["html"]] == []
+
+
 def test_practice_keeps_the_key_until_the_solution_is_asked_for(tmp_path):
     new("markov", tmp_path)
     (exam := tmp_path / "exam.toml").write_text(

@@ -207,6 +207,14 @@ def a_late_reply_is_dropped_and_work_can_be_cancelled(page, expect):
     expect(page.locator("#marked")).to_contain_text("Cancelled")
 
 
+def one_answer_in_the_other_language(page, expect):
+    page.select_option("#asked", "mdt")
+    page.fill("#working", "1/mu")
+    page.select_option("#lang", "fr")
+    expect(page.locator("#marked:not(.stale) .verdict")).to_have_text("juste")
+    expect(page.locator("#asked")).to_have_value("mdt")
+
+
 def a_file_opens(page, expect):
     page.once("dialog", lambda dialog: dialog.accept())
     text = 'title = "Été"\n[lifetime]\nlife = "exponential(rate=2)"'
@@ -226,6 +234,7 @@ def test_the_page_and_its_server(tmp_path_factory):
                 the_four_jobs(page, expect, {"checked": "checked by", "right": "right", "wrong": "wrong"})
                 a_link_carries_the_work(page, expect)
                 a_late_reply_is_dropped_and_work_can_be_cancelled(page, expect)
+                one_answer_in_the_other_language(page, expect)
                 a_file_opens(page, expect)
             with visiting(browser, port, 360, "fr-FR") as page:
                 the_four_jobs(page, expect, {"checked": "vérifié par", "right": "juste", "wrong": "faux"})
