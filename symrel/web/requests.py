@@ -8,7 +8,6 @@ from typing import Self
 import sympy
 
 from symrel.algebra.names import T
-from symrel.core.problem import Question
 from symrel.errors import InputError
 from symrel.files.models import is_xml, parse_model
 from symrel.models.model import ReliabilityModel
@@ -64,7 +63,3 @@ class PageRequest:
 
     def model_and_time(self) -> tuple[ReliabilityModel, sympy.Expr | None]:
         return self.with_fields(self.bare_model())
-
-
-def question_at(time: sympy.Expr | None) -> Question:
-    return Question(over_time=time is not None, long_run=time == sympy.oo)

@@ -26,7 +26,7 @@ from symrel.render.latex.snippets import answer_lines, equations
 from symrel.render.words import Words, rounded
 from symrel.studies.charts import chart
 from symrel.studies.sweeps import SweepRequest
-from symrel.web.requests import PageRequest, question_at
+from symrel.web.requests import PageRequest
 from symrel.web.site import Reply, Site
 from symrel.web.typesetting import document_html, steps_html
 
@@ -39,7 +39,7 @@ _MOST_LINES = 6
 def result(request: PageRequest, _: Site) -> Reply:
     """One quantity, with its formula, its value, its checks and its curve."""
     model, time = request.model_and_time()
-    (answer,) = answers(model, [request.quantities], question_at(time), Request(time, _DIGITS, typical=True))
+    (answer,) = answers(model, [request.quantities], Question().at(time), Request(time, _DIGITS, typical=True))
     steps = legible([*_steps(answer, model)], _DIGITS, model.parameters.known)
     words = Words(model.time_unit, request.lang)
     methods = [say(f"method.{x}") for x in dict.fromkeys(check.method for check in answer.checks.comparisons)]

@@ -4,11 +4,12 @@ from symrel.checking.answers import judge_answer
 from symrel.checking.judgement import Judgement
 from symrel.checking.marking import marked_page
 from symrel.checking.sheets.report import judge_sheet
+from symrel.core.problem import Question
 from symrel.errors import located
 from symrel.files.decoding import plain_text
 from symrel.render.html.marked import marked_fragment
 from symrel.render.marked import MarkedLine, MarkedPage
-from symrel.web.requests import PageRequest, question_at
+from symrel.web.requests import PageRequest
 from symrel.web.site import Reply, Site
 
 
@@ -21,7 +22,7 @@ def check(request: PageRequest, _: Site) -> Reply:
         with located("the working"):
             report = judge_sheet(model, text, tex=False, time=time)
         return {"verdict": report.kind, "html": marked_fragment(marked_page(model, report), request.lang)}
-    problem = model.problem(model.quantity_named(request.quantities), question_at(time))
+    problem = model.problem(model.quantity_named(request.quantities), Question().at(time))
     with located("the answer"):
         judgement = judge_answer(model, problem, text, time, lenient=True)
     return marked_answer(judgement, text, model.time_unit, request.lang)
