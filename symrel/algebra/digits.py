@@ -184,7 +184,7 @@ def number_text(number: Number, digits: int) -> str:
 def sign(expr: sympy.Expr) -> int | None:
     """The sign of a number, or None if it is not real."""
     if expr.is_Rational:
-        return int(sympy.sign(expr))
+        return int(expr.p > 0) - int(expr.p < 0)
     try:
         value = acb(Number(lambda: enclose(expr), lost=300).to(5))
     except UnresolvedError:

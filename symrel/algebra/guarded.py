@@ -22,6 +22,8 @@ _LARGEST_ARGUMENT = {
     sympy.atan: math.inf,
 }
 
+_NOT_FINITE = tuple(map(type, (sympy.zoo, sympy.nan, sympy.oo, -sympy.oo)))
+
 
 def exact(number: Any) -> sympy.Rational:
     """The rational that a number means as it is written: 1.2 is 6/5."""
@@ -42,14 +44,14 @@ def exact(number: Any) -> sympy.Rational:
 
 def bounded(expr: sympy.Expr) -> sympy.Expr:
     """`expr`, once it is seen to be finite and of a workable size."""
-    for count, node in enumerate(sympy.preorder_traversal(expr)):
+    for count, node in enumerate(sympy.preorder_traversal(expr) if expr.args else (expr,)):
         if count > MOST_NODES:
             raise InputError(f"the formula grows past {MOST_NODES} parts. Shorten it.")
         if node.is_Rational and _digits(node) > MOST_DIGITS:
             raise _too_large()
         if node.is_Pow and node.exp.is_Rational and abs(node.exp) > LARGEST_EXPONENT:
             raise _exponent_too_large()
-        if node in (sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
+        if isinstance(node, _NOT_FINITE):
             raise InputError("the formula divides by zero, or is infinite. Change it, or the values in it.")
     return expr
 
@@ -57,6 +59,8 @@ def bounded(expr: sympy.Expr) -> sympy.Expr:
 def power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
     if base is sympy.E:
         return function(sympy.exp, exponent)
+    if base.is_Rational and base.p and exponent is sympy.S.NegativeOne:  # a plain fraction
+        return bounded(sympy.Rational(base.q, base.p))
     size = _magnitude(exponent)
     digits = max((_digits(number) for number in base.atoms(sympy.Rational)), default=0)
     too_long = size * digits > MOST_DIGITS or (size > LARGEST_EXPONENT and not base.is_Rational)

@@ -5,6 +5,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from functools import reduce
 from typing import Any, TypeAlias
 
 import mpmath
@@ -29,6 +30,7 @@ LARGEST_STEP = 0.35
 _MOST_MPMATH_WORK = 250_000
 _MOST_BALL_WORK = 1e9
 _MOST_SPARSE_WORK = 6e6
+_BITS_LOST_IN_SETTLING = 32
 _ROUNDING = 2.0**-53
 _SMALLEST_TRUSTED = 1e-280
 
@@ -152,8 +154,32 @@ def _reached(start: Sequence[Scalar], rows: Rows) -> list[int]:
     return found
 
 
+def _common_ratio(ratios: Sequence[arb]) -> arb | None:
+    """A ball that holds them all, if it is narrow.
+
+    A matrix with no negative entry that multiplies each entry of a vector by such a ratio goes on doing so for ever.
+    """
+    if not ratios or not all(ratio > 0 and ratio.is_finite() for ratio in ratios):
+        return None
+    ball = reduce(arb.union, ratios)
+    return ball if ball.rad() < arb(2) ** (_BITS_LOST_IN_SETTLING - ctx.prec) else None
+
+
+def _rest_of_exponential(x: arb, order: int) -> arb:
+    """The terms of the series of eˣ after that of this order, in units of it."""
+    term, total = arb(1), arb(0)
+    while not (order > x and (tail := term * x / (order - x)) < total * arb(2) ** -ctx.prec):
+        order += 1
+        term *= x / order
+        total += term
+    return total + arb(0, tail.upper())
+
+
 def _uniformised(start: Sequence[arb], rows: Rows, time: arb) -> list[arb]:
-    """The Taylor series of the shifted matrix, on a vector. No term is negative, so tiny entries cost little."""
+    """The Taylor series of the shifted matrix, on a vector. No term is negative, so tiny entries cost little.
+
+    Once the chain has settled, the terms are multiples of one vector, and the rest is a series of numbers.
+    """
     shift = max((-row[i] * time).upper() for i, row in enumerate(rows) if i in row)
     shifted = [{**{j: x * time for j, x in row.items()}, i: row.get(i, 0) * time + shift} for i, row in enumerate(rows)]
     norm = max(sum(map(abs, row.values()), arb(0)).upper() for row in shifted)
@@ -164,7 +190,10 @@ def _uniformised(start: Sequence[arb], rows: Rows, time: arb) -> list[arb]:
             share = term[i] / order
             for j, entry in shifted[i].items():
                 following[j] += share * entry
-        term, total = following, [x + y for x, y in zip(total, following, strict=True)]
+        before, term, total = term, following, [x + y for x, y in zip(total, following, strict=True)]
+        if order % 16 == 0 and (growth := _common_ratio([order * term[i] / before[i] for i in reached])) is not None:
+            rest = _rest_of_exponential(growth, order)
+            return [(x + y * rest) * (-shift).exp() for x, y in zip(total, term, strict=True)]
         if order % 16 == 0 and order > norm:
             tail = (sum(map(abs, term), arb(0)) * norm / (order + 1 - norm)).upper()
             if all(tail < total[i] * arb(2) ** (20 - ctx.prec) for i in reached):

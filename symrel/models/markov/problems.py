@@ -171,8 +171,9 @@ class ChainProblem(Problem):
         with ctx.workprec(64):
             numeric = solver.in_balls({})
             exits = [numeric.leak(i, ()).mid() for i in chain.everything if chain.rates[i]] or [arb(1)]
-            slowest = min(rate.mid() for row in numeric.rates for rate in (*row.values(), max(exits)))
-            fast, slow = 1 / max(exits), len(exits) / slowest
+            fastest = max(exits)
+            slowest = min([fastest, *(rate.mid() for row in numeric.rates for rate in row.values())])
+            fast, slow = 1 / fastest, len(exits) / slowest
             if self.quantity.period is not Period.ALL:
                 life = self.quantity.period is Period.LIFE
                 states = chain.working if life else chain.down

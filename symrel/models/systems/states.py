@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import product
 from math import comb, factorial, prod
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import sympy
 
@@ -20,6 +20,9 @@ from symrel.models.systems.service import in_service, renewed_claims, unserved
 
 _MOST_STARTS = 5000
 _MOST_TRIED = 200
+_REMEMBERED = 2048
+
+_Failures: TypeAlias = Sequence[tuple[sympy.Expr, int]]  # rates, each with the change in the units in service
 
 
 class State(NamedTuple):
@@ -46,6 +49,10 @@ class Rules:
         self.kinds = [design.named[lump[0]] for lump in lumps]
         self.sizes = [sum(design.counts[name] for name in lump) for lump in lumps]
         self._may_not_start = [k for k, kind in enumerate(self.kinds) if kind.start != 1]
+        self._crews = None if design.crews is None else int(design.crews)
+        # States that differ only in their queue or their delays share these.
+        self._works = lru_cache(_REMEMBERED)(self._works_with)
+        self._failing = lru_cache(_REMEMBERED)(self._failure_rates)
 
     @property
     def order_matters(self) -> bool:
@@ -99,6 +106,9 @@ class Rules:
         }
 
     def is_up(self, state: State) -> bool:
+        return self._works(State(state.down, (), (), state.claims))
+
+    def _works_with(self, state: State) -> bool:
         design, down = self.design, self.failed_copies(state)
         return works(design.layout, design.counts, down, unserved(design, down, state.claims))
 
@@ -109,10 +119,8 @@ class Rules:
 
     def moves(self, state: State) -> Iterator[tuple[State, sympy.Expr]]:
         """Each event, with the demands that it makes on spares."""
-        down = self.failed_copies(state)
-        running = in_service(self.design, down, state.claims)[0]
-        started = self._per_lump(running) if self._may_not_start else ()
-        for end, rate, lump, change in self._events(state, down, running):
+        started, failing = self._failing(State(state.down, (), (), state.claims))
+        for end, rate, lump, change in self._events(state, failing):
             if not self._may_not_start:
                 yield self._with_claims(end), rate
                 continue
@@ -120,20 +128,27 @@ class Rules:
                 if last != state:
                     yield last, rate * share
 
-    def _events(
-        self, state: State, down: Mapping[str, int], running: Mapping[str, int]
-    ) -> Iterator[tuple[State, sympy.Expr, int, int]]:
-        """Each with its end, its rate, its lump, and the change in the units of that lump that need no start."""
+    def _failure_rates(self, state: State) -> tuple[tuple[int, ...], Sequence[_Failures]]:
+        """For each lump, the number of its units in service, and its ways to fail."""
+        down = self.failed_copies(state)
+        running = in_service(self.design, down, state.claims)[0]
+        failing: list[list[tuple[sympy.Expr, int]]] = [[] for _ in self.kinds]
         stopped = self.design.stops_while_down and not self.is_up(state)
-        busy = self._crews_are_busy(state)
         for k, kind in enumerate(self.kinds):
             if kind.failure is not None and state.down[k] < self.sizes[k] and not stopped:
-                end = self._failed(state, k, busy)
                 active = [(running[x], self.design.named[x]) for x in self.lumps[k] if running[x]]
                 if active:
-                    yield end, total([_times(n, self._rate_in_service(c, down)) for n, c in active]), k, -1
+                    failing[k].append((total([_times(n, self._rate_in_service(c, down)) for n, c in active]), -1))
                 if waiting := self.sizes[k] - state.down[k] - sum(n for n, _ in active):
-                    yield end, _times(waiting, kind.dormant), k, 0
+                    failing[k].append((_times(waiting, kind.dormant), 0))
+        return self._per_lump(running) if self._may_not_start else (), failing
+
+    def _events(self, state: State, failing: Sequence[_Failures]) -> Iterator[tuple[State, sympy.Expr, int, int]]:
+        """Each with its end, its rate, its lump, and the change in the units of that lump that need no start."""
+        busy = self._crews_are_busy(state)
+        for k, kind in enumerate(self.kinds):
+            for rate, change in failing[k]:
+                yield self._failed(state, k, busy), rate, k, change
             if kind.support is not None and state.delayed[k]:
                 queue = (*state.queue, k) if busy and kind.repair is not None else state.queue
                 end = State(state.down, _changed(state.delayed, k, -1), queue, state.claims)
@@ -143,8 +158,9 @@ class Rules:
                 yield end, _times(count, kind.repair), k, 1
 
     def _crews_are_busy(self, state: State) -> bool:
-        crews = self.design.crews
-        return crews is not None and sum(self.in_repair(state, k) for k in range(len(self.lumps))) >= int(crews)
+        if state.queue or self._crews is None:
+            return bool(state.queue)
+        return sum(self.in_repair(state, k) for k in range(len(self.lumps))) >= self._crews
 
     def _failed(self, state: State, lump: int, crews_are_busy: bool) -> State:
         down, kind = _changed(state.down, lump, 1), self.kinds[lump]
