@@ -1,9 +1,9 @@
 """The exit status of the process."""
 
 import pytest
+from support import cli
 
 from symrel.cli import checking
-from support import cli
 
 
 @pytest.mark.parametrize("fault", [KeyError, RecursionError, EOFError])

@@ -30,6 +30,11 @@ class Composite(OfParts):
         super().__init__(parts, cost)
         self._combine, self._recombine, self._written = combine, recombine, written
 
+    @property
+    def starts_working(self) -> bool:
+        at_worst = [Chances(1, 0) if part.starts_working else Chances(0, 1) for part in self.parts]
+        return bool(self._combine(at_worst).works == 1)
+
     def forms(self, naming: Naming, hint: Values) -> Forms:
         if len(self.parts) > MOST_WRITTEN:
             raise TooLargeError

@@ -42,7 +42,6 @@ Item = TypeVar("Item")
 # Up to this size one chain serves every quantity. Beyond it, the life of the system gets the shorter one.
 _MOST_STATES_SHARED = 20
 _MOST_STATES_READ = 12
-_MOST_STATES_BESIDE_A_COMPOSITE = 500  # up to here the whole chain is quick, and gives the means a formula
 _MOST_STATES_UNSPLIT, _MOST_STAGES_UNSPLIT = 5000, 200
 _MOST_STATES_OF_A_STAGE = 60
 _MOST_JOINED = 40
@@ -198,7 +197,8 @@ class Analysis:
     @cached_property
     def in_stages(self) -> InSeries | None:
         """R(t) as a product over independent blocks in series, where their chains would multiply into a large one."""
-        stages = list(self._stages)
+        if not (stages := list(self._stages)):
+            return None
         copies: dict[object, list[SystemChain]] = {}
         for lumped in self._stages.values():
             if lumped is None:  # long blocks are slow to integrate and to check; the solvers for large chains do better
@@ -272,7 +272,7 @@ class ModularAnalysis(Analysis):
         """R(t) from that of each module, where nothing is repaired and the whole chain would be large."""
         if self.design.repaired or any(kind.life is not None for kind in self.kinds):
             return None
-        if self.whole_within(_MOST_STATES_BESIDE_A_COMPOSITE):
+        if self.whole_within(_MOST_STATES_UNSPLIT):
             return None
         sizes = [len(unit.chain.chain.working) for unit in self.units if isinstance(unit, ModuleUnit)]
         if max(sizes) > _MOST_STATES_OF_A_STAGE:

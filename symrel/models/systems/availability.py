@@ -20,6 +20,7 @@ from symrel.algebra.tidy import tidy
 from symrel.core.checks import Route
 from symrel.core.parameters import Parameters
 from symrel.core.problem import Approximation, Evaluation, Problem, Question
+from symrel.messages import Message, say
 from symrel.models.markov.problems import ChainProblem, form_hint
 from symrel.models.markov.recipes import RECIPES
 from symrel.models.structures.alike import shortest_probability
@@ -28,6 +29,7 @@ from symrel.models.structures.formulas import failing_with, working_with
 from symrel.models.structures.routes import as_floats, float_ball, independent_chances, probability_routes
 from symrel.models.structures.structure import Pairs
 from symrel.models.systems.analysis import Analysis
+from symrel.models.systems.blocks import written as typed
 from symrel.models.systems.chains import SystemChain
 from symrel.models.systems.units import MarkovUnit
 from symrel.numerics.reference import ReferenceValue, UndecidedError
@@ -40,8 +42,10 @@ OF_THE_CYCLE = (FAILURE_FREQUENCY, MUT, MDT, MTBF)
 # For each mean time, whether the time that it counts is down time. None: it counts all time.
 _COUNTS_DOWN_TIME = {MUT: False, MDT: True, MTBF: None}
 
+MOST_STATES_WRITTEN = 300
 _MOST_STATES_CHECKED = 40
 _MOST_STATES_APPROXIMATED = 16
+_MOST_EXPLAINED = 6
 _MOST_EXPANDED_TERMS = 300
 _MOST_FORCING_WORK = 10_000  # beyond this, all the units are forced in one pass
 _LONGEST_WITHOUT_NAMES = 35
@@ -53,6 +57,7 @@ class FromUnits(Problem):
     def __init__(self, analysis: Analysis, quantity: Quantity, question: Question) -> None:
         super().__init__(quantity, question)
         self.analysis, self.steady = analysis, not quantity.timed
+        self._named: set[str] = set()  # the components whose chances the formula has given a name
 
     def form(self, naming: Naming, hint: Values) -> sympy.Expr:
         form = self._share(self.quantity.of_failure, naming, hint)
@@ -84,6 +89,7 @@ class FromUnits(Problem):
             for mark, x in zip(subscripts, own, strict=True)
         ]
         naming.meanings.update({name: x for name, x in zip(names, own, strict=True) if name != x})
+        self._named.update(subscripts)
         named = [failing_with(name) if down else working_with(name) for name in names]
         return shortest_probability(analysis.structure, analysis.per_unit(named), down)
 
@@ -118,6 +124,15 @@ class FromUnits(Problem):
         if formula.definitions and not formula.inlined[0].free_symbols:  # for programs, it is one number
             return replace(formula, whole=Formula((shapes.arrange(shapes.plain(formula.inlined[0])),), naming))
         return formula
+
+    def remarks(self, parameters: Parameters) -> Sequence[Message]:
+        named = [(name, module) for name, module in self.analysis.design.modules.items() if name in self._named]
+        blocks = [say("modules.name", name=name, block=typed(module.layout)) for name, module in named]
+        return [*super().remarks(parameters), *(blocks if len(blocks) <= _MOST_EXPLAINED else [say("modules.names")])]
+
+    def special_formula(self, values: Values) -> Formula | None:
+        chain = self.on_chain(MOST_STATES_WRITTEN) if self.analysis.design.modules else None
+        return chain.special_formula(values) if chain else None
 
     def formula_margins(self) -> Sequence[sympy.Expr] | None:
         if any(kind.life is not None for kind in self.analysis.kinds):

@@ -20,7 +20,7 @@ from symrel.models.markov.problems import ChainProblem
 from symrel.models.structures.routes import solvers
 from symrel.models.structures.safety.gauss import by_bisection
 from symrel.models.structures.structure import Pairs
-from symrel.models.systems.availability import FromUnits
+from symrel.models.systems.availability import MOST_STATES_WRITTEN, FromUnits
 from symrel.models.systems.units import LawUnit, MarkovUnit
 from symrel.numerics.arithmetics import logarithm, real
 from symrel.numerics.quadrature import integrate
@@ -28,7 +28,6 @@ from symrel.numerics.reference import ReferenceValue
 from symrel.probabilities import Chances
 from symrel.quantities.availability import UNAVAILABILITY
 
-_MOST_STATES_WRITTEN = 300
 _ROUGH_DIGITS = 8
 _WIDEST_RANGE = 10**6  # of the times that one bisection resolves
 
@@ -41,7 +40,7 @@ class MeanFromUnits(FromUnits):
         return True
 
     def _written_by(self) -> ChainProblem:
-        if (chain := self.on_chain(_MOST_STATES_WRITTEN)) is None:
+        if (chain := self.on_chain(MOST_STATES_WRITTEN)) is None:
             raise TooLargeError
         return chain
 

@@ -6,6 +6,7 @@ from fractions import Fraction
 from math import exp, isclose, prod
 
 import pytest
+from support import cli
 
 from symrel import CrossCheckError, System
 from symrel.models.systems import analysis, means
@@ -29,7 +30,7 @@ IN_TIME = ("availability", "mean-unavailability", *WITHOUT_REPAIR)
 @pytest.fixture
 def always_split(monkeypatch):
     monkeypatch.setattr(analysis, "_MOST_STATES_READ", 0)
-    monkeypatch.setattr(analysis, "_MOST_STATES_BESIDE_A_COMPOSITE", 0)
+    monkeypatch.setattr(analysis, "_MOST_STATES_UNSPLIT", 0)
 
 
 def modules_of(layout, components=(), **options):
@@ -134,6 +135,20 @@ def test_a_weibull_unit_beside_a_standby_pair_in_the_long_run():
     components = {"P": PAIR, "W": {"life": "weibull(shape=0.5, scale=1)", "repair": 2}}
     found = System("series(standby(P), W)", components=components).solve("steady-availability").value()
     assert isclose(found, 1.2 / 1.22 * 2 / 2.5, rel_tol=1e-13)  # the mean life is Γ(3) = 2
+
+
+def test_a_formula_says_which_block_a_name_stands_for(model_file):
+    units = "\n".join(f"{name} = {{ mttf = {k + 1}0007, mttr = 7 }}" for k, name in enumerate("ABC"))
+    layout = 'structure = "series(standby(P), A, B, C)"'
+    path = model_file(f"[system]\n{layout}\n[components]\nP = {{ count = 2, mttf = 5003, mttr = 24 }}\n{units}")
+    shown = cli("solve", path, "steady-availability").out
+    assert "a_G1" in shown and "G1 is the block standby(P)." in shown
+
+
+def test_a_fixed_probability_that_is_no_cut_does_not_start_the_system_down(always_split):
+    components = {"P": {"count": 2, "failure": 1}, "S": {"p": 0.9}, "A": {"failure": 1}}
+    for layout, wanted in (("parallel(standby(P), series(S, A))", True), ("series(S, parallel(standby(P), A))", False)):
+        assert System(layout, components=components)._model.analysis.in_modules.composite.starts_working == wanted
 
 
 @pytest.mark.parametrize("fault", ["structure", "tie"])
