@@ -51,6 +51,8 @@ def bare(text: str, place: Place, *, is_choice: bool) -> str:
     text = re.sub(rf"(?i)^(?:q?{place[0]}[. ]?)?(?:\({own}\)\s|{own}\)|{own}\.\s)\s*{follows}", "", text.strip())
     if "\n" in text:  # its lines keep their numbers
         return text
+    if is_choice and _NAMED_OPTION.match(text):  # in "Line B is wrong", the answer comes first
+        return _TAIL.sub("", text)
     text = without_sentence(text)
     return text if is_choice else _ALSO.sub(r" ≈ \1", re.sub(r"^(\w+) *:(?=[^:=]+$)", r"\1 =", text))
 
@@ -62,8 +64,10 @@ def without_sentence(line: str) -> str:
 def in_usual_notation(key: StoredKey, text: str) -> str:
     """R̃(p) for a transform, and R ≥ x for a lower bound, as `check` reads them."""
     if key.question.laplace:
-        if all(x.name != "p" for x in key.model.parameters.known) and not re.search(r"(?<![A-Za-z])s\b", text):
-            text = re.sub(r"(?<![A-Za-z\\])p\b", "s", text)
+        if all(x.name != "p" for x in key.model.parameters.known) and not re.search(
+            r"(?<![A-Za-z])s(?![A-Za-z])", text
+        ):
+            text = re.sub(r"(?<![A-Za-z\\])p(?![A-Za-z_0-9₀-₉])", "s", text)
         text = re.sub(r"[Lℒ][\[{](\w+)(?:\(t\))?[\]}](?:\(s\))?|(\w+)~\(s\)", r"\1\2*(s)", text)
     if key.ask in _BOUND_SIGNS:
         text = re.sub(rf"^R\w*(?:\([^()]*\))? *(?:{_BOUND_SIGNS[key.ask]}) *", "", text)
