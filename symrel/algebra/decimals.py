@@ -25,7 +25,8 @@ def with_decimals(expr: sympy.Expr, digits: int) -> sympy.Expr:
             return shapes.Ratio(above, shapes.mul(*map(rounded, bottom))) if bottom else above
         if not part.args or _keeps_its_numbers(part):
             return part
-        return shapes.replace(part, {argument: rounded(argument) for argument in part.args})
+        shown = shapes.replace(part, {argument: rounded(argument) for argument in part.args})
+        return _rounded_whole(part, digits) if shown != part and _is_surd(part) else shown
 
     return rounded(expr)
 
@@ -56,6 +57,26 @@ def decimal_figure(number: sympy.Rational, digits: int) -> sympy.Expr:
     if zeros > _MOST_NINES and 0 < number < 1:
         return shapes.add(sympy.S.One, shapes.neg(shapes.figure(gap)))
     return shapes.figure(_decimal(number, max(digits, zeros + 3)))
+
+
+def _is_surd(expr: sympy.Expr) -> bool:
+    """a + b√c or a ± b√c, in numbers alone."""
+    if not isinstance(expr, shapes.Terms) or len(expr.args) != 2:
+        return False
+    first, second = (_coefficient(_unsigned(term)) for term in expr.args)
+    roots, others = second[1], [*first[1], *first[2], *second[2]]
+    return not others and len(roots) == 1 and bool(roots[0].is_Pow and roots[0].base.is_positive and roots[0].is_number)
+
+
+def _unsigned(term: sympy.Expr) -> sympy.Expr:
+    return term.args[0] if isinstance(term, shapes.PlusMinus) else shapes.split_sign(term)[1]
+
+
+def _rounded_whole(surd: sympy.Expr, digits: int) -> sympy.Expr:
+    """Its terms may nearly cancel, as in the slow root of a stiff chain: rounded apart, they would lose it."""
+    if surd.has(shapes.PlusMinus):
+        return surd
+    return decimal_figure(sympy.Rational(sympy.N(shapes.plain(surd), digits + 20, maxn=1000)), digits)
 
 
 def _decimal(number: sympy.Rational, digits: int) -> Decimal:

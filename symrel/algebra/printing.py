@@ -215,11 +215,7 @@ class UnicodePrinter(Printer):
         return f"{self.within(top, PRODUCT)}/{self(bottom)}" if bare else super().ratio(top, bottom)
 
     def number(self, number: sympy.Rational) -> str:
-        return (
-            format(as_decimal(number), "f").replace(".", self.point)
-            if shapes.is_decimal(number)
-            else super().number(number)
-        )
+        return self.figure(as_decimal(number)) if shapes.is_decimal(number) else super().number(number)
 
     def symbol(self, name: str) -> str:
         parts = split_name(name)

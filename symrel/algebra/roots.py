@@ -12,6 +12,7 @@ from flint import acb
 
 from symrel.algebra import shapes
 from symrel.algebra.balls import Point
+from symrel.algebra.decimals import has_long_numbers
 from symrel.algebra.fractions import Frac
 from symrel.algebra.names import S, T
 from symrel.algebra.naming import Naming
@@ -156,9 +157,9 @@ class RealPair(Pair):
         stem = naming.stem(_ROOT_LETTERS)
         self.names = label(stem, 1), label(stem, 2)
         self.pair_name, self.both = label(stem, "1,2"), self._root(None)
-        for name, value in zip(self.names, self.values(), strict=True):
-            naming.meanings[name] = value
-            naming.shown_as[name] = self.pair_name, self.both
+        naming.meanings.update(zip(self.names, self.values(), strict=True))
+        if self.both.free_symbols or not has_long_numbers(self.both):  # else each is rounded on its own
+            naming.shown_as.update(dict.fromkeys(self.names, (self.pair_name, self.both)))
 
     def values(self) -> list[sympy.Expr]:
         return [self._root(sympy.S.One), self._root(sympy.S.NegativeOne)]

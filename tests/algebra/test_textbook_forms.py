@@ -189,3 +189,18 @@ def test_a_result_repeats_an_abbreviation_of_an_earlier_section(chain):
     text = page(chain(PAIR), "availability", "steady-availability")
     section = text[text.index("## Steady-state availability") :]
     assert "K" in section and "K = " in section
+
+
+def test_a_tiny_rate_is_not_a_row_of_zeros():
+    assert unicode_text(arrange(sympy.Rational(76, 10**8) * T)) == "7.6e-7·t"
+
+
+def test_the_slow_root_of_a_stiff_pair_keeps_its_digits(tmp_path):
+    # The roots of r² + (3λ + μ)r + 2λ², by the formula that does not cancel.
+    rate, repair = 1 / 175200, 1 / 7
+    fast = (-(3 * rate + repair) - (rate**2 + 6 * rate * repair + repair**2) ** 0.5) / 2
+    model = tmp_path / "pair.toml"
+    model.write_text('[markov]\ntransitions = ["2 -> 1 : 2/175200", "1 -> 2 : 1/7", "1 -> F : 1/175200"]\ndown = ["F"]')
+    roots = dict(re.findall(r"(r[₁₂]) ≈ −(\S+)", cli("solve", model, "reliability").out))
+    assert float(roots["r₁"]) == pytest.approx(-2 * rate**2 / fast, rel=1e-5)
+    assert float(roots["r₂"]) == pytest.approx(-fast, rel=1e-5)
