@@ -45,6 +45,7 @@ _COUNTS_DOWN_TIME = {MUT: False, MDT: True, MTBF: None}
 MOST_STATES_WRITTEN = 300
 _MOST_STATES_CHECKED = 40
 _MOST_STATES_APPROXIMATED = 16
+_MOST_NAMED = 20
 _MOST_EXPLAINED = 6
 _MOST_EXPANDED_TERMS = 300
 _MOST_FORCING_WORK = 10_000  # beyond this, all the units are forced in one pass
@@ -60,10 +61,16 @@ class FromUnits(Problem):
         self._named: set[str] = set()  # the components whose chances the formula has given a name
 
     def form(self, naming: Naming, hint: Values) -> sympy.Expr:
-        form = self._share(self.quantity.of_failure, naming, hint)
-        if form.is_Rational and has_long_numbers(form):  # the components' names say more
+        try:
+            form = self._share(self.quantity.of_failure, naming, hint)
+        except TooLargeError:  # a product of a few numbers may be one that is too long to write
+            if not self.steady or len(self.analysis.units) > _MOST_NAMED:
+                raise
+            return self._named_form(self.quantity.of_failure, naming, hint)
+        # The components' names say more than a long number.
+        if form.is_Rational and has_long_numbers(form) and len(self.analysis.structure.names) > 1:
             with suppress(TooLargeError):
-                return self._factored(self.quantity.of_failure, naming, hint, by_name=True)
+                return self._named_form(self.quantity.of_failure, naming, hint)
         return form
 
     def _share(self, down: bool, naming: Naming, hint: Values) -> sympy.Expr:
@@ -73,15 +80,20 @@ class FromUnits(Problem):
             return factored()
         return _shortest(lambda: tidy(self._exact(self._system_fractions.of(down))), factored)
 
-    def _factored(self, down: bool, naming: Naming, hint: Values, *, by_name: bool = False) -> sympy.Expr:
+    def _factored(self, down: bool, naming: Naming, hint: Values) -> sympy.Expr:
         """Where the units' own formulas would be repeated many times, they get names."""
         analysis = self.analysis
         chances = [unit.chance(naming, hint, steady=self.steady) for unit in analysis.units]
         written = shortest_probability(analysis.structure, analysis.per_unit(chances), down)
         own = [chance.of(down) for chance in chances]
         is_short = shapes.size(written) <= max(_LONGEST_WITHOUT_NAMES, 2 * sum(map(shapes.size, own)))
-        if is_short and (len(analysis.structure.names) == 1 or not (by_name or has_long_numbers(written))):
+        if is_short and (len(analysis.structure.names) == 1 or not has_long_numbers(written)):
             return written
+        return self._named_form(down, naming, hint)
+
+    def _named_form(self, down: bool, naming: Naming, hint: Values) -> sympy.Expr:
+        analysis = self.analysis
+        own = [unit.chance(naming, hint, steady=self.steady).of(down) for unit in analysis.units]
         pattern = shapes.label("u" if down else "a", argument="" if self.steady else "t")
         subscripts = [kind.name if len(own) > 1 or pattern.parts[0] in naming.taken else "" for kind in analysis.kinds]
         names = [

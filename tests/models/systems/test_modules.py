@@ -138,10 +138,11 @@ def test_a_weibull_unit_beside_a_standby_pair_in_the_long_run():
 
 
 def test_a_formula_says_which_block_a_name_stands_for(model_file):
-    units = "\n".join(f"{name} = {{ mttf = {k + 1}0007, mttr = 7 }}" for k, name in enumerate("ABC"))
-    layout = 'structure = "series(standby(P), A, B, C)"'
+    names = [f"U{k}" for k in range(15)]
+    units = "\n".join(f"{name} = {{ mttf = {k + 1}0007, mttr = 7 }}" for k, name in enumerate(names))
+    layout = f'structure = "series(standby(P), {", ".join(names)})"'
     path = model_file(f"[system]\n{layout}\n[components]\nP = {{ count = 2, mttf = 5003, mttr = 24 }}\n{units}")
-    shown = cli("solve", path, "steady-availability").out
+    shown = cli("solve", path, "steady-availability", "--full").out
     assert "a_G1" in shown and "G1 is the block standby(P)." in shown
 
 
