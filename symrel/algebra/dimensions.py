@@ -8,6 +8,8 @@ from symrel.algebra.names import T
 
 Powers = Mapping[sympy.Symbol, sympy.Expr]
 
+_LARGEST_PLAIN_NUMBER = 4
+
 
 def dimension_name(power: int | sympy.Expr) -> str:
     return {1: "a time", -1: "a rate", 0: "a number without a unit"}.get(power, f"a time to the power {power}")
@@ -27,6 +29,31 @@ def power_of(expr: sympy.Expr, powers: Powers) -> sympy.Expr | None:
         base = power_of(expr.base, powers)
         return None if base is None else base * expr.exp
     return sympy.S.Zero if expr.func is sympy.exp else None
+
+
+def implied_powers(expr: sympy.Expr, due: int) -> dict[sympy.Symbol, int]:
+    """The powers that a formula in t forces on its symbols: λ is a rate in exp(−λt), and k in h⁻² in the hazard kt."""
+    if expr.is_Add:
+        return {x: power for term in expr.args for x, power in implied_powers(term, due).items()}
+    number, rest = expr.as_coeff_Mul()
+    found, others = {}, []
+    for factor in sympy.Mul.make_args(rest):
+        base, exponent = factor.as_base_exp()
+        if factor.func is sympy.exp:
+            found |= implied_powers(factor.args[0], 0)
+        elif base == T and exponent.is_Integer:
+            due -= int(exponent)
+        else:
+            others.append((base, exponent))
+    # A number such as 0.001 may have a unit of its own, where 2 and 1/2 have none.
+    is_plain = number.is_Rational and max(abs(number.p), number.q) <= _LARGEST_PLAIN_NUMBER
+    if len(others) == 1 and is_plain:
+        base, exponent = others[0]
+        if base.is_Symbol and exponent.is_Integer and due % exponent == 0:
+            found[base] = due // int(exponent)
+        elif base.has(T) and base != T and due == 0:
+            found |= implied_powers(base, 0)
+    return found
 
 
 def misfit(expr: sympy.Expr, due: int | None, powers: Powers) -> tuple[sympy.Expr, int] | None:

@@ -221,6 +221,12 @@ def over_and_under(expr: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
     return neg(top) if negative else top, bottom
 
 
+def is_stacked(expr: sympy.Expr) -> bool:
+    """Whether it is a fraction with a sum of fractions above or below."""
+    terms = (term for side in over_and_under(expr) if isinstance(side, Terms) for term in side.args)
+    return over_and_under(expr)[1] != 1 and any(over_and_under(term)[1].free_symbols for term in terms)
+
+
 def div(top: sympy.Expr, bottom: sympy.Expr) -> sympy.Expr:
     """One fraction, never a fraction of fractions."""
     if top.is_Rational and bottom.is_Rational:

@@ -33,7 +33,7 @@ def tidy(value: Frac, variable: sympy.Symbol = S) -> sympy.Expr:
     if 1 < len(fractions := _simple_fractions(value)) <= _MOST_FRACTIONS:
         forms = (_factored(value.field, x.top, x.bottom) for x in sorted(fractions, key=_fraction_order))
         apart = shapes.add_positive_first(*forms)
-        if shapes.size(apart) <= shapes.size(whole) - 0.3:
+        if shapes.size(apart) <= shapes.size(whole) - 0.2:
             return apart
     return whole
 

@@ -33,9 +33,11 @@ LONGEST_STEP = 260
 LONGEST_RESULT = 900
 _LONGEST_ENTRY = 300  # with its definitions
 _LONGEST_REPEATED = 60
+_LONGEST_IN_SUMMARY = 15
 _MOST_DEFINITIONS = 20
 _LONGEST_FRACTION = 24
 _MOST_LISTED_VALUES = 40
+_MOST_GRID_COLUMNS = 6
 _TOLERANCE = arb("1e-30")
 
 _Symbol = TypeVar("_Symbol", bound=sympy.Expr)
@@ -252,12 +254,18 @@ class DerivationBuilder:
         quantity = problem.quantity
         if self._is_too_long(entries):
             raise TooLargeError
-        self._define_again(entries)
+        if quantity in self.answers:
+            entries = self._written_out(entries)
+            self._define_again(entries)
         entries = [self._with_named_sides(entry) for entry in entries]
         relations = [equal(symbol, *steps, entry) for symbol, entry in zip(symbols, entries, strict=True)]
-        boxed = len(entries) == 1 and quantity in self.answers
+        boxed = len(entries) == 1 and quantity in self.answers and not entries[0].has(shapes.Matrix)
         self._show(Display(tuple(relations), quantity.name, boxed, "" if boxed else ".", Role.RESULT, quantity))
-        short = len(entries) == 1 and not entries[0].has(Label) and shapes.size(entries[0]) <= 15
+        short = (
+            len(entries) == 1
+            and not entries[0].has(Label, shapes.Matrix)
+            and shapes.size(entries[0]) <= _LONGEST_IN_SUMMARY
+        )
         self.results[quantity] = entries[0] if short else Reference(quantity.name)
 
     def _is_too_long(self, entries: Sequence[sympy.Expr]) -> bool:
@@ -268,6 +276,13 @@ class DerivationBuilder:
             or len(self._undefined(entries)) > room * _MOST_DEFINITIONS
             or any(is_wall_of_numbers(meaning) for _, meaning in self.naming.definitions(entries))
         )
+
+    def _written_out(self, entries: Sequence[sympy.Expr]) -> Sequence[sympy.Expr]:
+        """A single result needs no abbreviation if it is short without."""
+        if len(entries) > 1 or not entries[0].atoms(Label) <= self.naming.abbreviations or entries[0].has(T):
+            return entries
+        whole = self.naming.inline(entries[0])
+        return [whole] if shapes.size(whole) <= _LONGEST_IN_SUMMARY else entries
 
     def _define_again(self, entries: Sequence[sympy.Expr]) -> None:
         """A result is read on its own, so it repeats the short abbreviations that earlier sections defined."""
@@ -331,6 +346,10 @@ class DerivationBuilder:
             return
         when = [] if answer.at is None else [equal(T, *self.model.measures(T, answer.at, 5))]
         self.say("values.at" if when else "values", time=when)
+        if answer.problem.shape == "matrix" and (count := len(keys := answer.problem.keys)) <= _MOST_GRID_COLUMNS:
+            grid = [[key, *measures[k * count : (k + 1) * count]] for k, key in enumerate(keys)]
+            self.table([answer.problem.quantity.symbol, *keys], grid, "l" * (count + 1))
+            return
         pairs = list(zip(symbols, measures, strict=True))[:_MOST_LISTED_VALUES]
         half = (len(pairs) + 1) // 2 if len(pairs) > 5 and answer.problem.shape != "list" else len(pairs)
         cells = [*pairs, ("", "")]

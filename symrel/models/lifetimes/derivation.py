@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import sympy
 from flint import arb, ctx
@@ -18,6 +19,7 @@ from symrel.core.problem import Problem, Question
 from symrel.derivation.builder import DerivationBuilder
 from symrel.derivation.curves import curve, curve_until, round_time
 from symrel.derivation.roles import Role, Trait
+from symrel.derivation.steps import Display
 from symrel.errors import InputError, OutOfReachError
 from symrel.messages import NoteKind, equal, say
 from symrel.models.lifetimes.assembly import OneLaw
@@ -46,12 +48,21 @@ def derive_law(builder: DerivationBuilder, survival: OneLaw, problems: Sequence[
         _describe(builder, survival.law)
     ordered = sorted(problems, key=lambda problem: position(problem.quantity))
     if ordered and (ordered[0].quantity != RELIABILITY or ordered[0].question.given is not None):
-        context = LifetimeContext(builder, LifetimeProblem(survival, RELIABILITY, Question(), builder.model.parameters))
-        with context.verifying():
-            sides = steps_of(RELIABILITY).new(context)
-            builder.show(equal(context.of(RELIABILITY), *sides, context.forms.reliability), tag="new-reliability")
+        _reliability_first(builder, survival)
     for problem in ordered:
         derive_quantity(builder, problem)
+
+
+def _reliability_first(builder: DerivationBuilder, survival: OneLaw) -> None:
+    """R(t) as a step that nobody asked for. Where it was just given, that line only gets a number."""
+    context = LifetimeContext(builder, LifetimeProblem(survival, RELIABILITY, Question(), builder.model.parameters))
+    last = builder.steps[-1]
+    with context.verifying():
+        if isinstance(last, Display) and last.relations[0] == equal(RELIABILITY.symbol, context.forms.reliability):
+            builder.steps[-1] = replace(last, tag="new-reliability")
+            return
+        sides = steps_of(RELIABILITY).new(context)
+        builder.show(equal(context.of(RELIABILITY), *sides, context.forms.reliability), tag="new-reliability")
 
 
 def _describe(builder: DerivationBuilder, law: Law) -> None:

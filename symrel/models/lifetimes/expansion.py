@@ -10,6 +10,7 @@ from flint import fmpz_mpoly_ctx
 from symrel.algebra import shapes
 from symrel.algebra.cases import Cases
 from symrel.algebra.fractions import Field, Frac, TooLargeError
+from symrel.algebra.names import T
 from symrel.algebra.naming import Naming
 from symrel.algebra.shapes import add, div, mul, neg
 from symrel.algebra.tidy import tidy
@@ -265,7 +266,12 @@ def _order(decays: frozenset[tuple[sympy.Expr, sympy.Expr]]) -> tuple[Any, ...]:
 
 
 def _decay(decays: frozenset[tuple[sympy.Expr, sympy.Expr]]) -> sympy.Expr:
-    return Weibull(ONE, next(iter(decays))[1]).reliability if decays else ONE
+    if not decays:
+        return ONE
+    rate = next(iter(decays))[1]
+    if any(term.could_extract_minus_sign() for total in rate.atoms(sympy.Add) for term in total.args):
+        return shapes.call(sympy.exp, neg(shapes.times(simplify_for_print(rate), T)))  # (2 − β)λ, in one piece
+    return Weibull(ONE, rate).reliability
 
 
 def _with_exponentials_joined(expr: sympy.Expr, meanings: dict[sympy.Expr, sympy.Expr]) -> sympy.Expr:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import sympy
 
+from symrel.algebra.dimensions import implied_powers
 from symrel.algebra.vocabulary import Vocabulary
 from symrel.core.parameters import Condition, read_parameters
 from symrel.core.problem import Problem, Question
@@ -73,6 +74,8 @@ class LifetimeModel(ReliabilityModel):
         law = self.law.base if isinstance(self.law, Located) else self.law
         if self.parameters.power(symbol) == 1:
             return 1
+        if isinstance(law, Stated):
+            return implied_powers(law.expr, 0 if law.kind == "reliability" else -1).get(symbol, 0)
         if isinstance(law, Lognormal):
             return int(law.mu == sympy.log(symbol))
         return {symbol: -1, 1 / symbol: 1}.get(law.rate, 0) if isinstance(law, Scaled) else 0

@@ -13,6 +13,7 @@ from symrel.algebra.tidy import tidy
 
 LARGEST_REWRITTEN = 400  # in nodes
 _MOST_FRACTIONS_JOINED = 6
+_COST_OF_STACKING = 1.6
 
 
 def nodes(expr: sympy.Expr) -> int:
@@ -60,8 +61,12 @@ def sure_sign(expr: sympy.Expr) -> int | None:
 
 
 def shortest(forms: Iterable[sympy.Expr | None]) -> sympy.Expr:
-    """The first form, unless another is shorter."""
-    return min((form for form in forms if form is not None), key=lambda form: size(form) + 2 * isinstance(form, Minus))
+    """The first form, unless another is shorter. A minus in front and a fraction of fractions count against one."""
+
+    def cost(form: sympy.Expr) -> float:
+        return size(form) * (_COST_OF_STACKING if shapes.is_stacked(form) else 1) + 2 * isinstance(form, Minus)
+
+    return min((form for form in forms if form is not None), key=cost)
 
 
 def simplify_for_print(expr: sympy.Expr) -> sympy.Expr:
@@ -69,9 +74,28 @@ def simplify_for_print(expr: sympy.Expr) -> sympy.Expr:
     if isinstance(expr, Shape) or not expr.args or expr.has(sympy.oo):
         return expr
     forms = [_gathered(expr)]
+    if expr.is_Add and len(expr.args) <= _MOST_FRACTIONS_JOINED and any(map(_is_over_a_negative, expr.args)):
+        forms.insert(0, shapes.add_positive_first(*map(_with_positive_factors, expr.args)))
     if nodes(expr) <= LARGEST_REWRITTEN:
         forms += [_gathered(sympy.factor_terms(expr)), *_as_one_fraction(expr)]
-    return shortest(forms)
+    return _with_logarithm_beside(shortest(forms))
+
+
+def _with_logarithm_beside(form: sympy.Expr) -> sympy.Expr:
+    """(1/b)·ln(1 + x/a), where the logarithm of a fraction would stand above another bar."""
+    if isinstance(form, Ratio) and isinstance(top := form.args[0], sympy.log) and top.has(Ratio):
+        return shapes.mul(shapes.div(sympy.S.One, form.args[1]), top)
+    return form
+
+
+def _is_over_a_negative(term: sympy.Expr) -> bool:
+    """As in 2/(2β − 3), which is how sympy writes −2/(3 − 2β)."""
+    below = (x.base for x in sympy.Mul.make_args(term) if x.is_Pow and x.exp == -1)
+    return any(x.is_Add and x.as_coeff_Add()[0] < 0 for x in below)
+
+
+def _with_positive_factors(term: sympy.Expr) -> sympy.Expr:
+    return next(iter(_as_one_fraction(term)), _gathered(term))
 
 
 def _as_one_fraction(expr: sympy.Expr) -> list[sympy.Expr]:

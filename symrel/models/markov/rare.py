@@ -94,7 +94,7 @@ def _by_ways(value: Frac, orders: Orders) -> sympy.Expr:
     if len(below) == 1:
         return ways
     inverse, whole = shapes.Ratio(sympy.S.One, ways), tidy(value)
-    return inverse if shapes.size(inverse) <= 1.25 * shapes.size(whole) else whole
+    return whole if shapes.is_stacked(inverse) or shapes.size(inverse) > 1.25 * shapes.size(whole) else inverse
 
 
 def approximate_parallel(chain: Chain, product: Product) -> Approximation | None:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from symrel.derivation.figures import Curve, Picture, StateDiagram
-from symrel.derivation.steps import Display, Document, EquationSystem, Heading, Paragraph, Step, TableStep
+from symrel.derivation.steps import WHERE, Display, Document, EquationSystem, Heading, Paragraph, Step, TableStep
 from symrel.messages import say
 from symrel.render.diagram import as_picture
 from symrel.render.equations import NARROW_ROOM, ROOM, blocks
@@ -21,7 +21,7 @@ _BABEL = {"fr": r"\IfFileExists{french.ldf}{\usepackage[french,shorthands=off]{b
 _FIT_WIDTH = r"{\resizebox{\ifdim\width>0.98\linewidth 0.98\linewidth\else\width\fi}{!}{#1}}"
 # A table or a figure stays with the words before it.
 _PAGE_BREAKS = r"\csname @beginparpenalty\endcsname=10000\clubpenalty=10000\widowpenalty=10000\relax"
-_FEWEST_LAST_LINES, _MOST_LAST_LINES = 8, 26
+_FEWEST_LAST_LINES, _MOST_LAST_LINES = 10, 26
 _LETTERS_IN_A_LINE = 90
 
 
@@ -53,14 +53,13 @@ def _start_of_ending(steps: Sequence[Step], words: TexWords) -> int:
     """Where the steps begin that stay together, so that the last page has more than a few lines."""
     lines = 0
     for k in reversed(range(1, len(steps))):
+        if 0 < lines < _FEWEST_LAST_LINES and isinstance(steps[k], Curve):
+            return k
         lines += _lines(steps[k], words)
         if lines > _MOST_LAST_LINES:
             break
-        if (
-            lines >= _FEWEST_LAST_LINES
-            and isinstance(steps[k], Heading | Paragraph)
-            and not _runs_on(steps[k], steps[k - 1])
-        ):
+        starts_afresh = steps[k] != WHERE and not isinstance(steps[k - 1], Heading)
+        if lines >= _FEWEST_LAST_LINES and isinstance(steps[k], Heading | Paragraph) and starts_afresh:
             return k
     return len(steps)
 

@@ -28,23 +28,24 @@ def line_of(chain: Chain) -> list[int]:
 
 
 def product_form(context: ChainContext, line: Sequence[int], shares: Sequence[Label]) -> None:
-    builder, exact, first = context.builder, context.exact, shares[line[0]]
-    weights = [tidy(exact.limit[i] / exact.limit[line[0]]) for i in line]
+    """Each share as a multiple of the starting state's, or else of that at one end."""
+    place = next((k for k, i in enumerate(line) if i in context.chain.initial), 0)
+    builder, exact, first = context.builder, context.exact, shares[line[place]]
+    outwards = [*pairwise(line[place::-1]), *pairwise(line[place:])]
+    weights = [tidy(exact.limit[j] / exact.limit[line[place]]) for _, j in outwards]
     if sum(map(size, weights)) > LONGEST_STEP / 2:
         builder.say("birth-death.law")
         return
     builder.say("birth-death.neighbours")
-    builder.show(
-        *(equal(mul(context.rate(i, j), shares[i]), mul(context.rate(j, i), shares[j])) for i, j in pairwise(line))
-    )
+    builder.show(*(equal(mul(context.rate(i, j), shares[i]), mul(context.rate(j, i), shares[j])) for i, j in outwards))
     builder.say("birth-death.products", first=first)
     builder.show(
         *(
             equal(shares[j], mul(div(context.rate(i, j), context.rate(j, i)), shares[i]), mul(weight, first))
-            if i != line[0]
+            if i != line[place]
             else equal(shares[j], mul(weight, first))
-            for (i, j), weight in zip(pairwise(line), weights[1:], strict=True)
+            for (i, j), weight in zip(outwards, weights, strict=True)
         )
     )
     builder.say("birth-death.total")
-    builder.show(equal(first, raised(add(*weights), sympy.S.NegativeOne)))
+    builder.show(equal(first, raised(add(sympy.S.One, *weights), sympy.S.NegativeOne)))

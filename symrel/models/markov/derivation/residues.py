@@ -22,6 +22,7 @@ from symrel.models.markov.derivation.context import ChainContext
 
 _MOST_CONSTANTS = 6
 _WIDEST_ROW = 60
+_WIDEST_SIDE = 24  # of a fraction between brackets, which no line can break
 
 
 class AtPole(shapes.Notation):
@@ -75,6 +76,9 @@ def split(context: ChainContext, image: Label, solution: ExponentialPolynomial) 
         raise TooLargeError
     poles = [pole for mode in solution.modes for pole in _poles(context, solution, mode, names)]
     rows = [equation for pole in poles for equation in pole.equations]
+    sides = (side for row in rows for x in row.sides[1].atoms(AtPole) for side in shapes.over_and_under(x.args[0]))
+    if max(map(shapes.size, sides)) > _WIDEST_SIDE:
+        raise TooLargeError
     widths = [builder.weight(*(side for side in row.sides if isinstance(side, sympy.Expr))) for row in rows]
     if max(widths) > _WIDEST_ROW or sum(widths) > LONGEST_STEP:
         raise TooLargeError

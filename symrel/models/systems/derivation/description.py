@@ -111,6 +111,8 @@ def _of_spares_and_causes(design: SystemDesign) -> list[Message]:
     for c in design.components:
         if c.start != 1:
             sentences.append(say("system.may-not-start", name=c.name, chance=arrange(c.start)))
+            if c.repair is not None:
+                sentences.append(say("system.starts-after-repair"))
         if c.capacity is not None:
             sentences.append(say("system.capacity.of", name=c.name, capacity=arrange(c.capacity)))
         if c.name in exclusive:
