@@ -310,7 +310,10 @@ def arrange(expr: sympy.Expr) -> sympy.Expr:
     if expr.is_Add:
         if all(term.could_extract_minus_sign() for term in expr.args):
             return neg(arrange(-expr))
-        return add_positive_first(*map(arrange, sorted(expr.args, key=_term_order)))
+        terms = [arrange(term) for term in sorted(expr.args, key=_term_order)]
+        if terms[1:] == [1] and isinstance(terms[0], Ratio):  # 1 + 1/β
+            terms.reverse()
+        return add_positive_first(*terms)
     if expr.is_Mul or (expr.is_Pow and expr.exp.could_extract_minus_sign()):
         number, rest = expr.as_coeff_Mul()
         top, bottom = [], []

@@ -86,13 +86,19 @@ class TexPrinter(Printer):
     def product(self, factors: tuple[sympy.Expr, ...]) -> str:
         text = ""
         for factor in factors:
-            loose = self._flat and (isinstance(factor, Ratio) or is_tall(factor))
+            loose = self._flat and is_tall(factor) and not factor.is_Pow
             part = self.bracketed(factor) if loose else self.within(factor, PRODUCT)
             text += joint(text, part) + part if text else part
         return text
 
     def ratio(self, top: sympy.Expr, bottom: sympy.Expr) -> str:
-        return super().ratio(top, bottom) if self._flat else rf"\frac{{{self(top)}}}{{{self(bottom)}}}"
+        if self._flat:
+            return super().ratio(top, bottom)
+        if top == 1 and shapes.is_stacked(Ratio(top, bottom)):
+            return self.bracketed(bottom) + "^{-1}"
+        if top == 1 and bottom.is_Pow and bottom.exp.is_Symbol and is_tall(bottom.base):
+            return self.power(bottom.base, shapes.neg(bottom.exp))
+        return rf"\frac{{{self(top)}}}{{{self(bottom)}}}"
 
     def number(self, number: sympy.Rational) -> str:
         if shapes.is_decimal(number):

@@ -33,6 +33,16 @@ def test_the_terminal_sessions(monkeypatch):
         assert cli(*shlex.split(command)).out == output
 
 
+def test_the_tutorial(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    page = text(ROOT / "docs" / "tutorial.md")
+    for name, content in re.findall(r"as `(.*)`:\n\n```toml\n([^`]*)```", page):
+        (tmp_path / name).write_text(content, encoding="utf-8")
+    for command, output in re.findall(r"\$ symrel (.*)\n([^`$]*)", page):
+        assert cli(*shlex.split(command)).out == output
+    assert all((tmp_path / "papers" / name).exists() for name in ("exam-1.tex", "solution-1.tex", "key.csv"))
+
+
 def test_links_lead_somewhere():
     links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([\w./-]+)(?:#[\w-]+)?\)", text(page))]
     assert [link for page, link in links if not (page.parent / link).exists()] == []

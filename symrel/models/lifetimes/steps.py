@@ -12,14 +12,14 @@ from symrel.algebra.names import T
 from symrel.algebra.shapes import add, arrange, call, div, label, mul, neg, raised
 from symrel.derivation.steps import Display
 from symrel.messages import Reference, equal, say
-from symrel.models.lifetimes.calculus import ONE, ZERO, tail_integral
+from symrel.models.lifetimes.calculus import ONE, ZERO, monomial, tail_integral
 from symrel.models.lifetimes.context import LifetimeContext, Valued
 from symrel.models.lifetimes.families import GammaForms, LognormalForms, TruncatedNormalForms, WeibullForms
 from symrel.models.lifetimes.last_age import Ended
 from symrel.models.lifetimes.laws import TWO
 from symrel.models.lifetimes.methods import share_kept
 from symrel.models.lifetimes.range_forms import BoundedForms, LocatedForms, SumForms
-from symrel.models.lifetimes.writing import at_time, doubled, simplify_for_print, to_sympy
+from symrel.models.lifetimes.writing import at_time, doubled, positive_power, simplify_for_print, sure_sign, to_sympy
 from symrel.numerics.arithmetics import real
 from symrel.numerics.integrals import Integral
 from symrel.quantities.lifetime import (
@@ -134,6 +134,8 @@ def _moment(context: LifetimeContext, power: int) -> Sides:
             )
         return sides
     terms = shapes.terms_of(forms.sum_of_terms) if forms.sum_of_terms is not None else ()
+    if len(terms) == 1 and (sides := _by_eulers_integral(context, terms[0], order)):
+        return sides
     parts = (
         [tail_integral(to_sympy(term), power, ZERO) for term in terms]
         if 1 < len(terms) <= _MOST_TERMS_INTEGRATED
@@ -152,6 +154,18 @@ def _moment(context: LifetimeContext, power: int) -> Sides:
         )
     )
     return context.fitting(*([] if power else [whole]), apart)
+
+
+def _by_eulers_integral(context: LifetimeContext, term: sympy.Expr, order: sympy.Expr) -> Sides:
+    """For R(t) = exp(−c·tᵅ) with α other than 1, however it came about."""
+    exposure, u = neg(term.args[0]) if isinstance(term, sympy.exp) else ZERO, context.dummy
+    factor, shape = monomial(to_sympy(exposure)) or (ZERO, ZERO)
+    if shape in (0, 1) or sure_sign(shape) != 1:
+        return []
+    context.builder.say("life.substitute", substitution=equal(u, exposure))
+    body = mul(raised(u, arrange(order / shape - 1)), call(sympy.exp, neg(u)))
+    front = simplify_for_print(order / shape * positive_power(1 / factor, order / shape))
+    return [mul(front, Integral(body, u, ZERO, sympy.oo))]
 
 
 def _unreduced(term: sympy.Expr, power: int) -> sympy.Expr | None:

@@ -94,7 +94,8 @@ def _by_ways(value: Frac, orders: Orders) -> sympy.Expr:
     if len(below) == 1:
         return ways
     inverse, whole = shapes.Ratio(sympy.S.One, ways), tidy(value)
-    return whole if shapes.is_stacked(inverse) or shapes.size(inverse) > 1.25 * shapes.size(whole) else inverse
+    allowance = 1 if shapes.is_stacked(inverse) else 1.25
+    return inverse if shapes.size(inverse) <= allowance * shapes.size(whole) else whole
 
 
 def approximate_parallel(chain: Chain, product: Product) -> Approximation | None:

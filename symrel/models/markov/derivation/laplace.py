@@ -25,7 +25,12 @@ def solve(part: ChainPart, targets: Sequence[StateSum]) -> list[ExponentialPolyn
     builder, solutions = part.context.builder, [part.solution(target) for target in targets]
     over_determinant = _transformed_system(part)
     if len(targets) > 1:
-        poles = part.context.exact.characteristic_factors(part.states)
+        modes = [mode for solution in solutions for mode in solution.modes]
+        poles = [
+            (factor, max(counts))
+            for factor, _ in part.context.exact.characteristic_factors(part.states)
+            if (counts := [len(mode.weights) for mode in modes if mode.factor == factor])
+        ]
         introduce_roots(part.context, poles, "laplace.poles")
         _split_one_of_several(part, targets, solutions)
         return solutions

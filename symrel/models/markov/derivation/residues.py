@@ -127,11 +127,19 @@ def _real(
     """`covered` is the transform without this pole, and `terms` are those in 1, t, t², …"""
     fractions, equations = [], []
     for order, power in enumerate(reversed(range(len(terms)))):
-        value = shapes.times(terms[power].coefficient, sympy.factorial(power))
+        value = _multiple(terms[power].coefficient, math.factorial(power))
         name, found = _constant(context, names, value), AtPole(covered, root, sympy.Integer(order))
         fractions.append(div(name, raised(factor, power + 1)))
         equations.append(equal(name, mul(sympy.Rational(1, math.factorial(order)), found), value))
     return _Pole(fractions, equations)
+
+
+def _multiple(coefficient: sympy.Expr, number: int) -> sympy.Expr:
+    """With the number cancelled against one below: 6 times λ³/6 is λ³."""
+    top, bottom = shapes.over_and_under(coefficient)
+    first = bottom.args[0] if isinstance(bottom, shapes.Factors) else bottom
+    shared = math.gcd(number, int(first)) if first.is_Integer else 1
+    return div(mul(sympy.Integer(number // shared), top), mul(sympy.Rational(1, shared), bottom))
 
 
 def _conjugate(
