@@ -199,7 +199,8 @@ def accumulated(expr: sympy.Expr) -> sympy.Expr | None:
     """The integral from 0 to t, of a function that is integrable at 0."""
     if nodes(expr) > _LARGEST_INTEGRAND:
         return None
-    if (found := _by_substitution(expr)) is not None:
+    is_polynomial = expr.is_Add and all(map(monomial, expr.args))  # a book integrates it term by term
+    if not is_polynomial and (found := _by_substitution(expr)) is not None:
         first = as_positive(found, lambda x: x.xreplace({t: ZERO for t in x.free_symbols if t.name == "t"}))
         first = first.replace(lambda x: x.is_Pow and x.base == 0, lambda _: ZERO)
         if not first.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo, sympy.I):

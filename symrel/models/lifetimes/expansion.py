@@ -187,12 +187,13 @@ class AssemblyForms(Forms):
         if found is None or found.expr == sympy.oo or self.sum_of_terms is None:
             return found
         # Term by term, which keeps the order of inclusion and exclusion.
-        parts = [tail_integral(to_sympy(term), power, ZERO) for term in shapes.terms_of(self.sum_of_terms)]
-        return found.but(
-            shortest(
-                [add(*(simplify_for_print(part.expr) for part in parts if part)) if all(parts) else None, found.expr]
-            )
-        )
+        parts = []
+        for negative, term in map(shapes.split_sign, shapes.terms_of(self.sum_of_terms)):
+            if (part := tail_integral(to_sympy(term), power, ZERO)) is None:
+                return found
+            # The sign stays outside, or a difference below would take it up: 2/(2β − 3).
+            parts.append(neg(simplify_for_print(part.expr)) if negative else simplify_for_print(part.expr))
+        return found.but(shortest([add(*parts), found.expr]))
 
     def variance(self) -> Closed | None:
         found, mean, half_square = super().variance(), self.moment(0), self.moment(1)

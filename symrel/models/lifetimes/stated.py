@@ -63,7 +63,7 @@ class Stated(Law):
         found = accumulated(self.expr)
         if found is None:
             return integral_in_time(self.written, ZERO, T)
-        terms = sympy.Add.make_args(sympy.expand_mul(found, deep=False))
+        terms = sympy.Add.make_args(found)
         return _by_rising_powers(terms) if all(map(monomial, terms)) else simplify_for_print(found)
 
     @cached_property

@@ -74,8 +74,6 @@ def simplify_for_print(expr: sympy.Expr) -> sympy.Expr:
     if isinstance(expr, Shape) or not expr.args or expr.has(sympy.oo):
         return expr
     forms = [_gathered(expr)]
-    if expr.is_Add and len(expr.args) <= _MOST_FRACTIONS_JOINED and any(map(_is_over_a_negative, expr.args)):
-        forms.insert(0, shapes.add_positive_first(*map(_with_positive_factors, expr.args)))
     if nodes(expr) <= LARGEST_REWRITTEN:
         forms += [_gathered(sympy.factor_terms(expr)), *_as_one_fraction(expr)]
     return _with_logarithm_beside(shortest(forms))
@@ -86,16 +84,6 @@ def _with_logarithm_beside(form: sympy.Expr) -> sympy.Expr:
     if isinstance(form, Ratio) and isinstance(top := form.args[0], sympy.log) and top.has(Ratio):
         return shapes.mul(shapes.div(sympy.S.One, form.args[1]), top)
     return form
-
-
-def _is_over_a_negative(term: sympy.Expr) -> bool:
-    """As in 2/(2β − 3), which is how sympy writes −2/(3 − 2β)."""
-    below = (x.base for x in sympy.Mul.make_args(term) if x.is_Pow and x.exp == -1)
-    return any(x.is_Add and x.as_coeff_Add()[0] < 0 for x in below)
-
-
-def _with_positive_factors(term: sympy.Expr) -> sympy.Expr:
-    return next(iter(_as_one_fraction(term)), _gathered(term))
 
 
 def _as_one_fraction(expr: sympy.Expr) -> list[sympy.Expr]:

@@ -68,13 +68,6 @@ def _draw(builder: DerivationBuilder, analysis: Analysis) -> None:
         builder.say("system.undrawn", Trait.OMISSION)
 
 
-def _table(builder: DerivationBuilder, header: list[Any], rows: list[list[Any]], columns: str) -> None:
-    shown = rows if len(rows) <= _MOST_ROWS else rows[: _MOST_ROWS // 4]
-    builder.table(header, shown, columns)
-    if len(shown) < len(rows):
-        builder.say("system.more", Trait.OMISSION, count=len(rows) - len(shown))
-
-
 def _assumptions(design: SystemDesign) -> list[Message]:
     sentences = []
     if design.dependence is None and sum(design.counts.values()) > 1:
@@ -156,11 +149,15 @@ def legend(builder: DerivationBuilder, lumped: SystemChain) -> None:
     if lumped.lettered:
         builder.say("system.states.letters")
     if lumped.lettered or (len(counted) > 1 and len(lumped.states) <= _MOST_PLAIN_STATES):
+        count = len(lumped.states)
+        shown = lumped.states if count <= _MOST_ROWS else lumped.states[: _MOST_ROWS // 4]
         rows = [
             [name, _meaning(rules, state), say("system.is-down" if i in chain.down else "system.is-up")]
-            for i, (name, state) in enumerate(zip(chain.states, lumped.states, strict=False))
+            for i, (name, state) in enumerate(zip(chain.states, shown, strict=False))
         ]
-        _table(builder, [say("column.state"), say("column.system.meaning"), say("column.system.system")], rows, "lpl")
+        builder.table([say("column.state"), say("column.system.meaning"), say("column.system.system")], rows, "lpl")
+        if len(shown) < count:
+            builder.say("system.more", Trait.OMISSION, count=count - len(shown))
 
 
 def _meaning(rules: Rules, state: State) -> Message | Series:
