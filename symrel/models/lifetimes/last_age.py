@@ -16,7 +16,7 @@ from symrel.errors import CrossCheckError, InputError
 from symrel.models.lifetimes import validity
 from symrel.models.lifetimes.calculus import ONE, ZERO, Kernel, accumulated, monomial, series
 from symrel.models.lifetimes.law import Law
-from symrel.models.lifetimes.ranges import Bounded
+from symrel.models.lifetimes.ranges import BoundedLaw
 from symrel.models.lifetimes.stated import Stated, survival_of
 from symrel.models.lifetimes.writing import as_positive, minus, positive_power, simplify_for_print, to_sympy
 from symrel.numerics.arithmetics import Balls, Mpmath, real, time_past
@@ -50,7 +50,7 @@ class FirstZero(shapes.Notation):
 
 
 @dataclass(frozen=True)
-class Ended(Bounded):
+class Ended(BoundedLaw):
     """A stated law up to its last age, `end`. `alive` is R until then, as ordinary sympy."""
 
     stated: Stated

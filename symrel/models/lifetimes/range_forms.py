@@ -14,7 +14,7 @@ from symrel.models.lifetimes.calculus import ONE, ZERO, Closed, accumulated
 from symrel.models.lifetimes.forms import Forms, LawForms
 from symrel.models.lifetimes.last_age import Ended
 from symrel.models.lifetimes.law import Law
-from symrel.models.lifetimes.ranges import Bounded, Located, in_range
+from symrel.models.lifetimes.ranges import BoundedLaw, Located, in_range
 from symrel.models.lifetimes.writing import (
     as_positive,
     minus,
@@ -128,7 +128,7 @@ def transforms(of_density: sympy.Expr) -> Mapping[Quantity, sympy.Expr]:
 class BoundedForms(_FromMoments):
     """From the formula that holds between the first and the last age."""
 
-    law: Bounded
+    law: BoundedLaw
 
     @cached_property
     def _alive(self) -> sympy.Expr:

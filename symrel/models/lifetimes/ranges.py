@@ -103,7 +103,7 @@ class Located(Law):
         return self.base.in_mpmath(mp, number, past) if past > 0 else (mp.one, mp.zero)
 
 
-class Bounded(Law):
+class BoundedLaw(Law):
     """A law whose failures all come between the ages `start` and `end`. `within` holds R, F and f there."""
 
     start: sympy.Expr
@@ -151,7 +151,7 @@ class Bounded(Law):
 
 
 @dataclass(frozen=True)
-class Uniform(Bounded):
+class Uniform(BoundedLaw):
     """The uniform law."""
 
     start: sympy.Expr

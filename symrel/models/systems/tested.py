@@ -140,10 +140,12 @@ def _as_one(members: Sequence[Component]) -> Component:
 def _staggered(tests: Sequence[ProofTest], names: str) -> ProofTest:
     interval, first = tests[0].interval, tests[0].first
     assert interval is not None
-    phases = {ratio(test.first - first, interval) for test in tests}
-    if None in phases or any(b - a != sympy.Rational(1, len(phases)) for a, b in pairwise(sorted(phases))):
+    assert first is not None
+    shares = {ratio(test.first - first, interval) for test in tests}
+    phases = sorted(share for share in shares if share is not None)
+    if None in shares or any(b - a != sympy.Rational(1, len(phases)) for a, b in pairwise(phases)):
         raise InputError(
             f"a common cause of {names} is modelled only if their tests are evenly staggered. "
             'Give first_test as a share of the interval, such as "T/2".'
         )
-    return replace(tests[0], interval=interval / len(phases), first=first + min(phases) * interval)
+    return replace(tests[0], interval=interval / len(phases), first=first + phases[0] * interval)

@@ -27,6 +27,7 @@ def chain_picture(laws: Laws) -> Picture:
     centres = [0.0]
     for place, (before, after) in enumerate(pairwise(states)):
         source = after - 1 if before is None and after is not None else before
+        assert source is not None  # dots never follow dots
         failure, repair = laws.failure_rate(source), laws.repair_rate(source + 1)
         start = centres[-1] + radii[place]
         end = start + max(1.0, 2 * _half_width(failure))
