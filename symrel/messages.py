@@ -23,6 +23,7 @@ class NoteKind(Enum):
     NUMERIC = auto()  # no formula was asked for
     NO_CLOSED_FORM = auto()  # the equation or the integral that stands for the formula
     SPECIAL = auto()  # the general formula does not hold at the values
+    NAMES = auto()  # what a name in the formula stands for
     GIVEN = auto()  # the age that the system has survived to
     BAND = auto()  # the SIL band of one value
     IN_WORDS = auto()  # one value again, as people say it

@@ -22,7 +22,7 @@ from symrel.messages import ABOUT_CHECKS, Message, NoteKind, Series, equal, say
 from symrel.quantities.base import Need
 from symrel.quantities.structure import ImportanceMeasure
 
-_ABOUT_FORMULAS = (NoteKind.TOO_LARGE, NoteKind.NUMERIC, NoteKind.NO_CLOSED_FORM, NoteKind.SPECIAL)
+_ABOUT_FORMULAS = (NoteKind.TOO_LARGE, NoteKind.NUMERIC, NoteKind.NO_CLOSED_FORM, NoteKind.SPECIAL, NoteKind.NAMES)
 _MOST_ROWS = 30
 _MOST_RANKED = 15
 _MOST_MATRIX_COLUMNS = 8

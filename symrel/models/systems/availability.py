@@ -20,7 +20,7 @@ from symrel.algebra.tidy import tidy
 from symrel.core.checks import Route
 from symrel.core.parameters import Parameters
 from symrel.core.problem import Approximation, Evaluation, Problem, Question
-from symrel.messages import Message, say
+from symrel.messages import Message, NoteKind, say
 from symrel.models.markov.problems import ChainProblem, form_hint
 from symrel.models.markov.recipes import RECIPES
 from symrel.models.structures.alike import shortest_probability
@@ -140,7 +140,8 @@ class FromUnits(Problem):
     def remarks(self, parameters: Parameters) -> Sequence[Message]:
         named = [(name, module) for name, module in self.analysis.design.modules.items() if name in self._named]
         blocks = [say("modules.name", name=name, block=typed(module.layout)) for name, module in named]
-        return [*super().remarks(parameters), *(blocks if len(blocks) <= _MOST_EXPLAINED else [say("modules.names")])]
+        notes = blocks if len(blocks) <= _MOST_EXPLAINED else [say("modules.names")]
+        return [*super().remarks(parameters), *(note.of_kind(NoteKind.NAMES) for note in notes)]
 
     def special_formula(self, values: Values) -> Formula | None:
         chain = self.on_chain(MOST_STATES_WRITTEN) if self.analysis.design.modules else None
