@@ -30,7 +30,7 @@ class Caps:
     waiting: int = 64  # requests in the queue
     request_bytes: int = 1_000_000
     seconds: float = 60
-    long_seconds: float = 5  # only half of the workers may stay on a request for longer
+    long_seconds: float = 2  # of processor time; longer work gives way, and may hold only half of the workers
     memory: int = 550_000_000  # resident bytes of one worker
 
 
@@ -59,13 +59,25 @@ class _Worker:
         self.process = start(target=work, args=(theirs, site, self._folder, seconds), daemon=True)
         self.process.start()
         theirs.close()
-        self.is_warm = False
+        self.is_warm = self.gives_way = False
 
     @property
     def memory(self) -> int:
         with suppress(psutil.Error):
             return int(psutil.Process(self.process.pid).memory_info().rss)
         return 0
+
+    @property
+    def processor_seconds(self) -> float:
+        with suppress(psutil.Error):
+            return float(sum(psutil.Process(self.process.pid).cpu_times()[:4]))  # with the programs that it ran
+        return 0
+
+    def give_way(self) -> None:
+        """Take the lowest priority. That cannot be undone, so it is replaced afterwards."""
+        self.gives_way = True
+        with suppress(psutil.Error):
+            psutil.Process(self.process.pid).nice(getattr(psutil, "IDLE_PRIORITY_CLASS", 19))
 
     def stop(self) -> None:
         """With any pdflatex or pandoc that it has started."""
@@ -118,7 +130,8 @@ class WorkerPool:
             if not worker.process.is_alive():
                 worker = self._replaced(worker)
             reply = self._watched(worker, request, abandoned)
-            is_sound = worker.memory < self.caps.memory // 2  # else its caches leave the next request too little
+            # Large caches would leave the next request too little memory.
+            is_sound = not worker.gives_way and worker.memory < self.caps.memory // 2
             return reply
         except _StoppedError as stopped:
             return refused(stopped.kind)
@@ -140,7 +153,7 @@ class WorkerPool:
             worker.pipe.recv_bytes()
             worker.is_warm = True
         worker.pipe.send_bytes(request)
-        start, is_long = time.monotonic(), False
+        start, used = time.monotonic(), worker.processor_seconds
         try:
             while not worker.pipe.poll(_POLL):
                 spent = time.monotonic() - start
@@ -150,11 +163,11 @@ class WorkerPool:
                     raise _StoppedError("time")
                 if worker.memory > self.caps.memory:
                     raise _StoppedError("memory")
-                if spent > self.caps.long_seconds and not is_long:
-                    is_long = self._long_places.acquire(blocking=False)
-                    if not is_long:
+                if not worker.gives_way and worker.processor_seconds - used > self.caps.long_seconds:
+                    if not self._long_places.acquire(blocking=False):
                         raise _StoppedError("busy")
+                    worker.give_way()
             return worker.pipe.recv_bytes()
         finally:
-            if is_long:
+            if worker.gives_way:
                 self._long_places.release()

@@ -260,6 +260,7 @@ def test_the_caps_of_the_workers():
         pool.caps = Caps(workers=2)
         assert outcome(send(CHECK)) == "right"
         assert sum(future.done() for future in heavy) == 2
+        assert max(worker.nice() for worker in workers()) == 19
         gone.set()
         assert [*map(outcome, heavy)] == ["busy"] * 3
         for kind, caps in (("time", Caps(seconds=0.1)), ("memory", Caps(memory=10**6))):
