@@ -176,6 +176,8 @@ def _prose_among(words: list[re.Match[str]], line: str, is_known: IsKnown) -> It
 def _is_common(text: str, before: str) -> bool:
     if text == "du" and re.search(r"(?:∫|int\b|int_)(?!.*(?<![a-z])d[a-z]\b)", before):
         return False
+    if text[:1].islower() and text[1:].isupper():  # dU is no French word
+        return False
     if text == "an" and re.search(r"(?:[0-9/]|par)(?:\s|\\,)*$", before):  # a year, in French
         return False
     return text.lower() in _COMMON and (len(text) == 1 or not text.isupper())

@@ -71,6 +71,8 @@ def read_word(scope: Scope, text: str, position: int, *, called: bool = False) -
         return next((end for end in fitting if end == word.end() or _is_call(text, start, end) or first_end(end)), None)
 
     end = first_end(position)
+    if scope.unknown and end != word.end() and re.fullmatch("[A-Za-z]_[A-Z]{2,}", word[0]):  # R_BA is not R_B·A
+        return named(scope, word[0], text, position, word.end(), called=called)
     if scope.unknown and (end is None or (end < word.end() and name_of(word[0]) in scope.met)):
         end = _end_of_new_name(scope, word)
         return named(scope, text[position:end], text, position, end, called=called)

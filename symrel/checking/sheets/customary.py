@@ -182,6 +182,8 @@ def _of_the_whole(spelling: str, context: SheetContext) -> Iterator[Custom]:
 def _of_a_state(stem: str, state: str, context: SheetContext) -> Iterator[Custom]:
     """The mean time to failure from a state. It may also be the time spent there, in all or in one stay."""
     model = context.chain_in(ChainForm.FULL)
+    if not state and stem[1:] in context.states:  # Ta for T_a
+        stem, state = stem[0], stem[1:]
     if model is None or stem not in _MEAN_TIMES or state not in context.states or not model.offers(MTTF):
         return
     chain, index = model.solver.chain, context.states.index(state)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from difflib import get_close_matches
-from itertools import pairwise
+from itertools import pairwise, product
 
 import sympy
 
@@ -51,8 +51,10 @@ class SheetNames:
         self.scope.offer("tr", label("tr"), suggested=False)  # the trace, and not t·r
         model = checker.context.model
         self._is_a_line = model.resized(1) is not None and not model.offers(MTTF)
-        for part in (name for name in model.parts() if len(name) == 1):  # RA is not R·A
-            self.scope.offer(f"R{part}", label("R", part, argument="t" if model.offers(MTTF) else ""), suggested=False)
+        for stem, part in product("RQFpq", (name for name in model.parts() if len(name) == 1)):  # RA is not R·A
+            is_timed = stem.isupper() and model.offers(MTTF)
+            if self.scope.find(stem + part) is None:
+                self.scope.offer(stem + part, label(stem, part, argument="t" if is_timed else ""), suggested=False)
         for symbol in (x for x in model.parameters.known if x.name.startswith("lambda")):
             self.scope.offer(symbol.name.replace("lambda", "lam"), symbol, suggested=False)
 
