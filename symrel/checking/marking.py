@@ -62,6 +62,7 @@ def _among_words(statement: Statement, relations: Sequence[Relation]) -> list[st
 
 
 def _as_words(text: str) -> str:
+    text = re.sub(r"\\?(?:begin|end)\{[A-Za-z*]+\}", " ", text)
     text = re.sub(r"\\([A-Za-z]+)", lambda command: _ARROWS.get(command[1], command[0]), text)
     text = text.replace("<=>", "⇔").replace("=>", "⇒").replace("->", "→")
     return " ".join(_LAYOUT.sub(" ", text).split())
