@@ -79,7 +79,7 @@ def statements(text: str, *, tex: bool, is_known: IsKnown = lambda _: False) -> 
             clauses = ()
         if _OTHER_VALUES.search(line.words):
             clauses = ()
-        elif not (clauses or line.words or tex) and re.search(r"=\s*[^\s?$]|=\s*\$.", piece):
+        elif not (clauses or line.words or tex) and re.search(r"=[\s$]*[^\s?$]", piece):
             whole = Span.of(piece)  # nothing could be made of it, and the reader will say why
             clauses = (Clause(whole, (whole,), ()),)
         if clauses or line.words or ("=" in piece and not tex):
