@@ -44,6 +44,8 @@ class Cases(Notation):
         at_most, at_least = (r"\le", r"\ge") if printer.notation == "tex" else ("≤", "≥")
         between = (f"{low} {at_most} {x} < {high}" for low, high in pairwise(bounds))
         rows = zip(pieces, [f"{x} < {bounds[0]}", *between, f"{x} {at_least} {bounds[-1]}"], strict=False)
+        if printer.notation == "tex" and len(pieces) == 1:
+            return rf"{pieces[0]} \quad ({x} < {bounds[0]})"
         if printer.notation == "tex":
             return r"\begin{cases} " + r" \\ ".join(f"{piece}, & {test}" for piece, test in rows) + r" \end{cases}"
         return "{" + ";  ".join(f"{piece}, {test}" for piece, test in rows) + "}"

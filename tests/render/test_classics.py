@@ -81,3 +81,11 @@ def test_two_absorbing_states_make_no_double_pole():
 def test_a_linear_hazard_is_integrated_term_by_term_and_its_mean_by_substitution():
     assert r"\lambda t + \frac{kt^2}{2}" in handout(Lifetime(hazard="lambda + k*t"), "reliability")
     assert r"Substituting $u = \frac{kt^2}{2}$" in handout(Lifetime(hazard="k*t"), "mttf")
+
+
+def test_each_term_of_a_hazard_keeps_its_own_integral():
+    assert r"ct + \frac{a\left(e^{bt} - 1\right)}{b}" in handout(Lifetime(hazard="c + a*exp(b*t)"), "reliability")
+
+
+def test_one_case_has_no_brace():
+    assert Lifetime(reliability="(1 - t/b)^2").hazard().latex() == r"\frac{2}{b - t} \quad (t < b)"

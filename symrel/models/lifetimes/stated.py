@@ -11,7 +11,7 @@ from flint import arb, ctx
 
 from symrel.algebra.balls import Enclosure, Point
 from symrel.algebra.names import S, T, Values, reading_order
-from symrel.algebra.shapes import Minus, add_positive_first, call, mul, neg
+from symrel.algebra.shapes import Minus, add_positive_first, call, mul, neg, terms_of
 from symrel.core.parameters import Condition
 from symrel.errors import CrossCheckError, InputError, OutOfReachError, located
 from symrel.models.lifetimes import validity
@@ -64,7 +64,12 @@ class Stated(Law):
         if found is None:
             return integral_in_time(self.written, ZERO, T)
         terms = sympy.Add.make_args(found)
-        return _by_rising_powers(terms) if all(map(monomial, terms)) else simplify_for_print(found)
+        if all(map(monomial, terms)):
+            return _by_rising_powers(terms)
+        # Each term of the hazard keeps its own integral: ct + a(eᵇᵗ − 1)/b.
+        parts = [accumulated(to_sympy(term)) for term in terms_of(self.written)]
+        apart = None if None in parts else add_positive_first(*map(simplify_for_print, parts))
+        return shortest([apart, simplify_for_print(found)])
 
     @cached_property
     def reliability(self) -> sympy.Expr:

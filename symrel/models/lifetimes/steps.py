@@ -163,8 +163,11 @@ def _by_eulers_integral(context: LifetimeContext, term: sympy.Expr, order: sympy
     if shape in (0, 1) or sure_sign(shape) != 1:
         return []
     context.builder.say("life.substitute", substitution=equal(u, exposure))
-    body = mul(raised(u, arrange(order / shape - 1)), call(sympy.exp, neg(u)))
-    front = simplify_for_print(order / shape * positive_power(1 / factor, order / shape))
+    share = order / shape
+    negative, exponent = shapes.split_sign(arrange(share - 1))
+    body = mul(raised(u, shapes.Minus(exponent) if negative else exponent), call(sympy.exp, neg(u)))
+    scale = positive_power(1 / factor, share)
+    front = simplify_for_print(share * scale) if share.is_Integer else mul(arrange(share), simplify_for_print(scale))
     return [mul(front, Integral(body, u, ZERO, sympy.oo))]
 
 
