@@ -36,7 +36,8 @@ def implied_powers(expr: sympy.Expr, due: int) -> dict[sympy.Symbol, int]:
     if expr.is_Add:
         return {x: power for term in expr.args for x, power in implied_powers(term, due).items()}
     number, rest = expr.as_coeff_Mul()
-    found, others = {}, []
+    found: dict[sympy.Symbol, int] = {}
+    others = []
     for factor in sympy.Mul.make_args(rest):
         base, exponent = factor.as_base_exp()
         if factor.func is sympy.exp:

@@ -76,8 +76,10 @@ def split(context: ChainContext, image: Label, solution: ExponentialPolynomial) 
         raise TooLargeError
     poles = [pole for mode in solution.modes for pole in _poles(context, solution, mode, names)]
     rows = [equation for pole in poles for equation in pole.equations]
-    sides = (side for row in rows for x in row.sides[1].atoms(AtPole) for side in shapes.over_and_under(x.args[0]))
-    if max(map(shapes.size, sides)) > _WIDEST_SIDE:
+    covered = (
+        x.args[0] for row in rows for side in row.sides if isinstance(side, sympy.Expr) for x in side.atoms(AtPole)
+    )
+    if any(shapes.size(side) > _WIDEST_SIDE for fraction in covered for side in shapes.over_and_under(fraction)):
         raise TooLargeError
     widths = [builder.weight(*(side for side in row.sides if isinstance(side, sympy.Expr))) for row in rows]
     if max(widths) > _WIDEST_ROW or sum(widths) > LONGEST_STEP:
