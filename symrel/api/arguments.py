@@ -73,7 +73,7 @@ def checked(
         raise ArgumentError(f"{call}: {error}. {_usage(call, signature)}") from None
     for name, given in bound.arguments.items():
         parameter = signature.parameters[name]
-        expected = _FLAG if isinstance(parameter.default, bool) else _EXPECTED.get(name)
+        expected = _FLAG if parameter.annotation in (bool, "bool") else _EXPECTED.get(name)
         if expected and given is not parameter.default:
             accepts, cure = expected
             for item in given if parameter.kind is Parameter.VAR_POSITIONAL else [given]:
