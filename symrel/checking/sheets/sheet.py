@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
@@ -15,16 +15,17 @@ from symrel.algebra.shapes import Factors, Label, Matrix, Ratio, label
 from symrel.algebra.tokens import MisreadError
 from symrel.checking.expansion import GeneralTermError, Meaning
 from symrel.checking.judgement import Judgement, gravest
-from symrel.checking.nodes import Bound, Limit, Mention, Rephrased, WithUnit, as_decimal, nodes
+from symrel.checking.nodes import Bound, Limit, Mention, Rephrased, as_decimal, nodes
 from symrel.checking.reading.faults import as_message, unread
 from symrel.checking.reading.formulas import read_formula
 from symrel.checking.reading.lines import Clause
 from symrel.checking.reading.scope import label_of, name_of
 from symrel.checking.reading.spans import Span
 from symrel.checking.reading.statements import Statement
-from symrel.checking.reading.units import TypedUnit, split_unit
+from symrel.checking.reading.units import split_unit
 from symrel.checking.rounding import Typed
 from symrel.checking.sanity import wrong_unit
+from symrel.checking.sheets import cues
 from symrel.checking.sheets.bindings import ZERO, as_name, mention, mentions
 from symrel.checking.sheets.checker import WorksheetChecker, follows, origin_of, unchecked
 from symrel.checking.sheets.claims import Claim
@@ -33,54 +34,16 @@ from symrel.checking.sheets.context import is_state
 from symrel.checking.sheets.customary import Custom, Hold, constant, roots
 from symrel.checking.sheets.numeric import is_numerical
 from symrel.checking.sheets.readings import Circumstances, as_characteristic, sought_name
+from symrel.checking.sheets.sides import Side, as_relation
 from symrel.checking.sheets.tables import Tables
 from symrel.checking.sheets.vocabulary import SheetNames
 from symrel.errors import InputError, OutOfReachError
-from symrel.messages import Relation, say
+from symrel.messages import say
 from symrel.numerics.integrals import Integral
 
 _DEEPEST_DEFINITION = 20
 _LOOKAHEAD = 6
 _ROOT_LETTERS = ("r", "R", "s", "x", "X", "z", "alpha", "p", "m", "k", "sigma", "theta")
-_SPECTRUM = re.compile(r"ch?aract|eigen|propre|auxiliar")
-_TIME = re.compile(r"[tT](?:_.+|\^?\{?\*\}?|m|med|[0-9₀-₉.]+)|T|[BL]_?\{?[0-9₀-₉]+\}?")
-_SOLVING = re.compile(r"solv|résou|résol|such that|tel que|m[eé]dian|when|quand|cherch|find")
-_NO_REPAIR = re.compile(r"without (?:any )?repair|no repair\b(?! (?:from|of|once|after))|sans réparation")
-_ONE_UNIT = re.compile(
-    r"single (?!repair|crew)|simplex|\balone\b|\bseule?\b(?! (?:répar|équipe))|non.redund|sans redond"
-    r"|\b(?:for|of) (?:one|each) (?!repair|crew|year|month|day|hour|state)|\b(?:pour|de) chaque (?!état)"
-    r"|\b(?:pour |d')une? (?:composant|élément|unité|pompe|module|machine)"
-)
-_ROOTS = re.compile(r"roots|racines|eigenvalues|valeurs propres|p[oô]les")
-_DURATION = re.compile(r"\d[\d ,.]*\s*[^\W\d_]+")
-_REQUIREMENT = re.compile(r"requir|target|want|need|must|spec|goal|exig|objectif|veut|faut|doit|cahier|\bif\b|\bsi\b")
-
-
-@dataclass(frozen=True)
-class Side:
-    """One side of a chain of relations."""
-
-    expr: sympy.Expr  # without its unit
-    sign: str = "="  # the one before it
-    unit: TypedUnit | None = None
-
-    @property
-    def time_power(self) -> int | None:
-        return None if self.unit is None else self.unit.power
-
-    @property
-    def scale(self) -> sympy.Expr | None:
-        """Its unit in the model's, if that is another."""
-        return None if self.unit is None or self.unit.scale == 1 else self.unit.scale
-
-    @property
-    def shown(self) -> sympy.Expr:
-        unit = self.unit
-        return self.expr if unit is None else WithUnit(self.expr, label(unit.name), sympy.Integer(unit.shown_power))
-
-    @property
-    def value(self) -> sympy.Expr:
-        return self.expr if self.scale is None else Factors(self.scale, self.expr)
 
 
 class Worksheet:
@@ -114,7 +77,7 @@ class Worksheet:
         judged: dict[int, Judgement] = {}
         conditions: dict[int, Circumstances] = {}
         words = f"{self._heading} {statement.words}"
-        plain = Circumstances(words, dict(self._standing), restricted=bool(_REQUIREMENT.search(words)))
+        plain = Circumstances(words, dict(self._standing), restricted=bool(cues.REQUIREMENT.search(words)))
         plain = replace(plain, aside=self._is_an_aside(statement.words))
         for index in sorted(range(len(clauses)), key=lambda k: turn(clauses, k)):
             clause, target = clauses[index], conditioned(clauses, index)
@@ -129,7 +92,7 @@ class Worksheet:
                     judgement = unchecked(say("sheet.general"))
                 else:
                     judgement = self._clause(clause, typed, [*clauses[index + 1 :], *later])
-                judged[index] = replace(judgement, read=[_shown(typed)])
+                judged[index] = replace(judgement, read=[as_relation(typed)])
             except InputError as error:
                 judged[index] = unread(error if isinstance(error, MisreadError) else clause.span.fault(str(error)))
                 self._chain = []
@@ -141,9 +104,9 @@ class Worksheet:
 
     def _is_an_aside(self, words: str) -> bool:
         context = self.checker.context
-        if _NO_REPAIR.search(words):
+        if cues.NO_REPAIR.search(words):
             return any(x.name.startswith("mu") for x in context.model.parameters.known)
-        return bool(_ONE_UNIT.search(words) and (context.model.parts() or len(context.states) > 2))
+        return bool(cues.ONE_UNIT.search(words) and (context.model.parts() or len(context.states) > 2))
 
     def _arithmetic(self, sides: Sequence[Side]) -> Iterator[Judgement]:
         """The claims of "at t = b/√2 ≈ 35.4 h", after its first sign."""
@@ -161,11 +124,11 @@ class Worksheet:
             self._heading, self._standing = statement.words, {}
             self._passage += 1
         head = statement.clauses and re.fullmatch(r"([rsx])_?[0-9₀-₉]?", statement.clauses[0].sides[0].text)
-        if head and _ROOTS.search(statement.words) and self.checker.context.model.given_by_states:
+        if head and cues.ROOTS.search(statement.words) and self.checker.context.model.given_by_states:
             if self._variable != head[1]:
                 self._name_roots(head[1], Hold.USUAL, None)
             self._variable_line = statement.line
-        for match in _DURATION.finditer(statement.text if statement.words else ""):
+        for match in cues.DURATION.finditer(statement.text if statement.words else ""):
             with suppress(InputError):
                 side = self._side(Span.of(match[0]))
                 is_prose = not any(match[0].strip() in clause.span.text for clause in statement.clauses)
@@ -265,12 +228,12 @@ class Worksheet:
         has_target = bool(Typed.of(last) or Typed.of(first))
         if as_name(first) and T in last.free_symbols and not mentions(last):
             return None  # R(t) = a formula in t
-        is_named_later = any(_TIME.fullmatch(clause.sides[0].text) for clause in later[:3])
+        is_named_later = any(cues.TIME.fullmatch(clause.sides[0].text) for clause in later[:3])
         names = checker.bindings.reached(first, last)
         is_own = not any(x.name.parts[3] for x in mentions(first, last)) and not as_name(first)
-        if is_own and names and any(_TIME.fullmatch(clause.sides[0].text) for clause in later):
+        if is_own and names and any(cues.TIME.fullmatch(clause.sides[0].text) for clause in later):
             return T  # as in x = e^(−λt)
-        is_announced = _SOLVING.search(checker.around.words) and first.has(T)
+        is_announced = cues.SOLVING.search(checker.around.words) and first.has(T)
         if has_target and (is_announced or (is_named_later and first.has(T) and checker.time is None)):
             return T
         for place, clause in enumerate(later):
@@ -388,7 +351,7 @@ class Worksheet:
         is_letter = len(own) == 1 and own[0].argument is None and own[0].name.parts[0] in _ROOT_LETTERS
         if not is_letter or own[0].name.parts[1] or own[0].order:
             return None
-        if _SPECTRUM.search(checker.around.words):
+        if cues.SPECTRUM.search(checker.around.words):
             return own[0]
         has_rates = bool(expr.free_symbols) and own[0].name.parts[0] != "p"
         is_usual = own[0].name.parts[0] in "rRxz" and checker.context.model.given_by_states
@@ -467,7 +430,8 @@ class Worksheet:
         if symbol == T:
             self._setting(T, first.value)
             self._solved = None if Typed.of(sides[-1].expr) else (checker.line, sides[-1])
-        return replace(gravest(judgements), corrected=None)
+        judgement = replace(gravest(judgements), corrected=None)
+        return judgement.adding(say("sheet.bound-only") if is_bound and judgement.checked else None)
 
     def _setting(self, symbol: sympy.Symbol, typed: sympy.Expr) -> bool:
         """Take t = 1000, or λ = 0.001 for a parameter that has no value."""
@@ -540,7 +504,3 @@ class Worksheet:
             if left.expr is sympy.oo or (right.expr is sympy.oo and right.sign == "<"):
                 continue
             yield checker.judge(claim)
-
-
-def _shown(sides: Sequence[Side]) -> Relation:
-    return Relation(tuple(side.shown for side in sides), tuple(side.sign for side in sides[1:]))
