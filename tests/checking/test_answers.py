@@ -1,4 +1,4 @@
-"""Verdicts on single answers. The formulas are the textbook ones, derived by hand."""
+"""Verdicts on single answers. The formulas are the textbook ones."""
 
 import pytest
 import sympy
@@ -254,7 +254,7 @@ def test_the_time_since_a_periodic_test(check):
 
 @pytest.mark.parametrize("a", [1, 30], ids=["complex", "real"])
 def test_roots_are_right_on_both_sides_of_a_double_root(model_file, a):
-    """By hand, the characteristic polynomial of the cycle is s(s² + (a + b + c)s + ab + bc + ca)."""
+    """The characteristic polynomial of the cycle is s(s² + (a + b + c)s + ab + bc + ca)."""
     chain = f'[markov]\ntransitions = ["1 -> 2 : a", "2 -> 3 : b", "3 -> 1 : c"]\n[values]\na = {a}\nb = 2\nc = 3'
     roots = "0, (-(a+b+c) ± sqrt((a+b+c)^2 - {}(a*b + b*c + c*a)))/2"
     assert [cli("check", model_file(chain), "eigenvalues", roots.format(k)).status for k in (4, 3)] == [0, 1]

@@ -1,4 +1,4 @@
-"""Verdicts on worksheets. The working is done by hand."""
+"""Verdicts on worksheets. The working is model-written."""
 
 import pytest
 

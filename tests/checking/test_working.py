@@ -1,4 +1,4 @@
-"""Whole pages of working, in their writers' own notation. The pages are model-written, and worked by hand."""
+"""Whole pages of working, in their writers' own notation. The pages are model-written."""
 
 import pytest
 import sympy
@@ -149,3 +149,10 @@ def test_a_sheet_is_held_to_results_that_are_given(models):
     model = read_model(models["pumps"])
     known = {"K": sympy.Integer(3)}
     assert [judge_sheet(model, f"K = {x}", tex=False, known=known).first_wrong for x in (3, 4)] == [None, 1]
+
+
+@pytest.mark.parametrize(("sign", "first_wrong"), [("≤", None), ("≥", 2)])
+def test_a_solved_inequality_has_a_direction(tmp_path, sign, first_wrong):
+    # R falls with time, and −1000·ln(0.9) = 105.36.
+    (path := tmp_path / "page.txt").write_text(f"R(t) ≥ 0.9\nt {sign} 105.4", encoding="utf-8")
+    assert symrel.Lifetime("exponential(0.001)").check_sheet(path).first_wrong == first_wrong

@@ -1,4 +1,4 @@
-"""Parts to show, to explain and to draw, and parts that build on each other. Formulas are worked by hand."""
+"""Parts to show, to explain and to draw, and parts that build on each other."""
 
 import json
 import math

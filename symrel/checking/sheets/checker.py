@@ -188,6 +188,9 @@ class WorksheetChecker:
     def holds(self, claim: Claim) -> bool:
         return self._holding(claim, self.bindings, self.around) is not None
 
+    def holds_at(self, claim: Claim, at: dict[sympy.Symbol, sympy.Expr]) -> bool:
+        return self._holding(claim, replace(self.bindings, at=at), Circumstances()) is not None
+
     def _judge(self, claim: Claim) -> Judgement:
         if not claim.is_equation and any(
             not self.constraints.determines(x) for x in self.bindings.unknowns_in(claim.residual)

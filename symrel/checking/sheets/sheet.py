@@ -43,6 +43,7 @@ from symrel.numerics.integrals import Integral
 
 _DEEPEST_DEFINITION = 20
 _LOOKAHEAD = 6
+_BELOW_AND_ABOVE = (sympy.Rational(4, 5), sympy.Rational(5, 4))
 _ROOT_LETTERS = ("r", "R", "s", "x", "X", "z", "alpha", "p", "m", "k", "sigma", "theta")
 
 
@@ -63,6 +64,7 @@ class Worksheet:
         self._variable_line = self._sought_line = 0
         self._uses: dict[Label, tuple[list[str], int]] = {}  # the function and the passage of each constant
         self._solved: tuple[int, Side] | None = None  # the line that gave t as a formula, and that formula
+        self._requirement: Claim | None = None  # the first inequality of those that are being solved
         self._depths: dict[Label, int] = {}
         self._passage = 0  # how many lines of prose there have been
         self._passages: dict[Label, int] = {}  # where each name was defined
@@ -224,7 +226,7 @@ class Worksheet:
                 if checker.line <= self._sought_line + _LOOKAHEAD:
                     return symbol
                 checker.forget([sought_name(symbol)])
-        self._sought_line = checker.line
+        self._sought_line, self._requirement = checker.line, None
         has_target = bool(Typed.of(last) or Typed.of(first))
         if as_name(first) and T in last.free_symbols and not mentions(last):
             return None  # R(t) = a formula in t
@@ -427,11 +429,21 @@ class Worksheet:
         else:
             judgements = list(self._claims([Side(mention(name)), first, *sides[2:]], ZERO, continued=False))
         checker.forget([name])
+        judgement = replace(gravest(judgements), corrected=None)
+        if is_bound and judgement.checked and judgement.kind == "right":
+            judgement = gravest([judgement, self._direction(symbol, sides[1].sign, sides[-1].value)])
         if symbol == T:
             self._setting(T, first.value)
             self._solved = None if Typed.of(sides[-1].expr) else (checker.line, sides[-1])
-        judgement = replace(gravest(judgements), corrected=None)
-        return judgement.adding(say("sheet.bound-only") if is_bound and judgement.checked else None)
+        return judgement
+
+    def _direction(self, symbol: sympy.Symbol, sign: str, bound: sympy.Expr) -> Judgement:
+        """Whether the inequality that was being solved holds on the stated side of its bound."""
+        checker, requirement = self.checker, self._requirement
+        holds = [checker.holds_at(requirement, {symbol: Factors(x, bound)}) for x in _BELOW_AND_ABOVE if requirement]
+        if holds not in ([True, False], [False, True]):
+            return Judgement("right", [say("sheet.bound-only")])
+        return Judgement("right", []) if holds[sign in ">≥"] else Judgement("wrong", [say("sheet.reversed")])
 
     def _setting(self, symbol: sympy.Symbol, typed: sympy.Expr) -> bool:
         """Take t = 1000, or λ = 0.001 for a parameter that has no value."""
@@ -503,4 +515,6 @@ class Worksheet:
                 claim = replace(claim, sign="≈" if is_asymptote else "=")
             if left.expr is sympy.oo or (right.expr is sympy.oo and right.sign == "<"):
                 continue
+            if around.sought is not None and not claim.is_equation:
+                self._requirement = self._requirement or claim
             yield checker.judge(claim)

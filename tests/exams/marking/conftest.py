@@ -1,7 +1,7 @@
 import pytest
 from support import cli
 
-# By hand: MTTF = (3λ + μ)/(2λ²) = 3500 h, R = p₁(p₂ + p₃ − p₂p₃) = 0.893, and R(t) = exp(−(t/1000)²).
+# From the textbook laws: MTTF = (3λ + μ)/(2λ²) = 3500 h, R = p₁(p₂ + p₃ − p₂p₃) = 0.893, and R(t) = exp(−(t/1000)²).
 EXAM = """
 title = "A class"
 [[question]]

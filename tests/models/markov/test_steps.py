@@ -63,7 +63,7 @@ def test_a_transition_matrix_is_checked_in_its_convention():
 
 
 def test_the_residues_at_a_double_pole(model_file):
-    # By hand, R(t) = 9e^(−2λt) − (8 + 6λt)e^(−3λt).
+    # By partial fractions, R(t) = 9e^(−2λt) − (8 + 6λt)e^(−3λt).
     source = compact(symrel.load(model_file(SPARED)).derivation("reliability"))
     assert r"\right]_{s=-2\lambda}=9" in source
     assert r"\right]_{s=-3\lambda}=-6\lambda" in source
