@@ -56,7 +56,7 @@ def _exact(context: RunContext, asked: dict[Quantity, Problem]) -> None:
         plates.transfer_matrix(context)
     if design.timed and design.alike and layout.cut_count:
         context.show_in_p()
-    _results(context, asked)
+    _results(context, asked, from_polynomial=bool(laws and not laws.line.circular and not design.good))
     if design.timed:
         _in_time(context, asked)
     elif laws and Role.ASIDE not in context.builder.unwanted:
@@ -71,7 +71,7 @@ def _in_time(context: RunContext, asked: dict[Quantity, Problem]) -> None:
         derive_quantity(context.builder, asked[quantity])
 
 
-def _results(context: RunContext, asked: dict[Quantity, Problem]) -> None:
+def _results(context: RunContext, asked: dict[Quantity, Problem], *, from_polynomial: bool) -> None:
     builder = context.builder
     shown: dict[Quantity, Label] = {}
     order = (RELIABILITY, UNRELIABILITY) if context.design.good else (PKN, UNRELIABILITY, RELIABILITY)
@@ -91,6 +91,8 @@ def _results(context: RunContext, asked: dict[Quantity, Problem]) -> None:
         elif PKN in shown and quantity == UNRELIABILITY:
             lead = say("runs.result.product")
             steps = [mul(raised(context.letters.fails, context.layout.cut_size), shown[PKN])]
+        elif from_polynomial:
+            lead = say("runs.result.from-polynomial", run=raised(context.letters.fails, context.layout.cut_size))
         else:
             lead = say("runs.result")
         context.conclude(problem, [lead], *steps)
