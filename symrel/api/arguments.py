@@ -45,12 +45,14 @@ def _is_path(given: Any) -> bool:
     return isinstance(name, str) and name != "" and "\0" not in name
 
 
+_FLAG: tuple[Callable[[Any], bool], str] = (_is_flag, "True or False")  # for every argument of type bool
+
 # An argument has one meaning in every call. Most keys of a model file are checked by their readers.
 _KINDS: list[tuple[str, Callable[[Any], bool], str]] = [
     ("convention", _is_text, '"rows" or "columns"'),
     ("decimals digits terms window", _is_whole, "a whole number, such as 3"),
     ("lang", _is_text, '"en" or "fr"'),
-    ("log", _is_flag, "True or False"),
+    ("log", *_FLAG),
     ("method", _is_text, 'the name of a method, such as "laplace"'),
     ("names small symbol variables", _is_name, 'each name as text or as a Symbol, such as "mu"'),
     ("path", _is_path, "the name of a file, as text or as a Path"),
@@ -60,7 +62,6 @@ _KINDS: list[tuple[str, Callable[[Any], bool], str]] = [
     ("values", _is_mapping, 'values by name, as in t=8760 or {"lambda": 1e-3}'),
 ]
 _EXPECTED = {name: (accepts, cure) for names, accepts, cure in _KINDS for name in names.split()}
-_FLAG: tuple[Callable[[Any], bool], str] = (_is_flag, "True or False")
 
 
 def checked(
